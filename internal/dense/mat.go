@@ -1,0 +1,136 @@
+// Package dense holds the small dense kernels under every TQS rule.
+//
+// Matrices are row-major views, and any dimension may be zero. A result depends
+// only on the operands' shapes and values and on the kind of CPU: never on
+// addresses, strides or threads. That keeps a cluster's answer the same to the
+// bit as one process's.
+package dense
+
+import "math"
+
+// Mat is a row-major view: entry (i, j) is Data[i*Stride+j]. The zero value is 0×0.
+type Mat struct {
+	Rows, Cols, Stride int
+	Data               []float64
+}
+
+// New returns a zeroed rows×cols matrix.
+func New(rows, cols int) Mat {
+	return Wrap(rows, cols, make([]float64, rows*cols))
+}
+
+// Wrap views the start of data as a rows×cols matrix with no padding.
+func Wrap(rows, cols int, data []float64) Mat {
+	return Mat{Rows: rows, Cols: cols, Stride: cols, Data: data[:rows*cols]}
+}
+
+// Empty reports whether m has no entries.
+func (m Mat) Empty() bool { return m.Rows == 0 || m.Cols == 0 }
+
+// At returns entry (i, j).
+func (m Mat) At(i, j int) float64 { return m.Data[i*m.Stride+j] }
+
+// Set stores entry (i, j).
+func (m Mat) Set(i, j int, v float64) { m.Data[i*m.Stride+j] = v }
+
+// Row returns row i, sharing m's storage.
+func (m Mat) Row(i int) []float64 {
+	if m.Cols == 0 {
+		return nil
+	}
+	return m.Data[i*m.Stride:][:m.Cols]
+}
+
+// View returns the rows×cols block whose first entry is (i, j), sharing m's storage.
+func (m Mat) View(i, j, rows, cols int) Mat {
+	if rows == 0 || cols == 0 {
+		return Mat{Rows: rows, Cols: cols}
+	}
+	return Mat{Rows: rows, Cols: cols, Stride: m.Stride, Data: m.Data[i*m.Stride+j:]}
+}
+
+// RowView returns n rows of m from row i on.
+func (m Mat) RowView(i, n int) Mat { return m.View(i, 0, n, m.Cols) }
+
+// ColView returns n columns of m from column j on.
+func (m Mat) ColView(j, n int) Mat { return m.View(0, j, m.Rows, n) }
+
+// Clone returns a copy of m with no padding.
+func (m Mat) Clone() Mat {
+	c := New(m.Rows, m.Cols)
+	Copy(c, m)
+	return c
+}
+
+// Zero sets every entry of m to zero.
+func (m Mat) Zero() {
+	if m.Stride == m.Cols {
+		clear(m.Data[:m.Rows*m.Cols])
+		return
+	}
+	for i := range m.Rows {
+		clear(m.Row(i))
+	}
+}
+
+// Scale multiplies every entry of m by alpha.
+func (m Mat) Scale(alpha float64) {
+	for i := range m.Rows {
+		row := m.Row(i)
+		for j := range row {
+			row[j] *= alpha
+		}
+	}
+}
+
+// FirstNonFinite returns the place of the first NaN or Inf in m, if it has one.
+func (m Mat) FirstNonFinite() (i, j int, found bool) {
+	for i := range m.Rows {
+		for j, v := range m.Row(i) {
+			if !(math.Abs(v) <= math.MaxFloat64) {
+				return i, j, true
+			}
+		}
+	}
+	return 0, 0, false
+}
+
+// Copy sets dst = src. The shapes must agree.
+func Copy(dst, src Mat) {
+	mustMatch(dst, src.Rows, src.Cols)
+	if dst.Stride == dst.Cols && src.Stride == src.Cols {
+		copy(dst.Data, src.Data[:src.Rows*src.Cols])
+		return
+	}
+	for i := range src.Rows {
+		copy(dst.Row(i), src.Row(i))
+	}
+}
+
+// CopyT sets dst = srcᵀ.
+func CopyT(dst, src Mat) {
+	mustMatch(dst, src.Cols, src.Rows)
+	for i := range src.Rows {
+		for j, v := range src.Row(i) {
+			dst.Data[j*dst.Stride+i] = v
+		}
+	}
+}
+
+// AddScaled sets dst += alpha·src.
+func AddScaled(dst Mat, alpha float64, src Mat) {
+	mustMatch(dst, src.Rows, src.Cols)
+	for i := range src.Rows {
+		row := dst.Row(i)
+		for j, v := range src.Row(i) {
+			row[j] += alpha * v
+		}
+	}
+}
+
+// mustMatch guards against a fault in a rule: users' shapes are checked long before.
+func mustMatch(m Mat, rows, cols int) {
+	if m.Rows != rows || m.Cols != cols {
+		panic("dense: shapes do not agree")
+	}
+}
