@@ -1,0 +1,14 @@
+package dense
+
+func bestKernels() kernelSet { return portable }
+
+func (kernelSet) strip(p *product)                 { stripGo(p) }
+func (kernelSet) dots(p *product)                  { dotsGo(p) }
+func (kernelSet) sweepRows(s *sweep)               { sweepRowsGo(s) }
+func (kernelSet) sweepColumns(*sweep)              { panic("dense: portable kernels sweep only rows") }
+func (kernelSet) substitute(t *triangle)           { substituteGo(t) }
+func (kernelSet) copyRows(t *transfer)             { copyRowsGo(t) }
+func (kernelSet) copyPadded(t *transfer)           { copyRowsGo(t) }
+func (kernelSet) copyTransposed(t *transfer)       { copyTransposedGo(t) }
+func (kernelSet) sumSquares(x []float64) float64   { return dotGo(x, x) }
+func (kernelSet) scale(x []float64, alpha float64) { scaleGo(x, alpha) }
