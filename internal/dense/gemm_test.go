@@ -77,7 +77,7 @@ func TestGemmAcrossBlocks(t *testing.T) {
 		for _, s := range [][3]int{
 			{blockRows + 9, blockDepth + 3, 101}, {2*blockRows + 1, 9, 45}, {7, 5, blockCols + 13},
 			{5, dotDepth + 11, 1}, {6, dotDepth + 11, 4}, {1, dotDepth + 1, 3},
-			{streamCols + 5, 35, 4}, {streamCols + 5, 19, 1}, {3, 19, streamCols + 5}, {1, 19, streamCols + 5},
+			{blockCols + 5, 35, 4}, {blockCols + 5, 19, 1}, {3, 19, blockCols + 5}, {1, 19, blockCols + 5},
 		} {
 			checkGemm(t, w, rng, s[0], s[1], s[2])
 		}

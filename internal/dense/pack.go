@@ -35,6 +35,16 @@ func copyRowsGo(t *transfer) {
 
 // copyTransposedGo sets dst = srcᵀ, where src is rows×cols.
 func copyTransposedGo(t *transfer) {
+	if t.cols < t.rows { // Keep the inner loop long.
+		src, stride := t.src, t.srcStride
+		for j := range t.cols {
+			row := t.dst[j*t.dstStride:][:t.rows]
+			for i := range row {
+				row[i] = src[i*stride+j]
+			}
+		}
+		return
+	}
 	dst, stride := t.dst, t.dstStride
 	for i := range t.rows {
 		for j, v := range t.src[i*t.srcStride:][:t.cols] {

@@ -11,7 +11,6 @@ const (
 	// prefetchers follow only a few long rows at a time.
 	streamDepth = 8
 	streamFrom  = 256 // columns
-	streamCols  = 2048
 
 	// Packing repays its cost if the block is too large to stay in the L1 cache
 	// wherever it lies, and is used often enough.
@@ -42,19 +41,18 @@ func (s kernelSet) stripWidth(m, cols int) int {
 // multiplyByTiles computes p as sums of b's rows. The rows of c must be
 // contiguous. With one row it is the transposed GEMV.
 func (w *Work) multiplyByTiles(p *product) {
-	depth, cols := blockDepth, blockCols
-	if p.m <= thin && p.n >= streamFrom {
-		depth, cols = streamDepth, streamCols
-	}
-	if p.k <= depth && p.n <= cols {
+	if p.k <= blockDepth && p.n < streamFrom {
 		w.multiplyBlock(p)
 		return
 	}
-	for j := 0; j < p.n; j += cols {
-		beta := p.beta
+	for j := 0; j < p.n; j += blockCols {
+		cols, depth, beta := min(blockCols, p.n-j), blockDepth, p.beta
+		if p.m <= thin && cols >= streamFrom {
+			depth = streamDepth
+		}
 		for l := 0; l < p.k; l += depth {
 			w.multiplyBlock(&product{
-				m: p.m, n: min(cols, p.n-j), k: min(depth, p.k-l), alpha: p.alpha, beta: beta,
+				m: p.m, n: cols, k: min(depth, p.k-l), alpha: p.alpha, beta: beta,
 				a: p.a.from(0, l), b: p.b.from(l, j), c: p.c.from(0, j),
 			})
 			beta = 1
@@ -69,8 +67,8 @@ func (w *Work) multiplyIntoColumns(p *product) {
 		return
 	}
 	set, b, c, n := w.kernels(), p.b, p.c, p.n
-	for j := 0; j < n; j += streamCols {
-		rows := w.packedC.matrix(p.m, min(streamCols, n-j))
+	for j := 0; j < n; j += blockCols {
+		rows := w.packedC.matrix(p.m, min(blockCols, n-j))
 		if p.beta != 0 {
 			set.pack(&rows, c.from(0, j))
 		}
