@@ -1,0 +1,33 @@
+package format
+
+import (
+	"fmt"
+	"io"
+)
+
+// writeMarket writes a general Matrix Market array, which runs down the columns.
+func writeMarket(w io.Writer, a *Array) error {
+	if err := a.checkDense(); err != nil {
+		return err
+	}
+	field := "real"
+	if a.Imag != nil {
+		field = "complex"
+	}
+	if _, err := fmt.Fprintf(w, "%%%%MatrixMarket matrix array %s general\n%d %d\n", field, a.Rows, a.Cols); err != nil {
+		return err
+	}
+	var line []byte
+	for n := range a.Dense {
+		k := n%a.Rows*a.Cols + n/a.Rows
+		line = appendShortest(line[:0], a.Dense[k])
+		if a.Imag != nil {
+			line = appendShortest(append(line, ' '), a.Imag[k])
+		}
+		line = append(line, '\n')
+		if _, err := w.Write(line); err != nil {
+			return err
+		}
+	}
+	return nil
+}

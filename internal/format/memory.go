@@ -1,0 +1,73 @@
+package format
+
+import (
+	"fmt"
+
+	"github.com/dustin/go-humanize"
+	"github.com/pbnjay/memory"
+
+	"github.com/tqscluster/tqs-cluster/internal/text"
+)
+
+// smallCount is a number of entries that is cheap to allocate on a header's word alone.
+const smallCount = 1 << 14
+
+// denseBytes is a float so that no header can make it overflow.
+func denseBytes(rows, cols int, isComplex bool) float64 {
+	bytes := 8 * float64(rows) * float64(cols)
+	if isComplex {
+		return 2 * bytes
+	}
+	return bytes
+}
+
+// checkMemory refuses an allocation that would end the process. Its error
+// continues a sentence whose subject is the thing allocated.
+func checkMemory(bytes float64) error {
+	total := memory.TotalMemory()
+	if total == 0 {
+		total = 1 << 40 // the system does not say
+	}
+	if bytes <= float64(total) {
+		return nil
+	}
+	return fmt.Errorf("needs %s of memory and this machine has %s; use a smaller problem or a larger machine",
+		humanize.IBytes(uint64(min(bytes, 1<<63))), humanize.IBytes(total))
+}
+
+// reserve makes room for more elements in s, which a header claims will reach
+// the length claimed. Room stays in proportion to what has really arrived, and
+// the steps end exactly at claimed, so a true header wastes a third at most.
+func reserve[T int | float64](s []T, more, claimed int) []T {
+	need := len(s) + more
+	if need <= cap(s) {
+		return s
+	}
+	room := claimed
+	for room/4 >= max(need, smallCount) {
+		room /= 4
+	}
+	return append(make([]T, 0, room), s...)
+}
+
+// newParts returns empty real and imaginary parts for the count that a header
+// claims. It makes room at once only if the caller could check the claim
+// against the file's size.
+func newParts(src *text.Source, count int, isComplex bool) (re, im []float64) {
+	if !src.SizeKnown {
+		count = 0
+	}
+	if isComplex {
+		im = make([]float64, 0, count)
+	}
+	return make([]float64, 0, count), im
+}
+
+// checkShape refuses an array whose entries take too many bytes. It also refuses
+// a sparse or empty one so large that a single vector for it would.
+func checkShape(rows, cols int, bytes float64) error {
+	if err := checkMemory(max(bytes, denseBytes(max(rows, cols), 1, false))); err != nil {
+		return fmt.Errorf("the %d×%d array that the header claims %w", rows, cols, err)
+	}
+	return nil
+}

@@ -1,0 +1,98 @@
+package format
+
+import (
+	"bytes"
+	"slices"
+	"strings"
+
+	"github.com/tqscluster/tqs-cluster/internal/text"
+)
+
+const headerCure = "give --header yes or --header no"
+
+// doubts follows the second meanings that a table may have. Any later row can
+// rule one out, so they are judged only at the end.
+type doubts struct {
+	// The first row may be labels: it reads 0,1,2, or it alone has quotes.
+	numberedHeader, quotedHeader bool
+	// pandas never mixes 1 and 1.5 in a column, so this records each one's spellings.
+	spellings []spelling
+
+	// Every row so far may be one number, such as 1,5. Some row had no point.
+	oneNumber, pointless bool
+
+	// The labels hint at an index, which the first column confirms by counting.
+	index      bool
+	counting   bool
+	countStart int
+}
+
+type spelling uint8
+
+const (
+	digitsOnly spelling = 1 << iota
+	withFraction
+)
+
+func (d *doubts) start(r *tableReader) {
+	row := r.table.Cells[:r.width]
+	if r.labels.line == 0 && r.opts.Header == "" {
+		d.numberedHeader = countsFrom(0, row)
+		d.quotedHeader = !slices.ContainsFunc(row, func(c text.Cell) bool { return !c.Quoted || !c.IsDigits() })
+	}
+	if d.numberedHeader {
+		d.spellings = make([]spelling, r.width)
+	}
+	d.oneNumber = r.width == 2 && r.labels.width != 2 && !r.opts.Matrix
+	d.counting = true
+	if spells(row[0].Text, 1) {
+		d.countStart = 1
+	}
+}
+
+// observe takes in the current row, before which r has read r.array.Rows.
+func (d *doubts) observe(r *tableReader) {
+	row, n := r.table.Cells[:r.width], r.array.Rows
+	d.counting = d.counting && spells(row[0].Text, d.countStart+n)
+	if d.oneNumber = d.oneNumber && r.table.MayBeOneNumber(); d.oneNumber {
+		d.pointless = d.pointless || bytes.IndexByte(row[0].Text, '.') < 0
+	}
+	if n == 0 {
+		return
+	}
+	d.quotedHeader = d.quotedHeader && !slices.ContainsFunc(row, func(c text.Cell) bool { return c.Quoted })
+	for j := 0; d.numberedHeader && j < len(row); j++ {
+		if row[j].IsDigits() {
+			d.spellings[j] |= digitsOnly
+		} else {
+			d.spellings[j] |= withFraction
+		}
+		d.numberedHeader = d.spellings[j] != digitsOnly|withFraction
+	}
+}
+
+// judge refuses a table that still has two meanings after its last row.
+func (d *doubts) judge(r *tableReader) error {
+	t, rows := r.table, r.array.Rows
+	if d.numberedHeader && !slices.Contains(d.spellings, withFraction) {
+		// Whole numbers are typed by hand far more often than pandas writes them so.
+		d.numberedHeader = r.width > 1 && (!r.opts.Matrix || rows != r.width)
+	}
+	switch {
+	case d.oneNumber && d.pointless:
+		return t.ErrorAt(r.firstLine, 0, "every row may be two numbers or one with a decimal comma; "+
+			"give --decimal point for two columns, or --decimal comma for one")
+	case (d.numberedHeader || d.quotedHeader) && rows > 1:
+		return t.ErrorAt(r.firstLine, 0, "this row may be data or the columns' numbers, as pandas writes them; %s", headerCure)
+	case r.labels.numbered && (!d.counting || d.countStart != 0):
+		return t.ErrorAt(r.labels.line, 1, "the cell is empty; fill it in or, if this row is a header, give --header yes")
+	case d.index && d.counting && rows > 1:
+		return t.ErrorAt(r.firstLine, 1, "this column may be data or the rows' numbers; give --index yes or --index no")
+	}
+	return t.CheckDecimals()
+}
+
+// isTotal knows the label of a summary row, which an index column would hide.
+func isTotal(label text.Cell) bool {
+	return !label.IsDigits() && slices.Contains([]string{"total", "totals", "sum", "grand total"}, strings.ToLower(string(label.Text)))
+}

@@ -1,0 +1,111 @@
+package format
+
+import (
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/tqscluster/tqs-cluster/internal/text"
+)
+
+// labelRow is what is kept of the last title or header above the numbers.
+type labelRow struct {
+	line   int // 0 if there is none
+	width  int // without empty cells at the end
+	corner string
+	// numbered marks pandas' ",0,1,2". It is a header only if the index counts from 0.
+	numbered bool
+}
+
+// skipLabels moves to the first row of numbers. A row is passed over only if it
+// cannot be data with a slip in it.
+func (r *tableReader) skipLabels() error {
+	for r.table.Next() {
+		row := r.table.Cells
+		row = row[:max(text.Filled(row), 1)]
+		isFirst := r.labels.line == 0
+		labels := labelRow{line: r.table.Line(), width: len(row), corner: strings.ToLower(string(row[0].Text))}
+		switch {
+		case r.opts.Header == No:
+			return nil
+		case isWords(row):
+			if len(r.table.Cells) == 1 && r.labels.width == 1 && r.labels.line == labels.line-1 {
+				return r.table.RowError("%s may be a second title or a damaged entry; correct it, or put # before a title", text.Quote(row[0].Text))
+			}
+		case isFirst && r.opts.Header == Yes:
+		case isFirst && labels.corner == "" && len(row) > 1 && row[0].Quoted && row[1].Quoted && countsFrom(1, row[1:]):
+		case isFirst && labels.corner == "" && len(row) > 1 && countsFrom(0, row[1:]):
+			labels.numbered = true
+		default:
+			return nil
+		}
+		r.labels = labels
+	}
+	if err := r.table.Err(); err != nil {
+		return err
+	}
+	return r.table.ErrorAt(0, 0, "it has no rows of numbers; give a table, a .npy file or a Matrix Market file")
+}
+
+func isWords(row []text.Cell) bool {
+	if strings.EqualFold(string(row[0].Text), unnamedIndex) {
+		return true
+	}
+	return slices.ContainsFunc(row, text.Cell.IsWord) && !slices.ContainsFunc(row, text.Cell.IsNumber)
+}
+
+// unnamedIndex is the label that pandas gives an index which it has read back.
+const unnamedIndex = "unnamed: 0"
+
+func countsFrom(first int, row []text.Cell) bool {
+	for j, cell := range row {
+		if !spells(cell.Text, first+j) {
+			return false
+		}
+	}
+	return true
+}
+
+// isColumnNumbers reports whether cells read 0, 1, 2, …, as pandas labels columns.
+func isColumnNumbers(cells [][]byte) bool {
+	row := make([]text.Cell, len(cells))
+	for j, cell := range cells {
+		row[j].Text = cell
+	}
+	return countsFrom(0, row)
+}
+
+func spells(b []byte, n int) bool {
+	var room [20]byte
+	return string(b) == string(strconv.AppendInt(room[:0], int64(n), 10))
+}
+
+// layOut decides, at the first row of numbers, how wide the table is and whether
+// its first column is an index.
+func (r *tableReader) layOut() error {
+	row, labels := r.table.Cells, r.labels
+	r.firstLine, r.firstCells = r.table.Line(), len(row)
+	r.width = max(text.Filled(row), 1)
+	if labels.width > r.width && labels.width <= len(row) {
+		r.width = labels.width // its last cells are empty, not absent
+	}
+	full := labels.width == r.width
+	short := labels.line > 0 && labels.width == r.width-1 // as R's write.table leaves it
+	if !full && !short && labels.width > 1 && r.table.Delimited() && labels.line == r.firstLine-1 {
+		return r.table.RowError("the row has %d cells but the header on line %d has %d; correct it, or put # before a title",
+			r.width, labels.line, labels.width)
+	}
+	hasIndex := r.opts.Index == Yes
+	if r.opts.Index == "" && r.width > 1 {
+		hasIndex = full && (labels.corner == "" || labels.corner == unnamedIndex) || short && row[0].Quoted && !row[1].Quoted
+		named := full && slices.Contains([]string{"index", "idx", "id", "row"}, labels.corner)
+		r.doubts.index = !hasIndex && (named || short)
+	}
+	if hasIndex {
+		if r.skip = 1; r.width == 1 {
+			return r.table.RowError("the table has one column, so it cannot have an index too; leave out --index yes")
+		}
+	}
+	r.doubts.start(r)
+	return nil
+}

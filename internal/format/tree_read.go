@@ -1,0 +1,224 @@
+package format
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/tqscluster/tqs-cluster/internal/text"
+)
+
+// TreeFile is a rooted tree, with its nodes in the order of the file's lines.
+type TreeFile struct {
+	Names []string
+	// Parent holds indices into Names, and -1 for the root.
+	Parent []int
+	// Rows and Cols say how many of the matrix's rows and columns each node takes.
+	Rows, Cols []int
+}
+
+// The columns of a tree file, in the order of one with no header.
+const (
+	nodeColumn = iota
+	parentColumn
+	rowsColumn
+	colsColumn
+	treeColumns
+)
+
+// absent is the position of a column that the file does not have.
+const absent = -1
+
+type treeReader struct {
+	table *text.Table
+	tree  TreeFile
+
+	position   [treeColumns]int
+	width      int
+	layoutLine int // the header, or else the first row
+	hasHeader  bool
+
+	lines       []int
+	parentNames []string // empty for a root
+	totals      [treeColumns]int
+}
+
+// ReadTree reads a table with the columns node, parent, rows and cols, and checks
+// that it is one tree. Of the options, Header, Index and Matrix do not apply.
+func ReadTree(ctx context.Context, path string, opts ReadOptions) (*TreeFile, error) {
+	src, err := opts.open(ctx, path)
+	if err != nil {
+		return nil, err
+	}
+	defer src.Close()
+	lines, err := text.NewLines(src, opts.Encoding)
+	if err != nil {
+		return nil, err
+	}
+	r := &treeReader{table: text.NewTable(lines, opts.Decimal, "node", "parent")}
+	for r.table.Next() {
+		if err := r.readRow(); err != nil {
+			return nil, err
+		}
+	}
+	for _, step := range []func() error{r.table.Err, r.table.CheckDecimals, r.link} {
+		if err := step(); err != nil {
+			return nil, err
+		}
+	}
+	tree := r.tree
+	return &tree, nil
+}
+
+func (r *treeReader) readRow() error {
+	t := r.table
+	switch {
+	case t.AtHeader():
+		return r.readHeader()
+	case t.BeforeHeader():
+		if t.Delimited() && text.Filled(t.Cells) > 1 {
+			return t.RowError("a row stands above the header; move it below, or put \"# \" before it if it is a title")
+		}
+		return nil
+	case len(r.lines) == 0:
+		if err := r.layOut(); err != nil {
+			return err
+		}
+	}
+	return r.readNode()
+}
+
+func (r *treeReader) readHeader() error {
+	t := r.table
+	r.position = [treeColumns]int{absent, absent, absent, absent}
+	r.width, r.layoutLine, r.hasHeader = text.Filled(t.Cells), t.Line(), true
+	labels := make([]string, r.width)
+	for j := range labels {
+		labels[j] = strings.ToLower(strings.TrimSpace(string(t.Cells[j].Text)))
+		column := slices.Index([]string{"node", "parent", "rows", "cols"}, labels[j])
+		if column < 0 {
+			continue
+		}
+		if r.position[column] != absent {
+			return t.CellError(j, "the header has %q twice; remove one", labels[j])
+		}
+		r.position[column] = j
+	}
+	if r.position[nodeColumn] == absent || r.position[parentColumn] == absent {
+		return t.RowError("the header's quotes hide its columns; write node,parent,rows,cols")
+	}
+	// Other columns are ignored, so a misspelt size would become 1 in silence.
+	for j, label := range labels {
+		for column, name := range []string{rowsColumn: "rows", colsColumn: "cols"} {
+			if name != "" && r.position[column] == absent && resembles(label, name) {
+				return t.CellError(j, "the header has %s but no %q; rename the column, or remove it", text.Quote(label), name)
+			}
+		}
+	}
+	return nil
+}
+
+// resembles reports whether label is a variant of name, such as n_rows, or is one
+// slip away from it.
+func resembles(label, name string) bool {
+	if strings.Contains(label, name) || name == "cols" && strings.Contains(label, "column") {
+		return true
+	}
+	shared := 0
+	for _, letter := range name {
+		if strings.ContainsRune(label, letter) {
+			shared++
+		}
+	}
+	return shared >= len(name)-1 && len(label) <= len(name)+shared/len(name)
+}
+
+// layOut settles the columns at the first node.
+func (r *treeReader) layOut() error {
+	t := r.table
+	if r.hasHeader {
+		// R's write.table adds quoted row names, and no label for them.
+		if text.Filled(t.Cells) == r.width+1 && t.Cells[0].Quoted && t.Cells[0].IsDigits() {
+			r.width++
+			for column, j := range r.position {
+				if j != absent {
+					r.position[column]++
+				}
+			}
+		}
+		return nil
+	}
+	r.width, r.layoutLine = max(text.Filled(t.Cells), 2), t.Line()
+	if r.width > treeColumns {
+		return t.RowError("the row has %d cells; write node,parent,rows,cols, or name the columns in a header", r.width)
+	}
+	for column := range r.position {
+		if r.position[column] = column; column >= r.width {
+			r.position[column] = absent
+		}
+	}
+	return nil
+}
+
+func (r *treeReader) readNode() error {
+	t := r.table
+	if len(t.Cells) == r.width-1 && r.position[parentColumn] == r.width-1 {
+		t.Cells = append(t.Cells, text.Cell{}) // the root, with its separator trimmed
+	}
+	if len(t.Cells) < r.width || text.Filled(t.Cells) > r.width {
+		return t.RowError("the row has %d cells but line %d has %d; give every row the same number, and quote a name that holds the separator%s",
+			len(t.Cells), r.layoutLine, r.width, r.headerHint(r.layoutLine))
+	}
+	name, err := t.Name(r.position[nodeColumn])
+	if err != nil {
+		return err
+	}
+	if name == "" {
+		return t.CellError(r.position[nodeColumn], "the node has no name; give it one")
+	}
+	parent := ""
+	if cell := string(t.Cells[r.position[parentColumn]].Text); cell != "-1" && cell != "-1.0" {
+		if parent, err = t.Name(r.position[parentColumn]); err != nil {
+			return err
+		}
+	}
+	rows, err := r.readSize(rowsColumn, "rows", name)
+	if err != nil {
+		return err
+	}
+	cols, err := r.readSize(colsColumn, "cols", name)
+	if err != nil {
+		return err
+	}
+	r.tree.Names, r.tree.Rows, r.tree.Cols = append(r.tree.Names, name), append(r.tree.Rows, rows), append(r.tree.Cols, cols)
+	r.lines, r.parentNames = append(r.lines, t.Line()), append(r.parentNames, parent)
+	return nil
+}
+
+func (r *treeReader) readSize(column int, what, node string) (int, error) {
+	t, j := r.table, r.position[column]
+	if j == absent {
+		return 1, nil
+	}
+	v, err := t.Float(j)
+	switch {
+	case err != nil:
+		return 0, fmt.Errorf("%w%s", err, r.headerHint(t.Line()))
+	case v > float64(maxCount-r.totals[column]):
+		return 0, t.CellError(j, "node %s brings the total of %s past 2^53; correct the sizes", text.Quote(node), what)
+	case !isCount(v):
+		return 0, t.CellError(j, "node %s has %s %s; write a whole number, 0 or more, with no mark between thousands",
+			text.Quote(node), text.Quote(t.Cells[j].Text), what)
+	}
+	r.totals[column] += int(v)
+	return int(v), nil
+}
+
+// headerHint explains a fault in a first line that may be meant as a header.
+func (r *treeReader) headerHint(line int) string {
+	if r.hasHeader || line != r.layoutLine {
+		return ""
+	}
+	return fmt.Sprintf(" (if line %d is a header, it must name the columns node and parent)", line)
+}

@@ -1,0 +1,49 @@
+package text
+
+import (
+	"bytes"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"golang.org/x/text/unicode/norm"
+)
+
+// NameCell returns name as a finished CSV cell that Table.Name reads back. A name
+// that a spreadsheet would run as a formula gets an apostrophe before it.
+func NameCell(name string) string {
+	if needsGuard(name) {
+		name = "'" + name
+	}
+	if strings.ContainsAny(name, "\",;\t\r\n") || name != strings.TrimSpace(name) ||
+		IsBlankOrComment([]byte(name)) || name[0] == '#' || strings.HasPrefix(name, byteOrderMark) {
+		return `"` + strings.ReplaceAll(name, `"`, `""`) + `"`
+	}
+	return name
+}
+
+// needsGuard looks past apostrophes, so that a name which seems guarded already
+// is guarded again and comes back whole.
+func needsGuard(name string) bool {
+	name = strings.TrimLeft(name, "'")
+	return strings.IndexAny(name, "\t\r") == 0 ||
+		strings.IndexAny(strings.TrimLeftFunc(name, unicode.IsSpace), "=+-@") == 0
+}
+
+// NameKey returns the form in which names are compared: an accent may be a
+// character of its own, as on macOS, or part of its letter.
+func NameKey(name string) string { return norm.NFC.String(name) }
+
+// Name reads a cell of the current row as a name.
+func (t *Table) Name(column int) (string, error) {
+	cell := t.Cells[column].Text
+	if !utf8.Valid(cell) || bytes.ContainsRune(cell, utf8.RuneError) {
+		return "", t.CellError(column, "the name %s is not valid in the file's encoding; "+
+			"save the file as UTF-8, or name its code page, as in --encoding windows-1252", Quote(cell))
+	}
+	name := string(cell)
+	if needsGuard(name) {
+		name = strings.TrimPrefix(name, "'")
+	}
+	return name, nil
+}
