@@ -1,3 +1,5 @@
+//go:build !amd64 || noasm
+
 package dense
 
 func bestKernels() kernelSet { return portable }

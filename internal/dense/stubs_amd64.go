@@ -1,0 +1,63 @@
+//go:build !noasm
+
+package dense
+
+// The kernels that asmgen writes. Each does what its twin ending in Go does, but
+// checks no bounds and takes nothing empty.
+
+//go:noescape
+func stripAVX2(args *product)
+
+//go:noescape
+func dotsAVX2(args *product)
+
+//go:noescape
+func sweepRowsAVX2(args *sweep)
+
+//go:noescape
+func substituteAVX2(args *triangle)
+
+//go:noescape
+func copyRowsAVX2(args *transfer)
+
+//go:noescape
+func copyPaddedAVX2(args *transfer)
+
+//go:noescape
+func sweepColumnsAVX2(args *sweep)
+
+//go:noescape
+func copyTransposedAVX2(args *transfer)
+
+//go:noescape
+func sumSquaresAVX2(x []float64) float64
+
+//go:noescape
+func scaleAVX2(x []float64, alpha float64)
+
+//go:noescape
+func stripAVX512(args *product)
+
+//go:noescape
+func dotsAVX512(args *product)
+
+//go:noescape
+func sweepRowsAVX512(args *sweep)
+
+//go:noescape
+func substituteAVX512(args *triangle)
+
+//go:noescape
+func copyRowsAVX512(args *transfer)
+
+//go:noescape
+func copyPaddedAVX512(args *transfer)
+
+//go:noescape
+func sweepColumnsAVX512(args *sweep)
+
+//go:noescape
+func sumSquaresAVX512(x []float64) float64
+
+//go:noescape
+func scaleAVX512(x []float64, alpha float64)
