@@ -17,13 +17,16 @@ type labelRow struct {
 	numbered bool
 }
 
+// isTitleFor reports whether l is too narrow to name the columns of rows this wide.
+func (l labelRow) isTitleFor(width int) bool { return l.width < width-1 }
+
 // skipLabels moves to the first row of numbers. A row is passed over only if it
 // cannot be data with a slip in it.
 func (r *tableReader) skipLabels() error {
 	for r.table.Next() {
 		row := r.table.Cells
 		row = row[:max(text.Filled(row), 1)]
-		isFirst := r.labels.line == 0
+		mayBeNumbered := r.labels.width != len(row) && len(row) > 1 && len(row[0].Text) == 0
 		labels := labelRow{line: r.table.Line(), width: len(row), corner: strings.ToLower(string(row[0].Text))}
 		switch {
 		case r.opts.Header == No:
@@ -32,9 +35,9 @@ func (r *tableReader) skipLabels() error {
 			if len(r.table.Cells) == 1 && r.labels.width == 1 && r.labels.line == labels.line-1 {
 				return r.table.RowError("%s may be a second title or a damaged entry; correct it, or put # before a title", text.Quote(row[0].Text))
 			}
-		case isFirst && r.opts.Header == Yes:
-		case isFirst && labels.corner == "" && len(row) > 1 && row[0].Quoted && row[1].Quoted && countsFrom(1, row[1:]):
-		case isFirst && labels.corner == "" && len(row) > 1 && countsFrom(0, row[1:]):
+		case r.opts.Header == Yes && (r.labels.line == 0 || r.labels.isTitleFor(len(row))):
+		case mayBeNumbered && row[0].Quoted && row[1].Quoted && countsFrom(1, row[1:]):
+		case mayBeNumbered && countsFrom(0, row[1:]):
 			labels.numbered = true
 		default:
 			return nil

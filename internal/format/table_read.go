@@ -113,8 +113,8 @@ func (r *tableReader) withHint(err error, column int) error {
 		return err
 	case r.labels.line == 0 && r.opts.Header == "":
 		return fmt.Errorf("%w (if this row is a header, give --header yes; if a title, put # before it)", err)
-	case column == 0 && r.width > 1:
-		return fmt.Errorf("%w (if this column labels the rows, give --index yes; if the row is a title, put # before it)", err)
+	case column == 0 && r.width > 1 && r.table.Cells[0].IsWord():
+		return fmt.Errorf("%w (if this column labels the rows, give --index yes)", err)
 	}
 	return err
 }

@@ -1,0 +1,92 @@
+package format
+
+import (
+	"math"
+	"slices"
+	"strings"
+	"testing"
+	"unicode/utf8"
+
+	"github.com/tqscluster/tqs-cluster/internal/text"
+)
+
+// checkAnyInput demands an input error, or else a sound array that CSV gives back.
+func checkAnyInput(t *testing.T, content string, opts ReadOptions) {
+	a, err := readPiped(t, content, opts)
+	if err != nil {
+		wantRefusal(t, content, err, "standard input")
+		return
+	}
+	if size := denseBytes(a.Rows, a.Cols, false); size == 0 || size > 1<<16 || a.Densify() != nil {
+		return
+	}
+	if slices.ContainsFunc(slices.Concat(a.Dense, a.Imag), func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) }) {
+		t.Fatalf("read %v", a)
+	}
+	var csv strings.Builder
+	must(t, WriteCSV(&csv, a))
+	if back, err := readPiped(t, csv.String(), ReadOptions{}); err != nil || !sameBits(a, back) {
+		t.Fatalf("%v came back from %q as %v, %v", a, &csv, back, err)
+	}
+}
+
+func FuzzTable(f *testing.F) {
+	for _, seed := range []string{"a;b\n1,5;\"1.234,5\"\n", ",0,1\n0,(1+2j),1D2\r1,3,4", "sep=\t\n# c\n1\t2\n", "\xff\xfe1\x00", "0 1\n2 3.5\n"} {
+		f.Add(seed, uint8(0))
+	}
+	f.Fuzz(func(t *testing.T, content string, flags uint8) {
+		answers, marks := []Answer{"", Yes, No}, []text.Decimal{"", text.DecimalPoint, text.DecimalComma}
+		checkAnyInput(t, content, ReadOptions{Header: answers[flags%3], Index: answers[flags/3%3], Decimal: marks[flags/9%3], Matrix: flags > 127})
+	})
+}
+
+func FuzzMarket(f *testing.F) {
+	f.Add("coordinate complex hermitian\n2 2 2\n1 1 1 0\n2 1 3 4\n")
+	f.Add("coordinate pattern general\n2 3 1\n1 3\n")
+	f.Add("array real skew-symmetric\n3 3\n1\n2\n3\n")
+	f.Add("array integer general\n1 2\n1\n2\n")
+	f.Fuzz(func(t *testing.T, rest string) { checkAnyInput(t, "%%MatrixMarket matrix "+rest, ReadOptions{}) })
+}
+
+func FuzzNPY(f *testing.F) {
+	f.Add(uint8(1), "{'descr': '<f8', 'fortran_order': False, 'shape': (1,), }", doubles(1))
+	f.Add(uint8(3), "{'descr': '>i2', 'fortran_order': True, 'shape': (2L, 3L)}", "twelve bytes")
+	f.Fuzz(func(t *testing.T, version uint8, dictionary, data string) {
+		checkAnyInput(t, npyFile(version, dictionary, data), ReadOptions{})
+	})
+}
+
+func FuzzTree(f *testing.F) {
+	for _, seed := range []string{"node,parent,rows,cols\na,,0,1\n\"b\",a,2,3\n", "# parent node\n1 2\n-1 1\n", "a;b\nb;a\n"} {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, content string) {
+		tree, err := readTreeText(t, content, ReadOptions{})
+		if err != nil {
+			wantRefusal(t, content, err, "standard input")
+			return
+		}
+		root := slices.Index(tree.Parent, -1)
+		for node := range tree.Names {
+			for steps := 0; node != root; steps++ {
+				if node = tree.Parent[node]; node < 0 || steps > len(tree.Names) {
+					t.Fatalf("%v is not one tree", tree)
+				}
+			}
+		}
+	})
+}
+
+func FuzzCSVName(f *testing.F) {
+	for _, seed := range []string{"=SUM(A1)", " =x", "-1", "'+x", " a ", "a,\"b\"\r\nc", "#1", "%", "node", "\t", "e\u0301"} {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, name string) {
+		if name == "" || len(name) > 1000 || strings.ContainsRune(name, 0) || strings.ContainsRune(name, utf8.RuneError) {
+			t.Skip()
+		}
+		cell, child := CSVName(name), name+"2"
+		wantTree(t, "node,parent\n"+cell+",\n"+CSVName(child)+","+cell+"\n", ReadOptions{},
+			TreeFile{Names: []string{name, child}, Parent: []int{-1, 0}, Rows: []int{1, 1}, Cols: []int{1, 1}})
+	})
+}

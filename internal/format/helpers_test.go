@@ -1,0 +1,100 @@
+package format
+
+import (
+	"bytes"
+	"compress/gzip"
+	"errors"
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/tqscluster/tqs-cluster/internal/fault"
+)
+
+func must(t testing.TB, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+func save(t testing.TB, name, content string) string {
+	t.Helper()
+	path := filepath.Join(t.TempDir(), name)
+	must(t, os.WriteFile(path, []byte(content), 0o600))
+	return path
+}
+
+func zipped(t testing.TB, content string) string {
+	t.Helper()
+	var b bytes.Buffer
+	w := gzip.NewWriter(&b)
+	_, err := w.Write([]byte(content))
+	must(t, errors.Join(err, w.Close()))
+	return b.String()
+}
+
+func readPiped(t testing.TB, content string, opts ReadOptions) (*Array, error) {
+	opts.Stdin = strings.NewReader(content)
+	return ReadArray(t.Context(), "-", opts)
+}
+
+// eachWay reads content from a file, a gzipped file and a pipe.
+func eachWay(t *testing.T, content string, opts ReadOptions, check func(*Array, error)) {
+	t.Helper()
+	check(ReadArray(t.Context(), save(t, "input", content), opts))
+	check(ReadArray(t.Context(), save(t, "input", zipped(t, content)), opts))
+	check(readPiped(t, content, opts))
+}
+
+func matrix(rows, cols int, re ...float64) *Array { return &Array{Rows: rows, Cols: cols, Dense: re} }
+
+func vector(re ...float64) *Array { return &Array{Rows: len(re), Cols: 1, Vector: true, Dense: re} }
+
+func (a *Array) plusI(im ...float64) *Array {
+	a.Imag = im
+	return a
+}
+
+func sameBits(a, b *Array) bool {
+	same := func(x, y float64) bool { return math.Float64bits(x) == math.Float64bits(y) }
+	return a.Rows == b.Rows && a.Cols == b.Cols && slices.EqualFunc(a.Dense, b.Dense, same) && slices.EqualFunc(a.Imag, b.Imag, same)
+}
+
+func wantArray(t *testing.T, content string, opts ReadOptions, want *Array) {
+	t.Helper()
+	eachWay(t, content, opts, func(got *Array, err error) {
+		t.Helper()
+		if err == nil {
+			err = got.Densify()
+		}
+		if err != nil || got.Rows != want.Rows || got.Cols != want.Cols || got.Vector != want.Vector || got.Epsilon != want.Epsilon ||
+			!slices.Equal(got.Dense, want.Dense) || !slices.Equal(got.Imag, want.Imag) {
+			t.Errorf("%.200q:\ngot %v, %v\nwant %v", content, got, err, want)
+		}
+	})
+}
+
+// wantRefusal checks for an input error with each of the parts of want between "…".
+func wantRefusal(t testing.TB, content string, err error, want string) {
+	t.Helper()
+	for part := range strings.SplitSeq(want, "…") {
+		if !errors.Is(err, fault.ErrInput) || !strings.Contains(err.Error(), part) {
+			t.Errorf("%.200q:\ngot %v\nwant an input error with %q", content, err, part)
+			return
+		}
+	}
+}
+
+func wantRefusals(t *testing.T, cases map[string]string) {
+	t.Helper()
+	for content, want := range cases {
+		eachWay(t, content, ReadOptions{}, func(_ *Array, err error) {
+			t.Helper()
+			wantRefusal(t, content, err, "input…"+want)
+		})
+	}
+}
