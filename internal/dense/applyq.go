@@ -1,7 +1,7 @@
 package dense
 
 // tinyApply is the most reflectors·entries of c for which plain loops beat packing.
-const tinyApply = 64
+const tinyApply = 96
 
 // ApplyQLeft sets c = op(Q)·c. Q is v.Cols square, and is given by tau and the
 // first len(tau) rows of v as LQ left them. Neither is written.
@@ -10,7 +10,7 @@ func (w *Work) ApplyQLeft(op Op, v Mat, tau []float64, c Mat) {
 		panic(shapeMismatch)
 	}
 	if len(tau) > 0 && c.Cols > 0 {
-		w.applyQ(op, &v, tau, stridedOf(Trans, &c), c.Cols)
+		w.applyQ(op, &v, tau, Trans, &c, c.Cols)
 	}
 }
 
@@ -20,15 +20,19 @@ func (w *Work) ApplyQRight(op Op, v Mat, tau []float64, c Mat) {
 		panic(shapeMismatch)
 	}
 	if len(tau) > 0 && c.Rows > 0 {
-		w.applyQ(!op, &v, tau, stridedOf(NoTrans, &c), c.Rows)
+		w.applyQ(!op, &v, tau, NoTrans, &c, c.Rows)
 	}
 }
 
-// applyQ sets x = op(Q)·x for each of the n rows x of c.
-func (w *Work) applyQ(op Op, v *Mat, tau []float64, c strided, n int) {
+// applyQ sets x = op(Q)·x for each of the n rows x of opC(c).
+func (w *Work) applyQ(op Op, v *Mat, tau []float64, opC Op, c *Mat, n int) {
 	if len(tau)*v.Cols*n > tinyApply {
-		w.applyByPanels(op, v, tau, c, n)
+		w.applyByPanels(op, v, tau, stridedOf(opC, c), n)
 		return
+	}
+	down, across := c.Stride, 1
+	if opC == Trans {
+		down, across = across, down
 	}
 	for t := range tau {
 		i := t
@@ -40,7 +44,7 @@ func (w *Work) applyQ(op Op, v *Mat, tau []float64, c strided, n int) {
 		}
 		tail := v.Data[i*v.Stride:][i+1 : v.Cols]
 		for r := range n {
-			reflectInPlace(c.data[r*c.down+i*c.across:], c.across, tail, tau[i])
+			reflectInPlace(c.Data[r*down+i*across:], across, tail, tau[i])
 		}
 	}
 }

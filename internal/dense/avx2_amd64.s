@@ -3614,7 +3614,7 @@ skip181:
 	RET
 
 // func dotsAVX2(args *struct{})
-// Requires: AVX, FMA3
+// Requires: AVX, CMOV, FMA3, MMX+
 TEXT ·dotsAVX2(SB), NOSPLIT, $32-8
 	MOVQ    args+0(FP), AX
 	MOVQ    product_k+0(AX), CX
@@ -3639,41 +3639,56 @@ TEXT ·dotsAVX2(SB), NOSPLIT, $32-8
 
 loop3:
 	// Dot products of 4 rows with 1 columns.
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	VXORPD X8, X8, X8
-	MOVQ   DX, R8
-	MOVQ   product_b+strided_data+0(AX), R9
-	MOVQ   product_k+0(AX), R10
-	CMPQ   R10, $0x04
-	JLE    skip4
+	VXORPD  X5, X5, X5
+	VXORPD  X6, X6, X6
+	VXORPD  X7, X7, X7
+	VXORPD  X8, X8, X8
+	MOVQ    DX, R8
+	MOVQ    product_b+strided_data+0(AX), R9
+	MOVQ    $0x00000100, R10
+	MOVQ    product_k+0(AX), R11
+	CMPQ    R11, product_a+strided_down+0(AX)
+	MOVQ    $0x00001000, R11
+	CMOVQEQ R11, R10
+	ADDQ    DX, R10
+	MOVQ    product_k+0(AX), R11
+	CMPQ    R11, $0x04
+	JLE     skip4
 
 loop5:
 	VMOVUPD     (R8), Y1
+	PREFETCHT0  (R10)
 	VMOVUPD     (R8)(SI*1), Y2
+	PREFETCHT0  (R10)(SI*1)
 	VMOVUPD     (R8)(SI*2), Y3
+	PREFETCHT0  (R10)(SI*2)
 	VMOVUPD     (R8)(DI*1), Y4
+	PREFETCHT0  (R10)(DI*1)
 	VMOVUPD     (R9), Y0
 	VFMADD231PD Y1, Y0, Y5
 	VFMADD231PD Y2, Y0, Y6
 	VFMADD231PD Y3, Y0, Y7
 	VFMADD231PD Y4, Y0, Y8
 	ADDQ        $0x20, R8
+	ADDQ        $0x20, R10
 	ADDQ        $0x20, R9
-	SUBQ        $0x04, R10
-	CMPQ        R10, $0x04
+	SUBQ        $0x04, R11
+	CMPQ        R11, $0x04
 	JG          loop5
 
 skip4:
 	VMOVUPD      (SP), Y1
 	VMASKMOVPD   (R8), Y1, Y1
+	PREFETCHT0   (R10)
 	VMOVUPD      (SP), Y2
 	VMASKMOVPD   (R8)(SI*1), Y2, Y2
+	PREFETCHT0   (R10)(SI*1)
 	VMOVUPD      (SP), Y3
 	VMASKMOVPD   (R8)(SI*2), Y3, Y3
+	PREFETCHT0   (R10)(SI*2)
 	VMOVUPD      (SP), Y4
 	VMASKMOVPD   (R8)(DI*1), Y4, Y4
+	PREFETCHT0   (R10)(DI*1)
 	VMOVUPD      (SP), Y0
 	VMASKMOVPD   (R9), Y0, Y0
 	VFMADD231PD  Y1, Y0, Y5
@@ -3730,38 +3745,52 @@ skip2:
 	JNE  skip7
 
 	// Dot products of 3 rows with 1 columns.
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	MOVQ   DX, CX
-	MOVQ   product_b+strided_data+0(AX), DX
-	MOVQ   product_k+0(AX), DI
-	CMPQ   DI, $0x04
-	JLE    skip8
+	VXORPD  X4, X4, X4
+	VXORPD  X5, X5, X5
+	VXORPD  X6, X6, X6
+	MOVQ    DX, CX
+	MOVQ    product_b+strided_data+0(AX), DI
+	MOVQ    $0x00000100, R8
+	MOVQ    product_k+0(AX), R9
+	CMPQ    R9, product_a+strided_down+0(AX)
+	MOVQ    $0x00001000, R9
+	CMOVQEQ R9, R8
+	ADDQ    DX, R8
+	MOVQ    R8, DX
+	MOVQ    product_k+0(AX), R8
+	CMPQ    R8, $0x04
+	JLE     skip8
 
 loop9:
 	VMOVUPD     (CX), Y1
+	PREFETCHT0  (DX)
 	VMOVUPD     (CX)(SI*1), Y2
+	PREFETCHT0  (DX)(SI*1)
 	VMOVUPD     (CX)(SI*2), Y3
-	VMOVUPD     (DX), Y0
+	PREFETCHT0  (DX)(SI*2)
+	VMOVUPD     (DI), Y0
 	VFMADD231PD Y1, Y0, Y4
 	VFMADD231PD Y2, Y0, Y5
 	VFMADD231PD Y3, Y0, Y6
 	ADDQ        $0x20, CX
 	ADDQ        $0x20, DX
-	SUBQ        $0x04, DI
-	CMPQ        DI, $0x04
+	ADDQ        $0x20, DI
+	SUBQ        $0x04, R8
+	CMPQ        R8, $0x04
 	JG          loop9
 
 skip8:
 	VMOVUPD      (SP), Y1
 	VMASKMOVPD   (CX), Y1, Y1
+	PREFETCHT0   (DX)
 	VMOVUPD      (SP), Y2
 	VMASKMOVPD   (CX)(SI*1), Y2, Y2
+	PREFETCHT0   (DX)(SI*1)
 	VMOVUPD      (SP), Y3
 	VMASKMOVPD   (CX)(SI*2), Y3, Y3
+	PREFETCHT0   (DX)(SI*2)
 	VMOVUPD      (SP), Y0
-	VMASKMOVPD   (DX), Y0, Y0
+	VMASKMOVPD   (DI), Y0, Y0
 	VFMADD231PD  Y1, Y0, Y4
 	VFMADD231PD  Y2, Y0, Y5
 	VFMADD231PD  Y3, Y0, Y6
@@ -3810,33 +3839,45 @@ skip7:
 	JNE  skip11
 
 	// Dot products of 2 rows with 1 columns.
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	MOVQ   DX, CX
-	MOVQ   product_b+strided_data+0(AX), DX
-	MOVQ   product_k+0(AX), DI
-	CMPQ   DI, $0x04
-	JLE    skip12
+	VXORPD  X3, X3, X3
+	VXORPD  X4, X4, X4
+	MOVQ    DX, CX
+	MOVQ    product_b+strided_data+0(AX), DI
+	MOVQ    $0x00000100, R8
+	MOVQ    product_k+0(AX), R9
+	CMPQ    R9, product_a+strided_down+0(AX)
+	MOVQ    $0x00001000, R9
+	CMOVQEQ R9, R8
+	ADDQ    DX, R8
+	MOVQ    R8, DX
+	MOVQ    product_k+0(AX), R8
+	CMPQ    R8, $0x04
+	JLE     skip12
 
 loop13:
 	VMOVUPD     (CX), Y1
+	PREFETCHT0  (DX)
 	VMOVUPD     (CX)(SI*1), Y2
-	VMOVUPD     (DX), Y0
+	PREFETCHT0  (DX)(SI*1)
+	VMOVUPD     (DI), Y0
 	VFMADD231PD Y1, Y0, Y3
 	VFMADD231PD Y2, Y0, Y4
 	ADDQ        $0x20, CX
 	ADDQ        $0x20, DX
-	SUBQ        $0x04, DI
-	CMPQ        DI, $0x04
+	ADDQ        $0x20, DI
+	SUBQ        $0x04, R8
+	CMPQ        R8, $0x04
 	JG          loop13
 
 skip12:
 	VMOVUPD      (SP), Y1
 	VMASKMOVPD   (CX), Y1, Y1
+	PREFETCHT0   (DX)
 	VMOVUPD      (SP), Y2
 	VMASKMOVPD   (CX)(SI*1), Y2, Y2
+	PREFETCHT0   (DX)(SI*1)
 	VMOVUPD      (SP), Y0
-	VMASKMOVPD   (DX), Y0, Y0
+	VMASKMOVPD   (DI), Y0, Y0
 	VFMADD231PD  Y1, Y0, Y3
 	VFMADD231PD  Y2, Y0, Y4
 	VMOVDDUP     product_alpha+0(AX), X0
@@ -3873,28 +3914,38 @@ skip11:
 	JNE  skip15
 
 	// Dot products of 1 rows with 1 columns.
-	VXORPD X2, X2, X2
-	MOVQ   DX, CX
-	MOVQ   product_b+strided_data+0(AX), DX
-	MOVQ   product_k+0(AX), SI
-	CMPQ   SI, $0x04
-	JLE    skip16
+	VXORPD  X2, X2, X2
+	MOVQ    DX, CX
+	MOVQ    product_b+strided_data+0(AX), SI
+	MOVQ    $0x00000100, DI
+	MOVQ    product_k+0(AX), R8
+	CMPQ    R8, product_a+strided_down+0(AX)
+	MOVQ    $0x00001000, R8
+	CMOVQEQ R8, DI
+	ADDQ    DX, DI
+	MOVQ    DI, DX
+	MOVQ    product_k+0(AX), DI
+	CMPQ    DI, $0x04
+	JLE     skip16
 
 loop17:
 	VMOVUPD     (CX), Y1
-	VMOVUPD     (DX), Y0
+	PREFETCHT0  (DX)
+	VMOVUPD     (SI), Y0
 	VFMADD231PD Y1, Y0, Y2
 	ADDQ        $0x20, CX
 	ADDQ        $0x20, DX
-	SUBQ        $0x04, SI
-	CMPQ        SI, $0x04
+	ADDQ        $0x20, SI
+	SUBQ        $0x04, DI
+	CMPQ        DI, $0x04
 	JG          loop17
 
 skip16:
 	VMOVUPD      (SP), Y1
 	VMASKMOVPD   (CX), Y1, Y1
+	PREFETCHT0   (DX)
 	VMOVUPD      (SP), Y0
-	VMASKMOVPD   (DX), Y0, Y0
+	VMASKMOVPD   (SI), Y0, Y0
 	VFMADD231PD  Y1, Y0, Y2
 	VMOVDDUP     product_alpha+0(AX), X0
 	VUNPCKHPD    Y2, Y2, Y1
@@ -3937,25 +3988,35 @@ skip1:
 
 loop21:
 	// Dot products of 4 rows with 2 columns.
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	VXORPD X8, X8, X8
-	VXORPD X9, X9, X9
-	VXORPD X10, X10, X10
-	VXORPD X11, X11, X11
-	VXORPD X12, X12, X12
-	MOVQ   DX, R9
-	MOVQ   product_b+strided_data+0(AX), R10
-	MOVQ   product_k+0(AX), R11
-	CMPQ   R11, $0x04
-	JLE    skip22
+	VXORPD  X5, X5, X5
+	VXORPD  X6, X6, X6
+	VXORPD  X7, X7, X7
+	VXORPD  X8, X8, X8
+	VXORPD  X9, X9, X9
+	VXORPD  X10, X10, X10
+	VXORPD  X11, X11, X11
+	VXORPD  X12, X12, X12
+	MOVQ    DX, R9
+	MOVQ    product_b+strided_data+0(AX), R10
+	MOVQ    $0x00000100, R11
+	MOVQ    product_k+0(AX), R12
+	CMPQ    R12, product_a+strided_down+0(AX)
+	MOVQ    $0x00001000, R12
+	CMOVQEQ R12, R11
+	ADDQ    DX, R11
+	MOVQ    product_k+0(AX), R12
+	CMPQ    R12, $0x04
+	JLE     skip22
 
 loop23:
 	VMOVUPD     (R9), Y1
+	PREFETCHT0  (R11)
 	VMOVUPD     (R9)(SI*1), Y2
+	PREFETCHT0  (R11)(SI*1)
 	VMOVUPD     (R9)(SI*2), Y3
+	PREFETCHT0  (R11)(SI*2)
 	VMOVUPD     (R9)(DI*1), Y4
+	PREFETCHT0  (R11)(DI*1)
 	VMOVUPD     (R10), Y0
 	VFMADD231PD Y1, Y0, Y5
 	VFMADD231PD Y2, Y0, Y6
@@ -3967,20 +4028,25 @@ loop23:
 	VFMADD231PD Y3, Y0, Y11
 	VFMADD231PD Y4, Y0, Y12
 	ADDQ        $0x20, R9
+	ADDQ        $0x20, R11
 	ADDQ        $0x20, R10
-	SUBQ        $0x04, R11
-	CMPQ        R11, $0x04
+	SUBQ        $0x04, R12
+	CMPQ        R12, $0x04
 	JG          loop23
 
 skip22:
 	VMOVUPD      (SP), Y1
 	VMASKMOVPD   (R9), Y1, Y1
+	PREFETCHT0   (R11)
 	VMOVUPD      (SP), Y2
 	VMASKMOVPD   (R9)(SI*1), Y2, Y2
+	PREFETCHT0   (R11)(SI*1)
 	VMOVUPD      (SP), Y3
 	VMASKMOVPD   (R9)(SI*2), Y3, Y3
+	PREFETCHT0   (R11)(SI*2)
 	VMOVUPD      (SP), Y4
 	VMASKMOVPD   (R9)(DI*1), Y4, Y4
+	PREFETCHT0   (R11)(DI*1)
 	VMOVUPD      (SP), Y0
 	VMASKMOVPD   (R10), Y0, Y0
 	VFMADD231PD  Y1, Y0, Y5
@@ -4069,50 +4135,64 @@ skip20:
 	JNE  skip25
 
 	// Dot products of 3 rows with 2 columns.
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	VXORPD X8, X8, X8
-	VXORPD X9, X9, X9
-	MOVQ   DX, CX
-	MOVQ   product_b+strided_data+0(AX), DX
-	MOVQ   product_k+0(AX), DI
-	CMPQ   DI, $0x04
-	JLE    skip26
+	VXORPD  X4, X4, X4
+	VXORPD  X5, X5, X5
+	VXORPD  X6, X6, X6
+	VXORPD  X7, X7, X7
+	VXORPD  X8, X8, X8
+	VXORPD  X9, X9, X9
+	MOVQ    DX, CX
+	MOVQ    product_b+strided_data+0(AX), DI
+	MOVQ    $0x00000100, R9
+	MOVQ    product_k+0(AX), R10
+	CMPQ    R10, product_a+strided_down+0(AX)
+	MOVQ    $0x00001000, R10
+	CMOVQEQ R10, R9
+	ADDQ    DX, R9
+	MOVQ    R9, DX
+	MOVQ    product_k+0(AX), R9
+	CMPQ    R9, $0x04
+	JLE     skip26
 
 loop27:
 	VMOVUPD     (CX), Y1
+	PREFETCHT0  (DX)
 	VMOVUPD     (CX)(SI*1), Y2
+	PREFETCHT0  (DX)(SI*1)
 	VMOVUPD     (CX)(SI*2), Y3
-	VMOVUPD     (DX), Y0
+	PREFETCHT0  (DX)(SI*2)
+	VMOVUPD     (DI), Y0
 	VFMADD231PD Y1, Y0, Y4
 	VFMADD231PD Y2, Y0, Y5
 	VFMADD231PD Y3, Y0, Y6
-	VMOVUPD     (DX)(R8*1), Y0
+	VMOVUPD     (DI)(R8*1), Y0
 	VFMADD231PD Y1, Y0, Y7
 	VFMADD231PD Y2, Y0, Y8
 	VFMADD231PD Y3, Y0, Y9
 	ADDQ        $0x20, CX
 	ADDQ        $0x20, DX
-	SUBQ        $0x04, DI
-	CMPQ        DI, $0x04
+	ADDQ        $0x20, DI
+	SUBQ        $0x04, R9
+	CMPQ        R9, $0x04
 	JG          loop27
 
 skip26:
 	VMOVUPD      (SP), Y1
 	VMASKMOVPD   (CX), Y1, Y1
+	PREFETCHT0   (DX)
 	VMOVUPD      (SP), Y2
 	VMASKMOVPD   (CX)(SI*1), Y2, Y2
+	PREFETCHT0   (DX)(SI*1)
 	VMOVUPD      (SP), Y3
 	VMASKMOVPD   (CX)(SI*2), Y3, Y3
+	PREFETCHT0   (DX)(SI*2)
 	VMOVUPD      (SP), Y0
-	VMASKMOVPD   (DX), Y0, Y0
+	VMASKMOVPD   (DI), Y0, Y0
 	VFMADD231PD  Y1, Y0, Y4
 	VFMADD231PD  Y2, Y0, Y5
 	VFMADD231PD  Y3, Y0, Y6
 	VMOVUPD      (SP), Y0
-	VMASKMOVPD   (DX)(R8*1), Y0, Y0
+	VMASKMOVPD   (DI)(R8*1), Y0, Y0
 	VFMADD231PD  Y1, Y0, Y7
 	VFMADD231PD  Y2, Y0, Y8
 	VFMADD231PD  Y3, Y0, Y9
@@ -4187,42 +4267,54 @@ skip25:
 	JNE  skip29
 
 	// Dot products of 2 rows with 2 columns.
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	MOVQ   DX, CX
-	MOVQ   product_b+strided_data+0(AX), DX
-	MOVQ   product_k+0(AX), DI
-	CMPQ   DI, $0x04
-	JLE    skip30
+	VXORPD  X3, X3, X3
+	VXORPD  X4, X4, X4
+	VXORPD  X5, X5, X5
+	VXORPD  X6, X6, X6
+	MOVQ    DX, CX
+	MOVQ    product_b+strided_data+0(AX), DI
+	MOVQ    $0x00000100, R9
+	MOVQ    product_k+0(AX), R10
+	CMPQ    R10, product_a+strided_down+0(AX)
+	MOVQ    $0x00001000, R10
+	CMOVQEQ R10, R9
+	ADDQ    DX, R9
+	MOVQ    R9, DX
+	MOVQ    product_k+0(AX), R9
+	CMPQ    R9, $0x04
+	JLE     skip30
 
 loop31:
 	VMOVUPD     (CX), Y1
+	PREFETCHT0  (DX)
 	VMOVUPD     (CX)(SI*1), Y2
-	VMOVUPD     (DX), Y0
+	PREFETCHT0  (DX)(SI*1)
+	VMOVUPD     (DI), Y0
 	VFMADD231PD Y1, Y0, Y3
 	VFMADD231PD Y2, Y0, Y4
-	VMOVUPD     (DX)(R8*1), Y0
+	VMOVUPD     (DI)(R8*1), Y0
 	VFMADD231PD Y1, Y0, Y5
 	VFMADD231PD Y2, Y0, Y6
 	ADDQ        $0x20, CX
 	ADDQ        $0x20, DX
-	SUBQ        $0x04, DI
-	CMPQ        DI, $0x04
+	ADDQ        $0x20, DI
+	SUBQ        $0x04, R9
+	CMPQ        R9, $0x04
 	JG          loop31
 
 skip30:
 	VMOVUPD      (SP), Y1
 	VMASKMOVPD   (CX), Y1, Y1
+	PREFETCHT0   (DX)
 	VMOVUPD      (SP), Y2
 	VMASKMOVPD   (CX)(SI*1), Y2, Y2
+	PREFETCHT0   (DX)(SI*1)
 	VMOVUPD      (SP), Y0
-	VMASKMOVPD   (DX), Y0, Y0
+	VMASKMOVPD   (DI), Y0, Y0
 	VFMADD231PD  Y1, Y0, Y3
 	VFMADD231PD  Y2, Y0, Y4
 	VMOVUPD      (SP), Y0
-	VMASKMOVPD   (DX)(R8*1), Y0, Y0
+	VMASKMOVPD   (DI)(R8*1), Y0, Y0
 	VFMADD231PD  Y1, Y0, Y5
 	VFMADD231PD  Y2, Y0, Y6
 	VMOVDDUP     product_alpha+0(AX), X0
@@ -4274,34 +4366,44 @@ skip29:
 	JNE  skip33
 
 	// Dot products of 1 rows with 2 columns.
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	MOVQ   DX, CX
-	MOVQ   product_b+strided_data+0(AX), DX
-	MOVQ   product_k+0(AX), SI
-	CMPQ   SI, $0x04
-	JLE    skip34
+	VXORPD  X2, X2, X2
+	VXORPD  X3, X3, X3
+	MOVQ    DX, CX
+	MOVQ    product_b+strided_data+0(AX), SI
+	MOVQ    $0x00000100, DI
+	MOVQ    product_k+0(AX), R9
+	CMPQ    R9, product_a+strided_down+0(AX)
+	MOVQ    $0x00001000, R9
+	CMOVQEQ R9, DI
+	ADDQ    DX, DI
+	MOVQ    DI, DX
+	MOVQ    product_k+0(AX), DI
+	CMPQ    DI, $0x04
+	JLE     skip34
 
 loop35:
 	VMOVUPD     (CX), Y1
-	VMOVUPD     (DX), Y0
+	PREFETCHT0  (DX)
+	VMOVUPD     (SI), Y0
 	VFMADD231PD Y1, Y0, Y2
-	VMOVUPD     (DX)(R8*1), Y0
+	VMOVUPD     (SI)(R8*1), Y0
 	VFMADD231PD Y1, Y0, Y3
 	ADDQ        $0x20, CX
 	ADDQ        $0x20, DX
-	SUBQ        $0x04, SI
-	CMPQ        SI, $0x04
+	ADDQ        $0x20, SI
+	SUBQ        $0x04, DI
+	CMPQ        DI, $0x04
 	JG          loop35
 
 skip34:
 	VMOVUPD      (SP), Y1
 	VMASKMOVPD   (CX), Y1, Y1
+	PREFETCHT0   (DX)
 	VMOVUPD      (SP), Y0
-	VMASKMOVPD   (DX), Y0, Y0
+	VMASKMOVPD   (SI), Y0, Y0
 	VFMADD231PD  Y1, Y0, Y2
 	VMOVUPD      (SP), Y0
-	VMASKMOVPD   (DX)(R8*1), Y0, Y0
+	VMASKMOVPD   (SI)(R8*1), Y0, Y0
 	VFMADD231PD  Y1, Y0, Y3
 	VMOVDDUP     product_alpha+0(AX), X0
 	VUNPCKHPD    Y2, Y2, Y1
@@ -4359,25 +4461,34 @@ skip19:
 
 loop39:
 	// Dot products of 3 rows with 3 columns.
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	VXORPD X8, X8, X8
-	VXORPD X9, X9, X9
-	VXORPD X10, X10, X10
-	VXORPD X11, X11, X11
-	VXORPD X12, X12, X12
-	MOVQ   DX, DI
-	MOVQ   product_b+strided_data+0(AX), R9
-	MOVQ   product_k+0(AX), R10
-	CMPQ   R10, $0x04
-	JLE    skip40
+	VXORPD  X4, X4, X4
+	VXORPD  X5, X5, X5
+	VXORPD  X6, X6, X6
+	VXORPD  X7, X7, X7
+	VXORPD  X8, X8, X8
+	VXORPD  X9, X9, X9
+	VXORPD  X10, X10, X10
+	VXORPD  X11, X11, X11
+	VXORPD  X12, X12, X12
+	MOVQ    DX, DI
+	MOVQ    product_b+strided_data+0(AX), R9
+	MOVQ    $0x00000100, R10
+	MOVQ    product_k+0(AX), R11
+	CMPQ    R11, product_a+strided_down+0(AX)
+	MOVQ    $0x00001000, R11
+	CMOVQEQ R11, R10
+	ADDQ    DX, R10
+	MOVQ    product_k+0(AX), R11
+	CMPQ    R11, $0x04
+	JLE     skip40
 
 loop41:
 	VMOVUPD     (DI), Y1
+	PREFETCHT0  (R10)
 	VMOVUPD     (DI)(SI*1), Y2
+	PREFETCHT0  (R10)(SI*1)
 	VMOVUPD     (DI)(SI*2), Y3
+	PREFETCHT0  (R10)(SI*2)
 	VMOVUPD     (R9), Y0
 	VFMADD231PD Y1, Y0, Y4
 	VFMADD231PD Y2, Y0, Y5
@@ -4391,18 +4502,22 @@ loop41:
 	VFMADD231PD Y2, Y0, Y11
 	VFMADD231PD Y3, Y0, Y12
 	ADDQ        $0x20, DI
+	ADDQ        $0x20, R10
 	ADDQ        $0x20, R9
-	SUBQ        $0x04, R10
-	CMPQ        R10, $0x04
+	SUBQ        $0x04, R11
+	CMPQ        R11, $0x04
 	JG          loop41
 
 skip40:
 	VMOVUPD      (SP), Y1
 	VMASKMOVPD   (DI), Y1, Y1
+	PREFETCHT0   (R10)
 	VMOVUPD      (SP), Y2
 	VMASKMOVPD   (DI)(SI*1), Y2, Y2
+	PREFETCHT0   (R10)(SI*1)
 	VMOVUPD      (SP), Y3
 	VMASKMOVPD   (DI)(SI*2), Y3, Y3
+	PREFETCHT0   (R10)(SI*2)
 	VMOVUPD      (SP), Y0
 	VMASKMOVPD   (R9), Y0, Y0
 	VFMADD231PD  Y1, Y0, Y4
@@ -4520,51 +4635,63 @@ skip38:
 	JNE  skip43
 
 	// Dot products of 2 rows with 3 columns.
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	VXORPD X8, X8, X8
-	MOVQ   DX, CX
-	MOVQ   product_b+strided_data+0(AX), DX
-	MOVQ   product_k+0(AX), DI
-	CMPQ   DI, $0x04
-	JLE    skip44
+	VXORPD  X3, X3, X3
+	VXORPD  X4, X4, X4
+	VXORPD  X5, X5, X5
+	VXORPD  X6, X6, X6
+	VXORPD  X7, X7, X7
+	VXORPD  X8, X8, X8
+	MOVQ    DX, CX
+	MOVQ    product_b+strided_data+0(AX), DI
+	MOVQ    $0x00000100, R9
+	MOVQ    product_k+0(AX), R10
+	CMPQ    R10, product_a+strided_down+0(AX)
+	MOVQ    $0x00001000, R10
+	CMOVQEQ R10, R9
+	ADDQ    DX, R9
+	MOVQ    R9, DX
+	MOVQ    product_k+0(AX), R9
+	CMPQ    R9, $0x04
+	JLE     skip44
 
 loop45:
 	VMOVUPD     (CX), Y1
+	PREFETCHT0  (DX)
 	VMOVUPD     (CX)(SI*1), Y2
-	VMOVUPD     (DX), Y0
+	PREFETCHT0  (DX)(SI*1)
+	VMOVUPD     (DI), Y0
 	VFMADD231PD Y1, Y0, Y3
 	VFMADD231PD Y2, Y0, Y4
-	VMOVUPD     (DX)(R8*1), Y0
+	VMOVUPD     (DI)(R8*1), Y0
 	VFMADD231PD Y1, Y0, Y5
 	VFMADD231PD Y2, Y0, Y6
-	VMOVUPD     (DX)(R8*2), Y0
+	VMOVUPD     (DI)(R8*2), Y0
 	VFMADD231PD Y1, Y0, Y7
 	VFMADD231PD Y2, Y0, Y8
 	ADDQ        $0x20, CX
 	ADDQ        $0x20, DX
-	SUBQ        $0x04, DI
-	CMPQ        DI, $0x04
+	ADDQ        $0x20, DI
+	SUBQ        $0x04, R9
+	CMPQ        R9, $0x04
 	JG          loop45
 
 skip44:
 	VMOVUPD      (SP), Y1
 	VMASKMOVPD   (CX), Y1, Y1
+	PREFETCHT0   (DX)
 	VMOVUPD      (SP), Y2
 	VMASKMOVPD   (CX)(SI*1), Y2, Y2
+	PREFETCHT0   (DX)(SI*1)
 	VMOVUPD      (SP), Y0
-	VMASKMOVPD   (DX), Y0, Y0
+	VMASKMOVPD   (DI), Y0, Y0
 	VFMADD231PD  Y1, Y0, Y3
 	VFMADD231PD  Y2, Y0, Y4
 	VMOVUPD      (SP), Y0
-	VMASKMOVPD   (DX)(R8*1), Y0, Y0
+	VMASKMOVPD   (DI)(R8*1), Y0, Y0
 	VFMADD231PD  Y1, Y0, Y5
 	VFMADD231PD  Y2, Y0, Y6
 	VMOVUPD      (SP), Y0
-	VMASKMOVPD   (DX)(R8*2), Y0, Y0
+	VMASKMOVPD   (DI)(R8*2), Y0, Y0
 	VFMADD231PD  Y1, Y0, Y7
 	VFMADD231PD  Y2, Y0, Y8
 	VMOVDDUP     product_alpha+0(AX), X0
@@ -4631,40 +4758,50 @@ skip43:
 	JNE  skip47
 
 	// Dot products of 1 rows with 3 columns.
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	MOVQ   DX, CX
-	MOVQ   product_b+strided_data+0(AX), DX
-	MOVQ   product_k+0(AX), SI
-	CMPQ   SI, $0x04
-	JLE    skip48
+	VXORPD  X2, X2, X2
+	VXORPD  X3, X3, X3
+	VXORPD  X4, X4, X4
+	MOVQ    DX, CX
+	MOVQ    product_b+strided_data+0(AX), SI
+	MOVQ    $0x00000100, DI
+	MOVQ    product_k+0(AX), R9
+	CMPQ    R9, product_a+strided_down+0(AX)
+	MOVQ    $0x00001000, R9
+	CMOVQEQ R9, DI
+	ADDQ    DX, DI
+	MOVQ    DI, DX
+	MOVQ    product_k+0(AX), DI
+	CMPQ    DI, $0x04
+	JLE     skip48
 
 loop49:
 	VMOVUPD     (CX), Y1
-	VMOVUPD     (DX), Y0
+	PREFETCHT0  (DX)
+	VMOVUPD     (SI), Y0
 	VFMADD231PD Y1, Y0, Y2
-	VMOVUPD     (DX)(R8*1), Y0
+	VMOVUPD     (SI)(R8*1), Y0
 	VFMADD231PD Y1, Y0, Y3
-	VMOVUPD     (DX)(R8*2), Y0
+	VMOVUPD     (SI)(R8*2), Y0
 	VFMADD231PD Y1, Y0, Y4
 	ADDQ        $0x20, CX
 	ADDQ        $0x20, DX
-	SUBQ        $0x04, SI
-	CMPQ        SI, $0x04
+	ADDQ        $0x20, SI
+	SUBQ        $0x04, DI
+	CMPQ        DI, $0x04
 	JG          loop49
 
 skip48:
 	VMOVUPD      (SP), Y1
 	VMASKMOVPD   (CX), Y1, Y1
+	PREFETCHT0   (DX)
 	VMOVUPD      (SP), Y0
-	VMASKMOVPD   (DX), Y0, Y0
+	VMASKMOVPD   (SI), Y0, Y0
 	VFMADD231PD  Y1, Y0, Y2
 	VMOVUPD      (SP), Y0
-	VMASKMOVPD   (DX)(R8*1), Y0, Y0
+	VMASKMOVPD   (SI)(R8*1), Y0, Y0
 	VFMADD231PD  Y1, Y0, Y3
 	VMOVUPD      (SP), Y0
-	VMASKMOVPD   (DX)(R8*2), Y0, Y0
+	VMASKMOVPD   (SI)(R8*2), Y0, Y0
 	VFMADD231PD  Y1, Y0, Y4
 	VMOVDDUP     product_alpha+0(AX), X0
 	VUNPCKHPD    Y2, Y2, Y1
@@ -4735,28 +4872,37 @@ skip37:
 
 loop52:
 	// Dot products of 3 rows with 4 columns.
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	VXORPD X8, X8, X8
-	VXORPD X9, X9, X9
-	VXORPD X10, X10, X10
-	VXORPD X11, X11, X11
-	VXORPD X12, X12, X12
-	VXORPD X13, X13, X13
-	VXORPD X14, X14, X14
-	VXORPD X15, X15, X15
-	MOVQ   DX, DI
-	MOVQ   product_b+strided_data+0(AX), R10
-	MOVQ   product_k+0(AX), R11
-	CMPQ   R11, $0x04
-	JLE    skip53
+	VXORPD  X4, X4, X4
+	VXORPD  X5, X5, X5
+	VXORPD  X6, X6, X6
+	VXORPD  X7, X7, X7
+	VXORPD  X8, X8, X8
+	VXORPD  X9, X9, X9
+	VXORPD  X10, X10, X10
+	VXORPD  X11, X11, X11
+	VXORPD  X12, X12, X12
+	VXORPD  X13, X13, X13
+	VXORPD  X14, X14, X14
+	VXORPD  X15, X15, X15
+	MOVQ    DX, DI
+	MOVQ    product_b+strided_data+0(AX), R10
+	MOVQ    $0x00000100, R11
+	MOVQ    product_k+0(AX), R12
+	CMPQ    R12, product_a+strided_down+0(AX)
+	MOVQ    $0x00001000, R12
+	CMOVQEQ R12, R11
+	ADDQ    DX, R11
+	MOVQ    product_k+0(AX), R12
+	CMPQ    R12, $0x04
+	JLE     skip53
 
 loop54:
 	VMOVUPD     (DI), Y1
+	PREFETCHT0  (R11)
 	VMOVUPD     (DI)(SI*1), Y2
+	PREFETCHT0  (R11)(SI*1)
 	VMOVUPD     (DI)(SI*2), Y3
+	PREFETCHT0  (R11)(SI*2)
 	VMOVUPD     (R10), Y0
 	VFMADD231PD Y1, Y0, Y4
 	VFMADD231PD Y2, Y0, Y5
@@ -4774,18 +4920,22 @@ loop54:
 	VFMADD231PD Y2, Y0, Y14
 	VFMADD231PD Y3, Y0, Y15
 	ADDQ        $0x20, DI
+	ADDQ        $0x20, R11
 	ADDQ        $0x20, R10
-	SUBQ        $0x04, R11
-	CMPQ        R11, $0x04
+	SUBQ        $0x04, R12
+	CMPQ        R12, $0x04
 	JG          loop54
 
 skip53:
 	VMOVUPD      (SP), Y1
 	VMASKMOVPD   (DI), Y1, Y1
+	PREFETCHT0   (R11)
 	VMOVUPD      (SP), Y2
 	VMASKMOVPD   (DI)(SI*1), Y2, Y2
+	PREFETCHT0   (R11)(SI*1)
 	VMOVUPD      (SP), Y3
 	VMASKMOVPD   (DI)(SI*2), Y3, Y3
+	PREFETCHT0   (R11)(SI*2)
 	VMOVUPD      (SP), Y0
 	VMASKMOVPD   (R10), Y0, Y0
 	VFMADD231PD  Y1, Y0, Y4
@@ -4934,60 +5084,72 @@ skip51:
 	JNE  skip56
 
 	// Dot products of 2 rows with 4 columns.
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	VXORPD X8, X8, X8
-	VXORPD X9, X9, X9
-	VXORPD X10, X10, X10
-	MOVQ   DX, CX
-	MOVQ   product_b+strided_data+0(AX), DX
-	MOVQ   product_k+0(AX), DI
-	CMPQ   DI, $0x04
-	JLE    skip57
+	VXORPD  X3, X3, X3
+	VXORPD  X4, X4, X4
+	VXORPD  X5, X5, X5
+	VXORPD  X6, X6, X6
+	VXORPD  X7, X7, X7
+	VXORPD  X8, X8, X8
+	VXORPD  X9, X9, X9
+	VXORPD  X10, X10, X10
+	MOVQ    DX, CX
+	MOVQ    product_b+strided_data+0(AX), DI
+	MOVQ    $0x00000100, R10
+	MOVQ    product_k+0(AX), R11
+	CMPQ    R11, product_a+strided_down+0(AX)
+	MOVQ    $0x00001000, R11
+	CMOVQEQ R11, R10
+	ADDQ    DX, R10
+	MOVQ    R10, DX
+	MOVQ    product_k+0(AX), R10
+	CMPQ    R10, $0x04
+	JLE     skip57
 
 loop58:
 	VMOVUPD     (CX), Y1
+	PREFETCHT0  (DX)
 	VMOVUPD     (CX)(SI*1), Y2
-	VMOVUPD     (DX), Y0
+	PREFETCHT0  (DX)(SI*1)
+	VMOVUPD     (DI), Y0
 	VFMADD231PD Y1, Y0, Y3
 	VFMADD231PD Y2, Y0, Y4
-	VMOVUPD     (DX)(R8*1), Y0
+	VMOVUPD     (DI)(R8*1), Y0
 	VFMADD231PD Y1, Y0, Y5
 	VFMADD231PD Y2, Y0, Y6
-	VMOVUPD     (DX)(R8*2), Y0
+	VMOVUPD     (DI)(R8*2), Y0
 	VFMADD231PD Y1, Y0, Y7
 	VFMADD231PD Y2, Y0, Y8
-	VMOVUPD     (DX)(R9*1), Y0
+	VMOVUPD     (DI)(R9*1), Y0
 	VFMADD231PD Y1, Y0, Y9
 	VFMADD231PD Y2, Y0, Y10
 	ADDQ        $0x20, CX
 	ADDQ        $0x20, DX
-	SUBQ        $0x04, DI
-	CMPQ        DI, $0x04
+	ADDQ        $0x20, DI
+	SUBQ        $0x04, R10
+	CMPQ        R10, $0x04
 	JG          loop58
 
 skip57:
 	VMOVUPD      (SP), Y1
 	VMASKMOVPD   (CX), Y1, Y1
+	PREFETCHT0   (DX)
 	VMOVUPD      (SP), Y2
 	VMASKMOVPD   (CX)(SI*1), Y2, Y2
+	PREFETCHT0   (DX)(SI*1)
 	VMOVUPD      (SP), Y0
-	VMASKMOVPD   (DX), Y0, Y0
+	VMASKMOVPD   (DI), Y0, Y0
 	VFMADD231PD  Y1, Y0, Y3
 	VFMADD231PD  Y2, Y0, Y4
 	VMOVUPD      (SP), Y0
-	VMASKMOVPD   (DX)(R8*1), Y0, Y0
+	VMASKMOVPD   (DI)(R8*1), Y0, Y0
 	VFMADD231PD  Y1, Y0, Y5
 	VFMADD231PD  Y2, Y0, Y6
 	VMOVUPD      (SP), Y0
-	VMASKMOVPD   (DX)(R8*2), Y0, Y0
+	VMASKMOVPD   (DI)(R8*2), Y0, Y0
 	VFMADD231PD  Y1, Y0, Y7
 	VFMADD231PD  Y2, Y0, Y8
 	VMOVUPD      (SP), Y0
-	VMASKMOVPD   (DX)(R9*1), Y0, Y0
+	VMASKMOVPD   (DI)(R9*1), Y0, Y0
 	VFMADD231PD  Y1, Y0, Y9
 	VFMADD231PD  Y2, Y0, Y10
 	VMOVDDUP     product_alpha+0(AX), X0
@@ -5069,46 +5231,56 @@ skip56:
 	JNE  skip60
 
 	// Dot products of 1 rows with 4 columns.
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	MOVQ   DX, CX
-	MOVQ   product_b+strided_data+0(AX), DX
-	MOVQ   product_k+0(AX), SI
-	CMPQ   SI, $0x04
-	JLE    skip61
+	VXORPD  X2, X2, X2
+	VXORPD  X3, X3, X3
+	VXORPD  X4, X4, X4
+	VXORPD  X5, X5, X5
+	MOVQ    DX, CX
+	MOVQ    product_b+strided_data+0(AX), SI
+	MOVQ    $0x00000100, DI
+	MOVQ    product_k+0(AX), R10
+	CMPQ    R10, product_a+strided_down+0(AX)
+	MOVQ    $0x00001000, R10
+	CMOVQEQ R10, DI
+	ADDQ    DX, DI
+	MOVQ    DI, DX
+	MOVQ    product_k+0(AX), DI
+	CMPQ    DI, $0x04
+	JLE     skip61
 
 loop62:
 	VMOVUPD     (CX), Y1
-	VMOVUPD     (DX), Y0
+	PREFETCHT0  (DX)
+	VMOVUPD     (SI), Y0
 	VFMADD231PD Y1, Y0, Y2
-	VMOVUPD     (DX)(R8*1), Y0
+	VMOVUPD     (SI)(R8*1), Y0
 	VFMADD231PD Y1, Y0, Y3
-	VMOVUPD     (DX)(R8*2), Y0
+	VMOVUPD     (SI)(R8*2), Y0
 	VFMADD231PD Y1, Y0, Y4
-	VMOVUPD     (DX)(R9*1), Y0
+	VMOVUPD     (SI)(R9*1), Y0
 	VFMADD231PD Y1, Y0, Y5
 	ADDQ        $0x20, CX
 	ADDQ        $0x20, DX
-	SUBQ        $0x04, SI
-	CMPQ        SI, $0x04
+	ADDQ        $0x20, SI
+	SUBQ        $0x04, DI
+	CMPQ        DI, $0x04
 	JG          loop62
 
 skip61:
 	VMOVUPD      (SP), Y1
 	VMASKMOVPD   (CX), Y1, Y1
+	PREFETCHT0   (DX)
 	VMOVUPD      (SP), Y0
-	VMASKMOVPD   (DX), Y0, Y0
+	VMASKMOVPD   (SI), Y0, Y0
 	VFMADD231PD  Y1, Y0, Y2
 	VMOVUPD      (SP), Y0
-	VMASKMOVPD   (DX)(R8*1), Y0, Y0
+	VMASKMOVPD   (SI)(R8*1), Y0, Y0
 	VFMADD231PD  Y1, Y0, Y3
 	VMOVUPD      (SP), Y0
-	VMASKMOVPD   (DX)(R8*2), Y0, Y0
+	VMASKMOVPD   (SI)(R8*2), Y0, Y0
 	VFMADD231PD  Y1, Y0, Y4
 	VMOVUPD      (SP), Y0
-	VMASKMOVPD   (DX)(R9*1), Y0, Y0
+	VMASKMOVPD   (SI)(R9*1), Y0, Y0
 	VFMADD231PD  Y1, Y0, Y5
 	VMOVDDUP     product_alpha+0(AX), X0
 	VUNPCKHPD    Y2, Y2, Y1
@@ -5199,63 +5371,63 @@ TEXT ·sweepRowsAVX2(SB), NOSPLIT, $0-8
 	JG   skip1
 
 	// Sweep of 1 rows.
-	MOVQ   sweep_first+0(AX), CX
 	MOVQ   sweep_count+0(AX), DX
+	MOVQ   sweep_first+0(AX), CX
 	MOVQ   CX, BX
 	ANDQ   $-4, BX
-	MOVQ   sweep_c+0(AX), SI
-	LEAQ   (SI)(BX*8), SI
-	MOVQ   sweep_vStride+0(AX), DI
-	SHLQ   $0x03, DI
-	IMULQ  CX, DI
-	ADDQ   sweep_v+0(AX), DI
-	VXORPD X3, X3, X3
+	MOVQ   sweep_vStride+0(AX), SI
+	SHLQ   $0x03, SI
+	IMULQ  CX, SI
+	ADDQ   sweep_v+0(AX), SI
+	VXORPD X4, X4, X4
+	MOVQ   sweep_c+0(AX), DI
+	LEAQ   (DI)(BX*8), DI
 
 pass2:
-	VMOVUPD     (DI)(BX*8), Y2
-	VMOVUPD     (SI), Y0
-	VFMADD231PD Y2, Y0, Y3
-	ADDQ        $0x20, SI
+	VMOVUPD     (SI)(BX*8), Y3
+	VMOVUPD     (DI), Y0
+	VFMADD231PD Y3, Y0, Y4
+	ADDQ        $0x20, DI
 	ADDQ        $0x04, BX
 	CMPQ        BX, sweep_length+0(AX)
 	JL          pass2
 
 weigh3:
 	MOVQ         sweep_tau+0(AX), BX
-	VBROADCASTSD (BX)(CX*8), Y1
-	VPERM2F128   $0x01, Y3, Y3, Y0
-	VADDPD       Y0, Y3, Y3
-	VPERMILPD    $0x55, Y3, Y0
-	VADDPD       Y0, Y3, Y3
-	VMULPD       Y1, Y3, Y4
-	DECQ         DX
-	JE           last4
+	VBROADCASTSD (BX)(CX*8), Y2
+	VPERM2F128   $0x01, Y4, Y4, Y0
+	VADDPD       Y0, Y4, Y4
+	VPERMILPD    $0x55, Y4, Y0
+	VADDPD       Y0, Y4, Y4
+	VMULPD       Y2, Y4, Y5
+	SUBQ         $0x01, DX
+	JLE          last4
 	MOVQ         CX, BX
 	ADDQ         sweep_step+0(AX), CX
 	MOVQ         BX, SI
 	CMPQ         CX, SI
 	CMOVQLT      CX, SI
 	ANDQ         $-4, SI
-	MOVQ         sweep_c+0(AX), DI
-	LEAQ         (DI)(SI*8), DI
-	MOVQ         sweep_vStride+0(AX), R8
-	SHLQ         $0x03, R8
-	IMULQ        BX, R8
-	ADDQ         sweep_v+0(AX), R8
+	MOVQ         sweep_vStride+0(AX), DI
+	SHLQ         $0x03, DI
+	IMULQ        BX, DI
+	ADDQ         sweep_v+0(AX), DI
 	MOVQ         sweep_vStride+0(AX), BX
 	SHLQ         $0x03, BX
 	IMULQ        CX, BX
 	ADDQ         sweep_v+0(AX), BX
-	VXORPD       X3, X3, X3
+	VXORPD       X4, X4, X4
+	MOVQ         sweep_c+0(AX), R8
+	LEAQ         (R8)(SI*8), R8
 
 pass5:
-	VMOVUPD      (R8)(SI*8), Y1
-	VMOVUPD      (BX)(SI*8), Y2
-	VMOVUPD      (DI), Y0
-	VFNMADD231PD Y1, Y4, Y0
-	VMOVUPD      Y0, (DI)
-	VFMADD231PD  Y2, Y0, Y3
-	ADDQ         $0x20, DI
+	VMOVUPD      (DI)(SI*8), Y2
+	VMOVUPD      (BX)(SI*8), Y3
+	VMOVUPD      (R8), Y0
+	VFNMADD231PD Y2, Y5, Y0
+	VMOVUPD      Y0, (R8)
+	VFMADD231PD  Y3, Y0, Y4
+	ADDQ         $0x20, R8
 	ADDQ         $0x04, SI
 	CMPQ         SI, sweep_length+0(AX)
 	JL           pass5
@@ -5264,19 +5436,19 @@ pass5:
 last4:
 	MOVQ  CX, DX
 	ANDQ  $-4, DX
-	MOVQ  sweep_c+0(AX), BX
-	LEAQ  (BX)(DX*8), BX
-	MOVQ  sweep_vStride+0(AX), SI
-	SHLQ  $0x03, SI
-	IMULQ CX, SI
-	ADDQ  sweep_v+0(AX), SI
+	MOVQ  sweep_vStride+0(AX), BX
+	SHLQ  $0x03, BX
+	IMULQ CX, BX
+	ADDQ  sweep_v+0(AX), BX
+	MOVQ  sweep_c+0(AX), CX
+	LEAQ  (CX)(DX*8), CX
 
 pass6:
-	VMOVUPD      (SI)(DX*8), Y1
-	VMOVUPD      (BX), Y0
-	VFNMADD231PD Y1, Y4, Y0
-	VMOVUPD      Y0, (BX)
-	ADDQ         $0x20, BX
+	VMOVUPD      (BX)(DX*8), Y2
+	VMOVUPD      (CX), Y0
+	VFNMADD231PD Y2, Y5, Y0
+	VMOVUPD      Y0, (CX)
+	ADDQ         $0x20, CX
 	ADDQ         $0x04, DX
 	CMPQ         DX, sweep_length+0(AX)
 	JL           pass6
@@ -5288,76 +5460,76 @@ skip1:
 	JG   skip7
 
 	// Sweep of 2 rows.
-	MOVQ   sweep_first+0(AX), DX
 	MOVQ   sweep_count+0(AX), BX
+	MOVQ   sweep_first+0(AX), DX
 	MOVQ   DX, SI
 	ANDQ   $-4, SI
-	MOVQ   sweep_c+0(AX), DI
-	LEAQ   (DI)(SI*8), DI
-	MOVQ   sweep_vStride+0(AX), R8
-	SHLQ   $0x03, R8
-	IMULQ  DX, R8
-	ADDQ   sweep_v+0(AX), R8
-	VXORPD X3, X3, X3
+	MOVQ   sweep_vStride+0(AX), DI
+	SHLQ   $0x03, DI
+	IMULQ  DX, DI
+	ADDQ   sweep_v+0(AX), DI
 	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	MOVQ   sweep_c+0(AX), R8
+	LEAQ   (R8)(SI*8), R8
 
 pass8:
-	VMOVUPD     (R8)(SI*8), Y2
-	VMOVUPD     (DI), Y0
-	VFMADD231PD Y2, Y0, Y3
-	VMOVUPD     (DI)(CX*1), Y0
-	VFMADD231PD Y2, Y0, Y4
-	ADDQ        $0x20, DI
+	VMOVUPD     (DI)(SI*8), Y3
+	VMOVUPD     (R8), Y0
+	VFMADD231PD Y3, Y0, Y4
+	VMOVUPD     (R8)(CX*1), Y0
+	VFMADD231PD Y3, Y0, Y5
+	ADDQ        $0x20, R8
 	ADDQ        $0x04, SI
 	CMPQ        SI, sweep_length+0(AX)
 	JL          pass8
 
 weigh9:
 	MOVQ         sweep_tau+0(AX), SI
-	VBROADCASTSD (SI)(DX*8), Y1
-	VPERM2F128   $0x01, Y3, Y3, Y0
-	VADDPD       Y0, Y3, Y3
-	VPERMILPD    $0x55, Y3, Y0
-	VADDPD       Y0, Y3, Y3
-	VMULPD       Y1, Y3, Y5
+	VBROADCASTSD (SI)(DX*8), Y2
 	VPERM2F128   $0x01, Y4, Y4, Y0
 	VADDPD       Y0, Y4, Y4
 	VPERMILPD    $0x55, Y4, Y0
 	VADDPD       Y0, Y4, Y4
-	VMULPD       Y1, Y4, Y6
-	DECQ         BX
-	JE           last10
+	VMULPD       Y2, Y4, Y6
+	VPERM2F128   $0x01, Y5, Y5, Y0
+	VADDPD       Y0, Y5, Y5
+	VPERMILPD    $0x55, Y5, Y0
+	VADDPD       Y0, Y5, Y5
+	VMULPD       Y2, Y5, Y7
+	SUBQ         $0x01, BX
+	JLE          last10
 	MOVQ         DX, SI
 	ADDQ         sweep_step+0(AX), DX
 	MOVQ         SI, DI
 	CMPQ         DX, DI
 	CMOVQLT      DX, DI
 	ANDQ         $-4, DI
-	MOVQ         sweep_c+0(AX), R8
-	LEAQ         (R8)(DI*8), R8
-	MOVQ         sweep_vStride+0(AX), R9
-	SHLQ         $0x03, R9
-	IMULQ        SI, R9
-	ADDQ         sweep_v+0(AX), R9
+	MOVQ         sweep_vStride+0(AX), R8
+	SHLQ         $0x03, R8
+	IMULQ        SI, R8
+	ADDQ         sweep_v+0(AX), R8
 	MOVQ         sweep_vStride+0(AX), SI
 	SHLQ         $0x03, SI
 	IMULQ        DX, SI
 	ADDQ         sweep_v+0(AX), SI
-	VXORPD       X3, X3, X3
 	VXORPD       X4, X4, X4
+	VXORPD       X5, X5, X5
+	MOVQ         sweep_c+0(AX), R9
+	LEAQ         (R9)(DI*8), R9
 
 pass11:
-	VMOVUPD      (R9)(DI*8), Y1
-	VMOVUPD      (SI)(DI*8), Y2
-	VMOVUPD      (R8), Y0
-	VFNMADD231PD Y1, Y5, Y0
-	VMOVUPD      Y0, (R8)
-	VFMADD231PD  Y2, Y0, Y3
-	VMOVUPD      (R8)(CX*1), Y0
-	VFNMADD231PD Y1, Y6, Y0
-	VMOVUPD      Y0, (R8)(CX*1)
-	VFMADD231PD  Y2, Y0, Y4
-	ADDQ         $0x20, R8
+	VMOVUPD      (R8)(DI*8), Y2
+	VMOVUPD      (SI)(DI*8), Y3
+	VMOVUPD      (R9), Y0
+	VFNMADD231PD Y2, Y6, Y0
+	VMOVUPD      Y0, (R9)
+	VFMADD231PD  Y3, Y0, Y4
+	VMOVUPD      (R9)(CX*1), Y0
+	VFNMADD231PD Y2, Y7, Y0
+	VMOVUPD      Y0, (R9)(CX*1)
+	VFMADD231PD  Y3, Y0, Y5
+	ADDQ         $0x20, R9
 	ADDQ         $0x04, DI
 	CMPQ         DI, sweep_length+0(AX)
 	JL           pass11
@@ -5366,22 +5538,22 @@ pass11:
 last10:
 	MOVQ  DX, BX
 	ANDQ  $-4, BX
-	MOVQ  sweep_c+0(AX), SI
-	LEAQ  (SI)(BX*8), SI
-	MOVQ  sweep_vStride+0(AX), DI
-	SHLQ  $0x03, DI
-	IMULQ DX, DI
-	ADDQ  sweep_v+0(AX), DI
+	MOVQ  sweep_vStride+0(AX), SI
+	SHLQ  $0x03, SI
+	IMULQ DX, SI
+	ADDQ  sweep_v+0(AX), SI
+	MOVQ  sweep_c+0(AX), DX
+	LEAQ  (DX)(BX*8), DX
 
 pass12:
-	VMOVUPD      (DI)(BX*8), Y1
-	VMOVUPD      (SI), Y0
-	VFNMADD231PD Y1, Y5, Y0
-	VMOVUPD      Y0, (SI)
-	VMOVUPD      (SI)(CX*1), Y0
-	VFNMADD231PD Y1, Y6, Y0
-	VMOVUPD      Y0, (SI)(CX*1)
-	ADDQ         $0x20, SI
+	VMOVUPD      (SI)(BX*8), Y2
+	VMOVUPD      (DX), Y0
+	VFNMADD231PD Y2, Y6, Y0
+	VMOVUPD      Y0, (DX)
+	VMOVUPD      (DX)(CX*1), Y0
+	VFNMADD231PD Y2, Y7, Y0
+	VMOVUPD      Y0, (DX)(CX*1)
+	ADDQ         $0x20, DX
 	ADDQ         $0x04, BX
 	CMPQ         BX, sweep_length+0(AX)
 	JL           pass12
@@ -5393,89 +5565,89 @@ skip7:
 	JG   skip13
 
 	// Sweep of 3 rows.
-	MOVQ   sweep_first+0(AX), DX
 	MOVQ   sweep_count+0(AX), BX
+	MOVQ   sweep_first+0(AX), DX
 	MOVQ   DX, SI
 	ANDQ   $-4, SI
-	MOVQ   sweep_c+0(AX), DI
-	LEAQ   (DI)(SI*8), DI
-	MOVQ   sweep_vStride+0(AX), R8
-	SHLQ   $0x03, R8
-	IMULQ  DX, R8
-	ADDQ   sweep_v+0(AX), R8
-	VXORPD X3, X3, X3
+	MOVQ   sweep_vStride+0(AX), DI
+	SHLQ   $0x03, DI
+	IMULQ  DX, DI
+	ADDQ   sweep_v+0(AX), DI
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	MOVQ   sweep_c+0(AX), R8
+	LEAQ   (R8)(SI*8), R8
 
 pass14:
-	VMOVUPD     (R8)(SI*8), Y2
-	VMOVUPD     (DI), Y0
-	VFMADD231PD Y2, Y0, Y3
-	VMOVUPD     (DI)(CX*1), Y0
-	VFMADD231PD Y2, Y0, Y4
-	VMOVUPD     (DI)(CX*2), Y0
-	VFMADD231PD Y2, Y0, Y5
-	ADDQ        $0x20, DI
+	VMOVUPD     (DI)(SI*8), Y3
+	VMOVUPD     (R8), Y0
+	VFMADD231PD Y3, Y0, Y4
+	VMOVUPD     (R8)(CX*1), Y0
+	VFMADD231PD Y3, Y0, Y5
+	VMOVUPD     (R8)(CX*2), Y0
+	VFMADD231PD Y3, Y0, Y6
+	ADDQ        $0x20, R8
 	ADDQ        $0x04, SI
 	CMPQ        SI, sweep_length+0(AX)
 	JL          pass14
 
 weigh15:
 	MOVQ         sweep_tau+0(AX), SI
-	VBROADCASTSD (SI)(DX*8), Y1
-	VPERM2F128   $0x01, Y3, Y3, Y0
-	VADDPD       Y0, Y3, Y3
-	VPERMILPD    $0x55, Y3, Y0
-	VADDPD       Y0, Y3, Y3
-	VMULPD       Y1, Y3, Y6
+	VBROADCASTSD (SI)(DX*8), Y2
 	VPERM2F128   $0x01, Y4, Y4, Y0
 	VADDPD       Y0, Y4, Y4
 	VPERMILPD    $0x55, Y4, Y0
 	VADDPD       Y0, Y4, Y4
-	VMULPD       Y1, Y4, Y7
+	VMULPD       Y2, Y4, Y7
 	VPERM2F128   $0x01, Y5, Y5, Y0
 	VADDPD       Y0, Y5, Y5
 	VPERMILPD    $0x55, Y5, Y0
 	VADDPD       Y0, Y5, Y5
-	VMULPD       Y1, Y5, Y8
-	DECQ         BX
-	JE           last16
+	VMULPD       Y2, Y5, Y8
+	VPERM2F128   $0x01, Y6, Y6, Y0
+	VADDPD       Y0, Y6, Y6
+	VPERMILPD    $0x55, Y6, Y0
+	VADDPD       Y0, Y6, Y6
+	VMULPD       Y2, Y6, Y9
+	SUBQ         $0x01, BX
+	JLE          last16
 	MOVQ         DX, SI
 	ADDQ         sweep_step+0(AX), DX
 	MOVQ         SI, DI
 	CMPQ         DX, DI
 	CMOVQLT      DX, DI
 	ANDQ         $-4, DI
-	MOVQ         sweep_c+0(AX), R8
-	LEAQ         (R8)(DI*8), R8
-	MOVQ         sweep_vStride+0(AX), R9
-	SHLQ         $0x03, R9
-	IMULQ        SI, R9
-	ADDQ         sweep_v+0(AX), R9
+	MOVQ         sweep_vStride+0(AX), R8
+	SHLQ         $0x03, R8
+	IMULQ        SI, R8
+	ADDQ         sweep_v+0(AX), R8
 	MOVQ         sweep_vStride+0(AX), SI
 	SHLQ         $0x03, SI
 	IMULQ        DX, SI
 	ADDQ         sweep_v+0(AX), SI
-	VXORPD       X3, X3, X3
 	VXORPD       X4, X4, X4
 	VXORPD       X5, X5, X5
+	VXORPD       X6, X6, X6
+	MOVQ         sweep_c+0(AX), R9
+	LEAQ         (R9)(DI*8), R9
 
 pass17:
-	VMOVUPD      (R9)(DI*8), Y1
-	VMOVUPD      (SI)(DI*8), Y2
-	VMOVUPD      (R8), Y0
-	VFNMADD231PD Y1, Y6, Y0
-	VMOVUPD      Y0, (R8)
-	VFMADD231PD  Y2, Y0, Y3
-	VMOVUPD      (R8)(CX*1), Y0
-	VFNMADD231PD Y1, Y7, Y0
-	VMOVUPD      Y0, (R8)(CX*1)
-	VFMADD231PD  Y2, Y0, Y4
-	VMOVUPD      (R8)(CX*2), Y0
-	VFNMADD231PD Y1, Y8, Y0
-	VMOVUPD      Y0, (R8)(CX*2)
-	VFMADD231PD  Y2, Y0, Y5
-	ADDQ         $0x20, R8
+	VMOVUPD      (R8)(DI*8), Y2
+	VMOVUPD      (SI)(DI*8), Y3
+	VMOVUPD      (R9), Y0
+	VFNMADD231PD Y2, Y7, Y0
+	VMOVUPD      Y0, (R9)
+	VFMADD231PD  Y3, Y0, Y4
+	VMOVUPD      (R9)(CX*1), Y0
+	VFNMADD231PD Y2, Y8, Y0
+	VMOVUPD      Y0, (R9)(CX*1)
+	VFMADD231PD  Y3, Y0, Y5
+	VMOVUPD      (R9)(CX*2), Y0
+	VFNMADD231PD Y2, Y9, Y0
+	VMOVUPD      Y0, (R9)(CX*2)
+	VFMADD231PD  Y3, Y0, Y6
+	ADDQ         $0x20, R9
 	ADDQ         $0x04, DI
 	CMPQ         DI, sweep_length+0(AX)
 	JL           pass17
@@ -5484,25 +5656,25 @@ pass17:
 last16:
 	MOVQ  DX, BX
 	ANDQ  $-4, BX
-	MOVQ  sweep_c+0(AX), SI
-	LEAQ  (SI)(BX*8), SI
-	MOVQ  sweep_vStride+0(AX), DI
-	SHLQ  $0x03, DI
-	IMULQ DX, DI
-	ADDQ  sweep_v+0(AX), DI
+	MOVQ  sweep_vStride+0(AX), SI
+	SHLQ  $0x03, SI
+	IMULQ DX, SI
+	ADDQ  sweep_v+0(AX), SI
+	MOVQ  sweep_c+0(AX), DX
+	LEAQ  (DX)(BX*8), DX
 
 pass18:
-	VMOVUPD      (DI)(BX*8), Y1
-	VMOVUPD      (SI), Y0
-	VFNMADD231PD Y1, Y6, Y0
-	VMOVUPD      Y0, (SI)
-	VMOVUPD      (SI)(CX*1), Y0
-	VFNMADD231PD Y1, Y7, Y0
-	VMOVUPD      Y0, (SI)(CX*1)
-	VMOVUPD      (SI)(CX*2), Y0
-	VFNMADD231PD Y1, Y8, Y0
-	VMOVUPD      Y0, (SI)(CX*2)
-	ADDQ         $0x20, SI
+	VMOVUPD      (SI)(BX*8), Y2
+	VMOVUPD      (DX), Y0
+	VFNMADD231PD Y2, Y7, Y0
+	VMOVUPD      Y0, (DX)
+	VMOVUPD      (DX)(CX*1), Y0
+	VFNMADD231PD Y2, Y8, Y0
+	VMOVUPD      Y0, (DX)(CX*1)
+	VMOVUPD      (DX)(CX*2), Y0
+	VFNMADD231PD Y2, Y9, Y0
+	VMOVUPD      Y0, (DX)(CX*2)
+	ADDQ         $0x20, DX
 	ADDQ         $0x04, BX
 	CMPQ         BX, sweep_length+0(AX)
 	JL           pass18
@@ -5511,102 +5683,102 @@ pass18:
 
 skip13:
 	// Sweep of 4 rows.
-	MOVQ   sweep_first+0(AX), BX
 	MOVQ   sweep_count+0(AX), SI
+	MOVQ   sweep_first+0(AX), BX
 	MOVQ   BX, DI
 	ANDQ   $-4, DI
-	MOVQ   sweep_c+0(AX), R8
-	LEAQ   (R8)(DI*8), R8
-	MOVQ   sweep_vStride+0(AX), R9
-	SHLQ   $0x03, R9
-	IMULQ  BX, R9
-	ADDQ   sweep_v+0(AX), R9
-	VXORPD X3, X3, X3
+	MOVQ   sweep_vStride+0(AX), R8
+	SHLQ   $0x03, R8
+	IMULQ  BX, R8
+	ADDQ   sweep_v+0(AX), R8
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	MOVQ   sweep_c+0(AX), R9
+	LEAQ   (R9)(DI*8), R9
 
 pass19:
-	VMOVUPD     (R9)(DI*8), Y2
-	VMOVUPD     (R8), Y0
-	VFMADD231PD Y2, Y0, Y3
-	VMOVUPD     (R8)(CX*1), Y0
-	VFMADD231PD Y2, Y0, Y4
-	VMOVUPD     (R8)(CX*2), Y0
-	VFMADD231PD Y2, Y0, Y5
-	VMOVUPD     (R8)(DX*1), Y0
-	VFMADD231PD Y2, Y0, Y6
-	ADDQ        $0x20, R8
+	VMOVUPD     (R8)(DI*8), Y3
+	VMOVUPD     (R9), Y0
+	VFMADD231PD Y3, Y0, Y4
+	VMOVUPD     (R9)(CX*1), Y0
+	VFMADD231PD Y3, Y0, Y5
+	VMOVUPD     (R9)(CX*2), Y0
+	VFMADD231PD Y3, Y0, Y6
+	VMOVUPD     (R9)(DX*1), Y0
+	VFMADD231PD Y3, Y0, Y7
+	ADDQ        $0x20, R9
 	ADDQ        $0x04, DI
 	CMPQ        DI, sweep_length+0(AX)
 	JL          pass19
 
 weigh20:
 	MOVQ         sweep_tau+0(AX), DI
-	VBROADCASTSD (DI)(BX*8), Y1
-	VPERM2F128   $0x01, Y3, Y3, Y0
-	VADDPD       Y0, Y3, Y3
-	VPERMILPD    $0x55, Y3, Y0
-	VADDPD       Y0, Y3, Y3
-	VMULPD       Y1, Y3, Y7
+	VBROADCASTSD (DI)(BX*8), Y2
 	VPERM2F128   $0x01, Y4, Y4, Y0
 	VADDPD       Y0, Y4, Y4
 	VPERMILPD    $0x55, Y4, Y0
 	VADDPD       Y0, Y4, Y4
-	VMULPD       Y1, Y4, Y8
+	VMULPD       Y2, Y4, Y8
 	VPERM2F128   $0x01, Y5, Y5, Y0
 	VADDPD       Y0, Y5, Y5
 	VPERMILPD    $0x55, Y5, Y0
 	VADDPD       Y0, Y5, Y5
-	VMULPD       Y1, Y5, Y9
+	VMULPD       Y2, Y5, Y9
 	VPERM2F128   $0x01, Y6, Y6, Y0
 	VADDPD       Y0, Y6, Y6
 	VPERMILPD    $0x55, Y6, Y0
 	VADDPD       Y0, Y6, Y6
-	VMULPD       Y1, Y6, Y10
-	DECQ         SI
-	JE           last21
+	VMULPD       Y2, Y6, Y10
+	VPERM2F128   $0x01, Y7, Y7, Y0
+	VADDPD       Y0, Y7, Y7
+	VPERMILPD    $0x55, Y7, Y0
+	VADDPD       Y0, Y7, Y7
+	VMULPD       Y2, Y7, Y11
+	SUBQ         $0x01, SI
+	JLE          last21
 	MOVQ         BX, DI
 	ADDQ         sweep_step+0(AX), BX
 	MOVQ         DI, R8
 	CMPQ         BX, R8
 	CMOVQLT      BX, R8
 	ANDQ         $-4, R8
-	MOVQ         sweep_c+0(AX), R9
-	LEAQ         (R9)(R8*8), R9
-	MOVQ         sweep_vStride+0(AX), R10
-	SHLQ         $0x03, R10
-	IMULQ        DI, R10
-	ADDQ         sweep_v+0(AX), R10
+	MOVQ         sweep_vStride+0(AX), R9
+	SHLQ         $0x03, R9
+	IMULQ        DI, R9
+	ADDQ         sweep_v+0(AX), R9
 	MOVQ         sweep_vStride+0(AX), DI
 	SHLQ         $0x03, DI
 	IMULQ        BX, DI
 	ADDQ         sweep_v+0(AX), DI
-	VXORPD       X3, X3, X3
 	VXORPD       X4, X4, X4
 	VXORPD       X5, X5, X5
 	VXORPD       X6, X6, X6
+	VXORPD       X7, X7, X7
+	MOVQ         sweep_c+0(AX), R10
+	LEAQ         (R10)(R8*8), R10
 
 pass22:
-	VMOVUPD      (R10)(R8*8), Y1
-	VMOVUPD      (DI)(R8*8), Y2
-	VMOVUPD      (R9), Y0
-	VFNMADD231PD Y1, Y7, Y0
-	VMOVUPD      Y0, (R9)
-	VFMADD231PD  Y2, Y0, Y3
-	VMOVUPD      (R9)(CX*1), Y0
-	VFNMADD231PD Y1, Y8, Y0
-	VMOVUPD      Y0, (R9)(CX*1)
-	VFMADD231PD  Y2, Y0, Y4
-	VMOVUPD      (R9)(CX*2), Y0
-	VFNMADD231PD Y1, Y9, Y0
-	VMOVUPD      Y0, (R9)(CX*2)
-	VFMADD231PD  Y2, Y0, Y5
-	VMOVUPD      (R9)(DX*1), Y0
-	VFNMADD231PD Y1, Y10, Y0
-	VMOVUPD      Y0, (R9)(DX*1)
-	VFMADD231PD  Y2, Y0, Y6
-	ADDQ         $0x20, R9
+	VMOVUPD      (R9)(R8*8), Y2
+	VMOVUPD      (DI)(R8*8), Y3
+	VMOVUPD      (R10), Y0
+	VFNMADD231PD Y2, Y8, Y0
+	VMOVUPD      Y0, (R10)
+	VFMADD231PD  Y3, Y0, Y4
+	VMOVUPD      (R10)(CX*1), Y0
+	VFNMADD231PD Y2, Y9, Y0
+	VMOVUPD      Y0, (R10)(CX*1)
+	VFMADD231PD  Y3, Y0, Y5
+	VMOVUPD      (R10)(CX*2), Y0
+	VFNMADD231PD Y2, Y10, Y0
+	VMOVUPD      Y0, (R10)(CX*2)
+	VFMADD231PD  Y3, Y0, Y6
+	VMOVUPD      (R10)(DX*1), Y0
+	VFNMADD231PD Y2, Y11, Y0
+	VMOVUPD      Y0, (R10)(DX*1)
+	VFMADD231PD  Y3, Y0, Y7
+	ADDQ         $0x20, R10
 	ADDQ         $0x04, R8
 	CMPQ         R8, sweep_length+0(AX)
 	JL           pass22
@@ -5615,28 +5787,28 @@ pass22:
 last21:
 	MOVQ  BX, SI
 	ANDQ  $-4, SI
-	MOVQ  sweep_c+0(AX), DI
-	LEAQ  (DI)(SI*8), DI
-	MOVQ  sweep_vStride+0(AX), R8
-	SHLQ  $0x03, R8
-	IMULQ BX, R8
-	ADDQ  sweep_v+0(AX), R8
+	MOVQ  sweep_vStride+0(AX), DI
+	SHLQ  $0x03, DI
+	IMULQ BX, DI
+	ADDQ  sweep_v+0(AX), DI
+	MOVQ  sweep_c+0(AX), BX
+	LEAQ  (BX)(SI*8), BX
 
 pass23:
-	VMOVUPD      (R8)(SI*8), Y1
-	VMOVUPD      (DI), Y0
-	VFNMADD231PD Y1, Y7, Y0
-	VMOVUPD      Y0, (DI)
-	VMOVUPD      (DI)(CX*1), Y0
-	VFNMADD231PD Y1, Y8, Y0
-	VMOVUPD      Y0, (DI)(CX*1)
-	VMOVUPD      (DI)(CX*2), Y0
-	VFNMADD231PD Y1, Y9, Y0
-	VMOVUPD      Y0, (DI)(CX*2)
-	VMOVUPD      (DI)(DX*1), Y0
-	VFNMADD231PD Y1, Y10, Y0
-	VMOVUPD      Y0, (DI)(DX*1)
-	ADDQ         $0x20, DI
+	VMOVUPD      (DI)(SI*8), Y2
+	VMOVUPD      (BX), Y0
+	VFNMADD231PD Y2, Y8, Y0
+	VMOVUPD      Y0, (BX)
+	VMOVUPD      (BX)(CX*1), Y0
+	VFNMADD231PD Y2, Y9, Y0
+	VMOVUPD      Y0, (BX)(CX*1)
+	VMOVUPD      (BX)(CX*2), Y0
+	VFNMADD231PD Y2, Y10, Y0
+	VMOVUPD      Y0, (BX)(CX*2)
+	VMOVUPD      (BX)(DX*1), Y0
+	VFNMADD231PD Y2, Y11, Y0
+	VMOVUPD      Y0, (BX)(DX*1)
+	ADDQ         $0x20, BX
 	ADDQ         $0x04, SI
 	CMPQ         SI, sweep_length+0(AX)
 	JL           pass23
@@ -5647,84 +5819,84 @@ pass23:
 // Requires: AVX, CMOV, FMA3
 TEXT ·sweepColumnsAVX2(SB), NOSPLIT, $0-8
 	MOVQ   args+0(FP), AX
-	MOVQ   sweep_first+0(AX), CX
 	MOVQ   sweep_count+0(AX), DX
+	MOVQ   sweep_first+0(AX), CX
 	MOVQ   CX, BX
-	IMUL3Q $0x00000080, BX, SI
-	ADDQ   sweep_c+0(AX), SI
-	MOVQ   sweep_vStride+0(AX), DI
-	SHLQ   $0x03, DI
-	IMULQ  CX, DI
-	ADDQ   sweep_v+0(AX), DI
-	VXORPD X3, X3, X3
+	MOVQ   sweep_vStride+0(AX), SI
+	SHLQ   $0x03, SI
+	IMULQ  CX, SI
+	ADDQ   sweep_v+0(AX), SI
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	IMUL3Q $0x00000080, BX, DI
+	ADDQ   sweep_c+0(AX), DI
 
 pass1:
-	VBROADCASTSD (DI)(BX*8), Y2
-	VMOVUPD      (SI), Y0
-	VFMADD231PD  Y2, Y0, Y3
-	VMOVUPD      32(SI), Y0
-	VFMADD231PD  Y2, Y0, Y4
-	VMOVUPD      64(SI), Y0
-	VFMADD231PD  Y2, Y0, Y5
-	VMOVUPD      96(SI), Y0
-	VFMADD231PD  Y2, Y0, Y6
-	ADDQ         $0x00000080, SI
+	VBROADCASTSD (SI)(BX*8), Y3
+	VMOVUPD      (DI), Y0
+	VFMADD231PD  Y3, Y0, Y4
+	VMOVUPD      32(DI), Y0
+	VFMADD231PD  Y3, Y0, Y5
+	VMOVUPD      64(DI), Y0
+	VFMADD231PD  Y3, Y0, Y6
+	VMOVUPD      96(DI), Y0
+	VFMADD231PD  Y3, Y0, Y7
+	ADDQ         $0x00000080, DI
 	ADDQ         $0x01, BX
 	CMPQ         BX, sweep_length+0(AX)
 	JL           pass1
 
 weigh2:
 	MOVQ         sweep_tau+0(AX), BX
-	VBROADCASTSD (BX)(CX*8), Y1
-	VMULPD       Y1, Y3, Y7
-	VMULPD       Y1, Y4, Y8
-	VMULPD       Y1, Y5, Y9
-	VMULPD       Y1, Y6, Y10
-	DECQ         DX
-	JE           last3
+	VBROADCASTSD (BX)(CX*8), Y2
+	VMULPD       Y2, Y4, Y8
+	VMULPD       Y2, Y5, Y9
+	VMULPD       Y2, Y6, Y10
+	VMULPD       Y2, Y7, Y11
+	SUBQ         $0x01, DX
+	JLE          last3
 	MOVQ         CX, BX
 	ADDQ         sweep_step+0(AX), CX
 	MOVQ         BX, SI
 	CMPQ         CX, SI
 	CMOVQLT      CX, SI
-	IMUL3Q       $0x00000080, SI, DI
-	ADDQ         sweep_c+0(AX), DI
-	MOVQ         sweep_vStride+0(AX), R8
-	SHLQ         $0x03, R8
-	IMULQ        BX, R8
-	ADDQ         sweep_v+0(AX), R8
+	MOVQ         sweep_vStride+0(AX), DI
+	SHLQ         $0x03, DI
+	IMULQ        BX, DI
+	ADDQ         sweep_v+0(AX), DI
 	MOVQ         sweep_vStride+0(AX), BX
 	SHLQ         $0x03, BX
 	IMULQ        CX, BX
 	ADDQ         sweep_v+0(AX), BX
-	VXORPD       X3, X3, X3
 	VXORPD       X4, X4, X4
 	VXORPD       X5, X5, X5
 	VXORPD       X6, X6, X6
+	VXORPD       X7, X7, X7
+	IMUL3Q       $0x00000080, SI, R8
+	ADDQ         sweep_c+0(AX), R8
 
 pass4:
-	VBROADCASTSD (R8)(SI*8), Y1
-	VBROADCASTSD (BX)(SI*8), Y2
-	VMOVUPD      (DI), Y0
-	VFNMADD231PD Y1, Y7, Y0
-	VMOVUPD      Y0, (DI)
-	VFMADD231PD  Y2, Y0, Y3
-	VMOVUPD      32(DI), Y0
-	VFNMADD231PD Y1, Y8, Y0
-	VMOVUPD      Y0, 32(DI)
-	VFMADD231PD  Y2, Y0, Y4
-	VMOVUPD      64(DI), Y0
-	VFNMADD231PD Y1, Y9, Y0
-	VMOVUPD      Y0, 64(DI)
-	VFMADD231PD  Y2, Y0, Y5
-	VMOVUPD      96(DI), Y0
-	VFNMADD231PD Y1, Y10, Y0
-	VMOVUPD      Y0, 96(DI)
-	VFMADD231PD  Y2, Y0, Y6
-	ADDQ         $0x00000080, DI
+	VBROADCASTSD (DI)(SI*8), Y2
+	VBROADCASTSD (BX)(SI*8), Y3
+	VMOVUPD      (R8), Y0
+	VFNMADD231PD Y2, Y8, Y0
+	VMOVUPD      Y0, (R8)
+	VFMADD231PD  Y3, Y0, Y4
+	VMOVUPD      32(R8), Y0
+	VFNMADD231PD Y2, Y9, Y0
+	VMOVUPD      Y0, 32(R8)
+	VFMADD231PD  Y3, Y0, Y5
+	VMOVUPD      64(R8), Y0
+	VFNMADD231PD Y2, Y10, Y0
+	VMOVUPD      Y0, 64(R8)
+	VFMADD231PD  Y3, Y0, Y6
+	VMOVUPD      96(R8), Y0
+	VFNMADD231PD Y2, Y11, Y0
+	VMOVUPD      Y0, 96(R8)
+	VFMADD231PD  Y3, Y0, Y7
+	ADDQ         $0x00000080, R8
 	ADDQ         $0x01, SI
 	CMPQ         SI, sweep_length+0(AX)
 	JL           pass4
@@ -5732,28 +5904,28 @@ pass4:
 
 last3:
 	MOVQ   CX, DX
-	IMUL3Q $0x00000080, DX, BX
-	ADDQ   sweep_c+0(AX), BX
-	MOVQ   sweep_vStride+0(AX), SI
-	SHLQ   $0x03, SI
-	IMULQ  CX, SI
-	ADDQ   sweep_v+0(AX), SI
+	MOVQ   sweep_vStride+0(AX), BX
+	SHLQ   $0x03, BX
+	IMULQ  CX, BX
+	ADDQ   sweep_v+0(AX), BX
+	IMUL3Q $0x00000080, DX, CX
+	ADDQ   sweep_c+0(AX), CX
 
 pass5:
-	VBROADCASTSD (SI)(DX*8), Y1
-	VMOVUPD      (BX), Y0
-	VFNMADD231PD Y1, Y7, Y0
-	VMOVUPD      Y0, (BX)
-	VMOVUPD      32(BX), Y0
-	VFNMADD231PD Y1, Y8, Y0
-	VMOVUPD      Y0, 32(BX)
-	VMOVUPD      64(BX), Y0
-	VFNMADD231PD Y1, Y9, Y0
-	VMOVUPD      Y0, 64(BX)
-	VMOVUPD      96(BX), Y0
-	VFNMADD231PD Y1, Y10, Y0
-	VMOVUPD      Y0, 96(BX)
-	ADDQ         $0x00000080, BX
+	VBROADCASTSD (BX)(DX*8), Y2
+	VMOVUPD      (CX), Y0
+	VFNMADD231PD Y2, Y8, Y0
+	VMOVUPD      Y0, (CX)
+	VMOVUPD      32(CX), Y0
+	VFNMADD231PD Y2, Y9, Y0
+	VMOVUPD      Y0, 32(CX)
+	VMOVUPD      64(CX), Y0
+	VFNMADD231PD Y2, Y10, Y0
+	VMOVUPD      Y0, 64(CX)
+	VMOVUPD      96(CX), Y0
+	VFNMADD231PD Y2, Y11, Y0
+	VMOVUPD      Y0, 96(CX)
+	ADDQ         $0x00000080, CX
 	ADDQ         $0x01, DX
 	CMPQ         DX, sweep_length+0(AX)
 	JL           pass5

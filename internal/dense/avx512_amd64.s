@@ -3654,7 +3654,7 @@ skip147:
 	RET
 
 // func dotsAVX512(args *struct{})
-// Requires: AVX, AVX512DQ, AVX512F, AVX512VL, BMI2, FMA3
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL, BMI2, CMOV, FMA3, MMX+
 TEXT ·dotsAVX512(SB), NOSPLIT, $0-8
 	MOVQ  args+0(FP), AX
 	MOVQ  product_k+0(AX), CX
@@ -3679,37 +3679,52 @@ TEXT ·dotsAVX512(SB), NOSPLIT, $0-8
 
 loop3:
 	// Dot products of 4 rows with 1 columns.
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	VXORPD X8, X8, X8
-	MOVQ   DX, R8
-	MOVQ   product_b+strided_data+0(AX), R9
-	MOVQ   product_k+0(AX), R10
-	CMPQ   R10, $0x08
-	JLE    skip4
+	VXORPD  X5, X5, X5
+	VXORPD  X6, X6, X6
+	VXORPD  X7, X7, X7
+	VXORPD  X8, X8, X8
+	MOVQ    DX, R8
+	MOVQ    product_b+strided_data+0(AX), R9
+	MOVQ    $0x00000100, R10
+	MOVQ    product_k+0(AX), R11
+	CMPQ    R11, product_a+strided_down+0(AX)
+	MOVQ    $0x00001000, R11
+	CMOVQEQ R11, R10
+	ADDQ    DX, R10
+	MOVQ    product_k+0(AX), R11
+	CMPQ    R11, $0x08
+	JLE     skip4
 
 loop5:
 	VMOVUPD     (R8), Z1
+	PREFETCHT0  (R10)
 	VMOVUPD     (R8)(SI*1), Z2
+	PREFETCHT0  (R10)(SI*1)
 	VMOVUPD     (R8)(SI*2), Z3
+	PREFETCHT0  (R10)(SI*2)
 	VMOVUPD     (R8)(DI*1), Z4
+	PREFETCHT0  (R10)(DI*1)
 	VMOVUPD     (R9), Z0
 	VFMADD231PD Z1, Z0, Z5
 	VFMADD231PD Z2, Z0, Z6
 	VFMADD231PD Z3, Z0, Z7
 	VFMADD231PD Z4, Z0, Z8
 	ADDQ        $0x40, R8
+	ADDQ        $0x40, R10
 	ADDQ        $0x40, R9
-	SUBQ        $0x08, R10
-	CMPQ        R10, $0x08
+	SUBQ        $0x08, R11
+	CMPQ        R11, $0x08
 	JG          loop5
 
 skip4:
 	VMOVUPD.Z     (R8), K1, Z1
+	PREFETCHT0    (R10)
 	VMOVUPD.Z     (R8)(SI*1), K1, Z2
+	PREFETCHT0    (R10)(SI*1)
 	VMOVUPD.Z     (R8)(SI*2), K1, Z3
+	PREFETCHT0    (R10)(SI*2)
 	VMOVUPD.Z     (R8)(DI*1), K1, Z4
+	PREFETCHT0    (R10)(DI*1)
 	VMOVUPD.Z     (R9), K1, Z0
 	VFMADD231PD   Z1, Z0, Z5
 	VFMADD231PD   Z2, Z0, Z6
@@ -3769,34 +3784,48 @@ skip2:
 	JNE  skip7
 
 	// Dot products of 3 rows with 1 columns.
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	MOVQ   DX, CX
-	MOVQ   product_b+strided_data+0(AX), DX
-	MOVQ   product_k+0(AX), DI
-	CMPQ   DI, $0x08
-	JLE    skip8
+	VXORPD  X4, X4, X4
+	VXORPD  X5, X5, X5
+	VXORPD  X6, X6, X6
+	MOVQ    DX, CX
+	MOVQ    product_b+strided_data+0(AX), DI
+	MOVQ    $0x00000100, R8
+	MOVQ    product_k+0(AX), R9
+	CMPQ    R9, product_a+strided_down+0(AX)
+	MOVQ    $0x00001000, R9
+	CMOVQEQ R9, R8
+	ADDQ    DX, R8
+	MOVQ    R8, DX
+	MOVQ    product_k+0(AX), R8
+	CMPQ    R8, $0x08
+	JLE     skip8
 
 loop9:
 	VMOVUPD     (CX), Z1
+	PREFETCHT0  (DX)
 	VMOVUPD     (CX)(SI*1), Z2
+	PREFETCHT0  (DX)(SI*1)
 	VMOVUPD     (CX)(SI*2), Z3
-	VMOVUPD     (DX), Z0
+	PREFETCHT0  (DX)(SI*2)
+	VMOVUPD     (DI), Z0
 	VFMADD231PD Z1, Z0, Z4
 	VFMADD231PD Z2, Z0, Z5
 	VFMADD231PD Z3, Z0, Z6
 	ADDQ        $0x40, CX
 	ADDQ        $0x40, DX
-	SUBQ        $0x08, DI
-	CMPQ        DI, $0x08
+	ADDQ        $0x40, DI
+	SUBQ        $0x08, R8
+	CMPQ        R8, $0x08
 	JG          loop9
 
 skip8:
 	VMOVUPD.Z     (CX), K1, Z1
+	PREFETCHT0    (DX)
 	VMOVUPD.Z     (CX)(SI*1), K1, Z2
+	PREFETCHT0    (DX)(SI*1)
 	VMOVUPD.Z     (CX)(SI*2), K1, Z3
-	VMOVUPD.Z     (DX), K1, Z0
+	PREFETCHT0    (DX)(SI*2)
+	VMOVUPD.Z     (DI), K1, Z0
 	VFMADD231PD   Z1, Z0, Z4
 	VFMADD231PD   Z2, Z0, Z5
 	VFMADD231PD   Z3, Z0, Z6
@@ -3849,30 +3878,42 @@ skip7:
 	JNE  skip11
 
 	// Dot products of 2 rows with 1 columns.
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	MOVQ   DX, CX
-	MOVQ   product_b+strided_data+0(AX), DX
-	MOVQ   product_k+0(AX), DI
-	CMPQ   DI, $0x08
-	JLE    skip12
+	VXORPD  X3, X3, X3
+	VXORPD  X4, X4, X4
+	MOVQ    DX, CX
+	MOVQ    product_b+strided_data+0(AX), DI
+	MOVQ    $0x00000100, R8
+	MOVQ    product_k+0(AX), R9
+	CMPQ    R9, product_a+strided_down+0(AX)
+	MOVQ    $0x00001000, R9
+	CMOVQEQ R9, R8
+	ADDQ    DX, R8
+	MOVQ    R8, DX
+	MOVQ    product_k+0(AX), R8
+	CMPQ    R8, $0x08
+	JLE     skip12
 
 loop13:
 	VMOVUPD     (CX), Z1
+	PREFETCHT0  (DX)
 	VMOVUPD     (CX)(SI*1), Z2
-	VMOVUPD     (DX), Z0
+	PREFETCHT0  (DX)(SI*1)
+	VMOVUPD     (DI), Z0
 	VFMADD231PD Z1, Z0, Z3
 	VFMADD231PD Z2, Z0, Z4
 	ADDQ        $0x40, CX
 	ADDQ        $0x40, DX
-	SUBQ        $0x08, DI
-	CMPQ        DI, $0x08
+	ADDQ        $0x40, DI
+	SUBQ        $0x08, R8
+	CMPQ        R8, $0x08
 	JG          loop13
 
 skip12:
 	VMOVUPD.Z     (CX), K1, Z1
+	PREFETCHT0    (DX)
 	VMOVUPD.Z     (CX)(SI*1), K1, Z2
-	VMOVUPD.Z     (DX), K1, Z0
+	PREFETCHT0    (DX)(SI*1)
+	VMOVUPD.Z     (DI), K1, Z0
 	VFMADD231PD   Z1, Z0, Z3
 	VFMADD231PD   Z2, Z0, Z4
 	VMOVDDUP      product_alpha+0(AX), X0
@@ -3911,26 +3952,36 @@ skip11:
 	JNE  skip15
 
 	// Dot products of 1 rows with 1 columns.
-	VXORPD X2, X2, X2
-	MOVQ   DX, CX
-	MOVQ   product_b+strided_data+0(AX), DX
-	MOVQ   product_k+0(AX), SI
-	CMPQ   SI, $0x08
-	JLE    skip16
+	VXORPD  X2, X2, X2
+	MOVQ    DX, CX
+	MOVQ    product_b+strided_data+0(AX), SI
+	MOVQ    $0x00000100, DI
+	MOVQ    product_k+0(AX), R8
+	CMPQ    R8, product_a+strided_down+0(AX)
+	MOVQ    $0x00001000, R8
+	CMOVQEQ R8, DI
+	ADDQ    DX, DI
+	MOVQ    DI, DX
+	MOVQ    product_k+0(AX), DI
+	CMPQ    DI, $0x08
+	JLE     skip16
 
 loop17:
 	VMOVUPD     (CX), Z1
-	VMOVUPD     (DX), Z0
+	PREFETCHT0  (DX)
+	VMOVUPD     (SI), Z0
 	VFMADD231PD Z1, Z0, Z2
 	ADDQ        $0x40, CX
 	ADDQ        $0x40, DX
-	SUBQ        $0x08, SI
-	CMPQ        SI, $0x08
+	ADDQ        $0x40, SI
+	SUBQ        $0x08, DI
+	CMPQ        DI, $0x08
 	JG          loop17
 
 skip16:
 	VMOVUPD.Z     (CX), K1, Z1
-	VMOVUPD.Z     (DX), K1, Z0
+	PREFETCHT0    (DX)
+	VMOVUPD.Z     (SI), K1, Z0
 	VFMADD231PD   Z1, Z0, Z2
 	VMOVDDUP      product_alpha+0(AX), X0
 	VUNPCKHPD     Z2, Z2, Z1
@@ -3975,25 +4026,35 @@ skip1:
 
 loop21:
 	// Dot products of 4 rows with 2 columns.
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	VXORPD X8, X8, X8
-	VXORPD X9, X9, X9
-	VXORPD X10, X10, X10
-	VXORPD X11, X11, X11
-	VXORPD X12, X12, X12
-	MOVQ   DX, R9
-	MOVQ   product_b+strided_data+0(AX), R10
-	MOVQ   product_k+0(AX), R11
-	CMPQ   R11, $0x08
-	JLE    skip22
+	VXORPD  X5, X5, X5
+	VXORPD  X6, X6, X6
+	VXORPD  X7, X7, X7
+	VXORPD  X8, X8, X8
+	VXORPD  X9, X9, X9
+	VXORPD  X10, X10, X10
+	VXORPD  X11, X11, X11
+	VXORPD  X12, X12, X12
+	MOVQ    DX, R9
+	MOVQ    product_b+strided_data+0(AX), R10
+	MOVQ    $0x00000100, R11
+	MOVQ    product_k+0(AX), R12
+	CMPQ    R12, product_a+strided_down+0(AX)
+	MOVQ    $0x00001000, R12
+	CMOVQEQ R12, R11
+	ADDQ    DX, R11
+	MOVQ    product_k+0(AX), R12
+	CMPQ    R12, $0x08
+	JLE     skip22
 
 loop23:
 	VMOVUPD     (R9), Z1
+	PREFETCHT0  (R11)
 	VMOVUPD     (R9)(SI*1), Z2
+	PREFETCHT0  (R11)(SI*1)
 	VMOVUPD     (R9)(SI*2), Z3
+	PREFETCHT0  (R11)(SI*2)
 	VMOVUPD     (R9)(DI*1), Z4
+	PREFETCHT0  (R11)(DI*1)
 	VMOVUPD     (R10), Z0
 	VFMADD231PD Z1, Z0, Z5
 	VFMADD231PD Z2, Z0, Z6
@@ -4005,16 +4066,21 @@ loop23:
 	VFMADD231PD Z3, Z0, Z11
 	VFMADD231PD Z4, Z0, Z12
 	ADDQ        $0x40, R9
+	ADDQ        $0x40, R11
 	ADDQ        $0x40, R10
-	SUBQ        $0x08, R11
-	CMPQ        R11, $0x08
+	SUBQ        $0x08, R12
+	CMPQ        R12, $0x08
 	JG          loop23
 
 skip22:
 	VMOVUPD.Z     (R9), K1, Z1
+	PREFETCHT0    (R11)
 	VMOVUPD.Z     (R9)(SI*1), K1, Z2
+	PREFETCHT0    (R11)(SI*1)
 	VMOVUPD.Z     (R9)(SI*2), K1, Z3
+	PREFETCHT0    (R11)(SI*2)
 	VMOVUPD.Z     (R9)(DI*1), K1, Z4
+	PREFETCHT0    (R11)(DI*1)
 	VMOVUPD.Z     (R10), K1, Z0
 	VFMADD231PD   Z1, Z0, Z5
 	VFMADD231PD   Z2, Z0, Z6
@@ -4109,45 +4175,59 @@ skip20:
 	JNE  skip25
 
 	// Dot products of 3 rows with 2 columns.
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	VXORPD X8, X8, X8
-	VXORPD X9, X9, X9
-	MOVQ   DX, CX
-	MOVQ   product_b+strided_data+0(AX), DX
-	MOVQ   product_k+0(AX), DI
-	CMPQ   DI, $0x08
-	JLE    skip26
+	VXORPD  X4, X4, X4
+	VXORPD  X5, X5, X5
+	VXORPD  X6, X6, X6
+	VXORPD  X7, X7, X7
+	VXORPD  X8, X8, X8
+	VXORPD  X9, X9, X9
+	MOVQ    DX, CX
+	MOVQ    product_b+strided_data+0(AX), DI
+	MOVQ    $0x00000100, R9
+	MOVQ    product_k+0(AX), R10
+	CMPQ    R10, product_a+strided_down+0(AX)
+	MOVQ    $0x00001000, R10
+	CMOVQEQ R10, R9
+	ADDQ    DX, R9
+	MOVQ    R9, DX
+	MOVQ    product_k+0(AX), R9
+	CMPQ    R9, $0x08
+	JLE     skip26
 
 loop27:
 	VMOVUPD     (CX), Z1
+	PREFETCHT0  (DX)
 	VMOVUPD     (CX)(SI*1), Z2
+	PREFETCHT0  (DX)(SI*1)
 	VMOVUPD     (CX)(SI*2), Z3
-	VMOVUPD     (DX), Z0
+	PREFETCHT0  (DX)(SI*2)
+	VMOVUPD     (DI), Z0
 	VFMADD231PD Z1, Z0, Z4
 	VFMADD231PD Z2, Z0, Z5
 	VFMADD231PD Z3, Z0, Z6
-	VMOVUPD     (DX)(R8*1), Z0
+	VMOVUPD     (DI)(R8*1), Z0
 	VFMADD231PD Z1, Z0, Z7
 	VFMADD231PD Z2, Z0, Z8
 	VFMADD231PD Z3, Z0, Z9
 	ADDQ        $0x40, CX
 	ADDQ        $0x40, DX
-	SUBQ        $0x08, DI
-	CMPQ        DI, $0x08
+	ADDQ        $0x40, DI
+	SUBQ        $0x08, R9
+	CMPQ        R9, $0x08
 	JG          loop27
 
 skip26:
 	VMOVUPD.Z     (CX), K1, Z1
+	PREFETCHT0    (DX)
 	VMOVUPD.Z     (CX)(SI*1), K1, Z2
+	PREFETCHT0    (DX)(SI*1)
 	VMOVUPD.Z     (CX)(SI*2), K1, Z3
-	VMOVUPD.Z     (DX), K1, Z0
+	PREFETCHT0    (DX)(SI*2)
+	VMOVUPD.Z     (DI), K1, Z0
 	VFMADD231PD   Z1, Z0, Z4
 	VFMADD231PD   Z2, Z0, Z5
 	VFMADD231PD   Z3, Z0, Z6
-	VMOVUPD.Z     (DX)(R8*1), K1, Z0
+	VMOVUPD.Z     (DI)(R8*1), K1, Z0
 	VFMADD231PD   Z1, Z0, Z7
 	VFMADD231PD   Z2, Z0, Z8
 	VFMADD231PD   Z3, Z0, Z9
@@ -4230,38 +4310,50 @@ skip25:
 	JNE  skip29
 
 	// Dot products of 2 rows with 2 columns.
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	MOVQ   DX, CX
-	MOVQ   product_b+strided_data+0(AX), DX
-	MOVQ   product_k+0(AX), DI
-	CMPQ   DI, $0x08
-	JLE    skip30
+	VXORPD  X3, X3, X3
+	VXORPD  X4, X4, X4
+	VXORPD  X5, X5, X5
+	VXORPD  X6, X6, X6
+	MOVQ    DX, CX
+	MOVQ    product_b+strided_data+0(AX), DI
+	MOVQ    $0x00000100, R9
+	MOVQ    product_k+0(AX), R10
+	CMPQ    R10, product_a+strided_down+0(AX)
+	MOVQ    $0x00001000, R10
+	CMOVQEQ R10, R9
+	ADDQ    DX, R9
+	MOVQ    R9, DX
+	MOVQ    product_k+0(AX), R9
+	CMPQ    R9, $0x08
+	JLE     skip30
 
 loop31:
 	VMOVUPD     (CX), Z1
+	PREFETCHT0  (DX)
 	VMOVUPD     (CX)(SI*1), Z2
-	VMOVUPD     (DX), Z0
+	PREFETCHT0  (DX)(SI*1)
+	VMOVUPD     (DI), Z0
 	VFMADD231PD Z1, Z0, Z3
 	VFMADD231PD Z2, Z0, Z4
-	VMOVUPD     (DX)(R8*1), Z0
+	VMOVUPD     (DI)(R8*1), Z0
 	VFMADD231PD Z1, Z0, Z5
 	VFMADD231PD Z2, Z0, Z6
 	ADDQ        $0x40, CX
 	ADDQ        $0x40, DX
-	SUBQ        $0x08, DI
-	CMPQ        DI, $0x08
+	ADDQ        $0x40, DI
+	SUBQ        $0x08, R9
+	CMPQ        R9, $0x08
 	JG          loop31
 
 skip30:
 	VMOVUPD.Z     (CX), K1, Z1
+	PREFETCHT0    (DX)
 	VMOVUPD.Z     (CX)(SI*1), K1, Z2
-	VMOVUPD.Z     (DX), K1, Z0
+	PREFETCHT0    (DX)(SI*1)
+	VMOVUPD.Z     (DI), K1, Z0
 	VFMADD231PD   Z1, Z0, Z3
 	VFMADD231PD   Z2, Z0, Z4
-	VMOVUPD.Z     (DX)(R8*1), K1, Z0
+	VMOVUPD.Z     (DI)(R8*1), K1, Z0
 	VFMADD231PD   Z1, Z0, Z5
 	VFMADD231PD   Z2, Z0, Z6
 	VMOVDDUP      product_alpha+0(AX), X0
@@ -4317,31 +4409,41 @@ skip29:
 	JNE  skip33
 
 	// Dot products of 1 rows with 2 columns.
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	MOVQ   DX, CX
-	MOVQ   product_b+strided_data+0(AX), DX
-	MOVQ   product_k+0(AX), SI
-	CMPQ   SI, $0x08
-	JLE    skip34
+	VXORPD  X2, X2, X2
+	VXORPD  X3, X3, X3
+	MOVQ    DX, CX
+	MOVQ    product_b+strided_data+0(AX), SI
+	MOVQ    $0x00000100, DI
+	MOVQ    product_k+0(AX), R9
+	CMPQ    R9, product_a+strided_down+0(AX)
+	MOVQ    $0x00001000, R9
+	CMOVQEQ R9, DI
+	ADDQ    DX, DI
+	MOVQ    DI, DX
+	MOVQ    product_k+0(AX), DI
+	CMPQ    DI, $0x08
+	JLE     skip34
 
 loop35:
 	VMOVUPD     (CX), Z1
-	VMOVUPD     (DX), Z0
+	PREFETCHT0  (DX)
+	VMOVUPD     (SI), Z0
 	VFMADD231PD Z1, Z0, Z2
-	VMOVUPD     (DX)(R8*1), Z0
+	VMOVUPD     (SI)(R8*1), Z0
 	VFMADD231PD Z1, Z0, Z3
 	ADDQ        $0x40, CX
 	ADDQ        $0x40, DX
-	SUBQ        $0x08, SI
-	CMPQ        SI, $0x08
+	ADDQ        $0x40, SI
+	SUBQ        $0x08, DI
+	CMPQ        DI, $0x08
 	JG          loop35
 
 skip34:
 	VMOVUPD.Z     (CX), K1, Z1
-	VMOVUPD.Z     (DX), K1, Z0
+	PREFETCHT0    (DX)
+	VMOVUPD.Z     (SI), K1, Z0
 	VFMADD231PD   Z1, Z0, Z2
-	VMOVUPD.Z     (DX)(R8*1), K1, Z0
+	VMOVUPD.Z     (SI)(R8*1), K1, Z0
 	VFMADD231PD   Z1, Z0, Z3
 	VMOVDDUP      product_alpha+0(AX), X0
 	VUNPCKHPD     Z2, Z2, Z1
@@ -4403,29 +4505,39 @@ skip19:
 
 loop39:
 	// Dot products of 4 rows with 3 columns.
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	VXORPD X8, X8, X8
-	VXORPD X9, X9, X9
-	VXORPD X10, X10, X10
-	VXORPD X11, X11, X11
-	VXORPD X12, X12, X12
-	VXORPD X13, X13, X13
-	VXORPD X14, X14, X14
-	VXORPD X15, X15, X15
-	VXORPD X16, X16, X16
-	MOVQ   DX, R9
-	MOVQ   product_b+strided_data+0(AX), R10
-	MOVQ   product_k+0(AX), R11
-	CMPQ   R11, $0x08
-	JLE    skip40
+	VXORPD  X5, X5, X5
+	VXORPD  X6, X6, X6
+	VXORPD  X7, X7, X7
+	VXORPD  X8, X8, X8
+	VXORPD  X9, X9, X9
+	VXORPD  X10, X10, X10
+	VXORPD  X11, X11, X11
+	VXORPD  X12, X12, X12
+	VXORPD  X13, X13, X13
+	VXORPD  X14, X14, X14
+	VXORPD  X15, X15, X15
+	VXORPD  X16, X16, X16
+	MOVQ    DX, R9
+	MOVQ    product_b+strided_data+0(AX), R10
+	MOVQ    $0x00000100, R11
+	MOVQ    product_k+0(AX), R12
+	CMPQ    R12, product_a+strided_down+0(AX)
+	MOVQ    $0x00001000, R12
+	CMOVQEQ R12, R11
+	ADDQ    DX, R11
+	MOVQ    product_k+0(AX), R12
+	CMPQ    R12, $0x08
+	JLE     skip40
 
 loop41:
 	VMOVUPD     (R9), Z1
+	PREFETCHT0  (R11)
 	VMOVUPD     (R9)(SI*1), Z2
+	PREFETCHT0  (R11)(SI*1)
 	VMOVUPD     (R9)(SI*2), Z3
+	PREFETCHT0  (R11)(SI*2)
 	VMOVUPD     (R9)(DI*1), Z4
+	PREFETCHT0  (R11)(DI*1)
 	VMOVUPD     (R10), Z0
 	VFMADD231PD Z1, Z0, Z5
 	VFMADD231PD Z2, Z0, Z6
@@ -4442,16 +4554,21 @@ loop41:
 	VFMADD231PD Z3, Z0, Z15
 	VFMADD231PD Z4, Z0, Z16
 	ADDQ        $0x40, R9
+	ADDQ        $0x40, R11
 	ADDQ        $0x40, R10
-	SUBQ        $0x08, R11
-	CMPQ        R11, $0x08
+	SUBQ        $0x08, R12
+	CMPQ        R12, $0x08
 	JG          loop41
 
 skip40:
 	VMOVUPD.Z     (R9), K1, Z1
+	PREFETCHT0    (R11)
 	VMOVUPD.Z     (R9)(SI*1), K1, Z2
+	PREFETCHT0    (R11)(SI*1)
 	VMOVUPD.Z     (R9)(SI*2), K1, Z3
+	PREFETCHT0    (R11)(SI*2)
 	VMOVUPD.Z     (R9)(DI*1), K1, Z4
+	PREFETCHT0    (R11)(DI*1)
 	VMOVUPD.Z     (R10), K1, Z0
 	VFMADD231PD   Z1, Z0, Z5
 	VFMADD231PD   Z2, Z0, Z6
@@ -4581,56 +4698,70 @@ skip38:
 	JNE  skip43
 
 	// Dot products of 3 rows with 3 columns.
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	VXORPD X8, X8, X8
-	VXORPD X9, X9, X9
-	VXORPD X10, X10, X10
-	VXORPD X11, X11, X11
-	VXORPD X12, X12, X12
-	MOVQ   DX, CX
-	MOVQ   product_b+strided_data+0(AX), DX
-	MOVQ   product_k+0(AX), DI
-	CMPQ   DI, $0x08
-	JLE    skip44
+	VXORPD  X4, X4, X4
+	VXORPD  X5, X5, X5
+	VXORPD  X6, X6, X6
+	VXORPD  X7, X7, X7
+	VXORPD  X8, X8, X8
+	VXORPD  X9, X9, X9
+	VXORPD  X10, X10, X10
+	VXORPD  X11, X11, X11
+	VXORPD  X12, X12, X12
+	MOVQ    DX, CX
+	MOVQ    product_b+strided_data+0(AX), DI
+	MOVQ    $0x00000100, R9
+	MOVQ    product_k+0(AX), R10
+	CMPQ    R10, product_a+strided_down+0(AX)
+	MOVQ    $0x00001000, R10
+	CMOVQEQ R10, R9
+	ADDQ    DX, R9
+	MOVQ    R9, DX
+	MOVQ    product_k+0(AX), R9
+	CMPQ    R9, $0x08
+	JLE     skip44
 
 loop45:
 	VMOVUPD     (CX), Z1
+	PREFETCHT0  (DX)
 	VMOVUPD     (CX)(SI*1), Z2
+	PREFETCHT0  (DX)(SI*1)
 	VMOVUPD     (CX)(SI*2), Z3
-	VMOVUPD     (DX), Z0
+	PREFETCHT0  (DX)(SI*2)
+	VMOVUPD     (DI), Z0
 	VFMADD231PD Z1, Z0, Z4
 	VFMADD231PD Z2, Z0, Z5
 	VFMADD231PD Z3, Z0, Z6
-	VMOVUPD     (DX)(R8*1), Z0
+	VMOVUPD     (DI)(R8*1), Z0
 	VFMADD231PD Z1, Z0, Z7
 	VFMADD231PD Z2, Z0, Z8
 	VFMADD231PD Z3, Z0, Z9
-	VMOVUPD     (DX)(R8*2), Z0
+	VMOVUPD     (DI)(R8*2), Z0
 	VFMADD231PD Z1, Z0, Z10
 	VFMADD231PD Z2, Z0, Z11
 	VFMADD231PD Z3, Z0, Z12
 	ADDQ        $0x40, CX
 	ADDQ        $0x40, DX
-	SUBQ        $0x08, DI
-	CMPQ        DI, $0x08
+	ADDQ        $0x40, DI
+	SUBQ        $0x08, R9
+	CMPQ        R9, $0x08
 	JG          loop45
 
 skip44:
 	VMOVUPD.Z     (CX), K1, Z1
+	PREFETCHT0    (DX)
 	VMOVUPD.Z     (CX)(SI*1), K1, Z2
+	PREFETCHT0    (DX)(SI*1)
 	VMOVUPD.Z     (CX)(SI*2), K1, Z3
-	VMOVUPD.Z     (DX), K1, Z0
+	PREFETCHT0    (DX)(SI*2)
+	VMOVUPD.Z     (DI), K1, Z0
 	VFMADD231PD   Z1, Z0, Z4
 	VFMADD231PD   Z2, Z0, Z5
 	VFMADD231PD   Z3, Z0, Z6
-	VMOVUPD.Z     (DX)(R8*1), K1, Z0
+	VMOVUPD.Z     (DI)(R8*1), K1, Z0
 	VFMADD231PD   Z1, Z0, Z7
 	VFMADD231PD   Z2, Z0, Z8
 	VFMADD231PD   Z3, Z0, Z9
-	VMOVUPD.Z     (DX)(R8*2), K1, Z0
+	VMOVUPD.Z     (DI)(R8*2), K1, Z0
 	VFMADD231PD   Z1, Z0, Z10
 	VFMADD231PD   Z2, Z0, Z11
 	VFMADD231PD   Z3, Z0, Z12
@@ -4743,46 +4874,58 @@ skip43:
 	JNE  skip47
 
 	// Dot products of 2 rows with 3 columns.
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	VXORPD X8, X8, X8
-	MOVQ   DX, CX
-	MOVQ   product_b+strided_data+0(AX), DX
-	MOVQ   product_k+0(AX), DI
-	CMPQ   DI, $0x08
-	JLE    skip48
+	VXORPD  X3, X3, X3
+	VXORPD  X4, X4, X4
+	VXORPD  X5, X5, X5
+	VXORPD  X6, X6, X6
+	VXORPD  X7, X7, X7
+	VXORPD  X8, X8, X8
+	MOVQ    DX, CX
+	MOVQ    product_b+strided_data+0(AX), DI
+	MOVQ    $0x00000100, R9
+	MOVQ    product_k+0(AX), R10
+	CMPQ    R10, product_a+strided_down+0(AX)
+	MOVQ    $0x00001000, R10
+	CMOVQEQ R10, R9
+	ADDQ    DX, R9
+	MOVQ    R9, DX
+	MOVQ    product_k+0(AX), R9
+	CMPQ    R9, $0x08
+	JLE     skip48
 
 loop49:
 	VMOVUPD     (CX), Z1
+	PREFETCHT0  (DX)
 	VMOVUPD     (CX)(SI*1), Z2
-	VMOVUPD     (DX), Z0
+	PREFETCHT0  (DX)(SI*1)
+	VMOVUPD     (DI), Z0
 	VFMADD231PD Z1, Z0, Z3
 	VFMADD231PD Z2, Z0, Z4
-	VMOVUPD     (DX)(R8*1), Z0
+	VMOVUPD     (DI)(R8*1), Z0
 	VFMADD231PD Z1, Z0, Z5
 	VFMADD231PD Z2, Z0, Z6
-	VMOVUPD     (DX)(R8*2), Z0
+	VMOVUPD     (DI)(R8*2), Z0
 	VFMADD231PD Z1, Z0, Z7
 	VFMADD231PD Z2, Z0, Z8
 	ADDQ        $0x40, CX
 	ADDQ        $0x40, DX
-	SUBQ        $0x08, DI
-	CMPQ        DI, $0x08
+	ADDQ        $0x40, DI
+	SUBQ        $0x08, R9
+	CMPQ        R9, $0x08
 	JG          loop49
 
 skip48:
 	VMOVUPD.Z     (CX), K1, Z1
+	PREFETCHT0    (DX)
 	VMOVUPD.Z     (CX)(SI*1), K1, Z2
-	VMOVUPD.Z     (DX), K1, Z0
+	PREFETCHT0    (DX)(SI*1)
+	VMOVUPD.Z     (DI), K1, Z0
 	VFMADD231PD   Z1, Z0, Z3
 	VFMADD231PD   Z2, Z0, Z4
-	VMOVUPD.Z     (DX)(R8*1), K1, Z0
+	VMOVUPD.Z     (DI)(R8*1), K1, Z0
 	VFMADD231PD   Z1, Z0, Z5
 	VFMADD231PD   Z2, Z0, Z6
-	VMOVUPD.Z     (DX)(R8*2), K1, Z0
+	VMOVUPD.Z     (DI)(R8*2), K1, Z0
 	VFMADD231PD   Z1, Z0, Z7
 	VFMADD231PD   Z2, Z0, Z8
 	VMOVDDUP      product_alpha+0(AX), X0
@@ -4855,36 +4998,46 @@ skip47:
 	JNE  skip51
 
 	// Dot products of 1 rows with 3 columns.
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	MOVQ   DX, CX
-	MOVQ   product_b+strided_data+0(AX), DX
-	MOVQ   product_k+0(AX), SI
-	CMPQ   SI, $0x08
-	JLE    skip52
+	VXORPD  X2, X2, X2
+	VXORPD  X3, X3, X3
+	VXORPD  X4, X4, X4
+	MOVQ    DX, CX
+	MOVQ    product_b+strided_data+0(AX), SI
+	MOVQ    $0x00000100, DI
+	MOVQ    product_k+0(AX), R9
+	CMPQ    R9, product_a+strided_down+0(AX)
+	MOVQ    $0x00001000, R9
+	CMOVQEQ R9, DI
+	ADDQ    DX, DI
+	MOVQ    DI, DX
+	MOVQ    product_k+0(AX), DI
+	CMPQ    DI, $0x08
+	JLE     skip52
 
 loop53:
 	VMOVUPD     (CX), Z1
-	VMOVUPD     (DX), Z0
+	PREFETCHT0  (DX)
+	VMOVUPD     (SI), Z0
 	VFMADD231PD Z1, Z0, Z2
-	VMOVUPD     (DX)(R8*1), Z0
+	VMOVUPD     (SI)(R8*1), Z0
 	VFMADD231PD Z1, Z0, Z3
-	VMOVUPD     (DX)(R8*2), Z0
+	VMOVUPD     (SI)(R8*2), Z0
 	VFMADD231PD Z1, Z0, Z4
 	ADDQ        $0x40, CX
 	ADDQ        $0x40, DX
-	SUBQ        $0x08, SI
-	CMPQ        SI, $0x08
+	ADDQ        $0x40, SI
+	SUBQ        $0x08, DI
+	CMPQ        DI, $0x08
 	JG          loop53
 
 skip52:
 	VMOVUPD.Z     (CX), K1, Z1
-	VMOVUPD.Z     (DX), K1, Z0
+	PREFETCHT0    (DX)
+	VMOVUPD.Z     (SI), K1, Z0
 	VFMADD231PD   Z1, Z0, Z2
-	VMOVUPD.Z     (DX)(R8*1), K1, Z0
+	VMOVUPD.Z     (SI)(R8*1), K1, Z0
 	VFMADD231PD   Z1, Z0, Z3
-	VMOVUPD.Z     (DX)(R8*2), K1, Z0
+	VMOVUPD.Z     (SI)(R8*2), K1, Z0
 	VFMADD231PD   Z1, Z0, Z4
 	VMOVDDUP      product_alpha+0(AX), X0
 	VUNPCKHPD     Z2, Z2, Z1
@@ -4961,33 +5114,43 @@ skip37:
 
 loop56:
 	// Dot products of 4 rows with 4 columns.
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	VXORPD X8, X8, X8
-	VXORPD X9, X9, X9
-	VXORPD X10, X10, X10
-	VXORPD X11, X11, X11
-	VXORPD X12, X12, X12
-	VXORPD X13, X13, X13
-	VXORPD X14, X14, X14
-	VXORPD X15, X15, X15
-	VXORPD X16, X16, X16
-	VXORPD X17, X17, X17
-	VXORPD X18, X18, X18
-	VXORPD X19, X19, X19
-	VXORPD X20, X20, X20
-	MOVQ   DX, R10
-	MOVQ   product_b+strided_data+0(AX), R11
-	MOVQ   product_k+0(AX), R12
-	CMPQ   R12, $0x08
-	JLE    skip57
+	VXORPD  X5, X5, X5
+	VXORPD  X6, X6, X6
+	VXORPD  X7, X7, X7
+	VXORPD  X8, X8, X8
+	VXORPD  X9, X9, X9
+	VXORPD  X10, X10, X10
+	VXORPD  X11, X11, X11
+	VXORPD  X12, X12, X12
+	VXORPD  X13, X13, X13
+	VXORPD  X14, X14, X14
+	VXORPD  X15, X15, X15
+	VXORPD  X16, X16, X16
+	VXORPD  X17, X17, X17
+	VXORPD  X18, X18, X18
+	VXORPD  X19, X19, X19
+	VXORPD  X20, X20, X20
+	MOVQ    DX, R10
+	MOVQ    product_b+strided_data+0(AX), R11
+	MOVQ    $0x00000100, R12
+	MOVQ    product_k+0(AX), R13
+	CMPQ    R13, product_a+strided_down+0(AX)
+	MOVQ    $0x00001000, R13
+	CMOVQEQ R13, R12
+	ADDQ    DX, R12
+	MOVQ    product_k+0(AX), R13
+	CMPQ    R13, $0x08
+	JLE     skip57
 
 loop58:
 	VMOVUPD     (R10), Z1
+	PREFETCHT0  (R12)
 	VMOVUPD     (R10)(SI*1), Z2
+	PREFETCHT0  (R12)(SI*1)
 	VMOVUPD     (R10)(SI*2), Z3
+	PREFETCHT0  (R12)(SI*2)
 	VMOVUPD     (R10)(DI*1), Z4
+	PREFETCHT0  (R12)(DI*1)
 	VMOVUPD     (R11), Z0
 	VFMADD231PD Z1, Z0, Z5
 	VFMADD231PD Z2, Z0, Z6
@@ -5009,16 +5172,21 @@ loop58:
 	VFMADD231PD Z3, Z0, Z19
 	VFMADD231PD Z4, Z0, Z20
 	ADDQ        $0x40, R10
+	ADDQ        $0x40, R12
 	ADDQ        $0x40, R11
-	SUBQ        $0x08, R12
-	CMPQ        R12, $0x08
+	SUBQ        $0x08, R13
+	CMPQ        R13, $0x08
 	JG          loop58
 
 skip57:
 	VMOVUPD.Z     (R10), K1, Z1
+	PREFETCHT0    (R12)
 	VMOVUPD.Z     (R10)(SI*1), K1, Z2
+	PREFETCHT0    (R12)(SI*1)
 	VMOVUPD.Z     (R10)(SI*2), K1, Z3
+	PREFETCHT0    (R12)(SI*2)
 	VMOVUPD.Z     (R10)(DI*1), K1, Z4
+	PREFETCHT0    (R12)(DI*1)
 	VMOVUPD.Z     (R11), K1, Z0
 	VFMADD231PD   Z1, Z0, Z5
 	VFMADD231PD   Z2, Z0, Z6
@@ -5183,67 +5351,81 @@ skip55:
 	JNE  skip60
 
 	// Dot products of 3 rows with 4 columns.
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	VXORPD X8, X8, X8
-	VXORPD X9, X9, X9
-	VXORPD X10, X10, X10
-	VXORPD X11, X11, X11
-	VXORPD X12, X12, X12
-	VXORPD X13, X13, X13
-	VXORPD X14, X14, X14
-	VXORPD X15, X15, X15
-	MOVQ   DX, CX
-	MOVQ   product_b+strided_data+0(AX), DX
-	MOVQ   product_k+0(AX), DI
-	CMPQ   DI, $0x08
-	JLE    skip61
+	VXORPD  X4, X4, X4
+	VXORPD  X5, X5, X5
+	VXORPD  X6, X6, X6
+	VXORPD  X7, X7, X7
+	VXORPD  X8, X8, X8
+	VXORPD  X9, X9, X9
+	VXORPD  X10, X10, X10
+	VXORPD  X11, X11, X11
+	VXORPD  X12, X12, X12
+	VXORPD  X13, X13, X13
+	VXORPD  X14, X14, X14
+	VXORPD  X15, X15, X15
+	MOVQ    DX, CX
+	MOVQ    product_b+strided_data+0(AX), DI
+	MOVQ    $0x00000100, R10
+	MOVQ    product_k+0(AX), R11
+	CMPQ    R11, product_a+strided_down+0(AX)
+	MOVQ    $0x00001000, R11
+	CMOVQEQ R11, R10
+	ADDQ    DX, R10
+	MOVQ    R10, DX
+	MOVQ    product_k+0(AX), R10
+	CMPQ    R10, $0x08
+	JLE     skip61
 
 loop62:
 	VMOVUPD     (CX), Z1
+	PREFETCHT0  (DX)
 	VMOVUPD     (CX)(SI*1), Z2
+	PREFETCHT0  (DX)(SI*1)
 	VMOVUPD     (CX)(SI*2), Z3
-	VMOVUPD     (DX), Z0
+	PREFETCHT0  (DX)(SI*2)
+	VMOVUPD     (DI), Z0
 	VFMADD231PD Z1, Z0, Z4
 	VFMADD231PD Z2, Z0, Z5
 	VFMADD231PD Z3, Z0, Z6
-	VMOVUPD     (DX)(R8*1), Z0
+	VMOVUPD     (DI)(R8*1), Z0
 	VFMADD231PD Z1, Z0, Z7
 	VFMADD231PD Z2, Z0, Z8
 	VFMADD231PD Z3, Z0, Z9
-	VMOVUPD     (DX)(R8*2), Z0
+	VMOVUPD     (DI)(R8*2), Z0
 	VFMADD231PD Z1, Z0, Z10
 	VFMADD231PD Z2, Z0, Z11
 	VFMADD231PD Z3, Z0, Z12
-	VMOVUPD     (DX)(R9*1), Z0
+	VMOVUPD     (DI)(R9*1), Z0
 	VFMADD231PD Z1, Z0, Z13
 	VFMADD231PD Z2, Z0, Z14
 	VFMADD231PD Z3, Z0, Z15
 	ADDQ        $0x40, CX
 	ADDQ        $0x40, DX
-	SUBQ        $0x08, DI
-	CMPQ        DI, $0x08
+	ADDQ        $0x40, DI
+	SUBQ        $0x08, R10
+	CMPQ        R10, $0x08
 	JG          loop62
 
 skip61:
 	VMOVUPD.Z     (CX), K1, Z1
+	PREFETCHT0    (DX)
 	VMOVUPD.Z     (CX)(SI*1), K1, Z2
+	PREFETCHT0    (DX)(SI*1)
 	VMOVUPD.Z     (CX)(SI*2), K1, Z3
-	VMOVUPD.Z     (DX), K1, Z0
+	PREFETCHT0    (DX)(SI*2)
+	VMOVUPD.Z     (DI), K1, Z0
 	VFMADD231PD   Z1, Z0, Z4
 	VFMADD231PD   Z2, Z0, Z5
 	VFMADD231PD   Z3, Z0, Z6
-	VMOVUPD.Z     (DX)(R8*1), K1, Z0
+	VMOVUPD.Z     (DI)(R8*1), K1, Z0
 	VFMADD231PD   Z1, Z0, Z7
 	VFMADD231PD   Z2, Z0, Z8
 	VFMADD231PD   Z3, Z0, Z9
-	VMOVUPD.Z     (DX)(R8*2), K1, Z0
+	VMOVUPD.Z     (DI)(R8*2), K1, Z0
 	VFMADD231PD   Z1, Z0, Z10
 	VFMADD231PD   Z2, Z0, Z11
 	VFMADD231PD   Z3, Z0, Z12
-	VMOVUPD.Z     (DX)(R9*1), K1, Z0
+	VMOVUPD.Z     (DI)(R9*1), K1, Z0
 	VFMADD231PD   Z1, Z0, Z13
 	VFMADD231PD   Z2, Z0, Z14
 	VFMADD231PD   Z3, Z0, Z15
@@ -5386,54 +5568,66 @@ skip60:
 	JNE  skip64
 
 	// Dot products of 2 rows with 4 columns.
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	VXORPD X8, X8, X8
-	VXORPD X9, X9, X9
-	VXORPD X10, X10, X10
-	MOVQ   DX, CX
-	MOVQ   product_b+strided_data+0(AX), DX
-	MOVQ   product_k+0(AX), DI
-	CMPQ   DI, $0x08
-	JLE    skip65
+	VXORPD  X3, X3, X3
+	VXORPD  X4, X4, X4
+	VXORPD  X5, X5, X5
+	VXORPD  X6, X6, X6
+	VXORPD  X7, X7, X7
+	VXORPD  X8, X8, X8
+	VXORPD  X9, X9, X9
+	VXORPD  X10, X10, X10
+	MOVQ    DX, CX
+	MOVQ    product_b+strided_data+0(AX), DI
+	MOVQ    $0x00000100, R10
+	MOVQ    product_k+0(AX), R11
+	CMPQ    R11, product_a+strided_down+0(AX)
+	MOVQ    $0x00001000, R11
+	CMOVQEQ R11, R10
+	ADDQ    DX, R10
+	MOVQ    R10, DX
+	MOVQ    product_k+0(AX), R10
+	CMPQ    R10, $0x08
+	JLE     skip65
 
 loop66:
 	VMOVUPD     (CX), Z1
+	PREFETCHT0  (DX)
 	VMOVUPD     (CX)(SI*1), Z2
-	VMOVUPD     (DX), Z0
+	PREFETCHT0  (DX)(SI*1)
+	VMOVUPD     (DI), Z0
 	VFMADD231PD Z1, Z0, Z3
 	VFMADD231PD Z2, Z0, Z4
-	VMOVUPD     (DX)(R8*1), Z0
+	VMOVUPD     (DI)(R8*1), Z0
 	VFMADD231PD Z1, Z0, Z5
 	VFMADD231PD Z2, Z0, Z6
-	VMOVUPD     (DX)(R8*2), Z0
+	VMOVUPD     (DI)(R8*2), Z0
 	VFMADD231PD Z1, Z0, Z7
 	VFMADD231PD Z2, Z0, Z8
-	VMOVUPD     (DX)(R9*1), Z0
+	VMOVUPD     (DI)(R9*1), Z0
 	VFMADD231PD Z1, Z0, Z9
 	VFMADD231PD Z2, Z0, Z10
 	ADDQ        $0x40, CX
 	ADDQ        $0x40, DX
-	SUBQ        $0x08, DI
-	CMPQ        DI, $0x08
+	ADDQ        $0x40, DI
+	SUBQ        $0x08, R10
+	CMPQ        R10, $0x08
 	JG          loop66
 
 skip65:
 	VMOVUPD.Z     (CX), K1, Z1
+	PREFETCHT0    (DX)
 	VMOVUPD.Z     (CX)(SI*1), K1, Z2
-	VMOVUPD.Z     (DX), K1, Z0
+	PREFETCHT0    (DX)(SI*1)
+	VMOVUPD.Z     (DI), K1, Z0
 	VFMADD231PD   Z1, Z0, Z3
 	VFMADD231PD   Z2, Z0, Z4
-	VMOVUPD.Z     (DX)(R8*1), K1, Z0
+	VMOVUPD.Z     (DI)(R8*1), K1, Z0
 	VFMADD231PD   Z1, Z0, Z5
 	VFMADD231PD   Z2, Z0, Z6
-	VMOVUPD.Z     (DX)(R8*2), K1, Z0
+	VMOVUPD.Z     (DI)(R8*2), K1, Z0
 	VFMADD231PD   Z1, Z0, Z7
 	VFMADD231PD   Z2, Z0, Z8
-	VMOVUPD.Z     (DX)(R9*1), K1, Z0
+	VMOVUPD.Z     (DI)(R9*1), K1, Z0
 	VFMADD231PD   Z1, Z0, Z9
 	VFMADD231PD   Z2, Z0, Z10
 	VMOVDDUP      product_alpha+0(AX), X0
@@ -5523,41 +5717,51 @@ skip64:
 	JNE  skip68
 
 	// Dot products of 1 rows with 4 columns.
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	MOVQ   DX, CX
-	MOVQ   product_b+strided_data+0(AX), DX
-	MOVQ   product_k+0(AX), SI
-	CMPQ   SI, $0x08
-	JLE    skip69
+	VXORPD  X2, X2, X2
+	VXORPD  X3, X3, X3
+	VXORPD  X4, X4, X4
+	VXORPD  X5, X5, X5
+	MOVQ    DX, CX
+	MOVQ    product_b+strided_data+0(AX), SI
+	MOVQ    $0x00000100, DI
+	MOVQ    product_k+0(AX), R10
+	CMPQ    R10, product_a+strided_down+0(AX)
+	MOVQ    $0x00001000, R10
+	CMOVQEQ R10, DI
+	ADDQ    DX, DI
+	MOVQ    DI, DX
+	MOVQ    product_k+0(AX), DI
+	CMPQ    DI, $0x08
+	JLE     skip69
 
 loop70:
 	VMOVUPD     (CX), Z1
-	VMOVUPD     (DX), Z0
+	PREFETCHT0  (DX)
+	VMOVUPD     (SI), Z0
 	VFMADD231PD Z1, Z0, Z2
-	VMOVUPD     (DX)(R8*1), Z0
+	VMOVUPD     (SI)(R8*1), Z0
 	VFMADD231PD Z1, Z0, Z3
-	VMOVUPD     (DX)(R8*2), Z0
+	VMOVUPD     (SI)(R8*2), Z0
 	VFMADD231PD Z1, Z0, Z4
-	VMOVUPD     (DX)(R9*1), Z0
+	VMOVUPD     (SI)(R9*1), Z0
 	VFMADD231PD Z1, Z0, Z5
 	ADDQ        $0x40, CX
 	ADDQ        $0x40, DX
-	SUBQ        $0x08, SI
-	CMPQ        SI, $0x08
+	ADDQ        $0x40, SI
+	SUBQ        $0x08, DI
+	CMPQ        DI, $0x08
 	JG          loop70
 
 skip69:
 	VMOVUPD.Z     (CX), K1, Z1
-	VMOVUPD.Z     (DX), K1, Z0
+	PREFETCHT0    (DX)
+	VMOVUPD.Z     (SI), K1, Z0
 	VFMADD231PD   Z1, Z0, Z2
-	VMOVUPD.Z     (DX)(R8*1), K1, Z0
+	VMOVUPD.Z     (SI)(R8*1), K1, Z0
 	VFMADD231PD   Z1, Z0, Z3
-	VMOVUPD.Z     (DX)(R8*2), K1, Z0
+	VMOVUPD.Z     (SI)(R8*2), K1, Z0
 	VFMADD231PD   Z1, Z0, Z4
-	VMOVUPD.Z     (DX)(R9*1), K1, Z0
+	VMOVUPD.Z     (SI)(R9*1), K1, Z0
 	VFMADD231PD   Z1, Z0, Z5
 	VMOVDDUP      product_alpha+0(AX), X0
 	VUNPCKHPD     Z2, Z2, Z1
@@ -5656,1368 +5860,1054 @@ TEXT ·sweepRowsAVX512(SB), NOSPLIT, $0-8
 	JG   skip1
 
 	// Sweep of 1 rows.
-	MOVQ   sweep_first+0(AX), CX
-	MOVQ   sweep_count+0(AX), DX
-	MOVQ   CX, BX
-	ANDQ   $-8, BX
-	MOVQ   sweep_c+0(AX), SI
-	LEAQ   (SI)(BX*8), SI
-	MOVQ   sweep_vStride+0(AX), DI
-	SHLQ   $0x03, DI
-	IMULQ  CX, DI
-	ADDQ   sweep_v+0(AX), DI
-	VXORPD X3, X3, X3
+	MOVQ sweep_count+0(AX), BX
+	MOVQ sweep_first+0(AX), CX
+	MOVQ CX, DX
+	CMPQ BX, $0x01
+	JE   skip2
+	ADDQ sweep_step+0(AX), DX
 
-pass2:
-	VMOVUPD     (DI)(BX*8), Z2
-	VMOVUPD     (SI), Z0
-	VFMADD231PD Z2, Z0, Z3
-	ADDQ        $0x40, SI
-	ADDQ        $0x08, BX
-	CMPQ        BX, sweep_length+0(AX)
-	JL          pass2
+skip2:
+	MOVQ    CX, SI
+	CMPQ    DX, SI
+	CMOVQLT DX, SI
+	ANDQ    $-8, SI
+	MOVQ    sweep_vStride+0(AX), DI
+	SHLQ    $0x03, DI
+	IMULQ   CX, DI
+	ADDQ    sweep_v+0(AX), DI
+	VXORPD  X4, X4, X4
+	MOVQ    sweep_vStride+0(AX), R8
+	SHLQ    $0x03, R8
+	IMULQ   DX, R8
+	ADDQ    sweep_v+0(AX), R8
+	VXORPD  X8, X8, X8
+	MOVQ    sweep_c+0(AX), R9
+	LEAQ    (R9)(SI*8), R9
+	VXORPD  X1, X1, X1
 
-weigh3:
-	MOVQ         sweep_tau+0(AX), BX
-	VBROADCASTSD (BX)(CX*8), Z1
-	VSHUFF64X2   $0x4e, Z3, Z3, Z0
-	VADDPD       Z0, Z3, Z3
-	VSHUFF64X2   $0xb1, Z3, Z3, Z0
-	VADDPD       Z0, Z3, Z3
-	VPERMILPD    $0x55, Z3, Z0
-	VADDPD       Z0, Z3, Z3
-	VMULPD       Z1, Z3, Z4
-	DECQ         DX
-	JE           last4
-	MOVQ         CX, BX
-	ADDQ         sweep_step+0(AX), CX
-	MOVQ         BX, SI
-	CMPQ         CX, SI
-	CMOVQLT      CX, SI
-	ANDQ         $-8, SI
-	MOVQ         sweep_c+0(AX), DI
-	LEAQ         (DI)(SI*8), DI
-	MOVQ         sweep_vStride+0(AX), R8
-	SHLQ         $0x03, R8
-	IMULQ        BX, R8
-	ADDQ         sweep_v+0(AX), R8
-	MOVQ         sweep_vStride+0(AX), BX
-	SHLQ         $0x03, BX
-	IMULQ        CX, BX
-	ADDQ         sweep_v+0(AX), BX
-	VXORPD       X3, X3, X3
+pass3:
+	VMOVUPD     (DI)(SI*8), Z3
+	VMOVUPD     (R8)(SI*8), Z7
+	VFMADD231PD Z3, Z7, Z1
+	VMOVUPD     (R9), Z0
+	VFMADD231PD Z3, Z0, Z4
+	VFMADD231PD Z7, Z0, Z8
+	ADDQ        $0x40, R9
+	ADDQ        $0x08, SI
+	CMPQ        SI, sweep_length+0(AX)
+	JL          pass3
 
-pass5:
-	VMOVUPD      (R8)(SI*8), Z1
-	VMOVUPD      (BX)(SI*8), Z2
-	VMOVUPD      (DI), Z0
-	VFNMADD231PD Z1, Z4, Z0
-	VMOVUPD      Z0, (DI)
-	VFMADD231PD  Z2, Z0, Z3
-	ADDQ         $0x40, DI
-	ADDQ         $0x08, SI
-	CMPQ         SI, sweep_length+0(AX)
-	JL           pass5
-	JMP          weigh3
+weigh4:
+	MOVQ         sweep_tau+0(AX), SI
+	VBROADCASTSD (SI)(CX*8), Z2
+	VSHUFF64X2   $0x4e, Z4, Z4, Z0
+	VADDPD       Z0, Z4, Z4
+	VSHUFF64X2   $0xb1, Z4, Z4, Z0
+	VADDPD       Z0, Z4, Z4
+	VPERMILPD    $0x55, Z4, Z0
+	VADDPD       Z0, Z4, Z4
+	VMULPD       Z2, Z4, Z5
+	VXORPD       X9, X9, X9
+	CMPQ         BX, $0x01
+	JE           skip6
+	VSHUFF64X2   $0x4e, Z1, Z1, Z0
+	VADDPD       Z0, Z1, Z1
+	VSHUFF64X2   $0xb1, Z1, Z1, Z0
+	VADDPD       Z0, Z1, Z1
+	VPERMILPD    $0x55, Z1, Z0
+	VADDPD       Z0, Z1, Z1
+	MOVQ         sweep_tau+0(AX), SI
+	VBROADCASTSD (SI)(DX*8), Z6
+	VSHUFF64X2   $0x4e, Z8, Z8, Z0
+	VADDPD       Z0, Z8, Z8
+	VSHUFF64X2   $0xb1, Z8, Z8, Z0
+	VADDPD       Z0, Z8, Z8
+	VPERMILPD    $0x55, Z8, Z0
+	VADDPD       Z0, Z8, Z8
+	VFNMADD231PD Z1, Z5, Z8
+	VMULPD       Z6, Z8, Z9
 
-last4:
-	MOVQ  CX, DX
-	ANDQ  $-8, DX
-	MOVQ  sweep_c+0(AX), BX
-	LEAQ  (BX)(DX*8), BX
-	MOVQ  sweep_vStride+0(AX), SI
-	SHLQ  $0x03, SI
-	IMULQ CX, SI
-	ADDQ  sweep_v+0(AX), SI
+skip6:
+	SUBQ $0x02, BX
+	JLE  last5
+	MOVQ CX, SI
+	ADDQ sweep_step+0(AX), CX
+	MOVQ DX, DI
+	ADDQ sweep_step+0(AX), CX
+	MOVQ CX, DX
+	CMPQ BX, $0x01
+	JE   skip7
+	ADDQ sweep_step+0(AX), DX
 
-pass6:
-	VMOVUPD      (SI)(DX*8), Z1
-	VMOVUPD      (BX), Z0
-	VFNMADD231PD Z1, Z4, Z0
-	VMOVUPD      Z0, (BX)
-	ADDQ         $0x40, BX
-	ADDQ         $0x08, DX
-	CMPQ         DX, sweep_length+0(AX)
-	JL           pass6
+skip7:
+	MOVQ    SI, R8
+	CMPQ    DI, R8
+	CMOVQLT DI, R8
+	CMPQ    CX, R8
+	CMOVQLT CX, R8
+	CMPQ    DX, R8
+	CMOVQLT DX, R8
+	ANDQ    $-8, R8
+	MOVQ    sweep_vStride+0(AX), R9
+	SHLQ    $0x03, R9
+	IMULQ   SI, R9
+	ADDQ    sweep_v+0(AX), R9
+	MOVQ    sweep_vStride+0(AX), SI
+	SHLQ    $0x03, SI
+	IMULQ   DI, SI
+	ADDQ    sweep_v+0(AX), SI
+	MOVQ    sweep_vStride+0(AX), DI
+	SHLQ    $0x03, DI
+	IMULQ   CX, DI
+	ADDQ    sweep_v+0(AX), DI
+	VXORPD  X4, X4, X4
+	MOVQ    sweep_vStride+0(AX), R10
+	SHLQ    $0x03, R10
+	IMULQ   DX, R10
+	ADDQ    sweep_v+0(AX), R10
+	VXORPD  X8, X8, X8
+	MOVQ    sweep_c+0(AX), R11
+	LEAQ    (R11)(R8*8), R11
+	VXORPD  X1, X1, X1
+
+pass8:
+	VMOVUPD      (R9)(R8*8), Z2
+	VMOVUPD      (SI)(R8*8), Z6
+	VMOVUPD      (DI)(R8*8), Z3
+	VMOVUPD      (R10)(R8*8), Z7
+	VFMADD231PD  Z3, Z7, Z1
+	VMOVUPD      (R11), Z0
+	VFNMADD231PD Z2, Z5, Z0
+	VFNMADD231PD Z6, Z9, Z0
+	VMOVUPD      Z0, (R11)
+	VFMADD231PD  Z3, Z0, Z4
+	VFMADD231PD  Z7, Z0, Z8
+	ADDQ         $0x40, R11
+	ADDQ         $0x08, R8
+	CMPQ         R8, sweep_length+0(AX)
+	JL           pass8
+	JMP          weigh4
+
+last5:
+	MOVQ    CX, BX
+	CMPQ    DX, BX
+	CMOVQLT DX, BX
+	ANDQ    $-8, BX
+	MOVQ    sweep_vStride+0(AX), SI
+	SHLQ    $0x03, SI
+	IMULQ   CX, SI
+	ADDQ    sweep_v+0(AX), SI
+	MOVQ    sweep_vStride+0(AX), CX
+	SHLQ    $0x03, CX
+	IMULQ   DX, CX
+	ADDQ    sweep_v+0(AX), CX
+	MOVQ    sweep_c+0(AX), DX
+	LEAQ    (DX)(BX*8), DX
+
+pass9:
+	VMOVUPD      (SI)(BX*8), Z2
+	VMOVUPD      (CX)(BX*8), Z6
+	VMOVUPD      (DX), Z0
+	VFNMADD231PD Z2, Z5, Z0
+	VFNMADD231PD Z6, Z9, Z0
+	VMOVUPD      Z0, (DX)
+	ADDQ         $0x40, DX
+	ADDQ         $0x08, BX
+	CMPQ         BX, sweep_length+0(AX)
+	JL           pass9
 	VZEROUPPER
 	RET
 
 skip1:
 	CMPQ sweep_vectors+0(AX), $0x02
-	JG   skip7
+	JG   skip10
 
 	// Sweep of 2 rows.
-	MOVQ   sweep_first+0(AX), DX
-	MOVQ   sweep_count+0(AX), BX
-	MOVQ   DX, SI
-	ANDQ   $-8, SI
-	MOVQ   sweep_c+0(AX), DI
-	LEAQ   (DI)(SI*8), DI
-	MOVQ   sweep_vStride+0(AX), R8
-	SHLQ   $0x03, R8
-	IMULQ  DX, R8
-	ADDQ   sweep_v+0(AX), R8
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
+	MOVQ sweep_count+0(AX), SI
+	MOVQ sweep_first+0(AX), DX
+	MOVQ DX, BX
+	CMPQ SI, $0x01
+	JE   skip11
+	ADDQ sweep_step+0(AX), BX
 
-pass8:
-	VMOVUPD     (R8)(SI*8), Z2
-	VMOVUPD     (DI), Z0
-	VFMADD231PD Z2, Z0, Z3
-	VMOVUPD     (DI)(CX*1), Z0
-	VFMADD231PD Z2, Z0, Z4
-	ADDQ        $0x40, DI
-	ADDQ        $0x08, SI
-	CMPQ        SI, sweep_length+0(AX)
-	JL          pass8
-
-weigh9:
-	MOVQ         sweep_tau+0(AX), SI
-	VBROADCASTSD (SI)(DX*8), Z1
-	VSHUFF64X2   $0x4e, Z3, Z3, Z0
-	VADDPD       Z0, Z3, Z3
-	VSHUFF64X2   $0xb1, Z3, Z3, Z0
-	VADDPD       Z0, Z3, Z3
-	VPERMILPD    $0x55, Z3, Z0
-	VADDPD       Z0, Z3, Z3
-	VMULPD       Z1, Z3, Z5
-	VSHUFF64X2   $0x4e, Z4, Z4, Z0
-	VADDPD       Z0, Z4, Z4
-	VSHUFF64X2   $0xb1, Z4, Z4, Z0
-	VADDPD       Z0, Z4, Z4
-	VPERMILPD    $0x55, Z4, Z0
-	VADDPD       Z0, Z4, Z4
-	VMULPD       Z1, Z4, Z6
-	DECQ         BX
-	JE           last10
-	MOVQ         DX, SI
-	ADDQ         sweep_step+0(AX), DX
-	MOVQ         SI, DI
-	CMPQ         DX, DI
-	CMOVQLT      DX, DI
-	ANDQ         $-8, DI
-	MOVQ         sweep_c+0(AX), R8
-	LEAQ         (R8)(DI*8), R8
-	MOVQ         sweep_vStride+0(AX), R9
-	SHLQ         $0x03, R9
-	IMULQ        SI, R9
-	ADDQ         sweep_v+0(AX), R9
-	MOVQ         sweep_vStride+0(AX), SI
-	SHLQ         $0x03, SI
-	IMULQ        DX, SI
-	ADDQ         sweep_v+0(AX), SI
-	VXORPD       X3, X3, X3
-	VXORPD       X4, X4, X4
-
-pass11:
-	VMOVUPD      (R9)(DI*8), Z1
-	VMOVUPD      (SI)(DI*8), Z2
-	VMOVUPD      (R8), Z0
-	VFNMADD231PD Z1, Z5, Z0
-	VMOVUPD      Z0, (R8)
-	VFMADD231PD  Z2, Z0, Z3
-	VMOVUPD      (R8)(CX*1), Z0
-	VFNMADD231PD Z1, Z6, Z0
-	VMOVUPD      Z0, (R8)(CX*1)
-	VFMADD231PD  Z2, Z0, Z4
-	ADDQ         $0x40, R8
-	ADDQ         $0x08, DI
-	CMPQ         DI, sweep_length+0(AX)
-	JL           pass11
-	JMP          weigh9
-
-last10:
-	MOVQ  DX, BX
-	ANDQ  $-8, BX
-	MOVQ  sweep_c+0(AX), SI
-	LEAQ  (SI)(BX*8), SI
-	MOVQ  sweep_vStride+0(AX), DI
-	SHLQ  $0x03, DI
-	IMULQ DX, DI
-	ADDQ  sweep_v+0(AX), DI
+skip11:
+	MOVQ    DX, DI
+	CMPQ    BX, DI
+	CMOVQLT BX, DI
+	ANDQ    $-8, DI
+	MOVQ    sweep_vStride+0(AX), R8
+	SHLQ    $0x03, R8
+	IMULQ   DX, R8
+	ADDQ    sweep_v+0(AX), R8
+	VXORPD  X4, X4, X4
+	VXORPD  X5, X5, X5
+	MOVQ    sweep_vStride+0(AX), R9
+	SHLQ    $0x03, R9
+	IMULQ   BX, R9
+	ADDQ    sweep_v+0(AX), R9
+	VXORPD  X10, X10, X10
+	VXORPD  X11, X11, X11
+	MOVQ    sweep_c+0(AX), R10
+	LEAQ    (R10)(DI*8), R10
+	VXORPD  X1, X1, X1
 
 pass12:
-	VMOVUPD      (DI)(BX*8), Z1
-	VMOVUPD      (SI), Z0
-	VFNMADD231PD Z1, Z5, Z0
-	VMOVUPD      Z0, (SI)
-	VMOVUPD      (SI)(CX*1), Z0
-	VFNMADD231PD Z1, Z6, Z0
-	VMOVUPD      Z0, (SI)(CX*1)
-	ADDQ         $0x40, SI
-	ADDQ         $0x08, BX
-	CMPQ         BX, sweep_length+0(AX)
-	JL           pass12
-	VZEROUPPER
-	RET
-
-skip7:
-	CMPQ sweep_vectors+0(AX), $0x03
-	JG   skip13
-
-	// Sweep of 3 rows.
-	MOVQ   sweep_first+0(AX), DX
-	MOVQ   sweep_count+0(AX), BX
-	MOVQ   DX, SI
-	ANDQ   $-8, SI
-	MOVQ   sweep_c+0(AX), DI
-	LEAQ   (DI)(SI*8), DI
-	MOVQ   sweep_vStride+0(AX), R8
-	SHLQ   $0x03, R8
-	IMULQ  DX, R8
-	ADDQ   sweep_v+0(AX), R8
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-
-pass14:
-	VMOVUPD     (R8)(SI*8), Z2
-	VMOVUPD     (DI), Z0
-	VFMADD231PD Z2, Z0, Z3
-	VMOVUPD     (DI)(CX*1), Z0
-	VFMADD231PD Z2, Z0, Z4
-	VMOVUPD     (DI)(CX*2), Z0
-	VFMADD231PD Z2, Z0, Z5
-	ADDQ        $0x40, DI
-	ADDQ        $0x08, SI
-	CMPQ        SI, sweep_length+0(AX)
-	JL          pass14
-
-weigh15:
-	MOVQ         sweep_tau+0(AX), SI
-	VBROADCASTSD (SI)(DX*8), Z1
-	VSHUFF64X2   $0x4e, Z3, Z3, Z0
-	VADDPD       Z0, Z3, Z3
-	VSHUFF64X2   $0xb1, Z3, Z3, Z0
-	VADDPD       Z0, Z3, Z3
-	VPERMILPD    $0x55, Z3, Z0
-	VADDPD       Z0, Z3, Z3
-	VMULPD       Z1, Z3, Z6
-	VSHUFF64X2   $0x4e, Z4, Z4, Z0
-	VADDPD       Z0, Z4, Z4
-	VSHUFF64X2   $0xb1, Z4, Z4, Z0
-	VADDPD       Z0, Z4, Z4
-	VPERMILPD    $0x55, Z4, Z0
-	VADDPD       Z0, Z4, Z4
-	VMULPD       Z1, Z4, Z7
-	VSHUFF64X2   $0x4e, Z5, Z5, Z0
-	VADDPD       Z0, Z5, Z5
-	VSHUFF64X2   $0xb1, Z5, Z5, Z0
-	VADDPD       Z0, Z5, Z5
-	VPERMILPD    $0x55, Z5, Z0
-	VADDPD       Z0, Z5, Z5
-	VMULPD       Z1, Z5, Z8
-	DECQ         BX
-	JE           last16
-	MOVQ         DX, SI
-	ADDQ         sweep_step+0(AX), DX
-	MOVQ         SI, DI
-	CMPQ         DX, DI
-	CMOVQLT      DX, DI
-	ANDQ         $-8, DI
-	MOVQ         sweep_c+0(AX), R8
-	LEAQ         (R8)(DI*8), R8
-	MOVQ         sweep_vStride+0(AX), R9
-	SHLQ         $0x03, R9
-	IMULQ        SI, R9
-	ADDQ         sweep_v+0(AX), R9
-	MOVQ         sweep_vStride+0(AX), SI
-	SHLQ         $0x03, SI
-	IMULQ        DX, SI
-	ADDQ         sweep_v+0(AX), SI
-	VXORPD       X3, X3, X3
-	VXORPD       X4, X4, X4
-	VXORPD       X5, X5, X5
-
-pass17:
-	VMOVUPD      (R9)(DI*8), Z1
-	VMOVUPD      (SI)(DI*8), Z2
-	VMOVUPD      (R8), Z0
-	VFNMADD231PD Z1, Z6, Z0
-	VMOVUPD      Z0, (R8)
-	VFMADD231PD  Z2, Z0, Z3
-	VMOVUPD      (R8)(CX*1), Z0
-	VFNMADD231PD Z1, Z7, Z0
-	VMOVUPD      Z0, (R8)(CX*1)
-	VFMADD231PD  Z2, Z0, Z4
-	VMOVUPD      (R8)(CX*2), Z0
-	VFNMADD231PD Z1, Z8, Z0
-	VMOVUPD      Z0, (R8)(CX*2)
-	VFMADD231PD  Z2, Z0, Z5
-	ADDQ         $0x40, R8
-	ADDQ         $0x08, DI
-	CMPQ         DI, sweep_length+0(AX)
-	JL           pass17
-	JMP          weigh15
-
-last16:
-	MOVQ  DX, BX
-	ANDQ  $-8, BX
-	MOVQ  sweep_c+0(AX), SI
-	LEAQ  (SI)(BX*8), SI
-	MOVQ  sweep_vStride+0(AX), DI
-	SHLQ  $0x03, DI
-	IMULQ DX, DI
-	ADDQ  sweep_v+0(AX), DI
-
-pass18:
-	VMOVUPD      (DI)(BX*8), Z1
-	VMOVUPD      (SI), Z0
-	VFNMADD231PD Z1, Z6, Z0
-	VMOVUPD      Z0, (SI)
-	VMOVUPD      (SI)(CX*1), Z0
-	VFNMADD231PD Z1, Z7, Z0
-	VMOVUPD      Z0, (SI)(CX*1)
-	VMOVUPD      (SI)(CX*2), Z0
-	VFNMADD231PD Z1, Z8, Z0
-	VMOVUPD      Z0, (SI)(CX*2)
-	ADDQ         $0x40, SI
-	ADDQ         $0x08, BX
-	CMPQ         BX, sweep_length+0(AX)
-	JL           pass18
-	VZEROUPPER
-	RET
-
-skip13:
-	CMPQ sweep_vectors+0(AX), $0x04
-	JG   skip19
-
-	// Sweep of 4 rows.
-	MOVQ   sweep_first+0(AX), BX
-	MOVQ   sweep_count+0(AX), SI
-	MOVQ   BX, DI
-	ANDQ   $-8, DI
-	MOVQ   sweep_c+0(AX), R8
-	LEAQ   (R8)(DI*8), R8
-	MOVQ   sweep_vStride+0(AX), R9
-	SHLQ   $0x03, R9
-	IMULQ  BX, R9
-	ADDQ   sweep_v+0(AX), R9
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-
-pass20:
-	VMOVUPD     (R9)(DI*8), Z2
-	VMOVUPD     (R8), Z0
-	VFMADD231PD Z2, Z0, Z3
-	VMOVUPD     (R8)(CX*1), Z0
-	VFMADD231PD Z2, Z0, Z4
-	VMOVUPD     (R8)(CX*2), Z0
-	VFMADD231PD Z2, Z0, Z5
-	VMOVUPD     (R8)(DX*1), Z0
-	VFMADD231PD Z2, Z0, Z6
-	ADDQ        $0x40, R8
+	VMOVUPD     (R8)(DI*8), Z3
+	VMOVUPD     (R9)(DI*8), Z9
+	VFMADD231PD Z3, Z9, Z1
+	VMOVUPD     (R10), Z0
+	VFMADD231PD Z3, Z0, Z4
+	VFMADD231PD Z9, Z0, Z10
+	VMOVUPD     (R10)(CX*1), Z0
+	VFMADD231PD Z3, Z0, Z5
+	VFMADD231PD Z9, Z0, Z11
+	ADDQ        $0x40, R10
 	ADDQ        $0x08, DI
 	CMPQ        DI, sweep_length+0(AX)
-	JL          pass20
+	JL          pass12
 
-weigh21:
+weigh13:
 	MOVQ         sweep_tau+0(AX), DI
-	VBROADCASTSD (DI)(BX*8), Z1
-	VSHUFF64X2   $0x4e, Z3, Z3, Z0
-	VADDPD       Z0, Z3, Z3
-	VSHUFF64X2   $0xb1, Z3, Z3, Z0
-	VADDPD       Z0, Z3, Z3
-	VPERMILPD    $0x55, Z3, Z0
-	VADDPD       Z0, Z3, Z3
-	VMULPD       Z1, Z3, Z7
+	VBROADCASTSD (DI)(DX*8), Z2
 	VSHUFF64X2   $0x4e, Z4, Z4, Z0
 	VADDPD       Z0, Z4, Z4
 	VSHUFF64X2   $0xb1, Z4, Z4, Z0
 	VADDPD       Z0, Z4, Z4
 	VPERMILPD    $0x55, Z4, Z0
 	VADDPD       Z0, Z4, Z4
-	VMULPD       Z1, Z4, Z8
+	VMULPD       Z2, Z4, Z6
 	VSHUFF64X2   $0x4e, Z5, Z5, Z0
 	VADDPD       Z0, Z5, Z5
 	VSHUFF64X2   $0xb1, Z5, Z5, Z0
 	VADDPD       Z0, Z5, Z5
 	VPERMILPD    $0x55, Z5, Z0
 	VADDPD       Z0, Z5, Z5
-	VMULPD       Z1, Z5, Z9
-	VSHUFF64X2   $0x4e, Z6, Z6, Z0
-	VADDPD       Z0, Z6, Z6
-	VSHUFF64X2   $0xb1, Z6, Z6, Z0
-	VADDPD       Z0, Z6, Z6
-	VPERMILPD    $0x55, Z6, Z0
-	VADDPD       Z0, Z6, Z6
-	VMULPD       Z1, Z6, Z10
-	DECQ         SI
-	JE           last22
-	MOVQ         BX, DI
-	ADDQ         sweep_step+0(AX), BX
-	MOVQ         DI, R8
-	CMPQ         BX, R8
-	CMOVQLT      BX, R8
-	ANDQ         $-8, R8
-	MOVQ         sweep_c+0(AX), R9
-	LEAQ         (R9)(R8*8), R9
-	MOVQ         sweep_vStride+0(AX), R10
-	SHLQ         $0x03, R10
-	IMULQ        DI, R10
-	ADDQ         sweep_v+0(AX), R10
-	MOVQ         sweep_vStride+0(AX), DI
-	SHLQ         $0x03, DI
-	IMULQ        BX, DI
-	ADDQ         sweep_v+0(AX), DI
-	VXORPD       X3, X3, X3
-	VXORPD       X4, X4, X4
-	VXORPD       X5, X5, X5
-	VXORPD       X6, X6, X6
-
-pass23:
-	VMOVUPD      (R10)(R8*8), Z1
-	VMOVUPD      (DI)(R8*8), Z2
-	VMOVUPD      (R9), Z0
-	VFNMADD231PD Z1, Z7, Z0
-	VMOVUPD      Z0, (R9)
-	VFMADD231PD  Z2, Z0, Z3
-	VMOVUPD      (R9)(CX*1), Z0
-	VFNMADD231PD Z1, Z8, Z0
-	VMOVUPD      Z0, (R9)(CX*1)
-	VFMADD231PD  Z2, Z0, Z4
-	VMOVUPD      (R9)(CX*2), Z0
-	VFNMADD231PD Z1, Z9, Z0
-	VMOVUPD      Z0, (R9)(CX*2)
-	VFMADD231PD  Z2, Z0, Z5
-	VMOVUPD      (R9)(DX*1), Z0
-	VFNMADD231PD Z1, Z10, Z0
-	VMOVUPD      Z0, (R9)(DX*1)
-	VFMADD231PD  Z2, Z0, Z6
-	ADDQ         $0x40, R9
-	ADDQ         $0x08, R8
-	CMPQ         R8, sweep_length+0(AX)
-	JL           pass23
-	JMP          weigh21
-
-last22:
-	MOVQ  BX, SI
-	ANDQ  $-8, SI
-	MOVQ  sweep_c+0(AX), DI
-	LEAQ  (DI)(SI*8), DI
-	MOVQ  sweep_vStride+0(AX), R8
-	SHLQ  $0x03, R8
-	IMULQ BX, R8
-	ADDQ  sweep_v+0(AX), R8
-
-pass24:
-	VMOVUPD      (R8)(SI*8), Z1
-	VMOVUPD      (DI), Z0
-	VFNMADD231PD Z1, Z7, Z0
-	VMOVUPD      Z0, (DI)
-	VMOVUPD      (DI)(CX*1), Z0
-	VFNMADD231PD Z1, Z8, Z0
-	VMOVUPD      Z0, (DI)(CX*1)
-	VMOVUPD      (DI)(CX*2), Z0
-	VFNMADD231PD Z1, Z9, Z0
-	VMOVUPD      Z0, (DI)(CX*2)
-	VMOVUPD      (DI)(DX*1), Z0
-	VFNMADD231PD Z1, Z10, Z0
-	VMOVUPD      Z0, (DI)(DX*1)
-	ADDQ         $0x40, DI
-	ADDQ         $0x08, SI
-	CMPQ         SI, sweep_length+0(AX)
-	JL           pass24
-	VZEROUPPER
-	RET
-
-skip19:
-	CMPQ sweep_vectors+0(AX), $0x05
-	JG   skip25
-
-	// Sweep of 5 rows.
-	MOVQ   sweep_first+0(AX), BX
-	MOVQ   sweep_count+0(AX), SI
-	MOVQ   BX, DI
-	ANDQ   $-8, DI
-	MOVQ   sweep_c+0(AX), R8
-	LEAQ   (R8)(DI*8), R8
-	LEAQ   (R8)(CX*4), R9
-	MOVQ   sweep_vStride+0(AX), R10
-	SHLQ   $0x03, R10
-	IMULQ  BX, R10
-	ADDQ   sweep_v+0(AX), R10
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-
-pass26:
-	VMOVUPD     (R10)(DI*8), Z2
-	VMOVUPD     (R8), Z0
-	VFMADD231PD Z2, Z0, Z3
-	VMOVUPD     (R8)(CX*1), Z0
-	VFMADD231PD Z2, Z0, Z4
-	VMOVUPD     (R8)(CX*2), Z0
-	VFMADD231PD Z2, Z0, Z5
-	VMOVUPD     (R8)(DX*1), Z0
-	VFMADD231PD Z2, Z0, Z6
-	VMOVUPD     (R9), Z0
-	VFMADD231PD Z2, Z0, Z7
-	ADDQ        $0x40, R8
-	ADDQ        $0x40, R9
-	ADDQ        $0x08, DI
-	CMPQ        DI, sweep_length+0(AX)
-	JL          pass26
-
-weigh27:
+	VMULPD       Z2, Z5, Z7
+	VXORPD       X12, X12, X12
+	VXORPD       X13, X13, X13
+	CMPQ         SI, $0x01
+	JE           skip15
+	VSHUFF64X2   $0x4e, Z1, Z1, Z0
+	VADDPD       Z0, Z1, Z1
+	VSHUFF64X2   $0xb1, Z1, Z1, Z0
+	VADDPD       Z0, Z1, Z1
+	VPERMILPD    $0x55, Z1, Z0
+	VADDPD       Z0, Z1, Z1
 	MOVQ         sweep_tau+0(AX), DI
-	VBROADCASTSD (DI)(BX*8), Z1
-	VSHUFF64X2   $0x4e, Z3, Z3, Z0
-	VADDPD       Z0, Z3, Z3
-	VSHUFF64X2   $0xb1, Z3, Z3, Z0
-	VADDPD       Z0, Z3, Z3
-	VPERMILPD    $0x55, Z3, Z0
-	VADDPD       Z0, Z3, Z3
-	VMULPD       Z1, Z3, Z8
-	VSHUFF64X2   $0x4e, Z4, Z4, Z0
-	VADDPD       Z0, Z4, Z4
-	VSHUFF64X2   $0xb1, Z4, Z4, Z0
-	VADDPD       Z0, Z4, Z4
-	VPERMILPD    $0x55, Z4, Z0
-	VADDPD       Z0, Z4, Z4
-	VMULPD       Z1, Z4, Z9
-	VSHUFF64X2   $0x4e, Z5, Z5, Z0
-	VADDPD       Z0, Z5, Z5
-	VSHUFF64X2   $0xb1, Z5, Z5, Z0
-	VADDPD       Z0, Z5, Z5
-	VPERMILPD    $0x55, Z5, Z0
-	VADDPD       Z0, Z5, Z5
-	VMULPD       Z1, Z5, Z10
-	VSHUFF64X2   $0x4e, Z6, Z6, Z0
-	VADDPD       Z0, Z6, Z6
-	VSHUFF64X2   $0xb1, Z6, Z6, Z0
-	VADDPD       Z0, Z6, Z6
-	VPERMILPD    $0x55, Z6, Z0
-	VADDPD       Z0, Z6, Z6
-	VMULPD       Z1, Z6, Z11
-	VSHUFF64X2   $0x4e, Z7, Z7, Z0
-	VADDPD       Z0, Z7, Z7
-	VSHUFF64X2   $0xb1, Z7, Z7, Z0
-	VADDPD       Z0, Z7, Z7
-	VPERMILPD    $0x55, Z7, Z0
-	VADDPD       Z0, Z7, Z7
-	VMULPD       Z1, Z7, Z12
-	DECQ         SI
-	JE           last28
-	MOVQ         BX, DI
-	ADDQ         sweep_step+0(AX), BX
-	MOVQ         DI, R8
-	CMPQ         BX, R8
-	CMOVQLT      BX, R8
-	ANDQ         $-8, R8
-	MOVQ         sweep_c+0(AX), R9
-	LEAQ         (R9)(R8*8), R9
-	LEAQ         (R9)(CX*4), R10
-	MOVQ         sweep_vStride+0(AX), R11
-	SHLQ         $0x03, R11
-	IMULQ        DI, R11
-	ADDQ         sweep_v+0(AX), R11
-	MOVQ         sweep_vStride+0(AX), DI
-	SHLQ         $0x03, DI
-	IMULQ        BX, DI
-	ADDQ         sweep_v+0(AX), DI
-	VXORPD       X3, X3, X3
-	VXORPD       X4, X4, X4
-	VXORPD       X5, X5, X5
-	VXORPD       X6, X6, X6
-	VXORPD       X7, X7, X7
-
-pass29:
-	VMOVUPD      (R11)(R8*8), Z1
-	VMOVUPD      (DI)(R8*8), Z2
-	VMOVUPD      (R9), Z0
-	VFNMADD231PD Z1, Z8, Z0
-	VMOVUPD      Z0, (R9)
-	VFMADD231PD  Z2, Z0, Z3
-	VMOVUPD      (R9)(CX*1), Z0
-	VFNMADD231PD Z1, Z9, Z0
-	VMOVUPD      Z0, (R9)(CX*1)
-	VFMADD231PD  Z2, Z0, Z4
-	VMOVUPD      (R9)(CX*2), Z0
-	VFNMADD231PD Z1, Z10, Z0
-	VMOVUPD      Z0, (R9)(CX*2)
-	VFMADD231PD  Z2, Z0, Z5
-	VMOVUPD      (R9)(DX*1), Z0
-	VFNMADD231PD Z1, Z11, Z0
-	VMOVUPD      Z0, (R9)(DX*1)
-	VFMADD231PD  Z2, Z0, Z6
-	VMOVUPD      (R10), Z0
-	VFNMADD231PD Z1, Z12, Z0
-	VMOVUPD      Z0, (R10)
-	VFMADD231PD  Z2, Z0, Z7
-	ADDQ         $0x40, R9
-	ADDQ         $0x40, R10
-	ADDQ         $0x08, R8
-	CMPQ         R8, sweep_length+0(AX)
-	JL           pass29
-	JMP          weigh27
-
-last28:
-	MOVQ  BX, SI
-	ANDQ  $-8, SI
-	MOVQ  sweep_c+0(AX), DI
-	LEAQ  (DI)(SI*8), DI
-	LEAQ  (DI)(CX*4), R8
-	MOVQ  sweep_vStride+0(AX), R9
-	SHLQ  $0x03, R9
-	IMULQ BX, R9
-	ADDQ  sweep_v+0(AX), R9
-
-pass30:
-	VMOVUPD      (R9)(SI*8), Z1
-	VMOVUPD      (DI), Z0
-	VFNMADD231PD Z1, Z8, Z0
-	VMOVUPD      Z0, (DI)
-	VMOVUPD      (DI)(CX*1), Z0
-	VFNMADD231PD Z1, Z9, Z0
-	VMOVUPD      Z0, (DI)(CX*1)
-	VMOVUPD      (DI)(CX*2), Z0
-	VFNMADD231PD Z1, Z10, Z0
-	VMOVUPD      Z0, (DI)(CX*2)
-	VMOVUPD      (DI)(DX*1), Z0
-	VFNMADD231PD Z1, Z11, Z0
-	VMOVUPD      Z0, (DI)(DX*1)
-	VMOVUPD      (R8), Z0
-	VFNMADD231PD Z1, Z12, Z0
-	VMOVUPD      Z0, (R8)
-	ADDQ         $0x40, DI
-	ADDQ         $0x40, R8
-	ADDQ         $0x08, SI
-	CMPQ         SI, sweep_length+0(AX)
-	JL           pass30
-	VZEROUPPER
-	RET
-
-skip25:
-	CMPQ sweep_vectors+0(AX), $0x06
-	JG   skip31
-
-	// Sweep of 6 rows.
-	MOVQ   sweep_first+0(AX), BX
-	MOVQ   sweep_count+0(AX), SI
-	MOVQ   BX, DI
-	ANDQ   $-8, DI
-	MOVQ   sweep_c+0(AX), R8
-	LEAQ   (R8)(DI*8), R8
-	LEAQ   (R8)(CX*4), R9
-	MOVQ   sweep_vStride+0(AX), R10
-	SHLQ   $0x03, R10
-	IMULQ  BX, R10
-	ADDQ   sweep_v+0(AX), R10
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	VXORPD X8, X8, X8
-
-pass32:
-	VMOVUPD     (R10)(DI*8), Z2
-	VMOVUPD     (R8), Z0
-	VFMADD231PD Z2, Z0, Z3
-	VMOVUPD     (R8)(CX*1), Z0
-	VFMADD231PD Z2, Z0, Z4
-	VMOVUPD     (R8)(CX*2), Z0
-	VFMADD231PD Z2, Z0, Z5
-	VMOVUPD     (R8)(DX*1), Z0
-	VFMADD231PD Z2, Z0, Z6
-	VMOVUPD     (R9), Z0
-	VFMADD231PD Z2, Z0, Z7
-	VMOVUPD     (R9)(CX*1), Z0
-	VFMADD231PD Z2, Z0, Z8
-	ADDQ        $0x40, R8
-	ADDQ        $0x40, R9
-	ADDQ        $0x08, DI
-	CMPQ        DI, sweep_length+0(AX)
-	JL          pass32
-
-weigh33:
-	MOVQ         sweep_tau+0(AX), DI
-	VBROADCASTSD (DI)(BX*8), Z1
-	VSHUFF64X2   $0x4e, Z3, Z3, Z0
-	VADDPD       Z0, Z3, Z3
-	VSHUFF64X2   $0xb1, Z3, Z3, Z0
-	VADDPD       Z0, Z3, Z3
-	VPERMILPD    $0x55, Z3, Z0
-	VADDPD       Z0, Z3, Z3
-	VMULPD       Z1, Z3, Z9
-	VSHUFF64X2   $0x4e, Z4, Z4, Z0
-	VADDPD       Z0, Z4, Z4
-	VSHUFF64X2   $0xb1, Z4, Z4, Z0
-	VADDPD       Z0, Z4, Z4
-	VPERMILPD    $0x55, Z4, Z0
-	VADDPD       Z0, Z4, Z4
-	VMULPD       Z1, Z4, Z10
-	VSHUFF64X2   $0x4e, Z5, Z5, Z0
-	VADDPD       Z0, Z5, Z5
-	VSHUFF64X2   $0xb1, Z5, Z5, Z0
-	VADDPD       Z0, Z5, Z5
-	VPERMILPD    $0x55, Z5, Z0
-	VADDPD       Z0, Z5, Z5
-	VMULPD       Z1, Z5, Z11
-	VSHUFF64X2   $0x4e, Z6, Z6, Z0
-	VADDPD       Z0, Z6, Z6
-	VSHUFF64X2   $0xb1, Z6, Z6, Z0
-	VADDPD       Z0, Z6, Z6
-	VPERMILPD    $0x55, Z6, Z0
-	VADDPD       Z0, Z6, Z6
-	VMULPD       Z1, Z6, Z12
-	VSHUFF64X2   $0x4e, Z7, Z7, Z0
-	VADDPD       Z0, Z7, Z7
-	VSHUFF64X2   $0xb1, Z7, Z7, Z0
-	VADDPD       Z0, Z7, Z7
-	VPERMILPD    $0x55, Z7, Z0
-	VADDPD       Z0, Z7, Z7
-	VMULPD       Z1, Z7, Z13
-	VSHUFF64X2   $0x4e, Z8, Z8, Z0
-	VADDPD       Z0, Z8, Z8
-	VSHUFF64X2   $0xb1, Z8, Z8, Z0
-	VADDPD       Z0, Z8, Z8
-	VPERMILPD    $0x55, Z8, Z0
-	VADDPD       Z0, Z8, Z8
-	VMULPD       Z1, Z8, Z14
-	DECQ         SI
-	JE           last34
-	MOVQ         BX, DI
-	ADDQ         sweep_step+0(AX), BX
-	MOVQ         DI, R8
-	CMPQ         BX, R8
-	CMOVQLT      BX, R8
-	ANDQ         $-8, R8
-	MOVQ         sweep_c+0(AX), R9
-	LEAQ         (R9)(R8*8), R9
-	LEAQ         (R9)(CX*4), R10
-	MOVQ         sweep_vStride+0(AX), R11
-	SHLQ         $0x03, R11
-	IMULQ        DI, R11
-	ADDQ         sweep_v+0(AX), R11
-	MOVQ         sweep_vStride+0(AX), DI
-	SHLQ         $0x03, DI
-	IMULQ        BX, DI
-	ADDQ         sweep_v+0(AX), DI
-	VXORPD       X3, X3, X3
-	VXORPD       X4, X4, X4
-	VXORPD       X5, X5, X5
-	VXORPD       X6, X6, X6
-	VXORPD       X7, X7, X7
-	VXORPD       X8, X8, X8
-
-pass35:
-	VMOVUPD      (R11)(R8*8), Z1
-	VMOVUPD      (DI)(R8*8), Z2
-	VMOVUPD      (R9), Z0
-	VFNMADD231PD Z1, Z9, Z0
-	VMOVUPD      Z0, (R9)
-	VFMADD231PD  Z2, Z0, Z3
-	VMOVUPD      (R9)(CX*1), Z0
-	VFNMADD231PD Z1, Z10, Z0
-	VMOVUPD      Z0, (R9)(CX*1)
-	VFMADD231PD  Z2, Z0, Z4
-	VMOVUPD      (R9)(CX*2), Z0
-	VFNMADD231PD Z1, Z11, Z0
-	VMOVUPD      Z0, (R9)(CX*2)
-	VFMADD231PD  Z2, Z0, Z5
-	VMOVUPD      (R9)(DX*1), Z0
-	VFNMADD231PD Z1, Z12, Z0
-	VMOVUPD      Z0, (R9)(DX*1)
-	VFMADD231PD  Z2, Z0, Z6
-	VMOVUPD      (R10), Z0
-	VFNMADD231PD Z1, Z13, Z0
-	VMOVUPD      Z0, (R10)
-	VFMADD231PD  Z2, Z0, Z7
-	VMOVUPD      (R10)(CX*1), Z0
-	VFNMADD231PD Z1, Z14, Z0
-	VMOVUPD      Z0, (R10)(CX*1)
-	VFMADD231PD  Z2, Z0, Z8
-	ADDQ         $0x40, R9
-	ADDQ         $0x40, R10
-	ADDQ         $0x08, R8
-	CMPQ         R8, sweep_length+0(AX)
-	JL           pass35
-	JMP          weigh33
-
-last34:
-	MOVQ  BX, SI
-	ANDQ  $-8, SI
-	MOVQ  sweep_c+0(AX), DI
-	LEAQ  (DI)(SI*8), DI
-	LEAQ  (DI)(CX*4), R8
-	MOVQ  sweep_vStride+0(AX), R9
-	SHLQ  $0x03, R9
-	IMULQ BX, R9
-	ADDQ  sweep_v+0(AX), R9
-
-pass36:
-	VMOVUPD      (R9)(SI*8), Z1
-	VMOVUPD      (DI), Z0
-	VFNMADD231PD Z1, Z9, Z0
-	VMOVUPD      Z0, (DI)
-	VMOVUPD      (DI)(CX*1), Z0
-	VFNMADD231PD Z1, Z10, Z0
-	VMOVUPD      Z0, (DI)(CX*1)
-	VMOVUPD      (DI)(CX*2), Z0
-	VFNMADD231PD Z1, Z11, Z0
-	VMOVUPD      Z0, (DI)(CX*2)
-	VMOVUPD      (DI)(DX*1), Z0
-	VFNMADD231PD Z1, Z12, Z0
-	VMOVUPD      Z0, (DI)(DX*1)
-	VMOVUPD      (R8), Z0
-	VFNMADD231PD Z1, Z13, Z0
-	VMOVUPD      Z0, (R8)
-	VMOVUPD      (R8)(CX*1), Z0
-	VFNMADD231PD Z1, Z14, Z0
-	VMOVUPD      Z0, (R8)(CX*1)
-	ADDQ         $0x40, DI
-	ADDQ         $0x40, R8
-	ADDQ         $0x08, SI
-	CMPQ         SI, sweep_length+0(AX)
-	JL           pass36
-	VZEROUPPER
-	RET
-
-skip31:
-	CMPQ sweep_vectors+0(AX), $0x07
-	JG   skip37
-
-	// Sweep of 7 rows.
-	MOVQ   sweep_first+0(AX), BX
-	MOVQ   sweep_count+0(AX), SI
-	MOVQ   BX, DI
-	ANDQ   $-8, DI
-	MOVQ   sweep_c+0(AX), R8
-	LEAQ   (R8)(DI*8), R8
-	LEAQ   (R8)(CX*4), R9
-	MOVQ   sweep_vStride+0(AX), R10
-	SHLQ   $0x03, R10
-	IMULQ  BX, R10
-	ADDQ   sweep_v+0(AX), R10
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	VXORPD X8, X8, X8
-	VXORPD X9, X9, X9
-
-pass38:
-	VMOVUPD     (R10)(DI*8), Z2
-	VMOVUPD     (R8), Z0
-	VFMADD231PD Z2, Z0, Z3
-	VMOVUPD     (R8)(CX*1), Z0
-	VFMADD231PD Z2, Z0, Z4
-	VMOVUPD     (R8)(CX*2), Z0
-	VFMADD231PD Z2, Z0, Z5
-	VMOVUPD     (R8)(DX*1), Z0
-	VFMADD231PD Z2, Z0, Z6
-	VMOVUPD     (R9), Z0
-	VFMADD231PD Z2, Z0, Z7
-	VMOVUPD     (R9)(CX*1), Z0
-	VFMADD231PD Z2, Z0, Z8
-	VMOVUPD     (R9)(CX*2), Z0
-	VFMADD231PD Z2, Z0, Z9
-	ADDQ        $0x40, R8
-	ADDQ        $0x40, R9
-	ADDQ        $0x08, DI
-	CMPQ        DI, sweep_length+0(AX)
-	JL          pass38
-
-weigh39:
-	MOVQ         sweep_tau+0(AX), DI
-	VBROADCASTSD (DI)(BX*8), Z1
-	VSHUFF64X2   $0x4e, Z3, Z3, Z0
-	VADDPD       Z0, Z3, Z3
-	VSHUFF64X2   $0xb1, Z3, Z3, Z0
-	VADDPD       Z0, Z3, Z3
-	VPERMILPD    $0x55, Z3, Z0
-	VADDPD       Z0, Z3, Z3
-	VMULPD       Z1, Z3, Z10
-	VSHUFF64X2   $0x4e, Z4, Z4, Z0
-	VADDPD       Z0, Z4, Z4
-	VSHUFF64X2   $0xb1, Z4, Z4, Z0
-	VADDPD       Z0, Z4, Z4
-	VPERMILPD    $0x55, Z4, Z0
-	VADDPD       Z0, Z4, Z4
-	VMULPD       Z1, Z4, Z11
-	VSHUFF64X2   $0x4e, Z5, Z5, Z0
-	VADDPD       Z0, Z5, Z5
-	VSHUFF64X2   $0xb1, Z5, Z5, Z0
-	VADDPD       Z0, Z5, Z5
-	VPERMILPD    $0x55, Z5, Z0
-	VADDPD       Z0, Z5, Z5
-	VMULPD       Z1, Z5, Z12
-	VSHUFF64X2   $0x4e, Z6, Z6, Z0
-	VADDPD       Z0, Z6, Z6
-	VSHUFF64X2   $0xb1, Z6, Z6, Z0
-	VADDPD       Z0, Z6, Z6
-	VPERMILPD    $0x55, Z6, Z0
-	VADDPD       Z0, Z6, Z6
-	VMULPD       Z1, Z6, Z13
-	VSHUFF64X2   $0x4e, Z7, Z7, Z0
-	VADDPD       Z0, Z7, Z7
-	VSHUFF64X2   $0xb1, Z7, Z7, Z0
-	VADDPD       Z0, Z7, Z7
-	VPERMILPD    $0x55, Z7, Z0
-	VADDPD       Z0, Z7, Z7
-	VMULPD       Z1, Z7, Z14
-	VSHUFF64X2   $0x4e, Z8, Z8, Z0
-	VADDPD       Z0, Z8, Z8
-	VSHUFF64X2   $0xb1, Z8, Z8, Z0
-	VADDPD       Z0, Z8, Z8
-	VPERMILPD    $0x55, Z8, Z0
-	VADDPD       Z0, Z8, Z8
-	VMULPD       Z1, Z8, Z15
-	VSHUFF64X2   $0x4e, Z9, Z9, Z0
-	VADDPD       Z0, Z9, Z9
-	VSHUFF64X2   $0xb1, Z9, Z9, Z0
-	VADDPD       Z0, Z9, Z9
-	VPERMILPD    $0x55, Z9, Z0
-	VADDPD       Z0, Z9, Z9
-	VMULPD       Z1, Z9, Z16
-	DECQ         SI
-	JE           last40
-	MOVQ         BX, DI
-	ADDQ         sweep_step+0(AX), BX
-	MOVQ         DI, R8
-	CMPQ         BX, R8
-	CMOVQLT      BX, R8
-	ANDQ         $-8, R8
-	MOVQ         sweep_c+0(AX), R9
-	LEAQ         (R9)(R8*8), R9
-	LEAQ         (R9)(CX*4), R10
-	MOVQ         sweep_vStride+0(AX), R11
-	SHLQ         $0x03, R11
-	IMULQ        DI, R11
-	ADDQ         sweep_v+0(AX), R11
-	MOVQ         sweep_vStride+0(AX), DI
-	SHLQ         $0x03, DI
-	IMULQ        BX, DI
-	ADDQ         sweep_v+0(AX), DI
-	VXORPD       X3, X3, X3
-	VXORPD       X4, X4, X4
-	VXORPD       X5, X5, X5
-	VXORPD       X6, X6, X6
-	VXORPD       X7, X7, X7
-	VXORPD       X8, X8, X8
-	VXORPD       X9, X9, X9
-
-pass41:
-	VMOVUPD      (R11)(R8*8), Z1
-	VMOVUPD      (DI)(R8*8), Z2
-	VMOVUPD      (R9), Z0
-	VFNMADD231PD Z1, Z10, Z0
-	VMOVUPD      Z0, (R9)
-	VFMADD231PD  Z2, Z0, Z3
-	VMOVUPD      (R9)(CX*1), Z0
-	VFNMADD231PD Z1, Z11, Z0
-	VMOVUPD      Z0, (R9)(CX*1)
-	VFMADD231PD  Z2, Z0, Z4
-	VMOVUPD      (R9)(CX*2), Z0
-	VFNMADD231PD Z1, Z12, Z0
-	VMOVUPD      Z0, (R9)(CX*2)
-	VFMADD231PD  Z2, Z0, Z5
-	VMOVUPD      (R9)(DX*1), Z0
-	VFNMADD231PD Z1, Z13, Z0
-	VMOVUPD      Z0, (R9)(DX*1)
-	VFMADD231PD  Z2, Z0, Z6
-	VMOVUPD      (R10), Z0
-	VFNMADD231PD Z1, Z14, Z0
-	VMOVUPD      Z0, (R10)
-	VFMADD231PD  Z2, Z0, Z7
-	VMOVUPD      (R10)(CX*1), Z0
-	VFNMADD231PD Z1, Z15, Z0
-	VMOVUPD      Z0, (R10)(CX*1)
-	VFMADD231PD  Z2, Z0, Z8
-	VMOVUPD      (R10)(CX*2), Z0
-	VFNMADD231PD Z1, Z16, Z0
-	VMOVUPD      Z0, (R10)(CX*2)
-	VFMADD231PD  Z2, Z0, Z9
-	ADDQ         $0x40, R9
-	ADDQ         $0x40, R10
-	ADDQ         $0x08, R8
-	CMPQ         R8, sweep_length+0(AX)
-	JL           pass41
-	JMP          weigh39
-
-last40:
-	MOVQ  BX, SI
-	ANDQ  $-8, SI
-	MOVQ  sweep_c+0(AX), DI
-	LEAQ  (DI)(SI*8), DI
-	LEAQ  (DI)(CX*4), R8
-	MOVQ  sweep_vStride+0(AX), R9
-	SHLQ  $0x03, R9
-	IMULQ BX, R9
-	ADDQ  sweep_v+0(AX), R9
-
-pass42:
-	VMOVUPD      (R9)(SI*8), Z1
-	VMOVUPD      (DI), Z0
-	VFNMADD231PD Z1, Z10, Z0
-	VMOVUPD      Z0, (DI)
-	VMOVUPD      (DI)(CX*1), Z0
-	VFNMADD231PD Z1, Z11, Z0
-	VMOVUPD      Z0, (DI)(CX*1)
-	VMOVUPD      (DI)(CX*2), Z0
-	VFNMADD231PD Z1, Z12, Z0
-	VMOVUPD      Z0, (DI)(CX*2)
-	VMOVUPD      (DI)(DX*1), Z0
-	VFNMADD231PD Z1, Z13, Z0
-	VMOVUPD      Z0, (DI)(DX*1)
-	VMOVUPD      (R8), Z0
-	VFNMADD231PD Z1, Z14, Z0
-	VMOVUPD      Z0, (R8)
-	VMOVUPD      (R8)(CX*1), Z0
-	VFNMADD231PD Z1, Z15, Z0
-	VMOVUPD      Z0, (R8)(CX*1)
-	VMOVUPD      (R8)(CX*2), Z0
-	VFNMADD231PD Z1, Z16, Z0
-	VMOVUPD      Z0, (R8)(CX*2)
-	ADDQ         $0x40, DI
-	ADDQ         $0x40, R8
-	ADDQ         $0x08, SI
-	CMPQ         SI, sweep_length+0(AX)
-	JL           pass42
-	VZEROUPPER
-	RET
-
-skip37:
-	// Sweep of 8 rows.
-	MOVQ   sweep_first+0(AX), BX
-	MOVQ   sweep_count+0(AX), SI
-	MOVQ   BX, DI
-	ANDQ   $-8, DI
-	MOVQ   sweep_c+0(AX), R8
-	LEAQ   (R8)(DI*8), R8
-	LEAQ   (R8)(CX*4), R9
-	MOVQ   sweep_vStride+0(AX), R10
-	SHLQ   $0x03, R10
-	IMULQ  BX, R10
-	ADDQ   sweep_v+0(AX), R10
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	VXORPD X8, X8, X8
-	VXORPD X9, X9, X9
-	VXORPD X10, X10, X10
-
-pass43:
-	VMOVUPD     (R10)(DI*8), Z2
-	VMOVUPD     (R8), Z0
-	VFMADD231PD Z2, Z0, Z3
-	VMOVUPD     (R8)(CX*1), Z0
-	VFMADD231PD Z2, Z0, Z4
-	VMOVUPD     (R8)(CX*2), Z0
-	VFMADD231PD Z2, Z0, Z5
-	VMOVUPD     (R8)(DX*1), Z0
-	VFMADD231PD Z2, Z0, Z6
-	VMOVUPD     (R9), Z0
-	VFMADD231PD Z2, Z0, Z7
-	VMOVUPD     (R9)(CX*1), Z0
-	VFMADD231PD Z2, Z0, Z8
-	VMOVUPD     (R9)(CX*2), Z0
-	VFMADD231PD Z2, Z0, Z9
-	VMOVUPD     (R9)(DX*1), Z0
-	VFMADD231PD Z2, Z0, Z10
-	ADDQ        $0x40, R8
-	ADDQ        $0x40, R9
-	ADDQ        $0x08, DI
-	CMPQ        DI, sweep_length+0(AX)
-	JL          pass43
-
-weigh44:
-	MOVQ         sweep_tau+0(AX), DI
-	VBROADCASTSD (DI)(BX*8), Z1
-	VSHUFF64X2   $0x4e, Z3, Z3, Z0
-	VADDPD       Z0, Z3, Z3
-	VSHUFF64X2   $0xb1, Z3, Z3, Z0
-	VADDPD       Z0, Z3, Z3
-	VPERMILPD    $0x55, Z3, Z0
-	VADDPD       Z0, Z3, Z3
-	VMULPD       Z1, Z3, Z11
-	VSHUFF64X2   $0x4e, Z4, Z4, Z0
-	VADDPD       Z0, Z4, Z4
-	VSHUFF64X2   $0xb1, Z4, Z4, Z0
-	VADDPD       Z0, Z4, Z4
-	VPERMILPD    $0x55, Z4, Z0
-	VADDPD       Z0, Z4, Z4
-	VMULPD       Z1, Z4, Z12
-	VSHUFF64X2   $0x4e, Z5, Z5, Z0
-	VADDPD       Z0, Z5, Z5
-	VSHUFF64X2   $0xb1, Z5, Z5, Z0
-	VADDPD       Z0, Z5, Z5
-	VPERMILPD    $0x55, Z5, Z0
-	VADDPD       Z0, Z5, Z5
-	VMULPD       Z1, Z5, Z13
-	VSHUFF64X2   $0x4e, Z6, Z6, Z0
-	VADDPD       Z0, Z6, Z6
-	VSHUFF64X2   $0xb1, Z6, Z6, Z0
-	VADDPD       Z0, Z6, Z6
-	VPERMILPD    $0x55, Z6, Z0
-	VADDPD       Z0, Z6, Z6
-	VMULPD       Z1, Z6, Z14
-	VSHUFF64X2   $0x4e, Z7, Z7, Z0
-	VADDPD       Z0, Z7, Z7
-	VSHUFF64X2   $0xb1, Z7, Z7, Z0
-	VADDPD       Z0, Z7, Z7
-	VPERMILPD    $0x55, Z7, Z0
-	VADDPD       Z0, Z7, Z7
-	VMULPD       Z1, Z7, Z15
-	VSHUFF64X2   $0x4e, Z8, Z8, Z0
-	VADDPD       Z0, Z8, Z8
-	VSHUFF64X2   $0xb1, Z8, Z8, Z0
-	VADDPD       Z0, Z8, Z8
-	VPERMILPD    $0x55, Z8, Z0
-	VADDPD       Z0, Z8, Z8
-	VMULPD       Z1, Z8, Z16
-	VSHUFF64X2   $0x4e, Z9, Z9, Z0
-	VADDPD       Z0, Z9, Z9
-	VSHUFF64X2   $0xb1, Z9, Z9, Z0
-	VADDPD       Z0, Z9, Z9
-	VPERMILPD    $0x55, Z9, Z0
-	VADDPD       Z0, Z9, Z9
-	VMULPD       Z1, Z9, Z17
+	VBROADCASTSD (DI)(BX*8), Z8
 	VSHUFF64X2   $0x4e, Z10, Z10, Z0
 	VADDPD       Z0, Z10, Z10
 	VSHUFF64X2   $0xb1, Z10, Z10, Z0
 	VADDPD       Z0, Z10, Z10
 	VPERMILPD    $0x55, Z10, Z0
 	VADDPD       Z0, Z10, Z10
-	VMULPD       Z1, Z10, Z18
-	DECQ         SI
-	JE           last45
-	MOVQ         BX, DI
-	ADDQ         sweep_step+0(AX), BX
-	MOVQ         DI, R8
-	CMPQ         BX, R8
-	CMOVQLT      BX, R8
-	ANDQ         $-8, R8
-	MOVQ         sweep_c+0(AX), R9
-	LEAQ         (R9)(R8*8), R9
-	LEAQ         (R9)(CX*4), R10
-	MOVQ         sweep_vStride+0(AX), R11
-	SHLQ         $0x03, R11
-	IMULQ        DI, R11
-	ADDQ         sweep_v+0(AX), R11
-	MOVQ         sweep_vStride+0(AX), DI
-	SHLQ         $0x03, DI
-	IMULQ        BX, DI
-	ADDQ         sweep_v+0(AX), DI
-	VXORPD       X3, X3, X3
-	VXORPD       X4, X4, X4
-	VXORPD       X5, X5, X5
-	VXORPD       X6, X6, X6
-	VXORPD       X7, X7, X7
-	VXORPD       X8, X8, X8
-	VXORPD       X9, X9, X9
-	VXORPD       X10, X10, X10
+	VFNMADD231PD Z1, Z6, Z10
+	VMULPD       Z8, Z10, Z12
+	VSHUFF64X2   $0x4e, Z11, Z11, Z0
+	VADDPD       Z0, Z11, Z11
+	VSHUFF64X2   $0xb1, Z11, Z11, Z0
+	VADDPD       Z0, Z11, Z11
+	VPERMILPD    $0x55, Z11, Z0
+	VADDPD       Z0, Z11, Z11
+	VFNMADD231PD Z1, Z7, Z11
+	VMULPD       Z8, Z11, Z13
 
-pass46:
-	VMOVUPD      (R11)(R8*8), Z1
-	VMOVUPD      (DI)(R8*8), Z2
-	VMOVUPD      (R9), Z0
-	VFNMADD231PD Z1, Z11, Z0
-	VMOVUPD      Z0, (R9)
-	VFMADD231PD  Z2, Z0, Z3
-	VMOVUPD      (R9)(CX*1), Z0
-	VFNMADD231PD Z1, Z12, Z0
-	VMOVUPD      Z0, (R9)(CX*1)
-	VFMADD231PD  Z2, Z0, Z4
-	VMOVUPD      (R9)(CX*2), Z0
-	VFNMADD231PD Z1, Z13, Z0
-	VMOVUPD      Z0, (R9)(CX*2)
-	VFMADD231PD  Z2, Z0, Z5
-	VMOVUPD      (R9)(DX*1), Z0
-	VFNMADD231PD Z1, Z14, Z0
-	VMOVUPD      Z0, (R9)(DX*1)
-	VFMADD231PD  Z2, Z0, Z6
-	VMOVUPD      (R10), Z0
-	VFNMADD231PD Z1, Z15, Z0
-	VMOVUPD      Z0, (R10)
-	VFMADD231PD  Z2, Z0, Z7
-	VMOVUPD      (R10)(CX*1), Z0
-	VFNMADD231PD Z1, Z16, Z0
-	VMOVUPD      Z0, (R10)(CX*1)
-	VFMADD231PD  Z2, Z0, Z8
-	VMOVUPD      (R10)(CX*2), Z0
-	VFNMADD231PD Z1, Z17, Z0
-	VMOVUPD      Z0, (R10)(CX*2)
-	VFMADD231PD  Z2, Z0, Z9
-	VMOVUPD      (R10)(DX*1), Z0
-	VFNMADD231PD Z1, Z18, Z0
-	VMOVUPD      Z0, (R10)(DX*1)
-	VFMADD231PD  Z2, Z0, Z10
-	ADDQ         $0x40, R9
-	ADDQ         $0x40, R10
-	ADDQ         $0x08, R8
-	CMPQ         R8, sweep_length+0(AX)
-	JL           pass46
-	JMP          weigh44
+skip15:
+	SUBQ $0x02, SI
+	JLE  last14
+	MOVQ DX, DI
+	ADDQ sweep_step+0(AX), DX
+	MOVQ BX, R8
+	ADDQ sweep_step+0(AX), DX
+	MOVQ DX, BX
+	CMPQ SI, $0x01
+	JE   skip16
+	ADDQ sweep_step+0(AX), BX
 
-last45:
-	MOVQ  BX, SI
-	ANDQ  $-8, SI
-	MOVQ  sweep_c+0(AX), DI
-	LEAQ  (DI)(SI*8), DI
-	LEAQ  (DI)(CX*4), R8
-	MOVQ  sweep_vStride+0(AX), R9
-	SHLQ  $0x03, R9
-	IMULQ BX, R9
-	ADDQ  sweep_v+0(AX), R9
+skip16:
+	MOVQ    DI, R9
+	CMPQ    R8, R9
+	CMOVQLT R8, R9
+	CMPQ    DX, R9
+	CMOVQLT DX, R9
+	CMPQ    BX, R9
+	CMOVQLT BX, R9
+	ANDQ    $-8, R9
+	MOVQ    sweep_vStride+0(AX), R10
+	SHLQ    $0x03, R10
+	IMULQ   DI, R10
+	ADDQ    sweep_v+0(AX), R10
+	MOVQ    sweep_vStride+0(AX), DI
+	SHLQ    $0x03, DI
+	IMULQ   R8, DI
+	ADDQ    sweep_v+0(AX), DI
+	MOVQ    sweep_vStride+0(AX), R8
+	SHLQ    $0x03, R8
+	IMULQ   DX, R8
+	ADDQ    sweep_v+0(AX), R8
+	VXORPD  X4, X4, X4
+	VXORPD  X5, X5, X5
+	MOVQ    sweep_vStride+0(AX), R11
+	SHLQ    $0x03, R11
+	IMULQ   BX, R11
+	ADDQ    sweep_v+0(AX), R11
+	VXORPD  X10, X10, X10
+	VXORPD  X11, X11, X11
+	MOVQ    sweep_c+0(AX), R12
+	LEAQ    (R12)(R9*8), R12
+	VXORPD  X1, X1, X1
 
-pass47:
-	VMOVUPD      (R9)(SI*8), Z1
-	VMOVUPD      (DI), Z0
-	VFNMADD231PD Z1, Z11, Z0
-	VMOVUPD      Z0, (DI)
-	VMOVUPD      (DI)(CX*1), Z0
-	VFNMADD231PD Z1, Z12, Z0
-	VMOVUPD      Z0, (DI)(CX*1)
-	VMOVUPD      (DI)(CX*2), Z0
-	VFNMADD231PD Z1, Z13, Z0
-	VMOVUPD      Z0, (DI)(CX*2)
-	VMOVUPD      (DI)(DX*1), Z0
-	VFNMADD231PD Z1, Z14, Z0
-	VMOVUPD      Z0, (DI)(DX*1)
-	VMOVUPD      (R8), Z0
-	VFNMADD231PD Z1, Z15, Z0
-	VMOVUPD      Z0, (R8)
-	VMOVUPD      (R8)(CX*1), Z0
-	VFNMADD231PD Z1, Z16, Z0
-	VMOVUPD      Z0, (R8)(CX*1)
-	VMOVUPD      (R8)(CX*2), Z0
-	VFNMADD231PD Z1, Z17, Z0
-	VMOVUPD      Z0, (R8)(CX*2)
-	VMOVUPD      (R8)(DX*1), Z0
-	VFNMADD231PD Z1, Z18, Z0
-	VMOVUPD      Z0, (R8)(DX*1)
-	ADDQ         $0x40, DI
-	ADDQ         $0x40, R8
+pass17:
+	VMOVUPD      (R10)(R9*8), Z2
+	VMOVUPD      (DI)(R9*8), Z8
+	VMOVUPD      (R8)(R9*8), Z3
+	VMOVUPD      (R11)(R9*8), Z9
+	VFMADD231PD  Z3, Z9, Z1
+	VMOVUPD      (R12), Z0
+	VFNMADD231PD Z2, Z6, Z0
+	VFNMADD231PD Z8, Z12, Z0
+	VMOVUPD      Z0, (R12)
+	VFMADD231PD  Z3, Z0, Z4
+	VFMADD231PD  Z9, Z0, Z10
+	VMOVUPD      (R12)(CX*1), Z0
+	VFNMADD231PD Z2, Z7, Z0
+	VFNMADD231PD Z8, Z13, Z0
+	VMOVUPD      Z0, (R12)(CX*1)
+	VFMADD231PD  Z3, Z0, Z5
+	VFMADD231PD  Z9, Z0, Z11
+	ADDQ         $0x40, R12
+	ADDQ         $0x08, R9
+	CMPQ         R9, sweep_length+0(AX)
+	JL           pass17
+	JMP          weigh13
+
+last14:
+	MOVQ    DX, SI
+	CMPQ    BX, SI
+	CMOVQLT BX, SI
+	ANDQ    $-8, SI
+	MOVQ    sweep_vStride+0(AX), DI
+	SHLQ    $0x03, DI
+	IMULQ   DX, DI
+	ADDQ    sweep_v+0(AX), DI
+	MOVQ    sweep_vStride+0(AX), DX
+	SHLQ    $0x03, DX
+	IMULQ   BX, DX
+	ADDQ    sweep_v+0(AX), DX
+	MOVQ    sweep_c+0(AX), BX
+	LEAQ    (BX)(SI*8), BX
+
+pass18:
+	VMOVUPD      (DI)(SI*8), Z2
+	VMOVUPD      (DX)(SI*8), Z8
+	VMOVUPD      (BX), Z0
+	VFNMADD231PD Z2, Z6, Z0
+	VFNMADD231PD Z8, Z12, Z0
+	VMOVUPD      Z0, (BX)
+	VMOVUPD      (BX)(CX*1), Z0
+	VFNMADD231PD Z2, Z7, Z0
+	VFNMADD231PD Z8, Z13, Z0
+	VMOVUPD      Z0, (BX)(CX*1)
+	ADDQ         $0x40, BX
 	ADDQ         $0x08, SI
 	CMPQ         SI, sweep_length+0(AX)
-	JL           pass47
+	JL           pass18
+	VZEROUPPER
+	RET
+
+skip10:
+	CMPQ sweep_vectors+0(AX), $0x03
+	JG   skip19
+
+	// Sweep of 3 rows.
+	MOVQ sweep_count+0(AX), SI
+	MOVQ sweep_first+0(AX), DX
+	MOVQ DX, BX
+	CMPQ SI, $0x01
+	JE   skip20
+	ADDQ sweep_step+0(AX), BX
+
+skip20:
+	MOVQ    DX, DI
+	CMPQ    BX, DI
+	CMOVQLT BX, DI
+	ANDQ    $-8, DI
+	MOVQ    sweep_vStride+0(AX), R8
+	SHLQ    $0x03, R8
+	IMULQ   DX, R8
+	ADDQ    sweep_v+0(AX), R8
+	VXORPD  X4, X4, X4
+	VXORPD  X5, X5, X5
+	VXORPD  X6, X6, X6
+	MOVQ    sweep_vStride+0(AX), R9
+	SHLQ    $0x03, R9
+	IMULQ   BX, R9
+	ADDQ    sweep_v+0(AX), R9
+	VXORPD  X12, X12, X12
+	VXORPD  X13, X13, X13
+	VXORPD  X14, X14, X14
+	MOVQ    sweep_c+0(AX), R10
+	LEAQ    (R10)(DI*8), R10
+	VXORPD  X1, X1, X1
+
+pass21:
+	VMOVUPD     (R8)(DI*8), Z3
+	VMOVUPD     (R9)(DI*8), Z11
+	VFMADD231PD Z3, Z11, Z1
+	VMOVUPD     (R10), Z0
+	VFMADD231PD Z3, Z0, Z4
+	VFMADD231PD Z11, Z0, Z12
+	VMOVUPD     (R10)(CX*1), Z0
+	VFMADD231PD Z3, Z0, Z5
+	VFMADD231PD Z11, Z0, Z13
+	VMOVUPD     (R10)(CX*2), Z0
+	VFMADD231PD Z3, Z0, Z6
+	VFMADD231PD Z11, Z0, Z14
+	ADDQ        $0x40, R10
+	ADDQ        $0x08, DI
+	CMPQ        DI, sweep_length+0(AX)
+	JL          pass21
+
+weigh22:
+	MOVQ         sweep_tau+0(AX), DI
+	VBROADCASTSD (DI)(DX*8), Z2
+	VSHUFF64X2   $0x4e, Z4, Z4, Z0
+	VADDPD       Z0, Z4, Z4
+	VSHUFF64X2   $0xb1, Z4, Z4, Z0
+	VADDPD       Z0, Z4, Z4
+	VPERMILPD    $0x55, Z4, Z0
+	VADDPD       Z0, Z4, Z4
+	VMULPD       Z2, Z4, Z7
+	VSHUFF64X2   $0x4e, Z5, Z5, Z0
+	VADDPD       Z0, Z5, Z5
+	VSHUFF64X2   $0xb1, Z5, Z5, Z0
+	VADDPD       Z0, Z5, Z5
+	VPERMILPD    $0x55, Z5, Z0
+	VADDPD       Z0, Z5, Z5
+	VMULPD       Z2, Z5, Z8
+	VSHUFF64X2   $0x4e, Z6, Z6, Z0
+	VADDPD       Z0, Z6, Z6
+	VSHUFF64X2   $0xb1, Z6, Z6, Z0
+	VADDPD       Z0, Z6, Z6
+	VPERMILPD    $0x55, Z6, Z0
+	VADDPD       Z0, Z6, Z6
+	VMULPD       Z2, Z6, Z9
+	VXORPD       X15, X15, X15
+	VXORPD       X16, X16, X16
+	VXORPD       X17, X17, X17
+	CMPQ         SI, $0x01
+	JE           skip24
+	VSHUFF64X2   $0x4e, Z1, Z1, Z0
+	VADDPD       Z0, Z1, Z1
+	VSHUFF64X2   $0xb1, Z1, Z1, Z0
+	VADDPD       Z0, Z1, Z1
+	VPERMILPD    $0x55, Z1, Z0
+	VADDPD       Z0, Z1, Z1
+	MOVQ         sweep_tau+0(AX), DI
+	VBROADCASTSD (DI)(BX*8), Z10
+	VSHUFF64X2   $0x4e, Z12, Z12, Z0
+	VADDPD       Z0, Z12, Z12
+	VSHUFF64X2   $0xb1, Z12, Z12, Z0
+	VADDPD       Z0, Z12, Z12
+	VPERMILPD    $0x55, Z12, Z0
+	VADDPD       Z0, Z12, Z12
+	VFNMADD231PD Z1, Z7, Z12
+	VMULPD       Z10, Z12, Z15
+	VSHUFF64X2   $0x4e, Z13, Z13, Z0
+	VADDPD       Z0, Z13, Z13
+	VSHUFF64X2   $0xb1, Z13, Z13, Z0
+	VADDPD       Z0, Z13, Z13
+	VPERMILPD    $0x55, Z13, Z0
+	VADDPD       Z0, Z13, Z13
+	VFNMADD231PD Z1, Z8, Z13
+	VMULPD       Z10, Z13, Z16
+	VSHUFF64X2   $0x4e, Z14, Z14, Z0
+	VADDPD       Z0, Z14, Z14
+	VSHUFF64X2   $0xb1, Z14, Z14, Z0
+	VADDPD       Z0, Z14, Z14
+	VPERMILPD    $0x55, Z14, Z0
+	VADDPD       Z0, Z14, Z14
+	VFNMADD231PD Z1, Z9, Z14
+	VMULPD       Z10, Z14, Z17
+
+skip24:
+	SUBQ $0x02, SI
+	JLE  last23
+	MOVQ DX, DI
+	ADDQ sweep_step+0(AX), DX
+	MOVQ BX, R8
+	ADDQ sweep_step+0(AX), DX
+	MOVQ DX, BX
+	CMPQ SI, $0x01
+	JE   skip25
+	ADDQ sweep_step+0(AX), BX
+
+skip25:
+	MOVQ    DI, R9
+	CMPQ    R8, R9
+	CMOVQLT R8, R9
+	CMPQ    DX, R9
+	CMOVQLT DX, R9
+	CMPQ    BX, R9
+	CMOVQLT BX, R9
+	ANDQ    $-8, R9
+	MOVQ    sweep_vStride+0(AX), R10
+	SHLQ    $0x03, R10
+	IMULQ   DI, R10
+	ADDQ    sweep_v+0(AX), R10
+	MOVQ    sweep_vStride+0(AX), DI
+	SHLQ    $0x03, DI
+	IMULQ   R8, DI
+	ADDQ    sweep_v+0(AX), DI
+	MOVQ    sweep_vStride+0(AX), R8
+	SHLQ    $0x03, R8
+	IMULQ   DX, R8
+	ADDQ    sweep_v+0(AX), R8
+	VXORPD  X4, X4, X4
+	VXORPD  X5, X5, X5
+	VXORPD  X6, X6, X6
+	MOVQ    sweep_vStride+0(AX), R11
+	SHLQ    $0x03, R11
+	IMULQ   BX, R11
+	ADDQ    sweep_v+0(AX), R11
+	VXORPD  X12, X12, X12
+	VXORPD  X13, X13, X13
+	VXORPD  X14, X14, X14
+	MOVQ    sweep_c+0(AX), R12
+	LEAQ    (R12)(R9*8), R12
+	VXORPD  X1, X1, X1
+
+pass26:
+	VMOVUPD      (R10)(R9*8), Z2
+	VMOVUPD      (DI)(R9*8), Z10
+	VMOVUPD      (R8)(R9*8), Z3
+	VMOVUPD      (R11)(R9*8), Z11
+	VFMADD231PD  Z3, Z11, Z1
+	VMOVUPD      (R12), Z0
+	VFNMADD231PD Z2, Z7, Z0
+	VFNMADD231PD Z10, Z15, Z0
+	VMOVUPD      Z0, (R12)
+	VFMADD231PD  Z3, Z0, Z4
+	VFMADD231PD  Z11, Z0, Z12
+	VMOVUPD      (R12)(CX*1), Z0
+	VFNMADD231PD Z2, Z8, Z0
+	VFNMADD231PD Z10, Z16, Z0
+	VMOVUPD      Z0, (R12)(CX*1)
+	VFMADD231PD  Z3, Z0, Z5
+	VFMADD231PD  Z11, Z0, Z13
+	VMOVUPD      (R12)(CX*2), Z0
+	VFNMADD231PD Z2, Z9, Z0
+	VFNMADD231PD Z10, Z17, Z0
+	VMOVUPD      Z0, (R12)(CX*2)
+	VFMADD231PD  Z3, Z0, Z6
+	VFMADD231PD  Z11, Z0, Z14
+	ADDQ         $0x40, R12
+	ADDQ         $0x08, R9
+	CMPQ         R9, sweep_length+0(AX)
+	JL           pass26
+	JMP          weigh22
+
+last23:
+	MOVQ    DX, SI
+	CMPQ    BX, SI
+	CMOVQLT BX, SI
+	ANDQ    $-8, SI
+	MOVQ    sweep_vStride+0(AX), DI
+	SHLQ    $0x03, DI
+	IMULQ   DX, DI
+	ADDQ    sweep_v+0(AX), DI
+	MOVQ    sweep_vStride+0(AX), DX
+	SHLQ    $0x03, DX
+	IMULQ   BX, DX
+	ADDQ    sweep_v+0(AX), DX
+	MOVQ    sweep_c+0(AX), BX
+	LEAQ    (BX)(SI*8), BX
+
+pass27:
+	VMOVUPD      (DI)(SI*8), Z2
+	VMOVUPD      (DX)(SI*8), Z10
+	VMOVUPD      (BX), Z0
+	VFNMADD231PD Z2, Z7, Z0
+	VFNMADD231PD Z10, Z15, Z0
+	VMOVUPD      Z0, (BX)
+	VMOVUPD      (BX)(CX*1), Z0
+	VFNMADD231PD Z2, Z8, Z0
+	VFNMADD231PD Z10, Z16, Z0
+	VMOVUPD      Z0, (BX)(CX*1)
+	VMOVUPD      (BX)(CX*2), Z0
+	VFNMADD231PD Z2, Z9, Z0
+	VFNMADD231PD Z10, Z17, Z0
+	VMOVUPD      Z0, (BX)(CX*2)
+	ADDQ         $0x40, BX
+	ADDQ         $0x08, SI
+	CMPQ         SI, sweep_length+0(AX)
+	JL           pass27
+	VZEROUPPER
+	RET
+
+skip19:
+	// Sweep of 4 rows.
+	MOVQ sweep_count+0(AX), DI
+	MOVQ sweep_first+0(AX), BX
+	MOVQ BX, SI
+	CMPQ DI, $0x01
+	JE   skip28
+	ADDQ sweep_step+0(AX), SI
+
+skip28:
+	MOVQ    BX, R8
+	CMPQ    SI, R8
+	CMOVQLT SI, R8
+	ANDQ    $-8, R8
+	MOVQ    sweep_vStride+0(AX), R9
+	SHLQ    $0x03, R9
+	IMULQ   BX, R9
+	ADDQ    sweep_v+0(AX), R9
+	VXORPD  X4, X4, X4
+	VXORPD  X5, X5, X5
+	VXORPD  X6, X6, X6
+	VXORPD  X7, X7, X7
+	MOVQ    sweep_vStride+0(AX), R10
+	SHLQ    $0x03, R10
+	IMULQ   SI, R10
+	ADDQ    sweep_v+0(AX), R10
+	VXORPD  X14, X14, X14
+	VXORPD  X15, X15, X15
+	VXORPD  X16, X16, X16
+	VXORPD  X17, X17, X17
+	MOVQ    sweep_c+0(AX), R11
+	LEAQ    (R11)(R8*8), R11
+	VXORPD  X1, X1, X1
+
+pass29:
+	VMOVUPD     (R9)(R8*8), Z3
+	VMOVUPD     (R10)(R8*8), Z13
+	VFMADD231PD Z3, Z13, Z1
+	VMOVUPD     (R11), Z0
+	VFMADD231PD Z3, Z0, Z4
+	VFMADD231PD Z13, Z0, Z14
+	VMOVUPD     (R11)(CX*1), Z0
+	VFMADD231PD Z3, Z0, Z5
+	VFMADD231PD Z13, Z0, Z15
+	VMOVUPD     (R11)(CX*2), Z0
+	VFMADD231PD Z3, Z0, Z6
+	VFMADD231PD Z13, Z0, Z16
+	VMOVUPD     (R11)(DX*1), Z0
+	VFMADD231PD Z3, Z0, Z7
+	VFMADD231PD Z13, Z0, Z17
+	ADDQ        $0x40, R11
+	ADDQ        $0x08, R8
+	CMPQ        R8, sweep_length+0(AX)
+	JL          pass29
+
+weigh30:
+	MOVQ         sweep_tau+0(AX), R8
+	VBROADCASTSD (R8)(BX*8), Z2
+	VSHUFF64X2   $0x4e, Z4, Z4, Z0
+	VADDPD       Z0, Z4, Z4
+	VSHUFF64X2   $0xb1, Z4, Z4, Z0
+	VADDPD       Z0, Z4, Z4
+	VPERMILPD    $0x55, Z4, Z0
+	VADDPD       Z0, Z4, Z4
+	VMULPD       Z2, Z4, Z8
+	VSHUFF64X2   $0x4e, Z5, Z5, Z0
+	VADDPD       Z0, Z5, Z5
+	VSHUFF64X2   $0xb1, Z5, Z5, Z0
+	VADDPD       Z0, Z5, Z5
+	VPERMILPD    $0x55, Z5, Z0
+	VADDPD       Z0, Z5, Z5
+	VMULPD       Z2, Z5, Z9
+	VSHUFF64X2   $0x4e, Z6, Z6, Z0
+	VADDPD       Z0, Z6, Z6
+	VSHUFF64X2   $0xb1, Z6, Z6, Z0
+	VADDPD       Z0, Z6, Z6
+	VPERMILPD    $0x55, Z6, Z0
+	VADDPD       Z0, Z6, Z6
+	VMULPD       Z2, Z6, Z10
+	VSHUFF64X2   $0x4e, Z7, Z7, Z0
+	VADDPD       Z0, Z7, Z7
+	VSHUFF64X2   $0xb1, Z7, Z7, Z0
+	VADDPD       Z0, Z7, Z7
+	VPERMILPD    $0x55, Z7, Z0
+	VADDPD       Z0, Z7, Z7
+	VMULPD       Z2, Z7, Z11
+	VXORPD       X18, X18, X18
+	VXORPD       X19, X19, X19
+	VXORPD       X20, X20, X20
+	VXORPD       X21, X21, X21
+	CMPQ         DI, $0x01
+	JE           skip32
+	VSHUFF64X2   $0x4e, Z1, Z1, Z0
+	VADDPD       Z0, Z1, Z1
+	VSHUFF64X2   $0xb1, Z1, Z1, Z0
+	VADDPD       Z0, Z1, Z1
+	VPERMILPD    $0x55, Z1, Z0
+	VADDPD       Z0, Z1, Z1
+	MOVQ         sweep_tau+0(AX), R8
+	VBROADCASTSD (R8)(SI*8), Z12
+	VSHUFF64X2   $0x4e, Z14, Z14, Z0
+	VADDPD       Z0, Z14, Z14
+	VSHUFF64X2   $0xb1, Z14, Z14, Z0
+	VADDPD       Z0, Z14, Z14
+	VPERMILPD    $0x55, Z14, Z0
+	VADDPD       Z0, Z14, Z14
+	VFNMADD231PD Z1, Z8, Z14
+	VMULPD       Z12, Z14, Z18
+	VSHUFF64X2   $0x4e, Z15, Z15, Z0
+	VADDPD       Z0, Z15, Z15
+	VSHUFF64X2   $0xb1, Z15, Z15, Z0
+	VADDPD       Z0, Z15, Z15
+	VPERMILPD    $0x55, Z15, Z0
+	VADDPD       Z0, Z15, Z15
+	VFNMADD231PD Z1, Z9, Z15
+	VMULPD       Z12, Z15, Z19
+	VSHUFF64X2   $0x4e, Z16, Z16, Z0
+	VADDPD       Z0, Z16, Z16
+	VSHUFF64X2   $0xb1, Z16, Z16, Z0
+	VADDPD       Z0, Z16, Z16
+	VPERMILPD    $0x55, Z16, Z0
+	VADDPD       Z0, Z16, Z16
+	VFNMADD231PD Z1, Z10, Z16
+	VMULPD       Z12, Z16, Z20
+	VSHUFF64X2   $0x4e, Z17, Z17, Z0
+	VADDPD       Z0, Z17, Z17
+	VSHUFF64X2   $0xb1, Z17, Z17, Z0
+	VADDPD       Z0, Z17, Z17
+	VPERMILPD    $0x55, Z17, Z0
+	VADDPD       Z0, Z17, Z17
+	VFNMADD231PD Z1, Z11, Z17
+	VMULPD       Z12, Z17, Z21
+
+skip32:
+	SUBQ $0x02, DI
+	JLE  last31
+	MOVQ BX, R8
+	ADDQ sweep_step+0(AX), BX
+	MOVQ SI, R9
+	ADDQ sweep_step+0(AX), BX
+	MOVQ BX, SI
+	CMPQ DI, $0x01
+	JE   skip33
+	ADDQ sweep_step+0(AX), SI
+
+skip33:
+	MOVQ    R8, R10
+	CMPQ    R9, R10
+	CMOVQLT R9, R10
+	CMPQ    BX, R10
+	CMOVQLT BX, R10
+	CMPQ    SI, R10
+	CMOVQLT SI, R10
+	ANDQ    $-8, R10
+	MOVQ    sweep_vStride+0(AX), R11
+	SHLQ    $0x03, R11
+	IMULQ   R8, R11
+	ADDQ    sweep_v+0(AX), R11
+	MOVQ    sweep_vStride+0(AX), R8
+	SHLQ    $0x03, R8
+	IMULQ   R9, R8
+	ADDQ    sweep_v+0(AX), R8
+	MOVQ    sweep_vStride+0(AX), R9
+	SHLQ    $0x03, R9
+	IMULQ   BX, R9
+	ADDQ    sweep_v+0(AX), R9
+	VXORPD  X4, X4, X4
+	VXORPD  X5, X5, X5
+	VXORPD  X6, X6, X6
+	VXORPD  X7, X7, X7
+	MOVQ    sweep_vStride+0(AX), R12
+	SHLQ    $0x03, R12
+	IMULQ   SI, R12
+	ADDQ    sweep_v+0(AX), R12
+	VXORPD  X14, X14, X14
+	VXORPD  X15, X15, X15
+	VXORPD  X16, X16, X16
+	VXORPD  X17, X17, X17
+	MOVQ    sweep_c+0(AX), R13
+	LEAQ    (R13)(R10*8), R13
+	VXORPD  X1, X1, X1
+
+pass34:
+	VMOVUPD      (R11)(R10*8), Z2
+	VMOVUPD      (R8)(R10*8), Z12
+	VMOVUPD      (R9)(R10*8), Z3
+	VMOVUPD      (R12)(R10*8), Z13
+	VFMADD231PD  Z3, Z13, Z1
+	VMOVUPD      (R13), Z0
+	VFNMADD231PD Z2, Z8, Z0
+	VFNMADD231PD Z12, Z18, Z0
+	VMOVUPD      Z0, (R13)
+	VFMADD231PD  Z3, Z0, Z4
+	VFMADD231PD  Z13, Z0, Z14
+	VMOVUPD      (R13)(CX*1), Z0
+	VFNMADD231PD Z2, Z9, Z0
+	VFNMADD231PD Z12, Z19, Z0
+	VMOVUPD      Z0, (R13)(CX*1)
+	VFMADD231PD  Z3, Z0, Z5
+	VFMADD231PD  Z13, Z0, Z15
+	VMOVUPD      (R13)(CX*2), Z0
+	VFNMADD231PD Z2, Z10, Z0
+	VFNMADD231PD Z12, Z20, Z0
+	VMOVUPD      Z0, (R13)(CX*2)
+	VFMADD231PD  Z3, Z0, Z6
+	VFMADD231PD  Z13, Z0, Z16
+	VMOVUPD      (R13)(DX*1), Z0
+	VFNMADD231PD Z2, Z11, Z0
+	VFNMADD231PD Z12, Z21, Z0
+	VMOVUPD      Z0, (R13)(DX*1)
+	VFMADD231PD  Z3, Z0, Z7
+	VFMADD231PD  Z13, Z0, Z17
+	ADDQ         $0x40, R13
+	ADDQ         $0x08, R10
+	CMPQ         R10, sweep_length+0(AX)
+	JL           pass34
+	JMP          weigh30
+
+last31:
+	MOVQ    BX, DI
+	CMPQ    SI, DI
+	CMOVQLT SI, DI
+	ANDQ    $-8, DI
+	MOVQ    sweep_vStride+0(AX), R8
+	SHLQ    $0x03, R8
+	IMULQ   BX, R8
+	ADDQ    sweep_v+0(AX), R8
+	MOVQ    sweep_vStride+0(AX), BX
+	SHLQ    $0x03, BX
+	IMULQ   SI, BX
+	ADDQ    sweep_v+0(AX), BX
+	MOVQ    sweep_c+0(AX), SI
+	LEAQ    (SI)(DI*8), SI
+
+pass35:
+	VMOVUPD      (R8)(DI*8), Z2
+	VMOVUPD      (BX)(DI*8), Z12
+	VMOVUPD      (SI), Z0
+	VFNMADD231PD Z2, Z8, Z0
+	VFNMADD231PD Z12, Z18, Z0
+	VMOVUPD      Z0, (SI)
+	VMOVUPD      (SI)(CX*1), Z0
+	VFNMADD231PD Z2, Z9, Z0
+	VFNMADD231PD Z12, Z19, Z0
+	VMOVUPD      Z0, (SI)(CX*1)
+	VMOVUPD      (SI)(CX*2), Z0
+	VFNMADD231PD Z2, Z10, Z0
+	VFNMADD231PD Z12, Z20, Z0
+	VMOVUPD      Z0, (SI)(CX*2)
+	VMOVUPD      (SI)(DX*1), Z0
+	VFNMADD231PD Z2, Z11, Z0
+	VFNMADD231PD Z12, Z21, Z0
+	VMOVUPD      Z0, (SI)(DX*1)
+	ADDQ         $0x40, SI
+	ADDQ         $0x08, DI
+	CMPQ         DI, sweep_length+0(AX)
+	JL           pass35
 	VZEROUPPER
 	RET
 
 // func sweepColumnsAVX512(args *struct{})
 // Requires: AVX, AVX512F, CMOV
 TEXT ·sweepColumnsAVX512(SB), NOSPLIT, $0-8
-	MOVQ   args+0(FP), AX
-	MOVQ   sweep_first+0(AX), CX
-	MOVQ   sweep_count+0(AX), DX
-	MOVQ   CX, BX
-	IMUL3Q $0x00000100, BX, SI
-	ADDQ   sweep_c+0(AX), SI
-	MOVQ   sweep_vStride+0(AX), DI
-	SHLQ   $0x03, DI
-	IMULQ  CX, DI
-	ADDQ   sweep_v+0(AX), DI
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
+	MOVQ args+0(FP), AX
+	MOVQ sweep_count+0(AX), BX
+	MOVQ sweep_first+0(AX), CX
+	MOVQ CX, DX
+	CMPQ BX, $0x01
+	JE   skip1
+	ADDQ sweep_step+0(AX), DX
 
-pass1:
-	VBROADCASTSD (DI)(BX*8), Z2
-	VMOVUPD      (SI), Z0
-	VFMADD231PD  Z2, Z0, Z3
-	VMOVUPD      64(SI), Z0
-	VFMADD231PD  Z2, Z0, Z4
-	VMOVUPD      128(SI), Z0
-	VFMADD231PD  Z2, Z0, Z5
-	VMOVUPD      192(SI), Z0
-	VFMADD231PD  Z2, Z0, Z6
-	ADDQ         $0x00000100, SI
-	ADDQ         $0x01, BX
-	CMPQ         BX, sweep_length+0(AX)
-	JL           pass1
+skip1:
+	MOVQ    CX, SI
+	CMPQ    DX, SI
+	CMOVQLT DX, SI
+	MOVQ    sweep_vStride+0(AX), DI
+	SHLQ    $0x03, DI
+	IMULQ   CX, DI
+	ADDQ    sweep_v+0(AX), DI
+	VXORPD  X4, X4, X4
+	VXORPD  X5, X5, X5
+	VXORPD  X6, X6, X6
+	VXORPD  X7, X7, X7
+	MOVQ    sweep_vStride+0(AX), R8
+	SHLQ    $0x03, R8
+	IMULQ   DX, R8
+	ADDQ    sweep_v+0(AX), R8
+	VXORPD  X14, X14, X14
+	VXORPD  X15, X15, X15
+	VXORPD  X16, X16, X16
+	VXORPD  X17, X17, X17
+	IMUL3Q  $0x00000100, SI, R9
+	ADDQ    sweep_c+0(AX), R9
+	VXORPD  X1, X1, X1
 
-weigh2:
-	MOVQ         sweep_tau+0(AX), BX
-	VBROADCASTSD (BX)(CX*8), Z1
-	VMULPD       Z1, Z3, Z7
-	VMULPD       Z1, Z4, Z8
-	VMULPD       Z1, Z5, Z9
-	VMULPD       Z1, Z6, Z10
-	DECQ         DX
-	JE           last3
-	MOVQ         CX, BX
-	ADDQ         sweep_step+0(AX), CX
-	MOVQ         BX, SI
-	CMPQ         CX, SI
-	CMOVQLT      CX, SI
-	IMUL3Q       $0x00000100, SI, DI
-	ADDQ         sweep_c+0(AX), DI
-	MOVQ         sweep_vStride+0(AX), R8
-	SHLQ         $0x03, R8
-	IMULQ        BX, R8
-	ADDQ         sweep_v+0(AX), R8
-	MOVQ         sweep_vStride+0(AX), BX
-	SHLQ         $0x03, BX
-	IMULQ        CX, BX
-	ADDQ         sweep_v+0(AX), BX
-	VXORPD       X3, X3, X3
-	VXORPD       X4, X4, X4
-	VXORPD       X5, X5, X5
-	VXORPD       X6, X6, X6
-
-pass4:
-	VBROADCASTSD (R8)(SI*8), Z1
-	VBROADCASTSD (BX)(SI*8), Z2
-	VMOVUPD      (DI), Z0
-	VFNMADD231PD Z1, Z7, Z0
-	VMOVUPD      Z0, (DI)
-	VFMADD231PD  Z2, Z0, Z3
-	VMOVUPD      64(DI), Z0
-	VFNMADD231PD Z1, Z8, Z0
-	VMOVUPD      Z0, 64(DI)
-	VFMADD231PD  Z2, Z0, Z4
-	VMOVUPD      128(DI), Z0
-	VFNMADD231PD Z1, Z9, Z0
-	VMOVUPD      Z0, 128(DI)
-	VFMADD231PD  Z2, Z0, Z5
-	VMOVUPD      192(DI), Z0
-	VFNMADD231PD Z1, Z10, Z0
-	VMOVUPD      Z0, 192(DI)
-	VFMADD231PD  Z2, Z0, Z6
-	ADDQ         $0x00000100, DI
+pass2:
+	VBROADCASTSD (DI)(SI*8), Z3
+	VBROADCASTSD (R8)(SI*8), Z13
+	VFMADD231PD  Z3, Z13, Z1
+	VMOVUPD      (R9), Z0
+	VFMADD231PD  Z3, Z0, Z4
+	VFMADD231PD  Z13, Z0, Z14
+	VMOVUPD      64(R9), Z0
+	VFMADD231PD  Z3, Z0, Z5
+	VFMADD231PD  Z13, Z0, Z15
+	VMOVUPD      128(R9), Z0
+	VFMADD231PD  Z3, Z0, Z6
+	VFMADD231PD  Z13, Z0, Z16
+	VMOVUPD      192(R9), Z0
+	VFMADD231PD  Z3, Z0, Z7
+	VFMADD231PD  Z13, Z0, Z17
+	ADDQ         $0x00000100, R9
 	ADDQ         $0x01, SI
 	CMPQ         SI, sweep_length+0(AX)
-	JL           pass4
-	JMP          weigh2
+	JL           pass2
 
-last3:
-	MOVQ   CX, DX
-	IMUL3Q $0x00000100, DX, BX
-	ADDQ   sweep_c+0(AX), BX
-	MOVQ   sweep_vStride+0(AX), SI
-	SHLQ   $0x03, SI
-	IMULQ  CX, SI
-	ADDQ   sweep_v+0(AX), SI
+weigh3:
+	MOVQ         sweep_tau+0(AX), SI
+	VBROADCASTSD (SI)(CX*8), Z2
+	VMULPD       Z2, Z4, Z8
+	VMULPD       Z2, Z5, Z9
+	VMULPD       Z2, Z6, Z10
+	VMULPD       Z2, Z7, Z11
+	VXORPD       X18, X18, X18
+	VXORPD       X19, X19, X19
+	VXORPD       X20, X20, X20
+	VXORPD       X21, X21, X21
+	CMPQ         BX, $0x01
+	JE           skip5
+	MOVQ         sweep_tau+0(AX), SI
+	VBROADCASTSD (SI)(DX*8), Z12
+	VFNMADD231PD Z1, Z8, Z14
+	VMULPD       Z12, Z14, Z18
+	VFNMADD231PD Z1, Z9, Z15
+	VMULPD       Z12, Z15, Z19
+	VFNMADD231PD Z1, Z10, Z16
+	VMULPD       Z12, Z16, Z20
+	VFNMADD231PD Z1, Z11, Z17
+	VMULPD       Z12, Z17, Z21
 
-pass5:
-	VBROADCASTSD (SI)(DX*8), Z1
-	VMOVUPD      (BX), Z0
-	VFNMADD231PD Z1, Z7, Z0
-	VMOVUPD      Z0, (BX)
-	VMOVUPD      64(BX), Z0
-	VFNMADD231PD Z1, Z8, Z0
-	VMOVUPD      Z0, 64(BX)
-	VMOVUPD      128(BX), Z0
-	VFNMADD231PD Z1, Z9, Z0
-	VMOVUPD      Z0, 128(BX)
-	VMOVUPD      192(BX), Z0
-	VFNMADD231PD Z1, Z10, Z0
-	VMOVUPD      Z0, 192(BX)
-	ADDQ         $0x00000100, BX
-	ADDQ         $0x01, DX
-	CMPQ         DX, sweep_length+0(AX)
-	JL           pass5
+skip5:
+	SUBQ $0x02, BX
+	JLE  last4
+	MOVQ CX, SI
+	ADDQ sweep_step+0(AX), CX
+	MOVQ DX, DI
+	ADDQ sweep_step+0(AX), CX
+	MOVQ CX, DX
+	CMPQ BX, $0x01
+	JE   skip6
+	ADDQ sweep_step+0(AX), DX
+
+skip6:
+	MOVQ    SI, R8
+	CMPQ    DI, R8
+	CMOVQLT DI, R8
+	CMPQ    CX, R8
+	CMOVQLT CX, R8
+	CMPQ    DX, R8
+	CMOVQLT DX, R8
+	MOVQ    sweep_vStride+0(AX), R9
+	SHLQ    $0x03, R9
+	IMULQ   SI, R9
+	ADDQ    sweep_v+0(AX), R9
+	MOVQ    sweep_vStride+0(AX), SI
+	SHLQ    $0x03, SI
+	IMULQ   DI, SI
+	ADDQ    sweep_v+0(AX), SI
+	MOVQ    sweep_vStride+0(AX), DI
+	SHLQ    $0x03, DI
+	IMULQ   CX, DI
+	ADDQ    sweep_v+0(AX), DI
+	VXORPD  X4, X4, X4
+	VXORPD  X5, X5, X5
+	VXORPD  X6, X6, X6
+	VXORPD  X7, X7, X7
+	MOVQ    sweep_vStride+0(AX), R10
+	SHLQ    $0x03, R10
+	IMULQ   DX, R10
+	ADDQ    sweep_v+0(AX), R10
+	VXORPD  X14, X14, X14
+	VXORPD  X15, X15, X15
+	VXORPD  X16, X16, X16
+	VXORPD  X17, X17, X17
+	IMUL3Q  $0x00000100, R8, R11
+	ADDQ    sweep_c+0(AX), R11
+	VXORPD  X1, X1, X1
+
+pass7:
+	VBROADCASTSD (R9)(R8*8), Z2
+	VBROADCASTSD (SI)(R8*8), Z12
+	VBROADCASTSD (DI)(R8*8), Z3
+	VBROADCASTSD (R10)(R8*8), Z13
+	VFMADD231PD  Z3, Z13, Z1
+	VMOVUPD      (R11), Z0
+	VFNMADD231PD Z2, Z8, Z0
+	VFNMADD231PD Z12, Z18, Z0
+	VMOVUPD      Z0, (R11)
+	VFMADD231PD  Z3, Z0, Z4
+	VFMADD231PD  Z13, Z0, Z14
+	VMOVUPD      64(R11), Z0
+	VFNMADD231PD Z2, Z9, Z0
+	VFNMADD231PD Z12, Z19, Z0
+	VMOVUPD      Z0, 64(R11)
+	VFMADD231PD  Z3, Z0, Z5
+	VFMADD231PD  Z13, Z0, Z15
+	VMOVUPD      128(R11), Z0
+	VFNMADD231PD Z2, Z10, Z0
+	VFNMADD231PD Z12, Z20, Z0
+	VMOVUPD      Z0, 128(R11)
+	VFMADD231PD  Z3, Z0, Z6
+	VFMADD231PD  Z13, Z0, Z16
+	VMOVUPD      192(R11), Z0
+	VFNMADD231PD Z2, Z11, Z0
+	VFNMADD231PD Z12, Z21, Z0
+	VMOVUPD      Z0, 192(R11)
+	VFMADD231PD  Z3, Z0, Z7
+	VFMADD231PD  Z13, Z0, Z17
+	ADDQ         $0x00000100, R11
+	ADDQ         $0x01, R8
+	CMPQ         R8, sweep_length+0(AX)
+	JL           pass7
+	JMP          weigh3
+
+last4:
+	MOVQ    CX, BX
+	CMPQ    DX, BX
+	CMOVQLT DX, BX
+	MOVQ    sweep_vStride+0(AX), SI
+	SHLQ    $0x03, SI
+	IMULQ   CX, SI
+	ADDQ    sweep_v+0(AX), SI
+	MOVQ    sweep_vStride+0(AX), CX
+	SHLQ    $0x03, CX
+	IMULQ   DX, CX
+	ADDQ    sweep_v+0(AX), CX
+	IMUL3Q  $0x00000100, BX, DX
+	ADDQ    sweep_c+0(AX), DX
+
+pass8:
+	VBROADCASTSD (SI)(BX*8), Z2
+	VBROADCASTSD (CX)(BX*8), Z12
+	VMOVUPD      (DX), Z0
+	VFNMADD231PD Z2, Z8, Z0
+	VFNMADD231PD Z12, Z18, Z0
+	VMOVUPD      Z0, (DX)
+	VMOVUPD      64(DX), Z0
+	VFNMADD231PD Z2, Z9, Z0
+	VFNMADD231PD Z12, Z19, Z0
+	VMOVUPD      Z0, 64(DX)
+	VMOVUPD      128(DX), Z0
+	VFNMADD231PD Z2, Z10, Z0
+	VFNMADD231PD Z12, Z20, Z0
+	VMOVUPD      Z0, 128(DX)
+	VMOVUPD      192(DX), Z0
+	VFNMADD231PD Z2, Z11, Z0
+	VFNMADD231PD Z12, Z21, Z0
+	VMOVUPD      Z0, 192(DX)
+	ADDQ         $0x00000100, DX
+	ADDQ         $0x01, BX
+	CMPQ         BX, sweep_length+0(AX)
+	JL           pass8
 	VZEROUPPER
 	RET
 

@@ -11,9 +11,9 @@ type product struct {
 // transpose restates p as cᵀ = alpha·bᵀ·aᵀ + beta·cᵀ.
 func (p *product) transpose() {
 	p.m, p.n = p.n, p.m
-	p.a, p.b = p.b, p.a
-	p.a.transpose()
-	p.b.transpose()
+	p.a.data, p.b.data = p.b.data, p.a.data
+	p.a.down, p.b.across = p.b.across, p.a.down
+	p.a.across, p.b.down = p.b.down, p.a.across
 	p.c.transpose()
 }
 
@@ -59,7 +59,9 @@ func (w *Work) Gemm(ta, tb Op, alpha float64, a, b Mat, beta float64, c Mat) {
 	default:
 		var p product
 		p.m, p.n, p.k, p.alpha, p.beta = m, n, k, alpha, beta
-		p.a, p.b, p.c = stridedOf(ta, &a), stridedOf(tb, &b), stridedOf(NoTrans, &c)
+		p.a.view(ta, &a)
+		p.b.view(tb, &b)
+		p.c.view(NoTrans, &c)
 		w.multiply(ta, tb, &p)
 	}
 }

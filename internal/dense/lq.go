@@ -53,10 +53,9 @@ func (w *Work) factorByPanels(a *Mat, tau []float64) {
 // reflectors, and then yields its own.
 func (w *Work) factorPanel(a strided, v *Mat, s *sweep) {
 	set := w.kernels()
-	size := set.groupRows(v.Cols)
 	s.cStride = v.Stride
-	for start := 0; start < v.Rows; start += size {
-		end := min(start+size, v.Rows)
+	for start := 0; start < v.Rows; start += sweepWidth {
+		end := min(start+sweepWidth, v.Rows)
 		group := v.RowView(start, end-start)
 		set.pack(&group, a.from(start, 0))
 		if start > 0 {

@@ -147,6 +147,7 @@ func TestLQPassesOnNonFiniteEntries(t *testing.T) {
 func TestApplyQMatchesGonum(t *testing.T) {
 	eachKernelSet(t, func(t *testing.T, w *Work, rng *rand.Rand) {
 		for _, s := range lqShapes() {
+			*w = Work{set: w.set} // Small buffers are quick to spoil.
 			v, tau := factored(w, uniformMat(rng, s[0], s[1]))
 			counts := []int{0, 1, 2, 3, 7, 13, 23, 50}
 			if v.Cols > 500 {
@@ -175,10 +176,7 @@ func checkApplyQ(t *testing.T, w *Work, rng *rand.Rand, side blas.Side, op Op, v
 	}
 	gonumApplyQ(side, op, v, tau, want)
 	apply(op, v, tau, c)
-	if v.Cols < 100 {
-		fillGuard(w.reflectors[:min(len(w.reflectors), 2048)])
-		fillGuard(w.reflected[:min(len(w.reflected), 2048)])
-	}
+	spoilBuffers(w)
 	apply(op, gv.Mat, tau, gc.Mat)
 	if gap := largestGap(c, want); !(gap <= 16*float64(len(tau))*roundoff) {
 		t.Fatalf("side %c, op %v, v %d×%d, c %d×%d: off by %g", side, op, len(tau), v.Cols, c.Rows, c.Cols, gap)

@@ -26,7 +26,10 @@ func (w *Work) SolveLower(op Op, l, b Mat) {
 		panic(shapeMismatch)
 	}
 	if n*b.Cols > tinySolve {
-		w.solveByHalves(op, stridedOf(op, &l), stridedOf(NoTrans, &b), n, b.Cols)
+		var opL, rhs strided
+		opL.view(op, &l)
+		rhs.view(NoTrans, &b)
+		w.solveByHalves(op, &opL, &rhs, 0, n, b.Cols)
 		return
 	}
 	for j := range b.Cols {
@@ -50,29 +53,34 @@ func (w *Work) SolveLower(op Op, l, b Mat) {
 	}
 }
 
-// solveByHalves sets b = l⁻¹·b for l = op(L) of order n. Halving leaves nearly
-// all the work to large products.
-func (w *Work) solveByHalves(op Op, l, b strided, n, cols int) {
+// solveByHalves solves for n rows of b from row start on, with the diagonal block
+// of l = op(L) there. Halving leaves nearly all the work to large products.
+func (w *Work) solveByHalves(op Op, l, b *strided, start, n, cols int) {
 	if n <= triangleOrder {
-		t := triangle{n: n, cols: cols, l: l.data, b: b.data, lDown: l.down, lAcross: l.across, bDown: b.down}
+		step := 1
 		if op == Trans {
-			t.lAt, t.bAt = (n-1)*(l.down+l.across), (n-1)*b.down
-			t.lDown, t.lAcross, t.bDown = -l.down, -l.across, -b.down
+			start, step = start+n-1, -1
 		}
+		var t triangle
+		t.n, t.cols, t.l, t.b = n, cols, l.data, b.data
+		t.lAt, t.lDown, t.lAcross = start*(l.down+l.across), step*l.down, step*l.across
+		t.bAt, t.bDown = start*b.down, step*b.down
 		w.kernels().substitute(&t)
 		return
 	}
 	half := roundUp(n/2, triangleOrder)
-	first, firstRows, second, secondRows := 0, half, half, n-half
+	first, firstRows, second, secondRows := start, half, start+half, n-half
 	if op == Trans {
 		first, firstRows, second, secondRows = second, secondRows, first, firstRows
 	}
-	w.solveByHalves(op, l.from(first, first), b.from(first, 0), firstRows, cols)
-	w.multiply(op, NoTrans, &product{
-		m: secondRows, n: cols, k: firstRows, alpha: -1, beta: 1,
-		a: l.from(second, first), b: b.from(first, 0), c: b.from(second, 0),
-	})
-	w.solveByHalves(op, l.from(second, second), b.from(second, 0), secondRows, cols)
+	w.solveByHalves(op, l, b, first, firstRows, cols)
+	var p product
+	p.m, p.n, p.k, p.alpha, p.beta = secondRows, cols, firstRows, -1, 1
+	p.a.viewFrom(l, second, first)
+	p.b.viewFrom(b, first, 0)
+	p.c.viewFrom(b, second, 0)
+	w.multiply(op, NoTrans, &p)
+	w.solveByHalves(op, l, b, second, secondRows, cols)
 }
 
 // substituteGo performs t.

@@ -18,19 +18,31 @@ type strided struct {
 	down, across int
 }
 
-// stridedOf returns op(m). It panics if m is empty or its data is short, which
-// the assembly would not notice.
-func stridedOf(op Op, m *Mat) strided {
-	data := m.Data[:(m.Rows-1)*m.Stride+m.Cols]
+// view makes s op(m). It panics if m is empty or its data is short, which the
+// assembly would not notice. Filling s in place spares small products a copy,
+// which would stall on the fields just written.
+func (s *strided) view(op Op, m *Mat) {
+	s.data, s.down, s.across = m.Data[:(m.Rows-1)*m.Stride+m.Cols], m.Stride, 1
 	if op == Trans {
-		return strided{data, 1, m.Stride}
+		s.transpose()
 	}
-	return strided{data, m.Stride, 1}
+}
+
+// stridedOf returns op(m), as view does.
+func stridedOf(op Op, m *Mat) (s strided) {
+	s.view(op, m)
+	return s
+}
+
+// viewFrom makes s the part of whole whose first entry is (i, j).
+func (s *strided) viewFrom(whole *strided, i, j int) {
+	s.data, s.down, s.across = whole.data[i*whole.down+j*whole.across:], whole.down, whole.across
 }
 
 // from returns the part of s whose first entry is (i, j).
-func (s *strided) from(i, j int) strided {
-	return strided{s.data[i*s.down+j*s.across:], s.down, s.across}
+func (s *strided) from(i, j int) (part strided) {
+	part.viewFrom(s, i, j)
+	return part
 }
 
 func (s *strided) transpose() { s.down, s.across = s.across, s.down }

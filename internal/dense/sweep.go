@@ -2,8 +2,8 @@ package dense
 
 // sweep is the application of reflectors first, first+step, …, count ≥ 1 in all,
 // to a few packed vectors. The vectors stay in the L1 cache, and the assembly
-// updates them by one reflector in the same pass as it takes their products with
-// the next. That runs near the speed of GEMM without forming a block reflector.
+// updates them by one or two reflectors in the same pass as it takes their
+// products with the next. That nears the speed of GEMM without a block reflector.
 type sweep struct {
 	first, step, count int
 	tau                []float64
@@ -20,7 +20,7 @@ const (
 	panelEntries = 64 << 10
 	// groupEntries bounds the vectors of one sweep, so that they stay in the L1 cache.
 	groupEntries = 4 << 10
-	// sweepWidth is the number of machine vectors across a sweep of columns.
+	// sweepWidth is the most rows in a sweep, or the machine vectors across a sweep of columns.
 	sweepWidth = 4
 )
 
@@ -32,19 +32,11 @@ func panelRows(length int) int {
 	return max(panelEntries/length&^7, 8)
 }
 
-// groupRows returns the most rows of this length that a sweep should take.
-func (s kernelSet) groupRows(length int) int {
-	if s == avx512 && 8*length <= groupEntries/2 {
-		return 8
-	}
-	return 4
-}
-
 // spellOut writes the implicit entries of reflector i into its packed row: the
-// one, and the zeros as far back as a pass shared with reflector i−1 reads.
+// one, and the zeros as far back as a pass shared with reflector i−3 reads.
 func spellOut(row []float64, i int) {
 	row[i] = 1
-	for j := max(i-1, 0) &^ (cacheLine - 1); j < i; j++ {
+	for j := max(i-3, 0) &^ (cacheLine - 1); j < i; j++ {
 		row[j] = 0
 	}
 }
@@ -69,7 +61,7 @@ func (w *Work) sweepAll(s *sweep, c strided, n int) {
 	for i := 0; i < n; i += s.vectors {
 		part := c.from(i, 0)
 		var group Mat
-		if asColumns && 2*(n-i) >= width {
+		if asColumns && 2*(n-i) > width {
 			s.vectors = min(width, n-i)
 			group = Mat{Rows: s.length, Cols: s.vectors, Stride: width, Data: w.reflected.take(s.length * width)}
 			if s.vectors < width {
@@ -80,7 +72,7 @@ func (w *Work) sweepAll(s *sweep, c strided, n int) {
 			s.c, s.cStride = group.Data, group.Stride
 			set.sweepColumns(s)
 		} else {
-			s.vectors = min(set.groupRows(s.length), n-i)
+			s.vectors = min(sweepWidth, n-i)
 			group = w.reflected.matrix(s.vectors, s.length)
 			set.packWhole(&group, part)
 			s.c, s.cStride = group.Data, group.Stride

@@ -95,7 +95,7 @@ func (w *Work) multiplyBlock(p *product) {
 	part := *p
 	for i := 0; i < p.m; i += blockRows {
 		part.m = min(blockRows, p.m-i)
-		part.a = p.a.from(i, 0)
+		part.a.viewFrom(&p.a, i, 0)
 		if p.n > 4*packFromUses && p.a.across > blockRows {
 			columns := w.packedA.matrix(p.k, part.m)
 			part.a.transpose()
@@ -104,7 +104,8 @@ func (w *Work) multiplyBlock(p *product) {
 		}
 		for j := 0; j < p.n; j += part.n {
 			part.n = set.stripWidth(p.m, p.n-j)
-			part.b, part.c = p.b.from(0, j), p.c.from(i, j)
+			part.b.viewFrom(&p.b, 0, j)
+			part.c.viewFrom(&p.c, i, j)
 			if packB {
 				strip := Mat{Rows: p.k, Cols: part.n, Stride: roundUp(part.n, set.lanes()), Data: strips}
 				if p.m > blockRows { // Later rows need the strip again.

@@ -33,9 +33,11 @@ func (e *emitter) dotTile(w rowWalk, bColumns rowSet, rows, cols int) {
 		e.zero(sums[j]...)
 	}
 	a, b := e.rowsFrom(w.aRows, w.a, rows), e.rowsFrom(bColumns, e.field("b.data"), cols)
+	ahead := e.rowsFrom(w.aRows, e.prefetchFrom(w.a), rows)
 	e.alongVectors(e.load("k"), func(tail bool) {
 		for i, part := range aParts {
 			e.loadVector(a.row(i), part, tail)
+			e.PREFETCHT0(ahead.row(i))
 		}
 		for j := range cols {
 			e.loadVector(b.row(j), bPart, tail)
@@ -45,10 +47,23 @@ func (e *emitter) dotTile(w rowWalk, bColumns rowSet, rows, cols int) {
 		}
 		if !tail {
 			e.advance(a, imm(e.vectorBytes()))
+			e.advance(ahead, imm(e.vectorBytes()))
 			e.advance(b, imm(e.vectorBytes()))
 		}
 	})
 	e.storeDots(w.c, sums, bPart, aParts[0])
+}
+
+// prefetchFrom returns where to prefetch while reading at a. The hardware alone
+// loses track of short rows read side by side. Far ahead lie the next rows if a
+// has no padding; otherwise only the row itself is worth fetching.
+func (e *emitter) prefetchFrom(a reg.Register) reg.Register {
+	const near, far = 256, 4096 // bytes
+	place := e.copyOf(imm32(near))
+	e.CMPQ(e.load("k"), e.field("a.down"))
+	e.CMOVQEQ(e.copyOf(imm32(far)), place)
+	e.ADDQ(a, place)
+	return place
 }
 
 // storeDots sets c = alpha·Σ sums + beta·c, two rows at a time. An odd last row
