@@ -60,7 +60,9 @@ func newParts(src *text.Source, count int, isComplex bool) (re, im []float64) {
 	if isComplex {
 		im = make([]float64, 0, count)
 	}
-	return make([]float64, 0, count), im
+	re = make([]float64, 0, count)
+	preferHugePages(re)
+	return re, im
 }
 
 // checkShape refuses an array whose entries take too many bytes. It also refuses
