@@ -36,7 +36,7 @@ const (
 
 func (d *doubts) start(r *tableReader) {
 	row := r.table.Cells[:r.width]
-	if (r.labels.line == 0 || r.labels.isTitleFor(r.width)) && r.opts.Header == "" {
+	if r.labels.leavesHeaderTo(row) && r.opts.Header == "" {
 		d.numberedHeader = countsFrom(0, row)
 		d.quotedHeader = !slices.ContainsFunc(row, func(c text.Cell) bool { return !c.Quoted || !c.IsDigits() })
 	}

@@ -17,8 +17,11 @@ type labelRow struct {
 	numbered bool
 }
 
-// isTitleFor reports whether l is too narrow to name the columns of rows this wide.
-func (l labelRow) isTitleFor(width int) bool { return l.width < width-1 }
+// leavesHeaderTo reports whether row may be the header, because l is absent or
+// has the wrong width to be one. R's header is one cell short.
+func (l labelRow) leavesHeaderTo(row []text.Cell) bool {
+	return l.line == 0 || l.width < len(row)-1 || l.width != len(row) && countsFrom(0, row)
+}
 
 // skipLabels moves to the first row of numbers. A row is passed over only if it
 // cannot be data with a slip in it.
@@ -35,7 +38,7 @@ func (r *tableReader) skipLabels() error {
 			if len(r.table.Cells) == 1 && r.labels.width == 1 && r.labels.line == labels.line-1 {
 				return r.table.RowError("%s may be a second title or a damaged entry; correct it, or put # before a title", text.Quote(row[0].Text))
 			}
-		case r.opts.Header == Yes && (r.labels.line == 0 || r.labels.isTitleFor(len(row))):
+		case r.opts.Header == Yes && r.labels.leavesHeaderTo(row):
 		case mayBeNumbered && row[0].Quoted && row[1].Quoted && countsFrom(1, row[1:]):
 		case mayBeNumbered && countsFrom(0, row[1:]):
 			labels.numbered = true

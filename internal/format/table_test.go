@@ -88,6 +88,7 @@ func TestTablesWithTwoMeanings(t *testing.T) {
 		{"1,5;1.234\n", "line 1, column 2…--decimal", comma, matrix(1, 2, 1.5, 1234)},
 		{"0,1,2\n1.5,2.0,3.5\n", "line 1…--header", ReadOptions{Header: Yes}, matrix(1, 3, 1.5, 2, 3.5)},
 		{"Title\n0,1,2\n4,5,6\n", "line 2…--header", ReadOptions{Header: Yes}, matrix(1, 3, 4, 5, 6)},
+		{"Title\n0,1\n4.5,5.0\n", "line 2…--header", ReadOptions{Header: Yes}, matrix(1, 2, 4.5, 5)},
 		{"0,1,2\n4,5,6\n", "line 1…--header", ReadOptions{Header: No}, matrix(2, 3, 0, 1, 2, 4, 5, 6)},
 		{"0 1\n1 0\n", "line 1…--header", ReadOptions{Matrix: true}, matrix(2, 2, 0, 1, 1, 0)},
 		{"0\n1.5\n2.0\n", "line 1…--header", ReadOptions{Header: Yes}, vector(1.5, 2)},

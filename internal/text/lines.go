@@ -115,10 +115,10 @@ func (l *Lines) fill() {
 	l.unread = l.buf[:n]
 }
 
-// Ahead returns the coming lines, at least 64 KiB of them unless the file ends
-// first, without consuming them. The last may be cut short. Empty lines are left
-// out. The result is valid until Next is called, and Line no longer is.
-func (l *Lines) Ahead() [][]byte {
+// ahead returns the lines of the coming 64 KiB without consuming them. The last
+// may be cut short, and empty ones are left out. The result is valid until Next
+// is called, and Line no longer is.
+func (l *Lines) ahead() [][]byte {
 	if len(l.unread) < bufferSize {
 		l.fill()
 	}

@@ -41,7 +41,7 @@ func NewTable(lines *Lines, decimal Decimal, columns ...string) *Table {
 		}
 		return len(bytes.TrimSpace(line)) == 0 || !t.named && IsBlankOrComment(line)
 	})
-	ahead := lines.Ahead()
+	ahead := lines.ahead()
 	if t.named {
 		decimal = DecimalPoint // "1,0" is two names under any flag
 	}
