@@ -1,0 +1,86 @@
+package core
+
+import "github.com/tqscluster/tqs-cluster/internal/dense"
+
+// Compress returns a with minimal ranks, to a checked tolerance.
+func (r *Run) Compress(a *Piece, want Accuracy) (*Piece, error) {
+	spectra, err := r.hankelSpectra(a)
+	if err != nil {
+		return nil, err
+	}
+	c, err := r.approximate(a.Shape, r.operator(a), want, func(t truncation) (*Piece, error) { return r.truncated(spectra, t) })
+	if err != nil {
+		return nil, err
+	}
+	c.Error += a.Error
+	return c, nil
+}
+
+// spectra is an input-normal matrix with the SVD of each of its Hankel blocks.
+type spectra struct {
+	*Piece
+	// The message against each state: its singular values σ as the first row, over the vectors V that
+	// order the state by them. Both ends of a cut edge read the same V, so they truncate alike.
+	svd portValues
+}
+
+func singularValues(message dense.Mat) []float64 {
+	if message.Rows == 0 {
+		return nil
+	}
+	return message.Row(0)
+}
+
+func singularVectors(message dense.Mat, rank int) dense.Mat {
+	return message.View(1, 0, max(message.Rows-1, 0), rank)
+}
+
+// hankelSpectra sweeps the transpose for V·Σ, a square root of each state's output Gramian.
+// With the inputs orthonormal, Σ holds the singular values of the Hankel block.
+func (r *Run) hankelSpectra(a *Piece) (spectra, error) {
+	a, err := r.normalised(a)
+	if err != nil {
+		return spectra{}, err
+	}
+	svd := newPortValues(a.Shape)
+	return spectra{a, svd}, r.exchange("compress", svd, func(w *scratch, k, to int) (dense.Mat, error) {
+		m := w.weightedRow(a.spinnerAt(k, &w.spinner), dense.Trans, to, func(port int) dense.Mat {
+			message := svd.arriving(k, port)
+			return singularVectors(message, message.Cols)
+		})
+		parts := strips{m}
+		for port := range w.spinner.parentPort() + 1 {
+			if port == w.spinner.ownPort() {
+				parts.cols(a.Size(Row, k))
+			} else if port != to {
+				sigma := singularValues(svd.arriving(k, port))
+				scaleColumns(parts.cols(len(sigma)), sigma)
+			}
+		}
+		message := w.lasting(1+m.Rows, min(m.Rows, m.Cols))
+		return message, w.leftSingular(m, message.Row(0), singularVectors(message, message.Cols))
+	})
+}
+
+// truncated projects each state on its leading singular vectors: S[a,b] becomes V_aᵀ·S[a,b]·V_b.
+func (r *Run) truncated(s spectra, t truncation) (*Piece, error) {
+	down, up := s.svd.ranks(func(message dense.Mat) int { return t.rank(singularValues(message)) })
+	return r.assemble(s.Shape, up, down, func(w *scratch, k int, sp *spinner) error {
+		old, own := s.spinnerAt(k, &w.operands[0]), sp.ownPort()
+		for a, b := range sp.blocks {
+			w.used = 0
+			block, dst := old.block(a, b), sp.block(a, b)
+			if dst.Empty() {
+				continue
+			}
+			if b != own {
+				block = w.product(dense.NoTrans, block, singularVectors(s.svd.leaving(k, b), dst.Cols))
+			}
+			if a != own {
+				block = w.product(dense.Trans, singularVectors(s.svd.arriving(k, a), dst.Rows), block)
+			}
+			dense.Copy(dst, block)
+		}
+		return nil
+	})
+}

@@ -1,0 +1,76 @@
+package core
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/tqscluster/tqs-cluster/internal/budget"
+	"github.com/tqscluster/tqs-cluster/internal/fault"
+)
+
+// ToleranceError reports that a result could not be brought within its tolerance.
+type ToleranceError struct {
+	// Tol is the relative error asked for, and Reached the best estimate that was met.
+	Tol, Reached float64
+	// MaxRank is the limit on ranks that was in force, or 0.
+	MaxRank int
+}
+
+func (e *ToleranceError) Error() string {
+	cure := "ask for a larger tolerance"
+	if e.MaxRank > 0 {
+		cure = fmt.Sprintf("allow ranks above %d or %s", e.MaxRank, cure)
+	}
+	return fmt.Sprintf("the tolerance %.3g is out of reach: the relative error came to %.3g; %s", e.Tol, e.Reached, cure)
+}
+
+// SingularError reports a matrix whose systems have no solution worth the name.
+type SingularError struct {
+	// Cond is the estimated condition number; +Inf when the matrix is exactly singular.
+	Cond float64
+	// Accuracy is the relative error of the TQS form, when it is what rules the matrix out.
+	Accuracy float64
+	// Node names the node at which the equations proved dependent, if there is one.
+	Node string
+}
+
+func (e *SingularError) Error() string {
+	const cure = "check for a missing constraint or a repeated row, or add to the diagonal"
+	switch {
+	case e.Node != "":
+		return fmt.Sprintf("the matrix is singular: its equations at and around node %q are linearly dependent; %s", e.Node, cure)
+	case e.Accuracy > 0:
+		return fmt.Sprintf("the matrix is singular to within the error of its TQS form: its condition number is about %.2g "+
+			"and the form's relative error is %.2g; build it with a smaller tolerance, or add to the diagonal", e.Cond, e.Accuracy)
+	default:
+		return fmt.Sprintf("the matrix is singular to working precision: its condition number is about %.2g; %s", e.Cond, cure)
+	}
+}
+
+// DependentError is a SingularError from a piece, which knows its nodes by position alone.
+type DependentError struct{ Position int }
+
+func (e *DependentError) Error() string { return "the matrix is singular" }
+
+// Explain puts a piece's error into the user's names.
+func (t *Tree) Explain(err error) error {
+	if dependent, ok := errors.AsType[*DependentError](err); ok {
+		return &SingularError{Cond: math.Inf(1), Node: t.Name(t.node[dependent.Position])}
+	}
+	return err
+}
+
+// Overflow returns the error for numbers that grew past the range of float64.
+func Overflow(what string) error {
+	return fault.Inputf("%s overflows double precision; scale the input down", what)
+}
+
+func fits(what string, numbers float64) error {
+	return budget.Check(what, numbers, "use more workers, or a tree with smaller nodes, degrees and ranks")
+}
+
+// NonFinite returns the error for a NaN or Inf in an operand.
+func NonFinite(what string, i, j int, v float64) error {
+	return fault.Inputf("%s has %v at row %d, column %d (counting from 0); every entry must be a finite number", what, v, i, j)
+}

@@ -1,0 +1,136 @@
+package core
+
+import (
+	"slices"
+	"sync/atomic"
+
+	"github.com/tqscluster/tqs-cluster/internal/dense"
+)
+
+// FromSparse writes a sparse matrix down in TQS form, exactly.
+func (r *Run) FromSparse(m *SparseRows) (*Piece, error) {
+	n := m.Len()
+	b := &sparseBuild{SparseRows: m, wantedBelow: make(parcels, n), wantedAbove: make(parcels, n)}
+	if err := r.up(m.Shape, quiet, b.wantedBelow, b.visitUp); err != nil {
+		return nil, err
+	}
+	if err := r.down(m.Shape, "route entries", b.wantedAbove, b.visitDown); err != nil {
+		return nil, err
+	}
+	up, down := make([]int, n), make([]int, n)
+	for e := range n {
+		up[e], down[e] = len(b.wantedAbove[e].data), len(b.wantedBelow[e].data)
+	}
+	return r.assemble(m.Shape, up, down, b.fill)
+}
+
+// sparseBuild makes the state on an edge k→j the entries of x on k's side that have a nonzero
+// on j's side. Inp and Trans select, and Out holds the values. The message j→k asks for those
+// entries: it is a sorted row of column numbers, which float64 holds exactly.
+type sparseBuild struct {
+	*SparseRows
+	// By edge: the columns outside the subtree that it wants, and those inside that the rest wants.
+	wantedBelow, wantedAbove parcels
+	// stored is a running lower bound on the size of the result, so that a hopeless tree fails early.
+	stored atomic.Int64
+}
+
+// wanted returns the columns that node k's rows, its children and the list more ask for.
+func (b *sparseBuild) wanted(w *scratch, k int, more []float64) []float64 {
+	entries := b.nodeEntries(k)
+	size := len(entries) + len(more)
+	for _, c := range b.Children(k) {
+		size += len(b.wantedBelow[c].data)
+	}
+	columns := w.temp(1, size).Data[:0]
+	columns = append(columns, more...)
+	for _, e := range entries {
+		columns = append(columns, float64(e.Col))
+	}
+	for _, c := range b.Children(k) {
+		columns = append(columns, b.wantedBelow[c].data...)
+	}
+	slices.Sort(columns)
+	return slices.Compact(columns)
+}
+
+// within returns where the sorted columns that lie in span start and end.
+func within(columns []float64, span Span) (lo, hi int) {
+	lo, _ = slices.BinarySearch(columns, float64(span.Lo))
+	hi, _ = slices.BinarySearch(columns, float64(span.Hi))
+	return lo, hi
+}
+
+func (w *scratch) lastingRow(values []float64) dense.Mat {
+	row := w.lasting(1, len(values))
+	copy(row.Data, values)
+	return row
+}
+
+// count adds a block that the result will hold to the running bound.
+func (b *sparseBuild) count(rows, cols int) error {
+	const notWorthCounting = 64
+	if rows*cols < notWorthCounting {
+		return nil
+	}
+	return fits("the TQS form of this sparse matrix", float64(b.stored.Add(int64(rows*cols))))
+}
+
+func (b *sparseBuild) visitUp(w *scratch, k int) error {
+	columns := b.wanted(w, k, nil)
+	lo, hi := within(columns, b.Subtree[k])
+	columns = slices.Delete(columns, lo, hi)
+	b.wantedBelow.set(k, w.lastingRow(columns))
+	outputs := b.Size(Row, k)
+	for _, c := range b.Children(k) {
+		outputs += len(b.wantedBelow[c].data)
+	}
+	return b.count(outputs, len(columns))
+}
+
+func (b *sparseBuild) visitDown(w *scratch, k int) error {
+	columns, inputs := b.wanted(w, k, b.wantedAbove[k].data), b.Size(Col, k)
+	for _, c := range b.Children(k) {
+		lo, hi := within(columns, b.Subtree[c])
+		b.wantedAbove.set(c, w.lastingRow(columns[lo:hi]))
+		inputs += hi - lo
+	}
+	return b.count(len(b.wantedAbove[k].data), inputs)
+}
+
+// source returns the port by which a column reaches node k, and its place there.
+func (b *sparseBuild) source(k, column int) (port, place int) {
+	kids := b.Children(k)
+	arriving, port := b.wantedBelow[k].data, len(kids)+1
+	if own := b.ownColumns(k, b.Subtree[k]); own.has(column) {
+		return len(kids), column - own.Lo
+	}
+	if b.Subtree[k].has(column) {
+		port, _ = slices.BinarySearchFunc(kids, column+1, func(c, end int) int { return b.Subtree[c].Hi - end })
+		arriving = b.wantedAbove[kids[port]].data
+	}
+	place, _ = slices.BinarySearch(arriving, float64(column))
+	return port, place
+}
+
+func (b *sparseBuild) fill(_ *scratch, k int, sp *spinner) error {
+	set := func(to, row, column int, value float64) {
+		from, place := b.source(k, column)
+		sp.block(to, from).Set(row, place, value)
+	}
+	forward := func(to int, columns []float64) {
+		for row, column := range columns {
+			set(to, row, int(column), 1)
+		}
+	}
+	for port, c := range b.Children(k) {
+		forward(port, b.wantedBelow[c].data)
+	}
+	forward(sp.parentPort(), b.wantedAbove[k].data)
+	for i := range b.Size(Row, k) {
+		for _, e := range b.row(b.at[Row][k] + i) {
+			set(sp.ownPort(), i, e.Col, e.Value)
+		}
+	}
+	return nil
+}

@@ -1,0 +1,55 @@
+package core
+
+import "slices"
+
+// Span is the half-open range [Lo, Hi).
+type Span struct{ Lo, Hi int }
+
+// Len returns the number of integers in the span.
+func (s Span) Len() int { return s.Hi - s.Lo }
+
+func (s Span) has(i int) bool { return s.Lo <= i && i < s.Hi }
+
+// Chunks cuts the span into runs of at most width.
+func (s Span) Chunks(width int) []Span {
+	var chunks []Span
+	for lo := s.Lo; lo < s.Hi; lo += width {
+		chunks = append(chunks, Span{lo, min(lo+width, s.Hi)})
+	}
+	return chunks
+}
+
+func filled(n, value int) []int { return slices.Repeat([]int{value}, n) }
+
+// permuted returns values[order[0]], values[order[1]], and so on.
+func permuted(values, order []int) []int {
+	out := make([]int, len(order))
+	for i, k := range order {
+		out[i] = values[k]
+	}
+	return out
+}
+
+func inversePermutation(order []int) []int {
+	inverse := make([]int, len(order))
+	for i, k := range order {
+		inverse[k] = i
+	}
+	return inverse
+}
+
+// group sorts items by key, keeping their order: those of key k are items[at[k]:at[k+1]].
+// It calls list twice, first to count.
+func group[T comparable](keys int, list func(add func(key int, item T))) (at []int, items []T) {
+	at = make([]int, keys+2)
+	list(func(key int, _ T) { at[key+2]++ })
+	for k := 2; k < len(at); k++ {
+		at[k] += at[k-1]
+	}
+	items = make([]T, at[keys+1])
+	list(func(key int, item T) {
+		items[at[key+1]] = item
+		at[key+1]++
+	})
+	return at[:keys+1], items
+}

@@ -1,0 +1,47 @@
+package core
+
+import "github.com/tqscluster/tqs-cluster/internal/dense"
+
+// Mul returns the piece's rows of op(A)·X, given its rows of X.
+func (r *Run) Mul(a *Piece, op dense.Op, x dense.Mat) (dense.Mat, error) {
+	_, out := Axes(op)
+	y := dense.New(a.Count(out), x.Cols)
+	for _, panel := range a.panels(x.Cols) {
+		if err := r.mulPanel(a, op, x.ColView(panel.Lo, panel.Len()), y.ColView(panel.Lo, panel.Len())); err != nil {
+			return dense.Mat{}, err
+		}
+	}
+	return y, nil
+}
+
+// mulPanel sends the states h(k→j) = S[j,o]·x + Σ S[j,w]·h(w→k), and sets y = D·x + Σ S[o,w]·h(w→k).
+func (r *Run) mulPanel(a *Piece, op dense.Op, x, y dense.Mat) error {
+	inAxis, outAxis := Axes(op)
+	in, out := a.ports()[inAxis].newStates(x.Cols), a.ports()[outAxis].newStates(x.Cols)
+	err := r.up(a.Shape, quiet, slots(in.edge), func(w *scratch, k int) error {
+		dense.Copy(in.own(k), a.own(inAxis, k, x))
+		w.mul(op, a.spinnerAt(k, &w.spinner).upward(op), in.bundle(k), in.edge(k))
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	return r.down(a.Shape, "multiply", slots(out.edge), func(w *scratch, k int) error {
+		sp, result := a.spinnerAt(k, &w.spinner), out.bundle(k)
+		w.mul(op, sp.downward(op), out.edge(k), result)
+		sp.addInner(w, op, in.bundle(k), result)
+		dense.Copy(a.own(outAxis, k, y), out.own(k))
+		return nil
+	})
+}
+
+// panels cuts an operand's columns into groups that bound the memory of the states.
+// The width follows from the whole matrix, so every piece cuts alike.
+func (s *Shape) panels(columns int) []Span {
+	const (
+		narrowest, widest = 4, 64
+		stateNumbers      = 1 << 23
+	)
+	width := min(max(stateNumbers/(s.total[Row]+s.total[Col]+s.allNodes), narrowest), widest)
+	return Span{0, columns}.Chunks(width)
+}

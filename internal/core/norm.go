@@ -1,0 +1,92 @@
+package core
+
+import (
+	"math"
+	"math/rand/v2"
+
+	"github.com/tqscluster/tqs-cluster/internal/dense"
+)
+
+// eps is the spacing of float64 numbers at 1.
+const eps = 0x1p-52
+
+// operator multiplies a piece's rows of some vectors by a matrix or by its transpose.
+type operator func(op dense.Op, x dense.Mat) (dense.Mat, error)
+
+func (r *Run) operator(a *Piece) operator {
+	return func(op dense.Op, x dense.Mat) (dense.Mat, error) { return r.Mul(a, op, x) }
+}
+
+// powerMethod says how hard to look for a matrix's 2-norm.
+type powerMethod struct {
+	vectors, products int
+	seed              uint64
+}
+
+// norm2 returns a lower bound on ‖A‖₂ that rises to it with the number of products.
+// It is +Inf when a product overflows.
+func (r *Run) norm2(s *Shape, apply operator, method powerMethod) (float64, error) {
+	x := s.probes(Col, method.vectors, method.seed)
+	best, op := 0.0, dense.NoTrans
+	for products := 0; ; products++ {
+		axis, _ := Axes(op)
+		norms, err := r.columnNorms(s, axis, x)
+		if err != nil {
+			return 0, err
+		}
+		for _, norm := range norms {
+			if !finite(norm) {
+				return math.Inf(1), nil
+			}
+			if products > 0 {
+				best = max(best, norm)
+			}
+		}
+		if products == method.products {
+			return best, nil
+		}
+		divideColumns(x, norms)
+		if x, err = apply(op, x); err != nil {
+			return 0, err
+		}
+		op = !op
+	}
+}
+
+func (r *Run) finiteNorm(a *Piece, method powerMethod) (float64, error) {
+	norm, err := r.norm2(a.Shape, r.operator(a), method)
+	if err == nil && !finite(norm) {
+		err = Overflow("the matrix's norm")
+	}
+	return norm, err
+}
+
+// divideColumns divides, since the reciprocal of a tiny norm overflows.
+func divideColumns(x dense.Mat, norms []float64) {
+	for i := range x.Rows {
+		row := x.Row(i)
+		for j, norm := range norms {
+			if norm > 0 {
+				row[j] /= norm
+			}
+		}
+	}
+}
+
+// probes returns the piece's rows of some Gaussian vectors. Each node draws from the seed
+// and its own position, so the vectors are the same however the tree is cut.
+func (s *Shape) probes(axis Axis, vectors int, seed uint64) dense.Mat {
+	x := dense.New(s.Count(axis), vectors)
+	source := rand.NewPCG(0, 0)
+	random := rand.New(source)
+	for k := range s.Len() {
+		// The odd factors spread neighbouring seeds and positions over the generator's whole state.
+		source.Seed((seed+1)*0x9e3779b97f4a7c15, uint64(s.Position(k)+1)*0xbf58476d1ce4e5b9)
+		for i := s.at[axis][k] * vectors; i < s.at[axis][k+1]*vectors; i++ {
+			x.Data[i] = random.NormFloat64()
+		}
+	}
+	return x
+}
+
+func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }

@@ -1,0 +1,80 @@
+package core
+
+import (
+	"context"
+	"runtime"
+
+	"github.com/tqscluster/tqs-cluster/internal/dense"
+)
+
+// Link carries a piece's messages over its cut edges, in order on each.
+// An edge has the position of its lower node. Different edges are used at the same time.
+type Link interface {
+	Send(edge int, message dense.Mat) error
+	Receive(edge int) (dense.Mat, error)
+}
+
+// Run is one operation on one piece.
+type Run struct {
+	Ctx  context.Context
+	Pool *Pool
+	// Link may be nil when the piece has no cut edge.
+	Link Link
+	// Progress, if set, hears from any goroutine that a sweep passed some more nodes.
+	Progress func(stage string, nodes int)
+}
+
+// Pool bounds how many nodes are worked on at once, and lends each thread its scratch memory.
+// The pieces on a worker share one.
+type Pool struct{ idle chan *scratch }
+
+// NewPool returns a pool of so many threads; all cores if threads is not positive.
+func NewPool(threads int) *Pool {
+	if threads <= 0 {
+		threads = runtime.GOMAXPROCS(0)
+	}
+	p := &Pool{make(chan *scratch, threads)}
+	for range threads {
+		p.idle <- new(scratch)
+	}
+	return p
+}
+
+// Threads returns the size of the pool.
+func (p *Pool) Threads() int { return cap(p.idle) }
+
+// scratch is the memory of one thread.
+type scratch struct {
+	dense.Work
+	svd      dense.SVD
+	spinner  spinner
+	operands [2]spinner // for rules that read some spinners and write another
+	floats   []float64  // temporaries of the node being visited
+	used     int
+	slab     []float64 // the unused rest of the block that lasting small matrices are cut from
+}
+
+// temp returns a matrix of stale numbers that lasts until the next node.
+func (w *scratch) temp(rows, cols int) dense.Mat {
+	n := rows * cols
+	if w.used+n > len(w.floats) {
+		w.floats, w.used = make([]float64, max(2*len(w.floats), w.used+n, 256)), 0
+	}
+	w.used += n
+	return dense.Wrap(rows, cols, w.floats[w.used-n:w.used:w.used])
+}
+
+// lasting returns a zeroed matrix that outlives the visit, without an allocation for each tiny one.
+func (w *scratch) lasting(rows, cols int) dense.Mat {
+	const slabSize = 2048
+	n := rows * cols
+	if n > slabSize/16 {
+		return dense.New(rows, cols)
+	}
+	if n > len(w.slab) {
+		w.slab = make([]float64, slabSize)
+	}
+	m := dense.Wrap(rows, cols, w.slab[:n:n])
+	w.slab = w.slab[n:]
+	return m
+}

@@ -1,0 +1,81 @@
+package core
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/tqscluster/tqs-cluster/internal/dense"
+)
+
+const (
+	// goodBackward is the backward error at which refinement stops.
+	goodBackward = 8 * eps
+	// promisedBackward is the backward error above which a solve fails.
+	promisedBackward = 1e-14
+	refinements      = 5
+)
+
+// Solve returns the piece's rows of op(A)⁻¹·B, given its rows of B, and the largest ‖op(A)·x − b‖/‖b‖ of a column.
+func (r *Run) Solve(f *Factors, op dense.Op, b dense.Mat) (x dense.Mat, residual float64, err error) {
+	axis, _ := Axes(op)
+	x = dense.New(f.a.Count(axis), b.Cols)
+	for _, panel := range f.a.panels(b.Cols) {
+		worst, err := r.solvePanel(f, op, b.ColView(panel.Lo, panel.Len()), x.ColView(panel.Lo, panel.Len()))
+		if err != nil {
+			return dense.Mat{}, 0, err
+		}
+		residual = max(residual, worst)
+	}
+	return x, residual, nil
+}
+
+// solvePanel refines x, which starts at zero, until ‖b − op(A)·x‖ ≤ goodBackward·(‖A‖·‖x‖ + ‖b‖) in each column.
+func (r *Run) solvePanel(f *Factors, op dense.Op, b, x dense.Mat) (residual float64, err error) {
+	xAxis, bAxis := Axes(op)
+	bNorms, err := r.columnNorms(f.a.Shape, bAxis, b)
+	if err != nil {
+		return 0, err
+	}
+	rest, last := b.Clone(), math.Inf(1)
+	for step := 0; ; step++ {
+		scaleRows(rest, f.scale[bAxis])
+		correction, err := r.substitute(f.ulv, op, rest)
+		if err != nil {
+			return 0, err
+		}
+		scaleRows(correction, f.scale[xAxis])
+		dense.AddScaled(x, 1, correction)
+		if err := r.mulPanel(f.a, op, x, rest); err != nil {
+			return 0, err
+		}
+		rest.Scale(-1)
+		dense.AddScaled(rest, 1, b)
+		restNorms, err := r.columnNorms(f.a.Shape, bAxis, rest)
+		if err != nil {
+			return 0, err
+		}
+		xNorms, err := r.columnNorms(f.a.Shape, xAxis, x)
+		if err != nil {
+			return 0, err
+		}
+		if !finite(slices.Max(restNorms)) || !finite(slices.Max(xNorms)) {
+			return 0, Overflow("the solution")
+		}
+		backward, residual := 0.0, 0.0
+		for j, norm := range restNorms {
+			if norm > 0 {
+				backward, residual = max(backward, norm/(f.norm*xNorms[j]+bNorms[j])), max(residual, norm/bNorms[j])
+			}
+		}
+		stalled := step == refinements || backward > last/2
+		if backward <= goodBackward || (stalled && backward <= promisedBackward) {
+			return residual, nil
+		}
+		if stalled {
+			return 0, fmt.Errorf("the solution's backward error stays at %.2g: its entries underflow, or the spinners cancel each other; "+
+				"scale the input, or build the matrix from its entries", backward)
+		}
+		last = backward
+	}
+}

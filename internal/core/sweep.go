@@ -1,0 +1,153 @@
+package core
+
+import (
+	"context"
+	"fmt"
+	"runtime/debug"
+
+	"golang.org/x/sync/errgroup"
+)
+
+// rule is an algorithm's step at node k. It reads k's own data and the messages that
+// reached k, and writes the messages that leave it. It knows nothing of cuts or threads.
+type rule func(w *scratch, k int) error
+
+// quiet is the stage of a sweep too quick to be worth reporting.
+const quiet = ""
+
+// progressSteps is how often a sweep reports, at most, for each task.
+const progressSteps = 200
+
+// sweep is one pass over a piece.
+type sweep struct {
+	*Run
+	shape  *Shape
+	stage  string
+	upward bool
+	box    mailbox // nil when nothing travels
+	visit  rule
+}
+
+// up visits children before parents. The visit to k leaves the message for its parent at edge k of box.
+func (r *Run) up(s *Shape, stage string, box mailbox, visit rule) error {
+	sw := sweep{r, s, stage, true, box, visit}
+	if err := sw.runTasks(); err != nil || s.HasRoot() {
+		return err
+	}
+	return sw.send(s.Top())
+}
+
+// down visits parents before children. The visit to k leaves the message for each child c at edge c of box.
+func (r *Run) down(s *Shape, stage string, box mailbox, visit rule) error {
+	sw := sweep{r, s, stage, false, box, visit}
+	if !s.HasRoot() {
+		if err := sw.receive(s.Top()); err != nil {
+			return err
+		}
+	}
+	return sw.runTasks()
+}
+
+// each visits every node of the piece, and sends nothing.
+func (r *Run) each(s *Shape, visit rule) error { return r.up(s, quiet, nil, visit) }
+
+func (sw sweep) send(edge int) error {
+	if sw.box == nil {
+		return nil
+	}
+	return sw.Link.Send(sw.shape.Position(edge), sw.box.get(edge))
+}
+
+func (sw sweep) receive(edge int) error {
+	if sw.box == nil {
+		return nil
+	}
+	message, err := sw.Link.Receive(sw.shape.Position(edge))
+	if err != nil {
+		return err
+	}
+	return sw.box.put(edge, message)
+}
+
+func (sw sweep) runTasks() error {
+	tasks := sw.shape.tasks(sw.Pool.Threads())
+	if len(tasks) == 1 {
+		return sw.runTask(sw.Ctx, tasks[0].nodes)
+	}
+	done := make([]chan struct{}, len(tasks))
+	for i := range done {
+		done[i] = make(chan struct{})
+	}
+	group, ctx := errgroup.WithContext(sw.Ctx)
+	for i, t := range tasks {
+		earlier := t.above
+		if sw.upward {
+			earlier = t.below
+		}
+		group.Go(func() error {
+			for _, j := range earlier {
+				select {
+				case <-done[j]:
+				case <-ctx.Done():
+					return ctx.Err()
+				}
+			}
+			err := sw.runTask(ctx, t.nodes)
+			if err == nil {
+				close(done[i])
+			}
+			return err
+		})
+	}
+	return group.Wait()
+}
+
+func (sw sweep) runTask(ctx context.Context, nodes Span) (err error) {
+	defer Recover(&err)
+	switch {
+	case !sw.shape.ghost[nodes.Lo]:
+	case sw.upward:
+		return sw.receive(nodes.Lo)
+	default:
+		return sw.send(nodes.Lo)
+	}
+	select {
+	case w := <-sw.Pool.idle:
+		defer func() { sw.Pool.idle <- w }()
+		return sw.visitAll(ctx, w, nodes)
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}
+
+func (sw sweep) visitAll(ctx context.Context, w *scratch, nodes Span) error {
+	k, step := nodes.Hi-1, -1
+	if sw.upward {
+		k, step = nodes.Lo, 1
+	}
+	for left := nodes.Len(); left > 0; {
+		batch := min(left, 1+sw.shape.allNodes/progressSteps)
+		for range batch {
+			if err := ctx.Err(); err != nil {
+				return err
+			}
+			w.used = 0
+			if err := sw.visit(w, k); err != nil {
+				return err
+			}
+			k += step
+		}
+		left -= batch
+		if sw.Progress != nil && sw.stage != quiet {
+			sw.Progress(sw.stage, batch)
+		}
+	}
+	return nil
+}
+
+// Recover turns a panic into an error when it is deferred, so that a fault fails one job and not its process.
+func Recover(err *error) {
+	if cause := recover(); cause != nil {
+		*err = fmt.Errorf("internal fault, please report it: %v\n%s", cause, debug.Stack())
+	}
+}

@@ -1,0 +1,121 @@
+package core
+
+import "github.com/tqscluster/tqs-cluster/internal/dense"
+
+// ulvSolve is one substitution through the factors. The transposed rules are the
+// adjoints of the plain ones: the same steps, transposed and in the reverse order.
+type ulvSolve struct {
+	*ulv
+	b, x    dense.Mat
+	eq, unk *states
+}
+
+// substitute returns the piece's rows of op(A)⁻¹·B, given its rows of B.
+func (r *Run) substitute(f *ulv, op dense.Op, b dense.Mat) (dense.Mat, error) {
+	axis, _ := Axes(op)
+	s := ulvSolve{f, b, dense.New(f.a.Count(axis), b.Cols), f.equations.newStates(b.Cols), f.unknowns.newStates(b.Cols)}
+	rising, falling, visitUp, visitDown := s.eq, s.unk, s.reduce, s.expand
+	if op == dense.Trans {
+		rising, falling, visitUp, visitDown = s.unk, s.eq, s.expandAdjoint, s.reduceAdjoint
+	}
+	if err := r.up(f.a.Shape, quiet, slots(rising.edge), visitUp); err != nil {
+		return dense.Mat{}, err
+	}
+	return s.x, r.down(f.a.Shape, "solve", slots(falling.edge), visitDown)
+}
+
+// fixedUnknowns returns where node k's fixed unknowns wait between the sweeps: at the
+// start of its bundle, which its children's parts do not need meanwhile.
+func (s *ulvSolve) fixedUnknowns(k int, rec *ulvRecord) dense.Mat {
+	return s.unk.bundle(k).RowView(0, rec.fixed)
+}
+
+// reduce fixes node k's unknowns, and sends up [−known state; reduced right-hand side].
+func (s *ulvSolve) reduce(w *scratch, k int) error {
+	var rec ulvRecord
+	s.record(k, &rec)
+	sp, kids, columns := s.a.spinnerAt(k, &w.spinner), s.a.Children(k), s.b.Cols
+	known, effect := w.temp(sp.up.Cols, columns), w.temp(sp.down.Rows, columns)
+	known.Zero()
+	effect.Zero()
+	for port, c := range kids {
+		dense.Copy(known.RowView(sp.inAt[port], s.a.Up[c]), s.eq.edge(c).RowView(0, s.a.Up[c]))
+	}
+	sp.addInner(w, dense.NoTrans, known, effect)
+
+	all := w.temp(rec.out+rec.rows, columns)
+	w.mul(dense.NoTrans, sp.up, known, all.RowView(0, rec.out))
+	at := rec.out
+	for port, c := range kids {
+		link := rec.links.next(s.restEquations(c), s.a.Down[c])
+		rhs := all.RowView(at, link.Rows)
+		dense.Copy(rhs, s.eq.edge(c).RowView(s.a.Up[c], link.Rows))
+		w.mulAdd(dense.NoTrans, link, effect.RowView(sp.outAt[port], link.Cols), rhs)
+		at += link.Rows
+	}
+	rhs := all.RowView(at, all.Rows-at)
+	dense.Copy(rhs, s.a.own(Row, k, s.b))
+	dense.AddScaled(rhs, 1, effect.RowView(effect.Rows-rhs.Rows, rhs.Rows))
+
+	w.ApplyQLeft(dense.NoTrans, rec.left, rec.tauL, all.RowView(rec.out, rec.rows))
+	fixed, message := s.fixedUnknowns(k, &rec), s.eq.edge(k)
+	dense.Copy(fixed, all.RowView(message.Rows, rec.fixed))
+	w.SolveLower(dense.NoTrans, rec.pivots.ColView(0, rec.fixed), fixed)
+	dense.Copy(message, all.RowView(0, message.Rows))
+	w.Gemm(dense.NoTrans, dense.NoTrans, -1, rec.coupling, fixed, 1, message)
+	return nil
+}
+
+// expand joins the fixed unknowns to those from the parent, and turns them back.
+func (s *ulvSolve) expand(w *scratch, k int) error {
+	var rec ulvRecord
+	s.record(k, &rec)
+	all := s.unk.bundle(k)
+	dense.Copy(all.RowView(rec.fixed, rec.restCols()), s.unk.edge(k))
+	w.ApplyQLeft(dense.Trans, rec.pivots, rec.tauR, all)
+	dense.Copy(s.a.own(Col, k, s.x), s.unk.own(k))
+	return nil
+}
+
+func (s *ulvSolve) expandAdjoint(w *scratch, k int) error {
+	var rec ulvRecord
+	s.record(k, &rec)
+	all := s.unk.bundle(k)
+	dense.Copy(s.unk.own(k), s.a.own(Col, k, s.b))
+	w.ApplyQLeft(dense.NoTrans, rec.pivots, rec.tauR, all)
+	dense.Copy(s.unk.edge(k), all.RowView(rec.fixed, rec.restCols()))
+	return nil
+}
+
+func (s *ulvSolve) reduceAdjoint(w *scratch, k int) error {
+	var rec ulvRecord
+	s.record(k, &rec)
+	sp, kids, columns := s.a.spinnerAt(k, &w.spinner), s.a.Children(k), s.b.Cols
+	all, message := w.temp(rec.out+rec.rows, columns), s.eq.edge(k)
+	fixed := all.RowView(message.Rows, rec.fixed)
+	dense.Copy(all.RowView(0, message.Rows), message)
+	dense.Copy(fixed, s.fixedUnknowns(k, &rec))
+	w.Gemm(dense.Trans, dense.NoTrans, -1, rec.coupling, message, 1, fixed)
+	w.SolveLower(dense.Trans, rec.pivots.ColView(0, rec.fixed), fixed)
+	w.ApplyQLeft(dense.Trans, rec.left, rec.tauL, all.RowView(rec.out, rec.rows))
+
+	known, effect := w.temp(sp.up.Cols, columns), w.temp(sp.down.Rows, columns)
+	at := rec.out
+	for port, c := range kids {
+		link := rec.links.next(s.restEquations(c), s.a.Down[c])
+		rhs := all.RowView(at, link.Rows)
+		dense.Copy(s.eq.edge(c).RowView(s.a.Up[c], link.Rows), rhs)
+		w.mul(dense.Trans, link, rhs, effect.RowView(sp.outAt[port], link.Cols))
+		at += link.Rows
+	}
+	rhs := all.RowView(at, all.Rows-at)
+	dense.Copy(s.a.own(Row, k, s.x), rhs)
+	dense.Copy(effect.RowView(effect.Rows-rhs.Rows, rhs.Rows), rhs)
+
+	w.mul(dense.Trans, sp.up, all.RowView(0, rec.out), known)
+	sp.addInner(w, dense.Trans, effect, known)
+	for port, c := range kids {
+		dense.Copy(s.eq.edge(c).RowView(0, s.a.Up[c]), known.RowView(sp.inAt[port], s.a.Up[c]))
+	}
+	return nil
+}

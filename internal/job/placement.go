@@ -1,0 +1,108 @@
+package job
+
+import (
+	"context"
+	"errors"
+	"sync"
+	"sync/atomic"
+
+	"github.com/tqscluster/tqs-cluster/internal/core"
+)
+
+// ErrClosed reports the use of a matrix or factorisation that was closed.
+var ErrClosed = errors.New("the matrix or factorisation is closed")
+
+// Site is somewhere that matrices can live.
+type Site interface {
+	// Place cuts a tree into pieces. Equal trees are cut alike.
+	Place(tree *core.Tree) (Placement, error)
+}
+
+// Placement is a tree's pieces at a site.
+type Placement interface {
+	Pieces() []*core.Shape
+	// Do runs a call on every piece at once. The handle is nil unless the call leaves a value behind.
+	Do(ctx context.Context, call Call) (Handle, error)
+}
+
+// Handle stands for the values that one call left with the pieces.
+type Handle interface {
+	Close() error
+}
+
+// Call is a job as its caller sees it. Its functions are called from many goroutines, once for each piece.
+type Call struct {
+	Request
+	Operands []Handle
+	// Input may be nil.
+	Input  func(piece int) (Input, error)
+	Output func(piece int, out Output)
+	// Progress may be nil.
+	Progress func(stage string, nodes int)
+}
+
+// InputOf returns a piece's input.
+func (c Call) InputOf(piece int) (Input, error) {
+	if c.Input == nil {
+		return Input{}, nil
+	}
+	return c.Input(piece)
+}
+
+// Local is the site that keeps each matrix as one piece in this process.
+type Local struct {
+	// Threads is the number of cores for each call; all of them if it is 0.
+	Threads int
+}
+
+// Place implements Site.
+func (l Local) Place(tree *core.Tree) (Placement, error) {
+	p := &localPlacement{whole: tree.Whole()}
+	p.pools.New = func() any { return core.NewPool(l.Threads) }
+	return p, nil
+}
+
+type localPlacement struct {
+	whole *core.Shape
+	pools sync.Pool // keeps scratch memory warm from call to call
+}
+
+type localHandle struct{ value atomic.Pointer[Value] }
+
+func (h *localHandle) Close() error {
+	h.value.Store(nil)
+	return nil
+}
+
+func (p *localPlacement) Pieces() []*core.Shape { return []*core.Shape{p.whole} }
+
+func (p *localPlacement) Do(ctx context.Context, call Call) (Handle, error) {
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	operands := make([]Value, len(call.Operands))
+	for i, h := range call.Operands {
+		value := h.(*localHandle).value.Load()
+		if value == nil {
+			return nil, ErrClosed
+		}
+		operands[i] = *value
+	}
+	in, err := call.InputOf(0)
+	if err != nil {
+		return nil, err
+	}
+	pool := p.pools.Get().(*core.Pool)
+	defer p.pools.Put(pool)
+	kept, out, err := Execute(&core.Run{Ctx: ctx, Pool: pool, Progress: call.Progress}, call.Request, operands, in)
+	if err != nil {
+		return nil, err
+	}
+	call.Output(0, out)
+	if kept == (Value{}) {
+		return nil, nil
+	}
+	h := new(localHandle)
+	h.value.Store(&kept)
+	return h, nil
+}

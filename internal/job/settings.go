@@ -1,0 +1,38 @@
+package job
+
+import (
+	"github.com/tqscluster/tqs-cluster/internal/core"
+	"github.com/tqscluster/tqs-cluster/internal/fault"
+)
+
+// Settings are what the options of package tqs choose.
+type Settings struct {
+	core.Accuracy
+	// Site is nil for this process.
+	Site     Site
+	Threads  int
+	Progress func(stage string, done, total int)
+}
+
+// Option changes a setting. It is a struct with no exported field so that
+// public packages can make and read options, and users can only pass them on.
+type Option struct{ change func(*Settings) }
+
+// NewOption returns the option that makes a change.
+func NewOption(change func(*Settings)) Option { return Option{change} }
+
+// Apply makes the option's change. The zero Option makes none.
+func (o Option) Apply(s *Settings) {
+	if o.change != nil {
+		o.change(s)
+	}
+}
+
+// CheckThreads refuses a number of threads that no machine has.
+func CheckThreads(threads int) error {
+	const most = 1 << 14
+	if threads < 0 || threads > most {
+		return fault.Inputf("the number of threads is %d; it must be from 1 to %d, or 0 for all cores", threads, most)
+	}
+	return nil
+}

@@ -1,0 +1,105 @@
+package tqsfile
+
+import (
+	"encoding/binary"
+	"errors"
+
+	"github.com/tqscluster/tqs-cluster/internal/core"
+)
+
+// Index is everything about a matrix but its numbers.
+type Index struct {
+	Tree    *core.Tree
+	Profile *core.Profile
+	// Error is the estimated relative error of the TQS form.
+	Error float64
+}
+
+// recordFields is the count of varints for each node: its number, the distance to its
+// parent, its rows and columns, and the ranks to and from its parent.
+const recordFields = 6
+
+func (x Index) encode() (header, []byte) {
+	t, p := x.Tree, x.Profile
+	var data []byte
+	for k := range t.Len() {
+		record := [recordFields]int{t.Node(k), max(p.Parent(k)-k, 0), p.Size(core.Row, k), p.Size(core.Col, k), p.Up[k], p.Down[k]}
+		for _, field := range record {
+			data = binary.AppendUvarint(data, uint64(field))
+		}
+	}
+	h := header{Nodes: uint64(t.Len()), Root: uint64(t.Root()), Numbers: uint64(p.Stored()), Error: x.Error}
+	for _, name := range t.Names() {
+		h.Flags |= hasNames
+		data = append(binary.AppendUvarint(data, uint64(len(name))), name...)
+	}
+	h.IndexBytes, h.IndexSum = uint64(len(data)), checksum(0, data)
+	return h, data
+}
+
+// varints reads numbers until one is malformed, and from then on gives zeros.
+type varints struct {
+	data   []byte
+	failed bool
+}
+
+func (v *varints) next() int {
+	value, n := binary.Uvarint(v.data)
+	if n <= 0 || value > core.MaxSize {
+		v.data, v.failed = nil, true
+		return 0
+	}
+	v.data = v.data[n:]
+	return int(value)
+}
+
+func (v *varints) text() string {
+	n := v.next()
+	if n > len(v.data) {
+		n, v.failed = 0, true
+	}
+	text := string(v.data[:n])
+	v.data = v.data[n:]
+	return text
+}
+
+func decodeIndex(h header, data []byte) (x Index, err error) {
+	if checksum(0, data) != h.IndexSum {
+		return x, errors.New("its checksum is wrong")
+	}
+	in := varints{data: data}
+	var fields [recordFields][]int
+	for i := range fields {
+		fields[i] = make([]int, h.Nodes)
+	}
+	node, parent, rows, cols, up, down := fields[0], fields[1], fields[2], fields[3], fields[4], fields[5]
+	for k := range node {
+		for _, field := range fields {
+			field[k] = in.next()
+		}
+		if parent[k] += k; parent[k] == k {
+			parent[k] = -1
+		}
+	}
+	var names []string
+	if h.Flags&hasNames != 0 {
+		names = make([]string, h.Nodes)
+		for k := range names {
+			names[k] = in.text()
+		}
+	}
+	if in.failed || len(in.data) > 0 {
+		return x, errors.New("its length does not match its contents")
+	}
+	if x.Tree, err = core.OrderedTree(node, parent, rows, cols, int(min(h.Root, h.Nodes)), names); err != nil {
+		return x, err
+	}
+	if x.Profile, err = core.NewProfile(x.Tree.Whole(), up, down); err != nil {
+		return x, err
+	}
+	if uint64(x.Profile.Stored()) != h.Numbers {
+		return x, errors.New("its ranks do not match the count of numbers in the header")
+	}
+	x.Error = h.Error
+	return x, nil
+}

@@ -1,0 +1,83 @@
+package tqsfile
+
+import (
+	"context"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/tqscluster/tqs-cluster/internal/core"
+	"github.com/tqscluster/tqs-cluster/internal/dense"
+	"github.com/tqscluster/tqs-cluster/internal/fault"
+	"github.com/tqscluster/tqs-cluster/internal/raw"
+)
+
+// Reader reads any run of nodes from a .tqs file without the rest. It is safe for concurrent use.
+type Reader struct {
+	Index
+	name   string
+	in     io.ReaderAt
+	header header
+}
+
+// NewReader reads and checks the header and the index. Errors speak of the file by name.
+func NewReader(in io.ReaderAt, size int64, name string) (*Reader, error) {
+	r := &Reader{name: name, in: in}
+	start := make([]byte, min(size, headerSize))
+	err := r.readAt(start, 0)
+	if err != nil {
+		return nil, err
+	}
+	if r.header, err = decodeHeader(start, size); err != nil {
+		return nil, r.damaged(err)
+	}
+	index := make([]byte, r.header.IndexBytes)
+	if err := r.readAt(index, headerSize); err != nil {
+		return nil, err
+	}
+	if r.Index, err = decodeIndex(r.header, index); err != nil {
+		return nil, r.damaged(fmt.Errorf("the index, bytes %d to %d, is corrupt: %w", headerSize, headerSize+len(index)-1, err))
+	}
+	return r, nil
+}
+
+func (r *Reader) damaged(err error) error {
+	if _, newer := errors.AsType[*versionError](err); newer {
+		return fault.Inputf("%s: %w", r.name, err)
+	}
+	return fault.Inputf("%s: %w; copy or build the file again", r.name, err)
+}
+
+func (r *Reader) readAt(dst []byte, at int64) error {
+	if n, err := r.in.ReadAt(dst, at); n < len(dst) {
+		return fault.Inputf("%s: cannot read byte %d: %w", r.name, at+int64(n), err)
+	}
+	return nil
+}
+
+// Read fills dst with the numbers of the nodes at some positions.
+func (r *Reader) Read(ctx context.Context, dst []float64, positions core.Span) error {
+	buffer := make([]byte, blockSize)
+	for at := r.Profile.Numbers(positions).Lo; len(dst) > 0; {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		block, skip := at/blockNumbers, at%blockNumbers
+		count := min(blockNumbers, r.Profile.Stored()-block*blockNumbers)
+		start, data := r.header.blockStart(block), buffer[:count*raw.Size+checksumSize]
+		if err := r.readAt(data, start); err != nil {
+			return err
+		}
+		if binary.LittleEndian.Uint32(data[count*raw.Size:]) != checksum(block, data[:count*raw.Size]) {
+			return r.damaged(fmt.Errorf("bytes %d to %d are corrupt: their checksum is wrong", start, start+int64(len(data))-1))
+		}
+		n := min(len(dst), count-skip)
+		raw.Floats(dst[:n], data[skip*raw.Size:])
+		if _, i, found := dense.Wrap(1, n, dst).FirstNonFinite(); found {
+			return r.damaged(fmt.Errorf("byte %d holds %v", start+int64(skip+i)*raw.Size, dst[i]))
+		}
+		dst, at = dst[n:], at+n
+	}
+	return nil
+}

@@ -1,0 +1,25 @@
+package tqs
+
+import (
+	"github.com/tqscluster/tqs-cluster/internal/core"
+	"github.com/tqscluster/tqs-cluster/internal/fault"
+	"github.com/tqscluster/tqs-cluster/internal/job"
+)
+
+var (
+	// ErrInput matches, through [errors.Is], every error that bad arguments or a bad file cause.
+	ErrInput = fault.ErrInput
+	// ErrClosed reports the use of a matrix or a factorisation after its Close.
+	ErrClosed = job.ErrClosed
+)
+
+// ToleranceError reports that a result could not be brought within its tolerance. It comes as a
+// pointer. Its field Tol is the relative error asked for, Reached is the best that was met, and
+// MaxRank is the limit on ranks that was in force, or 0.
+type ToleranceError = core.ToleranceError
+
+// SingularError reports a matrix that is singular, exactly or to within its own accuracy. It comes
+// as a pointer. Its field Cond is the estimated condition number, Accuracy is the error of the TQS
+// form if that is what rules the matrix out, and Node names the node whose equations proved
+// dependent, if there is one.
+type SingularError = core.SingularError

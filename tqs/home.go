@@ -1,0 +1,129 @@
+package tqs
+
+import (
+	"context"
+	"sync"
+
+	"github.com/tqscluster/tqs-cluster/internal/core"
+	"github.com/tqscluster/tqs-cluster/internal/dense"
+	"github.com/tqscluster/tqs-cluster/internal/fault"
+	"github.com/tqscluster/tqs-cluster/internal/job"
+)
+
+// home is where the pieces of a tree live. Every operation reaches them through it.
+type home struct {
+	tree      *core.Tree
+	settings  job.Settings
+	placement job.Placement
+}
+
+func newHome(tree *core.Tree, options []Option) (*home, error) {
+	settings, err := newSettings(options)
+	if err != nil {
+		return nil, err
+	}
+	site := settings.Site
+	if site == nil {
+		site = job.Local{Threads: settings.Threads}
+	}
+	placement, err := site.Place(tree)
+	return &home{tree, settings, placement}, err
+}
+
+// result is a finished job.
+type result struct {
+	job.Figures
+	handle  job.Handle
+	outputs []job.Output // by piece
+}
+
+// inputs makes each piece's share of a job's data.
+type inputs func(piece *core.Shape) (job.Input, error)
+
+func (h *home) do(ctx context.Context, req job.Request, input inputs, operands ...job.Handle) (result, error) {
+	pieces := h.placement.Pieces()
+	res := result{outputs: make([]job.Output, len(pieces))}
+	call := job.Call{
+		Request: req, Operands: operands, Progress: h.meter(),
+		Output: func(piece int, out job.Output) { res.outputs[piece] = out },
+	}
+	if input != nil {
+		call.Input = func(piece int) (job.Input, error) { return input(pieces[piece]) }
+	}
+	var err error
+	if res.handle, err = h.placement.Do(ctx, call); err != nil {
+		return result{}, h.tree.Explain(err)
+	}
+	res.Figures = res.outputs[0].Figures
+	return res, nil
+}
+
+// meter adds up the nodes that the pieces pass, for the user's progress function.
+func (h *home) meter() func(stage string, nodes int) {
+	if h.settings.Progress == nil {
+		return nil
+	}
+	var mu sync.Mutex
+	passed, total := map[string]int{}, h.tree.Len()
+	return func(stage string, nodes int) {
+		mu.Lock()
+		defer mu.Unlock()
+		passed[stage] += nodes
+		h.settings.Progress(stage, (passed[stage]-1)%total+1, total)
+	}
+}
+
+// matrix runs a job that leaves a matrix with the pieces.
+func (h *home) matrix(ctx context.Context, req job.Request, input inputs, operands ...job.Handle) (*Matrix, error) {
+	res, err := h.do(ctx, req, input, operands...)
+	if err != nil {
+		return nil, err
+	}
+	profiles := make([]*core.Profile, len(res.outputs))
+	for i, out := range res.outputs {
+		profiles[i] = out.Profile
+	}
+	profile, err := core.JoinProfiles(h.tree.Whole(), profiles)
+	if err != nil {
+		return nil, err
+	}
+	return &Matrix{h, res.handle, profile, res.Error}, nil
+}
+
+// apply runs a job that takes vectors along one axis, in the user's order, and returns others along the other.
+func (h *home) apply(ctx context.Context, req job.Request, operand job.Handle, in, out core.Axis, x dense.Mat) (dense.Mat, job.Figures, error) {
+	whole := h.tree.Whole()
+	if x.Rows != whole.Count(in) {
+		rows, cols := h.tree.Dims()
+		return dense.Mat{}, job.Figures{}, fault.Inputf("the operand has %d rows but the %d×%d matrix needs %d; give one row for each of its %s",
+			x.Rows, rows, cols, whole.Count(in), [...]string{core.Row: "rows", core.Col: "columns"}[in])
+	}
+	if i, j, found := x.FirstNonFinite(); found {
+		return dense.Mat{}, job.Figures{}, core.NonFinite("the operand", i, j, x.At(i, j))
+	}
+	y, err := newDense(whole.Count(out), x.Cols)
+	if err != nil {
+		return dense.Mat{}, job.Figures{}, err
+	}
+	res, err := h.do(ctx, req, func(piece *core.Shape) (job.Input, error) {
+		return job.Input{Vectors: h.tree.Gather(piece, in, x)}, nil
+	}, operand)
+	if err == nil {
+		err = h.collect(y, out, res)
+	}
+	if err != nil {
+		return dense.Mat{}, job.Figures{}, err
+	}
+	return y, res.Figures, nil
+}
+
+// collect puts the pieces' vectors into dst, in the user's order.
+func (h *home) collect(dst dense.Mat, axis core.Axis, res result) error {
+	for i, piece := range h.placement.Pieces() {
+		h.tree.Scatter(piece, axis, dst, res.outputs[i].Vectors)
+	}
+	if _, _, found := dst.FirstNonFinite(); found {
+		return core.Overflow("the result")
+	}
+	return nil
+}

@@ -1,0 +1,93 @@
+package tqs
+
+import (
+	"context"
+	"iter"
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/tqscluster/tqs-cluster/internal/core"
+	"github.com/tqscluster/tqs-cluster/internal/fault"
+	"github.com/tqscluster/tqs-cluster/internal/job"
+)
+
+// Matrix is a real TQS matrix. It never changes, and is safe for concurrent use.
+type Matrix struct {
+	home     *home
+	handle   job.Handle
+	profile  *core.Profile
+	estimate float64
+}
+
+var _ mat.Matrix = (*Matrix)(nil)
+
+// Edge is one direction of an edge of a tree, with the size of the state that travels along it.
+type Edge struct {
+	From, To, Rank int
+}
+
+// Dims returns the number of rows and columns.
+func (a *Matrix) Dims() (rows, cols int) { return a.home.tree.Dims() }
+
+// T returns the transpose as a view for gonum. To multiply by it, use [Matrix.MulTrans].
+func (a *Matrix) T() mat.Matrix { return mat.Transpose{Matrix: a} }
+
+// Tree returns the matrix's tree.
+func (a *Matrix) Tree() *Tree { return (*Tree)(a.home.tree) }
+
+// Stored returns the count of numbers in the TQS form.
+func (a *Matrix) Stored() int { return a.profile.Stored() }
+
+// MaxRank returns the largest rank of any edge.
+func (a *Matrix) MaxRank() int { return a.profile.MaxRank() }
+
+// RelativeError returns an estimate of ‖A − T‖₂/‖T‖₂, where T is the matrix that A was made from.
+// It is 0 for a matrix written down from spinners or sparse entries.
+func (a *Matrix) RelativeError() float64 { return a.estimate }
+
+// Ranks yields both directions of each edge: for each node in turn, to its parent and back.
+func (a *Matrix) Ranks() iter.Seq[Edge] {
+	return func(yield func(Edge) bool) {
+		t := a.home.tree
+		edge := func(from, to int) Edge { return Edge{from, to, a.profile.Rank(t.Position(from), t.Position(to))} }
+		for k := range t.Len() {
+			if p := t.Parent(k); p >= 0 && (!yield(edge(k, p)) || !yield(edge(p, k))) {
+				return
+			}
+		}
+	}
+}
+
+// At returns entry (i, j), for gonum. Like gonum's own matrices, it panics on an index out of range.
+// It returns NaN where [Matrix.Entry] would return any other error.
+func (a *Matrix) At(i, j int) float64 {
+	if !a.has(i, j) {
+		panic(mat.ErrIndexOutOfRange)
+	}
+	entry, err := a.Entry(context.Background(), i, j)
+	if err != nil {
+		return math.NaN()
+	}
+	return entry
+}
+
+// Entry returns entry (i, j). It walks the path between two nodes, with a round trip for
+// each step on a cluster; [Matrix.Dense] is far quicker for many entries.
+func (a *Matrix) Entry(ctx context.Context, i, j int) (float64, error) {
+	if rows, cols := a.Dims(); !a.has(i, j) {
+		return 0, fault.Inputf("entry (%d, %d) lies outside the %d×%d matrix; rows and columns count from 0", i, j, rows, cols)
+	}
+	return a.home.tree.Entry(a.profile, func(position int) ([]float64, error) {
+		return a.numbers(ctx, core.Span{Lo: position, Hi: position + 1})
+	}, i, j)
+}
+
+func (a *Matrix) has(i, j int) bool {
+	rows, cols := a.Dims()
+	return 0 <= i && i < rows && 0 <= j && j < cols
+}
+
+// Close frees the matrix's spinners. A matrix on a cluster keeps its workers' memory until it or
+// the cluster is closed; one in this process need not be closed. Factors of the matrix stay usable.
+func (a *Matrix) Close() error { return a.handle.Close() }

@@ -1,0 +1,89 @@
+package tqs
+
+import (
+	"context"
+
+	"github.com/tqscluster/tqs-cluster/internal/core"
+	"github.com/tqscluster/tqs-cluster/internal/job"
+)
+
+// Copy returns the same matrix with other options, which is how a matrix moves: to a
+// cluster with the option that places it there, and into this process without one.
+func (a *Matrix) Copy(ctx context.Context, options ...Option) (*Matrix, error) {
+	h, err := newHome(a.home.tree, options)
+	if err != nil {
+		return nil, err
+	}
+	return h.put(ctx, a.profile, a.estimate, func(ctx context.Context, dst []float64, positions core.Span) error {
+		return a.eachBatch(ctx, positions, func(numbers []float64) error {
+			dst = dst[copy(dst, numbers):]
+			return nil
+		})
+	})
+}
+
+// numberSource fills dst with the spinners of the nodes at some positions.
+type numberSource func(ctx context.Context, dst []float64, positions core.Span) error
+
+// put makes a matrix from its numbers. Each piece asks for its own and no others.
+func (h *home) put(ctx context.Context, profile *core.Profile, estimate float64, read numberSource) (*Matrix, error) {
+	return h.matrix(ctx, job.Request{Op: job.Put}, func(shape *core.Shape) (job.Input, error) {
+		part, err := profile.Restrict(shape)
+		if err != nil {
+			return job.Input{}, err
+		}
+		piece, err := core.NewPiece(part)
+		if err != nil {
+			return job.Input{}, err
+		}
+		piece.Error = estimate
+		for _, positions := range shape.Spans() {
+			at := part.Numbers(positions)
+			if err := read(ctx, piece.Data[at.Lo:at.Hi], positions); err != nil {
+				return job.Input{}, err
+			}
+		}
+		return job.Input{Piece: piece}, nil
+	})
+}
+
+// numbers returns the spinners of the nodes at some positions. The caller must not change them.
+func (a *Matrix) numbers(ctx context.Context, positions core.Span) ([]float64, error) {
+	res, err := a.home.do(ctx, job.Request{Op: job.Read, Positions: positions}, nil, a.handle)
+	if err != nil {
+		return nil, err
+	}
+	if len(res.outputs) == 1 {
+		return res.outputs[0].Vectors.Data, nil
+	}
+	all := a.profile.Numbers(positions)
+	numbers := make([]float64, all.Len())
+	for i, piece := range a.home.placement.Pieces() {
+		received := res.outputs[i].Vectors.Data
+		for _, span := range piece.Spans() {
+			if shared := (core.Span{Lo: max(span.Lo, positions.Lo), Hi: min(span.Hi, positions.Hi)}); shared.Len() > 0 {
+				at := a.profile.Numbers(shared)
+				received = received[copy(numbers[at.Lo-all.Lo:at.Hi-all.Lo], received):]
+			}
+		}
+	}
+	return numbers, nil
+}
+
+// eachBatch passes the spinners of the nodes at some positions to use, in order and a few megabytes at a time.
+func (a *Matrix) eachBatch(ctx context.Context, positions core.Span, use func(numbers []float64) error) error {
+	const batchNumbers = 1 << 20
+	for batch := (core.Span{Lo: positions.Lo, Hi: positions.Lo}); batch.Hi < positions.Hi; batch.Lo = batch.Hi {
+		for batch.Hi < positions.Hi && a.profile.Numbers(batch).Len() < batchNumbers {
+			batch.Hi++
+		}
+		numbers, err := a.numbers(ctx, batch)
+		if err != nil {
+			return err
+		}
+		if err := use(numbers); err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -1,0 +1,49 @@
+package tqs
+
+import (
+	"github.com/tqscluster/tqs-cluster/internal/fault"
+	"github.com/tqscluster/tqs-cluster/internal/job"
+)
+
+// DefaultTol is the tolerance when [Tol] is not given.
+const DefaultTol = 1e-10
+
+// Option changes how a matrix is made. The matrix keeps its threads, its place and its
+// progress function for later calls.
+type Option job.Option
+
+func option(change func(*job.Settings)) Option { return Option(job.NewOption(change)) }
+
+// Tol asks that the TQS form A of a matrix T have ‖A − T‖₂ ≤ tol·‖T‖₂, with 0 < tol < 1.
+// The result is checked against T, and a [ToleranceError] says when it falls short.
+func Tol(tol float64) Option { return option(func(s *job.Settings) { s.Tol = tol }) }
+
+// MaxRank limits every rank; 0 means no limit. The tolerance still has to hold.
+func MaxRank(rank int) Option { return option(func(s *job.Settings) { s.MaxRank = rank }) }
+
+// Seed picks the random vectors of a build. The same seed gives the same bits.
+func Seed(seed uint64) Option { return option(func(s *job.Settings) { s.Seed = seed }) }
+
+// Threads limits the cores that a call in this process uses; 0 means all. Results do not depend on it.
+func Threads(threads int) Option { return option(func(s *job.Settings) { s.Threads = threads }) }
+
+// Progress has report told how many of the tree's nodes the current sweep has passed.
+// One operation calls it from one goroutine at a time, and may repeat a stage.
+func Progress(report func(stage string, done, total int)) Option {
+	return option(func(s *job.Settings) { s.Progress = report })
+}
+
+func newSettings(options []Option) (job.Settings, error) {
+	var s job.Settings
+	s.Tol = DefaultTol
+	for _, o := range options {
+		job.Option(o).Apply(&s)
+	}
+	switch {
+	case !(s.Tol > 0 && s.Tol < 1):
+		return s, fault.Inputf("the tolerance is %v; it must lie between 0 and 1, such as 1e-10", s.Tol)
+	case s.MaxRank < 0:
+		return s, fault.Inputf("the largest rank is %d; it must be positive, or 0 for no limit", s.MaxRank)
+	}
+	return s, job.CheckThreads(s.Threads)
+}

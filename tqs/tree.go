@@ -1,0 +1,141 @@
+package tqs
+
+import (
+	"slices"
+	"strconv"
+
+	"github.com/tqscluster/tqs-cluster/internal/budget"
+	"github.com/tqscluster/tqs-cluster/internal/core"
+	"github.com/tqscluster/tqs-cluster/internal/fault"
+)
+
+// DefaultLeaf is the leaf size of the tree that [FromDense] uses when it is given none.
+const DefaultLeaf = 32
+
+// Node describes one node of a [Tree].
+type Node struct {
+	// Name is how errors and reports speak of the node. An empty one stands for its number.
+	Name string
+	// Parent is the number of the node's parent, or -1 for the root.
+	Parent int
+	// Rows and Cols count the rows and columns that the node owns. They may differ, and may be 0.
+	Rows, Cols int
+}
+
+// Tree is a tree whose nodes own the rows and columns of a matrix. It never changes.
+type Tree core.Tree
+
+func (t *Tree) core() *core.Tree { return (*core.Tree)(t) }
+
+// NewTree returns the tree of the given nodes, which are numbered from 0 and take rows and
+// columns in that order. Which node is the root changes no matrix and no rank.
+func NewTree(nodes []Node) (*Tree, error) {
+	parent, rows, cols := make([]int, len(nodes)), make([]int, len(nodes)), make([]int, len(nodes))
+	var names []string
+	if slices.ContainsFunc(nodes, func(n Node) bool { return n.Name != "" }) {
+		names = make([]string, len(nodes))
+	}
+	for k, n := range nodes {
+		parent[k], rows[k], cols[k] = n.Parent, n.Rows, n.Cols
+		if names == nil {
+			continue
+		}
+		if names[k] = n.Name; n.Name == "" {
+			names[k] = strconv.Itoa(k)
+		}
+	}
+	return publicTree(core.NewTree(parent, rows, cols, names))
+}
+
+func publicTree(t *core.Tree, err error) (*Tree, error) {
+	if err != nil {
+		return nil, err
+	}
+	return (*Tree)(t), nil
+}
+
+// HSS returns a balanced binary tree in post-order. Its leaves share out the rows and
+// columns in order, at most leaf of either each, and its other nodes are empty.
+func HSS(rows, cols, leaf int) (*Tree, error) {
+	leaves, err := evenBlocks(rows, cols, leaf)
+	if err != nil {
+		return nil, err
+	}
+	nodes := make([]Node, 0, 2*len(leaves))
+	var join func(leaves []Node) int
+	join = func(leaves []Node) int {
+		top := leaves[0]
+		if half := (len(leaves) + 1) / 2; len(leaves) > 1 {
+			left, right := join(leaves[:half]), join(leaves[half:])
+			top, nodes[left].Parent, nodes[right].Parent = Node{Parent: -1}, len(nodes), len(nodes)
+		}
+		nodes = append(nodes, top)
+		return len(nodes) - 1
+	}
+	join(leaves)
+	return NewTree(nodes)
+}
+
+// SSS returns a path whose nodes share out the rows and columns in order, at most block of either each.
+func SSS(rows, cols, block int) (*Tree, error) {
+	nodes, err := evenBlocks(rows, cols, block)
+	if err != nil {
+		return nil, err
+	}
+	for k := range len(nodes) - 1 {
+		nodes[k].Parent = k + 1
+	}
+	return NewTree(nodes)
+}
+
+func evenBlocks(rows, cols, size int) ([]Node, error) {
+	if min(rows, cols) < 0 || max(rows, cols) > core.MaxSize {
+		return nil, fault.Inputf("a matrix cannot be %d×%d", rows, cols)
+	}
+	if size < 1 {
+		return nil, fault.Inputf("the leaf size is %d; it must be at least 1", size)
+	}
+	count := 1 + (max(rows, cols, 1)-1)/size
+	if err := budget.Check("the tree", 32*float64(count), "use larger leaves"); err != nil {
+		return nil, err
+	}
+	// Remainders are dealt out evenly, so that the blocks follow the diagonal of a rectangular matrix too.
+	nodes := make([]Node, count)
+	var spareRows, spareCols int
+	for k := range nodes {
+		spareRows, spareCols = spareRows+rows, spareCols+cols
+		nodes[k] = Node{Parent: -1, Rows: spareRows / count, Cols: spareCols / count}
+		spareRows, spareCols = spareRows%count, spareCols%count
+	}
+	return nodes, nil
+}
+
+// GraphTree returns the tree on which [FromSparse] writes a matrix when it is given none. Node i owns
+// row i and column i. It is the matrix's own graph if that has no loop, and otherwise a spanning forest;
+// components are joined by edges of rank 0.
+func GraphTree(a Sparse) (*Tree, error) {
+	if err := checkSparse(a); err != nil {
+		return nil, err
+	}
+	return publicTree(core.GraphTree(a))
+}
+
+// Len returns the number of nodes.
+func (t *Tree) Len() int { return t.core().Len() }
+
+// Dims returns the size of a matrix on the tree.
+func (t *Tree) Dims() (rows, cols int) { return t.core().Dims() }
+
+// Node returns node k, for 0 ≤ k < Len.
+func (t *Tree) Node(k int) Node {
+	c := t.core()
+	position := c.Position(k)
+	return Node{c.Name(k), c.Parent(k), c.Whole().Size(core.Row, position), c.Whole().Size(core.Col, position)}
+}
+
+func (t *Tree) checkFits(rows, cols int) error {
+	if r, c := t.Dims(); r != rows || c != cols {
+		return fault.Inputf("the matrix is %d×%d but the tree's nodes own %d rows and %d columns; make the two agree", rows, cols, r, c)
+	}
+	return nil
+}
