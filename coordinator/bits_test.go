@@ -1,0 +1,115 @@
+package coordinator
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"testing"
+
+	"go.uber.org/goleak"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/tqscluster/tqs-cluster/internal/testkit"
+	"github.com/tqscluster/tqs-cluster/tqs"
+)
+
+func TestMain(m *testing.M) { goleak.VerifyTestMain(m, goleak.IgnoreAnyFunction(testkit.LateProbe)) }
+
+func must[T any](value T, err error) T { return testkit.Must(value, err) }
+
+func embedded(t *testing.T, workers int) *Cluster {
+	c := must(Embed(t.Context(), workers, 2))
+	t.Cleanup(func() {
+		if err := c.Close(); err != nil {
+			t.Error(err)
+		}
+	})
+	return c
+}
+
+// transcript holds everything that a scenario computed, in forms that keep every bit.
+type transcript struct {
+	t     *testing.T
+	lines []string
+}
+
+func (s *transcript) add(what string, values ...any) {
+	s.lines = append(s.lines, fmt.Sprint(what, ": ", values))
+}
+
+func (s *transcript) dense(what string, m *mat.Dense) { s.add(what, m.RawMatrix().Data) }
+
+func (s *transcript) matrix(what string, a *tqs.Matrix) (path string) {
+	path = filepath.Join(s.t.TempDir(), "A.tqs")
+	if err := a.Save(s.t.Context(), path); err != nil {
+		s.t.Fatal(err)
+	}
+	s.add(what, string(must(os.ReadFile(path))))
+	return path
+}
+
+// exercise runs every operation on a matrix.
+func (s *transcript) exercise(r testkit.Rand, a *tqs.Matrix, place tqs.Option) {
+	ctx := s.t.Context()
+	a = must(tqs.Load(ctx, s.matrix("built", a), place))
+	s.matrix("fetched and sent back", must(must(a.Copy(ctx)).Copy(ctx, place)))
+	n, _ := a.Dims()
+	b := r.Gaussian(n, 3)
+	s.add("entry", a.At(0, n-1))
+	s.dense("product", must(a.Mul(ctx, b)))
+	s.dense("transposed product", must(a.MulTrans(ctx, b)))
+	factors, err := a.Factor(ctx)
+	if s.add("singular", err != nil); err != nil {
+		return
+	}
+	solution := must(factors.Solve(ctx, b))
+	s.add("solution", solution.X.RawMatrix().Data, solution.Residual)
+	s.dense("transposed solution", must(factors.SolveTrans(ctx, b)).X)
+}
+
+func scenario(t *testing.T, place tqs.Option) []string {
+	ctx, s := t.Context(), &transcript{t: t}
+	r := testkit.NewRand(0)
+	s.exercise(r, must(tqs.FromDense(ctx, testkit.Cauchy(700, 700), nil, place)), place)
+	s.exercise(r, must(tqs.FromDense(ctx, testkit.Cauchy(150, 150), must(tqs.SSS(150, 150, 7)), place, tqs.Seed(5))), place)
+	for seed := range 8 {
+		r := testkit.NewRand(seed)
+		spinners := r.Spinners(r.Nodes(1+5*seed, 4, true), func(int, int) int { return r.IntN(2)*r.IntN(9)*(1-seed%2) + 6*(seed%2) })
+		a, entries := must(spinners.Matrix(ctx, place)), spinners.Dense()
+		s.exercise(r, a, place)
+		s.exercise(r, must(tqs.FromDense(ctx, entries, a.Tree(), place)), place)
+
+		n, _ := a.Dims()
+		sparse := testkit.Triplets(testkit.Identity(n))
+		for range n {
+			sparse.Add(r.IntN(n), r.IntN(n), r.NormFloat64())
+		}
+		for k := range sparse.V {
+			sparse.V[k] *= []float64{1, 1e30}[sparse.I[k]*seed%2]
+		}
+		s.exercise(r, must(tqs.FromSparse(ctx, sparse, nil, place)), place)
+	}
+	return s.lines
+}
+
+func TestSameBitsEverywhere(t *testing.T) {
+	want := scenario(t, tqs.Threads(1))
+	compare := func(t *testing.T, place tqs.Option) {
+		if got := scenario(t, place); !slices.Equal(got, want) {
+			for i := range min(len(got), len(want)) {
+				if got[i] != want[i] {
+					t.Fatalf("result %d differs from one thread's: %.40q", i, got[i])
+				}
+			}
+			t.Fatal("the scenario took another course")
+		}
+	}
+	t.Run("five threads", func(t *testing.T) { compare(t, tqs.Threads(5)) })
+	for _, workers := range []int{1, 2, 3, 4, 7} {
+		t.Run(fmt.Sprint(workers, " workers"), func(t *testing.T) {
+			t.Parallel()
+			compare(t, embedded(t, workers).Place())
+		})
+	}
+}

@@ -1,0 +1,140 @@
+package coordinator
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/tqscluster/tqs-cluster/internal/fault"
+	"github.com/tqscluster/tqs-cluster/internal/job"
+	"github.com/tqscluster/tqs-cluster/internal/wire"
+	"github.com/tqscluster/tqs-cluster/transport"
+)
+
+const (
+	// DefaultWait is long enough for workers that were started a moment ago.
+	DefaultWait = 10 * time.Second
+	// answerTimeout is how long one worker may take to say how it is.
+	answerTimeout = 3 * time.Second
+	pollInterval  = 50 * time.Millisecond
+)
+
+// Config says which running workers to use.
+type Config struct {
+	// Join lists the HOST:PORT of one or more workers. The rest are found through them.
+	Join []string
+	// Workers is how many to wait for and use; 0 means all that answer.
+	Workers int
+	// Wait bounds the wait for them; [DefaultWait] if 0.
+	Wait time.Duration
+	// Threads limits the cores used on each worker; 0 leaves that to the worker.
+	Threads int
+}
+
+func (c Config) validate() error {
+	if len(c.Join) == 0 {
+		return fault.Inputf("there is no worker to join; give the HOST:PORT of one")
+	}
+	for _, address := range c.Join {
+		if err := transport.CheckAddress(address); err != nil {
+			return err
+		}
+	}
+	if c.Workers < 0 || c.Wait < 0 {
+		return fault.Inputf("cannot wait %v for %d workers; neither may be negative", c.Wait, c.Workers)
+	}
+	return job.CheckThreads(c.Threads)
+}
+
+// WorkerStatus describes a worker.
+type WorkerStatus struct {
+	Address string `json:"address"`
+	Version string `json:"version"`
+	// Kernels is avx512, avx2 or portable. Workers with the same kernels give the same bits.
+	Kernels string `json:"kernels"`
+	Threads int    `json:"threads"`
+	// Pieces counts the pieces of matrices and factors that it holds, for all coordinators.
+	Pieces int `json:"pieces"`
+}
+
+func publicStatus(s wire.Status) WorkerStatus {
+	return WorkerStatus{s.Address, s.Version, s.Kernels, s.Threads, s.Pieces}
+}
+
+// Status returns the workers of a cluster that answer, by address, without taking hold of them.
+func Status(ctx context.Context, config Config) ([]WorkerStatus, error) {
+	client := transport.NewClient(nil)
+	defer client.Close() //nolint:errcheck // only asked
+	return discover(ctx, client, config)
+}
+
+// discover polls until enough workers answer.
+func discover(ctx context.Context, client *transport.Client, config Config) ([]WorkerStatus, error) {
+	if err := config.validate(); err != nil {
+		return nil, err
+	}
+	wait, seeds := cmp.Or(config.Wait, DefaultWait), strings.Join(config.Join, ",")
+	for deadline := time.Now().Add(wait); ; {
+		workers, trouble := survey(ctx, client, config.Join)
+		switch {
+		case ctx.Err() != nil:
+			return nil, ctx.Err()
+		case len(workers) >= max(config.Workers, 1):
+			return workers, nil
+		case time.Now().Before(deadline):
+			time.Sleep(pollInterval)
+		case len(workers) == 0:
+			return nil, fmt.Errorf("no worker answered at %s; start tqs-worker there, or check the address (%w)", seeds, trouble)
+		default:
+			return nil, fmt.Errorf("only %d of %d workers answered within %v; start more with --join %s, or wait longer",
+				len(workers), config.Workers, wait.Round(time.Millisecond), seeds)
+		}
+	}
+}
+
+// survey asks the seeds, and then every member that an answer names, since gossip may not have reached them all.
+func survey(ctx context.Context, client *transport.Client, seeds []string) (workers []WorkerStatus, trouble error) {
+	asked, found := map[string]bool{}, map[string]WorkerStatus{}
+	for next := seeds; len(next) > 0; {
+		answers := make([]wire.Status, len(next))
+		err := eachAddress(next, func(i int, address string) (err error) {
+			ctx, cancel := context.WithTimeout(ctx, answerTimeout)
+			defer cancel()
+			answers[i], err = ask(ctx, client, address, wire.Hello{Kind: wire.KindStatus})
+			return err
+		})
+		trouble = cmp.Or(trouble, err)
+		for i, address := range next {
+			// A worker counts only once it has answered at the address that it gives to others.
+			if asked[address] = true; answers[i].Address == address {
+				found[address] = publicStatus(answers[i])
+			}
+		}
+		next = nil
+		for _, answer := range answers {
+			for _, member := range answer.Members {
+				if !asked[member] {
+					asked[member], next = true, append(next, member)
+				}
+			}
+		}
+	}
+	for _, address := range slices.Sorted(maps.Keys(found)) {
+		workers = append(workers, found[address])
+	}
+	return workers, trouble
+}
+
+// ask opens a stream that a worker answers with its status.
+func ask(ctx context.Context, client *transport.Client, address string, hello wire.Hello) (wire.Status, error) {
+	s, err := wire.Open(ctx, client, address, hello)
+	if err != nil {
+		return wire.Status{}, err
+	}
+	_ = s.Flush() // the read has the reason
+	return transport.Read[wire.Status](s)
+}

@@ -1,0 +1,46 @@
+package coordinator_test
+
+import (
+	"context"
+	"fmt"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/tqscluster/tqs-cluster/coordinator"
+	"github.com/tqscluster/tqs-cluster/tqs"
+)
+
+func Example() {
+	if err := solveOnWorkers(context.Background()); err != nil {
+		fmt.Println(err)
+	}
+	// Output:
+	// [1.00 2.00 3.00 4.00]
+	// [1.00 1.00 1.00 1.00]
+}
+
+func solveOnWorkers(ctx context.Context) error {
+	// For running tqs-worker processes, use coordinator.Connect.
+	cluster, err := coordinator.Embed(ctx, 3, 1)
+	if err != nil {
+		return err
+	}
+	defer cluster.Close() //nolint:errcheck // an example
+
+	a, err := tqs.FromSparse(ctx, mat.NewTridiag(4, []float64{1, 1, 1}, []float64{4, 4, 4, 4}, []float64{2, 2, 2}), nil, cluster.Place())
+	if err != nil {
+		return err
+	}
+	factors, err := a.Factor(ctx) // stays on the workers
+	if err != nil {
+		return err
+	}
+	for _, b := range [][]float64{{8, 15, 22, 19}, {6, 7, 7, 5}} {
+		x, err := factors.SolveVec(ctx, b)
+		if err != nil {
+			return err
+		}
+		fmt.Printf("%.2f\n", x)
+	}
+	return nil
+}

@@ -1,0 +1,58 @@
+package wire
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/tqscluster/tqs-cluster/internal/core"
+	"github.com/tqscluster/tqs-cluster/internal/fault"
+	"github.com/tqscluster/tqs-cluster/internal/job"
+)
+
+// ErrLink marks the failure of a cut edge, whose cause usually lies with the piece across it.
+var ErrLink = errors.New("lost the link to a neighbour")
+
+// Failure carries an error across the network with its type.
+type Failure struct {
+	Message             string
+	Input, Link, Closed bool
+	Tolerance           *core.ToleranceError
+	Singular            *core.SingularError
+	Dependent           *core.DependentError
+}
+
+// NewFailure describes an error.
+func NewFailure(err error) *Failure {
+	f := &Failure{
+		Message: err.Error(),
+		Input:   errors.Is(err, fault.ErrInput), Link: errors.Is(err, ErrLink), Closed: errors.Is(err, job.ErrClosed),
+	}
+	f.Tolerance, _ = errors.AsType[*core.ToleranceError](err)
+	f.Singular, _ = errors.AsType[*core.SingularError](err)
+	f.Dependent, _ = errors.AsType[*core.DependentError](err)
+	return f
+}
+
+// Err returns the error again. One that is the worker's own trouble, and not the matrix's, names the worker.
+func (f *Failure) Err(worker string) error {
+	switch {
+	case f.Tolerance != nil:
+		return f.Tolerance
+	case f.Singular != nil:
+		return f.Singular
+	case f.Dependent != nil:
+		return f.Dependent
+	case f.Closed:
+		return job.ErrClosed
+	case f.Input:
+		return fault.Inputf("%s", f.Message)
+	case f.Link:
+		return linkError{fmt.Errorf("worker %s: %s", worker, f.Message)}
+	default:
+		return fmt.Errorf("worker %s: %s", worker, f.Message)
+	}
+}
+
+type linkError struct{ error }
+
+func (linkError) Is(target error) bool { return target == ErrLink }

@@ -1,0 +1,132 @@
+package wire
+
+import (
+	"errors"
+
+	"github.com/tqscluster/tqs-cluster/internal/core"
+	"github.com/tqscluster/tqs-cluster/internal/job"
+	"github.com/tqscluster/tqs-cluster/transport"
+)
+
+// inputHeader says which field of a job.Input follows; vectors if none.
+type inputHeader struct {
+	Dense, Sparse, Piece bool    `msgpack:",omitempty"`
+	Error                float64 `msgpack:",omitempty"`
+}
+
+// SendCall sends a call and its input.
+func SendCall(s *transport.Stream, call Call, in job.Input) error {
+	w := &writer{Stream: s}
+	put(w, call)
+	switch {
+	case in.Dense != nil:
+		put(w, inputHeader{Dense: true})
+		w.dense(in.Dense)
+	case in.Sparse != nil:
+		put(w, inputHeader{Sparse: true})
+		w.sparse(in.Sparse)
+	case in.Piece != nil:
+		put(w, inputHeader{Piece: true, Error: in.Piece.Error})
+		w.shape(in.Piece.Shape)
+		w.ranks(in.Piece.Profile)
+		w.floats(in.Piece.Data)
+	default:
+		put(w, inputHeader{})
+		w.mat(in.Vectors)
+	}
+	return w.flush()
+}
+
+// ReceiveCall is the other end of SendCall.
+func ReceiveCall(s *transport.Stream) (call Call, in job.Input, err error) {
+	r := &reader{Stream: s}
+	call = get[Call](r)
+	switch header := get[inputHeader](r); {
+	case header.Dense:
+		in.Dense = r.dense()
+	case header.Sparse:
+		in.Sparse = r.sparse()
+	case header.Piece:
+		in.Piece = &core.Piece{Profile: r.ranks(r.shape()), Data: r.mat().Data, Error: header.Error}
+		if r.err == nil && len(in.Piece.Data) != in.Piece.Stored() {
+			r.err = errors.New("a piece's numbers do not match its ranks")
+		}
+	default:
+		in.Vectors = r.mat()
+	}
+	return call, in, r.err
+}
+
+// totals are the whole tree's nodes, rows and columns.
+type totals [3]int
+
+func (w *writer) shape(s *core.Shape) {
+	o := s.Outline()
+	put(w, totals{o.AllNodes, o.AllRows, o.AllCols})
+	for _, list := range [][]int{o.Position, o.Parent, o.Rows, o.Cols} {
+		w.ints(list)
+	}
+}
+
+func (r *reader) shape() (s *core.Shape) {
+	all := get[totals](r)
+	o := core.Outline{
+		AllNodes: all[0], AllRows: all[1], AllCols: all[2],
+		Position: r.ints(), Parent: r.ints(), Rows: r.ints(), Cols: r.ints(),
+	}
+	if r.err == nil {
+		s, r.err = core.NewShape(o)
+	}
+	return s
+}
+
+func (w *writer) ranks(p *core.Profile) {
+	w.ints(p.Up)
+	w.ints(p.Down)
+}
+
+func (r *reader) ranks(s *core.Shape) (p *core.Profile) {
+	if up, down := r.ints(), r.ints(); r.err == nil {
+		p, r.err = core.NewProfile(s, up, down)
+	}
+	return p
+}
+
+func (w *writer) dense(d *core.DenseRows) {
+	w.shape(d.Shape)
+	w.ints(d.Column)
+	w.spans(d.Subtree)
+	for _, block := range d.Rows {
+		w.mat(block)
+	}
+}
+
+func (r *reader) dense() *core.DenseRows {
+	d := &core.DenseRows{Shape: r.shape(), Column: r.ints(), Subtree: r.spans()}
+	for r.err == nil && len(d.Rows) < d.Len() {
+		d.Rows = append(d.Rows, r.mat())
+	}
+	return d
+}
+
+func (w *writer) sparse(m *core.SparseRows) {
+	w.shape(m.Shape)
+	w.ints(m.RowAt)
+	w.spans(m.Subtree)
+	columns, values := make([]int, len(m.Entries)), make([]float64, len(m.Entries))
+	for i, e := range m.Entries {
+		columns[i], values[i] = e.Col, e.Value
+	}
+	w.ints(columns)
+	w.floats(values)
+}
+
+func (r *reader) sparse() *core.SparseRows {
+	m := &core.SparseRows{Shape: r.shape(), RowAt: r.ints(), Subtree: r.spans()}
+	columns, values := r.ints(), r.mat().Data
+	m.Entries = make([]core.Entry, min(len(columns), len(values)))
+	for i := range m.Entries {
+		m.Entries[i] = core.Entry{Col: columns[i], Value: values[i]}
+	}
+	return m
+}

@@ -1,0 +1,43 @@
+package wire
+
+import (
+	"github.com/tqscluster/tqs-cluster/internal/core"
+	"github.com/tqscluster/tqs-cluster/internal/job"
+	"github.com/tqscluster/tqs-cluster/transport"
+)
+
+type outputHeader struct {
+	Figures job.Figures
+	Ranks   bool
+}
+
+// Send writes an envelope and flushes it.
+func Send[Envelope any](s *transport.Stream, envelope Envelope) error {
+	w := &writer{Stream: s}
+	put(w, envelope)
+	return w.flush()
+}
+
+// SendResult ends a call that succeeded.
+func SendResult(s *transport.Stream, reply Reply, out job.Output) error {
+	w := &writer{Stream: s}
+	put(w, reply)
+	put(w, outputHeader{out.Figures, out.Profile != nil})
+	if out.Profile != nil {
+		w.ranks(out.Profile)
+	}
+	w.mat(out.Vectors)
+	return w.flush()
+}
+
+// ReceiveOutput reads what follows the last Reply of a call on a piece that succeeded.
+func ReceiveOutput(s *transport.Stream, piece *core.Shape) (job.Output, error) {
+	r := &reader{Stream: s}
+	header := get[outputHeader](r)
+	out := job.Output{Figures: header.Figures}
+	if header.Ranks {
+		out.Profile = r.ranks(piece)
+	}
+	out.Vectors = r.mat()
+	return out, r.err
+}

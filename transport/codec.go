@@ -1,0 +1,36 @@
+package transport
+
+import (
+	"fmt"
+
+	"google.golang.org/grpc/mem"
+)
+
+// chunk is one gRPC message: the next bytes of a stream.
+type chunk struct{ bytes []byte }
+
+// chunkCodec passes bytes through, so that gRPC needs no protobuf.
+type chunkCodec struct{}
+
+func (chunkCodec) Name() string { return "tqs" }
+
+// Marshal hands the bytes to gRPC, which writes them later; the sender must not touch them again.
+func (chunkCodec) Marshal(v any) (mem.BufferSlice, error) {
+	c, ok := v.(*chunk)
+	if !ok {
+		return nil, fmt.Errorf("cannot send a %T", v)
+	}
+	return mem.BufferSlice{mem.SliceBuffer(c.bytes)}, nil
+}
+
+// Unmarshal copies into the chunk's own storage, since gRPC takes data back on return.
+func (chunkCodec) Unmarshal(data mem.BufferSlice, v any) error {
+	c, ok := v.(*chunk)
+	if !ok {
+		return fmt.Errorf("cannot receive a %T", v)
+	}
+	for _, buffer := range data {
+		c.bytes = append(c.bytes, buffer.ReadOnlyData()...)
+	}
+	return nil
+}

@@ -1,0 +1,212 @@
+package transport
+
+import (
+	"bufio"
+	"context"
+	"errors"
+	"net"
+	"net/netip"
+	"strconv"
+	"sync"
+	"time"
+
+	"github.com/hashicorp/memberlist"
+
+	"github.com/tqscluster/tqs-cluster/internal/fault"
+)
+
+// CheckAddress reports whether an address has the form HOST:PORT.
+func CheckAddress(address string) error {
+	_, port, err := net.SplitHostPort(address)
+	if err == nil {
+		_, err = strconv.ParseUint(port, 10, 16)
+	}
+	if err != nil {
+		return fault.Inputf("%q is not an address; write it as HOST:PORT, such as %s", address, DefaultAddress)
+	}
+	return nil
+}
+
+// sharedPort is one port for both gossip and streams. It is memberlist's Transport.
+type sharedPort struct {
+	tcp        *net.TCPListener
+	udp        *net.UDPConn
+	advertised netip.AddrPort
+
+	packets          chan *memberlist.Packet
+	gossips, streams chan net.Conn
+	open             context.Context
+	close            context.CancelFunc
+	running          sync.WaitGroup
+}
+
+func openPort(address string, insecure bool) (*sharedPort, error) {
+	if err := CheckAddress(address); err != nil {
+		return nil, err
+	}
+	at, err := net.ResolveTCPAddr("tcp", address)
+	if err != nil {
+		return nil, fault.Inputf("cannot listen on %s: %w", address, err)
+	}
+	if !at.IP.IsLoopback() && !insecure {
+		return nil, fault.Inputf("listening on %s would let other machines run jobs here with no authentication; "+
+			"listen on loopback, or allow it on a trusted network with --insecure", address)
+	}
+	p := &sharedPort{packets: make(chan *memberlist.Packet), gossips: make(chan net.Conn), streams: make(chan net.Conn)}
+	if err := p.bind(at); err != nil {
+		return nil, err
+	}
+	p.advertised = reachable(p.tcp.Addr().(*net.TCPAddr).AddrPort())
+	p.open, p.close = context.WithCancel(context.Background())
+	p.running.Go(p.acceptAll)
+	p.running.Go(p.readPackets)
+	return p, nil
+}
+
+// bind tries again when the system picks the port, since one that is free for TCP may be taken for UDP.
+func (p *sharedPort) bind(at *net.TCPAddr) (err error) {
+	for range 10 {
+		if p.tcp, err = net.ListenTCP("tcp", at); err != nil {
+			return err
+		}
+		port := p.tcp.Addr().(*net.TCPAddr).Port
+		if p.udp, err = net.ListenUDP("udp", &net.UDPAddr{IP: at.IP, Port: port, Zone: at.Zone}); err == nil {
+			return nil
+		}
+		_ = p.tcp.Close()
+	}
+	return err
+}
+
+// reachable replaces "every interface" by the first address that another machine could use.
+func reachable(bound netip.AddrPort) netip.AddrPort {
+	ip := bound.Addr().Unmap()
+	if ip.IsUnspecified() {
+		ip = netip.AddrFrom4([4]byte{127, 0, 0, 1})
+		addresses, _ := net.InterfaceAddrs() // with none, loopback is all that there is
+		for _, a := range addresses {
+			prefix, err := netip.ParsePrefix(a.String())
+			if found := prefix.Addr(); err == nil && found.IsGlobalUnicast() && (ip.IsLoopback() || (found.Is4() && !ip.Is4())) {
+				ip = found
+			}
+		}
+	}
+	return netip.AddrPortFrom(ip, bound.Port())
+}
+
+func (p *sharedPort) acceptAll() {
+	for {
+		conn, err := p.tcp.Accept()
+		switch {
+		case errors.Is(err, net.ErrClosed):
+			return
+		case err != nil:
+			time.Sleep(50 * time.Millisecond) // out of file descriptors, for now
+		default:
+			p.running.Go(func() { p.route(conn) })
+		}
+	}
+}
+
+// route tells by the first byte: HTTP/2 opens with "PRI", and no message of memberlist's starts with a P.
+func (p *sharedPort) route(conn net.Conn) {
+	const patience = 10 * time.Second
+	ctx, cancel := context.WithTimeout(p.open, patience)
+	defer cancel()
+	keep := context.AfterFunc(ctx, func() { _ = conn.Close() })
+	peeked := peekedConn{conn, bufio.NewReaderSize(conn, 16)}
+	first, err := peeked.reader.Peek(1)
+	if err != nil || !keep() {
+		return
+	}
+	to := p.gossips
+	if first[0] == 'P' {
+		to = p.streams
+	}
+	select {
+	case to <- peeked:
+	case <-ctx.Done():
+		_ = conn.Close()
+	}
+}
+
+type peekedConn struct {
+	net.Conn
+	reader *bufio.Reader
+}
+
+func (c peekedConn) Read(p []byte) (int, error) { return c.reader.Read(p) }
+
+func (p *sharedPort) readPackets() {
+	buffer := make([]byte, 1<<16)
+	for {
+		n, from, err := p.udp.ReadFrom(buffer)
+		if errors.Is(err, net.ErrClosed) {
+			return
+		}
+		if n == 0 {
+			continue
+		}
+		select {
+		case p.packets <- &memberlist.Packet{Buf: append([]byte(nil), buffer[:n]...), From: from, Timestamp: time.Now()}:
+		case <-p.open.Done():
+		}
+	}
+}
+
+func (p *sharedPort) FinalAdvertiseAddr(string, int) (net.IP, int, error) {
+	return p.advertised.Addr().AsSlice(), int(p.advertised.Port()), nil
+}
+
+func (p *sharedPort) WriteTo(packet []byte, address string) (time.Time, error) {
+	to, err := netip.ParseAddrPort(address)
+	if err == nil {
+		_, err = p.udp.WriteToUDPAddrPort(packet, to)
+	}
+	return time.Now(), err
+}
+
+// DialTimeout ties the connection to the port's life, so that a silent peer cannot hold up a shutdown.
+func (p *sharedPort) DialTimeout(address string, timeout time.Duration) (net.Conn, error) {
+	conn, err := (&net.Dialer{Timeout: timeout}).DialContext(p.open, "tcp", address)
+	if err != nil {
+		return nil, err
+	}
+	return tiedConn{conn, context.AfterFunc(p.open, func() { _ = conn.Close() })}, nil
+}
+
+type tiedConn struct {
+	net.Conn
+	untie func() bool
+}
+
+func (c tiedConn) Close() error {
+	c.untie()
+	return c.Conn.Close()
+}
+
+func (p *sharedPort) PacketCh() <-chan *memberlist.Packet { return p.packets }
+func (p *sharedPort) StreamCh() <-chan net.Conn           { return p.gossips }
+
+// Shutdown may be called more than once.
+func (p *sharedPort) Shutdown() error {
+	p.close()
+	_, _ = p.tcp.Close(), p.udp.Close()
+	p.running.Wait()
+	return nil
+}
+
+// streamListener is gRPC's view of the port.
+type streamListener struct{ port *sharedPort }
+
+func (l streamListener) Accept() (net.Conn, error) {
+	select {
+	case conn := <-l.port.streams:
+		return conn, nil
+	case <-l.port.open.Done():
+		return nil, net.ErrClosed
+	}
+}
+
+func (l streamListener) Close() error   { return l.port.Shutdown() }
+func (l streamListener) Addr() net.Addr { return l.port.tcp.Addr() }

@@ -1,0 +1,142 @@
+package transport
+
+import (
+	"context"
+	"errors"
+	"io"
+	"math"
+	"sync/atomic"
+
+	"google.golang.org/grpc/status"
+
+	"github.com/tqscluster/tqs-cluster/internal/raw"
+)
+
+// chunkSize bounds a gRPC message, well under gRPC's own limit of 4 MiB.
+const chunkSize = 256 << 10
+
+// messageStream is what gRPC's client and server streams have in common.
+type messageStream interface {
+	Context() context.Context
+	SendMsg(m any) error
+	RecvMsg(m any) error
+}
+
+// Stream is an ordered two-way channel to another process. What is written goes out in chunks, at the
+// latest on Flush. A writer waits when the reader falls behind. One goroutine may write while another reads.
+type Stream struct {
+	grpc      messageStream
+	closeSend func() error // nil at the server's end
+	out       []byte
+	in        chunk
+	unread    []byte // the end of in
+	bytes     atomic.Int64
+}
+
+// Context ends when the stream does.
+func (s *Stream) Context() context.Context { return s.grpc.Context() }
+
+// Bytes returns how many bytes have been sent and received, without those of HTTP/2.
+func (s *Stream) Bytes() int64 { return s.bytes.Load() }
+
+// WriteFloats writes values as little-endian bytes.
+func (s *Stream) WriteFloats(values []float64) error {
+	for len(values) > 0 {
+		if len(s.out)+raw.Size > chunkSize {
+			if err := s.Flush(); err != nil {
+				return err
+			}
+			s.out = make([]byte, 0, chunkSize)
+		}
+		n := min(len(values), (chunkSize-len(s.out))/raw.Size)
+		s.out, values = raw.AppendFloats(s.out, values[:n]), values[n:]
+	}
+	return nil
+}
+
+// WriteInts writes values as 64-bit little-endian integers.
+func (s *Stream) WriteInts(values []int) error {
+	for _, v := range values {
+		if err := s.WriteFloats([]float64{math.Float64frombits(uint64(v))}); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Flush sends what has been written.
+func (s *Stream) Flush() error {
+	if len(s.out) == 0 {
+		return nil
+	}
+	c := &chunk{s.out}
+	s.out = nil
+	s.bytes.Add(int64(len(c.bytes)))
+	return plain(s.grpc.SendMsg(c))
+}
+
+// need makes n bytes ready in unread.
+func (s *Stream) need(n int) error {
+	for len(s.unread) < n {
+		s.in.bytes = append(s.in.bytes[:0], s.unread...)
+		if err := s.grpc.RecvMsg(&s.in); err != nil {
+			s.unread = nil
+			return plain(err)
+		}
+		s.bytes.Add(int64(len(s.in.bytes) - len(s.unread)))
+		s.unread = s.in.bytes
+	}
+	return nil
+}
+
+// ReadFloats fills dst with the next numbers.
+func (s *Stream) ReadFloats(dst []float64) error {
+	for len(dst) > 0 {
+		if err := s.need(raw.Size); err != nil {
+			return err
+		}
+		n := min(len(dst), len(s.unread)/raw.Size)
+		raw.Floats(dst[:n], s.unread)
+		dst, s.unread = dst[n:], s.unread[n*raw.Size:]
+	}
+	return nil
+}
+
+// ReadInts fills dst with the next integers.
+func (s *Stream) ReadInts(dst []int) error {
+	var bits [1]float64
+	for i := range dst {
+		if err := s.ReadFloats(bits[:]); err != nil {
+			return err
+		}
+		dst[i] = int(math.Float64bits(bits[0]))
+	}
+	return nil
+}
+
+// Finish ends a stream that this process opened. It waits for the other end to finish too,
+// because a send that succeeded has not yet been delivered.
+func (s *Stream) Finish() error {
+	if err := s.Flush(); err != nil || s.closeSend == nil {
+		return err
+	}
+	if err := s.closeSend(); err != nil {
+		return plain(err)
+	}
+	switch err := s.need(1); {
+	case err == nil:
+		return errors.New("the other end sent more than was due")
+	case errors.Is(err, io.EOF):
+		return nil
+	default:
+		return err
+	}
+}
+
+// plain strips gRPC's wording from an error.
+func plain(err error) error {
+	if s, ok := status.FromError(err); ok && err != nil {
+		return errors.New(s.Message())
+	}
+	return err
+}

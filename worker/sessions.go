@@ -1,0 +1,97 @@
+package worker
+
+import (
+	"context"
+	"errors"
+	"sync"
+
+	"github.com/tqscluster/tqs-cluster/internal/core"
+	"github.com/tqscluster/tqs-cluster/internal/job"
+)
+
+var errNoSession = errors.New("the worker has no session for this coordinator; it was restarted or cut off")
+
+// sessions holds what each connected coordinator has left on the worker.
+type sessions struct {
+	mu   sync.Mutex
+	byID map[string]*session
+}
+
+type session struct {
+	pool   *core.Pool
+	values map[uint64]map[int]job.Value // by the job that made them, then by piece
+}
+
+func (s *sessions) open(id string, pool *core.Pool) bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.byID[id] != nil {
+		return false
+	}
+	if s.byID == nil {
+		s.byID = map[string]*session{}
+	}
+	s.byID[id] = &session{pool, map[uint64]map[int]job.Value{}}
+	return true
+}
+
+func (s *sessions) close(id string) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	delete(s.byID, id)
+}
+
+// operands returns a piece's values from earlier jobs, and the threads to work on them with.
+func (s *sessions) operands(id string, jobs []uint64, piece int) ([]job.Value, *core.Pool, error) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	session := s.byID[id]
+	if session == nil {
+		return nil, nil, errNoSession
+	}
+	values := make([]job.Value, len(jobs))
+	for i, j := range jobs {
+		var found bool
+		if values[i], found = session.values[j][piece]; !found {
+			return nil, nil, job.ErrClosed
+		}
+	}
+	return values, session.pool, nil
+}
+
+// keep stores a value, unless its call was given up: the release for that may have come already.
+func (s *sessions) keep(call context.Context, id string, j uint64, piece int, value job.Value) error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	session := s.byID[id]
+	if session == nil {
+		return errNoSession
+	}
+	if err := call.Err(); err != nil {
+		return err
+	}
+	if session.values[j] == nil {
+		session.values[j] = map[int]job.Value{}
+	}
+	session.values[j][piece] = value
+	return nil
+}
+
+func (s *sessions) release(id string, j uint64) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if session := s.byID[id]; session != nil {
+		delete(session.values, j)
+	}
+}
+
+func (s *sessions) pieces() (count int) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for _, session := range s.byID {
+		for _, pieces := range session.values {
+			count += len(pieces)
+		}
+	}
+	return count
+}

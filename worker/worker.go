@@ -1,0 +1,105 @@
+// Package worker is the process of a cluster that holds pieces of matrices. It runs the same sweeps
+// as package tqs does in one process, and talks to other workers across the pieces' cut edges.
+package worker
+
+import (
+	"errors"
+	"fmt"
+	"log/slog"
+
+	"github.com/tqscluster/tqs-cluster/internal/core"
+	"github.com/tqscluster/tqs-cluster/internal/dense"
+	"github.com/tqscluster/tqs-cluster/internal/job"
+	"github.com/tqscluster/tqs-cluster/internal/version"
+	"github.com/tqscluster/tqs-cluster/internal/wire"
+	"github.com/tqscluster/tqs-cluster/transport"
+)
+
+// Config sets up a worker. The zero value listens on loopback, joins nobody and uses every core.
+type Config struct {
+	transport.Config
+	// Threads is the number of cores for all of the worker's jobs together; 0 means all.
+	Threads int
+}
+
+// Worker serves coordinators until it is closed.
+type Worker struct {
+	server   *transport.Server
+	client   *transport.Client
+	pool     *core.Pool
+	logger   *slog.Logger
+	sessions sessions
+	links    rendezvous
+}
+
+// Start starts a worker, and returns once it listens.
+func Start(config Config) (*Worker, error) {
+	if err := job.CheckThreads(config.Threads); err != nil {
+		return nil, err
+	}
+	if config.Logger == nil {
+		config.Logger = slog.New(slog.DiscardHandler)
+	}
+	server, err := transport.Listen(config.Config)
+	if err != nil {
+		return nil, err
+	}
+	w := &Worker{server: server, client: transport.NewClient(config.Network), pool: core.NewPool(config.Threads), logger: config.Logger}
+	server.Serve(w.handle)
+	w.logger.Info("listening", "address", w.Address(), "threads", w.pool.Threads(), "version", version.String())
+	return w, nil
+}
+
+// Address returns the address by which coordinators and other workers join this one.
+func (w *Worker) Address() string { return w.server.Address() }
+
+// Close leaves the cluster, fails the jobs under way, and frees every piece.
+func (w *Worker) Close() error { return errors.Join(w.server.Close(), w.client.Close()) }
+
+func (w *Worker) handle(s *transport.Stream) error {
+	hello, err := wire.ReadHello(s)
+	if err != nil {
+		return err
+	}
+	switch hello.Kind {
+	case wire.KindStatus:
+		return wire.Send(s, w.status())
+	case wire.KindSession:
+		return w.holdSession(s, hello)
+	case wire.KindCall:
+		return w.serveCall(s, hello)
+	case wire.KindRelease:
+		w.sessions.release(hello.Session, hello.Job)
+		return nil
+	case wire.KindLink:
+		return w.links.offer(linkKey{hello.Session, hello.Job, hello.Edge}, s)
+	default:
+		return fmt.Errorf("unknown kind of stream %q", hello.Kind)
+	}
+}
+
+func (w *Worker) status() wire.Status {
+	return wire.Status{
+		Address: w.Address(), Version: version.String(), Kernels: new(dense.Work).Kernels(),
+		Threads: w.pool.Threads(), Pieces: w.sessions.pieces(), Members: w.server.Members(),
+	}
+}
+
+// holdSession keeps a coordinator's values for as long as its stream lasts, so one that vanishes leaves nothing behind.
+func (w *Worker) holdSession(s *transport.Stream, hello wire.Hello) error {
+	pool := w.pool
+	if 0 < hello.Threads && hello.Threads < pool.Threads() {
+		pool = core.NewPool(hello.Threads)
+	}
+	if !w.sessions.open(hello.Session, pool) {
+		return errors.New("the coordinator already has a session here, by another address")
+	}
+	defer w.sessions.close(hello.Session)
+	w.logger.Info("a coordinator connected")
+	defer w.logger.Info("a coordinator left")
+	if err := wire.Send(s, w.status()); err != nil {
+		return err
+	}
+	<-s.Context().Done()
+	return nil
+}
