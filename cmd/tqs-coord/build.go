@@ -1,0 +1,38 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/tqscluster/tqs-cluster/internal/fault"
+)
+
+func buildCommand() *cobra.Command {
+	r := newRun(&cobra.Command{
+		Use:   "build INPUT -o A.tqs",
+		Short: "Find the TQS form of a matrix and save it",
+		Long: `Find the TQS form of a matrix and save it.
+
+INPUT is a .npy, Matrix Market or CSV file. A dense matrix gets the least ranks that
+--tol allows, and the error is checked against it. A sparse one is taken exactly.
+
+A tree file is CSV with the columns node,parent,rows,cols. Its nodes take the
+matrix's rows and columns in the order of its lines.`,
+		Example: `  tqs-coord build A.npy -o A.tqs --tol 1e-8
+  tqs-coord build A.npy -o A.tqs --tree sss --leaf 16
+  tqs-coord build A.mtx -o A.tqs --tree tree.csv --workers 4`,
+	}, func(r *run, operands []string) error {
+		if err := r.checkMatrixOutput(); err != nil {
+			return err
+		}
+		if isTQS(operands[0]) {
+			return fault.Inputf("%s is a TQS matrix already; build takes a .npy, Matrix Market or CSV file", operands[0])
+		}
+		a, err := r.matrix(operands[0], anySize)
+		if err != nil {
+			return err
+		}
+		return r.writeMatrix(a)
+	})
+	r.addMatrixOutput()
+	return r.addSharedFlags()
+}

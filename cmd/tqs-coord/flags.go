@@ -1,0 +1,65 @@
+package main
+
+import (
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/tqscluster/tqs-cluster/coordinator"
+	"github.com/tqscluster/tqs-cluster/internal/cli"
+	"github.com/tqscluster/tqs-cluster/internal/format"
+	"github.com/tqscluster/tqs-cluster/tqs"
+)
+
+// placeFlags say where a command runs.
+type placeFlags struct {
+	join             []string
+	workers, threads int
+	wait             time.Duration
+}
+
+func (f *placeFlags) addTo(c *cobra.Command) {
+	flags := c.Flags()
+	flags.StringSliceVar(&f.join, "join", nil, "run on the cluster of the workers at `HOST:PORT,…`")
+	flags.IntVar(&f.workers, "workers", 0, "run on `N` workers: embedded in this process, or with --join, waited for")
+	flags.DurationVar(&f.wait, "wait", coordinator.DefaultWait, "how long --join waits for workers")
+	flags.IntVar(&f.threads, "threads", 0, "cores for each worker (default all)")
+	c.PreRunE = func(c *cobra.Command, _ []string) error {
+		return cli.FromEnvironment(c, "join", "workers", "wait", "threads")
+	}
+}
+
+func (f *placeFlags) config() coordinator.Config {
+	// The library takes a zero wait for its default; here it means one try.
+	wait := f.wait
+	if wait == 0 {
+		wait = time.Nanosecond
+	}
+	return coordinator.Config{Join: f.join, Workers: f.workers, Wait: wait, Threads: f.threads}
+}
+
+// buildFlags say how a matrix that is not yet a .tqs is built.
+type buildFlags struct {
+	tree          string
+	leaf, maxRank int
+	tol           float64
+	seed          uint64
+}
+
+func (f *buildFlags) addTo(c *cobra.Command) {
+	flags := c.Flags()
+	flags.StringVar(&f.tree, "tree", "auto", "auto, hss, sss or a tree `FILE`; auto is the matrix's graph if sparse, else hss")
+	flags.IntVar(&f.leaf, "leaf", tqs.DefaultLeaf, "most rows of a node of an hss or sss tree")
+	flags.Float64Var(&f.tol, "tol", tqs.DefaultTol, "largest error, relative to the matrix's 2-norm; sparse input is exact")
+	flags.IntVar(&f.maxRank, "max-rank", 0, "fail rather than use a rank above `R`")
+	flags.Uint64Var(&f.seed, "seed", 0, "seed of the random vectors that check a build")
+}
+
+// addReadFlags adds the flags that settle what a text file leaves open.
+func addReadFlags(c *cobra.Command, options *format.ReadOptions) {
+	flags := c.Flags()
+	flags.StringVar(&options.Encoding, "encoding", "", "code page of text that is not Unicode, such as windows-1252")
+	flags.StringVar((*string)(&options.Decimal), "decimal", "", "point or comma, where a table could have either")
+	flags.StringVar((*string)(&options.Header), "header", "", "yes or no: whether a table's first row is labels, where that is unclear")
+	flags.StringVar((*string)(&options.Index), "index", "", "yes or no: whether a table's first column is labels, where that is unclear")
+}

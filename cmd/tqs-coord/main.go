@@ -1,0 +1,29 @@
+// Command tqs-coord builds, multiplies and solves TQS matrices, in this process or on a cluster.
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/tqscluster/tqs-cluster/internal/cli"
+)
+
+func main() { cli.Main(newRoot()) }
+
+func newRoot() *cobra.Command {
+	root := &cobra.Command{
+		Use:   "tqs-coord",
+		Short: "Build, multiply and solve tree quasi-separable matrices",
+		Long: `Build, multiply and solve tree quasi-separable (TQS) matrices.
+
+A matrix is a .tqs file, or a .npy, Matrix Market or CSV file that is built on the
+way. Work runs in this process unless --workers or --join says otherwise.
+
+Exit status: 0 done; 2 bad usage or bad input; 3 singular, or tolerance not
+reached; 1 anything else. A command that fails writes no file.`,
+		Example: `  tqs-coord solve A.mtx b.csv -o x.csv
+  tqs-coord build A.npy -o A.tqs --tol 1e-8
+  tqs-coord mul A.tqs X.npy -o Y.npy --join 127.0.0.1:7946`,
+	}
+	root.AddCommand(buildCommand(), mulCommand(), solveCommand(), denseCommand(), infoCommand(), statusCommand())
+	return root
+}

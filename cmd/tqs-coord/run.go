@@ -1,0 +1,119 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/tqscluster/tqs-cluster/coordinator"
+	"github.com/tqscluster/tqs-cluster/internal/fault"
+	"github.com/tqscluster/tqs-cluster/internal/format"
+	"github.com/tqscluster/tqs-cluster/tqs"
+)
+
+// run is one use of a command that works on matrices.
+type run struct {
+	command *cobra.Command
+	ctx     context.Context
+
+	place   placeFlags
+	build   buildFlags
+	reading format.ReadOptions
+	output  string
+	json    bool
+
+	cluster *coordinator.Cluster // nil in this process
+	bar     *progressBar
+	report  report
+}
+
+// newRun gives c the flags that all such commands share, and makes it call do with its operands,
+// which are the capitalised words of c.Use before any flag.
+func newRun(c *cobra.Command, do func(r *run, operands []string) error) *run {
+	r := &run{command: c}
+	c.Flags().SortFlags = false
+	c.Args = operandsOf(c)
+	c.RunE = func(c *cobra.Command, operands []string) error {
+		start := time.Now()
+		r.ctx, r.bar = c.Context(), newProgressBar(c.ErrOrStderr())
+		r.reading.Stdin = c.InOrStdin()
+		defer r.disconnect()
+		err := do(r, operands)
+		r.bar.clear()
+		if err != nil {
+			return err
+		}
+		r.report.describeCluster(r.cluster)
+		r.report.Seconds.Total = time.Since(start).Seconds()
+		return r.print()
+	}
+	return r
+}
+
+// addSharedFlags comes last, so that help lists a command's own flags first.
+func (r *run) addSharedFlags() *cobra.Command {
+	r.command.Flags().BoolVar(&r.json, "json", false, "print the report as one JSON object")
+	r.build.addTo(r.command)
+	r.place.addTo(r.command)
+	addReadFlags(r.command, &r.reading)
+	return r.command
+}
+
+func operandsOf(c *cobra.Command) cobra.PositionalArgs {
+	var names []string
+	for _, word := range strings.Fields(c.Use)[1:] {
+		if word != strings.ToUpper(word) {
+			break
+		}
+		names = append(names, word)
+	}
+	return func(_ *cobra.Command, given []string) error {
+		if len(given) != len(names) {
+			return fmt.Errorf("%s takes %s, but was given %q", c.Name(), strings.Join(names, " and "), given)
+		}
+		return nil
+	}
+}
+
+// options connects to the cluster, if there is one, and returns what every new matrix is made with.
+func (r *run) options() ([]tqs.Option, error) {
+	options := []tqs.Option{tqs.Tol(r.build.tol), tqs.MaxRank(r.build.maxRank), tqs.Seed(r.build.seed), tqs.Threads(r.place.threads)}
+	if r.bar != nil {
+		options = append(options, tqs.Progress(func(stage string, done, total int) { r.bar.show(stage, int64(done), int64(total)) }))
+	}
+	var err error
+	switch {
+	case r.cluster != nil:
+	case len(r.place.join) > 0:
+		r.bar.show("wait for workers", 0, -1)
+		r.cluster, err = coordinator.Connect(r.ctx, r.place.config())
+	case r.place.workers > 0:
+		r.cluster, err = coordinator.Embed(r.ctx, r.place.workers, r.place.threads)
+	case r.place.workers < 0:
+		err = fault.Inputf("--workers is %d; it must be positive", r.place.workers)
+	}
+	if r.cluster != nil {
+		options = append(options, r.cluster.Place())
+	}
+	return options, err
+}
+
+func (r *run) disconnect() {
+	if r.cluster != nil {
+		_ = r.cluster.Close() // the work is done, or has failed for a better reason
+	}
+}
+
+// given reports whether the user set a flag.
+func (r *run) given(flag string) bool { return r.command.Flags().Changed(flag) }
+
+// about puts a file's name before an error that concerns its contents.
+func about(path string, err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("%s: %w", path, err)
+}

@@ -1,0 +1,94 @@
+// Package cli holds what the commands share: signals, the environment, and exit codes.
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"runtime/debug"
+	"strings"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"github.com/tqscluster/tqs-cluster/internal/fault"
+	"github.com/tqscluster/tqs-cluster/internal/version"
+	"github.com/tqscluster/tqs-cluster/tqs"
+)
+
+// Exit codes, on which scripts depend.
+const (
+	exitOther     = 1
+	exitBadInput  = 2
+	exitNumerical = 3
+)
+
+// gcPercent trades a little time for a lower peak. The heap is mostly arrays of numbers, which cost nothing to scan.
+const gcPercent = 30
+
+// Main runs a program's command until it is done or signalled, and exits.
+func Main(root *cobra.Command) {
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(gcPercent)
+	}
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop) // a second signal then ends the process at once
+	os.Exit(Run(ctx, root))
+}
+
+// Run runs a command, prints its error, and returns the exit code.
+func Run(ctx context.Context, root *cobra.Command) int {
+	root.Version, root.SilenceErrors, root.SilenceUsage = version.String(), true, true
+	understood := false
+	noteStart(root, &understood)
+	command, err := root.ExecuteContextC(ctx)
+	if err == nil {
+		return 0
+	}
+	if ctx.Err() != nil {
+		fmt.Fprintf(root.ErrOrStderr(), "%s: interrupted\n", root.Name())
+		return exitOther
+	}
+	fmt.Fprintf(root.ErrOrStderr(), "%s: %s\n", root.Name(), strings.TrimSpace(err.Error()))
+	_, singular := errors.AsType[*tqs.SingularError](err)
+	_, inaccurate := errors.AsType[*tqs.ToleranceError](err)
+	switch {
+	case !understood:
+		fmt.Fprintf(root.ErrOrStderr(), "Run '%s --help' for usage.\n", command.CommandPath())
+		return exitBadInput
+	case errors.Is(err, fault.ErrInput):
+		return exitBadInput
+	case singular || inaccurate:
+		return exitNumerical
+	default:
+		return exitOther
+	}
+}
+
+// noteStart tells cobra's errors, which are all about usage, from those of a command that began to run.
+func noteStart(command *cobra.Command, started *bool) {
+	if run := command.RunE; run != nil {
+		command.RunE = func(c *cobra.Command, args []string) error {
+			*started = true
+			return run(c, args)
+		}
+	}
+	for _, sub := range command.Commands() {
+		noteStart(sub, started)
+	}
+}
+
+// FromEnvironment sets each of the named flags that was not given from its variable: --join from TQS_JOIN.
+func FromEnvironment(command *cobra.Command, names ...string) error {
+	for _, name := range names {
+		variable := "TQS_" + strings.ToUpper(strings.ReplaceAll(name, "-", "_"))
+		if value := os.Getenv(variable); value != "" && !command.Flags().Changed(name) {
+			if err := command.Flags().Set(name, value); err != nil {
+				return fmt.Errorf("%s: %w", variable, err)
+			}
+		}
+	}
+	return nil
+}
