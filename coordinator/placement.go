@@ -46,6 +46,23 @@ func (s site) Place(tree *core.Tree) (job.Placement, error) {
 	return p, nil
 }
 
+// Reshaped implements job.Placement.
+func (p *placement) Reshaped(tree *core.Tree) (_ job.Placement, err error) {
+	other := &placement{p.cluster, make([]*core.Shape, len(p.shapes)), p.links}
+	for i, shape := range p.shapes {
+		var positions []int
+		for _, span := range shape.Spans() {
+			for k := span.Lo; k < span.Hi; k++ {
+				positions = append(positions, k)
+			}
+		}
+		if other.shapes[i], err = tree.Whole().Cut(positions); err != nil {
+			return nil, err
+		}
+	}
+	return other, nil
+}
+
 // Pieces implements job.Placement.
 func (p *placement) Pieces() []*core.Shape { return p.shapes }
 

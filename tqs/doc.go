@@ -6,7 +6,10 @@
 // and solves take time linear in the size. HSS matrices live on binary trees, and SSS matrices on paths.
 //
 // Make a [Matrix] with [FromDense], [FromSparse], [FromSpinners] or [Load]. Rows and columns are always
-// in the caller's order. A matrix lives in this process unless it is made with the option from package
+// in the caller's order. Sums, products, inverses and the rest of the algebra stay in TQS form and take linear
+// time. [CMatrix] is the complex type.
+//
+// A matrix lives in this process unless it is made with the option from package
 // coordinator that places it on a cluster; its methods and their results are the same, to the bit, on one kind of CPU.
 //
 // The definition is from N. Govindarajan, S. Chandrasekaran and P. Dewilde, "Tree quasi-separable matrices".

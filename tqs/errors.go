@@ -9,6 +9,10 @@ import (
 var (
 	// ErrInput matches, through [errors.Is], every error that bad arguments or a bad file cause.
 	ErrInput = fault.ErrInput
+	// ErrComplex is the input error from [Load] for a file that needs [LoadComplex].
+	ErrComplex = fault.Inputf("the matrix is complex; open it with LoadComplex")
+	// ErrMismatch is the input error, among others, for two matrices whose trees or partitions do not agree.
+	ErrMismatch = fault.Inputf("build one on the other's tree")
 	// ErrClosed reports the use of a matrix or a factorisation after its Close.
 	ErrClosed = job.ErrClosed
 )
@@ -21,5 +25,5 @@ type ToleranceError = core.ToleranceError
 // SingularError reports a matrix that is singular, exactly or to within its own accuracy. It comes
 // as a pointer. Its field Cond is the estimated condition number, Accuracy is the error of the TQS
 // form if that is what rules the matrix out, and Node names the node whose equations proved
-// dependent, if there is one.
+// dependent, if there is one. LeastSquares says that the matrix is that of a least-squares problem.
 type SingularError = core.SingularError

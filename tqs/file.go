@@ -3,6 +3,7 @@ package tqs
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"io/fs"
 	"os"
@@ -17,7 +18,7 @@ import (
 // lives. If Save fails it leaves nothing behind, and an earlier file of that name stays whole.
 func (a *Matrix) Save(ctx context.Context, path string) error {
 	return atomicfile.Write(ctx, path, func(out io.Writer) error {
-		w, err := tqsfile.NewWriter(out, tqsfile.Index{Tree: a.home.tree, Profile: a.profile, Error: a.estimate})
+		w, err := tqsfile.NewWriter(out, tqsfile.Index{Tree: a.home.tree, Profile: a.profile, Error: a.estimate, Complex: a.home.settings.Complex})
 		if err != nil {
 			return err
 		}
@@ -28,28 +29,69 @@ func (a *Matrix) Save(ctx context.Context, path string) error {
 	})
 }
 
-// Load reads a .tqs file, and checks every byte of it.
-func Load(ctx context.Context, path string, options ...Option) (*Matrix, error) {
-	info, err := os.Stat(path)
-	if err == nil && !info.Mode().IsRegular() {
-		return nil, fault.Inputf("%s is not a plain file; a .tqs is read out of order, so it cannot come from a pipe", path)
+// Load reads a real matrix from a .tqs file, and checks every byte of it.
+func Load(ctx context.Context, path string, options ...Option) (a *Matrix, err error) {
+	err = readFile(path, func(r *tqsfile.Reader) error {
+		if r.Complex {
+			return fmt.Errorf("%s: %w", path, ErrComplex)
+		}
+		a, err = load(ctx, r, options)
+		return err
+	})
+	return a, err
+}
+
+// LoadComplex reads a complex or a real matrix from a .tqs file, and checks every byte of it.
+func LoadComplex(ctx context.Context, path string, options ...Option) (*CMatrix, error) {
+	var a *Matrix
+	err := readFile(path, func(r *tqsfile.Reader) (err error) {
+		a, err = load(ctx, r, options)
+		return err
+	})
+	if err != nil || a.home.settings.Complex {
+		return asComplex(a, err)
 	}
-	file, err := os.Open(path)
-	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
-		return nil, fault.Inputf("%s: %w; check the name and the permissions", path, pathErr.Err)
-	}
-	defer file.Close() //nolint:errcheck // only read
-	size, err := file.Seek(0, io.SeekEnd)
-	if err != nil {
-		return nil, err
-	}
-	r, err := tqsfile.NewReader(file, size, path)
-	if err != nil {
-		return nil, err
-	}
-	h, err := newHome(r.Tree, options)
+	defer a.discard()
+	return a.Complex(ctx)
+}
+
+// LoadTree reads only the tree of a .tqs file.
+func LoadTree(path string) (*Tree, error) {
+	var tree *core.Tree
+	err := readFile(path, func(r *tqsfile.Reader) error {
+		if tree = r.Tree; r.Complex {
+			tree = tree.Halved()
+		}
+		return nil
+	})
+	return publicTree(tree, err)
+}
+
+func load(ctx context.Context, r *tqsfile.Reader, options []Option) (*Matrix, error) {
+	h, err := newHome(r.Tree, withComplex(options, r.Complex))
 	if err != nil {
 		return nil, err
 	}
 	return h.put(ctx, r.Profile, r.Error, r.Read)
+}
+
+func readFile(path string, use func(*tqsfile.Reader) error) error {
+	info, err := os.Stat(path)
+	if err == nil && !info.Mode().IsRegular() {
+		return fault.Inputf("%s is not a plain file; a .tqs is read out of order, so it cannot come from a pipe", path)
+	}
+	file, err := os.Open(path)
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		return fault.Inputf("%s: %w; check the name and the permissions", path, pathErr.Err)
+	}
+	defer file.Close() //nolint:errcheck // only read
+	size, err := file.Seek(0, io.SeekEnd)
+	if err != nil {
+		return err
+	}
+	r, err := tqsfile.NewReader(file, size, path)
+	if err != nil {
+		return err
+	}
+	return use(r)
 }

@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/tqscluster/tqs-cluster/internal/core"
+	"github.com/tqscluster/tqs-cluster/internal/dense"
 	"github.com/tqscluster/tqs-cluster/internal/job"
 )
 
@@ -14,11 +15,8 @@ import (
 // times, and does not keep a.
 func FromDense(ctx context.Context, a mat.Matrix, tree *Tree, options ...Option) (*Matrix, error) {
 	entries, err := view(a)
-	if err == nil && tree == nil {
-		tree, err = HSS(entries.Rows, entries.Cols, DefaultLeaf)
-	}
 	if err == nil {
-		err = tree.checkFits(entries.Rows, entries.Cols)
+		tree, err = denseTree(tree, entries.Rows, entries.Cols)
 	}
 	if err != nil {
 		return nil, err
@@ -26,7 +24,19 @@ func FromDense(ctx context.Context, a mat.Matrix, tree *Tree, options ...Option)
 	if i, j, found := entries.FirstNonFinite(); found {
 		return nil, core.NonFinite("the matrix", i, j, entries.At(i, j))
 	}
-	h, err := newHome(tree.core(), options)
+	return fromDense(ctx, entries, tree.core(), options)
+}
+
+// denseTree checks the user's tree, or makes the default one.
+func denseTree(tree *Tree, rows, cols int) (*Tree, error) {
+	if tree == nil {
+		return HSS(rows, cols, DefaultLeaf)
+	}
+	return tree, tree.checkFits(rows, cols)
+}
+
+func fromDense(ctx context.Context, entries dense.Mat, tree *core.Tree, options []Option) (*Matrix, error) {
+	h, err := newHome(tree, options)
 	if err != nil {
 		return nil, err
 	}

@@ -39,43 +39,69 @@ func (t *Triplets) DoNonZero(visit func(i, j int, v float64)) {
 
 func checkSparse(a Sparse) error {
 	t, isTriplets := a.(*Triplets)
-	switch {
-	case a == nil || (isTriplets && t == nil):
+	if a == nil || (isTriplets && t == nil) {
 		return fault.Inputf("the matrix is nil")
-	case isTriplets && (len(t.I) != len(t.V) || len(t.J) != len(t.V)):
-		return fault.Inputf("the triplets have %d rows, %d columns and %d values; give one of each for every entry", len(t.I), len(t.J), len(t.V))
+	}
+	if isTriplets {
+		if err := checkLengths(len(t.I), len(t.J), len(t.V)); err != nil {
+			return err
+		}
 	}
 	return core.CheckSparse(a)
+}
+
+func checkLengths(rows, cols, values int) error {
+	if rows != values || cols != values {
+		return fault.Inputf("the triplets have %d rows, %d columns and %d values; give one of each for every entry", rows, cols, values)
+	}
+	return nil
 }
 
 // FromSparse writes a sparse matrix down in TQS form, exactly, on any tree. A nil tree means [GraphTree].
 // The rank of an edge is the count of columns behind it that have an entry ahead of it, so it is at most 1
 // when the tree is the matrix's own graph. Only if that exceeds a [MaxRank] is the result compressed to the tolerance.
 func FromSparse(ctx context.Context, a Sparse, tree *Tree, options ...Option) (*Matrix, error) {
-	err := checkSparse(a)
-	if err == nil && tree == nil {
-		tree, err = publicTree(core.GraphTree(a))
-	}
-	if err == nil {
-		err = tree.checkFits(a.Dims())
-	}
+	tree, err := sparseTree(tree, a)
 	if err != nil {
 		return nil, err
 	}
-	h, err := newHome(tree.core(), options)
+	return fromSparse(ctx, a, tree.core(), options)
+}
+
+// sparseTree checks a sparse matrix and the user's tree, or makes the default one.
+func sparseTree(tree *Tree, a Sparse) (*Tree, error) {
+	if tree == nil {
+		return GraphTree(a)
+	}
+	if err := checkSparse(a); err != nil {
+		return nil, err
+	}
+	return tree, tree.checkFits(a.Dims())
+}
+
+func fromSparse(ctx context.Context, a Sparse, tree *core.Tree, options []Option) (*Matrix, error) {
+	h, err := newHome(tree, options)
 	if err != nil {
 		return nil, err
 	}
-	rows, err := h.tree.SparseRows(a)
-	if err != nil {
-		return nil, err
-	}
-	exact, err := h.matrix(ctx, job.Request{Op: job.FromSparse}, func(piece *core.Shape) (job.Input, error) {
-		return job.Input{Sparse: rows.Restrict(piece)}, nil
-	})
+	exact, err := h.sparseMatrix(ctx, job.FromSparse, a)
 	if err != nil || h.settings.MaxRank == 0 || exact.MaxRank() <= h.settings.MaxRank {
 		return exact, err
 	}
-	defer exact.Close() //nolint:errcheck // a cluster that is gone has freed it
+	defer exact.discard()
 	return h.matrix(ctx, job.Request{Op: job.Compress, Accuracy: h.settings.Accuracy}, nil, exact.handle)
+}
+
+// sparseInputs shares out the rows of a checked sparse matrix.
+func (h *home) sparseInputs(a Sparse) (inputs, error) {
+	rows, err := h.tree.SparseRows(a)
+	return func(piece *core.Shape) (job.Input, error) { return job.Input{Sparse: rows.Restrict(piece)}, nil }, err
+}
+
+func (h *home) sparseMatrix(ctx context.Context, op job.Op, a Sparse, operands ...job.Handle) (*Matrix, error) {
+	input, err := h.sparseInputs(a)
+	if err != nil {
+		return nil, err
+	}
+	return h.matrix(ctx, job.Request{Op: op}, input, operands...)
 }

@@ -2,6 +2,7 @@ package tqs
 
 import (
 	"context"
+	"errors"
 	"sync"
 
 	"github.com/tqscluster/tqs-cluster/internal/core"
@@ -15,6 +16,16 @@ type home struct {
 	tree      *core.Tree
 	settings  job.Settings
 	placement job.Placement
+	// userTree has the sizes that the user knows, which for a complex matrix are half those of tree.
+	userTree func() *core.Tree
+}
+
+func homeOn(tree *core.Tree, settings job.Settings, placement job.Placement) *home {
+	h := &home{tree, settings, placement, func() *core.Tree { return tree }}
+	if settings.Complex {
+		h.userTree = sync.OnceValue(tree.Halved)
+	}
+	return h
 }
 
 func newHome(tree *core.Tree, options []Option) (*home, error) {
@@ -27,7 +38,16 @@ func newHome(tree *core.Tree, options []Option) (*home, error) {
 		site = job.Local{Threads: settings.Threads}
 	}
 	placement, err := site.Place(tree)
-	return &home{tree, settings, placement}, err
+	return homeOn(tree, settings, placement), err
+}
+
+// reshaped returns the home of a result whose tree has the same nodes and other sizes.
+func (h *home) reshaped(tree *core.Tree) (*home, error) {
+	if tree == h.tree {
+		return h, nil
+	}
+	placement, err := h.placement.Reshaped(tree)
+	return homeOn(tree, h.settings, placement), err
 }
 
 // result is a finished job.
@@ -52,6 +72,9 @@ func (h *home) do(ctx context.Context, req job.Request, input inputs, operands .
 	}
 	var err error
 	if res.handle, err = h.placement.Do(ctx, call); err != nil {
+		if failure, ok := errors.AsType[*ToleranceError](err); ok && h.settings.Complex {
+			failure.MaxRank /= 2
+		}
 		return result{}, h.tree.Explain(err)
 	}
 	res.Figures = res.outputs[0].Figures
@@ -92,16 +115,13 @@ func (h *home) matrix(ctx context.Context, req job.Request, input inputs, operan
 
 // apply runs a job that takes vectors along one axis, in the user's order, and returns others along the other.
 func (h *home) apply(ctx context.Context, req job.Request, operand job.Handle, in, out core.Axis, x dense.Mat) (dense.Mat, job.Figures, error) {
-	whole := h.tree.Whole()
-	if x.Rows != whole.Count(in) {
-		rows, cols := h.tree.Dims()
-		return dense.Mat{}, job.Figures{}, fault.Inputf("the operand has %d rows but the %d×%d matrix needs %d; give one row for each of its %s",
-			x.Rows, rows, cols, whole.Count(in), [...]string{core.Row: "rows", core.Col: "columns"}[in])
+	if err := checkOperand(h.tree, in, x.Rows); err != nil {
+		return dense.Mat{}, job.Figures{}, err
 	}
 	if i, j, found := x.FirstNonFinite(); found {
 		return dense.Mat{}, job.Figures{}, core.NonFinite("the operand", i, j, x.At(i, j))
 	}
-	y, err := newDense(whole.Count(out), x.Cols)
+	y, err := newDense(h.tree.Whole().Count(out), x.Cols)
 	if err != nil {
 		return dense.Mat{}, job.Figures{}, err
 	}
@@ -115,6 +135,21 @@ func (h *home) apply(ctx context.Context, req job.Request, operand job.Handle, i
 		return dense.Mat{}, job.Figures{}, err
 	}
 	return y, res.Figures, nil
+}
+
+func checkOperand(t *core.Tree, axis core.Axis, operandRows int) error {
+	if rows, cols := t.Dims(); operandRows != t.Whole().Count(axis) {
+		return fault.Inputf("the operand has %d rows but the %d×%d matrix needs %d; give one row for each of its %s",
+			operandRows, rows, cols, t.Whole().Count(axis), axis)
+	}
+	return nil
+}
+
+func checkSquare(t *core.Tree, purpose string) error {
+	if rows, cols := t.Dims(); rows != cols {
+		return fault.Inputf("the matrix is %d×%d, and only a square one %s", rows, cols, purpose)
+	}
+	return nil
 }
 
 // collect puts the pieces' vectors into dst, in the user's order.

@@ -34,7 +34,7 @@ func (a *Matrix) Dims() (rows, cols int) { return a.home.tree.Dims() }
 func (a *Matrix) T() mat.Matrix { return mat.Transpose{Matrix: a} }
 
 // Tree returns the matrix's tree.
-func (a *Matrix) Tree() *Tree { return (*Tree)(a.home.tree) }
+func (a *Matrix) Tree() *Tree { return (*Tree)(a.home.userTree()) }
 
 // Stored returns the count of numbers in the TQS form.
 func (a *Matrix) Stored() int { return a.profile.Stored() }
@@ -43,7 +43,8 @@ func (a *Matrix) Stored() int { return a.profile.Stored() }
 func (a *Matrix) MaxRank() int { return a.profile.MaxRank() }
 
 // RelativeError returns an estimate of ‖A − T‖₂/‖T‖₂, where T is the matrix that A was made from.
-// It is 0 for a matrix written down from spinners or sparse entries.
+// It is 0 for a matrix written down from spinners or sparse entries, and at most 1. A result of
+// algebra has its own error and what it inherits from its operands.
 func (a *Matrix) RelativeError() float64 { return a.estimate }
 
 // Ranks yields both directions of each edge: for each node in turn, to its parent and back.
@@ -62,7 +63,7 @@ func (a *Matrix) Ranks() iter.Seq[Edge] {
 // At returns entry (i, j), for gonum. Like gonum's own matrices, it panics on an index out of range.
 // It returns NaN where [Matrix.Entry] would return any other error.
 func (a *Matrix) At(i, j int) float64 {
-	if !a.has(i, j) {
+	if checkIndex((*Tree)(a.home.tree), i, j) != nil {
 		panic(mat.ErrIndexOutOfRange)
 	}
 	entry, err := a.Entry(context.Background(), i, j)
@@ -75,19 +76,24 @@ func (a *Matrix) At(i, j int) float64 {
 // Entry returns entry (i, j). It walks the path between two nodes, with a round trip for
 // each step on a cluster; [Matrix.Dense] is far quicker for many entries.
 func (a *Matrix) Entry(ctx context.Context, i, j int) (float64, error) {
-	if rows, cols := a.Dims(); !a.has(i, j) {
-		return 0, fault.Inputf("entry (%d, %d) lies outside the %d×%d matrix; rows and columns count from 0", i, j, rows, cols)
+	if err := checkIndex((*Tree)(a.home.tree), i, j); err != nil {
+		return 0, err
 	}
 	return a.home.tree.Entry(a.profile, func(position int) ([]float64, error) {
 		return a.numbers(ctx, core.Span{Lo: position, Hi: position + 1})
 	}, i, j)
 }
 
-func (a *Matrix) has(i, j int) bool {
-	rows, cols := a.Dims()
-	return 0 <= i && i < rows && 0 <= j && j < cols
+func checkIndex(t *Tree, i, j int) error {
+	if rows, cols := t.Dims(); i < 0 || i >= rows || j < 0 || j >= cols {
+		return fault.Inputf("entry (%d, %d) lies outside the %d×%d matrix; rows and columns count from 0", i, j, rows, cols)
+	}
+	return nil
 }
 
 // Close frees the matrix's spinners. A matrix on a cluster keeps its workers' memory until it or
 // the cluster is closed; one in this process need not be closed. Factors of the matrix stay usable.
 func (a *Matrix) Close() error { return a.handle.Close() }
+
+// discard frees an intermediate result. A cluster that cannot be told has lost it already.
+func (a *Matrix) discard() { _ = a.Close() }

@@ -26,6 +26,18 @@ func (a *Matrix) MulVec(ctx context.Context, x []float64) ([]float64, error) {
 	return y.Data, err
 }
 
+// MulComplex returns A·X for a complex X.
+func (a *Matrix) MulComplex(ctx context.Context, x mat.CMatrix) (*mat.CDense, error) {
+	parts, err := splitColumns(x)
+	if err == nil {
+		parts, err = a.mul(ctx, dense.NoTrans, parts)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return joinColumns(parts), nil
+}
+
 func (a *Matrix) mulGonum(ctx context.Context, op dense.Op, x mat.Matrix) (*mat.Dense, error) {
 	vectors, err := view(x)
 	if err == nil {
@@ -45,22 +57,31 @@ func (a *Matrix) mul(ctx context.Context, op dense.Op, x dense.Mat) (dense.Mat, 
 
 // Dense returns all the entries.
 func (a *Matrix) Dense(ctx context.Context) (*mat.Dense, error) {
-	const panelWidth = 256
-	rows, cols := a.Dims()
-	all, err := newDense(rows, cols)
+	all, err := a.columns(ctx, 1)
 	if err != nil {
 		return nil, err
 	}
-	for _, panel := range (core.Span{Hi: cols}).Chunks(panelWidth) {
+	return toGonum(all), nil
+}
+
+// columns returns every step-th column.
+func (a *Matrix) columns(ctx context.Context, step int) (dense.Mat, error) {
+	const panelWidth = 256
+	rows, cols := a.Dims()
+	all, err := newDense(rows, cols/step)
+	if err != nil {
+		return all, err
+	}
+	for _, panel := range (core.Span{Hi: all.Cols}).Chunks(panelWidth) {
 		units := dense.New(cols, panel.Len())
 		for j := range units.Cols {
-			units.Set(panel.Lo+j, j, 1)
+			units.Set(step*(panel.Lo+j), j, 1)
 		}
 		columns, err := a.mul(ctx, dense.NoTrans, units)
 		if err != nil {
-			return nil, err
+			return all, err
 		}
 		dense.Copy(all.ColView(panel.Lo, panel.Len()), columns)
 	}
-	return toGonum(all), nil
+	return all, nil
 }

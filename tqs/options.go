@@ -1,6 +1,9 @@
 package tqs
 
 import (
+	"slices"
+
+	"github.com/tqscluster/tqs-cluster/internal/core"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
 	"github.com/tqscluster/tqs-cluster/internal/job"
 )
@@ -8,15 +11,18 @@ import (
 // DefaultTol is the tolerance when [Tol] is not given.
 const DefaultTol = 1e-10
 
-// Option changes how a matrix is made. The matrix keeps its threads, its place and its
-// progress function for later calls.
+// Option changes how a matrix is made. A matrix keeps its threads, its place and its progress function,
+// and passes them to what is computed from it; its methods heed only [Tol], [MaxRank] and [Seed].
 type Option job.Option
 
 func option(change func(*job.Settings)) Option { return Option(job.NewOption(change)) }
 
 // Tol asks that the TQS form A of a matrix T have ‖A − T‖₂ ≤ tol·‖T‖₂, with 0 < tol < 1.
 // The result is checked against T, and a [ToleranceError] says when it falls short.
-func Tol(tol float64) Option { return option(func(s *job.Settings) { s.Tol = tol }) }
+//
+// Without this option, a sum, product or exponential also drops what lies below its operands' rounding,
+// even where that is above [DefaultTol]; [Matrix.RelativeError] then says so.
+func Tol(tol float64) Option { return option(func(s *job.Settings) { s.Tol, s.Strict = tol, true }) }
 
 // MaxRank limits every rank; 0 means no limit. The tolerance still has to hold.
 func MaxRank(rank int) Option { return option(func(s *job.Settings) { s.MaxRank = rank }) }
@@ -33,6 +39,11 @@ func Progress(report func(stage string, done, total int)) Option {
 	return option(func(s *job.Settings) { s.Progress = report })
 }
 
+// withComplex marks the options as those of a complex matrix's real form, or not.
+func withComplex(options []Option, isComplex bool) []Option {
+	return append(slices.Clip(options), option(func(s *job.Settings) { s.Complex = isComplex }))
+}
+
 func newSettings(options []Option) (job.Settings, error) {
 	var s job.Settings
 	s.Tol = DefaultTol
@@ -44,6 +55,9 @@ func newSettings(options []Option) (job.Settings, error) {
 		return s, fault.Inputf("the tolerance is %v; it must lie between 0 and 1, such as 1e-10", s.Tol)
 	case s.MaxRank < 0:
 		return s, fault.Inputf("the largest rank is %d; it must be positive, or 0 for no limit", s.MaxRank)
+	}
+	if s.Complex {
+		s.MaxRank = 2 * min(s.MaxRank, core.MaxSize)
 	}
 	return s, job.CheckThreads(s.Threads)
 }

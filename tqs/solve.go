@@ -7,7 +7,6 @@ import (
 
 	"github.com/tqscluster/tqs-cluster/internal/core"
 	"github.com/tqscluster/tqs-cluster/internal/dense"
-	"github.com/tqscluster/tqs-cluster/internal/fault"
 	"github.com/tqscluster/tqs-cluster/internal/job"
 )
 
@@ -19,19 +18,21 @@ type Factors struct {
 	figures job.Figures
 }
 
-// Solution is the result of a solve. Its backward error ‖A·x − b‖/(‖A‖·‖x‖ + ‖b‖)
-// was checked to be under 1e-14 in every column.
+// Solution is the result of a solve or of a least-squares problem.
 type Solution struct {
 	X *mat.Dense
 	// Residual is the largest ‖A·x − b‖/‖b‖ of any column.
 	Residual float64
+	// Cond is a rough estimate of the condition number, after any balancing of rows and columns.
+	// The solution's relative error is about Cond times the matrix's, or times 2e-16 if that is more.
+	Cond float64
 }
 
 // Factor factors a square matrix. It returns a [SingularError] when the matrix is singular
 // to working precision, or to within its [Matrix.RelativeError].
 func (a *Matrix) Factor(ctx context.Context) (*Factors, error) {
-	if rows, cols := a.Dims(); rows != cols {
-		return nil, fault.Inputf("the matrix is %d×%d, and only a square one can be factored", rows, cols)
+	if err := checkSquare(a.Tree().core(), "can be factored"); err != nil {
+		return nil, err
 	}
 	res, err := a.home.do(ctx, job.Request{Op: job.Factor}, nil, a.handle)
 	if err != nil {
@@ -40,7 +41,7 @@ func (a *Matrix) Factor(ctx context.Context) (*Factors, error) {
 	return &Factors{a.home, res.handle, res.Figures}, nil
 }
 
-// Solve solves A·X = B.
+// Solve solves A·X = B. It checks that the backward error ‖A·x − b‖/(‖A‖·‖x‖ + ‖b‖) of each column is under 1e-14.
 func (f *Factors) Solve(ctx context.Context, b mat.Matrix) (Solution, error) {
 	return f.solveGonum(ctx, dense.NoTrans, b)
 }
@@ -65,12 +66,39 @@ func (f *Factors) solveGonum(ctx context.Context, op dense.Op, b mat.Matrix) (So
 	if err != nil {
 		return Solution{}, err
 	}
-	return Solution{toGonum(x), figures.Residual}, nil
+	return Solution{toGonum(x), figures.Residual, figures.Cond}, nil
 }
 
 func (f *Factors) solve(ctx context.Context, op dense.Op, b dense.Mat) (dense.Mat, job.Figures, error) {
 	out, in := core.Axes(op)
-	return f.home.apply(ctx, job.Request{Op: job.Solve, Transpose: op}, f.handle, in, out, b)
+	x, figures, err := f.home.apply(ctx, job.Request{Op: job.Solve, Transpose: op}, f.handle, in, out, b)
+	figures.Cond = f.figures.Cond
+	return x, figures, err
+}
+
+// SolveComplex solves A·X = B for a complex B, with the real factors.
+func (f *Factors) SolveComplex(ctx context.Context, b mat.CMatrix) (CSolution, error) {
+	parts, err := splitColumns(b)
+	if err != nil {
+		return CSolution{}, err
+	}
+	x, figures, err := f.solve(ctx, dense.NoTrans, parts)
+	if err != nil {
+		return CSolution{}, err
+	}
+	return CSolution{joinColumns(x), figures.Residual, figures.Cond}, nil
+}
+
+// LogDet returns log|det A| and the determinant's sign, 1 or −1.
+func (f *Factors) LogDet(ctx context.Context) (logDet, sign float64, err error) {
+	res, err := f.home.do(ctx, job.Request{Op: job.LogDet}, nil, f.handle)
+	return res.LogDet, res.SignRe * f.home.tree.Sign(), err
+}
+
+// Cond estimates the condition number ‖A‖₂·‖A⁻¹‖₂ from below, usually to a few per cent.
+func (f *Factors) Cond(ctx context.Context) (float64, error) {
+	res, err := f.home.do(ctx, job.Request{Op: job.Cond}, nil, f.handle)
+	return res.Cond, err
 }
 
 // Close frees the factors, as [Matrix.Close] frees a matrix.

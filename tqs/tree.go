@@ -133,6 +133,36 @@ func (t *Tree) Node(k int) Node {
 	return Node{c.Name(k), c.Parent(k), c.Whole().Size(core.Row, position), c.Whole().Size(core.Col, position)}
 }
 
+// T returns the tree of a transpose, in which each node's rows and columns have changed places.
+func (t *Tree) T() *Tree { return (*Tree)(t.core().Transposed()) }
+
+// Fit returns the same nodes, sized for a matrix that is to meet one on t. A matrix of t's size gets t,
+// for a sum. Otherwise rows as many as t's columns, or columns as many as its rows, are shared out as
+// those are, for a product, and the rest in proportion.
+func (t *Tree) Fit(rows, cols int) (*Tree, error) {
+	c := t.core()
+	tRows, tCols := t.Dims()
+	if rows == tRows && cols == tCols {
+		return t, nil
+	}
+	if min(rows, cols) < 0 || (rows != tCols && cols != tRows) {
+		return nil, fault.Inputf("a %d×%d matrix can be neither added to a %d×%d one nor multiplied with it, so it does not fit its tree", rows, cols, tRows, tCols)
+	}
+	var (
+		rowLayout, colLayout = c.Layout(core.Col), c.Layout(core.Row)
+		err                  error
+	)
+	if rows != tCols {
+		rowLayout, err = c.Spread(rows, core.Row)
+	} else if cols != tRows {
+		colLayout, err = c.Spread(cols, core.Col)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return (*Tree)(c.With(rowLayout, colLayout)), nil
+}
+
 func (t *Tree) checkFits(rows, cols int) error {
 	if r, c := t.Dims(); r != rows || c != cols {
 		return fault.Inputf("the matrix is %d×%d but the tree's nodes own %d rows and %d columns; make the two agree", rows, cols, r, c)

@@ -79,7 +79,7 @@ func (r *Run) scaled(a *Piece, axis Axis, powers []int) (*Piece, error) {
 				scaleBy(sp.block(port, sp.ownPort()).ColView(j, 1), power)
 			}
 		}
-		return nil
+		return b.checkFinite(k)
 	})
 }
 

@@ -43,6 +43,9 @@ func (w *scratch) leftSingular(m dense.Mat, sigma []float64, u dense.Mat) error 
 	return err
 }
 
+// packed returns the entries of a matrix that has no padding.
+func packed(m dense.Mat) []float64 { return m.Data[:m.Rows*m.Cols] }
+
 // setIdentity puts ones on the diagonal of a zeroed m.
 func setIdentity(m dense.Mat) {
 	for i := range min(m.Rows, m.Cols) {

@@ -4,15 +4,24 @@ import "github.com/tqscluster/tqs-cluster/internal/dense"
 
 // Compress returns a with minimal ranks, to a checked tolerance.
 func (r *Run) Compress(a *Piece, want Accuracy) (*Piece, error) {
+	exact, err := r.newTarget(a.Shape, r.operator(a), want.Seed)
+	if err != nil {
+		return nil, err
+	}
+	return r.compressTo(a, exact, want, a.Error)
+}
+
+// compressTo truncates a, which is the target in a form with too large ranks, and adds an inherited error to the result's.
+func (r *Run) compressTo(a *Piece, exact target, want Accuracy, inherited float64) (*Piece, error) {
 	spectra, err := r.hankelSpectra(a)
 	if err != nil {
 		return nil, err
 	}
-	c, err := r.approximate(a.Shape, r.operator(a), want, func(t truncation) (*Piece, error) { return r.truncated(spectra, t) })
+	c, err := r.approximate(exact, want, func(t truncation) (*Piece, error) { return r.truncated(spectra, t) })
 	if err != nil {
 		return nil, err
 	}
-	c.Error += a.Error
+	c.Error = min(c.Error+inherited, 1)
 	return c, nil
 }
 
@@ -68,7 +77,7 @@ func (r *Run) truncated(s spectra, t truncation) (*Piece, error) {
 	return r.assemble(s.Shape, up, down, func(w *scratch, k int, sp *spinner) error {
 		old, own := s.spinnerAt(k, &w.operands[0]), sp.ownPort()
 		for a, b := range sp.blocks {
-			w.used = 0
+			w.reset()
 			block, dst := old.block(a, b), sp.block(a, b)
 			if dst.Empty() {
 				continue

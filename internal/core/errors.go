@@ -33,11 +33,15 @@ type SingularError struct {
 	Accuracy float64
 	// Node names the node at which the equations proved dependent, if there is one.
 	Node string
+	// LeastSquares says that the matrix is that of a least-squares problem.
+	LeastSquares bool
 }
 
 func (e *SingularError) Error() string {
 	const cure = "check for a missing constraint or a repeated row, or add to the diagonal"
 	switch {
+	case e.LeastSquares:
+		return fmt.Sprintf("the matrix does not have full rank to within its accuracy: its condition number is about %.2g; add a ridge", e.Cond)
 	case e.Node != "":
 		return fmt.Sprintf("the matrix is singular: its equations at and around node %q are linearly dependent; %s", e.Node, cure)
 	case e.Accuracy > 0:

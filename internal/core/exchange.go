@@ -52,7 +52,7 @@ type messageRule func(w *scratch, k, to int) (dense.Mat, error)
 func (r *Run) exchange(stage string, messages portValues, rule messageRule) error {
 	s := messages.shape
 	emit := func(w *scratch, k, to int) error {
-		w.used = 0
+		w.reset()
 		message, err := rule(w, k, to)
 		messages.setLeaving(k, to, message)
 		return err

@@ -15,15 +15,14 @@ const (
 	balancedCond = 1e6
 )
 
-// quickNorm finds a singular value that stands alone, and the size of the others to a small factor.
-func quickNorm() powerMethod { return powerMethod{vectors: 1, products: 3} }
-
 // Factors is a piece of the factorisation of a square matrix.
 type Factors struct {
 	a     *Piece
 	ulv   *ulv // of a, balanced
 	scale scaling
 	norm  float64 // of a, from below
+	// leastRefinements is how often a solve refines even though its backward error is small in norm.
+	leastRefinements int
 	// Cond estimates the condition number of the balanced matrix, from below.
 	Cond float64
 }
@@ -65,16 +64,40 @@ func (r *Run) factorBalanced(a *Piece, norm float64, first dense.Op) (f *Factors
 	if err != nil {
 		return nil, err
 	}
+	f.Cond, err = r.cond(a.Shape, norm, r.ulvInverse(f.ulv), quickNorm())
+	return f, err
+}
+
+// cond estimates norm·‖A⁻¹‖₂, given an operator for A⁻¹ or its transpose.
+func (r *Run) cond(s *Shape, norm float64, inverse operator, method powerMethod) (float64, error) {
 	// Halving the exponent keeps both the right-hand side and the solution in range.
 	root := math.Sqrt(norm)
-	f.Cond, err = r.norm2(a.Shape, func(op dense.Op, x dense.Mat) (dense.Mat, error) {
+	cond, err := r.norm2(s, func(op dense.Op, x dense.Mat) (dense.Mat, error) {
 		x.Scale(root)
-		return r.substitute(f.ulv, !op, x)
-	}, quickNorm())
-	if finite(f.Cond) {
-		f.Cond *= root
+		return inverse(op, x)
+	}, method)
+	if finite(cond) {
+		cond *= root
 	}
-	return f, err
+	return cond, err
+}
+
+// ulvInverse multiplies by the transpose of the inverse, which has the matrix's own shape.
+func (r *Run) ulvInverse(f *ulv) operator {
+	return func(op dense.Op, x dense.Mat) (dense.Mat, error) { return r.substitute(f, !op, x) }
+}
+
+// Cond estimates the condition number of the matrix as it stands, unbalanced, with more care than Factor does.
+func (r *Run) Cond(f *Factors) (float64, error) {
+	norm, err := r.Norm2(f.a)
+	if err != nil {
+		return 0, err
+	}
+	cond, err := r.cond(f.a.Shape, norm, func(op dense.Op, x dense.Mat) (dense.Mat, error) { return r.solveOnce(f, !op, x) }, carefulNorm())
+	if err == nil && !finite(cond) {
+		err = Overflow("the condition number")
+	}
+	return cond, err
 }
 
 func (r *Run) checkRegular(f *Factors) error {

@@ -6,7 +6,11 @@ import (
 
 // FromDense builds the minimal TQS form of a dense matrix, to a checked tolerance.
 func (r *Run) FromDense(d *DenseRows, want Accuracy) (*Piece, error) {
-	return r.approximate(d.Shape, r.denseOperator(d, "check"), want, func(t truncation) (*Piece, error) {
+	exact, err := r.newTarget(d.Shape, r.denseOperator(d, "check"), want.Seed)
+	if err != nil {
+		return nil, err
+	}
+	return r.approximate(exact, want, func(t truncation) (*Piece, error) {
 		n := d.Len()
 		b := &denseBuild{
 			DenseRows: d, truncation: t,
@@ -135,7 +139,7 @@ func (b *denseBuild) visitDown(w *scratch, k int) error {
 	others := make([]factor, 0, len(received))
 	for i, c := range b.Children(k) {
 		others = append(append(append(others[:0], received[:i]...), received[i+1:]...), above)
-		w.used = 0
+		w.reset()
 		basis, y, err := b.compress(w, stack{b.DenseRows, k, others, len(others) - 1}, b.Subtree[c], noGap(b.Subtree[c]))
 		if err != nil {
 			return err

@@ -9,20 +9,24 @@ import (
 
 // FromSparse writes a sparse matrix down in TQS form, exactly.
 func (r *Run) FromSparse(m *SparseRows) (*Piece, error) {
-	n := m.Len()
-	b := &sparseBuild{SparseRows: m, wantedBelow: make(parcels, n), wantedAbove: make(parcels, n)}
+	b, err := r.route(m)
+	if err != nil {
+		return nil, err
+	}
+	up, down := b.carried().ranks(func(columns dense.Mat) int { return columns.Cols })
+	return r.assemble(m.Shape, up, down, b.fill)
+}
+
+func (r *Run) route(m *SparseRows) (*sparseBuild, error) {
+	b := &sparseBuild{SparseRows: m, wantedBelow: make(parcels, m.Len()), wantedAbove: make(parcels, m.Len())}
 	if err := r.up(m.Shape, quiet, b.wantedBelow, b.visitUp); err != nil {
 		return nil, err
 	}
-	if err := r.down(m.Shape, "route entries", b.wantedAbove, b.visitDown); err != nil {
-		return nil, err
-	}
-	up, down := make([]int, n), make([]int, n)
-	for e := range n {
-		up[e], down[e] = len(b.wantedAbove[e].data), len(b.wantedBelow[e].data)
-	}
-	return r.assemble(m.Shape, up, down, b.fill)
+	return b, r.down(m.Shape, "route entries", b.wantedAbove, b.visitDown)
 }
+
+// carried holds the columns that each state carries.
+func (b *sparseBuild) carried() portValues { return portValues{b.Shape, b.wantedAbove, b.wantedBelow} }
 
 // sparseBuild makes the state on an edge k→j the entries of x on k's side that have a nonzero
 // on j's side. Inp and Trans select, and Out holds the values. The message j→k asks for those
@@ -118,15 +122,11 @@ func (b *sparseBuild) fill(_ *scratch, k int, sp *spinner) error {
 		from, place := b.source(k, column)
 		sp.block(to, from).Set(row, place, value)
 	}
-	forward := func(to int, columns []float64) {
-		for row, column := range columns {
+	for to := range sp.neighbours {
+		for row, column := range b.carried().leaving(k, to).Data {
 			set(to, row, int(column), 1)
 		}
 	}
-	for port, c := range b.Children(k) {
-		forward(port, b.wantedBelow[c].data)
-	}
-	forward(sp.parentPort(), b.wantedAbove[k].data)
 	for i := range b.Size(Row, k) {
 		for _, e := range b.row(b.at[Row][k] + i) {
 			set(sp.ownPort(), i, e.Col, e.Value)

@@ -21,6 +21,15 @@ func (s Span) Chunks(width int) []Span {
 
 func filled(n, value int) []int { return slices.Repeat([]int{value}, n) }
 
+// added returns the sums of two lists.
+func added(a, b []int) []int {
+	sums := slices.Clone(a)
+	for i, v := range b {
+		sums[i] += v
+	}
+	return sums
+}
+
 // permuted returns values[order[0]], values[order[1]], and so on.
 func permuted(values, order []int) []int {
 	out := make([]int, len(order))

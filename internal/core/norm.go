@@ -10,17 +10,38 @@ import (
 // eps is the spacing of float64 numbers at 1.
 const eps = 0x1p-52
 
-// operator multiplies a piece's rows of some vectors by a matrix or by its transpose.
-type operator func(op dense.Op, x dense.Mat) (dense.Mat, error)
-
-func (r *Run) operator(a *Piece) operator {
-	return func(op dense.Op, x dense.Mat) (dense.Mat, error) { return r.Mul(a, op, x) }
-}
-
 // powerMethod says how hard to look for a matrix's 2-norm.
 type powerMethod struct {
 	vectors, products int
 	seed              uint64
+}
+
+// quickNorm finds a singular value that stands alone, and the size of the others to a small factor.
+func quickNorm() powerMethod { return powerMethod{vectors: 1, products: 3} }
+
+// carefulNorm comes within a few per cent even when the largest singular values crowd together.
+func carefulNorm() powerMethod { return powerMethod{vectors: 2, products: 30} }
+
+// Norm2 estimates the largest singular value, from below.
+func (r *Run) Norm2(a *Piece) (float64, error) { return r.finiteNorm(a, carefulNorm()) }
+
+// FrobeniusNorm is that of the D and Out blocks, once the states are orthonormal functions of the input.
+func (r *Run) FrobeniusNorm(a *Piece) (float64, error) {
+	a, err := r.normalised(a)
+	if err != nil {
+		return 0, err
+	}
+	norm, err := r.reduce(a.Shape, 1, math.Hypot, func(w *scratch, k int, norm []float64) {
+		sp := a.spinnerAt(k, &w.spinner)
+		norm[0] = math.Hypot(w.Norm(sp.innerRow(sp.ownPort()).Data), w.Norm(packed(sp.block(sp.ownPort(), sp.parentPort()))))
+	})
+	if err != nil {
+		return 0, err
+	}
+	if !finite(norm[0]) {
+		return 0, Overflow("the matrix's norm")
+	}
+	return norm[0], nil
 }
 
 // norm2 returns a lower bound on ‖A‖₂ that rises to it with the number of products.

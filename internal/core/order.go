@@ -36,7 +36,7 @@ func sweepOrder(userParent, upward []int) (node, position, sweepParent []int) {
 	return node, position, sweepParent
 }
 
-// centre returns the node whose farthest node is nearest; of two, the one nearer the root.
+// centre returns the node whose farthest node is nearest; of two, the one with the higher number.
 func centre(parent, upward []int) int {
 	n := len(parent)
 	height, second, tallest := make([]int, n), make([]int, n), make([]int, n)
@@ -51,8 +51,11 @@ func centre(parent, upward []int) int {
 	k, behind := upward[n-1], 0
 	for {
 		behind = max(behind, second[k]) + 1
-		if behind >= height[k] {
+		if behind > height[k] {
 			return k
+		}
+		if behind == height[k] {
+			return max(k, tallest[k])
 		}
 		k = tallest[k]
 	}

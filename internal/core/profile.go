@@ -73,7 +73,7 @@ func (p *Profile) Numbers(positions Span) Span {
 
 // Restrict returns the part of the whole profile p that belongs to a piece.
 func (p *Profile) Restrict(s *Shape) (*Profile, error) {
-	if s == p.Shape {
+	if s.position == nil {
 		return p, nil
 	}
 	return NewProfile(s, permuted(p.Up, s.position), permuted(p.Down, s.position))
@@ -81,7 +81,7 @@ func (p *Profile) Restrict(s *Shape) (*Profile, error) {
 
 // JoinProfiles returns the profile of the whole shape from those of its pieces.
 func JoinProfiles(whole *Shape, pieces []*Profile) (*Profile, error) {
-	if pieces[0].Shape == whole {
+	if pieces[0].position == nil {
 		return pieces[0], nil
 	}
 	up, down := make([]int, whole.Len()), make([]int, whole.Len())
@@ -120,5 +120,19 @@ func (r *Run) assemble(s *Shape, up, down []int, fill func(w *scratch, k int, sp
 	if err != nil {
 		return nil, err
 	}
-	return p, r.each(s, func(w *scratch, k int) error { return fill(w, k, p.spinnerAt(k, &w.spinner)) })
+	return p, r.each(s, func(w *scratch, k int) error {
+		if err := fill(w, k, p.spinnerAt(k, &w.spinner)); err != nil {
+			return err
+		}
+		return p.checkFinite(k)
+	})
+}
+
+func (p *Piece) checkFinite(k int) error {
+	for _, v := range p.Data[p.start[k]:p.start[k+1]] {
+		if !finite(v) {
+			return Overflow("the result")
+		}
+	}
+	return nil
 }

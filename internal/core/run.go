@@ -51,6 +51,8 @@ type scratch struct {
 	operands [2]spinner // for rules that read some spinners and write another
 	floats   []float64  // temporaries of the node being visited
 	used     int
+	ints     []int
+	usedInts int
 	slab     []float64 // the unused rest of the block that lasting small matrices are cut from
 }
 
@@ -63,6 +65,20 @@ func (w *scratch) temp(rows, cols int) dense.Mat {
 	w.used += n
 	return dense.Wrap(rows, cols, w.floats[w.used-n:w.used:w.used])
 }
+
+// zeroInts returns zeros that last until the next node.
+func (w *scratch) zeroInts(n int) []int {
+	if w.usedInts+n > len(w.ints) {
+		w.ints, w.usedInts = make([]int, 2*(w.usedInts+n)), 0
+	}
+	w.usedInts += n
+	ints := w.ints[w.usedInts-n : w.usedInts : w.usedInts]
+	clear(ints)
+	return ints
+}
+
+// reset frees the temporaries.
+func (w *scratch) reset() { w.used, w.usedInts = 0, 0 }
 
 // lasting returns a zeroed matrix that outlives the visit, without an allocation for each tiny one.
 func (w *scratch) lasting(rows, cols int) dense.Mat {

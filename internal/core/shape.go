@@ -17,6 +17,8 @@ const (
 	Col
 )
 
+func (a Axis) String() string { return [...]string{Row: "rows", Col: "columns"}[a] }
+
 // Axes returns the axes along which op(A) takes its input and gives its output.
 func Axes(op dense.Op) (in, out Axis) {
 	if op == dense.Trans {
@@ -77,6 +79,9 @@ func NewShape(o Outline) (*Shape, error) {
 			at[k+1] = at[k] + size
 		}
 		s.at[axis], s.total[axis] = at, at[n]
+	}
+	if slices.Equal(s.at[Row], s.at[Col]) {
+		s.at[Col] = s.at[Row]
 	}
 	if o.Position != nil {
 		s.allNodes, s.total = o.AllNodes, [2]int{o.AllRows, o.AllCols}

@@ -30,6 +30,17 @@ func (r *Run) Solve(f *Factors, op dense.Op, b dense.Mat) (x dense.Mat, residual
 	return x, residual, nil
 }
 
+// solveOnce undoes the balancing round one substitution. It overwrites b.
+func (r *Run) solveOnce(f *Factors, op dense.Op, b dense.Mat) (dense.Mat, error) {
+	xAxis, bAxis := Axes(op)
+	scaleRows(b, f.scale[bAxis])
+	x, err := r.substitute(f.ulv, op, b)
+	if err == nil {
+		scaleRows(x, f.scale[xAxis])
+	}
+	return x, err
+}
+
 // solvePanel refines x, which starts at zero, until ‖b − op(A)·x‖ ≤ goodBackward·(‖A‖·‖x‖ + ‖b‖) in each column.
 func (r *Run) solvePanel(f *Factors, op dense.Op, b, x dense.Mat) (residual float64, err error) {
 	xAxis, bAxis := Axes(op)
@@ -39,12 +50,10 @@ func (r *Run) solvePanel(f *Factors, op dense.Op, b, x dense.Mat) (residual floa
 	}
 	rest, last := b.Clone(), math.Inf(1)
 	for step := 0; ; step++ {
-		scaleRows(rest, f.scale[bAxis])
-		correction, err := r.substitute(f.ulv, op, rest)
+		correction, err := r.solveOnce(f, op, rest)
 		if err != nil {
 			return 0, err
 		}
-		scaleRows(correction, f.scale[xAxis])
 		dense.AddScaled(x, 1, correction)
 		if err := r.mulPanel(f.a, op, x, rest); err != nil {
 			return 0, err
@@ -69,7 +78,7 @@ func (r *Run) solvePanel(f *Factors, op dense.Op, b, x dense.Mat) (residual floa
 			}
 		}
 		stalled := step == refinements || backward > last/2
-		if backward <= goodBackward || (stalled && backward <= promisedBackward) {
+		if (backward <= goodBackward && step >= f.leastRefinements) || (stalled && backward <= promisedBackward) {
 			return residual, nil
 		}
 		if stalled {

@@ -80,7 +80,7 @@ func (t *Tree) SparseRows(a Sparse) (*SparseRows, error) {
 
 // Restrict returns the share of the whole matrix m that belongs to a piece.
 func (m *SparseRows) Restrict(s *Shape) *SparseRows {
-	if s == m.Shape {
+	if s.position == nil {
 		return m
 	}
 	part := &SparseRows{Shape: s, RowAt: make([]int, 1, s.Count(Row)+1), Subtree: make([]Span, s.Len())}

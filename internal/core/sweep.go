@@ -131,7 +131,7 @@ func (sw sweep) visitAll(ctx context.Context, w *scratch, nodes Span) error {
 			if err := ctx.Err(); err != nil {
 				return err
 			}
-			w.used = 0
+			w.reset()
 			if err := sw.visit(w, k); err != nil {
 				return err
 			}

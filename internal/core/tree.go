@@ -112,23 +112,33 @@ func (t *Tree) layOut(sweepParent, rows, cols []int) error {
 		return err
 	}
 	t.whole = whole
-	for axis, at := range whole.at {
-		if err := fits("indexing the matrix", float64(at[len(at)-1])); err != nil {
-			return err
-		}
-		index, next := make([]int, at[len(at)-1]), 0
-		for _, k := range t.position {
-			for i := at[k]; i < at[k+1]; i++ {
-				index[i] = next
-				next++
-			}
-		}
-		t.index[axis] = index
+	if err := fits("indexing the matrix", float64(whole.total[Row]+whole.total[Col])); err != nil {
+		return err
 	}
-	t.places = sync.OnceValue(func() [2][]int {
-		return [2][]int{inversePermutation(t.index[Row]), inversePermutation(t.index[Col])}
-	})
+	index := t.naturalIndex(whole.at[Row])
+	if whole.extent(Row).equal(whole.extent(Col)) {
+		t.setIndex(index, index)
+	} else {
+		t.setIndex(index, t.naturalIndex(whole.at[Col]))
+	}
 	return nil
+}
+
+// naturalIndex deals out rows or columns to the user's nodes in the order of their numbers.
+func (t *Tree) naturalIndex(at []int) []int {
+	index, next := make([]int, at[len(at)-1]), 0
+	for _, k := range t.position {
+		for i := at[k]; i < at[k+1]; i++ {
+			index[i] = next
+			next++
+		}
+	}
+	return index
+}
+
+func (t *Tree) setIndex(rows, cols []int) {
+	t.index = [2][]int{rows, cols}
+	t.places = sync.OnceValue(func() [2][]int { return [2][]int{inversePermutation(rows), inversePermutation(cols)} })
 }
 
 // Whole returns the shape of the piece that holds every node.

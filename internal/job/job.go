@@ -14,14 +14,30 @@ type Op string
 
 // The operations.
 const (
-	FromDense  Op = "from-dense"
-	FromSparse Op = "from-sparse"
-	Put        Op = "put"
-	Read       Op = "read"
-	Compress   Op = "compress"
-	Mul        Op = "mul"
-	Factor     Op = "factor"
-	Solve      Op = "solve"
+	FromDense     Op = "from-dense"
+	FromSparse    Op = "from-sparse"
+	Put           Op = "put"
+	Read          Op = "read"
+	Compress      Op = "compress"
+	Mul           Op = "mul"
+	Factor        Op = "factor"
+	Solve         Op = "solve"
+	LeastSquares  Op = "least-squares"
+	Sum           Op = "sum"
+	AddSparse     Op = "add-sparse"
+	Transpose     Op = "transpose"
+	Product       Op = "product"
+	Inverse       Op = "inverse"
+	Exp           Op = "exp"
+	Sample        Op = "sample"
+	LogDet        Op = "logdet"
+	ComplexLogDet Op = "complex-logdet"
+	Norm2         Op = "norm2"
+	FrobeniusNorm Op = "frobenius-norm"
+	Cond          Op = "cond"
+	Widen         Op = "widen"
+	Conjugate     Op = "conjugate"
+	ScaleComplex  Op = "scale-complex"
 )
 
 // Request is the part of a job that is the same for every piece.
@@ -29,6 +45,8 @@ type Request struct {
 	Op        Op
 	Transpose dense.Op
 	Accuracy  core.Accuracy
+	// Scalars are a sum's two factors, a complex factor's two parts, or first a ridge or a time.
+	Scalars [2]float64
 	// Positions are the nodes whose numbers Read returns.
 	Positions core.Span
 }
@@ -43,7 +61,14 @@ type Input struct {
 
 // Figures are a job's scalar results, on which all pieces agree.
 type Figures struct {
-	Error, Cond, Residual float64
+	Error, Cond, Residual, Norm float64
+	// A determinant is (SignRe + i·SignIm)·exp(LogDet).
+	LogDet, SignRe, SignIm float64
+}
+
+func (f *Figures) setDeterminant(d core.Determinant, err error) error {
+	f.LogDet, f.SignRe, f.SignIm = d.Log, real(d.Sign), imag(d.Sign)
+	return err
 }
 
 // Output is what a piece returns to the caller.
@@ -63,10 +88,9 @@ type Value struct {
 // Execute runs one piece's part of a job.
 func Execute(r *core.Run, req Request, operands []Value, in Input) (kept Value, out Output, err error) {
 	defer core.Recover(&err)
-	var a Value
-	if len(operands) > 0 {
-		a = operands[0]
-	}
+	var both [2]Value
+	copy(both[:], operands)
+	a, b := both[0], both[1]
 	switch req.Op {
 	case FromDense:
 		kept.Piece, err = r.FromDense(in.Dense, req.Accuracy)
@@ -85,6 +109,38 @@ func Execute(r *core.Run, req Request, operands []Value, in Input) (kept Value, 
 		kept.Factors, err = r.Factor(a.Piece)
 	case Solve:
 		out.Vectors, out.Residual, err = r.Solve(a.Factors, req.Transpose, in.Vectors)
+	case LeastSquares:
+		out.Vectors, out.Residual, out.Cond, err = r.LeastSquares(a.Piece, in.Vectors, req.Scalars[0])
+	case Sum:
+		kept.Piece, err = r.Sum([]core.Term{{Scale: req.Scalars[0], Piece: a.Piece}, {Scale: req.Scalars[1], Piece: b.Piece}}, req.Accuracy)
+	case AddSparse:
+		kept.Piece, err = r.AddSparse(a.Piece, in.Sparse)
+	case Transpose:
+		kept.Piece, err = r.Transpose(a.Piece)
+	case Product:
+		kept.Piece, err = r.Product(a.Piece, b.Piece, req.Accuracy)
+	case Inverse:
+		kept.Piece, err = r.Inverse(a.Piece)
+	case Exp:
+		kept.Piece, err = r.Exp(a.Piece, req.Scalars[0], req.Accuracy)
+	case Sample:
+		out.Vectors, err = r.Sample(a.Piece, in.Sparse)
+	case LogDet:
+		err = out.setDeterminant(r.LogDet(a.Factors))
+	case ComplexLogDet:
+		err = out.setDeterminant(r.ComplexLogDet(a.Factors))
+	case Norm2:
+		out.Norm, err = r.Norm2(a.Piece)
+	case FrobeniusNorm:
+		out.Norm, err = r.FrobeniusNorm(a.Piece)
+	case Cond:
+		out.Cond, err = r.Cond(a.Factors)
+	case Widen:
+		kept.Piece, err = r.Widen(a.Piece)
+	case Conjugate:
+		kept.Piece, err = r.Conjugate(a.Piece)
+	case ScaleComplex:
+		kept.Piece, err = r.ScaleComplex(a.Piece, complex(req.Scalars[0], req.Scalars[1]))
 	default:
 		err = fmt.Errorf("unknown operation %q", req.Op)
 	}

@@ -21,6 +21,8 @@ type Site interface {
 // Placement is a tree's pieces at a site.
 type Placement interface {
 	Pieces() []*core.Shape
+	// Reshaped returns the same cuts, on the same workers, of a tree with the same nodes and other sizes.
+	Reshaped(tree *core.Tree) (Placement, error)
 	// Do runs a call on every piece at once. The handle is nil unless the call leaves a value behind.
 	Do(ctx context.Context, call Call) (Handle, error)
 }
@@ -57,14 +59,16 @@ type Local struct {
 
 // Place implements Site.
 func (l Local) Place(tree *core.Tree) (Placement, error) {
-	p := &localPlacement{whole: tree.Whole()}
-	p.pools.New = func() any { return core.NewPool(l.Threads) }
-	return p, nil
+	return &localPlacement{tree.Whole(), &sync.Pool{New: func() any { return core.NewPool(l.Threads) }}}, nil
 }
 
 type localPlacement struct {
 	whole *core.Shape
-	pools sync.Pool // keeps scratch memory warm from call to call
+	pools *sync.Pool // keeps scratch memory warm from call to call
+}
+
+func (p *localPlacement) Reshaped(tree *core.Tree) (Placement, error) {
+	return &localPlacement{tree.Whole(), p.pools}, nil
 }
 
 type localHandle struct{ value atomic.Pointer[Value] }

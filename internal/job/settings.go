@@ -8,6 +8,8 @@ import (
 // Settings are what the options of package tqs choose.
 type Settings struct {
 	core.Accuracy
+	// Complex says that the matrix is the real form of a complex one.
+	Complex bool
 	// Site is nil for this process.
 	Site     Site
 	Threads  int

@@ -136,3 +136,13 @@ func Must[T any](value T, err error) T {
 	}
 	return value
 }
+
+// Complex returns re + i·im.
+func Complex(re, im mat.Matrix) *mat.CDense {
+	rows, cols := re.Dims()
+	m := mat.NewCDense(rows, cols, nil)
+	for k := range rows * cols {
+		m.Set(k/cols, k%cols, complex(re.At(k/cols, k%cols), im.At(k/cols, k%cols)))
+	}
+	return m
+}

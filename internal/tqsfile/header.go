@@ -26,8 +26,9 @@ const (
 // The flags of the header.
 const (
 	hasNames uint32 = 1 << iota
+	isComplex
 
-	knownFlags = hasNames
+	knownFlags = hasNames | isComplex
 )
 
 // header is the file's first bytes. Its size, magic, version and checksum keep their places in every version.

@@ -3,6 +3,7 @@ package tqsfile
 import (
 	"encoding/binary"
 	"errors"
+	"slices"
 
 	"github.com/tqscluster/tqs-cluster/internal/core"
 )
@@ -13,6 +14,8 @@ type Index struct {
 	Profile *core.Profile
 	// Error is the estimated relative error of the TQS form.
 	Error float64
+	// Complex says that each 2×2 block of the matrix stands for a complex entry.
+	Complex bool
 }
 
 // recordFields is the count of varints for each node: its number, the distance to its
@@ -29,6 +32,9 @@ func (x Index) encode() (header, []byte) {
 		}
 	}
 	h := header{Nodes: uint64(t.Len()), Root: uint64(t.Root()), Numbers: uint64(p.Stored()), Error: x.Error}
+	if x.Complex {
+		h.Flags |= isComplex
+	}
 	for _, name := range t.Names() {
 		h.Flags |= hasNames
 		data = append(binary.AppendUvarint(data, uint64(len(name))), name...)
@@ -100,6 +106,9 @@ func decodeIndex(h header, data []byte) (x Index, err error) {
 	if uint64(x.Profile.Stored()) != h.Numbers {
 		return x, errors.New("its ranks do not match the count of numbers in the header")
 	}
-	x.Error = h.Error
+	x.Error, x.Complex = h.Error, h.Flags&isComplex != 0
+	if odd := func(size int) bool { return size%2 != 0 }; x.Complex && (slices.ContainsFunc(rows, odd) || slices.ContainsFunc(cols, odd)) {
+		return x, errors.New("a node of a complex matrix has an odd size")
+	}
 	return x, nil
 }

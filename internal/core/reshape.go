@@ -1,0 +1,150 @@
+package core
+
+import (
+	"slices"
+
+	"github.com/tqscluster/tqs-cluster/internal/fault"
+)
+
+// extent is how a shape's nodes share out one axis.
+type extent struct {
+	at    []int
+	total int
+}
+
+func (s *Shape) extent(axis Axis) extent { return extent{s.at[axis], s.total[axis]} }
+
+func (e extent) equal(other extent) bool {
+	return e.total == other.total && slices.Equal(e.at, other.at)
+}
+
+func (e extent) plus(other extent) extent {
+	return extent{added(e.at, other.at), e.total + other.total}
+}
+
+// reshaped returns the same piece of the same tree with other sizes.
+func (s *Shape) reshaped(rows, cols extent) *Shape {
+	if rows.equal(s.extent(Row)) && cols.equal(s.extent(Col)) {
+		return s
+	}
+	return &Shape{
+		position: s.position, parent: s.parent, childAt: s.childAt, children: s.children, ghost: s.ghost, spans: s.spans,
+		allNodes: s.allNodes, at: [2][]int{rows.at, cols.at}, total: [2]int{rows.total, cols.total},
+	}
+}
+
+func (s *Shape) transposed() *Shape { return s.reshaped(s.extent(Col), s.extent(Row)) }
+
+// Layout is how a tree's nodes share out one axis of a matrix.
+type Layout struct {
+	extent
+	index []int // place in sweep order → user's row or column
+}
+
+// Layout returns that of the tree's rows or columns.
+func (t *Tree) Layout(axis Axis) Layout { return Layout{t.whole.extent(axis), t.index[axis]} }
+
+// Equal reports whether two layouts give each node the same rows or columns.
+func (l Layout) Equal(other Layout) bool {
+	return l.equal(other.extent) && slices.Equal(l.index, other.index)
+}
+
+// Doubled returns the tree of a complex matrix's real form, where 2i and 2i+1 are the parts of index i.
+func (t *Tree) Doubled() *Tree {
+	double := func(l Layout) Layout {
+		index := make([]int, 0, 2*l.total)
+		for _, i := range l.index {
+			index = append(index, 2*i, 2*i+1)
+		}
+		return Layout{l.plus(l.extent), index}
+	}
+	return t.With(double(t.Layout(Row)), double(t.Layout(Col)))
+}
+
+// Halved is the reverse of Doubled.
+func (t *Tree) Halved() *Tree {
+	halve := func(l Layout) Layout {
+		half := Layout{extent{make([]int, len(l.at)), l.total / 2}, make([]int, l.total/2)}
+		for k, at := range l.at {
+			half.at[k] = at / 2
+		}
+		for i := range half.index {
+			half.index[i] = l.index[2*i] / 2
+		}
+		return half
+	}
+	return t.With(halve(t.Layout(Row)), halve(t.Layout(Col)))
+}
+
+// Spread returns a layout of count indices, in the order of the user's nodes and in proportion to their sizes along axis.
+func (t *Tree) Spread(count int, axis Axis) (Layout, error) {
+	if err := fits("indexing the matrix", float64(count)); err != nil {
+		return Layout{}, err
+	}
+	at, passed, dealt := make([]int, t.Len()+1), 0, 0
+	for node, k := range t.position {
+		passed += t.whole.Size(axis, k)
+		end := int(float64(count) * float64(passed) / float64(max(t.whole.total[axis], 1)))
+		if node == t.Len()-1 {
+			end = count
+		}
+		at[k+1], dealt = end-dealt, end
+	}
+	for k := range t.Len() {
+		at[k+1] += at[k]
+	}
+	return Layout{extent{at, count}, t.naturalIndex(at)}, nil
+}
+
+// With returns the same tree with other layouts, which must come from trees of the same nodes.
+func (t *Tree) With(rows, cols Layout) *Tree {
+	if rows.Equal(t.Layout(Row)) && cols.Equal(t.Layout(Col)) {
+		return t
+	}
+	other := *t
+	other.whole = t.whole.reshaped(rows.extent, cols.extent)
+	other.setIndex(rows.index, cols.index)
+	return &other
+}
+
+// Transposed returns the tree of the transpose.
+func (t *Tree) Transposed() *Tree { return t.With(t.Layout(Col), t.Layout(Row)) }
+
+// CheckSameNodes returns an error unless u has t's nodes and edges.
+func (t *Tree) CheckSameNodes(u *Tree) error {
+	switch {
+	case t.Len() != u.Len():
+		return fault.Inputf("the matrices are on different trees, of %d and %d nodes", t.Len(), u.Len())
+	case !slices.Equal(t.node, u.node) || !slices.Equal(t.whole.parent, u.whole.parent):
+		return fault.Inputf("the matrices are on different trees, though each has %d nodes", t.Len())
+	case t.names != nil && u.names != nil && !slices.Equal(t.names, u.names):
+		return fault.Inputf("the matrices are on trees whose nodes have different names")
+	}
+	return nil
+}
+
+// CheckSameLayout returns an error unless each node of t owns along one axis what u's owns along another.
+func (t *Tree) CheckSameLayout(axis Axis, u *Tree, uAxis Axis) error {
+	for node, k := range t.position {
+		if mine, theirs := t.Index(axis, k), u.Index(uAxis, k); !slices.Equal(mine, theirs) {
+			return fault.Inputf("the matrices are partitioned differently: node %q owns %d %s of the first and %d other %s of the second",
+				t.Name(node), len(mine), axis, len(theirs), uAxis)
+		}
+	}
+	return nil
+}
+
+// Sign returns the sign of the determinant's change from sweep order to the user's.
+func (t *Tree) Sign() float64 {
+	sign := 1.0
+	for _, index := range t.index {
+		seen := make([]bool, len(index))
+		for start := range index {
+			// A cycle of length n is n − 1 swaps.
+			for i := index[start]; !seen[start] && i != start; i = index[i] {
+				seen[i], sign = true, -sign
+			}
+		}
+	}
+	return sign
+}

@@ -1,0 +1,167 @@
+package tqs
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/tqscluster/tqs-cluster/internal/core"
+	"github.com/tqscluster/tqs-cluster/internal/fault"
+	"github.com/tqscluster/tqs-cluster/internal/job"
+)
+
+// derive runs a job on a and perhaps another operand, whose result lives on tree.
+func (a *Matrix) derive(ctx context.Context, req job.Request, tree *core.Tree, options []Option, other ...*Matrix) (*Matrix, error) {
+	settings, err := newSettings(withComplex(options, a.home.settings.Complex))
+	if err != nil {
+		return nil, err
+	}
+	req.Accuracy = settings.Accuracy
+	if err := checkFinite("a scalar", req.Scalars[:]...); err != nil {
+		return nil, err
+	}
+	operands := []job.Handle{a.handle}
+	for _, b := range other {
+		beside, err := a.home.bring(ctx, b)
+		if err != nil {
+			return nil, err
+		}
+		if beside != b {
+			defer beside.discard()
+		}
+		operands = append(operands, beside.handle)
+	}
+	h, err := a.home.reshaped(tree)
+	if err != nil {
+		return nil, err
+	}
+	return h.matrix(ctx, req, nil, operands...)
+}
+
+// bring returns b, or a copy of it, with its pieces where h's are.
+func (h *home) bring(ctx context.Context, b *Matrix) (*Matrix, error) {
+	sameNodes := func(s, t *core.Shape) bool { return slices.Equal(s.Spans(), t.Spans()) }
+	if h.settings.Site == b.home.settings.Site && slices.EqualFunc(h.placement.Pieces(), b.home.placement.Pieces(), sameNodes) {
+		return b, nil
+	}
+	there, err := h.reshaped(b.home.tree)
+	if err != nil {
+		return nil, err
+	}
+	return b.copyTo(ctx, there)
+}
+
+// conform checks that b is on a's tree, and that for each pair of axes, a's and b's, the nodes own the same indices.
+func (a *Matrix) conform(b *Matrix, verb string, pairs ...[2]core.Axis) error {
+	if b == nil {
+		return fault.Inputf("the second matrix is nil")
+	}
+	t, u := a.home.userTree(), b.home.userTree()
+	for _, pair := range pairs {
+		if t.Whole().Count(pair[0]) != u.Whole().Count(pair[1]) {
+			aRows, aCols := t.Dims()
+			bRows, bCols := u.Dims()
+			return fault.Inputf("a %d×%d and a %d×%d matrix cannot be %s: the first's %s must be as many as the second's %s",
+				aRows, aCols, bRows, bCols, verb, pair[0], pair[1])
+		}
+	}
+	err := t.CheckSameNodes(u)
+	for _, pair := range pairs {
+		if err == nil {
+			err = t.CheckSameLayout(pair[0], u, pair[1])
+		}
+	}
+	if err != nil {
+		return fmt.Errorf("%w; %w", err, ErrMismatch)
+	}
+	return nil
+}
+
+func checkFinite(what string, values ...float64) error {
+	for _, v := range values {
+		if math.IsNaN(v) || math.IsInf(v, 0) {
+			return fault.Inputf("%s is %v; it must be a finite number", what, v)
+		}
+	}
+	return nil
+}
+
+// Compress returns A with the least ranks that the tolerance allows.
+func (a *Matrix) Compress(ctx context.Context, options ...Option) (*Matrix, error) {
+	return a.derive(ctx, job.Request{Op: job.Compress}, a.home.tree, options)
+}
+
+// Add returns alpha·A + beta·B, compressed. B must be on A's tree; see [Tree.Fit].
+// Here and in [Matrix.Product], the result lives where A does.
+func (a *Matrix) Add(ctx context.Context, alpha, beta float64, b *Matrix, options ...Option) (*Matrix, error) {
+	if err := a.conform(b, "added", [2]core.Axis{core.Row, core.Row}, [2]core.Axis{core.Col, core.Col}); err != nil {
+		return nil, err
+	}
+	return a.derive(ctx, job.Request{Op: job.Sum, Scalars: [2]float64{alpha, beta}}, a.home.tree, options, b)
+}
+
+// Product returns A·B, compressed. Each node must own the same columns of A as rows of B; see [Tree.Fit] and [Tree.T].
+func (a *Matrix) Product(ctx context.Context, b *Matrix, options ...Option) (*Matrix, error) {
+	if err := a.conform(b, "multiplied", [2]core.Axis{core.Col, core.Row}); err != nil {
+		return nil, err
+	}
+	t := a.home.tree
+	return a.derive(ctx, job.Request{Op: job.Product}, t.With(t.Layout(core.Row), b.home.tree.Layout(core.Col)), options, b)
+}
+
+// Transpose returns Aᵀ, exactly.
+func (a *Matrix) Transpose(ctx context.Context) (*Matrix, error) {
+	return a.derive(ctx, job.Request{Op: job.Transpose}, a.home.tree.Transposed(), nil)
+}
+
+// Inverse returns A⁻¹, checked against solves. If A's ranks are minimal and each node owns as many rows
+// as columns, the inverse has the same ranks. It fails on the same matrices as [Matrix.Factor].
+func (a *Matrix) Inverse(ctx context.Context) (*Matrix, error) {
+	if err := checkSquare(a.home.userTree(), "has an inverse"); err != nil {
+		return nil, err
+	}
+	return a.derive(ctx, job.Request{Op: job.Inverse}, a.home.tree.Transposed(), nil)
+}
+
+// Exp returns the matrix exponential e^(t·A). Its cost grows with the logarithm of ‖t·A‖, and its rounding
+// error in proportion to it. Without [Tol] it aims for [DefaultTol], and accepts up to 1e-6.
+func (a *Matrix) Exp(ctx context.Context, t float64, options ...Option) (*Matrix, error) {
+	if err := checkSquare(a.home.userTree(), "has an exponential"); err != nil {
+		return nil, err
+	}
+	tree := a.home.tree
+	rows, cols := tree.Layout(core.Row), tree.Layout(core.Col)
+	if rows.Equal(cols) {
+		return a.derive(ctx, job.Request{Op: job.Exp, Scalars: [2]float64{t}}, tree, options)
+	}
+	// Powers need the columns shared out as the rows are.
+	aligned, err := a.withColumns(ctx, rows)
+	if err != nil {
+		return nil, err
+	}
+	defer aligned.discard()
+	exp, err := aligned.Exp(ctx, t, options...)
+	if err != nil {
+		return nil, err
+	}
+	defer exp.discard()
+	return exp.withColumns(ctx, cols)
+}
+
+// withColumns returns the same matrix with its columns shared out another way, as its product with an identity.
+func (a *Matrix) withColumns(ctx context.Context, cols core.Layout) (*Matrix, error) {
+	t := a.home.tree
+	h, err := a.home.reshaped(t.With(t.Layout(core.Col), cols))
+	if err != nil {
+		return nil, err
+	}
+	_, n := t.Dims()
+	identity, err := h.sparseMatrix(ctx, job.FromSparse, diagonal{n, n, func(int) float64 { return 1 }})
+	if err != nil {
+		return nil, err
+	}
+	defer identity.discard()
+	// A tolerance below rounding that the user did not choose drops only the noise.
+	return a.Product(ctx, identity, option(func(s *job.Settings) { s.Tol = 1e-17 }))
+}

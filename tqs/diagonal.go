@@ -1,0 +1,97 @@
+package tqs
+
+import (
+	"context"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/tqscluster/tqs-cluster/internal/core"
+	"github.com/tqscluster/tqs-cluster/internal/dense"
+	"github.com/tqscluster/tqs-cluster/internal/fault"
+	"github.com/tqscluster/tqs-cluster/internal/job"
+)
+
+// diagonal is a Sparse with entries on its diagonal alone.
+type diagonal struct {
+	rows, cols int
+	entry      func(i int) float64
+}
+
+func (d diagonal) Dims() (rows, cols int) { return d.rows, d.cols }
+
+func (d diagonal) DoNonZero(visit func(i, j int, v float64)) {
+	for i := range min(d.rows, d.cols) {
+		visit(i, i, d.entry(i))
+	}
+}
+
+// Shift returns A + by·I, exactly. Where row i and column i belong to one node, as on
+// the usual trees, only the diagonal blocks change and the ranks stay.
+func (a *Matrix) Shift(ctx context.Context, by float64) (*Matrix, error) {
+	return a.ShiftDiag(ctx, slices.Repeat([]float64{by}, min(a.Dims())))
+}
+
+// ShiftDiag is [Matrix.Shift] with a number for each diagonal entry.
+func (a *Matrix) ShiftDiag(ctx context.Context, by []float64) (*Matrix, error) {
+	rows, cols := a.Dims()
+	return a.shift(ctx, len(by), diagonal{rows, cols, func(i int) float64 { return by[i] }})
+}
+
+func (a *Matrix) shift(ctx context.Context, count int, by Sparse) (*Matrix, error) {
+	if want := min(a.Tree().Dims()); count != want {
+		return nil, fault.Inputf("the shift has %d entries but the diagonal has %d; give one for each", count, want)
+	}
+	var err error
+	by.DoNonZero(func(_, _ int, v float64) {
+		if err == nil {
+			err = checkFinite("an entry of the shift", v)
+		}
+	})
+	if err != nil {
+		return nil, err
+	}
+	return a.home.sparseMatrix(ctx, job.AddSparse, by, a.handle)
+}
+
+// Diag returns the diagonal. Of an inverse, that is the variances or the effective resistances, in linear time.
+func (a *Matrix) Diag(ctx context.Context) ([]float64, error) {
+	rows, cols := a.Dims()
+	entries, err := a.sample(ctx, diagonal{rows, cols, func(int) float64 { return 1 }})
+	if err != nil {
+		return nil, err
+	}
+	return entries[:min(rows, cols)], nil
+}
+
+// sample returns, for each row, the sum of A's entries weighted by a pattern's.
+func (a *Matrix) sample(ctx context.Context, pattern Sparse) ([]float64, error) {
+	input, err := a.home.sparseInputs(pattern)
+	if err != nil {
+		return nil, err
+	}
+	res, err := a.home.do(ctx, job.Request{Op: job.Sample}, input, a.handle)
+	if err != nil {
+		return nil, err
+	}
+	rows, _ := a.Dims()
+	sums := dense.New(rows, 1)
+	return sums.Data, a.home.collect(sums, core.Row, res)
+}
+
+// Trace returns the sum of the diagonal.
+func (a *Matrix) Trace(ctx context.Context) (float64, error) {
+	entries, err := a.Diag(ctx)
+	if err != nil {
+		return 0, err
+	}
+	return trace(entries)
+}
+
+func trace(entries []float64) (float64, error) {
+	sum := floats.SumCompensated(entries)
+	if checkFinite("", sum) != nil {
+		return 0, core.Overflow("the trace")
+	}
+	return sum, nil
+}

@@ -1,0 +1,35 @@
+package tqs
+
+import (
+	"context"
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/tqscluster/tqs-cluster/internal/core"
+	"github.com/tqscluster/tqs-cluster/internal/dense"
+	"github.com/tqscluster/tqs-cluster/internal/fault"
+	"github.com/tqscluster/tqs-cluster/internal/job"
+)
+
+// LeastSquares returns the X that minimises ‖A·X − B‖² + ridge·‖X‖²; for a wide A and no ridge, the
+// shortest X with A·X = B. A matrix without full rank needs a ridge, or gets a [SingularError].
+// Each call factors anew, so pass all right-hand sides at once.
+func (a *Matrix) LeastSquares(ctx context.Context, b mat.Matrix, ridge float64) (Solution, error) {
+	vectors, err := view(b)
+	if err != nil {
+		return Solution{}, err
+	}
+	x, figures, err := a.leastSquares(ctx, vectors, ridge)
+	if err != nil {
+		return Solution{}, err
+	}
+	return Solution{toGonum(x), figures.Residual, figures.Cond}, nil
+}
+
+func (a *Matrix) leastSquares(ctx context.Context, b dense.Mat, ridge float64) (dense.Mat, job.Figures, error) {
+	if !(ridge >= 0) || math.IsInf(ridge, 0) {
+		return dense.Mat{}, job.Figures{}, fault.Inputf("the ridge is %v; it must be a finite number, 0 or more", ridge)
+	}
+	return a.home.apply(ctx, job.Request{Op: job.LeastSquares, Scalars: [2]float64{ridge}}, a.handle, core.Row, core.Col, b)
+}
