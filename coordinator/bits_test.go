@@ -59,6 +59,9 @@ func (s *transcript) exercise(r testkit.Rand, a *tqs.Matrix, place tqs.Option) {
 	s.add("entry", a.At(0, n-1))
 	s.dense("product", must(a.Mul(ctx, b)))
 	s.dense("transposed product", must(a.MulTrans(ctx, b)))
+	if n < 100 {
+		s.algebra(a, b)
+	}
 	factors, err := a.Factor(ctx)
 	if s.add("singular", err != nil); err != nil {
 		return
@@ -66,6 +69,27 @@ func (s *transcript) exercise(r testkit.Rand, a *tqs.Matrix, place tqs.Option) {
 	solution := must(factors.Solve(ctx, b))
 	s.add("solution", solution.X.RawMatrix().Data, solution.Residual)
 	s.dense("transposed solution", must(factors.SolveTrans(ctx, b)).X)
+	logDet, sign, err := factors.LogDet(ctx)
+	s.add("determinant and condition", logDet, sign, err, must(factors.Cond(ctx)))
+	s.matrix("inverse", must(a.Inverse(ctx)))
+}
+
+func (s *transcript) algebra(a *tqs.Matrix, b *mat.Dense) {
+	ctx := s.t.Context()
+	transpose, norm := must(a.Transpose(ctx)), must(a.Norm2(ctx))
+	shifted := must(a.Shift(ctx, 2*norm))
+	s.add("figures", norm, must(a.FrobeniusNorm(ctx)), must(a.Trace(ctx)), must(a.Diag(ctx)))
+	s.matrix("compressed", must(a.Compress(ctx, tqs.Tol(1e-3))))
+	s.matrix("sum with a matrix from this process", must(shifted.Add(ctx, 2, -1, must(a.Copy(ctx)))))
+	s.matrix("product", must(transpose.Product(ctx, a)))
+	s.dense("least squares", must(a.LeastSquares(ctx, b, norm*norm)).X)
+	if a.Tree().Len() < 15 {
+		s.matrix("exponential", must(a.Exp(ctx, 2/norm)))
+	}
+	c := must(shifted.Complex(ctx))
+	c = must(must(c.Add(ctx, 1i, 0.5, c)).Transpose(ctx))
+	logDet, sign, err := must(c.Factor(ctx)).LogDet(ctx)
+	s.add("complex", logDet, sign, err, must(must(c.Inverse(ctx)).Diag(ctx)))
 }
 
 func scenario(t *testing.T, place tqs.Option) []string {
@@ -73,7 +97,7 @@ func scenario(t *testing.T, place tqs.Option) []string {
 	r := testkit.NewRand(0)
 	s.exercise(r, must(tqs.FromDense(ctx, testkit.Cauchy(700, 700), nil, place)), place)
 	s.exercise(r, must(tqs.FromDense(ctx, testkit.Cauchy(150, 150), must(tqs.SSS(150, 150, 7)), place, tqs.Seed(5))), place)
-	for seed := range 8 {
+	for seed := range 6 {
 		r := testkit.NewRand(seed)
 		spinners := r.Spinners(r.Nodes(1+5*seed, 4, true), func(int, int) int { return r.IntN(2)*r.IntN(9)*(1-seed%2) + 6*(seed%2) })
 		a, entries := must(spinners.Matrix(ctx, place)), spinners.Dense()

@@ -80,10 +80,12 @@ func newCDense(rows, cols int, entry func(i, j int) complex128) *mat.CDense {
 	return m
 }
 
-// conjugateRows negates the imaginary parts of what splitRows gave.
+// conjugateRows negates the imaginary parts of what splitRows gave, without making any −0.
 func conjugateRows(parts dense.Mat) {
 	for i := 1; i < parts.Rows; i += 2 {
-		parts.RowView(i, 1).Scale(-1)
+		for j, v := range parts.Row(i) {
+			parts.Set(i, j, 0-v)
+		}
 	}
 }
 

@@ -1,13 +1,15 @@
 package main
 
-import "github.com/spf13/cobra"
+import (
+	"github.com/spf13/cobra"
 
-func denseCommand() *cobra.Command {
-	r := newRun(&cobra.Command{
-		Use:     "dense A [-o FILE]",
-		Short:   "Write out every entry of a matrix",
-		Example: `  tqs-coord dense A.tqs -o A.npy`,
-	}, func(r *run, operands []string) error {
+	"github.com/tqscluster/tqs-cluster/internal/format"
+	"github.com/tqscluster/tqs-cluster/tqs"
+)
+
+// arrayCommand makes c write an array that it takes from one matrix.
+func arrayCommand(c *cobra.Command, take func(r *run, a matrix) (*format.Array, error)) *cobra.Command {
+	r := newRun(c, func(r *run, operands []string) error {
 		if err := r.checkArrayOutput(); err != nil {
 			return err
 		}
@@ -15,13 +17,45 @@ func denseCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		stop := stopwatch(&r.report.Seconds.Apply)
-		all, err := a.Dense(r.ctx)
-		if stop(); err != nil {
-			return about(operands[0], err)
-		}
-		return r.writeArray(r.report.Rows, r.report.Cols, all, false)
+		return r.writeResult(operands[0], func() (*format.Array, error) { return take(r, a) })
 	})
 	r.addArrayOutput()
 	return r.addSharedFlags()
+}
+
+func denseCommand() *cobra.Command {
+	return arrayCommand(&cobra.Command{
+		Use:     "dense A [-o FILE]",
+		Short:   "Write out every entry of a matrix",
+		Example: `  tqs-coord dense A.tqs -o A.npy`,
+	}, func(r *run, a matrix) (*format.Array, error) {
+		rows, cols := a.Dims()
+		if a, ok := a.(*tqs.CMatrix); ok {
+			all, err := a.Dense(r.ctx)
+			if err != nil {
+				return nil, err
+			}
+			return complexArray(rows, cols, false, all.RawCMatrix().Data), nil
+		}
+		all, err := a.(*tqs.Matrix).Dense(r.ctx)
+		if err != nil {
+			return nil, err
+		}
+		return &format.Array{Rows: rows, Cols: cols, Dense: all.RawMatrix().Data}, nil
+	})
+}
+
+func diagCommand() *cobra.Command {
+	return arrayCommand(&cobra.Command{
+		Use:     "diag A [-o FILE]",
+		Short:   "Write out the diagonal of a matrix",
+		Example: `  tqs-coord diag inverse.tqs -o variances.csv`,
+	}, func(r *run, a matrix) (*format.Array, error) {
+		if a, ok := a.(*tqs.CMatrix); ok {
+			entries, err := a.Diag(r.ctx)
+			return complexArray(len(entries), 1, true, entries), err
+		}
+		entries, err := a.(*tqs.Matrix).Diag(r.ctx)
+		return &format.Array{Rows: len(entries), Cols: 1, Vector: true, Dense: entries}, err
+	})
 }

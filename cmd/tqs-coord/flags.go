@@ -20,7 +20,7 @@ type placeFlags struct {
 
 func (f *placeFlags) addTo(c *cobra.Command) {
 	flags := c.Flags()
-	flags.StringSliceVar(&f.join, "join", nil, "run on the cluster of the workers at `HOST:PORT,…`")
+	flags.StringSliceVar(&f.join, "join", nil, "run on the cluster of the workers at `HOST:PORT,...`")
 	flags.IntVar(&f.workers, "workers", 0, "run on `N` workers: embedded in this process, or with --join, waited for")
 	flags.DurationVar(&f.wait, "wait", coordinator.DefaultWait, "how long --join waits for workers")
 	flags.IntVar(&f.threads, "threads", 0, "cores for each worker (default all)")
@@ -48,7 +48,7 @@ type buildFlags struct {
 
 func (f *buildFlags) addTo(c *cobra.Command) {
 	flags := c.Flags()
-	flags.StringVar(&f.tree, "tree", "auto", "auto, hss, sss or a tree `FILE`; auto is the matrix's graph if sparse, else hss")
+	flags.StringVar(&f.tree, "tree", "auto", "auto, hss, sss, a tree `FILE`, or a .tqs whose tree to use; auto is the matrix's graph if sparse, else hss")
 	flags.IntVar(&f.leaf, "leaf", tqs.DefaultLeaf, "most rows of a node of an hss or sss tree")
 	flags.Float64Var(&f.tol, "tol", tqs.DefaultTol, "largest error, relative to the matrix's 2-norm; sparse input is exact")
 	flags.IntVar(&f.maxRank, "max-rank", 0, "fail rather than use a rank above `R`")

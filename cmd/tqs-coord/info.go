@@ -8,7 +8,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/tqscluster/tqs-cluster/internal/format"
-	"github.com/tqscluster/tqs-cluster/tqs"
 )
 
 type edgeRank struct {
@@ -37,7 +36,7 @@ func infoCommand() *cobra.Command {
 	return r.addSharedFlags()
 }
 
-func namedRanks(a *tqs.Matrix) []edgeRank {
+func namedRanks(a matrix) []edgeRank {
 	tree := a.Tree()
 	ranks := make([]edgeRank, 0, 2*tree.Len())
 	for edge := range a.Ranks() {

@@ -24,6 +24,11 @@ reached; 1 anything else. A command that fails writes no file.`,
   tqs-coord build A.npy -o A.tqs --tol 1e-8
   tqs-coord mul A.tqs X.npy -o Y.npy --join 127.0.0.1:7946`,
 	}
-	root.AddCommand(buildCommand(), mulCommand(), solveCommand(), denseCommand(), infoCommand(), statusCommand())
+	root.AddCommand(
+		buildCommand(), mulCommand(), solveCommand(), lstsqCommand(),
+		addCommand(), shiftCommand(), invCommand(), transposeCommand(), compressCommand(), expmCommand(),
+		logdetCommand(), traceCommand(), normCommand(), condCommand(), diagCommand(), denseCommand(),
+		infoCommand(), statusCommand(),
+	)
 	return root
 }

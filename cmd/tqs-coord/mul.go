@@ -1,21 +1,61 @@
 package main
 
-import "github.com/spf13/cobra"
+import (
+	"context"
+
+	"github.com/spf13/cobra"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/tqscluster/tqs-cluster/internal/format"
+	"github.com/tqscluster/tqs-cluster/tqs"
+)
+
+// orientation says whether a command works with A, its transpose or its conjugate transpose.
+type orientation struct{ transpose, adjoint bool }
+
+func (o *orientation) addTo(c *cobra.Command) {
+	c.Flags().BoolVar(&o.transpose, "transpose", false, "use the transpose of A, with no conjugation")
+	c.Flags().BoolVar(&o.adjoint, "adjoint", false, "use the conjugate transpose of A")
+	c.MarkFlagsMutuallyExclusive("transpose", "adjoint")
+}
+
+func (o orientation) turned() bool { return o.transpose || o.adjoint }
+
+// oriented picks one of three ways to do a thing.
+func oriented[Way any](o orientation, plain, transposed, adjoint Way) Way {
+	switch {
+	case o.transpose:
+		return transposed
+	case o.adjoint:
+		return adjoint
+	default:
+		return plain
+	}
+}
 
 func mulCommand() *cobra.Command {
-	var transpose bool
+	var o orientation
 	r := newRun(&cobra.Command{
 		Use:   "mul A X [-o Y]",
-		Short: "Multiply a matrix by one or many vectors",
+		Short: "Multiply a matrix by vectors, or by another TQS matrix",
+		Long: `Multiply a matrix by vectors, or by another TQS matrix.
+
+If X or Y is a .tqs file, the product is formed in TQS form and compressed to --tol.`,
 		Example: `  tqs-coord mul A.tqs x.csv
-  tqs-coord mul A.tqs X.npy -o Y.npy --transpose`,
-	}, func(r *run, operands []string) error { return r.mul(operands[0], operands[1], transpose) })
+  tqs-coord mul A.tqs X.npy -o Y.npy --transpose
+  tqs-coord mul A.tqs B.tqs -o C.tqs`,
+	}, func(r *run, operands []string) error {
+		if isTQS(operands[1]) || hasTQSExtension(r.output) {
+			return r.product(operands, o)
+		}
+		return r.mul(operands[0], operands[1], o)
+	})
 	r.addArrayOutput()
-	r.command.Flags().BoolVar(&transpose, "transpose", false, "multiply by the transpose of A")
+	o.addTo(r.command)
 	return r.addSharedFlags()
 }
 
-func (r *run) mul(aPath, xPath string, transpose bool) error {
+func (r *run) mul(aPath, xPath string, o orientation) error {
 	if err := r.checkArrayOutput(); err != nil {
 		return err
 	}
@@ -23,8 +63,10 @@ func (r *run) mul(aPath, xPath string, transpose bool) error {
 	if err != nil {
 		return err
 	}
+	var outRows int
 	a, err := r.matrix(aPath, func(rows, cols int) error {
-		if transpose {
+		if outRows = rows; o.turned() {
+			outRows = cols
 			return x.mustHave(rows, "rows", aPath)
 		}
 		return x.mustHave(cols, "columns", aPath)
@@ -32,14 +74,32 @@ func (r *run) mul(aPath, xPath string, transpose bool) error {
 	if err != nil {
 		return err
 	}
-	multiply, rows := a.Mul, r.report.Rows
-	if transpose {
-		multiply, rows = a.MulTrans, r.report.Cols
+	return r.writeResult(aPath, func() (*format.Array, error) {
+		if a, ok := a.(*tqs.CMatrix); ok {
+			return x.throughComplex(outRows, func(x mat.CMatrix) (*mat.CDense, error) {
+				return oriented(o, a.Mul, a.MulTrans, a.MulConjTrans)(r.ctx, x)
+			})
+		}
+		a := a.(*tqs.Matrix)
+		return x.throughReal(outRows, func(x mat.Matrix) (*mat.Dense, error) {
+			return oriented(o, a.Mul, a.MulTrans, a.MulTrans)(r.ctx, x)
+		})
+	})
+}
+
+func (r *run) product(paths []string, o orientation) error {
+	return r.combine(paths, false, o,
+		func(a, b *tqs.Matrix) (*tqs.Matrix, error) { return a.Product(r.ctx, b, r.accuracy()...) },
+		func(a, b *tqs.CMatrix) (*tqs.CMatrix, error) { return a.Product(r.ctx, b, r.accuracy()...) })
+}
+
+// turn returns A, or forms its transpose or conjugate transpose.
+func (o orientation) turn(ctx context.Context, a matrix) (matrix, error) {
+	if !o.turned() {
+		return a, nil
 	}
-	stop := stopwatch(&r.report.Seconds.Apply)
-	y, err := multiply(r.ctx, entriesOf(x.Array))
-	if stop(); err != nil {
-		return err
+	if a, ok := a.(*tqs.CMatrix); ok {
+		return oriented(o, nil, a.Transpose, a.ConjTranspose)(ctx)
 	}
-	return r.writeArray(rows, x.Cols, y, x.Vector)
+	return a.(*tqs.Matrix).Transpose(ctx)
 }

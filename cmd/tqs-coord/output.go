@@ -5,12 +5,9 @@ import (
 	"io"
 	"path/filepath"
 
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/tqscluster/tqs-cluster/internal/atomicfile"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
 	"github.com/tqscluster/tqs-cluster/internal/format"
-	"github.com/tqscluster/tqs-cluster/tqs"
 )
 
 func (r *run) addArrayOutput() {
@@ -39,9 +36,13 @@ func (r *run) checkMatrixOutput() error {
 	return atomicfile.Check(r.output)
 }
 
-// writeArray takes the size apart from the values, since gonum forgets that of an empty matrix.
-func (r *run) writeArray(rows, cols int, values *mat.Dense, vector bool) error {
-	a := &format.Array{Rows: rows, Cols: cols, Vector: vector, Dense: values.RawMatrix().Data}
+// writeResult computes an array from the matrix in a file, and writes or prints it.
+func (r *run) writeResult(matrixPath string, compute func() (*format.Array, error)) error {
+	stop := stopwatch(&r.report.Seconds.Apply)
+	a, err := compute()
+	if stop(); err != nil {
+		return about(matrixPath, err)
+	}
 	switch {
 	case r.output != "":
 		r.bar.show("write "+filepath.Base(r.output), 0, -1)
@@ -55,29 +56,29 @@ func (r *run) writeArray(rows, cols int, values *mat.Dense, vector bool) error {
 	}
 }
 
-func (r *run) writeMatrix(a *tqs.Matrix) error {
+func (r *run) writeMatrix(a matrix) error {
 	r.bar.show("write "+filepath.Base(r.output), 0, -1)
 	r.report.Output = r.output
 	r.report.describeMatrix(a)
+	if e := a.RelativeError(); e > max(fewDigits, 10*r.build.tol) && len(r.report.Notes) == 0 {
+		r.report.warn("the result's relative error is about %.1e, from its operands' errors or their rounding", e)
+	}
 	return a.Save(r.ctx, r.output)
 }
 
 // print leaves standard output to the data when there is any, so that it can be piped.
 func (r *run) print() error {
 	out := r.command.OutOrStdout()
+	defer r.report.printNotes(r.command.ErrOrStderr())
 	if r.json {
 		return json.NewEncoder(out).Encode(r.report)
 	}
 	if r.report.data != nil {
-		if err := r.report.data(out); err != nil {
+		if err := r.report.data(out); err != nil || r.bar == nil {
 			return err
 		}
-		if out = r.command.ErrOrStderr(); r.bar == nil {
-			r.report.printNotes(out)
-			return nil
-		}
+		out = r.command.ErrOrStderr()
 	}
 	r.report.printTable(out)
-	r.report.printNotes(r.command.ErrOrStderr())
 	return nil
 }

@@ -16,19 +16,27 @@ import (
 
 // report is what a command says of its work. Scripts depend on the keys.
 type report struct {
-	Rows     int      `json:"rows"`
-	Cols     int      `json:"cols"`
-	Nodes    int      `json:"nodes"`
-	MaxRank  int      `json:"max_rank"`
-	Stored   int      `json:"stored"`
-	Error    float64  `json:"error"`
-	Residual *float64 `json:"residual,omitempty"`
+	Rows      int      `json:"rows"`
+	Cols      int      `json:"cols"`
+	Nodes     int      `json:"nodes"`
+	MaxRank   int      `json:"max_rank"`
+	Stored    int      `json:"stored"`
+	Error     float64  `json:"error"`
+	Residual  *float64 `json:"residual,omitempty"`
+	Cond      *float64 `json:"cond,omitempty"`
+	LogDet    *number  `json:"logdet,omitempty"`
+	Sign      *number  `json:"sign,omitempty"`
+	Trace     *number  `json:"trace,omitempty"`
+	Frobenius *number  `json:"frobenius,omitempty"`
+	Norm2     *float64 `json:"norm2,omitempty"`
+	Complex   bool     `json:"complex,omitempty"`
 	*clusterReport
-	Seconds seconds         `json:"seconds"`
-	Output  string          `json:"output,omitempty"`
-	Notes   []string        `json:"notes,omitempty"`
-	Ranks   []edgeRank      `json:"ranks,omitzero"`
-	Result  json.RawMessage `json:"result,omitempty"`
+	Seconds  seconds         `json:"seconds"`
+	Output   string          `json:"output,omitempty"`
+	Notes    []string        `json:"notes,omitempty"`
+	Warnings []string        `json:"warnings,omitempty"`
+	Ranks    []edgeRank      `json:"ranks,omitzero"`
+	Result   json.RawMessage `json:"result,omitempty"`
 
 	// data prints what belongs on standard output in place of the report.
 	data func(io.Writer) error
@@ -54,7 +62,8 @@ func stopwatch(total *float64) (stop func()) {
 	return func() { *total += time.Since(start).Seconds() }
 }
 
-func (p *report) describeMatrix(a *tqs.Matrix) {
+func (p *report) describeMatrix(a matrix) {
+	_, p.Complex = a.(*tqs.CMatrix)
 	p.Rows, p.Cols = a.Dims()
 	p.Nodes, p.MaxRank, p.Stored, p.Error = a.Tree().Len(), a.MaxRank(), a.Stored(), a.RelativeError()
 }
@@ -74,15 +83,23 @@ func (p *report) note(text string, args ...any) {
 	p.Notes = append(p.Notes, fmt.Sprintf(text, args...))
 }
 
+func (p *report) warn(text string, args ...any) {
+	p.Warnings = append(p.Warnings, fmt.Sprintf(text, args...))
+}
+
 // setResult puts an array in the report: a list of numbers, or a list of rows.
 func (p *report) setResult(a *format.Array) (err error) {
+	numbers := make([]number, len(a.Dense))
+	for k, z := range joinParts(a.Dense, a.Imag) {
+		numbers[k] = number{z, a.Imag != nil}
+	}
 	if a.Vector {
-		p.Result, err = json.Marshal(append([]float64{}, a.Dense...))
+		p.Result, err = json.Marshal(numbers)
 		return err
 	}
-	rows := make([][]float64, a.Rows)
+	rows := make([][]number, a.Rows)
 	for i := range rows {
-		rows[i] = append([]float64{}, a.Dense[i*a.Cols:(i+1)*a.Cols]...)
+		rows[i] = numbers[i*a.Cols : (i+1)*a.Cols]
 	}
 	p.Result, err = json.Marshal(rows)
 	return err
@@ -93,9 +110,13 @@ func (p *report) printTable(out io.Writer) {
 		fmt.Fprintf(out, "%-9s %s\n", label, fmt.Sprintf(text, args...))
 	}
 	count := func(n int) string { return humanize.Comma(int64(n)) }
-	line("matrix", "%s × %s on a tree of %s nodes", count(p.Rows), count(p.Cols), count(p.Nodes))
+	kind, entrySize := "", 1.0
+	if p.Complex {
+		kind, entrySize = ", complex,", 2
+	}
+	line("matrix", "%s × %s%s on a tree of %s nodes", count(p.Rows), count(p.Cols), kind, count(p.Nodes))
 	line("stored", "%s numbers, %.3g%% of dense; largest rank %d",
-		count(p.Stored), 100*float64(p.Stored)/max(float64(p.Rows)*float64(p.Cols), 1), p.MaxRank)
+		count(p.Stored), 100*float64(p.Stored)/max(entrySize*float64(p.Rows)*float64(p.Cols), 1), p.MaxRank)
 	if p.Error == 0 {
 		line("error", "0")
 	} else {
@@ -103,6 +124,16 @@ func (p *report) printTable(out io.Writer) {
 	}
 	if p.Residual != nil {
 		line("residual", "%.1e (‖Ax−b‖/‖b‖)", *p.Residual)
+	}
+	for i, figure := range []*number{p.LogDet, p.Sign, p.Trace, p.Frobenius} {
+		if figure != nil {
+			line([...]string{"logdet", "sign", "trace", "frobenius"}[i], "%s", figure)
+		}
+	}
+	for i, estimate := range []*float64{p.Norm2, p.Cond} {
+		if estimate != nil {
+			line([...]string{"norm2", "cond"}[i], "%.3g (estimated)", *estimate)
+		}
 	}
 	if p.clusterReport != nil {
 		line("workers", "%d, with %s over %d cut edges", p.Workers, humanize.Bytes(uint64(p.CutBytes)), p.CutEdges)
@@ -122,6 +153,9 @@ func (p *report) printTable(out io.Writer) {
 func (p *report) printNotes(out io.Writer) {
 	for _, note := range p.Notes {
 		fmt.Fprintln(out, "note:", note)
+	}
+	for _, warning := range p.Warnings {
+		fmt.Fprintln(out, "warning:", warning)
 	}
 }
 

@@ -26,6 +26,7 @@ type run struct {
 	json    bool
 
 	cluster *coordinator.Cluster // nil in this process
+	partner *tqs.Tree            // of the operand that the next one built must fit
 	bar     *progressBar
 	report  report
 }
@@ -78,9 +79,18 @@ func operandsOf(c *cobra.Command) cobra.PositionalArgs {
 	}
 }
 
+// accuracy passes on only a tolerance that the user chose, since the default gives way to rounding.
+func (r *run) accuracy() []tqs.Option {
+	options := []tqs.Option{tqs.MaxRank(r.build.maxRank), tqs.Seed(r.build.seed)}
+	if r.given("tol") {
+		options = append(options, tqs.Tol(r.build.tol))
+	}
+	return options
+}
+
 // options connects to the cluster, if there is one, and returns what every new matrix is made with.
 func (r *run) options() ([]tqs.Option, error) {
-	options := []tqs.Option{tqs.Tol(r.build.tol), tqs.MaxRank(r.build.maxRank), tqs.Seed(r.build.seed), tqs.Threads(r.place.threads)}
+	options := append(r.accuracy(), tqs.Threads(r.place.threads))
 	if r.bar != nil {
 		options = append(options, tqs.Progress(func(stage string, done, total int) { r.bar.show(stage, int64(done), int64(total)) }))
 	}

@@ -56,7 +56,7 @@ func (r *Run) square(x *Piece, want Accuracy) (*Piece, error) {
 	if err != nil {
 		return nil, err
 	}
-	squared, err := r.Product(x, x, want)
+	squared, err := r.product(x, x, want, roundingNoise)
 	if err != nil {
 		return nil, err
 	}
@@ -81,7 +81,7 @@ func (r *Run) padeExp(a *Piece, t float64, want Accuracy) (*Piece, error) {
 	}
 	product := func(a, b *Piece) (p *Piece) {
 		if err == nil {
-			p, err = r.Product(a, b, want)
+			p, err = r.product(a, b, want, roundingNoise)
 		}
 		return p
 	}

@@ -7,7 +7,13 @@ import "github.com/tqscluster/tqs-cluster/internal/dense"
 const mostNoise = 1e-6
 
 // Product returns A·B, compressed. Each node must own the same columns of A as rows of B.
+// The noise that it drops is what an inverse may carry, so that A·A⁻¹ comes to rank 0.
 func (r *Run) Product(a, b *Piece, want Accuracy) (*Piece, error) {
+	return r.product(a, b, want, inverseBound)
+}
+
+// product takes noise relative to ‖A‖·‖B‖.
+func (r *Run) product(a, b *Piece, want Accuracy, noise float64) (*Piece, error) {
 	c, err := r.exactProduct(a, b)
 	if err != nil {
 		return nil, err
@@ -17,7 +23,7 @@ func (r *Run) Product(a, b *Piece, want Accuracy) (*Piece, error) {
 		return nil, err
 	}
 	if !want.Strict {
-		exact.noise = roundingNoise
+		exact.noise = noise
 		for _, factor := range []*Piece{a, b} {
 			norm, err := r.finiteNorm(factor, quickNorm())
 			if err != nil {

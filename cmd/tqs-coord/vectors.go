@@ -1,0 +1,134 @@
+package main
+
+import (
+	"path/filepath"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/tqscluster/tqs-cluster/internal/fault"
+	"github.com/tqscluster/tqs-cluster/internal/format"
+)
+
+func (r *run) readArray(path string, isMatrix bool) (*format.Array, error) {
+	defer stopwatch(&r.report.Seconds.Load)()
+	options := r.reading
+	options.Matrix = isMatrix
+	options.Progress = func(done, total int64) { r.bar.show("read "+filepath.Base(path), done, total) }
+	return format.ReadArray(r.ctx, path, options)
+}
+
+// vectors is an array operand, with its file's name.
+type vectors struct {
+	*format.Array
+	path string
+}
+
+func (r *run) readVectors(path string) (vectors, error) {
+	if isTQS(path) {
+		return vectors{}, fault.Inputf("%s is a TQS matrix where an array is due; write it out with 'tqs-coord dense'", path)
+	}
+	a, err := r.readArray(path, false)
+	if err != nil {
+		return vectors{}, err
+	}
+	return vectors{a, path}, about(path, a.Densify())
+}
+
+// mustHave checks that the vectors have a row for each of a matrix's rows or columns.
+func (v vectors) mustHave(count int, what, matrixPath string) error {
+	if v.Rows == count {
+		return nil
+	}
+	cure := "give one row for each"
+	if v.Cols == count {
+		cure += "; it may be transposed"
+	}
+	return fault.Inputf("%s has %d rows but %s has %d %s; %s", v.path, v.Rows, matrixPath, count, what, cure)
+}
+
+// throughReal puts the vectors through a real linear map, which gives so many rows.
+// Imaginary parts go through as columns of their own.
+func (v vectors) throughReal(rows int, apply func(mat.Matrix) (*mat.Dense, error)) (*format.Array, error) {
+	out := &format.Array{Rows: rows, Cols: v.Cols, Vector: v.Vector}
+	in := v.Array
+	if v.Imag != nil {
+		in = &format.Array{Rows: v.Rows, Cols: 2 * v.Cols}
+		for k, re := range v.Dense {
+			in.Dense = append(in.Dense, re, v.Imag[k])
+		}
+	}
+	y, err := apply(entriesOf(in))
+	if err != nil {
+		return nil, err
+	}
+	parts := y.RawMatrix().Data
+	if v.Imag == nil {
+		out.Dense = parts
+	} else {
+		setComplex(out, len(parts)/2, func(k int) complex128 { return complex(parts[2*k], parts[2*k+1]) })
+	}
+	return out, nil
+}
+
+// throughComplex is throughReal for a complex map.
+func (v vectors) throughComplex(rows int, apply func(mat.CMatrix) (*mat.CDense, error)) (*format.Array, error) {
+	y, err := apply(complexEntries{v.Array})
+	if err != nil {
+		return nil, err
+	}
+	return complexArray(rows, v.Cols, v.Vector, y.RawCMatrix().Data), nil
+}
+
+func complexArray(rows, cols int, vector bool, values []complex128) *format.Array {
+	a := &format.Array{Rows: rows, Cols: cols, Vector: vector}
+	setComplex(a, len(values), func(k int) complex128 { return values[k] })
+	return a
+}
+
+func setComplex(a *format.Array, count int, entry func(k int) complex128) {
+	a.Dense, a.Imag = make([]float64, count), make([]float64, count)
+	for k := range count {
+		a.Dense[k], a.Imag[k] = real(entry(k)), imag(entry(k))
+	}
+}
+
+// joinParts takes nil for imaginary parts that are all zero.
+func joinParts(re, im []float64) []complex128 {
+	values := make([]complex128, len(re))
+	for k, v := range re {
+		if values[k] = complex(v, 0); im != nil {
+			values[k] = complex(v, im[k])
+		}
+	}
+	return values
+}
+
+// entries is a dense array as a gonum matrix. Unlike gonum's own, it keeps a zero dimension.
+type entries struct {
+	*mat.Dense
+	rows, cols int
+}
+
+func (e entries) Dims() (rows, cols int) { return e.rows, e.cols }
+
+func entriesOf(a *format.Array) entries {
+	e := entries{new(mat.Dense), a.Rows, a.Cols}
+	if len(a.Dense) > 0 {
+		e.Dense = mat.NewDense(a.Rows, a.Cols, a.Dense)
+	}
+	return e
+}
+
+// complexEntries is a dense array, real or not, as a complex gonum matrix.
+type complexEntries struct{ *format.Array }
+
+func (e complexEntries) Dims() (rows, cols int) { return e.Rows, e.Cols }
+func (e complexEntries) H() mat.CMatrix         { return mat.ConjTranspose{CMatrix: e} }
+func (e complexEntries) T() mat.CMatrix         { return mat.CTranspose{CMatrix: e} }
+
+func (e complexEntries) At(i, j int) complex128 {
+	if e.Imag == nil {
+		return complex(e.Dense[i*e.Cols+j], 0)
+	}
+	return complex(e.Dense[i*e.Cols+j], e.Imag[i*e.Cols+j])
+}
