@@ -1,5 +1,5 @@
-// Package format reads and writes the files that users bring: NumPy's .npy,
-// Matrix Market, text tables and tree files.
+// Package format reads and writes the files that users bring: NumPy's .npy, SciPy's
+// .npz, Matrix Market, text tables and tree files.
 //
 // Whatever is wrong with a file is an input error (see package fault) that
 // names the file, the place and the cure.
@@ -21,10 +21,16 @@ type Array struct {
 	Dense []float64
 	// Imag holds the imaginary parts, parallel to Dense or to Sparse.V. It is nil for real data.
 	Imag []float64
-	// Sparse holds the entries of a Matrix Market coordinate file.
+	// Sparse holds the entries of a Matrix Market coordinate file, or of SciPy's .npz.
 	Sparse *Coordinates
 	// Epsilon is the unit round-off of a stored type coarser than float64, and otherwise 0.
 	Epsilon float64
+	// Names holds a name for each row, if ReadOptions.Named found a column of them.
+	Names []string
+	// Labels holds the header of a table's value columns, if it has one.
+	Labels []string
+	// Dropped counts the rows that ReadOptions.DropMissing left out.
+	Dropped int
 }
 
 // Coordinates lists entries by 0-based row I and column J, with any symmetry

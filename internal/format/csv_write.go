@@ -10,25 +10,46 @@ import (
 	"github.com/tqscluster/tqs-cluster/internal/text"
 )
 
-// WriteCSV writes a dense array with no header, each number in the shortest
-// form that reads back to the same bits. Complex entries look like (1+2j).
+// WriteCSV writes a dense array, each number in the shortest form that reads back
+// to the same bits. Complex entries look like (1+2j). An array with Names gets them
+// as a first column, and only such an array gets a header.
 func WriteCSV(w io.Writer, a *Array) error {
 	if err := a.checkDense(); err != nil || a.Cols == 0 {
 		return err
 	}
 	out := bufio.NewWriter(w)
-	var line []byte
+	line := appendCSVHeader(nil, a.csvLabels())
 	for i := range a.Rows {
-		line = a.appendRow(line[:0], i)
-		if i == 0 && (isColumnNumbers(bytes.Split(line, []byte(","))) || text.MayBeDecimalComma(line)) {
-			line = withPoints(line)
+		if a.Names != nil {
+			line = append(append(line, CSVName(a.Names[i])...), ',')
 		}
-		line = append(line, '\n')
+		var im []float64
+		if a.Imag != nil {
+			im = a.Imag[i*a.Cols:]
+		}
+		line = appendCSVRow(line, a.Dense[i*a.Cols:][:a.Cols], im, i == 0 && a.Names == nil)
 		if _, err := out.Write(line); err != nil {
 			return err
 		}
+		line = line[:0]
 	}
 	return out.Flush()
+}
+
+func (a *Array) csvLabels() []string {
+	labels := []string{"name"}
+	switch {
+	case a.Names == nil:
+		return nil
+	case len(a.Labels) == a.Cols:
+		return append(labels, a.Labels...)
+	case a.Cols == 1:
+		return append(labels, "value")
+	}
+	for j := range a.Cols {
+		labels = append(labels, "value"+strconv.Itoa(j+1))
+	}
+	return labels
 }
 
 // CSVName returns name as a finished CSV cell, with quotes where it needs them:
@@ -36,22 +57,37 @@ func WriteCSV(w io.Writer, a *Array) error {
 // cell for a formula, and this package's readers give name back.
 func CSVName(name string) string { return text.NameCell(name) }
 
-func (a *Array) appendRow(line []byte, i int) []byte {
-	for k := i * a.Cols; k < (i+1)*a.Cols; k++ {
-		if k > i*a.Cols {
-			line = append(line, ',')
+func appendCSVHeader(dst []byte, labels []string) []byte {
+	for _, label := range labels {
+		dst = append(append(dst, CSVName(label)...), ',')
+	}
+	if len(labels) > 0 {
+		dst[len(dst)-1] = '\n'
+	}
+	return dst
+}
+
+// appendCSVRow appends a line of numbers. opensFile says that no header stands above it.
+func appendCSVRow(dst []byte, re, im []float64, opensFile bool) []byte {
+	start := len(dst)
+	for j, v := range re {
+		if j > 0 {
+			dst = append(dst, ',')
 		}
-		if a.Imag == nil {
-			line = appendShortest(line, a.Dense[k])
+		if im == nil {
+			dst = appendShortest(dst, v)
 			continue
 		}
-		line = appendShortest(append(line, '('), a.Dense[k])
-		if !math.Signbit(a.Imag[k]) {
-			line = append(line, '+')
+		dst = appendShortest(append(dst, '('), v)
+		if !math.Signbit(im[j]) {
+			dst = append(dst, '+')
 		}
-		line = append(appendShortest(line, a.Imag[k]), "j)"...)
+		dst = append(appendShortest(dst, im[j]), "j)"...)
 	}
-	return line
+	if line := dst[start:]; opensFile && (isColumnNumbers(bytes.Split(line, []byte(","))) || text.MayBeDecimalComma(line)) {
+		dst = append(dst[:start], withPoints(line)...)
+	}
+	return append(dst, '\n')
 }
 
 // appendShortest switches to an exponent where Python does.

@@ -29,8 +29,8 @@ var (
 // npyHeader describes the data of a .npy file.
 type npyHeader struct {
 	npyType
-	rows, cols  int
-	vector      bool // 0-D or 1-D
+	shape       []int
+	rows, cols  int // the first dimension, and the product of the others
 	columnMajor bool
 	dataOffset  int64
 }
@@ -102,13 +102,17 @@ func parseNPYDictionary(dictionary string) (h npyHeader, err error) {
 	if h.npyType, err = parseNPYType(strings.Trim(strings.TrimPrefix(values["descr"], "u"), `'"`)); err != nil {
 		return h, err
 	}
-	if len(shape) > 2 {
-		return h, errors.New("the array has " + strconv.Itoa(len(shape)) + " dimensions, with shape " +
-			text.Quote(values["shape"]) + "; reshape it to a matrix or a vector")
+	h.shape, h.columnMajor, h.rows, h.cols = shape, order == "True", 1, 1
+	for axis, n := range shape {
+		switch {
+		case axis == 0:
+			h.rows = n
+		case axis > 1 && float64(h.cols)*float64(n) > maxCount:
+			return h, damaged
+		default:
+			h.cols *= n
+		}
 	}
-	h.vector, h.columnMajor = len(shape) < 2, order == "True"
-	shape = append(shape, 1, 1)
-	h.rows, h.cols = shape[0], shape[1]
 	return h, nil
 }
 

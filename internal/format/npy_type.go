@@ -32,7 +32,7 @@ func parseNPYType(descr string) (npyType, error) {
 	case "f12", "f16", "c24", "c32":
 		return t, errors.New("it holds long doubles, whose layout differs between machines; save a.astype(float), or a.astype(complex)")
 	case "O", "O4", "O8":
-		return t, errors.New("it holds Python objects, not numbers; save a.astype(float), or a sparse matrix with scipy.io.mmwrite")
+		return t, errors.New("it holds Python objects, not numbers; save a.astype(float), or a sparse matrix with scipy.sparse.save_npz")
 	default:
 		return t, fmt.Errorf("its type %s is not numeric; save a.astype(float)", text.Quote(descr))
 	}

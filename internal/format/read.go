@@ -38,6 +38,17 @@ type ReadOptions struct {
 	// Matrix says that the caller expects a matrix, not a vector. Rows such as
 	// "2,1" are then two columns, and a square table of whole numbers has no header.
 	Matrix bool
+
+	// Columns (--columns) picks and orders the columns, by label or by number from 1.
+	Columns []string
+	// DropMissing (--drop-missing) leaves out a table's rows that lack a value in a used column.
+	DropMissing bool
+	// Named says that the caller takes a column of names, in Array.Names.
+	Named bool
+	// Dates says that the caller takes dates, as days since 1970-01-01.
+	Dates bool
+	// DateOrder (--date-order) is "dmy" or "mdy".
+	DateOrder DateOrder
 }
 
 // Validate reports a value that its flag does not allow. The readers call it.
@@ -49,6 +60,8 @@ func (o ReadOptions) Validate() error {
 		return fault.Inputf("--header is %q; give yes or no", o.Header)
 	case !o.Index.valid():
 		return fault.Inputf("--index is %q; give yes or no", o.Index)
+	case o.DateOrder != "" && o.DateOrder != DayMonthYear && o.DateOrder != MonthDayYear:
+		return fault.Inputf("--date-order is %q; give dmy or mdy", o.DateOrder)
 	}
 	return nil
 }
@@ -62,8 +75,27 @@ func (o ReadOptions) open(ctx context.Context, path string) (*text.Source, error
 	return text.Open(ctx, path, o.Stdin, o.Progress)
 }
 
-// ReadArray reads a .npy file, a Matrix Market file or a table of numbers, any
-// of them gzipped. The content decides which. The path may be a pipe, or "-".
+// OpenText opens a text file for a reader of some format. The caller closes the Source.
+func OpenText(ctx context.Context, path string, opts ReadOptions) (*text.Source, *text.Lines, error) {
+	src, err := opts.open(ctx, path)
+	if err != nil {
+		return nil, nil, err
+	}
+	lines, err := text.NewLines(src, opts.Encoding)
+	if err != nil {
+		src.Close()
+		return nil, nil, err
+	}
+	return src, lines, nil
+}
+
+// Extension returns path's extension in lower case, looking past ".gz".
+func Extension(path string) string {
+	return filepath.Ext(strings.TrimSuffix(strings.ToLower(path), ".gz"))
+}
+
+// ReadArray reads a .npy or .npz file, a Matrix Market file or a table of numbers,
+// any of them gzipped. The content decides which. The path may be a pipe, or "-".
 func ReadArray(ctx context.Context, path string, opts ReadOptions) (*Array, error) {
 	src, err := opts.open(ctx, path)
 	if err != nil {
@@ -74,10 +106,21 @@ func ReadArray(ctx context.Context, path string, opts ReadOptions) (*Array, erro
 	if err != nil {
 		return nil, err
 	}
-	if strings.HasPrefix(npyMagic, string(head)) {
-		return readNPY(src)
+	pick := func(a *Array, err error) (*Array, error) {
+		if err != nil || len(opts.Columns) == 0 {
+			return a, err
+		}
+		if err := a.keepColumns(opts.Columns); err != nil {
+			return nil, src.Errorf("%w", err)
+		}
+		return a, nil
 	}
-	extension := filepath.Ext(strings.TrimSuffix(strings.ToLower(path), ".gz"))
+	switch {
+	case strings.HasPrefix(npyMagic, string(head)):
+		return pick(readNPY(src))
+	case strings.HasPrefix(string(head), zipMagic):
+		return pick(readNPZ(src))
+	}
 	lines, err := text.NewLines(src, opts.Encoding)
 	if err != nil {
 		return nil, err
@@ -91,11 +134,12 @@ func ReadArray(ctx context.Context, path string, opts ReadOptions) (*Array, erro
 	case lines.Err() != nil:
 		return nil, lines.Err()
 	case isMarket:
-		return readMarket(src, lines)
-	case extension == ".mtx":
+		return pick(readMarket(src, lines))
+	case Extension(path) == ".mtx":
 		// Its sizes and entries would pass for a table of three columns.
 		return nil, lines.ErrorAt(1, 0, "the Matrix Market banner is missing; start the file with a line such as %q, "+
 			"or rename it if it is a plain table", exampleBanner)
 	}
-	return readTable(text.NewTable(lines, opts.Decimal), opts)
+	r := &tableReader{table: text.NewTable(lines, opts.Decimal), opts: opts}
+	return r.read()
 }

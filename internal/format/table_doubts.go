@@ -43,16 +43,16 @@ func (d *doubts) start(r *tableReader) {
 	if d.numberedHeader {
 		d.spellings = make([]spelling, r.width)
 	}
-	d.oneNumber = r.width == 2 && r.labels.width != 2 && !r.opts.Matrix
+	d.oneNumber = r.width == 2 && r.labels.width != 2 && !r.opts.Matrix && len(r.opts.Columns) < 2
 	d.counting = true
 	if spells(row[0].Text, 1) {
 		d.countStart = 1
 	}
 }
 
-// observe takes in the current row, before which r has read r.array.Rows.
+// observe takes in the current row, before which r has seen r.seen.
 func (d *doubts) observe(r *tableReader) {
-	row, n := r.table.Cells[:r.width], r.array.Rows
+	row, n := r.table.Cells[:r.width], r.seen
 	d.counting = d.counting && spells(row[0].Text, d.countStart+n)
 	if d.oneNumber = d.oneNumber && r.table.MayBeOneNumber(); d.oneNumber {
 		d.pointless = d.pointless || bytes.IndexByte(row[0].Text, '.') < 0
@@ -73,7 +73,7 @@ func (d *doubts) observe(r *tableReader) {
 
 // judge refuses a table that still has two meanings after its last row.
 func (d *doubts) judge(r *tableReader) error {
-	t, rows := r.table, r.array.Rows
+	t, rows := r.table, r.seen
 	if d.numberedHeader && !slices.Contains(d.spellings, withFraction) {
 		// Whole numbers are typed by hand far more often than pandas writes them so.
 		d.numberedHeader = r.width > 1 && (!r.opts.Matrix || rows != r.width)

@@ -13,6 +13,9 @@ type labelRow struct {
 	line   int // 0 if there is none
 	width  int // without empty cells at the end
 	corner string
+	cells  []string
+	// certain marks a header that has a label which the caller looks for.
+	certain bool
 	// numbered marks pandas' ",0,1,2". It is a header only if the index counts from 0.
 	numbered bool
 }
@@ -23,6 +26,51 @@ func (l labelRow) leavesHeaderTo(row []text.Cell) bool {
 	return l.line == 0 || l.width < len(row)-1 || l.width != len(row) && countsFrom(0, row)
 }
 
+// yieldsTo reports whether l may be only a title, above a header in row.
+func (l labelRow) yieldsTo(row []text.Cell) bool {
+	if l.certain {
+		return isWords(row) && len(row) > l.width
+	}
+	return isWords(row) || len(row) != l.width
+}
+
+// aligned returns a label for each of width columns, or nil if l does not head them.
+func (l labelRow) aligned(width int) []string {
+	switch {
+	case l.line > 0 && len(l.cells) == width:
+		return l.cells
+	case l.line > 0 && len(l.cells) == width-1:
+		return append([]string{""}, l.cells...)
+	}
+	return nil
+}
+
+// isSought reports whether labels has one that the caller looks for. Numbers may then be labels too.
+func (r *tableReader) isSought(labels []string) bool {
+	if len(labels) < 2 {
+		return false // it may be a title
+	}
+	return HeadsColumns(labels, r.opts.Columns) || r.timed && timeColumn(labels) != absent || r.opts.Named && IsNameLabel(labels[0])
+}
+
+// isUnits knows a row such as "(m),(s)" under a header.
+func isUnits(row []text.Cell) bool {
+	return text.Filled(row) > 0 && !slices.ContainsFunc(row, func(c text.Cell) bool {
+		return len(c.Text) > 0 && (c.Text[0] != '(' && c.Text[0] != '[' || c.IsNumber())
+	})
+}
+
+// isWordyData reports whether the current row is data though it may have no number:
+// it has a date, or it stands under a header where text is allowed and lacks a value.
+func (r *tableReader) isWordyData() bool {
+	row := r.table.Cells
+	if r.opts.Dates && slices.ContainsFunc(row, text.Cell.IsDate) {
+		return len(row) == 1 || row[0].IsDate() || r.labels.width > 1
+	}
+	allowsText := r.opts.Named || len(r.opts.Columns) > 0
+	return allowsText && r.labels.width > 1 && len(row) >= r.labels.width && slices.ContainsFunc(row[1:r.labels.width], text.Cell.IsMissing)
+}
+
 // skipLabels moves to the first row of numbers. A row is passed over only if it
 // cannot be data with a slip in it.
 func (r *tableReader) skipLabels() error {
@@ -30,9 +78,15 @@ func (r *tableReader) skipLabels() error {
 		row := r.table.Cells
 		row = row[:max(text.Filled(row), 1)]
 		mayBeNumbered := r.labels.width != len(row) && len(row) > 1 && len(row[0].Text) == 0
-		labels := labelRow{line: r.table.Line(), width: len(row), corner: strings.ToLower(string(row[0].Text))}
+		labels := labelRow{line: r.table.Line(), width: len(row), corner: strings.ToLower(string(row[0].Text)), cells: r.table.Labels()}
 		switch {
 		case r.opts.Header == No:
+			return nil
+		case r.labels.width > 1 && isUnits(row):
+			continue
+		case r.isSought(labels.cells) && r.labels.yieldsTo(row):
+			labels.certain = true
+		case r.labels.certain, r.isWordyData():
 			return nil
 		case isWords(row):
 			if len(r.table.Cells) == 1 && r.labels.width == 1 && r.labels.line == labels.line-1 {
@@ -105,13 +159,17 @@ func (r *tableReader) layOut() error {
 	if r.opts.Index == "" && r.width > 1 {
 		hasIndex = full && (labels.corner == "" || labels.corner == unnamedIndex) || short && row[0].Quoted && !row[1].Quoted
 		named := full && slices.Contains([]string{"index", "idx", "id", "row"}, labels.corner)
-		r.doubts.index = !hasIndex && (named || short)
+		r.doubts.index = !hasIndex && (named && len(r.opts.Columns) == 0 || short)
 	}
-	if hasIndex {
-		if r.skip = 1; r.width == 1 {
-			return r.table.RowError("the table has one column, so it cannot have an index too; leave out --index yes")
-		}
+	if hasIndex && r.width == 1 {
+		return r.table.RowError("the table has one column, so it cannot have an index too; leave out --index yes")
+	}
+	if short && labels.certain && !hasIndex && !row[0].IsWord() {
+		return r.table.RowError("the row has one cell more than the header on line %d; correct it, or give --index yes if the first column has no label", labels.line)
 	}
 	r.doubts.start(r)
-	return nil
+	if err := r.chooseColumns(hasIndex); err != nil || !r.timed {
+		return err
+	}
+	return r.checkInputHeader()
 }

@@ -1,87 +1,153 @@
 package format
 
 import (
+	"bytes"
 	"fmt"
 	"slices"
 
 	"github.com/tqscluster/tqs-cluster/internal/text"
 )
 
+// DropHint ends the message about a missing value.
+const DropHint = " (--drop-missing leaves out such rows)"
+
 // tableReader reads a text table of numbers.
 type tableReader struct {
 	table *text.Table
 	opts  ReadOptions
+	timed bool // it is a simulation's input
 	array Array
 
 	labels     labelRow
 	firstLine  int // of the numbers
 	firstCells int // in that line, empty ones too
 	width      int // cells in a row, with the index
-	skip       int // 1 if there is an index column
+	seen       int // rows, dropped ones too
 	doubts     doubts
+
+	used    []int // the columns that hold values
+	indexed bool  // the first column is an index
+	names   nameColumn
+	dates   []dateColumn // for each used column, if dates are allowed
+	dated   []bool       // the same, once they are settled
+	lines   []int        // of each row, if timed
 }
 
-func readTable(table *text.Table, opts ReadOptions) (*Array, error) {
-	r := &tableReader{table: table, opts: opts}
-	if err := r.skipLabels(); err != nil {
-		return nil, err
-	}
-	if err := r.layOut(); err != nil {
-		return nil, err
-	}
-	a := &r.array
-	a.Cols = r.width - r.skip
-	a.Vector = a.Cols == 1
-	for more := true; more; more = table.Next() {
-		if err := r.readRow(); err != nil {
+func (r *tableReader) read() (*Array, error) {
+	for _, step := range []func() error{r.skipLabels, r.layOut, r.readRows, r.table.Err, r.settle} {
+		if err := step(); err != nil {
 			return nil, err
 		}
 	}
-	if err := table.Err(); err != nil {
-		return nil, err
+	array := r.array
+	return &array, nil
+}
+
+func (r *tableReader) readRows() error {
+	for more := true; more; more = r.table.Next() {
+		if err := r.readRow(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// settle decides what only the whole table can.
+func (r *tableReader) settle() error {
+	if r.array.Rows == 0 {
+		return r.table.ErrorAt(0, 0, "every row lacks a value, so --drop-missing leaves none; pick the filled columns with --columns")
 	}
 	if err := r.doubts.judge(r); err != nil {
-		return nil, err
+		return err
 	}
-	return a, nil
+	for j := range r.dates {
+		dated, err := r.dates[j].settle(r.table, &r.array, j)
+		if err != nil {
+			return err
+		}
+		r.dated = append(r.dated, dated)
+	}
+	return r.settleNames()
 }
 
 func (r *tableReader) readRow() error {
 	t, a := r.table, &r.array
+	if filled := text.Filled(t.Cells); r.opts.DropMissing && r.labels.width < r.width && filled > r.width && filled <= r.firstCells {
+		// With no header to tell, it shows only now that the rows so far lacked their last value.
+		*r = tableReader{table: t, opts: r.opts, labels: r.labels, array: Array{Dropped: r.seen}, seen: r.seen}
+		if err := r.layOut(); err != nil {
+			return err
+		}
+	}
 	if err := r.checkWidth(); err != nil {
 		return err
 	}
-	if r.skip == 1 && isTotal(t.Cells[0]) {
+	if r.indexed && r.names.column != 0 && isTotal(t.Cells[0]) {
 		return t.CellError(0, "%s marks a summary, not a row of the array; remove the row", text.Quote(t.Cells[0].Text))
+	}
+	r.doubts.observe(r)
+	r.seen++
+	if r.opts.DropMissing && r.lacksValue() {
+		a.Dropped++
+		return nil
 	}
 	if err := r.makeRoom(); err != nil {
 		return err
 	}
-	for j := r.skip; j < r.width; j++ {
-		re, im, isComplex, err := t.Complex(j)
-		if err != nil {
+	for k, j := range r.used {
+		if err := r.readValue(k, j); err != nil {
 			return r.withHint(err, j)
 		}
-		if isComplex && a.Imag == nil {
-			a.Imag = make([]float64, len(a.Dense), cap(a.Dense))
-		}
-		if a.Dense = append(a.Dense, re); a.Imag != nil {
-			a.Imag = append(a.Imag, im)
+	}
+	if a.Rows++; r.timed {
+		r.lines = append(r.lines, t.Line())
+	}
+	if r.names.column == absent {
+		return nil
+	}
+	return r.readName()
+}
+
+func (r *tableReader) lacksValue() bool {
+	cells := r.table.Cells
+	return slices.ContainsFunc(r.used, func(j int) bool { return cells[j].IsMissing() }) ||
+		r.names.column != absent && len(cells[r.names.column].Text) == 0
+}
+
+// readValue appends the cell in column j, which is the k-th used one.
+func (r *tableReader) readValue(k, j int) (err error) {
+	t, a := r.table, &r.array
+	var (
+		re, im            float64
+		isDate, isComplex bool
+	)
+	mayBeDate := r.dates != nil && r.dates[k].column != absent && !t.Cells[j].IsMissing()
+	if mayBeDate {
+		re, isDate, err = r.dates[k].read(t, a.Rows == 0)
+	}
+	if !isDate {
+		if re, im, isComplex, err = t.Complex(j); err == nil && mayBeDate {
+			err = r.dates[k].observeNumber(t, re, a.Rows == 0)
 		}
 	}
-	r.doubts.observe(r)
-	a.Rows++
-	return nil
+	if isComplex && a.Imag == nil {
+		a.Imag = make([]float64, len(a.Dense), cap(a.Dense))
+	}
+	if a.Dense = append(a.Dense, re); a.Imag != nil {
+		a.Imag = append(a.Imag, im)
+	}
+	return err
 }
 
 func (r *tableReader) checkWidth() error {
 	t := r.table
 	cells := text.Filled(t.Cells)
-	if cells <= r.width && len(t.Cells) >= r.width {
+	unheadedExtras := len(r.opts.Columns) > 0 && r.labels.width < r.width && len(t.Cells) == r.firstCells
+	if cells <= r.width && len(t.Cells) >= r.width || unheadedExtras {
 		return nil
 	}
 	if cells > r.width && cells <= r.firstCells {
-		return t.ErrorAt(r.firstLine, r.width+1, "the cell is empty, though line %d fills this column; fill it in or remove the row", t.Line())
+		return t.ErrorAt(r.firstLine, r.width+1, "the cell is empty, though line %d fills this column; fill it in or remove the row%s", t.Line(), DropHint)
 	}
 	cure := "give every row the same number"
 	if t.MayBeOneNumber() || r.doubts.oneNumber && cells == 1 {
@@ -106,15 +172,28 @@ func (r *tableReader) makeRoom() error {
 	return nil
 }
 
-// withHint adds the other cure for a bad cell in the first row: it may be a label.
+// withHint adds the other cures for a bad cell. One in the first row may be a label.
 func (r *tableReader) withHint(err error, column int) error {
+	cell := r.table.Cells[column]
+	if cell.IsMissing() {
+		err = fmt.Errorf("%w%s", err, DropHint)
+	}
 	switch {
 	case r.array.Rows > 0:
 		return err
 	case r.labels.line == 0 && r.opts.Header == "":
 		return fmt.Errorf("%w (if this row is a header, give --header yes; if a title, put # before it)", err)
-	case column == 0 && r.width > 1 && r.table.Cells[0].IsWord():
-		return fmt.Errorf("%w (if this column labels the rows, give --index yes)", err)
+	case r.opts.Dates && !cell.IsDate() && startsLikeDate(cell):
+		return fmt.Errorf("%w (write a date as in 2020-03-31, with all of its year)", err)
+	case r.width == 1 || cell.IsMissing() || cell.IsNumber() || r.timed:
+		return err
+	case column == 0 && len(r.opts.Columns) == 0:
+		return fmt.Errorf("%w (if this column labels the rows, give --index yes, or pick others with --columns)", err)
 	}
-	return err
+	return fmt.Errorf("%w (--columns picks the columns to use)", err)
+}
+
+func startsLikeDate(cell text.Cell) bool {
+	rest := bytes.TrimLeft(cell.Text, "0123456789")
+	return len(rest) < len(cell.Text) && bytes.IndexAny(rest, "-/. ") == 0
 }

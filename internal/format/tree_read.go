@@ -47,15 +47,11 @@ type treeReader struct {
 // ReadTree reads a table with the columns node, parent, rows and cols, and checks
 // that it is one tree. Of the options, Header, Index and Matrix do not apply.
 func ReadTree(ctx context.Context, path string, opts ReadOptions) (*TreeFile, error) {
-	src, err := opts.open(ctx, path)
+	src, lines, err := OpenText(ctx, path, opts)
 	if err != nil {
 		return nil, err
 	}
 	defer src.Close()
-	lines, err := text.NewLines(src, opts.Encoding)
-	if err != nil {
-		return nil, err
-	}
 	r := &treeReader{table: text.NewTable(lines, opts.Decimal, "node", "parent")}
 	for r.table.Next() {
 		if err := r.readRow(); err != nil {

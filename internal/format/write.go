@@ -42,7 +42,8 @@ func writerFor(path string) (func(io.Writer, *Array) error, error) {
 // checkDense guards the writers against a caller's mistake.
 func (a *Array) checkDense() error {
 	n := a.Rows * a.Cols
-	if a.Sparse != nil || len(a.Dense) != n || a.Imag != nil && len(a.Imag) != n || a.Vector && a.Cols != 1 {
+	if a.Sparse != nil || len(a.Dense) != n || a.Imag != nil && len(a.Imag) != n || a.Vector && a.Cols != 1 ||
+		a.Names != nil && len(a.Names) != a.Rows {
 		return errors.New("format: only a dense array that matches its shape can be written")
 	}
 	return nil

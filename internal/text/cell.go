@@ -14,6 +14,17 @@ type Cell struct {
 // IsNumber reports whether the cell is a finite number, under either decimal mark.
 func (c Cell) IsNumber() bool { return isNumber(c.Text) }
 
+// IsMissing reports whether the cell is empty or a mark such as NA, NaN or #N/A.
+func (c Cell) IsMissing() bool {
+	return len(c.Text) == 0 || !isDigit(c.Text[0]) && !isDigit(c.Text[len(c.Text)-1]) && isMissing(c.Text)
+}
+
+// IsDate reports whether Date reads the cell.
+func (c Cell) IsDate() bool {
+	_, ok := c.Date()
+	return ok
+}
+
 // IsDigits reports whether the cell is a whole number with no mark or exponent.
 func (c Cell) IsDigits() bool {
 	digits := bytes.TrimPrefix(c.Text, []byte("-"))
@@ -29,7 +40,7 @@ func (c Cell) IsDigits() bool {
 // Missing values and slips such as "1.5x", "l0" and "about 7" are not.
 func (c Cell) IsWord() bool {
 	start := bytes.IndexFunc(c.Text, func(r rune) bool { return unicode.IsLetter(r) || unicode.IsDigit(r) })
-	if start < 0 || isMissing(c.Text) {
+	if start < 0 || standsForNumber(c.Text) {
 		return false
 	}
 	word := c.Text[start:]

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"strconv"
+	"strings"
 	"unicode"
 
 	"github.com/tqscluster/tqs-cluster/internal/fault"
@@ -175,6 +176,19 @@ func Quote[T string | []byte](s T) string {
 		end--
 	}
 	return strconv.Quote(string(s[:end]) + "…")
+}
+
+// QuoteList quotes the first few names, and counts the rest.
+func QuoteList(names []string) string {
+	const most = 8
+	var shown []string
+	for _, name := range names[:min(len(names), most)] {
+		shown = append(shown, Quote(name))
+	}
+	if len(names) > most {
+		shown = append(shown, fmt.Sprintf("%d more", len(names)-most))
+	}
+	return strings.Join(shown, ", ")
 }
 
 // IsBlankOrComment reports whether line holds no data. A comment starts with #

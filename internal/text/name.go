@@ -1,7 +1,7 @@
 package text
 
 import (
-	"bytes"
+	"fmt"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -34,16 +34,38 @@ func needsGuard(name string) bool {
 // character of its own, as on macOS, or part of its letter.
 func NameKey(name string) string { return norm.NFC.String(name) }
 
+// CheckName refuses a name that was decoded wrongly. The error names no place.
+func CheckName(name string) error {
+	if strings.ContainsRune(name, utf8.RuneError) {
+		return fmt.Errorf("the name %s is not valid in the file's encoding; "+
+			"save the file as UTF-8, or name its code page, as in --encoding windows-1252", Quote(name))
+	}
+	return nil
+}
+
 // Name reads a cell of the current row as a name.
 func (t *Table) Name(column int) (string, error) {
-	cell := t.Cells[column].Text
-	if !utf8.Valid(cell) || bytes.ContainsRune(cell, utf8.RuneError) {
-		return "", t.CellError(column, "the name %s is not valid in the file's encoding; "+
-			"save the file as UTF-8, or name its code page, as in --encoding windows-1252", Quote(cell))
-	}
-	name := string(cell)
-	if needsGuard(name) {
-		name = strings.TrimPrefix(name, "'")
+	name := unguard(t.Cells[column])
+	if err := CheckName(name); err != nil {
+		return "", t.CellError(column, "%w", err)
 	}
 	return name, nil
+}
+
+// Labels returns the current row as a header, without the empty cells at its end.
+// Unlike Name, it passes bytes that are not valid.
+func (t *Table) Labels() []string {
+	labels := make([]string, Filled(t.Cells))
+	for j := range labels {
+		labels[j] = unguard(t.Cells[j])
+	}
+	return labels
+}
+
+func unguard(cell Cell) string {
+	name := string(cell.Text)
+	if needsGuard(name) {
+		return strings.TrimPrefix(name, "'")
+	}
+	return name
 }

@@ -69,11 +69,20 @@ func numberError(b []byte) error {
 	return fmt.Errorf("%s is not a number; correct it", Quote(b))
 }
 
-// isMissing knows the words that programs and people put in a number's place.
+// standsForNumber knows the words that programs and people put in a number's place.
+func standsForNumber(b []byte) bool {
+	switch bareWord(b) {
+	case "inf", "infinity", "∞", "err", "error", "true", "false":
+		return true
+	}
+	return isMissing(b)
+}
+
+func bareWord(b []byte) string { return strings.ToLower(strings.Trim(string(b), "<>()+-?. ")) }
+
 func isMissing(b []byte) bool {
-	switch strings.ToLower(strings.Trim(string(b), "<>()+-?. ")) {
-	case "", "na", "n/a", "n.a", "nd", "n.d", "nan", "nat", "null", "none", "nil", "missing", "undefined",
-		"inf", "infinity", "∞", "err", "error", "true", "false":
+	switch bareWord(b) {
+	case "", "na", "n/a", "n.a", "nd", "n.d", "nan", "nat", "null", "none", "nil", "missing", "undefined":
 		return true
 	}
 	return b[0] == '#' && startsWithSheetError(b)

@@ -100,7 +100,7 @@ func electSeparator(lines [][]byte, decimal Decimal) byte {
 func lineSeparator(line []byte, decimal Decimal) (byte, bool) {
 	has := func(s string) bool { return bytes.Contains(line, []byte(s)) }
 	switch {
-	case has("\t") && !has(",\t") && !has(";\t"):
+	case has("\t") && !has(",\t") && !has(";\t"), has(" ") && isOneDate(line):
 		return '\t', true
 	case has(";"):
 		return ';', true
@@ -110,24 +110,34 @@ func lineSeparator(line []byte, decimal Decimal) (byte, bool) {
 	return blanks, has(" ") || has(",")
 }
 
-// commasAreDecimal knows lines such as "1,5 2,5". A lone "1,5" is two cells
+// isOneDate knows a column of dates whose blanks and commas part no cells.
+func isOneDate(line []byte) bool {
+	comma := bytes.LastIndexByte(line, ',')
+	return (comma < 0 || bytes.HasPrefix(line[comma:], []byte(", "))) && Cell{Text: line}.IsDate()
+}
+
+// commasAreDecimal knows lines such as "1,5 2,5", but not "node 1,5". A lone "1,5" is two cells
 // unless the user says otherwise.
 func commasAreDecimal(line []byte, decimal Decimal) bool {
 	fields := appendCells(nil, line, blanks)
+	hasWords := false
 	for _, field := range fields {
 		if bytes.IndexByte(field.Text, ',') >= 0 && !MayBeDecimalComma(field.Text) {
 			return false
 		}
+		hasWords = hasWords || field.IsWord() && string(field.Text) != quotedMask
 	}
-	return len(fields) > 1 && decimal != DecimalPoint || decimal == DecimalComma
+	return len(fields) > 1 && !hasWords && decimal != DecimalPoint || decimal == DecimalComma
 }
+
+const quotedMask = "q"
 
 // maskQuoted replaces each quoted stretch with one letter.
 func maskQuoted(line []byte) []byte {
 	var masked []byte
 	for i, part := range bytes.Split(line, []byte(`"`)) {
 		if i%2 == 1 {
-			part = []byte("q")
+			part = []byte(quotedMask)
 		}
 		masked = append(masked, part...)
 	}

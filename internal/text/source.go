@@ -43,10 +43,7 @@ type Source struct {
 // Open opens path, or stdin when path is "-". If progress is not nil, it is told
 // the bytes read so far and their total, which is -1 for a pipe.
 func Open(ctx context.Context, path string, stdin io.Reader, progress func(done, total int64)) (*Source, error) {
-	s := &Source{Name: path, MaxSize: math.MaxInt64, ctx: ctx}
-	if path == "-" {
-		s.Name = "standard input"
-	}
+	s := &Source{Name: SourceName(path), MaxSize: math.MaxInt64, ctx: ctx}
 	raw, size, err := s.openRaw(path, stdin)
 	if err != nil {
 		return nil, err
@@ -61,6 +58,19 @@ func Open(ctx context.Context, path string, stdin io.Reader, progress func(done,
 		return nil, err
 	}
 	return s, nil
+}
+
+// SourceName returns what messages call the file at path.
+func SourceName(path string) string {
+	if path == "-" {
+		return "standard input"
+	}
+	return path
+}
+
+// Member returns a part of an archive, which claims to hold size bytes, as a Source of its own.
+func (s *Source) Member(name string, r io.ReadCloser, size int64) *Source {
+	return &Source{Name: s.Name + ", " + name, MaxSize: size, ctx: s.ctx, content: bufio.NewReaderSize(r, bufferSize), raw: r}
 }
 
 func (s *Source) openRaw(path string, stdin io.Reader) (raw io.ReadCloser, size int64, err error) {

@@ -1,0 +1,94 @@
+package format
+
+import (
+	"context"
+	"slices"
+	"strings"
+
+	"github.com/tqscluster/tqs-cluster/internal/text"
+)
+
+// InputTable is a simulation's input over time.
+type InputTable struct {
+	// Times rise strictly. Dated says that the file has dates, which count as days since 1970-01-01.
+	Times []float64
+	Dated bool
+	// Names holds the nodes that the header names, and Values a row of their inputs for each time.
+	Names  []string
+	Values []float64
+	// Dropped counts the rows that DropMissing left out.
+	Dropped int
+}
+
+// timeLabels lists the headers of the column of times, best first.
+func timeLabels() []string { return []string{"t", "time", "date", "datetime", "timestamp"} }
+
+// ReadInputTable reads a text table with a column t, and one for each node that has an input.
+// Of the options, Columns, Named, Dates and Matrix do not apply.
+func ReadInputTable(ctx context.Context, path string, opts ReadOptions) (*InputTable, error) {
+	src, lines, err := OpenText(ctx, path, opts)
+	if err != nil {
+		return nil, err
+	}
+	defer src.Close()
+	opts.Columns, opts.Named, opts.Dates, opts.Matrix = nil, false, true, true
+	r := &tableReader{table: text.NewTable(lines, opts.Decimal), opts: opts, timed: true}
+	a, err := r.read()
+	if err != nil {
+		return nil, err
+	}
+	if a.Imag != nil {
+		return nil, src.Errorf("it holds complex numbers; give real inputs")
+	}
+	column := timeColumn(a.Labels)
+	in := &InputTable{Dated: r.dated[column], Names: slices.Delete(a.Labels, column, column+1), Dropped: a.Dropped}
+	for row := range slices.Chunk(a.Dense, a.Cols) {
+		in.Times = append(in.Times, row[column])
+		in.Values = append(append(in.Values, row[:column]...), row[column+1:]...)
+	}
+	for i := 1; i < len(in.Times); i++ {
+		if in.Times[i] <= in.Times[i-1] {
+			return nil, r.table.ErrorAt(r.lines[i], r.used[column]+1, "the time is not later than that on line %d; sort the rows, and give each time once", r.lines[i-1])
+		}
+	}
+	return in, nil
+}
+
+// timeColumn returns the position of the times among labels, or absent. A unit may follow, as in "t (ms)".
+func timeColumn(labels []string) int {
+	for _, want := range timeLabels() {
+		for j, label := range labels {
+			if unit := strings.IndexAny(label, "(["); unit >= 0 {
+				label = label[:unit]
+			}
+			if strings.EqualFold(strings.TrimSpace(label), want) {
+				return j
+			}
+		}
+	}
+	return absent
+}
+
+// checkInputHeader checks an input table's header, and lets only its times be dates.
+func (r *tableReader) checkInputHeader() error {
+	labels := r.array.Labels
+	column := timeColumn(labels)
+	if column == absent || len(labels) < 2 {
+		return r.table.ErrorAt(max(r.labels.line, 1), 0, "the header must have a column t, and one for each node with an input, as in t,soma,tip")
+	}
+	seen := map[string]bool{}
+	for k, label := range labels {
+		if k == column {
+			continue
+		}
+		r.dates[k] = dateColumn{column: absent}
+		if err := text.CheckName(label); err != nil {
+			return r.table.ErrorAt(r.labels.line, r.used[k]+1, "%w", err)
+		}
+		if label == "" || seen[text.NameKey(label)] {
+			return r.table.ErrorAt(r.labels.line, r.used[k]+1, "the name %s is empty or repeated; head each column with a node of its own", text.Quote(label))
+		}
+		seen[text.NameKey(label)] = true
+	}
+	return nil
+}

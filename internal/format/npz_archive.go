@@ -1,0 +1,141 @@
+package format
+
+import (
+	"archive/zip"
+	"bytes"
+	"errors"
+	"io"
+	"maps"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/tqscluster/tqs-cluster/internal/text"
+)
+
+const (
+	zipMagic = "PK\x03\x04"
+	npzCure  = "save it again with scipy.sparse.save_npz"
+)
+
+// npzArchive is a zip file of .npy members.
+type npzArchive struct {
+	src     *text.Source
+	members map[string]*zip.File // by name, without ".npy"
+}
+
+// readNPZ reads one of SciPy's sparse matrices, or the only array of an archive.
+func readNPZ(src *text.Source) (*Array, error) {
+	z, err := openNPZ(src)
+	if err != nil {
+		return nil, err
+	}
+	names := slices.Sorted(maps.Keys(z.members))
+	switch {
+	case z.members["format"] != nil:
+		return z.readSparse()
+	case len(names) == 0:
+		return nil, src.Errorf("it is a zip archive, such as .xlsx, and holds no NumPy array; unpack it, or save one sheet as CSV")
+	case len(names) > 1:
+		return nil, src.Errorf("it holds the arrays %s; save one of them with numpy.save", text.QuoteList(names))
+	}
+	member, err := z.open(names[0])
+	if err != nil {
+		return nil, err
+	}
+	defer member.Close()
+	return readNPY(member)
+}
+
+// openNPZ holds the archive in memory, since its directory is at the end and src may be a pipe.
+func openNPZ(src *text.Source) (*npzArchive, error) {
+	const step = 64 << 20
+	var content bytes.Buffer
+	if src.SizeKnown && checkMemory(float64(src.MaxSize)) == nil {
+		content.Grow(int(src.MaxSize) + bytes.MinRead)
+	}
+	for {
+		if err := checkMemory(3 * float64(content.Len())); err != nil {
+			return nil, src.Errorf("the archive %w", err)
+		}
+		if _, err := io.CopyN(&content, src, step); errors.Is(err, io.EOF) {
+			break
+		} else if err != nil {
+			return nil, err
+		}
+	}
+	z := &npzArchive{src: src, members: map[string]*zip.File{}}
+	directory, err := zip.NewReader(bytes.NewReader(content.Bytes()), int64(content.Len()))
+	if err != nil {
+		return nil, src.Errorf("the zip archive is cut short or damaged; copy or save it again")
+	}
+	for _, file := range directory.File {
+		if name, ok := strings.CutSuffix(file.Name, ".npy"); ok {
+			z.members[name] = file
+		}
+	}
+	return z, nil
+}
+
+func (z *npzArchive) open(name string) (*text.Source, error) {
+	file := z.members[name]
+	if file == nil {
+		return nil, z.src.Errorf("the array %q is missing; %s", name, npzCure)
+	}
+	r, err := file.Open()
+	if err != nil {
+		return nil, z.src.Errorf("the array %s cannot be unpacked (%s); %s", text.Quote(name), err.Error(), npzCure)
+	}
+	return z.src.Member("array "+text.Quote(name), r, int64(min(file.UncompressedSize64, math.MaxInt64))), nil
+}
+
+// numbers reads a member in row-major order, and returns its shape.
+func (z *npzArchive) numbers(name string) (*Array, []int, error) {
+	member, err := z.open(name)
+	if err != nil {
+		return nil, nil, err
+	}
+	defer member.Close()
+	h, err := readNPYHeader(member, member.Name)
+	if err != nil {
+		return nil, nil, err
+	}
+	a, err := h.readArray(member)
+	if err == nil && h.columnMajor && len(h.shape) == 3 && len(a.Dense) > 0 {
+		// Each row holds one block, still by columns.
+		for _, part := range [][]float64{a.Dense, a.Imag} {
+			for block := range slices.Chunk(part, a.Cols) {
+				copy(block, toRowMajor(block, h.shape[1], h.shape[2]))
+			}
+		}
+	}
+	return a, h.shape, err
+}
+
+// integers reads a member whose entries must be whole numbers from least to most.
+func (z *npzArchive) integers(name string, least, most int) ([]int, error) {
+	a, _, err := z.numbers(name)
+	if err != nil {
+		return nil, err
+	}
+	values := make([]int, len(a.Dense))
+	for k, v := range a.Dense {
+		if v != math.Trunc(v) || v < float64(least) || v > float64(most) {
+			return nil, z.src.Errorf("%s[%d] is %v, not a whole number from %d to %d; %s", name, k, v, least, most, npzCure)
+		}
+		values[k] = int(v)
+	}
+	return values, nil
+}
+
+// layout returns SciPy's name for the layout: a string of bytes or of UTF-32, after the header's line.
+func (z *npzArchive) layout() (string, error) {
+	member, err := z.open("format")
+	if err != nil {
+		return "", err
+	}
+	defer member.Close()
+	content, err := member.Peek(1024)
+	name := content[bytes.LastIndexByte(content, '\n')+1:]
+	return strings.ReplaceAll(string(name), "\x00", ""), err
+}

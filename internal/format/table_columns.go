@@ -1,0 +1,115 @@
+package format
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/tqscluster/tqs-cluster/internal/text"
+)
+
+// nameColumn follows the column that names the rows.
+type nameColumn struct {
+	column  int  // absent if there is none
+	headed  bool // by a word such as "node", so that numbers are names too
+	numbers int  // how many of its cells are
+}
+
+// IsNameLabel reports whether a header's label announces a column of names.
+func IsNameLabel(label string) bool {
+	label = strings.ToLower(strings.TrimSpace(label))
+	for _, suffix := range []string{"name", "id", "label"} {
+		if stem, ok := strings.CutSuffix(label, suffix); ok && stem != "" {
+			label = strings.TrimRight(stem, " _-.")
+			break
+		}
+	}
+	return slices.Contains([]string{"name", "names", "node", "nodes", "id", "label", "vertex", "species", "taxon", "taxa", "tip", "bus", "reach"}, label)
+}
+
+// chooseColumns decides, at the first row of numbers, which columns hold values and which names.
+func (r *tableReader) chooseColumns(hasIndex bool) error {
+	labels := r.labels.aligned(r.width)
+	if len(r.opts.Columns) > 0 {
+		var err error
+		if r.used, err = PickColumns(r.opts.Columns, labels, r.width); err != nil {
+			return r.table.ErrorAt(r.labels.line, 0, "%w", err)
+		}
+	} else {
+		for j := range r.width {
+			if j > 0 || !hasIndex {
+				r.used = append(r.used, j)
+			}
+		}
+	}
+	r.indexed, r.names = hasIndex, nameColumn{column: absent}
+	if r.opts.Named && r.width > 1 {
+		r.chooseNames(labels)
+	}
+	for _, j := range r.used {
+		label := ""
+		if labels != nil {
+			label = labels[j]
+			r.array.Labels = append(r.array.Labels, label)
+		}
+		if r.opts.Dates {
+			r.dates = append(r.dates, newDateColumn(j, label, r.opts.DateOrder))
+		}
+	}
+	r.array.Cols, r.array.Vector = len(r.used), len(r.used) == 1
+	return nil
+}
+
+// chooseNames takes the likeliest column of names out of the used ones.
+func (r *tableReader) chooseNames(labels []string) {
+	isText := func(j int) bool {
+		cell := r.table.Cells[j]
+		return !cell.IsNumber() && !cell.IsMissing() && (!r.opts.Dates || !cell.IsDate())
+	}
+	isHeaded := func(j int) bool {
+		return labels != nil && IsNameLabel(labels[j]) && (isText(j) || r.opts.Index != No && (j == 0 || j == 1 && r.indexed))
+	}
+	for _, fits := range []func(j int) bool{
+		func(j int) bool { return len(r.opts.Columns) > 0 && isText(j) && slices.Contains(r.used, j) },
+		isHeaded,
+		isText,
+		func(j int) bool { return j == 0 && r.indexed },
+	} {
+		for j := range r.width {
+			if fits(j) && slices.ContainsFunc(r.used, func(k int) bool { return k != j }) {
+				r.names = nameColumn{column: j, headed: isHeaded(j)}
+				r.used = slices.DeleteFunc(r.used, func(k int) bool { return k == j })
+				r.doubts.index = r.doubts.index && j > 0
+				return
+			}
+		}
+	}
+}
+
+func (r *tableReader) readName() error {
+	t, j := r.table, r.names.column
+	name, err := t.Name(j)
+	if err != nil {
+		return err
+	}
+	if name == "" {
+		return t.CellError(j, "the row has no name; give it one%s", DropHint)
+	}
+	if !r.names.headed && t.Cells[j].IsNumber() {
+		r.names.numbers++
+	}
+	r.array.Names = append(r.array.Names, name)
+	return nil
+}
+
+// settleNames drops an index of numbers, and refuses numbers under a damaged first entry.
+func (r *tableReader) settleNames() error {
+	a, n := &r.array, r.names
+	switch isIndex := n.column == 0 && r.indexed; {
+	case isIndex && n.numbers == a.Rows:
+		a.Names = nil
+	case !isIndex && n.numbers > 0 && 2*n.numbers >= a.Rows:
+		return r.table.ErrorAt(r.firstLine, n.column+1, "%s is not a number, unlike most of its column; correct it or, "+
+			"if these are names, put the column first under the header \"name\"", text.Quote(a.Names[0]))
+	}
+	return nil
+}
