@@ -42,15 +42,15 @@ type Cluster struct {
 	traffic map[Link]int64 // the keys have no bytes
 }
 
-func newCluster(network transport.Network) *Cluster {
-	c := &Cluster{client: transport.NewClient(network), session: rand.Text(), traffic: map[Link]int64{}}
+func newCluster(network transport.Network, secret *transport.Secret) *Cluster {
+	c := &Cluster{client: transport.NewClient(network, secret), session: rand.Text(), traffic: map[Link]int64{}}
 	c.open, c.close = context.WithCancel(context.Background())
 	return c
 }
 
 // Connect takes hold of the running workers of a cluster.
 func Connect(ctx context.Context, config Config) (*Cluster, error) {
-	c := newCluster(nil)
+	c := newCluster(nil, config.Secret)
 	workers, err := discover(ctx, c.client, config)
 	addresses := make([]string, len(workers))
 	for i, w := range workers {
@@ -83,7 +83,7 @@ func embed(ctx context.Context, workers, threads int, networkFrom func(address s
 	if threads == 0 {
 		threads = (runtime.GOMAXPROCS(0) + workers - 1) / workers
 	}
-	c := newCluster(networkFrom(""))
+	c := newCluster(networkFrom(""), nil)
 	addresses := make([]string, workers)
 	for i := range addresses {
 		addresses[i] = fmt.Sprintf("embedded-%d", i)

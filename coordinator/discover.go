@@ -3,6 +3,7 @@ package coordinator
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -33,6 +34,8 @@ type Config struct {
 	Wait time.Duration
 	// Threads limits the cores used on each worker; 0 leaves that to the worker.
 	Threads int
+	// Secret is the workers' own, or nil if they have none.
+	Secret *transport.Secret
 }
 
 func (c Config) validate() error {
@@ -67,7 +70,7 @@ func publicStatus(s wire.Status) WorkerStatus {
 
 // Status returns the workers of a cluster that answer, by address, without taking hold of them.
 func Status(ctx context.Context, config Config) ([]WorkerStatus, error) {
-	client := transport.NewClient(nil)
+	client := transport.NewClient(nil, config.Secret)
 	defer client.Close() //nolint:errcheck // only asked
 	return discover(ctx, client, config)
 }
@@ -85,6 +88,8 @@ func discover(ctx context.Context, client *transport.Client, config Config) ([]W
 			return nil, ctx.Err()
 		case len(workers) >= max(config.Workers, 1):
 			return workers, nil
+		case len(workers) == 0 && errors.Is(trouble, transport.ErrRefused):
+			return nil, trouble
 		case time.Now().Before(deadline):
 			time.Sleep(pollInterval)
 		case len(workers) == 0:

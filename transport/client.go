@@ -5,77 +5,74 @@ import (
 	"errors"
 	"net"
 	"sync"
-	"time"
 
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/connectivity"
-	"google.golang.org/grpc/credentials/insecure"
-	"google.golang.org/grpc/keepalive"
 )
 
 const (
 	serviceName = "tqs.Cluster"
-	methodName  = "Exchange"
-	// pingAfter is the least idle time that gRPC allows. With pingTimeout it bounds how long a frozen peer goes unnoticed.
-	pingAfter   = 10 * time.Second
-	pingTimeout = 8 * time.Second
+	// exchangeMethod carries the streams of a server's handler.
+	exchangeMethod = "Exchange"
+	// greetMethod is answered by a greeting.
+	greetMethod = "Greet"
 )
 
 // Client opens streams, over one connection for each address. It is safe for concurrent use.
 type Client struct {
 	network Network
+	secret  *Secret
 	mu      sync.Mutex
-	conns   map[string]*grpc.ClientConn // nil once closed
+	peers   map[string]*peer // nil once closed
 }
 
-// NewClient returns a client on a network, or on TCP if that is nil.
-func NewClient(network Network) *Client {
-	return &Client{network: network, conns: map[string]*grpc.ClientConn{}}
+// NewClient returns a client on a network, or on TCP if that is nil. Its secret must be that of the servers.
+func NewClient(network Network, secret *Secret) *Client {
+	return &Client{network: network, secret: secret, peers: map[string]*peer{}}
 }
 
 // Open starts a stream to the server at an address. The stream lasts until ctx ends or the server finishes it.
+// Connecting takes at most 5 s, and a server that then falls silent for 16 s counts as lost.
 func (c *Client) Open(ctx context.Context, address string) (*Stream, error) {
-	conn, err := c.connection(address)
-	if err != nil {
-		return nil, err
-	}
-	stream, err := conn.NewStream(ctx, &grpc.StreamDesc{ClientStreams: true, ServerStreams: true}, "/"+serviceName+"/"+methodName)
-	if err != nil {
-		return nil, plain(err)
-	}
-	return &Stream{grpc: stream, closeSend: stream.CloseSend}, nil
+	return c.open(ctx, address, exchangeMethod)
 }
 
-func (c *Client) connection(address string) (*grpc.ClientConn, error) {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	if c.conns == nil {
-		return nil, net.ErrClosed
-	}
-	if conn := c.conns[address]; conn != nil {
-		if conn.GetState() != connectivity.TransientFailure {
-			return conn, nil
-		}
-		// gRPC would sit out a back-off of up to two minutes, though the server may be back.
-		_ = conn.Close()
-	}
-	options := []grpc.DialOption{
-		grpc.WithTransportCredentials(insecure.NewCredentials()),
-		grpc.WithNoProxy(),
-		grpc.WithDisableRetry(),
-		grpc.WithDefaultCallOptions(grpc.ForceCodecV2(chunkCodec{})),
-		grpc.WithKeepaliveParams(keepalive.ClientParameters{Time: pingAfter, Timeout: pingTimeout}),
-	}
-	if c.network != nil {
-		options = append(options, grpc.WithContextDialer(c.network.Dial))
-	}
-	conn, err := grpc.NewClient("passthrough:///"+address, options...)
+func (c *Client) open(ctx context.Context, address, method string) (*Stream, error) {
+	p, err := c.peer(address)
 	if err != nil {
-		delete(c.conns, address)
 		return nil, err
 	}
-	c.conns[address] = conn
-	return conn, nil
+	explain := func(err error) error { return p.fromStatus(ctx, err) }
+	stream, err := p.conn.NewStream(ctx, &grpc.StreamDesc{ClientStreams: true, ServerStreams: true},
+		"/"+serviceName+"/"+method, grpc.ForceCodecV2(chunkCodec{}))
+	if err != nil {
+		return nil, explain(err)
+	}
+	return &Stream{grpc: stream, closeSend: stream.CloseSend, explain: explain}, nil
+}
+
+func (c *Client) peer(address string) (*peer, error) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if c.peers == nil {
+		return nil, net.ErrClosed
+	}
+	if p := c.peers[address]; p != nil && p.conn.GetState() != connectivity.TransientFailure {
+		return p, nil
+	}
+	// gRPC would sit out a back-off of up to two minutes, though the server may be back,
+	// and would go on dialling for ever those that are gone.
+	for other, p := range c.peers {
+		if p.conn.GetState() == connectivity.TransientFailure {
+			_ = p.conn.Close()
+			delete(c.peers, other)
+		}
+	}
+	p, err := newPeer(address, c.network, c.secret)
+	if err == nil {
+		c.peers[address] = p
+	}
+	return p, err
 }
 
 // Close ends every stream and connection.
@@ -83,9 +80,9 @@ func (c *Client) Close() error {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	var errs []error
-	for _, conn := range c.conns {
-		errs = append(errs, conn.Close())
+	for _, p := range c.peers {
+		errs = append(errs, p.conn.Close())
 	}
-	c.conns = nil
+	c.peers = nil
 	return errors.Join(errs...)
 }

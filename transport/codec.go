@@ -1,15 +1,15 @@
 package transport
 
 import (
-	"fmt"
-
+	"google.golang.org/grpc/encoding"
+	"google.golang.org/grpc/encoding/proto"
 	"google.golang.org/grpc/mem"
 )
 
 // chunk is one gRPC message: the next bytes of a stream.
 type chunk struct{ bytes []byte }
 
-// chunkCodec passes bytes through, so that gRPC needs no protobuf.
+// chunkCodec passes bytes through, so that streams need no protobuf. It leaves the health service's messages to protobuf.
 type chunkCodec struct{}
 
 func (chunkCodec) Name() string { return "tqs" }
@@ -18,7 +18,7 @@ func (chunkCodec) Name() string { return "tqs" }
 func (chunkCodec) Marshal(v any) (mem.BufferSlice, error) {
 	c, ok := v.(*chunk)
 	if !ok {
-		return nil, fmt.Errorf("cannot send a %T", v)
+		return encoding.GetCodecV2(proto.Name).Marshal(v)
 	}
 	return mem.BufferSlice{mem.SliceBuffer(c.bytes)}, nil
 }
@@ -27,7 +27,7 @@ func (chunkCodec) Marshal(v any) (mem.BufferSlice, error) {
 func (chunkCodec) Unmarshal(data mem.BufferSlice, v any) error {
 	c, ok := v.(*chunk)
 	if !ok {
-		return fmt.Errorf("cannot receive a %T", v)
+		return encoding.GetCodecV2(proto.Name).Unmarshal(data, v)
 	}
 	for _, buffer := range data {
 		c.bytes = append(c.bytes, buffer.ReadOnlyData()...)

@@ -3,6 +3,7 @@ package transport
 import (
 	"context"
 	"crypto/rand"
+	"fmt"
 	"log/slog"
 	"maps"
 	"slices"
@@ -12,60 +13,51 @@ import (
 	"github.com/hashicorp/memberlist"
 )
 
-const (
-	// firstRetry and lastRetry bound the wait between attempts to join: soon at first, since workers
-	// are often started together, and then for ever, since memberlist never heals a partition itself.
-	firstRetry = 50 * time.Millisecond
-	lastRetry  = 5 * time.Second
-	// leaveTimeout is a few rounds of gossip.
-	leaveTimeout = time.Second
-)
+// leaveTimeout is a few rounds of gossip.
+const leaveTimeout = time.Second
 
 // gossip keeps the list of a cluster's members.
 type gossip struct {
-	list    *memberlist.Memberlist
-	logger  *slog.Logger
+	list   *memberlist.Memberlist
+	self   greeting
+	secret *Secret
+	logger *slog.Logger
+
+	staying context.Context
+	leave   context.CancelFunc
 	joining sync.WaitGroup
 
 	mu        sync.Mutex
 	addresses map[string]string // by member's name; memberlist's own nodes change under a lock that we cannot take
+	lost      map[member]time.Time
 }
 
-func startGossip(port *sharedPort, seeds []string, logger *slog.Logger) (*gossip, error) {
-	g := &gossip{logger: logger, addresses: map[string]string{}}
-	config := memberlist.DefaultLANConfig()
-	// A name for each start: memberlist misses a quick restart under the old one, or refuses it.
-	config.Name = rand.Text()
-	config.Transport, config.Events = port, g
-	config.Logger = slog.NewLogLogger(logger.Handler(), slog.LevelDebug)
+type member struct{ name, address string }
+
+func startGossip(port memberlist.Transport, config Config) (*gossip, error) {
+	g := &gossip{
+		// A name for each start: memberlist misses a quick restart under the old one, or refuses it.
+		self:   greeting{config.Protocol, rand.Text()},
+		secret: config.Secret, logger: config.Logger, addresses: map[string]string{}, lost: map[member]time.Time{},
+	}
+	settings := memberlist.DefaultLANConfig()
+	settings.Name, settings.Label = g.self.Name, fmt.Sprintf("tqs%d", config.Protocol)
+	settings.Transport, settings.Events, settings.TCPTimeout = port, g, connectTimeout
+	settings.Logger = slog.NewLogLogger(g.logger.Handler(), slog.LevelDebug)
+	if g.secret != nil {
+		settings.SecretKey = g.secret.gossipKey
+	}
+	g.staying, g.leave = context.WithCancel(context.Background())
 	var err error
-	if g.list, err = memberlist.Create(config); err != nil {
+	if g.list, err = memberlist.Create(settings); err != nil {
+		g.leave()
 		return nil, err
 	}
-	for _, seed := range seeds {
-		g.joining.Go(func() { g.keepJoining(port.open, seed) })
+	for _, seed := range config.Join {
+		g.joining.Go(func() { g.keepJoining(g.staying, seed) })
 	}
+	g.joining.Go(func() { g.keepRejoining(g.staying) })
 	return g, nil
-}
-
-func (g *gossip) keepJoining(ctx context.Context, seed string) {
-	for wait, warned := firstRetry, false; ; wait = min(wait*3/2, lastRetry) {
-		if !slices.Contains(g.members(), seed) {
-			_, err := g.list.Join([]string{seed})
-			switch {
-			case err == nil:
-				wait, warned = lastRetry, false
-			case !warned && wait > time.Second && ctx.Err() == nil:
-				g.logger.Warn("no answer from the worker to join; still trying", "address", seed)
-				warned = true
-			}
-		}
-		select {
-		case <-ctx.Done():
-			return
-		case <-time.After(wait):
-		}
-	}
 }
 
 func (g *gossip) members() []string {
@@ -74,7 +66,27 @@ func (g *gossip) members() []string {
 	return slices.Compact(slices.Sorted(maps.Values(g.addresses)))
 }
 
+func (g *gossip) knows(name string) bool {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	return g.addresses[name] != ""
+}
+
+func (g *gossip) lostMembers() []member {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	maps.DeleteFunc(g.lost, func(_ member, since time.Time) bool { return time.Since(since) > lostMemory })
+	return slices.Collect(maps.Keys(g.lost))
+}
+
+func (g *gossip) forget(lost member) {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	delete(g.lost, lost)
+}
+
 func (g *gossip) stop() error {
+	g.leave()
 	_ = g.list.Leave(leaveTimeout) // those who miss the word find out by probing
 	err := g.list.Shutdown()
 	g.joining.Wait()
@@ -85,18 +97,25 @@ func (g *gossip) stop() error {
 func (g *gossip) NotifyJoin(node *memberlist.Node) {
 	g.mu.Lock()
 	defer g.mu.Unlock()
-	if g.addresses[node.Name] = node.Address(); len(g.addresses) > 1 {
-		g.logger.Info("a worker joined", "address", node.Address())
-	}
+	g.addresses[node.Name] = node.Address()
+	delete(g.lost, member{node.Name, node.Address()})
+	g.announce("a worker joined", node)
 }
 
-// NotifyLeave implements memberlist.EventDelegate.
+// NotifyLeave implements memberlist.EventDelegate, which does not tell a farewell from a death.
 func (g *gossip) NotifyLeave(node *memberlist.Node) {
 	g.mu.Lock()
 	defer g.mu.Unlock()
 	delete(g.addresses, node.Name)
-	g.logger.Info("a worker left", "address", node.Address())
+	g.lost[member{node.Name, node.Address()}] = time.Now()
+	g.announce("a worker left", node)
 }
 
 // NotifyUpdate implements memberlist.EventDelegate. Members have no metadata to update.
 func (g *gossip) NotifyUpdate(*memberlist.Node) {}
+
+func (g *gossip) announce(news string, node *memberlist.Node) {
+	if node.Name != g.self.Name && g.staying.Err() == nil {
+		g.logger.Info(news, "address", node.Address())
+	}
+}

@@ -33,14 +33,16 @@ type sharedPort struct {
 	udp        *net.UDPConn
 	advertised netip.AddrPort
 
-	packets          chan *memberlist.Packet
-	gossips, streams chan net.Conn
-	open             context.Context
-	close            context.CancelFunc
-	running          sync.WaitGroup
+	packets chan *memberlist.Packet
+	// plain has the streams without TLS. secured has those with it, and is nil where there is no secret.
+	gossips, plain, secured chan net.Conn
+	open                    context.Context
+	close                   context.CancelFunc
+	running                 sync.WaitGroup
 }
 
-func openPort(address string, insecure bool) (*sharedPort, error) {
+func openPort(config Config) (*sharedPort, error) {
+	address := config.Listen
 	if err := CheckAddress(address); err != nil {
 		return nil, err
 	}
@@ -48,11 +50,14 @@ func openPort(address string, insecure bool) (*sharedPort, error) {
 	if err != nil {
 		return nil, fault.Inputf("cannot listen on %s: %w", address, err)
 	}
-	if !at.IP.IsLoopback() && !insecure {
+	if !at.IP.IsLoopback() && config.Secret == nil && !config.Insecure {
 		return nil, fault.Inputf("listening on %s would let other machines run jobs here with no authentication; "+
-			"listen on loopback, or allow it on a trusted network with --insecure", address)
+			"set TQS_SECRET or give --secret-file, or allow it on a trusted network with --insecure", address)
 	}
-	p := &sharedPort{packets: make(chan *memberlist.Packet), gossips: make(chan net.Conn), streams: make(chan net.Conn)}
+	p := &sharedPort{packets: make(chan *memberlist.Packet), gossips: make(chan net.Conn), plain: make(chan net.Conn)}
+	if config.Secret != nil {
+		p.secured = make(chan net.Conn)
+	}
 	if err := p.bind(at); err != nil {
 		return nil, err
 	}
@@ -108,20 +113,30 @@ func (p *sharedPort) acceptAll() {
 	}
 }
 
-// route tells by the first byte: HTTP/2 opens with "PRI", and no message of memberlist's starts with a P.
+// route tells by the first byte what a connection is for. No message of memberlist's starts like HTTP/2 or TLS.
 func (p *sharedPort) route(conn net.Conn) {
-	const patience = 10 * time.Second
-	ctx, cancel := context.WithTimeout(p.open, patience)
+	const http2Preface, tlsHandshake = 'P', 0x16
+	ctx, cancel := context.WithTimeout(p.open, connectTimeout)
 	defer cancel()
 	keep := context.AfterFunc(ctx, func() { _ = conn.Close() })
 	peeked := peekedConn{conn, bufio.NewReaderSize(conn, 16)}
 	first, err := peeked.reader.Peek(1)
-	if err != nil || !keep() {
+	if err != nil {
 		return
 	}
 	to := p.gossips
-	if first[0] == 'P' {
-		to = p.streams
+	switch first[0] {
+	case http2Preface:
+		to = p.plain
+	case tlsHandshake:
+		to = p.secured
+	}
+	if to == nil {
+		declineHandshake(peeked)
+		return
+	}
+	if !keep() {
+		return
 	}
 	select {
 	case to <- peeked:
@@ -196,12 +211,15 @@ func (p *sharedPort) Shutdown() error {
 	return nil
 }
 
-// streamListener is gRPC's view of the port.
-type streamListener struct{ port *sharedPort }
+// streamListener is a gRPC server's view of the port.
+type streamListener struct {
+	port  *sharedPort
+	conns <-chan net.Conn
+}
 
 func (l streamListener) Accept() (net.Conn, error) {
 	select {
-	case conn := <-l.port.streams:
+	case conn := <-l.conns:
 		return conn, nil
 	case <-l.port.open.Done():
 		return nil, net.ErrClosed

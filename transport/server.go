@@ -8,6 +8,8 @@ import (
 	"sync"
 
 	"google.golang.org/grpc"
+	"google.golang.org/grpc/health"
+	"google.golang.org/grpc/health/grpc_health_v1"
 	"google.golang.org/grpc/keepalive"
 )
 
@@ -20,22 +22,27 @@ type Config struct {
 	Listen string
 	// Join lists members of the cluster to join. They need not be up yet.
 	Join []string
-	// Insecure allows an address beyond loopback, although streams are neither authenticated nor encrypted.
+	// Secret admits only members and clients that have the same, and encrypts all that they send. It may be nil.
+	Secret *Secret
+	// Insecure allows an address beyond loopback without a secret.
 	Insecure bool
+	// Protocol is the version of what the streams carry. Members that differ in it do not join. A worker sets its own.
+	Protocol int
 	// Network replaces TCP, if set.
 	Network Network
 	// Logger hears of members that come and go. It may be nil.
 	Logger *slog.Logger
 }
 
-// Server is a member of a cluster that answers streams.
+// Server is a member of a cluster that answers streams, and gRPC's standard health checks.
 type Server struct {
-	grpc     *grpc.Server
-	listener net.Listener
-	address  string
-	gossip   *gossip // nil on a Network
-	served   chan struct{}
-	closing  sync.Once
+	grpc    *grpc.Server
+	entries map[*grpc.Server]net.Listener // grpc, and the lobby if there is one
+	health  *health.Server
+	address string
+	gossip  *gossip // nil on a Network
+	serving sync.WaitGroup
+	closing sync.Once
 }
 
 // Listen takes the address and starts to gossip. Streams wait until [Server.Serve].
@@ -46,52 +53,68 @@ func Listen(config Config) (*Server, error) {
 	if config.Logger == nil {
 		config.Logger = slog.New(slog.DiscardHandler)
 	}
-	s := &Server{address: config.Listen, served: make(chan struct{}), grpc: grpc.NewServer(
+	s := &Server{address: config.Listen, entries: map[*grpc.Server]net.Listener{}, health: health.NewServer(), grpc: grpc.NewServer(
 		grpc.ForceServerCodecV2(chunkCodec{}),
 		grpc.WaitForHandlers(true),
-		grpc.KeepaliveParams(keepalive.ServerParameters{Time: pingAfter, Timeout: pingTimeout}),
-		grpc.KeepaliveEnforcementPolicy(keepalive.EnforcementPolicy{MinTime: pingAfter / 2, PermitWithoutStream: true}),
+		grpc.ConnectionTimeout(connectTimeout),
+		grpc.KeepaliveParams(keepalive.ServerParameters{Time: serverPingAfter, Timeout: silenceLimit - serverPingAfter}),
+		grpc.KeepaliveEnforcementPolicy(keepalive.EnforcementPolicy{MinTime: clientPingAfter / 2, PermitWithoutStream: true}),
 	)}
-	var err error
+	grpc_health_v1.RegisterHealthServer(s.grpc, s.health)
 	if config.Network != nil {
-		s.listener, err = config.Network.Listen(config.Listen)
-		return s, err
+		listener, err := config.Network.Listen(config.Listen)
+		if err != nil {
+			return nil, err
+		}
+		s.entries[s.grpc] = config.Secret.guard(listener)
+		return s, nil
 	}
 	for _, address := range config.Join {
 		if err := CheckAddress(address); err != nil {
 			return nil, err
 		}
 	}
-	port, err := openPort(config.Listen, config.Insecure)
+	port, err := openPort(config)
 	if err != nil {
 		return nil, err
 	}
-	if s.gossip, err = startGossip(port, config.Join, config.Logger); err != nil {
+	if s.gossip, err = startGossip(port, config); err != nil {
 		_ = port.Shutdown()
 		return nil, err
 	}
-	s.listener, s.address = streamListener{port}, port.advertised.String()
+	s.address = port.advertised.String()
+	if config.Secret == nil {
+		s.entries[s.grpc] = streamListener{port, port.plain}
+	} else {
+		s.entries[s.grpc] = config.Secret.guard(streamListener{port, port.secured})
+		s.entries[newLobby(s.health)] = streamListener{port, port.plain}
+	}
 	return s, nil
 }
 
 // Serve starts to call handle for each stream, in a goroutine of its own, and returns at once. The stream
 // ends when handle returns, and an error reaches the other end as text. Call Serve once, before Close.
 func (s *Server) Serve(handle func(*Stream) error) {
-	s.grpc.RegisterService(&grpc.ServiceDesc{ServiceName: serviceName, Streams: []grpc.StreamDesc{{
-		StreamName: methodName, ClientStreams: true, ServerStreams: true,
-		Handler: func(_ any, stream grpc.ServerStream) (err error) {
-			defer func() {
-				if cause := recover(); cause != nil {
-					err = fmt.Errorf("internal fault, please report it: %v\n%s", cause, debug.Stack())
-				}
-			}()
-			return handle(&Stream{grpc: stream})
-		},
-	}}}, nil)
-	go func() {
-		defer close(s.served)
-		_ = s.grpc.Serve(s.listener) // fails only when the listener is closed
-	}()
+	methods := []grpc.StreamDesc{method(exchangeMethod, handle)}
+	if s.gossip != nil {
+		methods = append(methods, method(greetMethod, s.gossip.introduce))
+	}
+	s.grpc.RegisterService(&grpc.ServiceDesc{ServiceName: serviceName, Streams: methods}, nil)
+	for server, listener := range s.entries {
+		s.serving.Go(func() { _ = server.Serve(listener) }) // fails only when the listener is closed
+	}
+}
+
+func method(name string, handle func(*Stream) error) grpc.StreamDesc {
+	return grpc.StreamDesc{StreamName: name, ClientStreams: true, ServerStreams: true, Handler: func(_ any, stream grpc.ServerStream) (err error) {
+		defer func() {
+			if cause := recover(); cause != nil {
+				err = fmt.Errorf("internal fault, please report it: %v\n%s", cause, debug.Stack())
+			}
+			err = toStatus(err)
+		}()
+		return handle(&Stream{grpc: stream, explain: fromClient})
+	}}
 }
 
 // Address returns the address at which others reach the server.
@@ -109,11 +132,14 @@ func (s *Server) Members() []string {
 // Close leaves the cluster, ends every stream, and waits for the handlers to return. Later calls do nothing.
 func (s *Server) Close() (err error) {
 	s.closing.Do(func() {
+		s.health.Shutdown()
 		if s.gossip != nil {
 			err = s.gossip.stop()
 		}
-		s.grpc.Stop()
-		<-s.served
+		for server := range s.entries {
+			server.Stop()
+		}
+		s.serving.Wait()
 	})
 	return err
 }

@@ -5,9 +5,8 @@ import (
 	"errors"
 	"io"
 	"math"
+	"sync"
 	"sync/atomic"
-
-	"google.golang.org/grpc/status"
 
 	"github.com/tqscluster/tqs-cluster/internal/raw"
 )
@@ -27,10 +26,15 @@ type messageStream interface {
 type Stream struct {
 	grpc      messageStream
 	closeSend func() error // nil at the server's end
+	explain   func(error) error
 	out       []byte
 	in        chunk
 	unread    []byte // the end of in
 	bytes     atomic.Int64
+
+	receiving sync.Mutex
+	last      chunk // what a writer took from gRPC to learn why the stream ended
+	ended     error
 }
 
 // Context ends when the stream does.
@@ -72,16 +76,44 @@ func (s *Stream) Flush() error {
 	c := &chunk{s.out}
 	s.out = nil
 	s.bytes.Add(int64(len(c.bytes)))
-	return plain(s.grpc.SendMsg(c))
+	err := s.grpc.SendMsg(c)
+	if errors.Is(err, io.EOF) {
+		return s.whyEnded()
+	}
+	return s.explain(err)
+}
+
+// whyEnded gets the reason that gRPC gives only to a reader, and keeps what came before it.
+func (s *Stream) whyEnded() error {
+	s.receiving.Lock()
+	defer s.receiving.Unlock()
+	for s.ended == nil {
+		s.ended = s.explain(s.grpc.RecvMsg(&s.last))
+	}
+	return s.ended
+}
+
+// receive appends the next bytes to in.
+func (s *Stream) receive() error {
+	s.receiving.Lock()
+	defer s.receiving.Unlock()
+	if len(s.last.bytes) > 0 {
+		s.in.bytes, s.last.bytes = append(s.in.bytes, s.last.bytes...), nil
+		return nil
+	}
+	if s.ended == nil {
+		s.ended = s.explain(s.grpc.RecvMsg(&s.in))
+	}
+	return s.ended
 }
 
 // need makes n bytes ready in unread.
 func (s *Stream) need(n int) error {
 	for len(s.unread) < n {
 		s.in.bytes = append(s.in.bytes[:0], s.unread...)
-		if err := s.grpc.RecvMsg(&s.in); err != nil {
+		if err := s.receive(); err != nil {
 			s.unread = nil
-			return plain(err)
+			return err
 		}
 		s.bytes.Add(int64(len(s.in.bytes) - len(s.unread)))
 		s.unread = s.in.bytes
@@ -121,7 +153,7 @@ func (s *Stream) Finish() error {
 		return err
 	}
 	if err := s.closeSend(); err != nil {
-		return plain(err)
+		return s.explain(err)
 	}
 	switch err := s.need(1); {
 	case err == nil:
@@ -131,12 +163,4 @@ func (s *Stream) Finish() error {
 	default:
 		return err
 	}
-}
-
-// plain strips gRPC's wording from an error.
-func plain(err error) error {
-	if s, ok := status.FromError(err); ok && err != nil {
-		return errors.New(s.Message())
-	}
-	return err
 }

@@ -26,7 +26,7 @@ func serve(t *testing.T, handle func(*Stream) error, join ...string) *Server {
 }
 
 func open(ctx context.Context, t *testing.T, server *Server) *Stream {
-	client := NewClient(nil)
+	client := NewClient(nil, nil)
 	t.Cleanup(func() { _ = client.Close() })
 	return testkit.Must(client.Open(ctx, server.Address()))
 }

@@ -40,11 +40,12 @@ func Start(config Config) (*Worker, error) {
 	if config.Logger == nil {
 		config.Logger = slog.New(slog.DiscardHandler)
 	}
+	config.Protocol = wire.Protocol
 	server, err := transport.Listen(config.Config)
 	if err != nil {
 		return nil, err
 	}
-	w := &Worker{server: server, client: transport.NewClient(config.Network), pool: core.NewPool(config.Threads), logger: config.Logger}
+	w := &Worker{server: server, client: transport.NewClient(config.Network, config.Secret), pool: core.NewPool(config.Threads), logger: config.Logger}
 	server.Serve(w.handle)
 	w.logger.Info("listening", "address", w.Address(), "threads", w.pool.Threads(), "version", version.String())
 	return w, nil

@@ -13,8 +13,9 @@ import (
 
 func main() {
 	var (
-		config  worker.Config
-		verbose bool
+		config     worker.Config
+		verbose    bool
+		secretFile string
 	)
 	command := &cobra.Command{
 		Use:   "tqs-worker",
@@ -29,9 +30,12 @@ environment, as TQS_LISTEN, TQS_JOIN and so on.`,
   tqs-coord solve A.mtx b.csv -o x.csv --join 127.0.0.1:7946 --workers 2`,
 		Args: cobra.NoArgs,
 		PreRunE: func(c *cobra.Command, _ []string) error {
-			return cli.FromEnvironment(c, "listen", "join", "threads", "insecure", "verbose")
+			return cli.FromEnvironment(c, "listen", "join", "threads", "secret-file", "insecure", "verbose")
 		},
-		RunE: func(c *cobra.Command, _ []string) error {
+		RunE: func(c *cobra.Command, _ []string) (err error) {
+			if config.Secret, err = cli.Secret(secretFile); err != nil {
+				return err
+			}
 			level := slog.LevelInfo
 			if verbose {
 				level = slog.LevelDebug
@@ -49,6 +53,7 @@ environment, as TQS_LISTEN, TQS_JOIN and so on.`,
 	flags.StringVar(&config.Listen, "listen", transport.DefaultAddress, "`HOST:PORT` to listen on, for TCP and UDP; port 0 picks a free one")
 	flags.StringSliceVar(&config.Join, "join", nil, "`HOST:PORT,…` of workers to join; they need not be up yet")
 	flags.IntVar(&config.Threads, "threads", 0, "cores to use (default all)")
+	flags.StringVar(&secretFile, "secret-file", "", cli.SecretFileUsage)
 	flags.BoolVar(&config.Insecure, "insecure", false, "allow listening beyond loopback, with no authentication")
 	flags.BoolVar(&verbose, "verbose", false, "also log gossip and failed jobs")
 	cli.Main(command)

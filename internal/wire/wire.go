@@ -58,7 +58,8 @@ func Open(ctx context.Context, client *transport.Client, address string, hello H
 func ReadHello(s *transport.Stream) (Hello, error) {
 	hello, err := transport.Read[Hello](s)
 	if err == nil && hello.Protocol != Protocol {
-		err = fmt.Errorf("the worker speaks protocol %d and its caller %d; run the same release everywhere", Protocol, hello.Protocol)
+		err = fmt.Errorf("%w: the worker speaks protocol %d and its caller %d; run the same release everywhere",
+			transport.ErrRefused, Protocol, hello.Protocol)
 	}
 	return hello, err
 }
