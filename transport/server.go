@@ -45,6 +45,18 @@ type Server struct {
 	closing sync.Once
 }
 
+func newServer(address string) *Server {
+	s := &Server{address: address, entries: map[*grpc.Server]net.Listener{}, health: health.NewServer(), grpc: grpc.NewServer(
+		grpc.ForceServerCodecV2(chunkCodec{}),
+		grpc.WaitForHandlers(true),
+		grpc.ConnectionTimeout(connectTimeout),
+		grpc.KeepaliveParams(keepalive.ServerParameters{Time: serverPingAfter, Timeout: silenceLimit - serverPingAfter}),
+		grpc.KeepaliveEnforcementPolicy(keepalive.EnforcementPolicy{MinTime: clientPingAfter / 2, PermitWithoutStream: true}),
+	)}
+	grpc_health_v1.RegisterHealthServer(s.grpc, s.health)
+	return s
+}
+
 // Listen takes the address and starts to gossip. Streams wait until [Server.Serve].
 func Listen(config Config) (*Server, error) {
 	if config.Listen == "" {
@@ -53,14 +65,7 @@ func Listen(config Config) (*Server, error) {
 	if config.Logger == nil {
 		config.Logger = slog.New(slog.DiscardHandler)
 	}
-	s := &Server{address: config.Listen, entries: map[*grpc.Server]net.Listener{}, health: health.NewServer(), grpc: grpc.NewServer(
-		grpc.ForceServerCodecV2(chunkCodec{}),
-		grpc.WaitForHandlers(true),
-		grpc.ConnectionTimeout(connectTimeout),
-		grpc.KeepaliveParams(keepalive.ServerParameters{Time: serverPingAfter, Timeout: silenceLimit - serverPingAfter}),
-		grpc.KeepaliveEnforcementPolicy(keepalive.EnforcementPolicy{MinTime: clientPingAfter / 2, PermitWithoutStream: true}),
-	)}
-	grpc_health_v1.RegisterHealthServer(s.grpc, s.health)
+	s := newServer(config.Listen)
 	if config.Network != nil {
 		listener, err := config.Network.Listen(config.Listen)
 		if err != nil {

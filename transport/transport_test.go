@@ -1,6 +1,7 @@
 package transport
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -18,17 +19,28 @@ import (
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m, goleak.IgnoreAnyFunction(testkit.LateProbe)) }
 
-func serve(t *testing.T, handle func(*Stream) error, join ...string) *Server {
-	server := testkit.Must(Listen(Config{Listen: "127.0.0.1:0", Join: join}))
+func idle(*Stream) error { return nil }
+
+func serveWith(t *testing.T, config Config, handle func(*Stream) error) *Server {
+	config.Listen = cmp.Or(config.Listen, "127.0.0.1:0")
+	server := testkit.Must(Listen(config))
 	server.Serve(handle)
 	t.Cleanup(func() { _ = server.Close() })
 	return server
 }
 
-func open(ctx context.Context, t *testing.T, server *Server) *Stream {
-	client := NewClient(nil, nil)
+func serve(t *testing.T, handle func(*Stream) error, join ...string) *Server {
+	return serveWith(t, Config{Join: join}, handle)
+}
+
+func newClient(t *testing.T, network Network, secret *Secret) *Client {
+	client := NewClient(network, secret)
 	t.Cleanup(func() { _ = client.Close() })
-	return testkit.Must(client.Open(ctx, server.Address()))
+	return client
+}
+
+func open(ctx context.Context, t *testing.T, server *Server) *Stream {
+	return testkit.Must(newClient(t, nil, nil).Open(ctx, server.Address()))
 }
 
 type sizes struct{ Floats, Ints int }
@@ -83,7 +95,6 @@ func TestAHandlersFailureReachesTheOtherEnd(t *testing.T) {
 }
 
 func TestMembersFindEachOtherAndLeave(t *testing.T) {
-	idle := func(*Stream) error { return nil }
 	first := serve(t, idle)
 	second := serve(t, idle, first.Address())
 	third := serve(t, idle, second.Address())
