@@ -9,6 +9,7 @@ import (
 	"github.com/tqscluster/tqs-cluster/internal/cli"
 	"github.com/tqscluster/tqs-cluster/internal/format"
 	"github.com/tqscluster/tqs-cluster/tqs"
+	"github.com/tqscluster/tqs-cluster/transport"
 )
 
 // placeFlags say where a command runs.
@@ -16,6 +17,8 @@ type placeFlags struct {
 	join             []string
 	workers, threads int
 	wait             time.Duration
+	secretFile       string
+	secret           *transport.Secret
 }
 
 func (f *placeFlags) addTo(c *cobra.Command) {
@@ -24,8 +27,12 @@ func (f *placeFlags) addTo(c *cobra.Command) {
 	flags.IntVar(&f.workers, "workers", 0, "run on `N` workers: embedded in this process, or with --join, waited for")
 	flags.DurationVar(&f.wait, "wait", coordinator.DefaultWait, "how long --join waits for workers")
 	flags.IntVar(&f.threads, "threads", 0, "cores for each worker (default all)")
+	flags.StringVar(&f.secretFile, "secret-file", "", cli.SecretFileUsage)
 	c.PreRunE = func(c *cobra.Command, _ []string) error {
-		return cli.FromEnvironment(c, "join", "workers", "wait", "threads")
+		if err := cli.FromEnvironment(c, "join", "workers", "wait", "threads", "secret-file"); err != nil {
+			return err
+		}
+		return f.findWorkers(c.Context())
 	}
 }
 
@@ -35,7 +42,7 @@ func (f *placeFlags) config() coordinator.Config {
 	if wait == 0 {
 		wait = time.Nanosecond
 	}
-	return coordinator.Config{Join: f.join, Workers: f.workers, Wait: wait, Threads: f.threads}
+	return coordinator.Config{Join: f.join, Workers: f.workers, Wait: wait, Threads: f.threads, Secret: f.secret}
 }
 
 // buildFlags say how a matrix that is not yet a .tqs is built.

@@ -2,12 +2,14 @@
 package main
 
 import (
+	"os"
+
 	"github.com/spf13/cobra"
 
 	"github.com/tqscluster/tqs-cluster/internal/cli"
 )
 
-func main() { cli.Main(newRoot()) }
+func main() { cli.Main(withMPI(newRoot(), os.Args[1:])) }
 
 func newRoot() *cobra.Command {
 	root := &cobra.Command{

@@ -1,0 +1,71 @@
+// Package launch makes a cluster of the processes that mpirun or srun started, without linking MPI.
+//
+// Rank 0 leaves an invitation in a folder that all share. Each other rank reads it, starts a worker,
+// and reports to rank 0 on a stream that stays open. The end of that stream is the end of the rank.
+package launch
+
+import (
+	"path/filepath"
+	"runtime"
+	"strconv"
+	"strings"
+
+	"github.com/tqscluster/tqs-cluster/internal/fault"
+)
+
+// Rank is a process's place in a launcher's job.
+type Rank struct {
+	// Index counts from 0 to Size-1.
+	Index, Size int
+	// job is the same for all ranks, and differs between jobs that run at the same time.
+	job string
+	// onNode is how many ranks share this machine, and cores how many cores each was granted, or 0.
+	onNode, cores int
+}
+
+// Detect reads the rank from a launcher's environment. Open MPI comes first, since it may itself run under Slurm.
+func Detect(getenv func(string) string) (Rank, error) {
+	number := func(name string) int {
+		n, err := strconv.Atoi(getenv(name))
+		if err != nil {
+			return -1
+		}
+		return n
+	}
+	identity := func(names ...string) string {
+		for i, name := range names {
+			names[i] = getenv(name)
+		}
+		return strings.Join(names, "\n")
+	}
+	var r Rank
+	switch {
+	case getenv("OMPI_COMM_WORLD_RANK") != "":
+		r = Rank{Index: number("OMPI_COMM_WORLD_RANK"), Size: number("OMPI_COMM_WORLD_SIZE"), onNode: number("OMPI_COMM_WORLD_LOCAL_SIZE")}
+		// Open MPI 4 has only 16 bits to tell jobs apart in the namespace, but draws a key for each.
+		r.job = identity("PMIX_NAMESPACE", "OMPI_MCA_orte_precondition_transports")
+	case getenv("SLURM_STEP_NUM_TASKS") != "" && getenv("MPI_LOCALNRANKS") == "": // MPICH's mpiexec uses srun for its own daemons
+		r = Rank{Index: number("SLURM_PROCID"), Size: number("SLURM_STEP_NUM_TASKS"), cores: max(number("SLURM_CPUS_PER_TASK"), 0)}
+		if nodes := number("SLURM_STEP_NUM_NODES"); nodes > 0 {
+			r.onNode = (r.Size + nodes - 1) / nodes
+		}
+		r.job = identity("SLURM_CLUSTER_NAME", "SLURM_JOB_ID", "SLURM_STEP_ID", "SLURM_RESTART_COUNT")
+	default:
+		return r, fault.Inputf("--mpi needs Open MPI's mpirun or Slurm's srun to start this command, as in " +
+			"'mpirun -n 4 tqs-coord --mpi …'; without either, use --workers 4")
+	}
+	if r.Index < 0 || r.Index >= r.Size || r.onNode < 1 || strings.TrimSpace(r.job) == "" {
+		return r, fault.Inputf("the launcher's variables are incomplete (rank %d of %d); let it pass on its whole environment", r.Index, r.Size)
+	}
+	return r, nil
+}
+
+// threads is the rank's share of the machine, within the cores that the launcher bound it to.
+func (r Rank) threads() int {
+	share := r.cores
+	if share == 0 {
+		installed, _ := filepath.Glob("/sys/devices/system/cpu/cpu[0-9]*") // NumCPU counts only the bound ones
+		share = max(len(installed), runtime.NumCPU()) / r.onNode
+	}
+	return max(min(share, runtime.GOMAXPROCS(0)), 1)
+}
