@@ -3,7 +3,6 @@ package format
 import (
 	"context"
 	"slices"
-	"strings"
 
 	"github.com/tqscluster/tqs-cluster/internal/text"
 )
@@ -19,9 +18,6 @@ type InputTable struct {
 	// Dropped counts the rows that DropMissing left out.
 	Dropped int
 }
-
-// timeLabels lists the headers of the column of times, best first.
-func timeLabels() []string { return []string{"t", "time", "date", "datetime", "timestamp"} }
 
 // ReadInputTable reads a text table with a column t, and one for each node that has an input.
 // Of the options, Columns, Named, Dates and Matrix do not apply.
@@ -54,19 +50,9 @@ func ReadInputTable(ctx context.Context, path string, opts ReadOptions) (*InputT
 	return in, nil
 }
 
-// timeColumn returns the position of the times among labels, or absent. A unit may follow, as in "t (ms)".
+// timeColumn returns the position of the times among labels, or absent.
 func timeColumn(labels []string) int {
-	for _, want := range timeLabels() {
-		for j, label := range labels {
-			if unit := strings.IndexAny(label, "(["); unit >= 0 {
-				label = label[:unit]
-			}
-			if strings.EqualFold(strings.TrimSpace(label), want) {
-				return j
-			}
-		}
-	}
-	return absent
+	return text.Column{"t", "time", "date", "datetime", "timestamp"}.Find(labels)
 }
 
 // checkInputHeader checks an input table's header, and lets only its times be dates.

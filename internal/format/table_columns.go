@@ -2,7 +2,6 @@ package format
 
 import (
 	"slices"
-	"strings"
 
 	"github.com/tqscluster/tqs-cluster/internal/text"
 )
@@ -14,16 +13,13 @@ type nameColumn struct {
 	numbers int  // how many of its cells are
 }
 
-// IsNameLabel reports whether a header's label announces a column of names.
-func IsNameLabel(label string) bool {
-	label = strings.ToLower(strings.TrimSpace(label))
-	for _, suffix := range []string{"name", "id", "label"} {
-		if stem, ok := strings.CutSuffix(label, suffix); ok && stem != "" {
-			label = strings.TrimRight(stem, " _-.")
-			break
-		}
+// NameLabels lists the headers that announce a column of names.
+func NameLabels() text.Column {
+	var labels text.Column
+	for _, stem := range []string{"node", "species", "taxon", "tip", "vertex", "bus", "reach", ""} {
+		labels = append(labels, stem+"name", stem+"id", stem+"label")
 	}
-	return slices.Contains([]string{"name", "names", "node", "nodes", "id", "label", "vertex", "species", "taxon", "taxa", "tip", "bus", "reach"}, label)
+	return append(text.Column{"node", "nodes", "names", "species", "taxon", "taxa", "tip", "vertex", "bus", "reach"}, labels...)
 }
 
 // chooseColumns decides, at the first row of numbers, which columns hold values and which names.
@@ -66,7 +62,7 @@ func (r *tableReader) chooseNames(labels []string) {
 		return !cell.IsNumber() && !cell.IsMissing() && (!r.opts.Dates || !cell.IsDate())
 	}
 	isHeaded := func(j int) bool {
-		return labels != nil && IsNameLabel(labels[j]) && (isText(j) || r.opts.Index != No && (j == 0 || j == 1 && r.indexed))
+		return labels != nil && NameLabels().Matches(labels[j]) && (isText(j) || r.opts.Index != No && (j == 0 || j == 1 && r.indexed))
 	}
 	for _, fits := range []func(j int) bool{
 		func(j int) bool { return len(r.opts.Columns) > 0 && isText(j) && slices.Contains(r.used, j) },

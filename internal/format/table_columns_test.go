@@ -9,7 +9,7 @@ import (
 func picking(columns ...string) ReadOptions { return ReadOptions{Columns: columns} }
 
 func TestColumns(t *testing.T) {
-	const table = "Survey, 2020\nsite,X,note,y\n(none),(m),,(m)\na b,1.5,,2\nc,3,\"fine, dry\",4\n"
+	const table = "Survey, spring\nsite,X,note,y\n(none),(m),,(m)\na b,1.5,,2\nc,3,\"fine, dry\",4\n"
 	want := matrix(2, 2, 2, 1.5, 4, 3)
 	wantArray(t, table, picking("y", "x"), want)
 	wantArray(t, table, picking("4", " 2"), want)
@@ -19,10 +19,10 @@ func TestColumns(t *testing.T) {
 	wantArray(t, "x,X\n1.5,2\n", picking("X"), vector(2))
 	wantArray(t, npyFile(1, "{'descr': '<f8', 'fortran_order': False, 'shape': (2, 2)}", doubles(1.5, 2, 3, 4)), picking("2", "1"), want)
 	for content, c := range map[string]struct{ column, want string }{
-		"x,y\n1.5,2\n":  {"z", `line 1…no column "z"…"x", "y"`},
-		"1.5,2\n":       {"3", "no header…1 to 2"},
-		"x,x\n1.5,2\n":  {"x", "columns 1 and 2"},
-		"x,y\na,NA\n":   {"y", "line 2, column 2…--drop-missing"},
+		"x,y\n1.5,2\n":   {"z", `line 1…no column "z"…"x", "y"`},
+		"1.5,2\n":        {"3", "no header…1 to 2"},
+		"x,x\n1.5,2\n":   {"x", "columns 1 and 2"},
+		"x,y\na,NA\n":    {"y", "line 2, column 2…--drop-missing"},
 		"x,y\n1,2.5,3\n": {"y", "line 2…one cell more"},
 	} {
 		_, err := readPiped(t, content, picking(c.column))
@@ -108,9 +108,9 @@ func TestNamedRows(t *testing.T) {
 		}
 	}
 	for content, want := range map[string]string{
-		"1.5x,1\n2,2\n3,3\n":   "line 1, column 1…not a number",
-		"who,x\na,NA\nb,1\n":   "line 2, column 2…--drop-missing",
-		"name,x\na,1\n,2\n":    "line 3, column 1…no name",
+		"1.5x,1\n2,2\n3,3\n":  "line 1, column 1…not a number",
+		"who,x\na,NA\nb,1\n":  "line 2, column 2…--drop-missing",
+		"name,x\na,1\n,2\n":   "line 3, column 1…no name",
 		"name,x\nCaf\xe9,1\n": "--encoding",
 	} {
 		_, err := readPiped(t, content, ReadOptions{Named: true})
@@ -149,7 +149,7 @@ func TestInputTable(t *testing.T) {
 	read := func(content string) (*InputTable, error) {
 		return ReadInputTable(t.Context(), "-", ReadOptions{Stdin: strings.NewReader(content)})
 	}
-	for _, content := range []string{"t,1,a\n0,1,2\n0.5,3,4\n", "Run 3\n1;Time (ms);a\n1;0;2\n3;0,5;4\n", ",T,1,a\n0,0,1,2\n1,0.5,3,4\n"} {
+	for _, content := range []string{"t,1,a\n0,1,2\n0.5,3,4\n", "Last run\n1;Time (ms);a\n1;0;2\n3;0,5;4\n", ",T,1,a\n0,0,1,2\n1,0.5,3,4\n"} {
 		in, err := read(content)
 		if err != nil || !slices.Equal(in.Times, []float64{0, 0.5}) || !slices.Equal(in.Names, []string{"1", "a"}) ||
 			!slices.Equal(in.Values, []float64{1, 2, 3, 4}) || in.Dated {

@@ -50,7 +50,7 @@ func (r *tableReader) isSought(labels []string) bool {
 	if len(labels) < 2 {
 		return false // it may be a title
 	}
-	return HeadsColumns(labels, r.opts.Columns) || r.timed && timeColumn(labels) != absent || r.opts.Named && IsNameLabel(labels[0])
+	return HeadsColumns(labels, r.opts.Columns) || r.timed && timeColumn(labels) != absent || r.opts.Named && NameLabels().Matches(labels[0])
 }
 
 // isUnits knows a row such as "(m),(s)" under a header.

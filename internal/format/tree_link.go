@@ -49,7 +49,7 @@ func (r *treeReader) link() error {
 }
 
 func (r *treeReader) checkCycles(hasRoot bool) error {
-	cycle := findCycle(r.tree.Parent)
+	cycle := FindCycle(r.tree.Parent)
 	if cycle == nil {
 		return nil
 	}
@@ -60,9 +60,9 @@ func (r *treeReader) checkCycles(hasRoot bool) error {
 	return r.nodeError(cycle[0], "the parents form a cycle: %s; give one of these a parent outside it", path)
 }
 
-// findCycle returns some cycle from child to parent, or nil. Each walk upward
+// FindCycle returns some cycle from child to parent, or nil. Each walk upward
 // stops where an earlier one has been, so the whole search is linear.
-func findCycle(parent []int) []int {
+func FindCycle(parent []int) []int {
 	walkOf := make([]int, len(parent))
 	for start := range parent {
 		node := start

@@ -52,7 +52,7 @@ func ReadTree(ctx context.Context, path string, opts ReadOptions) (*TreeFile, er
 		return nil, err
 	}
 	defer src.Close()
-	r := &treeReader{table: text.NewTable(lines, opts.Decimal, "node", "parent")}
+	r := &treeReader{table: text.NewTable(lines, opts.Decimal, text.Column{"node"}, text.Column{"parent"})}
 	for r.table.Next() {
 		if err := r.readRow(); err != nil {
 			return nil, err
@@ -91,7 +91,7 @@ func (r *treeReader) readHeader() error {
 	r.width, r.layoutLine, r.hasHeader = text.Filled(t.Cells), t.Line(), true
 	labels := make([]string, r.width)
 	for j := range labels {
-		labels[j] = strings.ToLower(strings.TrimSpace(string(t.Cells[j].Text)))
+		labels[j] = text.LabelKey(string(t.Cells[j].Text))
 		column := slices.Index([]string{"node", "parent", "rows", "cols"}, labels[j])
 		if column < 0 {
 			continue
@@ -107,27 +107,12 @@ func (r *treeReader) readHeader() error {
 	// Other columns are ignored, so a misspelt size would become 1 in silence.
 	for j, label := range labels {
 		for column, name := range []string{rowsColumn: "rows", colsColumn: "cols"} {
-			if name != "" && r.position[column] == absent && resembles(label, name) {
-				return t.CellError(j, "the header has %s but no %q; rename the column, or remove it", text.Quote(label), name)
+			if name != "" && r.position[column] == absent && (text.Resembles(label, name) || name == "cols" && strings.Contains(label, "column")) {
+				return t.CellError(j, "the header has %s but no %q; rename the column, or remove it", text.Quote(t.Cells[j].Text), name)
 			}
 		}
 	}
 	return nil
-}
-
-// resembles reports whether label is a variant of name, such as n_rows, or is one
-// slip away from it.
-func resembles(label, name string) bool {
-	if strings.Contains(label, name) || name == "cols" && strings.Contains(label, "column") {
-		return true
-	}
-	shared := 0
-	for _, letter := range name {
-		if strings.ContainsRune(label, letter) {
-			shared++
-		}
-	}
-	return shared >= len(name)-1 && len(label) <= len(name)+shared/len(name)
 }
 
 // layOut settles the columns at the first node.

@@ -143,6 +143,15 @@ func (l *Lines) SkipWhile(skip func(line []byte) bool) {
 	}
 }
 
+// Rest returns the text after the current line, for a format that does not go by
+// lines. The Lines must not be advanced afterwards.
+func (l *Lines) Rest() io.Reader {
+	if l.atEOF {
+		return bytes.NewReader(l.unread)
+	}
+	return io.MultiReader(bytes.NewReader(l.unread), l.r)
+}
+
 // Line returns the current line without its ending. It is valid until Next is called.
 func (l *Lines) Line() []byte { return l.line }
 

@@ -26,7 +26,7 @@ func declaredSeparator(line []byte) (byte, bool) {
 // findHeader returns the line that has all the named columns, and its separator.
 // Failing that, a comment above the rows will do, as numpy.savetxt writes one,
 // if it is parted like them.
-func findHeader(lines [][]byte, columns []string, elected byte) (header []byte, separator byte) {
+func findHeader(lines [][]byte, columns []Column, elected byte) (header []byte, separator byte) {
 	separator = elected
 	aboveRows := true
 	for _, line := range lines {
@@ -46,25 +46,28 @@ func findHeader(lines [][]byte, columns []string, elected byte) (header []byte, 
 	return header, separator
 }
 
-func hasColumns(line []byte, columns []string, separator byte) bool {
+func hasColumns(line []byte, columns []Column, separator byte) bool {
 	cells := appendCells(nil, bytes.ReplaceAll(line, []byte(`"`), nil), separator)
-	for _, name := range columns {
-		if columnIndex(cells, name) < 0 {
+	if slices.ContainsFunc(cells, Cell.IsNumber) {
+		return false
+	}
+	for _, column := range columns {
+		if columnIndex(cells, column) < 0 {
 			return false
 		}
 	}
-	return !slices.ContainsFunc(cells, Cell.IsNumber)
+	return true
 }
 
 // isSentence tells "each node and its parent" from a header: a word parts the names.
-func isSentence(line []byte, columns []string, separator byte) bool {
+func isSentence(line []byte, columns []Column, separator byte) bool {
 	cells := appendCells(nil, line, separator)
 	gap := columnIndex(cells, columns[0]) - columnIndex(cells, columns[len(columns)-1])
 	return separator == blanks && max(gap, -gap) >= len(columns)
 }
 
-func columnIndex(cells []Cell, name string) int {
-	return slices.IndexFunc(cells, func(c Cell) bool { return bytes.EqualFold(c.Text, []byte(name)) })
+func columnIndex(cells []Cell, column Column) int {
+	return slices.IndexFunc(cells, func(c Cell) bool { return column.Matches(string(c.Text)) })
 }
 
 func uncomment(line []byte) []byte { return bytes.TrimLeft(line, "#% ") }

@@ -32,7 +32,7 @@ type Table struct {
 
 // NewTable finds the separator of the coming lines. For a table that holds names,
 // columns lists the columns that a header must have.
-func NewTable(lines *Lines, decimal Decimal, columns ...string) *Table {
+func NewTable(lines *Lines, decimal Decimal, columns ...Column) *Table {
 	t := &Table{lines: lines, decimal: decimal, named: len(columns) > 0}
 	lines.SkipWhile(func(line []byte) bool {
 		if separator, ok := declaredSeparator(line); ok {

@@ -1,0 +1,81 @@
+// Package network turns edge lists and SWC morphologies into linear models C·ẋ = −K·x + u.
+//
+// Whatever is wrong with a file is an input error (see package fault) that
+// names the file, the place and the cure.
+package network
+
+import (
+	"math"
+	"strings"
+
+	"github.com/tqscluster/tqs-cluster/internal/text"
+	"github.com/tqscluster/tqs-cluster/tqs"
+)
+
+// Model is a network whose state obeys C·ẋ = −K·x + u.
+type Model struct {
+	Names []string
+	// Index finds a node by name. It also knows the SWC ids that were joined into another node.
+	Index func(name string) (int, bool)
+	// Capacity is the diagonal of C. It is positive.
+	Capacity []float64
+	// Conductance is K: the Laplacian, plus the leaks on its diagonal.
+	Conductance *tqs.Triplets
+	// Notes tells the user what the reader left out or assumed.
+	Notes []string
+}
+
+// builder gathers a model. Until finish, Conductance lacks its diagonal.
+type builder struct {
+	Model
+	byKey    map[string]int
+	diagonal []float64
+}
+
+func newBuilder() *builder {
+	return &builder{Model: Model{Conductance: &tqs.Triplets{}}, byKey: map[string]int{}}
+}
+
+// nodeKey lets 7.0 match 7, since pandas writes a column of ids as floats if one is missing.
+func nodeKey(name string) string {
+	if whole, ok := strings.CutSuffix(name, ".0"); ok && (text.Cell{Text: []byte(whole)}).IsDigits() {
+		return whole
+	}
+	return text.NameKey(name)
+}
+
+// node returns the node of that name, which it adds with the given capacity if it is new.
+func (b *builder) node(name string, capacity float64) int {
+	key := nodeKey(name)
+	k, known := b.byKey[key]
+	if !known {
+		k = len(b.Names)
+		b.byKey[key] = k
+		b.Names, b.Capacity, b.diagonal = append(b.Names, name), append(b.Capacity, capacity), append(b.diagonal, 0)
+	}
+	return k
+}
+
+// flow moves rate·x[from] out of one node and into another.
+func (b *builder) flow(from, to int, rate float64) {
+	if from != to && rate != 0 {
+		b.diagonal[from] += rate
+		b.Conductance.Add(to, from, -rate)
+	}
+}
+
+func (b *builder) finish(src *text.Source) (*Model, error) {
+	for k, v := range b.diagonal {
+		if c := b.Capacity[k]; !(c > 0 && c <= math.MaxFloat64 && v <= math.MaxFloat64) {
+			return nil, src.Errorf("the numbers at node %s are beyond the range of float64; change their units", text.Quote(b.Names[k]))
+		}
+		b.Conductance.Add(k, k, v)
+	}
+	model, byKey := b.Model, b.byKey
+	model.Conductance.Rows, model.Conductance.Cols = len(b.Names), len(b.Names)
+	model.Index = func(name string) (int, bool) {
+		k, ok := byKey[nodeKey(name)]
+		return k, ok
+	}
+	return &model, nil
+}

@@ -1,0 +1,147 @@
+// Package phylo reads phylogenies from Newick and NEXUS files, and writes down
+// the covariance of Brownian motion among their tips.
+package phylo
+
+import (
+	"context"
+	"math"
+	"strconv"
+
+	"github.com/tqscluster/tqs-cluster/internal/fault"
+	"github.com/tqscluster/tqs-cluster/internal/format"
+	"github.com/tqscluster/tqs-cluster/internal/text"
+)
+
+// Options says how to read a tree.
+type Options struct {
+	format.ReadOptions
+	// BranchLength (--branch-length) is given to branches that have none. If it is nil, they are refused.
+	BranchLength *float64
+}
+
+// Tree is a rooted phylogeny with branch lengths.
+type Tree struct {
+	// Tips holds the tips' names, in the file's order.
+	Tips []string
+	// Notes tells the user what the reader left out or assumed.
+	Notes []string
+
+	clades []clade   // each with a label of its own
+	depth  []float64 // the distance of each from the root
+}
+
+// Read reads the first tree of a Newick or NEXUS file. Whatever is wrong with the
+// file is an input error that names the line, the character and the cure.
+func Read(ctx context.Context, path string, o Options) (*Tree, error) {
+	if l := o.BranchLength; l != nil && !(*l >= 0 && *l <= math.MaxFloat64) {
+		return nil, fault.Inputf("--branch-length is %v; give a finite length, 0 or more", *l)
+	}
+	src, lines, err := format.OpenText(ctx, path, o.ReadOptions)
+	if err != nil {
+		return nil, err
+	}
+	defer src.Close()
+	isNexus := false
+	lines.SkipWhile(func(line []byte) bool {
+		isNexus = isNexusBanner(line)
+		return !isNexus && text.IsBlankOrComment(line)
+	})
+	if err := lines.Err(); err != nil {
+		return nil, err
+	}
+	s, t, more := newScanner(lines), &Tree{}, false
+	if isNexus {
+		t.clades, more = s.nexus()
+	} else {
+		t.clades = s.newick()
+		more = s.peek() == '('
+	}
+	if more {
+		t.Notes = append(t.Notes, src.Name+": it has several trees, and the first is used")
+	}
+	t.name(s)
+	if t.measure(s, o.BranchLength); s.err != nil {
+		return nil, s.err
+	}
+	return t, nil
+}
+
+// nameSet hands out names that no node has yet.
+type nameSet map[string]int
+
+// add takes name for node, or reports the node that has it.
+func (set nameSet) add(name string, node int) (holder int, added bool) {
+	key := text.NameKey(name)
+	if holder, taken := set[key]; taken {
+		return holder, false
+	}
+	set[key] = node
+	return node, true
+}
+
+func (set nameSet) invent(stem string, node int) string {
+	for name := stem + strconv.Itoa(node); ; name += "'" {
+		if _, added := set.add(name, node); added {
+			return name
+		}
+	}
+}
+
+// name checks the tips' names, and makes one up for each node that has none of its own.
+func (t *Tree) name(s *scanner) {
+	names := make(nameSet, len(t.clades))
+	for k, c := range t.clades {
+		if !c.isTip || c.label == "" {
+			continue
+		}
+		if err := text.CheckName(c.label); err != nil {
+			s.fail(c.at, "%w", err)
+		} else if holder, added := names.add(c.label, k); !added {
+			first := t.clades[holder].at
+			s.fail(c.at, "the tip %s is already at line %d, column %d; give each tip its own name", text.Quote(c.label), first.line, first.column)
+		}
+	}
+	for k := range t.clades {
+		c := &t.clades[k]
+		if c.isTip {
+			if c.label == "" {
+				c.label = names.invent("tip", len(t.Tips)+1)
+			}
+			t.Tips = append(t.Tips, c.label)
+			continue
+		}
+		// A label that starts with a digit is a support value.
+		isName := c.label != "" && c.label[0]-'0' > 9 && text.CheckName(c.label) == nil
+		if isName {
+			_, isName = names.add(c.label, k)
+		}
+		if !isName {
+			c.label = names.invent("node", k+1)
+		}
+	}
+}
+
+// measure finds each node's distance from the root, whose own edge does not count.
+func (t *Tree) measure(s *scanner, fallback *float64) {
+	t.depth = make([]float64, len(t.clades))
+	var unmeasured []string
+	var first place
+	for k := 1; k < len(t.clades); k++ {
+		c := t.clades[k]
+		if !c.hasLength && fallback != nil {
+			c.length = *fallback
+		} else if !c.hasLength {
+			if unmeasured = append(unmeasured, c.label); len(unmeasured) == 1 {
+				first = c.at
+			}
+		}
+		if t.depth[k] = t.depth[c.parent] + c.length; math.IsInf(t.depth[k], 0) {
+			s.fail(c.at, "the branch lengths add up beyond the range of float64; scale them down")
+			return
+		}
+	}
+	if unmeasured != nil {
+		s.fail(first, "branch lengths are missing above %d of the nodes (%s); add them, or set a default, as in --branch-length 1",
+			len(unmeasured), text.QuoteList(unmeasured))
+	}
+}
