@@ -12,6 +12,7 @@ import (
 
 	"github.com/tqscluster/tqs-cluster/internal/testkit"
 	"github.com/tqscluster/tqs-cluster/tqs"
+	"github.com/tqscluster/tqs-cluster/worker"
 )
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m, goleak.IgnoreAnyFunction(testkit.LateProbe)) }
@@ -19,7 +20,7 @@ func TestMain(m *testing.M) { goleak.VerifyTestMain(m, goleak.IgnoreAnyFunction(
 func must[T any](value T, err error) T { return testkit.Must(value, err) }
 
 func embedded(t *testing.T, workers int) *Cluster {
-	c := must(Embed(t.Context(), workers, 2))
+	c := must(Embed(t.Context(), workers, worker.Config{Threads: 2}))
 	t.Cleanup(func() {
 		if err := c.Close(); err != nil {
 			t.Error(err)
@@ -97,6 +98,9 @@ func scenario(t *testing.T, place tqs.Option) []string {
 	r := testkit.NewRand(0)
 	s.exercise(r, must(tqs.FromDense(ctx, testkit.Cauchy(700, 700), nil, place)), place)
 	s.exercise(r, must(tqs.FromDense(ctx, testkit.Cauchy(150, 150), must(tqs.SSS(150, 150, 7)), place, tqs.Seed(5))), place)
+	points := r.Points("curve", 900)
+	s.exercise(r, must(tqs.FromKernel(ctx, tqs.Kernel{Name: "log", Nugget: 50}, points, nil, nil, place)), place)
+	s.matrix("kernel with targets", must(tqs.FromKernel(ctx, tqs.Kernel{Name: "exp"}, points, r.Points("square", 300), nil, place)))
 	for seed := range 6 {
 		r := testkit.NewRand(seed)
 		spinners := r.Spinners(r.Nodes(1+5*seed, 4, true), func(int, int) int { return r.IntN(2)*r.IntN(9)*(1-seed%2) + 6*(seed%2) })

@@ -103,7 +103,13 @@ func (p *placement) callPiece(ctx context.Context, id uint64, call job.Call, pie
 	if err != nil {
 		return lost(err)
 	}
-	_ = wire.SendCall(s, request, in) // a worker that stops reading says why in its reply
+	// After any other failure to send, the worker's reply has the reason.
+	if failed, ok := errors.AsType[*wire.SendError](wire.SendCall(s, request, in)); ok {
+		if failed.Failure != nil {
+			return wire.Reply{}, failed.Failure.Err(link.Workers[0])
+		}
+		return wire.Reply{}, failed.Err
+	}
 	reply, err := transport.Read[wire.Reply](s)
 	for ; err == nil && reply.Nodes > 0; reply, err = transport.Read[wire.Reply](s) {
 		call.Progress(reply.Stage, reply.Nodes)

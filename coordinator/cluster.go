@@ -69,25 +69,27 @@ func Connect(ctx context.Context, config Config) (*Cluster, error) {
 }
 
 // Embed starts a cluster of workers inside this process. They have real pieces, cut edges and
-// streams, but open no port. Each uses so many threads, or an even share of the cores if that is 0.
-func Embed(ctx context.Context, workers, threads int) (*Cluster, error) {
+// streams, but open no port. Each is set up as config says, but for its address and network; with no
+// Threads it gets an even share of the cores, and they all share the process's Memory.
+func Embed(ctx context.Context, workers int, config worker.Config) (*Cluster, error) {
 	network := transport.InMemory()
-	return embed(ctx, workers, threads, func(string) transport.Network { return network })
+	return embed(ctx, workers, config, func(string) transport.Network { return network })
 }
 
 // embed gives each party the network as seen from its address. The coordinator's is empty.
-func embed(ctx context.Context, workers, threads int, networkFrom func(address string) transport.Network) (*Cluster, error) {
+func embed(ctx context.Context, workers int, config worker.Config, networkFrom func(address string) transport.Network) (*Cluster, error) {
 	if workers < 1 || workers > maxEmbedded {
 		return nil, fault.Inputf("the number of embedded workers is %d; it must be from 1 to %d", workers, maxEmbedded)
 	}
-	if threads == 0 {
-		threads = (runtime.GOMAXPROCS(0) + workers - 1) / workers
+	if config.Threads == 0 {
+		config.Threads = (runtime.GOMAXPROCS(0) + workers - 1) / workers
 	}
 	c := newCluster(networkFrom(""), nil)
 	addresses := make([]string, workers)
 	for i := range addresses {
 		addresses[i] = fmt.Sprintf("embedded-%d", i)
-		w, err := worker.Start(worker.Config{Config: transport.Config{Listen: addresses[i], Network: networkFrom(addresses[i])}, Threads: threads})
+		config.Config = transport.Config{Listen: addresses[i], Network: networkFrom(addresses[i])}
+		w, err := worker.Start(config)
 		if err != nil {
 			return nil, errors.Join(err, c.Close())
 		}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/tqscluster/tqs-cluster/coordinator"
 	"github.com/tqscluster/tqs-cluster/tqs"
+	"github.com/tqscluster/tqs-cluster/worker"
 )
 
 func Example() {
@@ -21,7 +22,7 @@ func Example() {
 
 func solveOnWorkers(ctx context.Context) error {
 	// For running tqs-worker processes, use coordinator.Connect.
-	cluster, err := coordinator.Embed(ctx, 3, 1)
+	cluster, err := coordinator.Embed(ctx, 3, worker.Config{})
 	if err != nil {
 		return err
 	}

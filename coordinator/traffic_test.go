@@ -10,6 +10,7 @@ import (
 	"github.com/tqscluster/tqs-cluster/internal/testkit"
 	"github.com/tqscluster/tqs-cluster/tqs"
 	"github.com/tqscluster/tqs-cluster/transport"
+	"github.com/tqscluster/tqs-cluster/worker"
 )
 
 // meter counts the bytes on each connection, both ways, beneath gRPC. It goes by who dialled whom.
@@ -65,7 +66,7 @@ func TestBytesOnEachLink(t *testing.T) {
 		envelopes, framing = 160, 700
 	)
 	ctx, network, wires := t.Context(), transport.InMemory(), &meter{bytes: map[[2]string]int{}}
-	c := must(embed(ctx, 7, 1, func(from string) transport.Network { return meteredNetwork{network, wires, from} }))
+	c := must(embed(ctx, 7, worker.Config{}, func(from string) transport.Network { return meteredNetwork{network, wires, from} }))
 	defer c.Close() //nolint:errcheck // checked elsewhere
 	a := must(tqs.FromDense(ctx, testkit.Cauchy(n, n), nil, c.Place()))
 	must(a.Factor(ctx))

@@ -3,7 +3,7 @@
 // Each worker gets a run of nodes in sweep order, and the connected parts of its run are its
 // pieces. So costs come out even on any tree, a cut edge always joins two different workers,
 // and a worker's spinners are one stretch of a .tqs file. A balanced tree gives a worker
-// a few pieces, a path one or two, and a star one for each of its leaves.
+// a few pieces, and so does a star, whose hub is split; a path gives it one or two.
 package partition
 
 import (
@@ -20,7 +20,7 @@ import (
 type Piece struct {
 	// Worker holds the piece, and counts from 0.
 	Worker int
-	// Nodes are the tree's node numbers.
+	// Nodes are the tree's node numbers. Those from its Len on are the empty nodes that split its hubs.
 	Nodes []int
 	// Cost is the sum of the nodes' costs.
 	Cost float64
@@ -44,18 +44,21 @@ const slack = 0.03
 
 // Split cuts a tree for some workers; those beyond the number of nodes get nothing.
 // cost gives a node's work, which must be positive. If it is nil, the work is the size that
-// the node's spinner would have with ranks like the tree's block sizes.
+// the node's spinner would have with ranks like the tree's block sizes; otherwise a node that splits a hub costs 1.
 func Split(tree *tqs.Tree, workers int, cost func(node int) float64) (Plan, error) {
 	if tree == nil || workers < 1 {
 		return Plan{}, fault.Inputf("a partition needs a tree and at least one worker, not %d", workers)
 	}
 	t := (*core.Tree)(tree)
-	if cost == nil {
+	nominal := cost == nil
+	if nominal {
 		cost = nominalCost(t)
 	}
 	costs, total := make([]float64, t.Len()), 0.0
 	for k := range costs {
-		costs[k] = cost(t.Node(k))
+		if costs[k] = 1; t.Node(k) < t.Users() || nominal {
+			costs[k] = cost(t.Node(k))
+		}
 		if total += costs[k]; !(costs[k] > 0) || math.IsInf(total, 0) {
 			return Plan{}, fault.Inputf("node %q has cost %v; costs must be positive and have a finite sum", t.Name(t.Node(k)), costs[k])
 		}
@@ -80,7 +83,7 @@ func nominalCost(t *core.Tree) func(node int) float64 {
 	}
 }
 
-// capped lowers the cost of a node that outweighs a worker's share, such as a star's hub,
+// capped lowers the cost of a node that outweighs a worker's share, such as one large block,
 // to that share. It then gets a worker to itself, and the others still share the rest evenly.
 func capped(costs []float64, workers int) []float64 {
 	sorted, rest := slices.Sorted(slices.Values(costs)), 0.0

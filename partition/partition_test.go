@@ -5,6 +5,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/tqscluster/tqs-cluster/internal/core"
 	"github.com/tqscluster/tqs-cluster/internal/testkit"
 	"github.com/tqscluster/tqs-cluster/partition"
 	"github.com/tqscluster/tqs-cluster/tqs"
@@ -23,7 +24,14 @@ func unitCost(int) float64 { return 1 }
 // checkPlan requires connected pieces that hold each node once, and returns each worker's cost.
 func checkPlan(t *testing.T, tree *tqs.Tree, plan partition.Plan, workers int) []float64 {
 	t.Helper()
-	pieceOf, loads := slices.Repeat([]int{-1}, tree.Len()), make([]float64, workers)
+	all := (*core.Tree)(tree)
+	parent := func(k int) int {
+		if p := all.Whole().Parent(all.Position(k)); p >= 0 {
+			return all.Node(p)
+		}
+		return -1
+	}
+	pieceOf, loads := slices.Repeat([]int{-1}, all.Len()), make([]float64, workers)
 	for i, piece := range plan.Pieces {
 		loads[piece.Worker] += piece.Cost
 		for _, k := range piece.Nodes {
@@ -35,7 +43,7 @@ func checkPlan(t *testing.T, tree *tqs.Tree, plan partition.Plan, workers int) [
 	}
 	crossing := 0
 	for k, piece := range pieceOf {
-		if p := tree.Node(k).Parent; p >= 0 && pieceOf[p] != piece {
+		if p := parent(k); p >= 0 && pieceOf[p] != piece {
 			crossing++
 		}
 	}
@@ -45,7 +53,7 @@ func checkPlan(t *testing.T, tree *tqs.Tree, plan partition.Plan, workers int) [
 	}
 	for _, cut := range plan.Cuts {
 		a, b := cut.Nodes[0], cut.Nodes[1]
-		if cut.Pieces != [2]int{pieceOf[a], pieceOf[b]} || (tree.Node(a).Parent != b && tree.Node(b).Parent != a) ||
+		if cut.Pieces != [2]int{pieceOf[a], pieceOf[b]} || parent(a) != b ||
 			plan.Pieces[pieceOf[a]].Worker == plan.Pieces[pieceOf[b]].Worker {
 			t.Fatalf("cut %v is not an edge between two workers", cut)
 		}
@@ -62,12 +70,12 @@ func TestEvenCostsAndFewCuts(t *testing.T) {
 		"balanced":    {treeOf(n, func(k int) int { return (k - 1) / 2 }), 4},
 		"path":        {treeOf(n, func(k int) int { return k - 1 }), 1},
 		"caterpillar": {treeOf(n, func(k int) int { return (k - 1) / 4 * 4 }), 2},
-		"star":        {treeOf(n, func(int) int { return 0 }), n},
+		"star":        {treeOf(n, func(int) int { return 0 }), 8},
 	} {
 		for _, workers := range []int{1, 2, 3, 4, 7, 16, 64} {
 			plan := testkit.Must(partition.Split(c.tree, workers, unitCost))
 			loads := checkPlan(t, c.tree, plan, workers)
-			if share := float64(n) / float64(workers); slices.Max(loads) > 1.1*share || slices.Min(loads) < 0.9*share {
+			if share := float64((*core.Tree)(c.tree).Len()) / float64(workers); slices.Max(loads) > 1.1*share || slices.Min(loads) < 0.9*share {
 				t.Errorf("%s on %d workers: loads %v", name, workers, loads)
 			}
 			if len(plan.Cuts) > c.cutsPerWorker*workers {
@@ -77,11 +85,11 @@ func TestEvenCostsAndFewCuts(t *testing.T) {
 	}
 }
 
-func TestAHeavyHubGetsAWorkerToItself(t *testing.T) {
-	star := treeOf(301, func(int) int { return 0 })
-	loads := checkPlan(t, star, testkit.Must(partition.Split(star, 4, nil)), 4)
-	if leaves := loads[:3]; slices.Max(leaves) > 1.1*slices.Min(leaves) {
-		t.Errorf("loads %v, want the leaves shared evenly by three", loads)
+func TestAHeavyNodeGetsAWorkerToItself(t *testing.T) {
+	path := treeOf(301, func(k int) int { return k - 1 })
+	loads := checkPlan(t, path, testkit.Must(partition.Split(path, 4, func(k int) float64 { return map[bool]float64{true: 1e6, false: 1}[k == 150] })), 4)
+	if rest := loads[:3]; slices.Max(rest) > 1.1*slices.Min(rest) {
+		t.Errorf("loads %v, want the other nodes shared evenly by three", loads)
 	}
 }
 
@@ -90,7 +98,7 @@ func TestRandomTreesAndMoreWorkersThanNodes(t *testing.T) {
 		r := testkit.NewRand(seed)
 		tree, workers := testkit.Must(tqs.NewTree(r.Nodes(1+r.IntN(30), 9, false))), 1+r.IntN(40)
 		loads := checkPlan(t, tree, testkit.Must(partition.Split(tree, workers, nil)), workers)
-		if busy := testkit.CountAbove(loads, 0); busy != min(workers, tree.Len()) {
+		if busy := testkit.CountAbove(loads, 0); busy != min(workers, (*core.Tree)(tree).Len()) {
 			t.Errorf("seed %d: %d of %d workers have some of %d nodes", seed, busy, workers, tree.Len())
 		}
 	}

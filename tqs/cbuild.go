@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/tqscluster/tqs-cluster/internal/core"
 	"github.com/tqscluster/tqs-cluster/internal/dense"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
 	"github.com/tqscluster/tqs-cluster/internal/job"
@@ -19,7 +20,7 @@ func FromCDense(ctx context.Context, a mat.CMatrix, tree *Tree, options ...Optio
 	if err != nil {
 		return nil, err
 	}
-	return asComplex(fromDense(ctx, parts, tree.core().Doubled(), withComplex(options, true)))
+	return asComplex(fromDense(ctx, core.InMemory(parts), tree.core().Doubled(), withComplex(options, true)))
 }
 
 // CSparse is [Sparse] with complex entries.

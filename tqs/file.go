@@ -75,14 +75,22 @@ func load(ctx context.Context, r *tqsfile.Reader, options []Option) (*Matrix, er
 	return h.put(ctx, r.Profile, r.Error, r.Read)
 }
 
-func readFile(path string, use func(*tqsfile.Reader) error) error {
+func openPlain(path string) (*os.File, error) {
 	info, err := os.Stat(path)
 	if err == nil && !info.Mode().IsRegular() {
-		return fault.Inputf("%s is not a plain file; a .tqs is read out of order, so it cannot come from a pipe", path)
+		return nil, fault.Inputf("%s is not a plain file; it is read out of order, so it cannot come from a pipe", path)
 	}
 	file, err := os.Open(path)
 	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
-		return fault.Inputf("%s: %w; check the name and the permissions", path, pathErr.Err)
+		return nil, fault.Inputf("%s: %w; check the name and the permissions", path, pathErr.Err)
+	}
+	return file, err
+}
+
+func readFile(path string, use func(*tqsfile.Reader) error) error {
+	file, err := openPlain(path)
+	if err != nil {
+		return err
 	}
 	defer file.Close() //nolint:errcheck // only read
 	size, err := file.Seek(0, io.SeekEnd)

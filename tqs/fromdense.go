@@ -2,17 +2,21 @@ package tqs
 
 import (
 	"context"
+	"errors"
+	"os"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/tqscluster/tqs-cluster/internal/core"
-	"github.com/tqscluster/tqs-cluster/internal/dense"
+	"github.com/tqscluster/tqs-cluster/internal/densefile"
+	"github.com/tqscluster/tqs-cluster/internal/fault"
+	"github.com/tqscluster/tqs-cluster/internal/format"
 	"github.com/tqscluster/tqs-cluster/internal/job"
 )
 
 // FromDense returns the TQS form of a with the least ranks that its tolerance allows, by the
-// paper's Algorithm 1. A nil tree means [HSS] with [DefaultLeaf]. It reads every entry several
-// times, and does not keep a.
+// paper's Algorithm 1. A nil tree means [HSS] with [DefaultLeaf]. It reads every entry several times.
+// On a cluster, a must not change while the matrix lives, since a lost worker's piece is built from it again.
 func FromDense(ctx context.Context, a mat.Matrix, tree *Tree, options ...Option) (*Matrix, error) {
 	entries, err := view(a)
 	if err == nil {
@@ -21,10 +25,57 @@ func FromDense(ctx context.Context, a mat.Matrix, tree *Tree, options ...Option)
 	if err != nil {
 		return nil, err
 	}
-	if i, j, found := entries.FirstNonFinite(); found {
-		return nil, core.NonFinite("the matrix", i, j, entries.At(i, j))
+	form, err := fromDense(ctx, core.InMemory(entries), tree.core(), options)
+	// A NaN or Inf spoils the first product with the matrix, so only then is it looked for.
+	if errors.Is(err, ErrInput) {
+		if i, j, found := entries.FirstNonFinite(); found {
+			return nil, core.NonFinite("the matrix", i, j, entries.At(i, j))
+		}
 	}
-	return fromDense(ctx, entries, tree.core(), options)
+	return form, err
+}
+
+// FromNPY is [FromDense] for a real matrix in a NumPy file, which may be larger than memory: it is read in panels.
+// A worker that finds the same numbers under its data folder reads its own rows there. Others are sent theirs.
+func FromNPY(ctx context.Context, path string, tree *Tree, options ...Option) (a *Matrix, err error) {
+	file, err := openPlain(path)
+	if err != nil {
+		return nil, err
+	}
+	// A cluster may need the rows again, so the file stays open until nothing refers to it.
+	defer func() {
+		if err != nil || a.home.settings.Site == nil {
+			_ = file.Close() // only read
+		}
+	}()
+	return fromNPY(ctx, file, tree, options)
+}
+
+func fromNPY(ctx context.Context, file *os.File, tree *Tree, options []Option) (*Matrix, error) {
+	npy, err := densefile.OpenNPY(file, file.Name())
+	if errors.Is(err, format.ErrNotPanels) || (err == nil && npy.Complex) {
+		err = fault.Inputf("%s is not an uncompressed .npy file of a real matrix", file.Name())
+	}
+	if err == nil {
+		tree, err = denseTree(tree, npy.Rows, npy.Cols)
+	}
+	if err != nil {
+		return nil, err
+	}
+	if npy.Fortran {
+		tree = tree.T()
+	}
+	a, err := fromDense(ctx, npy, tree.core(), options)
+	if errors.Is(err, ErrInput) {
+		if bad := npy.FirstNonFinite(ctx); bad != nil {
+			return nil, bad
+		}
+	}
+	if err != nil || !npy.Fortran {
+		return a, err
+	}
+	defer a.discard()
+	return a.Transpose(ctx)
 }
 
 // denseTree checks the user's tree, or makes the default one.
@@ -35,7 +86,7 @@ func denseTree(tree *Tree, rows, cols int) (*Tree, error) {
 	return tree, tree.checkFits(rows, cols)
 }
 
-func fromDense(ctx context.Context, entries dense.Mat, tree *core.Tree, options []Option) (*Matrix, error) {
+func fromDense(ctx context.Context, entries core.RowReader, tree *core.Tree, options []Option) (*Matrix, error) {
 	h, err := newHome(tree, options)
 	if err != nil {
 		return nil, err

@@ -58,7 +58,7 @@ func checkLengths(rows, cols, values int) error {
 }
 
 // FromSparse writes a sparse matrix down in TQS form, exactly, on any tree. A nil tree means [GraphTree].
-// The rank of an edge is the count of columns behind it that have an entry ahead of it, so it is at most 1
+// A state holds the entries of x, or the partial sums of rows, that must cross its edge, so its rank is at most 1
 // when the tree is the matrix's own graph. Only if that exceeds a [MaxRank] is the result compressed to the tolerance.
 func FromSparse(ctx context.Context, a Sparse, tree *Tree, options ...Option) (*Matrix, error) {
 	tree, err := sparseTree(tree, a)
@@ -84,12 +84,61 @@ func fromSparse(ctx context.Context, a Sparse, tree *core.Tree, options []Option
 	if err != nil {
 		return nil, err
 	}
-	exact, err := h.sparseMatrix(ctx, job.FromSparse, a)
+	exact, err := h.writeDown(ctx, a)
 	if err != nil || h.settings.MaxRank == 0 || exact.MaxRank() <= h.settings.MaxRank {
 		return exact, err
 	}
 	defer exact.discard()
 	return h.matrix(ctx, job.Request{Op: job.Compress, Accuracy: h.settings.Accuracy}, nil, exact.handle)
+}
+
+// writeDown sends some entries as partial sums of their rows, where that is cheaper. They are the
+// transpose of a matrix that sends entries of x, so one rule serves both kinds.
+func (h *home) writeDown(ctx context.Context, a Sparse) (*Matrix, error) {
+	byRow := h.tree.BestRouting(a)
+	if byRow == nil {
+		return h.sparseMatrix(ctx, job.FromSparse, a)
+	}
+	turned, err := h.reshaped(h.tree.Transposed())
+	if err != nil {
+		return nil, err
+	}
+	mirror, err := turned.sparseMatrix(ctx, job.FromSparse, routed{a, byRow, true})
+	if err != nil {
+		return nil, err
+	}
+	sums, err := h.matrix(ctx, job.Request{Op: job.Transpose}, nil, mirror.handle)
+	if mirror.discard(); err != nil {
+		return nil, err
+	}
+	defer sums.discard()
+	return h.sparseMatrix(ctx, job.AddSparse, routed{a, byRow, false}, sums.handle)
+}
+
+// routed lists the entries that travel as x, or the transpose of those that travel as sums.
+type routed struct {
+	Sparse
+	byRow core.Routing
+	sums  bool
+}
+
+func (r routed) Dims() (rows, cols int) {
+	if rows, cols = r.Sparse.Dims(); r.sums {
+		return cols, rows
+	}
+	return rows, cols
+}
+
+func (r routed) DoNonZero(visit func(i, j int, v float64)) {
+	r.Sparse.DoNonZero(func(i, j int, v float64) {
+		switch {
+		case r.byRow(i, j) != r.sums:
+		case r.sums:
+			visit(j, i, v)
+		default:
+			visit(i, j, v)
+		}
+	})
 }
 
 // sparseInputs shares out the rows of a checked sparse matrix.

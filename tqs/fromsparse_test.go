@@ -66,7 +66,7 @@ func TestDiagonalMakesNoHub(t *testing.T) {
 func TestSparseIsCompressedOnlyToMeetMaxRank(t *testing.T) {
 	ones := mat.NewDense(12, 12, nil)
 	ones.Apply(func(int, int, float64) float64 { return 1 }, ones)
-	a := must(tqs.FromSparse(t.Context(), testkit.Triplets(ones), nil, tqs.MaxRank(2)))
+	a := must(tqs.FromSparse(t.Context(), testkit.Triplets(ones), must(tqs.SSS(12, 12, 1)), tqs.MaxRank(2)))
 	wantClose(t, "Dense", must(a.Dense(t.Context())), ones, 1e-14)
 	if a.MaxRank() != 1 {
 		t.Errorf("largest rank %d, want 1", a.MaxRank())

@@ -35,7 +35,7 @@ func newHome(tree *core.Tree, options []Option) (*home, error) {
 	}
 	site := settings.Site
 	if site == nil {
-		site = job.Local{Threads: settings.Threads}
+		site = job.Local{Threads: settings.Threads, Memory: settings.Memory}
 	}
 	placement, err := site.Place(tree)
 	return homeOn(tree, settings, placement), err

@@ -51,9 +51,12 @@ func (a *Matrix) RelativeError() float64 { return a.estimate }
 func (a *Matrix) Ranks() iter.Seq[Edge] {
 	return func(yield func(Edge) bool) {
 		t := a.home.tree
-		edge := func(from, to int) Edge { return Edge{from, to, a.profile.Rank(t.Position(from), t.Position(to))} }
-		for k := range t.Len() {
-			if p := t.Parent(k); p >= 0 && (!yield(edge(k, p)) || !yield(edge(p, k))) {
+		edge := func(from, to int) Edge {
+			start, end, _ := t.UserEdge(from, to)
+			return Edge{from, to, a.profile.Rank(start, end)}
+		}
+		for k := range t.Users() {
+			if p := t.UserParent(k); p >= 0 && (!yield(edge(k, p)) || !yield(edge(p, k))) {
 				return
 			}
 		}
@@ -79,9 +82,7 @@ func (a *Matrix) Entry(ctx context.Context, i, j int) (float64, error) {
 	if err := checkIndex((*Tree)(a.home.tree), i, j); err != nil {
 		return 0, err
 	}
-	return a.home.tree.Entry(a.profile, func(position int) ([]float64, error) {
-		return a.numbers(ctx, core.Span{Lo: position, Hi: position + 1})
-	}, i, j)
+	return a.home.tree.Entry(a.profile, a.spinners(ctx), i, j)
 }
 
 func checkIndex(t *Tree, i, j int) error {

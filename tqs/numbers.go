@@ -36,7 +36,7 @@ func (h *home) put(ctx context.Context, profile *core.Profile, estimate float64,
 		if err != nil {
 			return job.Input{}, err
 		}
-		piece, err := core.NewPiece(part)
+		piece, err := core.NewPiece(part, h.settings.Memory)
 		if err != nil {
 			return job.Input{}, err
 		}
@@ -72,6 +72,12 @@ func (a *Matrix) numbers(ctx context.Context, positions core.Span) ([]float64, e
 		}
 	}
 	return numbers, nil
+}
+
+func (a *Matrix) spinners(ctx context.Context) core.Spinners {
+	return func(position int) ([]float64, error) {
+		return a.numbers(ctx, core.Span{Lo: position, Hi: position + 1})
+	}
 }
 
 // eachBatch passes the spinners of the nodes at some positions to use, in order and a few megabytes at a time.

@@ -3,6 +3,7 @@ package tqs
 import (
 	"slices"
 
+	"github.com/tqscluster/tqs-cluster/internal/budget"
 	"github.com/tqscluster/tqs-cluster/internal/core"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
 	"github.com/tqscluster/tqs-cluster/internal/job"
@@ -32,6 +33,12 @@ func Seed(seed uint64) Option { return option(func(s *job.Settings) { s.Seed = s
 
 // Threads limits the cores that a call in this process uses; 0 means all. Results do not depend on it.
 func Threads(threads int) Option { return option(func(s *job.Settings) { s.Threads = threads }) }
+
+// Memory limits the bytes that this process may come to through a call; 0 means what the machine or its
+// container allows. Work that cannot fit fails with the size that it needs. Workers have their own limits.
+func Memory(bytes int64) Option {
+	return option(func(s *job.Settings) { s.Memory = budget.Limit(bytes) })
+}
 
 // Progress has report told how many of the tree's nodes the current sweep has passed.
 // One operation calls it from one goroutine at a time, and may repeat a stage.

@@ -3,6 +3,7 @@ package tqs
 import (
 	"context"
 	"fmt"
+	"math"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -34,43 +35,26 @@ func FromSpinners(ctx context.Context, tree *Tree, rank func(from, to int) int,
 	if err != nil {
 		return nil, err
 	}
-	profile, err := rankProfile(t, rank)
-	if err != nil {
-		return nil, err
-	}
-	whole, err := core.NewPiece(profile)
-	if err != nil {
-		return nil, err
-	}
-	numbers := func(positions core.Span) []float64 { return whole.Data[profile.Numbers(positions).Lo:] }
-	for k := range t.Len() {
-		err := profile.EachBlock(k, numbers(core.Span{Lo: k, Hi: k + 1}), func(to, from int, dst dense.Mat) error {
-			node, to, from := t.Node(k), mapPort(to, t.Node), mapPort(from, t.Node)
-			if err := copyBlock(dst, block(node, to, from)); err != nil {
-				return fmt.Errorf("node %q, block to %s from %s: %w", t.Name(node), portName(t, to), portName(t, from), err)
+	for node := range t.Users() {
+		if parent := t.UserParent(node); parent >= 0 {
+			if up, down := rank(node, parent), rank(parent, node); min(up, down) < 0 || max(up, down) > math.MaxInt32 {
+				return nil, fault.Inputf("the edge between nodes %q and %q has ranks %d and %d; neither may be negative or huge", t.Name(node), t.Name(parent), up, down)
 			}
-			return ctx.Err()
-		})
-		if err != nil {
-			return nil, err
 		}
 	}
-	return h.put(ctx, profile, 0, func(_ context.Context, dst []float64, positions core.Span) error {
-		copy(dst, numbers(positions))
+	whole, err := t.FromUserSpinners(core.UserSpinners{Rank: rank, Fill: func(node, to, from int, dst dense.Mat) error {
+		if err := copyBlock(dst, block(node, to, from)); err != nil {
+			return fmt.Errorf("node %q, block to %s from %s: %w", t.Name(node), portName(t, to), portName(t, from), err)
+		}
+		return ctx.Err()
+	}})
+	if err != nil {
+		return nil, err
+	}
+	return h.put(ctx, whole.Profile, 0, func(_ context.Context, dst []float64, positions core.Span) error {
+		copy(dst, whole.Data[whole.Numbers(positions).Lo:])
 		return nil
 	})
-}
-
-func rankProfile(t *core.Tree, rank func(from, to int) int) (*core.Profile, error) {
-	up, down := make([]int, t.Len()), make([]int, t.Len())
-	for k := range t.Len() - 1 {
-		node, parent := t.Node(k), t.Node(t.Whole().Parent(k))
-		if up[k], down[k] = rank(node, parent), rank(parent, node); min(up[k], down[k]) < 0 {
-			return nil, fault.Inputf("the edge between nodes %q and %q has ranks %d and %d; neither may be negative",
-				t.Name(node), t.Name(parent), up[k], down[k])
-		}
-	}
-	return core.NewProfile(t.Whole(), up, down)
 }
 
 func copyBlock(dst dense.Mat, given mat.Matrix) error {
@@ -91,14 +75,6 @@ func copyBlock(dst dense.Mat, given mat.Matrix) error {
 	return nil
 }
 
-// mapPort renumbers a port that faces a neighbour.
-func mapPort(port int, renumber func(int) int) int {
-	if port == Own {
-		return Own
-	}
-	return renumber(port)
-}
-
 func portName(t *core.Tree, port int) string {
 	if port == Own {
 		return "its own port"
@@ -110,21 +86,20 @@ func portName(t *core.Tree, port int) string {
 // A block with no entries comes back as gonum's empty matrix.
 func (a *Matrix) Spinner(ctx context.Context, node, to, from int) (*mat.Dense, error) {
 	t := a.home.tree
-	if node < 0 || min(to, from) < Own || max(node, to, from) >= t.Len() {
-		return nil, fault.Inputf("node %d with ports %d and %d is out of range; the nodes are 0 to %d", node, to, from, t.Len()-1)
+	if node < 0 || min(to, from) < Own || max(node, to, from) >= t.Users() {
+		return nil, fault.Inputf("node %d with ports %d and %d is out of range; the nodes are 0 to %d", node, to, from, t.Users()-1)
 	}
 	for _, port := range []int{to, from} {
-		if port != Own && t.Parent(port) != node && t.Parent(node) != port {
+		if port != Own && t.UserParent(port) != node && t.UserParent(node) != port {
 			return nil, fault.Inputf("node %q is not a neighbour of node %q", t.Name(port), t.Name(node))
 		}
 	}
 	if to == from && to != Own {
 		return nil, fault.Inputf("node %q has no block from %s back to it", t.Name(node), portName(t, to))
 	}
-	k := t.Position(node)
-	numbers, err := a.numbers(ctx, core.Span{Lo: k, Hi: k + 1})
+	block, err := t.UserBlock(a.profile, a.spinners(ctx), node, to, from)
 	if err != nil {
 		return nil, err
 	}
-	return toGonum(a.profile.Block(k, numbers, mapPort(to, t.Position), mapPort(from, t.Position)).Clone()), nil
+	return toGonum(block), nil
 }

@@ -29,6 +29,8 @@ func (t *Tree) core() *core.Tree { return (*core.Tree)(t) }
 
 // NewTree returns the tree of the given nodes, which are numbered from 0 and take rows and
 // columns in that order. Which node is the root changes no matrix and no rank.
+//
+// A node with more than 16 children is split, out of sight, by a small tree of empty nodes, so that its cost stays linear.
 func NewTree(nodes []Node) (*Tree, error) {
 	parent, rows, cols := make([]int, len(nodes)), make([]int, len(nodes)), make([]int, len(nodes))
 	var names []string
@@ -44,7 +46,7 @@ func NewTree(nodes []Node) (*Tree, error) {
 			names[k] = strconv.Itoa(k)
 		}
 	}
-	return publicTree(core.NewTree(parent, rows, cols, names))
+	return publicTree(core.NewTree(core.TreeSpec{Parent: parent, Names: names, Size: [2][]int{rows, cols}}))
 }
 
 func publicTree(t *core.Tree, err error) (*Tree, error) {
@@ -88,12 +90,19 @@ func SSS(rows, cols, block int) (*Tree, error) {
 	return NewTree(nodes)
 }
 
+func checkLeaf(size int) error {
+	if size < 1 {
+		return fault.Inputf("the leaf size is %d; it must be at least 1", size)
+	}
+	return nil
+}
+
 func evenBlocks(rows, cols, size int) ([]Node, error) {
 	if min(rows, cols) < 0 || max(rows, cols) > core.MaxSize {
 		return nil, fault.Inputf("a matrix cannot be %d×%d", rows, cols)
 	}
-	if size < 1 {
-		return nil, fault.Inputf("the leaf size is %d; it must be at least 1", size)
+	if err := checkLeaf(size); err != nil {
+		return nil, err
 	}
 	count := 1 + (max(rows, cols, 1)-1)/size
 	if err := budget.Check("the tree", 32*float64(count), "use larger leaves"); err != nil {
@@ -110,9 +119,9 @@ func evenBlocks(rows, cols, size int) ([]Node, error) {
 	return nodes, nil
 }
 
-// GraphTree returns the tree on which [FromSparse] writes a matrix when it is given none. Node i owns
-// row i and column i. It is the matrix's own graph if that has no loop, and otherwise a spanning forest;
-// components are joined by edges of rank 0.
+// GraphTree returns the tree on which [FromSparse] writes a matrix when it is given none. If the matrix's
+// graph has no loop it is the tree: node i owns row i and column i, and components are joined by edges of rank 0.
+// Otherwise it is the cheapest of two spanning forests, the graph's level sets, and a nested dissection.
 func GraphTree(a Sparse) (*Tree, error) {
 	if err := checkSparse(a); err != nil {
 		return nil, err
@@ -121,7 +130,7 @@ func GraphTree(a Sparse) (*Tree, error) {
 }
 
 // Len returns the number of nodes.
-func (t *Tree) Len() int { return t.core().Len() }
+func (t *Tree) Len() int { return t.core().Users() }
 
 // Dims returns the size of a matrix on the tree.
 func (t *Tree) Dims() (rows, cols int) { return t.core().Dims() }
@@ -130,7 +139,13 @@ func (t *Tree) Dims() (rows, cols int) { return t.core().Dims() }
 func (t *Tree) Node(k int) Node {
 	c := t.core()
 	position := c.Position(k)
-	return Node{c.Name(k), c.Parent(k), c.Whole().Size(core.Row, position), c.Whole().Size(core.Col, position)}
+	return Node{c.Name(k), c.UserParent(k), c.Whole().Size(core.Row, position), c.Whole().Size(core.Col, position)}
+}
+
+// Owned returns the rows and the columns that node k owns, in the order of its spinner's.
+func (t *Tree) Owned(k int) (rows, cols []int) {
+	c := t.core()
+	return slices.Clone(c.Index(core.Row, c.Position(k))), slices.Clone(c.Index(core.Col, c.Position(k)))
 }
 
 // T returns the tree of a transpose, in which each node's rows and columns have changed places.

@@ -12,7 +12,9 @@ import (
 
 // serveCall runs one piece's part of a job, and answers with its output or its failure.
 func (w *Worker) serveCall(s *transport.Stream, hello wire.Hello) error {
+	end := w.counters.begin()
 	reply, out, err := w.runCall(s, hello)
+	end(reply.LinkBytes, err)
 	if err != nil {
 		w.logger.Debug("a job failed", "job", hello.Job, "error", err)
 		return wire.Send(s, wire.Reply{Failure: wire.NewFailure(err)})
@@ -23,7 +25,9 @@ func (w *Worker) serveCall(s *transport.Stream, hello wire.Hello) error {
 func (w *Worker) runCall(s *transport.Stream, hello wire.Hello) (reply wire.Reply, out job.Output, err error) {
 	ctx, cancel := context.WithCancel(s.Context())
 	defer cancel()
-	call, in, err := wire.ReceiveCall(s)
+	host := w.host
+	defer host.Close()
+	call, in, err := wire.ReceiveCall(s, &host)
 	if err != nil {
 		return reply, out, err
 	}

@@ -2,9 +2,11 @@ package worker
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"sync"
 
+	"github.com/tqscluster/tqs-cluster/internal/budget"
 	"github.com/tqscluster/tqs-cluster/internal/dense"
 	"github.com/tqscluster/tqs-cluster/internal/wire"
 	"github.com/tqscluster/tqs-cluster/transport"
@@ -44,7 +46,7 @@ func (e *cutEdges) Send(edge int, message dense.Mat) error {
 func (e *cutEdges) Receive(edge int) (message dense.Mat, err error) {
 	s, err := e.stream(edge)
 	if err == nil {
-		message, err = wire.ReceiveMessage(s)
+		message, err = wire.ReceiveMessage(s, e.worker.host.Memory)
 	}
 	return message, e.explain(edge, err)
 }
@@ -87,9 +89,9 @@ func (e *cutEdges) finish() (int64, error) {
 }
 
 func (e *cutEdges) explain(edge int, err error) error {
-	switch {
-	case err == nil:
-		return nil
+	switch _, isBudget := errors.AsType[*budget.Error](err); {
+	case err == nil || isBudget:
+		return err
 	case edge == e.call.TopEdge:
 		return fmt.Errorf("%w, the worker at %s: %w", wire.ErrLink, e.call.Above, err)
 	default:

@@ -6,12 +6,18 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"maps"
+	"os"
 
+	"github.com/tqscluster/tqs-cluster/internal/budget"
 	"github.com/tqscluster/tqs-cluster/internal/core"
 	"github.com/tqscluster/tqs-cluster/internal/dense"
+	"github.com/tqscluster/tqs-cluster/internal/fault"
 	"github.com/tqscluster/tqs-cluster/internal/job"
+	"github.com/tqscluster/tqs-cluster/internal/kernel"
 	"github.com/tqscluster/tqs-cluster/internal/version"
 	"github.com/tqscluster/tqs-cluster/internal/wire"
+	"github.com/tqscluster/tqs-cluster/tqs"
 	"github.com/tqscluster/tqs-cluster/transport"
 )
 
@@ -20,6 +26,28 @@ type Config struct {
 	transport.Config
 	// Threads is the number of cores for all of the worker's jobs together; 0 means all.
 	Threads int
+	// Memory limits the bytes of the worker's process; 0 means what the machine or its container allows.
+	// A job that would exceed it fails, and the worker goes on.
+	Memory int64
+	// Data is a folder under which the worker may read dense input files itself, instead of being sent them.
+	Data string
+	// Kernels are your own, by the names that [tqs.Kernel] and tqs-coord's --kernel give.
+	Kernels map[string]tqs.KernelFunc
+}
+
+func (c Config) host() (host wire.Host, err error) {
+	host = wire.Host{Memory: budget.Limit(c.Memory), Kernels: maps.Clone(c.Kernels)}
+	for name := range c.Kernels {
+		if kernel.IsBuiltIn(name) {
+			return host, fault.Inputf("%q is a built-in kernel; give your own another name", name)
+		}
+	}
+	if c.Data != "" {
+		if host.Data, err = os.OpenRoot(c.Data); err != nil {
+			return host, fault.Inputf("the data folder cannot be opened: %w", err)
+		}
+	}
+	return host, nil
 }
 
 // Worker serves coordinators until it is closed.
@@ -30,6 +58,8 @@ type Worker struct {
 	logger   *slog.Logger
 	sessions sessions
 	links    rendezvous
+	counters counters
+	host     wire.Host // copied for each call
 }
 
 // Start starts a worker, and returns once it listens.
@@ -40,12 +70,16 @@ func Start(config Config) (*Worker, error) {
 	if config.Logger == nil {
 		config.Logger = slog.New(slog.DiscardHandler)
 	}
+	host, err := config.host()
+	if err != nil {
+		return nil, err
+	}
 	config.Protocol = wire.Protocol
 	server, err := transport.Listen(config.Config)
 	if err != nil {
 		return nil, err
 	}
-	w := &Worker{server: server, client: transport.NewClient(config.Network, config.Secret), pool: core.NewPool(config.Threads), logger: config.Logger}
+	w := &Worker{server: server, client: transport.NewClient(config.Network, config.Secret), pool: core.NewPool(config.Threads, host.Memory), host: host, logger: config.Logger}
 	server.Serve(w.handle)
 	w.logger.Info("listening", "address", w.Address(), "threads", w.pool.Threads(), "version", version.String())
 	return w, nil
@@ -90,7 +124,7 @@ func (w *Worker) status() wire.Status {
 func (w *Worker) holdSession(s *transport.Stream, hello wire.Hello) error {
 	pool := w.pool
 	if 0 < hello.Threads && hello.Threads < pool.Threads() {
-		pool = core.NewPool(hello.Threads)
+		pool = core.NewPool(hello.Threads, w.host.Memory)
 	}
 	if !w.sessions.open(hello.Session, pool) {
 		return errors.New("the coordinator already has a session here, by another address")

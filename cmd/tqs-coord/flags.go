@@ -16,6 +16,7 @@ import (
 type placeFlags struct {
 	join             []string
 	workers, threads int
+	memory           cli.Memory
 	wait             time.Duration
 	secretFile       string
 	secret           *transport.Secret
@@ -28,8 +29,9 @@ func (f *placeFlags) addTo(c *cobra.Command) {
 	flags.DurationVar(&f.wait, "wait", coordinator.DefaultWait, "how long --join waits for workers")
 	flags.IntVar(&f.threads, "threads", 0, "cores for each worker (default all)")
 	flags.StringVar(&f.secretFile, "secret-file", "", cli.SecretFileUsage)
+	flags.Var(&f.memory, "memory", cli.MemoryUsage)
 	c.PreRunE = func(c *cobra.Command, _ []string) error {
-		if err := cli.FromEnvironment(c, "join", "workers", "wait", "threads", "secret-file"); err != nil {
+		if err := cli.FromEnvironment(c, "join", "workers", "wait", "threads", "memory", "secret-file"); err != nil {
 			return err
 		}
 		return f.findWorkers(c.Context())
@@ -55,8 +57,8 @@ type buildFlags struct {
 
 func (f *buildFlags) addTo(c *cobra.Command) {
 	flags := c.Flags()
-	flags.StringVar(&f.tree, "tree", "auto", "auto, hss, sss, a tree `FILE`, or a .tqs whose tree to use; auto is the matrix's graph if sparse, else hss")
-	flags.IntVar(&f.leaf, "leaf", tqs.DefaultLeaf, "most rows of a node of an hss or sss tree")
+	flags.StringVar(&f.tree, "tree", "auto", "auto, hss, sss, a tree `FILE`, or a .tqs whose tree to use; auto is the matrix's graph if sparse, a split of the points for a kernel, else hss")
+	flags.IntVar(&f.leaf, "leaf", 0, "most rows of a leaf (default 32, or 64 for a kernel)")
 	flags.Float64Var(&f.tol, "tol", tqs.DefaultTol, "largest error, relative to the matrix's 2-norm; sparse input is exact")
 	flags.IntVar(&f.maxRank, "max-rank", 0, "fail rather than use a rank above `R`")
 	flags.Uint64Var(&f.seed, "seed", 0, "seed of the random vectors that check a build")
@@ -65,6 +67,9 @@ func (f *buildFlags) addTo(c *cobra.Command) {
 // addReadFlags adds the flags that settle what a text file leaves open.
 func addReadFlags(c *cobra.Command, options *format.ReadOptions) {
 	flags := c.Flags()
+	flags.StringSliceVar(&options.Columns, "columns", nil, "`NAME,...` or numbers from 1 of the columns to read: of the points, else of an edge list, else of the vectors")
+	flags.BoolVar(&options.DropMissing, "drop-missing", false, "leave out a table's rows that lack a value")
+	flags.StringVar((*string)(&options.DateOrder), "date-order", "", "dmy or mdy, where dates could have either")
 	flags.StringVar(&options.Encoding, "encoding", "", "code page of text that is not Unicode, such as windows-1252")
 	flags.StringVar((*string)(&options.Decimal), "decimal", "", "point or comma, where a table could have either")
 	flags.StringVar((*string)(&options.Header), "header", "", "yes or no: whether a table's first row is labels, where that is unclear")

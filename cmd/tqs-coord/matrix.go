@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/tqscluster/tqs-cluster/internal/budget"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
 	"github.com/tqscluster/tqs-cluster/internal/format"
 	"github.com/tqscluster/tqs-cluster/internal/tqsfile"
@@ -71,11 +72,16 @@ func (r *run) square(path string) sizeCheck {
 
 // matrix loads a .tqs, or builds one from any other file, and describes it in the report.
 func (r *run) matrix(path string, check sizeCheck) (a matrix, err error) {
-	if isTQS(path) {
+	switch panels := r.largeNPY(path); {
+	case r.kernel.Name != "" && path == r.kernel.label():
+		a, err = r.buildKernel(check)
+	case isTQS(path):
 		if a, err = r.load(path); err == nil {
 			err = check(a.Dims())
 		}
-	} else {
+	case panels != nil:
+		a, err = r.buildInPanels(path, panels, check)
+	default:
 		a, err = r.buildFrom(path, check)
 	}
 	if err != nil {
@@ -127,18 +133,56 @@ func (r *run) buildFrom(path string, check sizeCheck) (a matrix, err error) {
 	if err != nil {
 		return nil, err
 	}
+	if array.Sparse != nil {
+		array.Epsilon = 0 // it is taken exactly
+	}
+	return r.timeBuild(path, array.Epsilon, func(options []tqs.Option) (matrix, error) { return fromArray(r.ctx, array, tree, options) })
+}
+
+// largeNPY returns the header of a real .npy matrix that is better left on disk: because
+// it is large, or because workers may have it too. Any other file gives nil.
+func (r *run) largeNPY(path string) *format.Panels {
+	const largeFile = 256 << 20
+	info, err := os.Stat(path)
+	if err != nil || !info.Mode().IsRegular() || (info.Size() < min(largeFile, budget.Limit(r.memory()).Bytes()/8) && len(r.place.join) == 0) {
+		return nil
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return nil
+	}
+	defer file.Close() //nolint:errcheck // only read
+	if panels, err := format.OpenPanels(file, path); err == nil && !panels.Complex {
+		return panels
+	}
+	return nil
+}
+
+func (r *run) buildInPanels(path string, header *format.Panels, check sizeCheck) (matrix, error) {
+	if err := check(header.Rows, header.Cols); err != nil {
+		return nil, err
+	}
+	tree, err := r.tree(header.Rows, header.Cols, false, path)
+	if err != nil {
+		return nil, err
+	}
+	return r.timeBuild(path, header.Epsilon, func(options []tqs.Option) (matrix, error) { return tqs.FromNPY(r.ctx, path, tree, options...) })
+}
+
+// timeBuild runs a build from data whose round-off is epsilon, or 0 for double precision.
+func (r *run) timeBuild(path string, epsilon float64, build func([]tqs.Option) (matrix, error)) (matrix, error) {
 	options, err := r.options()
 	if err != nil {
 		return nil, err
 	}
 	// Below the precision of the data there is only its rounding, which has full rank.
-	if tol := 10 * array.Epsilon; tol > r.build.tol && !r.given("tol") && array.Sparse == nil {
+	if tol := 10 * epsilon; tol > r.build.tol && !r.given("tol") {
 		options = append(options, tqs.Tol(tol))
 		r.report.note("%s holds low-precision numbers, so the tolerance is %.1e; set another with --tol", path, tol)
 	}
 	defer stopwatch(&r.report.Seconds.Build)()
 	r.bar.show("build", 0, -1)
-	a, err = fromArray(r.ctx, array, tree, options)
+	a, err := build(options)
 	return a, about(path, err)
 }
 

@@ -32,6 +32,7 @@ func withMPI(root *cobra.Command, args []string) *cobra.Command {
 	flags := rank.Flags()
 	mpi := addMPIFlags(flags, &config)
 	flags.IntVar(&config.Threads, "threads", 0, "")
+	flags.Var((*cli.Memory)(&config.Memory), "memory", "")
 	flags.DurationVar(&config.Wait, "wait", launch.DefaultWait, "")
 	flags.String("join", "", "")
 	flags.String("workers", "", "")
@@ -45,7 +46,7 @@ func withMPI(root *cobra.Command, args []string) *cobra.Command {
 		}
 		return nil
 	})
-	for _, name := range []string{"mpi", "mpi-dir", "mpi-interface", "threads", "wait"} {
+	for _, name := range []string{"mpi", "mpi-dir", "mpi-interface", "threads", "memory", "wait"} {
 		_ = cli.FromEnvironment(rank, name)
 	}
 	if !*mpi {
@@ -63,6 +64,7 @@ func runRank(rank, root *cobra.Command, config launch.Config) (err error) {
 		return err
 	}
 	if config.Rank.Index > 0 {
+		cli.Memory(config.Memory).LimitCollector()
 		return launch.Follow(ctx, config)
 	}
 	team, err := launch.Lead(ctx, config)

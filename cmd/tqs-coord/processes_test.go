@@ -17,14 +17,14 @@ import (
 )
 
 // startWorkers runs real tqs-worker processes on loopback, and returns the flags that join them.
-func startWorkers(t *testing.T, count int) string {
+func startWorkers(t *testing.T, count int, flags ...string) string {
 	program := t.TempDir() + "/tqs-worker.exe"
 	if out, err := exec.Command("go", "build", "-tags", buildTags(), "-o", program, "../tqs-worker").CombinedOutput(); err != nil {
 		t.Fatalf("%v: %s", err, out)
 	}
 	join := ""
 	for range count {
-		process := exec.CommandContext(t.Context(), program, "--listen", "127.0.0.1:0", "--join", join)
+		process := exec.CommandContext(t.Context(), program, append([]string{"--listen", "127.0.0.1:0", "--join", join}, flags...)...)
 		log := bufio.NewReader(must(process.StderrPipe()))
 		if err := process.Start(); err != nil {
 			t.Fatal(err)

@@ -9,9 +9,11 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/tqscluster/tqs-cluster/coordinator"
+	"github.com/tqscluster/tqs-cluster/internal/cli"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
 	"github.com/tqscluster/tqs-cluster/internal/format"
 	"github.com/tqscluster/tqs-cluster/tqs"
+	"github.com/tqscluster/tqs-cluster/worker"
 )
 
 // run is one use of a command that works on matrices.
@@ -21,6 +23,7 @@ type run struct {
 
 	place   placeFlags
 	build   buildFlags
+	kernel  kernelFlags
 	reading format.ReadOptions
 	output  string
 	json    bool
@@ -36,12 +39,16 @@ type run struct {
 func newRun(c *cobra.Command, do func(r *run, operands []string) error) *run {
 	r := &run{command: c}
 	c.Flags().SortFlags = false
-	c.Args = operandsOf(c)
+	c.Args = r.checkOperands
 	c.RunE = func(c *cobra.Command, operands []string) error {
 		start := time.Now()
 		r.ctx, r.bar = c.Context(), newProgressBar(c.ErrOrStderr())
 		r.reading.Stdin = c.InOrStdin()
 		defer r.disconnect()
+		r.memory().LimitCollector()
+		if r.kernel.Name != "" {
+			operands = append([]string{r.kernel.label()}, operands...)
+		}
 		err := do(r, operands)
 		r.bar.clear()
 		if err != nil {
@@ -58,12 +65,13 @@ func newRun(c *cobra.Command, do func(r *run, operands []string) error) *run {
 func (r *run) addSharedFlags() *cobra.Command {
 	r.command.Flags().BoolVar(&r.json, "json", false, "print the report as one JSON object")
 	r.build.addTo(r.command)
+	r.kernel.addTo(r.command)
 	r.place.addTo(r.command)
 	addReadFlags(r.command, &r.reading)
 	return r.command
 }
 
-func operandsOf(c *cobra.Command) cobra.PositionalArgs {
+func (r *run) checkOperands(c *cobra.Command, given []string) error {
 	var names []string
 	for _, word := range strings.Fields(c.Use)[1:] {
 		if word != strings.ToUpper(word) {
@@ -71,12 +79,25 @@ func operandsOf(c *cobra.Command) cobra.PositionalArgs {
 		}
 		names = append(names, word)
 	}
-	return func(_ *cobra.Command, given []string) error {
-		if len(given) != len(names) {
-			return fmt.Errorf("%s takes %s, but was given %q", c.Name(), strings.Join(names, " and "), given)
-		}
-		return nil
+	if err := r.kernel.check(c); err != nil {
+		return err
 	}
+	wanted := len(names)
+	if r.kernel.Name != "" {
+		names[0], wanted = "--kernel in place of "+names[0], wanted-1
+	}
+	if len(given) != wanted {
+		return fmt.Errorf("%s takes %s, but was given %q", c.Name(), strings.Join(names, " and "), given)
+	}
+	return nil
+}
+
+// memory returns this process's limit, which covers its embedded workers.
+func (r *run) memory() cli.Memory {
+	if len(r.place.join) > 0 {
+		return r.place.memory
+	}
+	return r.place.memory * cli.Memory(min(max(r.place.workers, 1), 1024))
 }
 
 // accuracy passes on only a tolerance that the user chose, since the default gives way to rounding.
@@ -90,7 +111,7 @@ func (r *run) accuracy() []tqs.Option {
 
 // options connects to the cluster, if there is one, and returns what every new matrix is made with.
 func (r *run) options() ([]tqs.Option, error) {
-	options := append(r.accuracy(), tqs.Threads(r.place.threads))
+	options := append(r.accuracy(), tqs.Threads(r.place.threads), tqs.Memory(int64(r.memory())))
 	if r.bar != nil {
 		options = append(options, tqs.Progress(func(stage string, done, total int) { r.bar.show(stage, int64(done), int64(total)) }))
 	}
@@ -101,7 +122,7 @@ func (r *run) options() ([]tqs.Option, error) {
 		r.bar.show("wait for workers", 0, -1)
 		r.cluster, err = coordinator.Connect(r.ctx, r.place.config())
 	case r.place.workers > 0:
-		r.cluster, err = coordinator.Embed(r.ctx, r.place.workers, r.place.threads)
+		r.cluster, err = coordinator.Embed(r.ctx, r.place.workers, worker.Config{Threads: r.place.threads, Memory: int64(r.memory())})
 	case r.place.workers < 0:
 		err = fault.Inputf("--workers is %d; it must be positive", r.place.workers)
 	}
@@ -122,8 +143,8 @@ func (r *run) given(flag string) bool { return r.command.Flags().Changed(flag) }
 
 // about puts a file's name before an error that concerns its contents.
 func about(path string, err error) error {
-	if err == nil {
-		return nil
+	if err == nil || strings.HasPrefix(err.Error(), path) {
+		return err
 	}
 	return fmt.Errorf("%s: %w", path, err)
 }

@@ -24,9 +24,9 @@ func (r *run) tree(rows, cols int, choosesItsOwn bool, matrixPath string) (*tqs.
 	case name == "auto" && choosesItsOwn:
 		return nil, nil
 	case name == "auto" || name == "hss":
-		return tqs.HSS(rows, cols, r.build.leaf)
+		return tqs.HSS(rows, cols, r.leaf())
 	case name == "sss":
-		return tqs.SSS(rows, cols, r.build.leaf)
+		return tqs.SSS(rows, cols, r.leaf())
 	case isTQS(name):
 		return fit(tqs.LoadTree(name))
 	}

@@ -12,9 +12,21 @@ import (
 func (r *run) readArray(path string, isMatrix bool) (*format.Array, error) {
 	defer stopwatch(&r.report.Seconds.Load)()
 	options := r.reading
-	options.Matrix = isMatrix
+	if options.Matrix = isMatrix; isMatrix || r.kernel.Name != "" {
+		options.Columns = nil
+	}
 	options.Progress = func(done, total int64) { r.bar.show("read "+filepath.Base(path), done, total) }
-	return format.ReadArray(r.ctx, path, options)
+	a, err := format.ReadArray(r.ctx, path, options)
+	if err == nil {
+		r.noteDropped(a, path)
+	}
+	return a, err
+}
+
+func (r *run) noteDropped(a *format.Array, path string) {
+	if a.Dropped > 0 {
+		r.report.note("%d rows of %s lack a value and were left out", a.Dropped, path)
+	}
 }
 
 // vectors is an array operand, with its file's name.

@@ -2,7 +2,10 @@
 package main
 
 import (
+	"context"
+	"io"
 	"log/slog"
+	"net"
 
 	"github.com/spf13/cobra"
 
@@ -11,12 +14,19 @@ import (
 	"github.com/tqscluster/tqs-cluster/worker"
 )
 
-func main() {
-	var (
-		config     worker.Config
-		verbose    bool
-		secretFile string
-	)
+// options are the flags.
+type options struct {
+	config                            worker.Config
+	secretFile, createSecret, metrics string
+	memory                            cli.Memory
+	check, verbose                    bool
+}
+
+func main() { cli.Main(newRoot()) }
+
+func newRoot() *cobra.Command {
+	var o options
+	config := &o.config
 	command := &cobra.Command{
 		Use:   "tqs-worker",
 		Short: "Hold pieces of TQS matrices as one worker of a cluster",
@@ -30,31 +40,65 @@ environment, as TQS_LISTEN, TQS_JOIN and so on.`,
   tqs-coord solve A.mtx b.csv -o x.csv --join 127.0.0.1:7946 --workers 2`,
 		Args: cobra.NoArgs,
 		PreRunE: func(c *cobra.Command, _ []string) error {
-			return cli.FromEnvironment(c, "listen", "join", "threads", "secret-file", "insecure", "verbose")
+			return cli.FromEnvironment(c, "listen", "join", "threads", "memory", "data", "secret-file", "insecure", "metrics", "verbose")
 		},
-		RunE: func(c *cobra.Command, _ []string) (err error) {
-			if config.Secret, err = cli.Secret(secretFile); err != nil {
-				return err
+		RunE: func(c *cobra.Command, _ []string) error {
+			if o.check {
+				return check(c.Context(), config.Listen)
 			}
-			level := slog.LevelInfo
-			if verbose {
-				level = slog.LevelDebug
-			}
-			config.Logger = slog.New(slog.NewTextHandler(c.ErrOrStderr(), &slog.HandlerOptions{Level: level}))
-			w, err := worker.Start(config)
-			if err != nil {
-				return err
-			}
-			<-c.Context().Done()
-			return w.Close()
+			return o.serve(c.Context(), c.ErrOrStderr())
 		},
 	}
 	flags := command.Flags()
 	flags.StringVar(&config.Listen, "listen", transport.DefaultAddress, "`HOST:PORT` to listen on, for TCP and UDP; port 0 picks a free one")
 	flags.StringSliceVar(&config.Join, "join", nil, "`HOST:PORT,…` of workers to join; they need not be up yet")
 	flags.IntVar(&config.Threads, "threads", 0, "cores to use (default all)")
-	flags.StringVar(&secretFile, "secret-file", "", cli.SecretFileUsage)
+	flags.Var(&o.memory, "memory", cli.MemoryUsage)
+	flags.StringVar(&config.Data, "data", "", "`DIR` under which to read dense .npy input itself, instead of being sent it")
+	flags.StringVar(&o.secretFile, "secret-file", "", cli.SecretFileUsage)
+	flags.StringVar(&o.createSecret, "create-secret", "", "write a random secret to --secret-file, with the octal `MODE`, unless that exists")
+	flags.Lookup("create-secret").NoOptDefVal = "0600"
 	flags.BoolVar(&config.Insecure, "insecure", false, "allow listening beyond loopback, with no authentication")
-	flags.BoolVar(&verbose, "verbose", false, "also log gossip and failed jobs")
-	cli.Main(command)
+	flags.StringVar(&o.metrics, "metrics", "", "serve Prometheus metrics and pprof over HTTP at `HOST:PORT`")
+	flags.BoolVar(&o.check, "check", false, "start nothing; exit with 0 if the worker at --listen is healthy")
+	flags.BoolVar(&o.verbose, "verbose", false, "also log gossip and failed jobs")
+	return command
+}
+
+// serve runs a worker until ctx ends.
+func (o *options) serve(ctx context.Context, log io.Writer) (err error) {
+	if o.createSecret != "" {
+		if err := createSecret(o.secretFile, o.createSecret); err != nil {
+			return err
+		}
+	}
+	if o.config.Secret, err = cli.Secret(o.secretFile); err != nil {
+		return err
+	}
+	level := slog.LevelInfo
+	if o.verbose {
+		level = slog.LevelDebug
+	}
+	o.config.Logger = slog.New(slog.NewTextHandler(log, &slog.HandlerOptions{Level: level}))
+	var metrics net.Listener
+	if o.metrics != "" {
+		if metrics, err = listenForMetrics(o.metrics, o.config.Insecure); err != nil {
+			return err
+		}
+		defer metrics.Close() //nolint:errcheck // its server may have closed it
+	}
+	o.config.Memory = int64(o.memory)
+	o.memory.LimitCollector()
+	w, err := worker.Start(o.config)
+	if err != nil {
+		return err
+	}
+	if metrics != nil {
+		server := metricsServer(w)
+		go server.Serve(metrics) //nolint:errcheck // fails only when closed
+		defer server.Close()     //nolint:errcheck // nothing to save
+		o.config.Logger.Info("serving metrics", "url", "http://"+metrics.Addr().String()+"/metrics")
+	}
+	<-ctx.Done()
+	return w.Close()
 }

@@ -2,7 +2,6 @@ package core
 
 import (
 	"math"
-	"slices"
 
 	"github.com/tqscluster/tqs-cluster/internal/dense"
 )
@@ -67,7 +66,8 @@ func (r *Run) balancingPowers(a *Piece, op dense.Op) ([]int, error) {
 
 // scaled returns a copy of a with its rows or columns multiplied by powers of two.
 func (r *Run) scaled(a *Piece, axis Axis, powers []int) (*Piece, error) {
-	b := &Piece{Profile: a.Profile, Data: slices.Clone(a.Data)}
+	b := &Piece{Profile: a.Profile, Data: r.newMat(1, len(a.Data)).Data}
+	copy(b.Data, a.Data)
 	return b, r.each(a.Shape, func(w *scratch, k int) error {
 		sp, own := b.spinnerAt(k, &w.spinner), powers[a.at[axis][k]:a.at[axis][k+1]]
 		for port := range sp.parentPort() + 1 {

@@ -8,11 +8,24 @@ func (r *Run) Compress(a *Piece, want Accuracy) (*Piece, error) {
 	if err != nil {
 		return nil, err
 	}
-	return r.compressTo(a, exact, want, a.Error)
+	normal, err := r.normalised(a)
+	if err != nil {
+		return nil, err
+	}
+	return r.compressNormal(normal, exact, want, a.Error)
 }
 
 // compressTo truncates a, which is the target in a form with too large ranks, and adds an inherited error to the result's.
+// It overwrites a.
 func (r *Run) compressTo(a *Piece, exact target, want Accuracy, inherited float64) (*Piece, error) {
+	if err := r.normalise(a, a); err != nil {
+		return nil, err
+	}
+	return r.compressNormal(a, exact, want, inherited)
+}
+
+// compressNormal is compressTo for an input-normal matrix.
+func (r *Run) compressNormal(a *Piece, exact target, want Accuracy, inherited float64) (*Piece, error) {
 	spectra, err := r.hankelSpectra(a)
 	if err != nil {
 		return nil, err
@@ -47,10 +60,6 @@ func singularVectors(message dense.Mat, rank int) dense.Mat {
 // hankelSpectra sweeps the transpose for V·Σ, a square root of each state's output Gramian.
 // With the inputs orthonormal, Σ holds the singular values of the Hankel block.
 func (r *Run) hankelSpectra(a *Piece) (spectra, error) {
-	a, err := r.normalised(a)
-	if err != nil {
-		return spectra{}, err
-	}
 	svd := newPortValues(a.Shape)
 	return spectra{a, svd}, r.exchange("compress", svd, func(w *scratch, k, to int) (dense.Mat, error) {
 		m := w.weightedRow(a.spinnerAt(k, &w.spinner), dense.Trans, to, func(port int) dense.Mat {

@@ -4,27 +4,72 @@ import (
 	"github.com/tqscluster/tqs-cluster/internal/dense"
 )
 
+// RowReader gives blocks of a dense matrix, wherever it is kept. It is called from many goroutines.
+type RowReader interface {
+	// ReadBlock fills dst with the block whose first entry is (i, j).
+	ReadBlock(dst dense.Mat, i, j int) error
+}
+
+// InMemory is a RowReader whose rows need no copy.
+type InMemory dense.Mat
+
+// ReadBlock implements RowReader.
+func (m InMemory) ReadBlock(dst dense.Mat, i, j int) error {
+	dense.Copy(dst, dense.Mat(m).View(i, j, dst.Rows, dst.Cols))
+	return nil
+}
+
 // DenseRows is a piece's share of a dense matrix T: each node owns its rows, whole.
 type DenseRows struct {
 	*Shape
-	// Rows holds each node's block, with the columns in the user's order.
-	Rows []dense.Mat
+	// Source has the columns in the user's order, and Row lists the piece's rows in it.
+	Source RowReader
+	Row    []int
 	// Column lists the user's columns in sweep order.
 	Column []int
 	// Subtree holds, for each node, the part of Column that its subtree owns.
 	Subtree []Span
 }
 
-// DenseRows returns a piece's share of a, as views.
-func (t *Tree) DenseRows(s *Shape, a dense.Mat) *DenseRows {
-	d := &DenseRows{Shape: s, Rows: make([]dense.Mat, s.Len()), Column: t.index[Col], Subtree: t.columnRanges(s)}
-	for k := range d.Rows {
-		d.Rows[k].Cols = a.Cols
-		if n := s.Size(Row, k); n > 0 {
-			d.Rows[k] = a.RowView(t.Index(Row, s.Position(k))[0], n)
+// DenseRows returns a piece's share of a.
+func (t *Tree) DenseRows(s *Shape, a RowReader) *DenseRows {
+	d := &DenseRows{s, a, make([]int, s.Count(Row)), t.index[Col], t.subtreeRanges(s, Col)}
+	t.eachIndex(s, Row, func(local, user int) { d.Row[local] = user })
+	return d
+}
+
+// eachRun calls use with the start and length of each stretch of consecutive numbers in a list.
+func eachRun(numbers []int, use func(at, length int)) {
+	for at, i := 0, 1; i <= len(numbers); i++ {
+		if i == len(numbers) || numbers[i] != numbers[i-1]+1 {
+			use(at, i-at)
+			at = i
 		}
 	}
-	return d
+}
+
+// Read returns some of the piece's rows: a view if it can, or else a copy in a matrix that it asks room for.
+func (d *DenseRows) Read(rows Span, room func(rows, cols int) dense.Mat) (block dense.Mat, err error) {
+	source := d.Row[rows.Lo:rows.Hi]
+	block = dense.Mat{Rows: rows.Len(), Cols: len(d.Column)}
+	eachRun(source, func(at, length int) {
+		if all, ok := d.Source.(InMemory); ok && length == len(source) {
+			block = dense.Mat(all).RowView(source[0], length)
+			return
+		}
+		if at == 0 {
+			block = room(block.Rows, block.Cols)
+		}
+		if err == nil {
+			err = d.Source.ReadBlock(block.RowView(at, length), source[at], 0)
+		}
+	})
+	return block, err
+}
+
+// rows returns node k's rows, for the length of the visit.
+func (d *DenseRows) rows(w *scratch, k int) (dense.Mat, error) {
+	return d.Read(Span{d.at[Row][k], d.at[Row][k+1]}, w.temp)
 }
 
 // ownColumns returns node k's own columns in sweep order, which end its subtree's.
@@ -32,16 +77,10 @@ func (s *Shape) ownColumns(k int, subtree Span) Span {
 	return Span{subtree.Hi - s.Size(Col, k), subtree.Hi}
 }
 
-// copyColumns sets dst to node k's rows on some columns in sweep order.
-func (d *DenseRows) copyColumns(dst dense.Mat, k int, columns Span) {
-	user := d.Column[columns.Lo:columns.Hi]
-	for j := 0; j < len(user); {
-		run := 1
-		for j+run < len(user) && user[j+run] == user[j]+run {
-			run++
-		}
-		dense.Copy(dst.ColView(j, run), d.Rows[k].ColView(user[j], run))
-		j += run
+// copyColumns sets dst to some columns, in sweep order, of rows.
+func (d *DenseRows) copyColumns(dst, rows dense.Mat, columns Span) {
+	if user := d.Column[columns.Lo:columns.Hi]; !dst.Empty() {
+		eachRun(user, func(at, length int) { dense.Copy(dst.ColView(at, length), rows.ColView(user[at], length)) })
 	}
 }
 
@@ -55,17 +94,17 @@ func (d *DenseRows) ownRows(k int, all dense.Mat) dense.Mat {
 	return all.RowView(own.Lo, own.Len())
 }
 
-func (r *Run) denseOperator(d *DenseRows, stage string) operator {
+func (r *Run) denseOperator(d *DenseRows) operator {
 	return func(op dense.Op, x dense.Mat) (dense.Mat, error) {
 		if op == dense.Trans {
-			return r.denseMulTrans(d, stage, x)
+			return r.denseMulTrans(d, x)
 		}
-		return r.denseMul(d, stage, x)
+		return r.denseMul(d, x)
 	}
 }
 
 // denseMul collects all of x at the root and hands it to every piece.
-func (r *Run) denseMul(d *DenseRows, stage string, x dense.Mat) (dense.Mat, error) {
+func (r *Run) denseMul(d *DenseRows, x dense.Mat) (dense.Mat, error) {
 	all := dense.New(len(d.Column), x.Cols)
 	err := r.up(d.Shape, quiet, d.subtreeSlots(all), func(_ *scratch, k int) error {
 		dense.Copy(d.ownRows(k, all), d.own(Col, k, x))
@@ -81,41 +120,26 @@ func (r *Run) denseMul(d *DenseRows, stage string, x dense.Mat) (dense.Mat, erro
 	for i, user := range d.Column {
 		copy(inUserOrder.Row(user), all.Row(i))
 	}
-	return y, r.up(d.Shape, stage, nil, func(w *scratch, k int) error {
-		w.mul(dense.NoTrans, d.Rows[k], inUserOrder, d.own(Row, k, y))
-		return nil
+	return y, r.up(d.Shape, "check", nil, func(w *scratch, k int) error {
+		rows, err := d.rows(w, k)
+		w.mul(dense.NoTrans, rows, inUserOrder, d.own(Row, k, y))
+		return err
 	})
 }
 
 // denseMulTrans sums the nodes' shares of xᵀ·T up the tree, and hands each subtree its part.
-func (r *Run) denseMulTrans(d *DenseRows, stage string, x dense.Mat) (dense.Mat, error) {
-	sums := make(parcels, d.Len())
-	err := r.up(d.Shape, stage, sums, func(w *scratch, k int) error {
-		var sum dense.Mat
-		kids := d.Children(k)
-		if len(kids) == 0 {
-			sum = dense.New(x.Cols, len(d.Column))
-		}
-		for i, c := range kids {
-			if i == 0 {
-				sum = sums.get(c)
-			} else {
-				dense.AddScaled(sum, 1, sums.get(c))
-			}
-			sums.set(c, dense.Mat{})
-		}
-		w.mulAdd(dense.Trans, d.own(Row, k, x), d.Rows[k], sum)
-		sums.set(k, sum)
-		return nil
+func (r *Run) denseMulTrans(d *DenseRows, x dense.Mat) (dense.Mat, error) {
+	sum, err := r.sumUp(d.Shape, "check", x.Cols, len(d.Column), func(w *scratch, k int, sum dense.Mat) error {
+		rows, err := d.rows(w, k)
+		w.mulAdd(dense.Trans, d.own(Row, k, x), rows, sum)
+		return err
 	})
 	if err != nil {
 		return dense.Mat{}, err
 	}
-	all, y, sum := dense.New(len(d.Column), x.Cols), dense.New(d.Count(Col), x.Cols), sums.get(d.Top())
-	if d.HasRoot() {
-		for i, user := range d.Column {
-			dense.CopyT(all.RowView(i, 1), sum.ColView(user, 1))
-		}
+	all, y := dense.New(len(d.Column), x.Cols), dense.New(d.Count(Col), x.Cols)
+	for i, user := range d.Column {
+		dense.CopyT(all.RowView(i, 1), sum.ColView(user, 1))
 	}
 	return y, r.down(d.Shape, quiet, d.subtreeSlots(all), func(_ *scratch, k int) error {
 		dense.Copy(d.own(Col, k, y), d.ownRows(k, all))

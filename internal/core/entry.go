@@ -6,25 +6,31 @@ import (
 	"github.com/tqscluster/tqs-cluster/internal/dense"
 )
 
-// Own stands for a node's own port where a neighbour's position is expected.
-const Own = -1
-
 // Spinners returns the numbers of the node at a position, wherever they are kept.
 type Spinners func(position int) ([]float64, error)
 
-// Port returns the port of node k that faces a neighbour or Own, or -1 if there is none.
-func (s *Shape) Port(k, neighbour int) int {
+// port returns the port of node k that faces a neighbour or Own.
+func (s *Shape) port(k, neighbour int) int {
 	kids := s.Children(k)
 	if neighbour == Own {
 		return len(kids)
 	}
-	if neighbour == s.parent[k] {
-		return len(kids) + 1
-	}
 	if port, found := slices.BinarySearch(kids, neighbour); found {
 		return port
 	}
-	return -1
+	return len(kids) + 1
+}
+
+// neighbour is the reverse of port.
+func (s *Shape) neighbour(k, port int) int {
+	switch kids := s.Children(k); {
+	case port < len(kids):
+		return kids[port]
+	case port == len(kids):
+		return Own
+	default:
+		return s.parent[k]
+	}
 }
 
 // Rank returns the rank of the edge from a node to its neighbour.
@@ -35,24 +41,28 @@ func (p *Profile) Rank(from, to int) int {
 	return p.Down[to]
 }
 
-// EachBlock calls visit with every block that has entries in numbers, the spinner of node k. Ports go by
-// the neighbour that they face, or Own.
-func (p *Profile) EachBlock(k int, numbers []float64, visit func(to, from int, block dense.Mat) error) error {
-	sp := p.viewSpinner(k, numbers, new(spinner))
-	faces := append(slices.Clone(p.Children(k)), Own, p.parent[k])
-	for a, b := range sp.blocks {
-		if block := sp.block(a, b); !block.Empty() {
-			if err := visit(faces[a], faces[b], block); err != nil {
-				return err
-			}
+// transfer multiplies the blocks along a path, whose first and last places name only the ports by
+// which it enters and leaves. It keeps one column if column is not negative.
+func (p *Profile) transfer(spinners Spinners, path []int, column int) (state dense.Mat, err error) {
+	var w dense.Work
+	for i, k := range path[1 : len(path)-1] {
+		numbers, err := spinners(k)
+		if err != nil {
+			return state, err
+		}
+		block := p.viewSpinner(k, numbers, new(spinner)).block(p.port(k, path[i+2]), p.port(k, path[i]))
+		switch {
+		case i > 0:
+			next := dense.New(block.Rows, state.Cols)
+			w.Gemm(dense.NoTrans, dense.NoTrans, 1, block, state, 0, next)
+			state = next
+		case column >= 0:
+			state = block.ColView(column, 1)
+		default:
+			state = block.Clone()
 		}
 	}
-	return nil
-}
-
-// Block returns S[to,from] in numbers, the spinner of node k. The block must be stored.
-func (p *Profile) Block(k int, numbers []float64, to, from int) dense.Mat {
-	return p.viewSpinner(k, numbers, new(spinner)).block(p.Port(k, to), p.Port(k, from))
+	return state, nil
 }
 
 // Entry returns entry (i, j), in the user's order, of the matrix with the whole profile p:
@@ -60,26 +70,23 @@ func (p *Profile) Block(k int, numbers []float64, to, from int) dense.Mat {
 func (t *Tree) Entry(p *Profile, spinners Spinners, i, j int) (float64, error) {
 	target, i := t.locate(Row, i)
 	source, j := t.locate(Col, j)
-	path := t.whole.path(source, target)
-	var w dense.Work
-	state := dense.New(t.whole.Size(Col, source), 1)
-	state.Set(j, 0, 1)
-	from := Own
-	for step, k := range path {
-		numbers, err := spinners(k)
-		if err != nil {
-			return 0, err
-		}
-		to := Own
-		if step+1 < len(path) {
-			to = path[step+1]
-		}
-		block := p.Block(k, numbers, to, from)
-		next := dense.New(block.Rows, 1)
-		w.Gemm(dense.NoTrans, dense.NoTrans, 1, block, state, 0, next)
-		state, from = next, k
+	column, err := p.transfer(spinners, slices.Concat([]int{Own}, t.whole.path(source, target), []int{Own}), j)
+	if err != nil {
+		return 0, err
 	}
-	return state.At(i, 0), nil
+	return column.At(i, 0), nil
+}
+
+// UserBlock returns the block of a user's node between two different ports, or from Own to Own.
+func (t *Tree) UserBlock(p *Profile, spinners Spinners, node, to, from int) (dense.Mat, error) {
+	before, first, last, after := Own, t.position[node], t.position[node], Own
+	if from != Own {
+		before, first, _ = t.UserEdge(from, node)
+	}
+	if to != Own {
+		last, after, _ = t.UserEdge(node, to)
+	}
+	return p.transfer(spinners, slices.Concat([]int{before}, t.whole.path(first, last), []int{after}), -1)
 }
 
 // locate returns the position of the node that owns a user's row or column, and its place in the node.

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/tqscluster/tqs-cluster/internal/budget"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
 )
 
@@ -57,10 +56,21 @@ type DependentError struct{ Position int }
 
 func (e *DependentError) Error() string { return "the matrix is singular" }
 
+// EntryError reports an entry that is not finite, by its places in sweep order.
+type EntryError struct {
+	Row, Col int
+	Value    float64
+}
+
+func (e *EntryError) Error() string { return "an entry is not finite" }
+
 // Explain puts a piece's error into the user's names.
 func (t *Tree) Explain(err error) error {
 	if dependent, ok := errors.AsType[*DependentError](err); ok {
 		return &SingularError{Cond: math.Inf(1), Node: t.Name(t.node[dependent.Position])}
+	}
+	if entry, ok := errors.AsType[*EntryError](err); ok {
+		return NonFinite("the matrix", t.index[Row][entry.Row], t.index[Col][entry.Col], entry.Value)
 	}
 	return err
 }
@@ -68,10 +78,6 @@ func (t *Tree) Explain(err error) error {
 // Overflow returns the error for numbers that grew past the range of float64.
 func Overflow(what string) error {
 	return fault.Inputf("%s overflows double precision; scale the input down", what)
-}
-
-func fits(what string, numbers float64) error {
-	return budget.Check(what, numbers, "use more workers, or a tree with smaller nodes, degrees and ranks")
 }
 
 // NonFinite returns the error for a NaN or Inf in an operand.

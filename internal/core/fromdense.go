@@ -6,14 +6,14 @@ import (
 
 // FromDense builds the minimal TQS form of a dense matrix, to a checked tolerance.
 func (r *Run) FromDense(d *DenseRows, want Accuracy) (*Piece, error) {
-	exact, err := r.newTarget(d.Shape, r.denseOperator(d, "check"), want.Seed)
+	exact, err := r.newTarget(d.Shape, r.denseOperator(d), want.Seed)
 	if err != nil {
 		return nil, err
 	}
 	return r.approximate(exact, want, func(t truncation) (*Piece, error) {
 		n := d.Len()
 		b := &denseBuild{
-			DenseRows: d, truncation: t,
+			run: r, DenseRows: d, truncation: t,
 			fromChild: make(parcels, n), fromParent: make(parcels, n),
 			inpToChild: make(parcels, n), inpToParent: make(parcels, n),
 			childBasis: make(parcels, n), parentBasis: make(parcels, n),
@@ -43,6 +43,7 @@ func (r *Run) FromDense(d *DenseRows, want Accuracy) (*Piece, error) {
 // singular vectors U, and sends Y = Uᵀ·F. U is the column S[·,j] of k's spinner, and the
 // columns of Y that belong to j are j's S[k,o].
 type denseBuild struct {
+	run *Run
 	*DenseRows
 	truncation
 	// All go by edge. A child's message keeps only its parent's subtree once the parent has sent its own.
@@ -69,23 +70,23 @@ func (f factor) columns(run Span) dense.Mat {
 // sides returns the two runs of the factor's columns.
 func (f factor) sides() [2]Span { return [2]Span{{f.span.Lo, f.gap.Lo}, {f.gap.Hi, f.span.Hi}} }
 
-func newFactor(rows int, span, gap Span) factor {
-	return factor{dense.New(rows, span.Len()-gap.Len()), span, gap}
+func (w *scratch) newFactor(rows int, span, gap Span) factor {
+	return factor{w.lasting(rows, span.Len()-gap.Len()), span, gap}
 }
 
 // noGap returns an empty gap at the end of span.
 func noGap(span Span) Span { return Span{span.Hi, span.Hi} }
 
-// stack is F: factors, one above the other, with node k's own rows after the first `before` of them.
+// stack is F: factors, one above the other, with a node's own rows after the first `before` of them.
 type stack struct {
 	source  *DenseRows
-	k       int
+	own     dense.Mat
 	factors []factor
 	before  int
 }
 
 func (s stack) rows() int {
-	rows := s.source.Size(Row, s.k)
+	rows := s.own.Rows
 	for _, f := range s.factors {
 		rows += f.Rows
 	}
@@ -97,7 +98,7 @@ func (s stack) copyColumns(dst dense.Mat, run Span) {
 	for _, f := range s.factors[:s.before] {
 		dense.Copy(parts.rows(f.Rows), f.columns(run))
 	}
-	s.source.copyColumns(parts.rows(s.source.Size(Row, s.k)), s.k, run)
+	s.source.copyColumns(parts.rows(s.own.Rows), s.own, run)
 	for _, f := range s.factors[s.before:] {
 		dense.Copy(parts.rows(f.Rows), f.columns(run))
 	}
@@ -114,21 +115,25 @@ func (b *denseBuild) childFactors(k int, span Span) []factor {
 func (b *denseBuild) visitUp(w *scratch, k int) error {
 	all, subtree := Span{0, len(b.Column)}, b.Subtree[k]
 	received := b.childFactors(k, all)
-	basis, y, err := b.compress(w, stack{b.DenseRows, k, received, len(received)}, all, subtree)
+	own, err := b.rows(w, k)
+	if err != nil {
+		return err
+	}
+	basis, y, err := b.compress(w, stack{b.DenseRows, own, received, len(received)}, all, subtree)
 	if err != nil {
 		return err
 	}
 	b.parentBasis.set(k, basis)
 	b.fromChild.set(k, y)
 	for i, c := range b.Children(k) {
-		kept := newFactor(received[i].Rows, subtree, b.Subtree[c])
+		kept := w.newFactor(received[i].Rows, subtree, b.Subtree[c])
 		for _, side := range kept.sides() {
 			dense.Copy(kept.columns(side), received[i].columns(side))
 		}
 		b.fromChild.set(c, kept.Mat)
 		b.inpToChild.set(c, kept.columns(b.ownColumns(k, subtree)).Clone())
 	}
-	return nil
+	return b.run.foresee(basis.Cols, max(subtree.Len(), basis.Cols), b.Count(Col))
 }
 
 func (b *denseBuild) visitDown(w *scratch, k int) error {
@@ -137,10 +142,18 @@ func (b *denseBuild) visitDown(w *scratch, k int) error {
 	b.inpToParent.set(k, above.columns(b.ownColumns(k, subtree)).Clone())
 	received := b.childFactors(k, subtree)
 	others := make([]factor, 0, len(received))
+	var own dense.Mat
+	if len(received) > 0 {
+		var err error
+		if own, err = b.rows(w, k); err != nil {
+			return err
+		}
+	}
+	keepOwn := w.used
 	for i, c := range b.Children(k) {
 		others = append(append(append(others[:0], received[:i]...), received[i+1:]...), above)
-		w.reset()
-		basis, y, err := b.compress(w, stack{b.DenseRows, k, others, len(others) - 1}, b.Subtree[c], noGap(b.Subtree[c]))
+		w.used = keepOwn
+		basis, y, err := b.compress(w, stack{b.DenseRows, own, others, len(others) - 1}, b.Subtree[c], noGap(b.Subtree[c]))
 		if err != nil {
 			return err
 		}
@@ -173,12 +186,12 @@ func (b *denseBuild) compress(w *scratch, f stack, span, gap Span) (basis, y den
 	if err := w.leftSingular(buffer.ColView(0, held), sigma, u); err != nil {
 		return basis, y, err
 	}
-	if basis = dense.New(rows, b.rank(sigma)); basis.Cols < rows {
+	if basis = w.lasting(rows, b.rank(sigma)); basis.Cols < rows {
 		dense.Copy(basis, u.ColView(0, basis.Cols))
 	} else {
 		setIdentity(basis) // as good a basis, and free of rounding
 	}
-	out := newFactor(basis.Cols, span, gap)
+	out := w.newFactor(basis.Cols, span, gap)
 	for _, chunk := range chunks {
 		f.copyColumns(buffer.ColView(0, chunk.Len()), chunk)
 		w.mul(dense.Trans, basis, buffer.ColView(0, chunk.Len()), out.columns(chunk))
@@ -186,9 +199,13 @@ func (b *denseBuild) compress(w *scratch, f stack, span, gap Span) (basis, y den
 	return basis, out.Mat, nil
 }
 
-func (b *denseBuild) fill(_ *scratch, k int, sp *spinner) error {
+func (b *denseBuild) fill(w *scratch, k int, sp *spinner) error {
+	rows, err := b.rows(w, k)
+	if err != nil {
+		return err
+	}
 	own := sp.ownPort()
-	b.copyColumns(sp.block(own, own), k, b.ownColumns(k, b.Subtree[k]))
+	b.copyColumns(sp.block(own, own), rows, b.ownColumns(k, b.Subtree[k]))
 	dense.Copy(sp.down, b.parentBasis.get(k))
 	dense.Copy(sp.block(sp.parentPort(), own), b.inpToParent.get(k))
 	for port, c := range b.Children(k) {

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"sync/atomic"
 
+	"github.com/tqscluster/tqs-cluster/internal/budget"
 	"github.com/tqscluster/tqs-cluster/internal/dense"
 )
 
@@ -18,7 +19,7 @@ func (r *Run) FromSparse(m *SparseRows) (*Piece, error) {
 }
 
 func (r *Run) route(m *SparseRows) (*sparseBuild, error) {
-	b := &sparseBuild{SparseRows: m, wantedBelow: make(parcels, m.Len()), wantedAbove: make(parcels, m.Len())}
+	b := &sparseBuild{SparseRows: m, run: r, wantedBelow: make(parcels, m.Len()), wantedAbove: make(parcels, m.Len())}
 	if err := r.up(m.Shape, quiet, b.wantedBelow, b.visitUp); err != nil {
 		return nil, err
 	}
@@ -33,6 +34,7 @@ func (b *sparseBuild) carried() portValues { return portValues{b.Shape, b.wanted
 // entries: it is a sorted row of column numbers, which float64 holds exactly.
 type sparseBuild struct {
 	*SparseRows
+	run *Run
 	// By edge: the columns outside the subtree that it wants, and those inside that the rest wants.
 	wantedBelow, wantedAbove parcels
 	// stored is a running lower bound on the size of the result, so that a hopeless tree fails early.
@@ -74,10 +76,14 @@ func (w *scratch) lastingRow(values []float64) dense.Mat {
 // count adds a block that the result will hold to the running bound.
 func (b *sparseBuild) count(rows, cols int) error {
 	const notWorthCounting = 64
-	if rows*cols < notWorthCounting {
+	size := int64(rows * cols)
+	if size < notWorthCounting {
 		return nil
 	}
-	return fits("the TQS form of this sparse matrix", float64(b.stored.Add(int64(rows*cols))))
+	if total := b.stored.Add(size); total/budget.Small != (total-size)/budget.Small {
+		return b.run.fits("the TQS form of this sparse matrix", float64(total))
+	}
+	return nil
 }
 
 func (b *sparseBuild) visitUp(w *scratch, k int) error {

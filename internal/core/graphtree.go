@@ -1,31 +1,34 @@
 package core
 
-import (
-	"math"
-	"slices"
-)
+import "slices"
 
-// GraphTree returns a tree for a checked sparse matrix, in which node i owns row i and column i:
-// the matrix's own graph if that has no loop, or else the cheaper of two spanning forests.
-// Components are joined by edges that come to have rank 0.
-func GraphTree(a Sparse) (*Tree, error) {
+// GraphTree returns a tree for a checked sparse matrix. A graph with no loop is its own tree, in which node i owns
+// row i and column i, and components are joined by edges that come to have rank 0. A graph with loops gets
+// the cheapest of two spanning forests, its level sets, and a nested dissection.
+func GraphTree(a Sparse) (best *Tree, err error) {
 	rows, cols := a.Dims()
 	g := newGraph(a)
-	sizes := func(count int) []int {
-		size := make([]int, g.len())
-		copy(size, filled(count, 1))
-		return size
-	}
-	var best *Tree
-	least := math.Inf(1)
-	// Breadth first keeps loops short in networks; depth first follows a band.
-	for _, search := range []func(root int, parent []int){g.breadthFirst, g.depthFirst} {
-		parent, components := g.spanningForest(search)
-		t, err := NewTree(parent, sizes(rows), sizes(cols), nil)
-		if err != nil || len(g.neighbour) == 2*(g.len()-components) {
-			return t, err
+	forest := func(search func(root int, parent []int)) (spec TreeSpec, components int) {
+		spec.Parent, components = g.spanningForest(search)
+		for axis, count := range []int{rows, cols} {
+			spec.Size[axis] = make([]int, g.len())
+			copy(spec.Size[axis], filled(count, 1))
 		}
-		if cost := g.cost(t); cost < least {
+		return spec, components
+	}
+	// Breadth first keeps loops short in networks; depth first follows a band.
+	wide, components := forest(g.breadthFirst)
+	if len(g.neighbour) == 2*(g.len()-components) {
+		return NewTree(wide)
+	}
+	deep, _ := forest(g.depthFirst)
+	least := 0.0
+	for _, spec := range []TreeSpec{wide, deep, g.levelSets().spec(rows, cols), g.dissection().spec(rows, cols)} {
+		t, err := NewTree(spec)
+		if err != nil {
+			return nil, err
+		}
+		if _, cost := t.cheapestRouting(a); best == nil || cost < least {
 			best, least = t, cost
 		}
 	}
@@ -108,34 +111,4 @@ func (g graph) depthFirst(root int, parent []int) {
 			path = append(path, frame{j, 0})
 		}
 	}
-}
-
-// cost bounds the numbers stored on t, taking as an edge's rank the count of the graph's edges routed over it.
-func (g graph) cost(t *Tree) float64 {
-	s, cost := t.whole, 0.0
-	crossing := make([]int, s.Len())
-	// Following open from a passed node leads to its lowest ancestor that is not yet passed.
-	open := make([]int, s.Len())
-	for k := range s.Len() {
-		for _, neighbour := range g.neighbours(t.node[k]) {
-			meet := t.position[neighbour]
-			for meet < k {
-				if next := open[meet]; next < k {
-					open[meet] = open[next]
-				}
-				meet = open[meet]
-			}
-			if crossing[k]++; t.position[neighbour] < k {
-				crossing[meet] -= 2
-			}
-		}
-		open[k] = s.parent[k]
-		ports := 1
-		for _, c := range s.Children(k) {
-			crossing[k] += crossing[c]
-			ports += crossing[c]
-		}
-		cost += math.Pow(float64(ports+crossing[k]), 2)
-	}
-	return cost
 }

@@ -39,6 +39,17 @@ func permuted(values, order []int) []int {
 	return out
 }
 
+func isPermutation(order []int, n int) bool {
+	seen := make([]bool, n)
+	for _, i := range order {
+		if i < 0 || i >= n || seen[i] {
+			return false
+		}
+		seen[i] = true
+	}
+	return len(order) == n
+}
+
 func inversePermutation(order []int) []int {
 	inverse := make([]int, len(order))
 	for i, k := range order {

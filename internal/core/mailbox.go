@@ -79,9 +79,9 @@ type states struct {
 	data dense.Mat
 }
 
-func (p *ports) newStates(columns int) *states {
+func (r *Run) newStates(p *ports, columns int) *states {
 	top := len(p.size) - 1
-	return &states{p, dense.New(p.edgeAt[top]+p.size[top], columns)}
+	return &states{p, r.newMat(p.edgeAt[top]+p.size[top], columns)}
 }
 
 func (v *states) edge(e int) dense.Mat { return v.data.RowView(v.edgeAt[e], v.size[e]) }

@@ -5,7 +5,7 @@ import "github.com/tqscluster/tqs-cluster/internal/dense"
 // Mul returns the piece's rows of op(A)·X, given its rows of X.
 func (r *Run) Mul(a *Piece, op dense.Op, x dense.Mat) (dense.Mat, error) {
 	_, out := Axes(op)
-	y := dense.New(a.Count(out), x.Cols)
+	y := r.newMat(a.Count(out), x.Cols)
 	for _, panel := range a.panels(x.Cols) {
 		if err := r.mulPanel(a, op, x.ColView(panel.Lo, panel.Len()), y.ColView(panel.Lo, panel.Len())); err != nil {
 			return dense.Mat{}, err
@@ -17,7 +17,7 @@ func (r *Run) Mul(a *Piece, op dense.Op, x dense.Mat) (dense.Mat, error) {
 // mulPanel sends the states h(k→j) = S[j,o]·x + Σ S[j,w]·h(w→k), and sets y = D·x + Σ S[o,w]·h(w→k).
 func (r *Run) mulPanel(a *Piece, op dense.Op, x, y dense.Mat) error {
 	inAxis, outAxis := Axes(op)
-	in, out := a.ports()[inAxis].newStates(x.Cols), a.ports()[outAxis].newStates(x.Cols)
+	in, out := r.newStates(a.ports()[inAxis], x.Cols), r.newStates(a.ports()[outAxis], x.Cols)
 	err := r.up(a.Shape, quiet, slots(in.edge), func(w *scratch, k int) error {
 		dense.Copy(in.own(k), a.own(inAxis, k, x))
 		w.mul(op, a.spinnerAt(k, &w.spinner).upward(op), in.bundle(k), in.edge(k))
@@ -40,7 +40,7 @@ func (r *Run) mulPanel(a *Piece, op dense.Op, x, y dense.Mat) error {
 func (s *Shape) panels(columns int) []Span {
 	const (
 		narrowest, widest = 4, 64
-		stateNumbers      = 1 << 23
+		stateNumbers      = 1 << 25
 	)
 	width := min(max(stateNumbers/(s.total[Row]+s.total[Col]+s.allNodes), narrowest), widest)
 	return Span{0, columns}.Chunks(width)

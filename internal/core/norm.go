@@ -101,13 +101,17 @@ func (s *Shape) probes(axis Axis, vectors int, seed uint64) dense.Mat {
 	source := rand.NewPCG(0, 0)
 	random := rand.New(source)
 	for k := range s.Len() {
-		// The odd factors spread neighbouring seeds and positions over the generator's whole state.
-		source.Seed((seed+1)*0x9e3779b97f4a7c15, uint64(s.Position(k)+1)*0xbf58476d1ce4e5b9)
+		seedNode(source, seed, s.Position(k))
 		for i := s.at[axis][k] * vectors; i < s.at[axis][k+1]*vectors; i++ {
 			x.Data[i] = random.NormFloat64()
 		}
 	}
 	return x
+}
+
+// seedNode starts a generator for one node. The odd factors spread neighbouring seeds and positions over its whole state.
+func seedNode(source *rand.PCG, seed uint64, position int) {
+	source.Seed((seed+1)*0x9e3779b97f4a7c15, uint64(position+1)*0xbf58476d1ce4e5b9)
 }
 
 func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/tqscluster/tqs-cluster/internal/budget"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
 )
 
@@ -103,24 +104,36 @@ type Piece struct {
 }
 
 // NewPiece returns a piece of zeros.
-func NewPiece(p *Profile) (*Piece, error) {
-	if err := fits("the TQS form", float64(p.Stored())); err != nil {
+func NewPiece(p *Profile, memory budget.Limit) (*Piece, error) {
+	if err := memory.Check("the TQS form", float64(p.Stored()), memoryCure); err != nil {
 		return nil, err
 	}
 	return &Piece{Profile: p, Data: make([]float64, p.Stored())}, nil
 }
 
-// assemble makes a piece with the given ranks, whose spinners start at zero and are set by fill.
-func (r *Run) assemble(s *Shape, up, down []int, fill func(w *scratch, k int, sp *spinner) error) (*Piece, error) {
+func (r *Run) newPiece(s *Shape, up, down []int) (*Piece, error) {
 	profile, err := NewProfile(s, up, down)
 	if err != nil {
 		return nil, err
 	}
-	p, err := NewPiece(profile)
+	return NewPiece(profile, r.Pool.memory)
+}
+
+// filler sets blocks of node k's spinner.
+type filler func(w *scratch, k int, sp *spinner) error
+
+// assemble makes a piece with the given ranks, whose spinners start at zero and are set by fill.
+func (r *Run) assemble(s *Shape, up, down []int, fill filler) (*Piece, error) {
+	p, err := r.newPiece(s, up, down)
 	if err != nil {
 		return nil, err
 	}
-	return p, r.each(s, func(w *scratch, k int) error {
+	return p, r.fill(p, fill)
+}
+
+// fill finishes a new piece, and refuses one that overflowed.
+func (r *Run) fill(p *Piece, fill filler) error {
+	return r.each(p.Shape, func(w *scratch, k int) error {
 		if err := fill(w, k, p.spinnerAt(k, &w.spinner)); err != nil {
 			return err
 		}

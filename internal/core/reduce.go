@@ -29,6 +29,30 @@ func (r *Run) reduce(s *Shape, width int, combine func(a, b float64) float64,
 	return total.Data, r.broadcast(s, total)
 }
 
+// sumUp adds up a matrix to which each node adds its share. Only the piece with the root gets the whole sum.
+// A node carries on with its first child's, so few are held at once.
+func (r *Run) sumUp(s *Shape, stage string, rows, cols int, add func(w *scratch, k int, sum dense.Mat) error) (dense.Mat, error) {
+	sums := make(parcels, s.Len())
+	err := r.up(s, stage, sums, func(w *scratch, k int) error {
+		var sum dense.Mat
+		kids := s.Children(k)
+		if len(kids) == 0 {
+			sum = w.lasting(rows, cols)
+		}
+		for i, c := range kids {
+			if i == 0 {
+				sum = sums.get(c)
+			} else {
+				dense.AddScaled(sum, 1, sums.get(c))
+			}
+			sums.set(c, dense.Mat{})
+		}
+		sums.set(k, sum)
+		return add(w, k, sum)
+	})
+	return sums.get(s.Top()), err
+}
+
 // broadcast overwrites m on every piece with the m of the piece that has the root.
 func (r *Run) broadcast(s *Shape, m dense.Mat) error {
 	if r.Link == nil {

@@ -76,6 +76,12 @@ func (t *Tree) Halved() *Tree {
 	return t.With(halve(t.Layout(Row)), halve(t.Layout(Col)))
 }
 
+// IsDoubled reports whether t is the tree of some complex matrix's real form.
+func (t *Tree) IsDoubled() bool {
+	again := t.Halved().Doubled()
+	return again.Layout(Row).Equal(t.Layout(Row)) && again.Layout(Col).Equal(t.Layout(Col))
+}
+
 // Spread returns a layout of count indices, in the order of the user's nodes and in proportion to their sizes along axis.
 func (t *Tree) Spread(count int, axis Axis) (Layout, error) {
 	if err := fits("indexing the matrix", float64(count)); err != nil {
@@ -85,7 +91,7 @@ func (t *Tree) Spread(count int, axis Axis) (Layout, error) {
 	for node, k := range t.position {
 		passed += t.whole.Size(axis, k)
 		end := int(float64(count) * float64(passed) / float64(max(t.whole.total[axis], 1)))
-		if node == t.Len()-1 {
+		if node >= t.users-1 {
 			end = count
 		}
 		at[k+1], dealt = end-dealt, end
@@ -113,10 +119,10 @@ func (t *Tree) Transposed() *Tree { return t.With(t.Layout(Col), t.Layout(Row)) 
 // CheckSameNodes returns an error unless u has t's nodes and edges.
 func (t *Tree) CheckSameNodes(u *Tree) error {
 	switch {
-	case t.Len() != u.Len():
-		return fault.Inputf("the matrices are on different trees, of %d and %d nodes", t.Len(), u.Len())
+	case t.users != u.users:
+		return fault.Inputf("the matrices are on different trees, of %d and %d nodes", t.users, u.users)
 	case !slices.Equal(t.node, u.node) || !slices.Equal(t.whole.parent, u.whole.parent):
-		return fault.Inputf("the matrices are on different trees, though each has %d nodes", t.Len())
+		return fault.Inputf("the matrices are on different trees, though each has %d nodes", t.users)
 	case t.names != nil && u.names != nil && !slices.Equal(t.names, u.names):
 		return fault.Inputf("the matrices are on trees whose nodes have different names")
 	}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"runtime"
 
+	"github.com/tqscluster/tqs-cluster/internal/budget"
 	"github.com/tqscluster/tqs-cluster/internal/dense"
 )
 
@@ -26,19 +27,25 @@ type Run struct {
 
 // Pool bounds how many nodes are worked on at once, and lends each thread its scratch memory.
 // The pieces on a worker share one.
-type Pool struct{ idle chan *scratch }
+type Pool struct {
+	idle   chan *scratch
+	memory budget.Limit
+}
 
-// NewPool returns a pool of so many threads; all cores if threads is not positive.
-func NewPool(threads int) *Pool {
+// NewPool returns a pool of so many threads, all cores if that is not positive, whose work keeps the process within a limit.
+func NewPool(threads int, memory budget.Limit) *Pool {
 	if threads <= 0 {
 		threads = runtime.GOMAXPROCS(0)
 	}
-	p := &Pool{make(chan *scratch, threads)}
+	p := &Pool{make(chan *scratch, threads), memory}
 	for range threads {
-		p.idle <- new(scratch)
+		p.idle <- &scratch{memory: memory}
 	}
 	return p
 }
+
+// Memory returns the pool's limit.
+func (p *Pool) Memory() budget.Limit { return p.memory }
 
 // Threads returns the size of the pool.
 func (p *Pool) Threads() int { return cap(p.idle) }
@@ -46,21 +53,25 @@ func (p *Pool) Threads() int { return cap(p.idle) }
 // scratch is the memory of one thread.
 type scratch struct {
 	dense.Work
-	svd      dense.SVD
-	spinner  spinner
-	operands [2]spinner // for rules that read some spinners and write another
-	floats   []float64  // temporaries of the node being visited
-	used     int
-	ints     []int
-	usedInts int
-	slab     []float64 // the unused rest of the block that lasting small matrices are cut from
+	memory    budget.Limit
+	unchecked int // numbers allocated since the limit was last checked
+	sampler   sampler
+	near      [][2]float64
+	svd       dense.SVD
+	spinner   spinner
+	operands  [2]spinner // for rules that read some spinners and write another
+	floats    []float64  // temporaries of the node being visited
+	used      int
+	ints      []int
+	usedInts  int
+	slab      []float64 // the unused rest of the block that lasting small matrices are cut from
 }
 
 // temp returns a matrix of stale numbers that lasts until the next node.
 func (w *scratch) temp(rows, cols int) dense.Mat {
 	n := rows * cols
 	if w.used+n > len(w.floats) {
-		w.floats, w.used = make([]float64, max(2*len(w.floats), w.used+n, 256)), 0
+		w.floats, w.used = w.allocate(max(min(2*len(w.floats), len(w.floats)+budget.Small), w.used+n, 256)), 0
 	}
 	w.used += n
 	return dense.Wrap(rows, cols, w.floats[w.used-n:w.used:w.used])
@@ -77,6 +88,15 @@ func (w *scratch) zeroInts(n int) []int {
 	return ints
 }
 
+// shed drops temporaries that grew large, so that an idle worker does not sit on them.
+func (w *scratch) shed() {
+	const kept = 1 << 21
+	if len(w.floats) > kept {
+		w.floats = nil
+	}
+	w.spinner, w.operands, w.sampler.cells = w.spinner.forgotten(), [2]spinner{w.operands[0].forgotten(), w.operands[1].forgotten()}, nil
+}
+
 // reset frees the temporaries.
 func (w *scratch) reset() { w.used, w.usedInts = 0, 0 }
 
@@ -85,10 +105,10 @@ func (w *scratch) lasting(rows, cols int) dense.Mat {
 	const slabSize = 2048
 	n := rows * cols
 	if n > slabSize/16 {
-		return dense.New(rows, cols)
+		return dense.Wrap(rows, cols, w.allocate(n))
 	}
 	if n > len(w.slab) {
-		w.slab = make([]float64, slabSize)
+		w.slab = w.allocate(slabSize)
 	}
 	m := dense.Wrap(rows, cols, w.slab[:n:n])
 	w.slab = w.slab[n:]

@@ -19,6 +19,8 @@ const (
 
 func (a Axis) String() string { return [...]string{Row: "rows", Col: "columns"}[a] }
 
+func (a Axis) other() Axis { return Row + Col - a }
+
 // Axes returns the axes along which op(A) takes its input and gives its output.
 func Axes(op dense.Op) (in, out Axis) {
 	if op == dense.Trans {

@@ -19,7 +19,7 @@ const (
 // Solve returns the piece's rows of op(A)⁻¹·B, given its rows of B, and the largest ‖op(A)·x − b‖/‖b‖ of a column.
 func (r *Run) Solve(f *Factors, op dense.Op, b dense.Mat) (x dense.Mat, residual float64, err error) {
 	axis, _ := Axes(op)
-	x = dense.New(f.a.Count(axis), b.Cols)
+	x = r.newMat(f.a.Count(axis), b.Cols)
 	for _, panel := range f.a.panels(b.Cols) {
 		worst, err := r.solvePanel(f, op, b.ColView(panel.Lo, panel.Len()), x.ColView(panel.Lo, panel.Len()))
 		if err != nil {

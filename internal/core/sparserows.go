@@ -75,7 +75,7 @@ func (t *Tree) SparseRows(a Sparse) (*SparseRows, error) {
 		}
 	}
 	at[len(row)] = len(kept)
-	return &SparseRows{t.whole, at, kept, t.columnRanges(t.whole)}, nil
+	return &SparseRows{t.whole, at, kept, t.subtreeRanges(t.whole, Col)}, nil
 }
 
 // Restrict returns the share of the whole matrix m that belongs to a piece.

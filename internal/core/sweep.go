@@ -6,6 +6,8 @@ import (
 	"runtime/debug"
 
 	"golang.org/x/sync/errgroup"
+
+	"github.com/tqscluster/tqs-cluster/internal/budget"
 )
 
 // rule is an algorithm's step at node k. It reads k's own data and the messages that
@@ -113,7 +115,10 @@ func (sw sweep) runTask(ctx context.Context, nodes Span) (err error) {
 	}
 	select {
 	case w := <-sw.Pool.idle:
-		defer func() { sw.Pool.idle <- w }()
+		defer func() {
+			w.shed()
+			sw.Pool.idle <- w
+		}()
 		return sw.visitAll(ctx, w, nodes)
 	case <-ctx.Done():
 		return ctx.Err()
@@ -147,7 +152,11 @@ func (sw sweep) visitAll(ctx context.Context, w *scratch, nodes Span) error {
 
 // Recover turns a panic into an error when it is deferred, so that a fault fails one job and not its process.
 func Recover(err *error) {
-	if cause := recover(); cause != nil {
+	switch cause := recover().(type) {
+	case nil:
+	case *budget.Error:
+		*err = cause
+	default:
 		*err = fmt.Errorf("internal fault, please report it: %v\n%s", cause, debug.Stack())
 	}
 }

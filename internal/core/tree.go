@@ -15,51 +15,74 @@ const MaxSize = 1 << 40
 // Tree ties a user's nodes, rows and columns to sweep order. It never changes.
 type Tree struct {
 	whole    *Shape
-	parent   []int           // by user's node, towards the user's root
+	users    int             // the user's nodes come first; the rest are helpers
+	parent   []int           // by node, towards the user's root
 	names    []string        // by user's node; nil means the numbers themselves
-	node     []int           // position → user's node
-	position []int           // user's node → position
+	node     []int           // position → node
+	position []int           // node → position
 	index    [2][]int        // by axis: place in sweep order → user's row or column
 	places   func() [2][]int // the inverse of index, made when first needed
 }
 
-// NewTree checks a user's tree and orders it for sweeps. Nodes take rows and
-// columns in the order of their numbers. It keeps parent and names.
-func NewTree(parent, rows, cols []int, names []string) (*Tree, error) {
-	t := &Tree{parent: parent, names: names}
-	if err := t.validate(rows, cols); err != nil {
+// TreeSpec describes a user's tree, by the numbers of its nodes.
+type TreeSpec struct {
+	Parent []int
+	Names  []string // nil for the numbers themselves
+	// By axis: how many rows or columns each node owns, and a list of them, node after node.
+	// A nil list means that the nodes take them in rising order.
+	Size, Order [2][]int
+}
+
+// NewTree checks a user's tree, splits its hubs, and orders it for sweeps. It keeps Parent and Names.
+func NewTree(spec TreeSpec) (*Tree, error) {
+	t := &Tree{parent: spec.Parent, names: spec.Names, users: len(spec.Parent)}
+	if err := t.validate(spec.Size[Row], spec.Size[Col]); err != nil {
 		return nil, err
 	}
 	upward, err := t.leavesFirst()
 	if err != nil {
 		return nil, err
 	}
+	if t.parent = splitHubs(t.parent); len(t.parent) > t.users {
+		upward, _ = peel(t.parent)
+		for axis, size := range spec.Size {
+			spec.Size[axis] = append(slices.Clip(size), make([]int, len(t.parent)-t.users)...)
+		}
+	}
 	var sweepParent []int
-	t.node, t.position, sweepParent = sweepOrder(parent, upward)
-	return t, t.layOut(sweepParent, permuted(rows, t.node), permuted(cols, t.node))
+	t.node, t.position, sweepParent = sweepOrder(t.parent, upward)
+	return t, t.layOut(Outline{Parent: sweepParent, Rows: permuted(spec.Size[Row], t.node), Cols: permuted(spec.Size[Col], t.node)}, spec.Order)
 }
 
-// OrderedTree makes a tree from its description in sweep order, as a file holds it:
-// node, sweepParent, rows and cols go by position, and root is a user's node.
-func OrderedTree(node, sweepParent, rows, cols []int, root int, names []string) (*Tree, error) {
-	n := len(node)
-	t := &Tree{names: names, node: node, position: filled(n, -1), parent: filled(n, -1)}
-	for k, id := range node {
-		if id < 0 || id >= n || t.position[id] >= 0 {
+// SweptTree describes a tree in sweep order, as a file holds it.
+type SweptTree struct {
+	Outline
+	Node        []int // by position
+	Users, Root int
+	Names       []string
+	Order       [2][]int // as in a TreeSpec
+}
+
+// Tree checks the description.
+func (d SweptTree) Tree() (*Tree, error) {
+	n := len(d.Node)
+	t := &Tree{names: d.Names, node: d.Node, users: d.Users, position: filled(n, -1), parent: filled(n, -1)}
+	if d.Root < 0 || d.Root >= d.Users || d.Users > n {
+		return nil, fault.Inputf("the root %d is not one of the %d nodes", d.Root, d.Users)
+	}
+	for k, id := range d.Node {
+		if id < 0 || id >= n || t.position[id] >= 0 || (id >= d.Users && d.Rows[k]+d.Cols[k] > 0) {
 			return nil, fault.Inputf("position %d has node number %d, which is repeated or out of range", k, id)
 		}
 		t.position[id] = k
 	}
-	if root < 0 || root >= n {
-		return nil, fault.Inputf("the root %d is not one of the %d nodes", root, n)
-	}
-	if err := t.layOut(sweepParent, rows, cols); err != nil {
+	if err := t.layOut(d.Outline, d.Order); err != nil {
 		return nil, err
 	}
-	for k, p := range sweepParent[:n-1] {
-		t.parent[node[k]] = node[p]
+	for k, p := range d.Parent[:n-1] {
+		t.parent[d.Node[k]] = d.Node[p]
 	}
-	reroot(t.parent, root)
+	reroot(t.parent, d.Root)
 	return t, nil
 }
 
@@ -105,23 +128,40 @@ func (t *Tree) leavesFirst() ([]int, error) {
 	return order, nil
 }
 
-// layOut takes parents and sizes by position.
-func (t *Tree) layOut(sweepParent, rows, cols []int) error {
-	whole, err := NewShape(Outline{Parent: sweepParent, Rows: rows, Cols: cols})
-	if err != nil {
+func (t *Tree) layOut(outline Outline, order [2][]int) (err error) {
+	if t.whole, err = NewShape(outline); err != nil {
 		return err
 	}
-	t.whole = whole
-	if err := fits("indexing the matrix", float64(whole.total[Row]+whole.total[Col])); err != nil {
+	if err := fits("indexing the matrix", float64(t.whole.total[Row]+t.whole.total[Col])); err != nil {
 		return err
 	}
-	index := t.naturalIndex(whole.at[Row])
-	if whole.extent(Row).equal(whole.extent(Col)) {
-		t.setIndex(index, index)
-	} else {
-		t.setIndex(index, t.naturalIndex(whole.at[Col]))
+	var index [2][]int
+	for axis, at := range t.whole.at {
+		index[axis] = t.naturalIndex(at)
+		if order := order[axis]; order != nil {
+			if !isPermutation(order, len(index[axis])) {
+				return fault.Inputf("the nodes do not own each of the %s once", Axis(axis))
+			}
+			index[axis] = permuted(order, index[axis])
+		}
 	}
+	if slices.Equal(index[Row], index[Col]) {
+		index[Col] = index[Row]
+	}
+	t.setIndex(index[Row], index[Col])
 	return nil
+}
+
+// Order returns the rows or columns of the user's nodes, node after node, or nil if that is rising order.
+func (t *Tree) Order(axis Axis) []int {
+	order := make([]int, 0, t.whole.total[axis])
+	for _, k := range t.position {
+		order = append(order, t.Index(axis, k)...)
+	}
+	if slices.IsSorted(order) {
+		return nil
+	}
+	return order
 }
 
 // naturalIndex deals out rows or columns to the user's nodes in the order of their numbers.
@@ -144,14 +184,11 @@ func (t *Tree) setIndex(rows, cols []int) {
 // Whole returns the shape of the piece that holds every node.
 func (t *Tree) Whole() *Shape { return t.whole }
 
-// Len returns the number of nodes.
+// Len returns the number of nodes, helpers included.
 func (t *Tree) Len() int { return len(t.node) }
 
 // Dims returns the size of a matrix on the tree.
 func (t *Tree) Dims() (rows, cols int) { return t.whole.total[Row], t.whole.total[Col] }
-
-// Parent returns the parent of a user's node, towards the user's root, or -1.
-func (t *Tree) Parent(node int) int { return t.parent[node] }
 
 // Root returns the user's root.
 func (t *Tree) Root() int { return slices.Index(t.parent, -1) }
@@ -159,9 +196,9 @@ func (t *Tree) Root() int { return slices.Index(t.parent, -1) }
 // Names returns the names of the user's nodes, or nil when they go by number.
 func (t *Tree) Names() []string { return t.names }
 
-// Name returns the name of a user's node.
+// Name returns the name of a user's node, or of the hub that a helper serves.
 func (t *Tree) Name(node int) string {
-	if t.names == nil {
+	if node = t.Owner(node); t.names == nil {
 		return strconv.Itoa(node)
 	}
 	return t.names[node]
@@ -202,9 +239,9 @@ func (t *Tree) eachIndex(s *Shape, axis Axis, pair func(local, user int)) {
 	}
 }
 
-// columnRanges returns, for each node of a piece, the columns in sweep order that its subtree owns.
-func (t *Tree) columnRanges(s *Shape) []Span {
-	first, at := t.whole.firstDescendants(), t.whole.at[Col]
+// subtreeRanges returns, for each node of a piece, the rows or columns in sweep order that its subtree owns.
+func (t *Tree) subtreeRanges(s *Shape, axis Axis) []Span {
+	first, at := t.whole.firstDescendants(), t.whole.at[axis]
 	ranges := make([]Span, s.Len())
 	for k := range ranges {
 		p := s.Position(k)

@@ -103,7 +103,7 @@ func (r *Run) planULV(a *Piece) (*ulv, error) {
 	for k := range n {
 		f.start[k+1] += f.start[k]
 	}
-	if err := fits("the factorisation", float64(a.Stored()+f.start[n])); err != nil {
+	if err := r.fits("the factorisation", float64(f.start[n])); err != nil {
 		return nil, err
 	}
 	f.equations, f.unknowns = newPorts(a.Shape, rest.rows, Row), newPorts(a.Shape, rest.cols, Col)

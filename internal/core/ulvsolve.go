@@ -13,7 +13,7 @@ type ulvSolve struct {
 // substitute returns the piece's rows of op(A)⁻¹·B, given its rows of B.
 func (r *Run) substitute(f *ulv, op dense.Op, b dense.Mat) (dense.Mat, error) {
 	axis, _ := Axes(op)
-	s := ulvSolve{f, b, dense.New(f.a.Count(axis), b.Cols), f.equations.newStates(b.Cols), f.unknowns.newStates(b.Cols)}
+	s := ulvSolve{f, b, r.newMat(f.a.Count(axis), b.Cols), r.newStates(f.equations, b.Cols), r.newStates(f.unknowns, b.Cols)}
 	rising, falling, visitUp, visitDown := s.eq, s.unk, s.reduce, s.expand
 	if op == dense.Trans {
 		rising, falling, visitUp, visitDown = s.unk, s.eq, s.expandAdjoint, s.reduceAdjoint

@@ -7,6 +7,7 @@ import (
 
 	"github.com/tqscluster/tqs-cluster/internal/core"
 	"github.com/tqscluster/tqs-cluster/internal/dense"
+	"github.com/tqscluster/tqs-cluster/internal/kernel"
 )
 
 // Op names an operation.
@@ -16,6 +17,7 @@ type Op string
 const (
 	FromDense     Op = "from-dense"
 	FromSparse    Op = "from-sparse"
+	FromEntries   Op = "from-entries"
 	Put           Op = "put"
 	Read          Op = "read"
 	Compress      Op = "compress"
@@ -57,6 +59,9 @@ type Input struct {
 	Sparse  *core.SparseRows
 	Piece   *core.Piece
 	Vectors dense.Mat
+	Sampled *core.Sampled
+	// Kernel goes with Sampled, and lets a worker make the entries.
+	Kernel kernel.Spec
 }
 
 // Figures are a job's scalar results, on which all pieces agree.
@@ -96,6 +101,8 @@ func Execute(r *core.Run, req Request, operands []Value, in Input) (kept Value, 
 		kept.Piece, err = r.FromDense(in.Dense, req.Accuracy)
 	case FromSparse:
 		kept.Piece, err = r.FromSparse(in.Sparse)
+	case FromEntries:
+		kept.Piece, err = r.FromEntries(in.Sampled, req.Accuracy)
 	case Put:
 		kept.Piece = in.Piece
 	case Read:

@@ -6,6 +6,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/tqscluster/tqs-cluster/internal/budget"
 	"github.com/tqscluster/tqs-cluster/internal/core"
 )
 
@@ -55,11 +56,12 @@ func (c Call) InputOf(piece int) (Input, error) {
 type Local struct {
 	// Threads is the number of cores for each call; all of them if it is 0.
 	Threads int
+	Memory  budget.Limit
 }
 
 // Place implements Site.
 func (l Local) Place(tree *core.Tree) (Placement, error) {
-	return &localPlacement{tree.Whole(), &sync.Pool{New: func() any { return core.NewPool(l.Threads) }}}, nil
+	return &localPlacement{tree.Whole(), &sync.Pool{New: func() any { return core.NewPool(l.Threads, l.Memory) }}}, nil
 }
 
 type localPlacement struct {

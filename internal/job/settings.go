@@ -1,6 +1,7 @@
 package job
 
 import (
+	"github.com/tqscluster/tqs-cluster/internal/budget"
 	"github.com/tqscluster/tqs-cluster/internal/core"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
 )
@@ -13,6 +14,7 @@ type Settings struct {
 	// Site is nil for this process.
 	Site     Site
 	Threads  int
+	Memory   budget.Limit
 	Progress func(stage string, done, total int)
 }
 

@@ -27,8 +27,11 @@ const (
 const (
 	hasNames uint32 = 1 << iota
 	isComplex
+	hasHelpers
+	hasRowOrder
+	hasColOrder
 
-	knownFlags = hasNames | isComplex
+	knownFlags = hasColOrder<<1 - 1
 )
 
 // header is the file's first bytes. Its size, magic, version and checksum keep their places in every version.

@@ -3,7 +3,6 @@ package tqsfile
 import (
 	"encoding/binary"
 	"errors"
-	"slices"
 
 	"github.com/tqscluster/tqs-cluster/internal/core"
 )
@@ -24,6 +23,7 @@ const recordFields = 6
 
 func (x Index) encode() (header, []byte) {
 	t, p := x.Tree, x.Profile
+	h := header{Nodes: uint64(t.Len()), Root: uint64(t.Root()), Numbers: uint64(p.Stored()), Error: x.Error}
 	var data []byte
 	for k := range t.Len() {
 		record := [recordFields]int{t.Node(k), max(p.Parent(k)-k, 0), p.Size(core.Row, k), p.Size(core.Col, k), p.Up[k], p.Down[k]}
@@ -31,7 +31,16 @@ func (x Index) encode() (header, []byte) {
 			data = binary.AppendUvarint(data, uint64(field))
 		}
 	}
-	h := header{Nodes: uint64(t.Len()), Root: uint64(t.Root()), Numbers: uint64(p.Stored()), Error: x.Error}
+	if t.Users() < t.Len() {
+		h.Flags |= hasHelpers
+		data = binary.AppendUvarint(data, uint64(t.Users()))
+	}
+	for axis, flag := range [...]uint32{core.Row: hasRowOrder, core.Col: hasColOrder} {
+		for _, i := range t.Order(core.Axis(axis)) {
+			h.Flags |= flag
+			data = binary.AppendUvarint(data, uint64(i))
+		}
+	}
 	if x.Complex {
 		h.Flags |= isComplex
 	}
@@ -87,17 +96,24 @@ func decodeIndex(h header, data []byte) (x Index, err error) {
 			parent[k] = -1
 		}
 	}
-	var names []string
-	if h.Flags&hasNames != 0 {
-		names = make([]string, h.Nodes)
-		for k := range names {
-			names[k] = in.text()
+	tree := core.SweptTree{Outline: core.Outline{Parent: parent, Rows: rows, Cols: cols}, Node: node, Users: len(node), Root: int(min(h.Root, h.Nodes))}
+	if h.Flags&hasHelpers != 0 {
+		tree.Users = in.next()
+	}
+	for axis, flag := range [...]uint32{core.Row: hasRowOrder, core.Col: hasColOrder} {
+		for k := 0; h.Flags&flag != 0 && k < len(node); k++ {
+			for i := 0; i < [...][]int{rows, cols}[axis][k] && !in.failed; i++ {
+				tree.Order[axis] = append(tree.Order[axis], in.next())
+			}
 		}
+	}
+	for h.Flags&hasNames != 0 && len(tree.Names) < tree.Users && !in.failed {
+		tree.Names = append(tree.Names, in.text())
 	}
 	if in.failed || len(in.data) > 0 {
 		return x, errors.New("its length does not match its contents")
 	}
-	if x.Tree, err = core.OrderedTree(node, parent, rows, cols, int(min(h.Root, h.Nodes)), names); err != nil {
+	if x.Tree, err = tree.Tree(); err != nil {
 		return x, err
 	}
 	if x.Profile, err = core.NewProfile(x.Tree.Whole(), up, down); err != nil {
@@ -107,8 +123,8 @@ func decodeIndex(h header, data []byte) (x Index, err error) {
 		return x, errors.New("its ranks do not match the count of numbers in the header")
 	}
 	x.Error, x.Complex = h.Error, h.Flags&isComplex != 0
-	if odd := func(size int) bool { return size%2 != 0 }; x.Complex && (slices.ContainsFunc(rows, odd) || slices.ContainsFunc(cols, odd)) {
-		return x, errors.New("a node of a complex matrix has an odd size")
+	if x.Complex && !x.Tree.IsDoubled() {
+		return x, errors.New("its nodes do not own whole complex entries")
 	}
 	return x, nil
 }

@@ -19,7 +19,7 @@ func pathFile(t testing.TB, n, size int) []byte {
 	for k := range parent {
 		parent[k] = k - 1
 	}
-	tree, err := core.NewTree(parent, sizes, sizes, nil)
+	tree, err := core.NewTree(core.TreeSpec{Parent: parent, Size: [2][]int{sizes, sizes}})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -32,6 +32,10 @@ func (w *writer) ints(values []int) {
 
 func (w *writer) mat(m dense.Mat) {
 	put(w, extent{m.Rows, m.Cols})
+	w.numbers(m)
+}
+
+func (w *writer) numbers(m dense.Mat) {
 	if m.Stride == m.Cols {
 		m = dense.Wrap(1, m.Rows*m.Cols, m.Data)
 	}
@@ -60,7 +64,8 @@ func (w *writer) flush() error {
 // reader keeps the first error of a stream, and reads only empty things after it.
 type reader struct {
 	*transport.Stream
-	err error
+	host *Host
+	err  error
 }
 
 func get[Envelope any](r *reader) (envelope Envelope) {
@@ -77,7 +82,7 @@ func (r *reader) extent() (rows, cols int) {
 		r.err = fmt.Errorf("an array cannot be %d×%d", e[0], e[1])
 	}
 	if r.err == nil {
-		r.err = budget.Check("a piece's data", float64(e[0])*float64(e[1]), "use more workers")
+		r.err = r.host.Memory.Check("a piece's data", float64(e[0])*float64(e[1]), "allow more memory, or use more workers")
 	}
 	if r.err != nil {
 		return 0, 0
@@ -96,10 +101,14 @@ func (r *reader) ints() []int {
 
 func (r *reader) mat() dense.Mat {
 	m := dense.New(r.extent())
-	if r.err == nil {
-		r.err = r.ReadFloats(m.Data)
-	}
+	r.floats(m.Data)
 	return m
+}
+
+func (r *reader) floats(dst []float64) {
+	if r.err == nil {
+		r.err = r.ReadFloats(dst)
+	}
 }
 
 func (r *reader) spans() []core.Span {
@@ -119,8 +128,8 @@ func SendMessage(s *transport.Stream, m dense.Mat) error {
 }
 
 // ReceiveMessage is the other end of SendMessage.
-func ReceiveMessage(s *transport.Stream) (dense.Mat, error) {
-	r := reader{Stream: s}
+func ReceiveMessage(s *transport.Stream, memory budget.Limit) (dense.Mat, error) {
+	r := reader{Stream: s, host: &Host{Memory: memory}}
 	m := r.mat()
 	return m, r.err
 }

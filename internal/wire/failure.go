@@ -19,6 +19,7 @@ type Failure struct {
 	Tolerance           *core.ToleranceError
 	Singular            *core.SingularError
 	Dependent           *core.DependentError
+	Entry               *core.EntryError
 }
 
 // NewFailure describes an error.
@@ -30,6 +31,7 @@ func NewFailure(err error) *Failure {
 	f.Tolerance, _ = errors.AsType[*core.ToleranceError](err)
 	f.Singular, _ = errors.AsType[*core.SingularError](err)
 	f.Dependent, _ = errors.AsType[*core.DependentError](err)
+	f.Entry, _ = errors.AsType[*core.EntryError](err)
 	return f
 }
 
@@ -42,6 +44,8 @@ func (f *Failure) Err(worker string) error {
 		return f.Singular
 	case f.Dependent != nil:
 		return f.Dependent
+	case f.Entry != nil:
+		return f.Entry
 	case f.Closed:
 		return job.ErrClosed
 	case f.Input:

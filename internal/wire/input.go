@@ -10,8 +10,8 @@ import (
 
 // inputHeader says which field of a job.Input follows; vectors if none.
 type inputHeader struct {
-	Dense, Sparse, Piece bool    `msgpack:",omitempty"`
-	Error                float64 `msgpack:",omitempty"`
+	Dense, Sparse, Piece, Sampled bool    `msgpack:",omitempty"`
+	Error                         float64 `msgpack:",omitempty"`
 }
 
 // SendCall sends a call and its input.
@@ -25,6 +25,9 @@ func SendCall(s *transport.Stream, call Call, in job.Input) error {
 	case in.Sparse != nil:
 		put(w, inputHeader{Sparse: true})
 		w.sparse(in.Sparse)
+	case in.Sampled != nil:
+		put(w, inputHeader{Sampled: true})
+		w.sampled(in.Sampled, in.Kernel)
 	case in.Piece != nil:
 		put(w, inputHeader{Piece: true, Error: in.Piece.Error})
 		w.shape(in.Piece.Shape)
@@ -38,14 +41,16 @@ func SendCall(s *transport.Stream, call Call, in job.Input) error {
 }
 
 // ReceiveCall is the other end of SendCall.
-func ReceiveCall(s *transport.Stream) (call Call, in job.Input, err error) {
-	r := &reader{Stream: s}
+func ReceiveCall(s *transport.Stream, host *Host) (call Call, in job.Input, err error) {
+	r := &reader{Stream: s, host: host}
 	call = get[Call](r)
 	switch header := get[inputHeader](r); {
 	case header.Dense:
 		in.Dense = r.dense()
 	case header.Sparse:
 		in.Sparse = r.sparse()
+	case header.Sampled:
+		in.Sampled = r.sampled()
 	case header.Piece:
 		in.Piece = &core.Piece{Profile: r.ranks(r.shape()), Data: r.mat().Data, Error: header.Error}
 		if r.err == nil && len(in.Piece.Data) != in.Piece.Stored() {
@@ -90,23 +95,6 @@ func (r *reader) ranks(s *core.Shape) (p *core.Profile) {
 		p, r.err = core.NewProfile(s, up, down)
 	}
 	return p
-}
-
-func (w *writer) dense(d *core.DenseRows) {
-	w.shape(d.Shape)
-	w.ints(d.Column)
-	w.spans(d.Subtree)
-	for _, block := range d.Rows {
-		w.mat(block)
-	}
-}
-
-func (r *reader) dense() *core.DenseRows {
-	d := &core.DenseRows{Shape: r.shape(), Column: r.ints(), Subtree: r.spans()}
-	for r.err == nil && len(d.Rows) < d.Len() {
-		d.Rows = append(d.Rows, r.mat())
-	}
-	return d
 }
 
 func (w *writer) sparse(m *core.SparseRows) {

@@ -32,7 +32,7 @@ func SendResult(s *transport.Stream, reply Reply, out job.Output) error {
 
 // ReceiveOutput reads what follows the last Reply of a call on a piece that succeeded.
 func ReceiveOutput(s *transport.Stream, piece *core.Shape) (job.Output, error) {
-	r := &reader{Stream: s}
+	r := &reader{Stream: s, host: new(Host)}
 	header := get[outputHeader](r)
 	out := job.Output{Figures: header.Figures}
 	if header.Ranks {

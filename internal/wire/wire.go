@@ -91,6 +91,8 @@ type Reply struct {
 	Nodes int    `msgpack:",omitempty"`
 
 	Failure *Failure `msgpack:",omitempty"`
+	// Yes answers a question about a dense file.
+	Yes bool `msgpack:",omitempty"`
 	// Kept says that the call left a value.
 	Kept bool `msgpack:",omitempty"`
 	// LinkBytes crossed the piece's top edge, both ways together.

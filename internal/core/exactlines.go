@@ -1,0 +1,147 @@
+package core
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/tqscluster/tqs-cluster/internal/dense"
+)
+
+const (
+	// randomLines and boundaryLines are how many exact rows, and columns, check a sampled build.
+	randomLines, boundaryLines = 32, 16
+	// normLines is how many exact rows give the first idea of the norm.
+	normLines = 15
+)
+
+// randomPlaces returns count different places along an axis, or all of them. Every piece draws the same.
+func (m *Sampled) randomPlaces(axis Axis, count int, random *rand.Rand) (places []int) {
+	for len(places) < min(count, m.total[axis]) {
+		if place := random.IntN(m.total[axis]); !slices.Contains(places, place) {
+			places = append(places, place)
+		}
+	}
+	return places
+}
+
+// exactLines returns the piece's part of some whole rows or columns, each as a column.
+func (r *Run) exactLines(m *Sampled, axis Axis, places []int) (dense.Mat, error) {
+	across := axis.other()
+	lines := r.newMat(m.Count(across), len(places))
+	return lines, r.up(m.Shape, "check", nil, func(w *scratch, k int) error {
+		own := w.zeroInts(m.Size(across, k))
+		for i := range own {
+			own[i] = m.ownPlaces(across, k).Lo + i
+		}
+		return m.lines(w, m.own(across, k, lines), across, own, places)
+	})
+}
+
+// sampledNorm returns a likely lower bound on ‖T‖₂: the norm of a row, or what a typical row's sum implies.
+func (r *Run) sampledNorm(m *Sampled, seed uint64) (float64, error) {
+	if min(m.total[Row], m.total[Col]) == 0 {
+		return 0, nil
+	}
+	rows, err := r.exactLines(m, Row, m.randomPlaces(Row, normLines, rand.New(rand.NewPCG(seed, 0))))
+	if err != nil {
+		return 0, err
+	}
+	norms, err := r.columnNorms(m.Shape, Col, rows)
+	if err != nil {
+		return 0, err
+	}
+	sums, err := r.reduce(m.Shape, rows.Cols, func(a, b float64) float64 { return a + b }, func(_ *scratch, k int, sums []float64) {
+		for i, own := 0, m.own(Col, k, rows); i < own.Rows; i++ {
+			dense.AddScaled(dense.Wrap(1, len(sums), sums), 1, own.RowView(i, 1))
+		}
+	})
+	if err != nil {
+		return 0, err
+	}
+	for i, sum := range sums {
+		sums[i] = math.Abs(sum)
+	}
+	slices.Sort(sums)
+	norm := max(slices.Max(norms), sums[len(sums)/2]*math.Sqrt(float64(m.total[Row])/float64(2*m.total[Col])))
+	if !finite(norm) {
+		return 0, Overflow("the matrix's norm")
+	}
+	return norm, nil
+}
+
+// sampledError estimates ‖A − T‖₂/norm from exact rows, and from exact columns.
+func (r *Run) sampledError(m *Sampled, a *Piece, norm float64, seed uint64) (worst float64, err error) {
+	random := rand.New(rand.NewPCG(seed, 1))
+	for _, op := range []dense.Op{dense.Trans, dense.NoTrans} {
+		axis, across := Axes(op)
+		if min(m.total[Row], m.total[Col]) == 0 || (m.Mirrored && axis == Col) {
+			continue
+		}
+		places := m.randomPlaces(axis, randomLines, random)
+		uniform := len(places)
+		for range boundaryLines {
+			places = append(places, m.Boundary[axis][random.IntN(len(m.Boundary[axis]))])
+		}
+		misses, err := r.lineErrors(m, a, op, places)
+		if err != nil {
+			return 0, err
+		}
+		divideColumns(misses, slices.Repeat([]float64{norm}, len(places)))
+		gram, err := r.sumUp(m.Shape, quiet, len(places), len(places), func(w *scratch, k int, sum dense.Mat) error {
+			w.mulAdd(dense.Trans, m.own(across, k, misses), m.own(across, k, misses), sum)
+			return nil
+		})
+		if err == nil {
+			err = r.broadcast(m.Shape, gram)
+		}
+		if err != nil {
+			return 0, err
+		}
+		worst = max(worst, normFromLines(gram, uniform, m.total[axis]))
+	}
+	if !(worst < 1) || (norm == 0 && worst > 0) {
+		worst = 1
+	}
+	return worst, nil
+}
+
+// lineErrors returns the piece's part of some whole columns of op(T − A).
+func (r *Run) lineErrors(m *Sampled, a *Piece, op dense.Op, places []int) (dense.Mat, error) {
+	axis, _ := Axes(op)
+	misses, err := r.exactLines(m, axis, places)
+	for _, panel := range m.panels(len(places)) {
+		units, lines := r.newMat(m.Count(axis), panel.Len()), r.newMat(misses.Rows, panel.Len())
+		for k := range m.Len() {
+			for j, place := range places[panel.Lo:panel.Hi] {
+				if own := m.ownPlaces(axis, k); own.has(place) {
+					units.Set(m.at[axis][k]+place-own.Lo, j, 1)
+				}
+			}
+		}
+		if err == nil {
+			err = r.mulPanel(a, op, units, lines)
+		}
+		dense.AddScaled(misses.ColView(panel.Lo, panel.Len()), -1, lines)
+	}
+	return misses, err
+}
+
+// normFromLines estimates a matrix's 2-norm from the Gram matrix of some of its total rows, the first of them
+// drawn uniformly. Those estimate Σσ⁴ without bias, and its fourth root is a little above the largest σ.
+// The others can show a single bad row.
+func normFromLines(gram dense.Mat, uniform, total int) float64 {
+	var fourth, longest float64
+	each := float64(total) / float64(uniform)
+	for i := range gram.Rows {
+		longest = max(longest, gram.At(i, i))
+		for j := 0; i < uniform && j <= i; j++ {
+			pairs := each
+			if j < i {
+				pairs *= 2 * float64(total-1) / float64(uniform-1)
+			}
+			fourth += pairs * gram.At(i, j) * gram.At(i, j)
+		}
+	}
+	return max(math.Sqrt(math.Sqrt(fourth)), math.Sqrt(longest))
+}

@@ -1,0 +1,131 @@
+package core
+
+import (
+	"math"
+	"slices"
+
+	"github.com/tqscluster/tqs-cluster/internal/dense"
+)
+
+// half is where a run of points is cut. The first half is never the smaller, so sweep order keeps it first.
+func half(n int) int { return (n + 1) / 2 }
+
+// enclose grows the box [lo, hi] to hold a point.
+func enclose(lo, hi, point []float64) {
+	for d, x := range point {
+		if x < lo[d] {
+			lo[d] = x
+		}
+		if x > hi[d] {
+			hi[d] = x
+		}
+	}
+}
+
+// boundingBox sets lo and hi to the corners of the box round some of the points, which are the rows of a matrix.
+func boundingBox(lo, hi []float64, points dense.Mat, some []int) {
+	for d := range lo {
+		lo[d], hi[d] = math.Inf(1), math.Inf(-1)
+	}
+	for _, i := range some {
+		enclose(lo, hi, points.Row(i))
+	}
+}
+
+// splitter halves sets of points across their widest side.
+type splitter struct {
+	points dense.Mat
+	lo, hi []float64
+}
+
+func newSplitter(points dense.Mat) splitter {
+	return splitter{points, make([]float64, points.Cols), make([]float64, points.Cols)}
+}
+
+// cut is a plane through a point. Points on the plane go by their numbers, so repeated points are shared out too.
+type cut struct {
+	side, point int
+	at          float64
+}
+
+func (c cut) before(points dense.Mat, i int) bool {
+	x := points.At(i, c.side)
+	return x < c.at || (x == c.at && i < c.point)
+}
+
+// partition moves the points before the cut to the front, and returns their count.
+func (c cut) partition(points dense.Mat, order []int) (count int) {
+	for k, i := range order {
+		if c.before(points, i) {
+			order[k], order[count] = order[count], i
+			count++
+		}
+	}
+	return count
+}
+
+// halve reorders order so that the first half of it lies before the cut that it returns.
+func (s splitter) halve(order []int) cut {
+	boundingBox(s.lo, s.hi, s.points, order)
+	var c cut
+	for d := range s.lo {
+		if s.hi[d]/2-s.lo[d]/2 > s.hi[c.side]/2-s.lo[c.side]/2 {
+			c.side = d
+		}
+	}
+	// Quickselect. The first pivot suits sorted points, and the later ones are scrambled.
+	for want, k, scramble := half(len(order)), half(len(order)), uint64(len(order)); ; k = int(scramble >> 33 % uint64(len(order))) {
+		last := len(order) - 1
+		order[k], order[last] = order[last], order[k]
+		c.point, c.at = order[last], s.points.At(order[last], c.side)
+		count := c.partition(s.points, order[:last])
+		order[count], order[last] = order[last], order[count]
+		switch {
+		case count == want:
+			return c
+		case count > want:
+			order = order[:count]
+		default:
+			order, want = order[count+1:], want-count-1
+		}
+		scramble = scramble*6364136223846793005 + 1442695040888963407
+	}
+}
+
+// sort halves again and again, down to runs of at most leaf points.
+func (s splitter) sort(order []int, leaf int) {
+	if len(order) > leaf {
+		s.halve(order)
+		s.sort(order[:half(len(order))], leaf)
+		s.sort(order[half(len(order)):], leaf)
+	}
+}
+
+func counting(n int) []int {
+	numbers := make([]int, n)
+	for i := range numbers {
+		numbers[i] = i
+	}
+	return numbers
+}
+
+// PointTree returns a balanced binary tree whose leaves own nearby sources, at most leaf each, as columns.
+// Targets follow the same cuts, so every matrix of the same sources has the same nodes and columns.
+func PointTree(targets, sources dense.Mat, leaf int) (*Tree, error) {
+	spec, s := TreeSpec{Order: [2][]int{counting(targets.Rows), counting(sources.Rows)}}, newSplitter(sources)
+	var grow func(rows, cols []int) int
+	grow = func(rows, cols []int) int {
+		if len(cols) > leaf {
+			before := s.halve(cols).partition(targets, rows)
+			left := grow(rows[:before], cols[:half(len(cols))])
+			right := grow(rows[before:], cols[half(len(cols)):])
+			rows, cols, spec.Parent[left], spec.Parent[right] = nil, nil, len(spec.Parent), len(spec.Parent)
+		}
+		slices.Sort(rows)
+		slices.Sort(cols)
+		spec.Parent, spec.Size[Row], spec.Size[Col] = append(spec.Parent, -1), append(spec.Size[Row], len(rows)), append(spec.Size[Col], len(cols))
+		return len(spec.Parent) - 1
+	}
+	grow(spec.Order[Row], spec.Order[Col])
+	return NewTree(spec)
+}

@@ -1,0 +1,182 @@
+package core
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/tqscluster/tqs-cluster/internal/dense"
+)
+
+const (
+	// A subtree with c candidates first takes leastSamples + samplesEach·c samples.
+	leastSamples, samplesEach = 64, 2
+	// ownCandidates bounds what a node's own rows count for there, since a large node seldom has as large a rank.
+	ownCandidates = 64
+	// spareMargin is how much worse than the samples the spares may be fitted.
+	spareMargin = 20
+	redraws     = 4
+	// nearPlaces is how many nearest neighbours along the tree are sampled when there are no coordinates.
+	nearPlaces = 12
+)
+
+// skeletons is one upsweep that picks, for each subtree, a few of its rows that stand for all of
+// them towards the outside; or with axis Col, columns. A node's candidates are its children's
+// picks and its own. The message holds the picked places, over the weight of what each stands for.
+type skeletons struct {
+	*Run
+	m      *Sampled
+	axis   Axis
+	across *cells // the points of the other axis
+	near   portValues
+	cutoff float64
+	effort int // doubles the samples this often
+	seed   uint64
+
+	picks, bases parcels
+	// missed is, for each node, what it knowingly left out, or could not fit of its spares.
+	missed []float64
+}
+
+func (r *Run) skeletons(m *Sampled, axis Axis, cutoff float64, effort int, seed uint64) (*skeletons, error) {
+	other := axis.other()
+	s := &skeletons{
+		Run: r, m: m, axis: axis, across: newCells(m.Points[other], m.Order[other]), cutoff: cutoff, effort: effort, seed: seed,
+		picks: make(parcels, m.Len()), bases: make(parcels, m.Len()), missed: make([]float64, m.Len()),
+	}
+	if m.Invented {
+		s.near = newPortValues(m.Shape)
+		if err := r.exchange(quiet, s.near, s.nearest); err != nil {
+			return nil, err
+		}
+	}
+	return s, r.up(m.Shape, "sample "+axis.String(), s.picks, s.visit)
+}
+
+// nearest sends the places across that are fewest steps from the edge, over their steps.
+func (s *skeletons) nearest(w *scratch, k, to int) (dense.Mat, error) {
+	count, own := nearPlaces<<s.effort, s.m.ownPlaces(s.axis.other(), k)
+	found := w.near[:0]
+	for i := range min(own.Len(), count) {
+		found = append(found, [2]float64{float64(own.Lo + i*own.Len()/min(own.Len(), count)), 0})
+	}
+	for port, kids := 0, len(s.m.Children(k)); port < kids+2; port++ {
+		if port != to && port != kids {
+			for j, message := 0, s.near.arriving(k, port); j < message.Cols; j++ {
+				found = append(found, [2]float64{message.At(0, j), message.At(1, j) + 1})
+			}
+		}
+	}
+	slices.SortStableFunc(found, func(a, b [2]float64) int { return cmp.Compare(a[1], b[1]) })
+	message := w.lasting(2, min(count, len(found)))
+	for j := range message.Cols {
+		message.Set(0, j, found[j][0])
+		message.Set(1, j, found[j][1])
+	}
+	w.near = found
+	return message, nil
+}
+
+// candidates returns node k's, in the order of its inner ports.
+func (s *skeletons) candidates(w *scratch, k int) (places []int, weights []float64) {
+	own, count := s.m.ownPlaces(s.axis, k), s.m.Size(s.axis, k)
+	for _, c := range s.m.Children(k) {
+		count += s.picks.get(c).Cols
+	}
+	places, weights = w.zeroInts(count)[:0], w.temp(1, count).Data[:0]
+	for _, c := range s.m.Children(k) {
+		for j, picks := 0, s.picks.get(c); j < picks.Cols; j++ {
+			places, weights = append(places, int(picks.At(0, j))), append(weights, picks.At(1, j))
+		}
+	}
+	for place := own.Lo; place < own.Hi; place++ {
+		places, weights = append(places, place), append(weights, 1)
+	}
+	return places, weights
+}
+
+// weighted returns the candidates' entries at some samples, times the weights of both.
+func (s *skeletons) weighted(w *scratch, places []int, weights []float64, samples draw) (dense.Mat, error) {
+	m := w.temp(len(places), len(samples.places))
+	err := s.m.lines(w, m, s.axis, places, samples.places)
+	for i, weight := range weights {
+		row := m.Row(i)
+		for j, sampleWeight := range samples.weights {
+			row[j] *= weight * sampleWeight
+		}
+	}
+	return m, err
+}
+
+// sampleCounts returns how many samples to take, and how many at most to reach all of the subtree's surface.
+func (s *skeletons) sampleCounts(k, candidates int) (want, most int) {
+	const perSurfacePoint, solid = 64, 3
+	want = (leastSamples + samplesEach*(candidates-max(s.m.Size(s.axis, k)-ownCandidates, 0))) << s.effort
+	surface := math.Pow(float64(s.m.Subtree[s.axis][k].Len()), 1-1/float64(min(s.across.points.Cols, solid)))
+	return want, max(4*want, int(perSurfacePoint*surface)<<s.effort)
+}
+
+func (s *skeletons) visit(w *scratch, k int) error {
+	places, weights := s.candidates(w, k)
+	if len(places) == 0 {
+		s.picks.set(k, dense.Mat{Rows: 2})
+		return nil
+	}
+	sampler := &w.sampler
+	sampler.aim(s.across, s.m.Subtree[s.axis.other()][k], s.m.Points[s.axis], places)
+	seedNode(&sampler.source, s.seed+uint64(s.axis), s.m.Position(k))
+	want, most := s.sampleCounts(k, len(places))
+	for redraw := 0; ; redraw++ {
+		sampler.draw(want, most)
+		for j := 0; s.m.Invented && j < s.near.down.get(k).Cols; j++ {
+			sampler.sample.add(int(s.near.down.get(k).At(0, j)), 1)
+		}
+		block, err := s.weighted(w, places, weights, sampler.sample)
+		if err != nil {
+			return err
+		}
+		// Below the rounding of the entries themselves, everything has full rank.
+		size := w.Norm(packed(block))
+		if !finite(size) {
+			return Overflow("the matrix's norm")
+		}
+		cutoff := max(s.cutoff, eps*size/2)
+		picked, basis, dropped := w.interpolation(block, cutoff)
+		spares, err := s.weighted(w, places, weights, sampler.spare)
+		if err != nil {
+			return err
+		}
+		if misfit := w.misfit(spares, picked, basis); misfit <= spareMargin*cutoff || redraw == redraws {
+			s.missed[k] = max(dropped, misfit/spareMargin)
+			s.keep(w, k, places, weights, picked, basis)
+			return s.foresee(len(picked), s.m.Subtree[s.axis][k].Len(), s.m.Count(s.axis))
+		}
+		want = 2 * max(want, len(sampler.sample.places))
+		most = max(2*most, want)
+	}
+}
+
+// misfit returns ‖m − basisᵀ·m[picked]‖, and overwrites m.
+func (w *scratch) misfit(m dense.Mat, picked []int, basis dense.Mat) float64 {
+	rows := w.temp(len(picked), m.Cols)
+	for i, p := range picked {
+		copy(rows.Row(i), m.Row(p))
+	}
+	w.Gemm(dense.Trans, dense.NoTrans, -1, basis, rows, 1, m)
+	return w.Norm(packed(m))
+}
+
+// keep takes the weights out of the basis. A pick now weighs as much as all that it stands for.
+func (s *skeletons) keep(w *scratch, k int, places []int, weights []float64, picked []int, basis dense.Mat) {
+	picks, plain := w.lasting(2, len(picked)), w.lasting(basis.Rows, basis.Cols)
+	for i, p := range picked {
+		picks.Set(0, i, float64(places[p]))
+		picks.Set(1, i, weights[p]*w.Norm(basis.Row(i)))
+		row := plain.Row(i)
+		for j, v := range basis.Row(i) {
+			row[j] = v * weights[p] / weights[j]
+		}
+	}
+	s.picks.set(k, picks)
+	s.bases.set(k, plain)
+}

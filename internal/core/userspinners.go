@@ -1,0 +1,117 @@
+package core
+
+import (
+	"slices"
+
+	"github.com/tqscluster/tqs-cluster/internal/dense"
+)
+
+// Own stands for a node's own port where a neighbour is expected.
+const Own = -1
+
+// UserSpinners is a matrix given by its blocks on the user's tree. Ports go by the neighbours that they face, or Own.
+type UserSpinners struct {
+	Rank func(from, to int) int
+	// Fill sets dst, which is zero and not empty.
+	Fill func(node, to, from int, dst dense.Mat) error
+}
+
+// FromUserSpinners lays the blocks out on the whole tree. An edge inside a split hub carries the states of all
+// the hub's children below it, stacked. The block between two children goes to the node where their paths meet.
+func (t *Tree) FromUserSpinners(u UserSpinners) (*Piece, error) {
+	s := t.whole
+	// By node: the user's nodes that its edge to its parent serves, and that edge's ranks.
+	served, rising, falling := make([][]int, t.Len()), make([]int, t.Len()), make([]int, t.Len())
+	for node := range t.users {
+		if hub := t.UserParent(node); hub >= 0 {
+			up, down := u.Rank(node, hub), u.Rank(hub, node)
+			for k := node; k != hub; k = t.parent[k] {
+				served[k], rising[k], falling[k] = append(served[k], node), rising[k]+up, falling[k]+down
+			}
+		}
+	}
+	up, down := make([]int, t.Len()), make([]int, t.Len())
+	for k, p := range s.parent[:s.Top()] {
+		if node := t.node[k]; t.parent[node] == t.node[p] {
+			up[k], down[k] = rising[node], falling[node]
+		} else {
+			up[k], down[k] = falling[t.node[p]], rising[t.node[p]]
+		}
+	}
+	profile, err := NewProfile(s, up, down)
+	if err != nil {
+		return nil, err
+	}
+	a, err := NewPiece(profile, 0)
+	if err != nil {
+		return nil, err
+	}
+	var sp spinner
+	for k, node := range t.node {
+		hub := t.Owner(node)
+		// faces lists the hub's ports that lie behind a port of node; nil for a helper's way to its hub.
+		faces := func(port int) []int {
+			switch j := s.neighbour(k, port); {
+			case j == Own:
+				return []int{Own}
+			case t.node[j] != t.parent[node]:
+				return served[t.node[j]]
+			case node == hub:
+				return []int{t.UserParent(node)}
+			default:
+				return nil
+			}
+		}
+		for to, from := range a.spinnerAt(k, &sp).blocks {
+			if dst := sp.block(to, from); !dst.Empty() {
+				if err := u.fillBlock(hub, faces(to), faces(from), served[node], dst); err != nil {
+					return nil, err
+				}
+			}
+		}
+	}
+	return a, nil
+}
+
+// fillBlock sets the block between two groups of a hub's ports. If one group is nil, the
+// block passes the other's states to or from their places among those of all.
+func (u UserSpinners) fillBlock(hub int, tos, froms, all []int, dst dense.Mat) error {
+	rows := strips{dst}
+	size := func(port, whole int, rank func(int) int) int {
+		if port == Own {
+			return whole
+		}
+		return rank(port)
+	}
+	leaving, arriving := func(j int) int { return u.Rank(hub, j) }, func(j int) int { return u.Rank(j, hub) }
+	if tos == nil || froms == nil {
+		for _, j := range all {
+			if tos == nil {
+				if part := rows.rows(arriving(j)); slices.Contains(froms, j) {
+					setIdentity(part.ColView(stateOffset(froms, j, arriving), part.Rows))
+				}
+			} else if part := rows.cols(leaving(j)); slices.Contains(tos, j) {
+				setIdentity(part.RowView(stateOffset(tos, j, leaving), part.Cols))
+			}
+		}
+		return nil
+	}
+	for _, to := range tos {
+		cols := strips{rows.rows(size(to, dst.Rows, leaving))}
+		for _, from := range froms {
+			if block := cols.cols(size(from, dst.Cols, arriving)); !block.Empty() {
+				if err := u.Fill(hub, to, from, block); err != nil {
+					return err
+				}
+			}
+		}
+	}
+	return nil
+}
+
+func stateOffset(group []int, j int, rank func(int) int) (offset int) {
+	for _, before := range group[:slices.Index(group, j)] {
+		offset += rank(before)
+	}
+	return offset
+}

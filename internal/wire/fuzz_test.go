@@ -1,0 +1,71 @@
+package wire
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/tqscluster/tqs-cluster/internal/core"
+	"github.com/tqscluster/tqs-cluster/internal/dense"
+	"github.com/tqscluster/tqs-cluster/internal/job"
+	"github.com/tqscluster/tqs-cluster/internal/kernel"
+	"github.com/tqscluster/tqs-cluster/internal/raw"
+	"github.com/tqscluster/tqs-cluster/internal/testkit"
+	"github.com/tqscluster/tqs-cluster/transport"
+)
+
+// streamsTo serves a handler in memory, and returns the function that opens a stream to it.
+func streamsTo(f *testing.F, handle func(*transport.Stream) error) func(context.Context) *transport.Stream {
+	network := transport.InMemory()
+	server, client := testkit.Must(transport.Listen(transport.Config{Listen: "worker", Network: network})), transport.NewClient(network, nil)
+	server.Serve(handle)
+	f.Cleanup(func() { _, _ = client.Close(), server.Close() })
+	return func(ctx context.Context) *transport.Stream { return testkit.Must(client.Open(ctx, "worker")) }
+}
+
+// sampleInputs returns one input of each kind, on a tree of two nodes.
+func sampleInputs() []job.Input {
+	shape := testkit.Must(core.NewShape(core.Outline{Parent: []int{1, -1}, Rows: []int{1, 1}, Cols: []int{1, 1}}))
+	profile := testkit.Must(core.NewProfile(shape, []int{1, 0}, []int{1, 0}))
+	square, order, spans := dense.Wrap(2, 2, []float64{1, 2, 3, 4}), []int{0, 1}, []core.Span{{Hi: 1}, {Hi: 2}}
+	geometry := &core.Geometry{Points: [2]dense.Mat{square, square}, Order: [2][]int{order, order}}
+	return []job.Input{
+		{Vectors: square},
+		{Dense: &core.DenseRows{Shape: shape, Row: order, Column: order, Subtree: spans, Source: core.InMemory(square)}},
+		{Sparse: &core.SparseRows{Shape: shape, RowAt: []int{0, 1, 1}, Subtree: spans, Entries: []core.Entry{{Col: 1, Value: 2}}}},
+		{Sampled: &core.Sampled{Shape: shape, Geometry: geometry, Subtree: [2][]core.Span{spans, spans}}, Kernel: kernel.Spec{Name: "exp", Length: 1, Scale: 1}},
+		{Piece: &core.Piece{Profile: profile, Data: make([]float64, profile.Stored())}},
+	}
+}
+
+// A stream takes only whole numbers as raw bytes, so calls are padded to a multiple of their size.
+func FuzzReceiveCall(f *testing.F) {
+	record := streamsTo(f, func(s *transport.Stream) error {
+		var call []byte
+		for word := make([]float64, 1); s.ReadFloats(word) == nil; {
+			call = raw.AppendFloats(call, word)
+		}
+		f.Add(call)
+		return nil
+	})
+	for _, in := range sampleInputs() {
+		s := record(f.Context())
+		testkit.Must(0, errors.Join(SendCall(s, Call{}, in), s.WriteInts([]int{0}), s.Finish()))
+	}
+	receive := streamsTo(f, func(s *transport.Stream) error {
+		host := Host{Memory: 256 << 20}
+		defer host.Close()
+		_, _, err := ReceiveCall(s, &host)
+		return err
+	})
+	f.Fuzz(func(t *testing.T, call []byte) {
+		words := make([]float64, len(call)/raw.Size+1)
+		raw.Floats(words, slices.Concat(call, make([]byte, raw.Size)))
+		s := receive(t.Context())
+		if err := errors.Join(s.WriteFloats(words), s.Finish()); err != nil && strings.Contains(err.Error(), "internal fault") {
+			t.Error(err)
+		}
+	})
+}
