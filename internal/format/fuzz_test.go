@@ -7,6 +7,7 @@ import (
 	"testing"
 	"unicode/utf8"
 
+	"github.com/tqscluster/tqs-cluster/internal/filetest"
 	"github.com/tqscluster/tqs-cluster/internal/text"
 )
 
@@ -14,7 +15,7 @@ import (
 func checkAnyInput(t *testing.T, content string, opts ReadOptions) {
 	a, err := readPiped(t, content, opts)
 	if err != nil {
-		wantRefusal(t, content, err, "standard input")
+		filetest.WantRefusal(t, content, err, "standard input")
 		return
 	}
 	if size := denseBytes(a.Rows, a.Cols, false); size == 0 || size > 1<<16 || a.Densify() != nil {
@@ -63,7 +64,7 @@ func FuzzTree(f *testing.F) {
 	f.Fuzz(func(t *testing.T, content string) {
 		tree, err := readTreeText(t, content, ReadOptions{})
 		if err != nil {
-			wantRefusal(t, content, err, "standard input")
+			filetest.WantRefusal(t, content, err, "standard input")
 			return
 		}
 		root := slices.Index(tree.Parent, -1)
@@ -88,5 +89,26 @@ func FuzzCSVName(f *testing.F) {
 		cell, child := CSVName(name), name+"2"
 		wantTree(t, "node,parent\n"+cell+",\n"+CSVName(child)+","+cell+"\n", ReadOptions{},
 			TreeFile{Names: []string{name, child}, Parent: []int{-1, 0}, Rows: []int{1, 1}, Cols: []int{1, 1}})
+	})
+}
+
+func FuzzNamedTable(f *testing.F) {
+	for _, seed := range []string{"name,x,y\na,1,NA\nb,2,3\n", "t;x\n3/4/2020 1:02 pm;1,5\n13 Mar 20;\n", "date\n20200101\n", "9,\n1,2\n"} {
+		f.Add(seed, "", uint8(7))
+		f.Add(seed, "x 1", uint8(3))
+	}
+	f.Fuzz(func(t *testing.T, content, columns string, flags uint8) {
+		opts := ReadOptions{Columns: strings.Fields(columns), Named: flags&1 > 0, Dates: flags&2 > 0, DropMissing: flags&4 > 0, Index: []Answer{"", Yes, No}[flags/8%3]}
+		if a, err := readPiped(t, content, opts); err != nil {
+			filetest.WantRefusal(t, content, err, "standard input")
+		} else if a.Sparse == nil {
+			must(t, a.checkDense())
+		}
+		opts.Stdin = strings.NewReader(content)
+		if in, err := ReadInputTable(t.Context(), "-", opts); err != nil {
+			filetest.WantRefusal(t, content, err, "standard input")
+		} else if len(in.Values) != len(in.Times)*len(in.Names) || !slices.IsSorted(in.Times) {
+			t.Fatalf("read %v", in)
+		}
 	})
 }

@@ -5,13 +5,11 @@ import (
 	"compress/gzip"
 	"errors"
 	"math"
-	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
 
-	"github.com/tqscluster/tqs-cluster/internal/fault"
+	"github.com/tqscluster/tqs-cluster/internal/filetest"
 )
 
 func must(t testing.TB, err error) {
@@ -19,13 +17,6 @@ func must(t testing.TB, err error) {
 	if err != nil {
 		t.Fatal(err)
 	}
-}
-
-func save(t testing.TB, name, content string) string {
-	t.Helper()
-	path := filepath.Join(t.TempDir(), name)
-	must(t, os.WriteFile(path, []byte(content), 0o600))
-	return path
 }
 
 func zipped(t testing.TB, content string) string {
@@ -45,8 +36,8 @@ func readPiped(t testing.TB, content string, opts ReadOptions) (*Array, error) {
 // eachWay reads content from a file, a gzipped file and a pipe.
 func eachWay(t *testing.T, content string, opts ReadOptions, check func(*Array, error)) {
 	t.Helper()
-	check(ReadArray(t.Context(), save(t, "input", content), opts))
-	check(ReadArray(t.Context(), save(t, "input", zipped(t, content)), opts))
+	check(ReadArray(t.Context(), filetest.Save(t, "input", content), opts))
+	check(ReadArray(t.Context(), filetest.Save(t, "input", zipped(t, content)), opts))
 	check(readPiped(t, content, opts))
 }
 
@@ -78,23 +69,12 @@ func wantArray(t *testing.T, content string, opts ReadOptions, want *Array) {
 	})
 }
 
-// wantRefusal checks for an input error with each of the parts of want between "…".
-func wantRefusal(t testing.TB, content string, err error, want string) {
-	t.Helper()
-	for part := range strings.SplitSeq(want, "…") {
-		if !errors.Is(err, fault.ErrInput) || !strings.Contains(err.Error(), part) {
-			t.Errorf("%.200q:\ngot %v\nwant an input error with %q", content, err, part)
-			return
-		}
-	}
-}
-
 func wantRefusals(t *testing.T, cases map[string]string) {
 	t.Helper()
 	for content, want := range cases {
 		eachWay(t, content, ReadOptions{}, func(_ *Array, err error) {
 			t.Helper()
-			wantRefusal(t, content, err, "input…"+want)
+			filetest.WantRefusal(t, content, err, "input…"+want)
 		})
 	}
 }

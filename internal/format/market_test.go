@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"strings"
 	"testing"
+
+	"github.com/tqscluster/tqs-cluster/internal/filetest"
 )
 
 const (
@@ -65,7 +67,7 @@ func TestDensifyRefusals(t *testing.T) {
 	for sizes, want := range map[string]string{"1 1": "row 1, column 1 overflows", "9000000 9000000": "memory"} {
 		a, err := readPiped(t, coordinateBanner+"real general\n"+sizes+" 2\n1 1 1e308\n1 1 1e308\n", ReadOptions{})
 		must(t, err)
-		wantRefusal(t, sizes, a.Densify(), want)
+		filetest.WantRefusal(t, sizes, a.Densify(), want)
 	}
 }
 
@@ -89,7 +91,7 @@ func TestLongMarketFile(t *testing.T) {
 			}
 		}
 	})
-	path := save(t, "a.mtx", content)
+	path := filetest.Save(t, "a.mtx", content)
 	if allocations := testing.AllocsPerRun(1, func() { _, _ = ReadArray(t.Context(), path, ReadOptions{}) }); allocations > 100 {
 		t.Errorf("%v allocations for %d lines", allocations, n)
 	}

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"math"
 	"testing"
+
+	"github.com/tqscluster/tqs-cluster/internal/filetest"
 )
 
 func npyFile(version byte, dictionary, data string) string {
@@ -98,6 +100,6 @@ func TestBadNPY(t *testing.T) {
 	whole := npyOf("<f8", "False", "(2,)", doubles(1, 2))
 	for n := 1; n < len(whole); n++ {
 		_, err := readPiped(t, whole[:n], ReadOptions{})
-		wantRefusal(t, whole[:n], err, "copy")
+		filetest.WantRefusal(t, whole[:n], err, "copy")
 	}
 }

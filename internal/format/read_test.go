@@ -8,10 +8,12 @@ import (
 	"path/filepath"
 	"runtime"
 	"testing"
+
+	"github.com/tqscluster/tqs-cluster/internal/filetest"
 )
 
 func TestBadPathsAndOptions(t *testing.T) {
-	good := save(t, "a.csv", "1\n")
+	good := filetest.Save(t, "a.csv", "1\n")
 	for _, c := range []struct {
 		path string
 		opts ReadOptions
@@ -20,14 +22,14 @@ func TestBadPathsAndOptions(t *testing.T) {
 		{filepath.Join(t.TempDir(), "gone.csv"), ReadOptions{}, "gone.csv…no such file"},
 		{t.TempDir(), ReadOptions{}, "directory"},
 		{"-", ReadOptions{}, "standard input"},
-		{save(t, "a.MTX", "2 2 1\n1 1 5\n"), ReadOptions{}, "a.MTX, line 1…banner is missing"},
+		{filetest.Save(t, "a.MTX", "2 2 1\n1 1 5\n"), ReadOptions{}, "a.MTX, line 1…banner is missing"},
 		{good, ReadOptions{Decimal: "dot"}, "--decimal"},
 		{good, ReadOptions{Header: "1"}, "--header"},
 		{good, ReadOptions{Index: "1"}, "--index"},
 		{good, ReadOptions{Encoding: "runes"}, "--encoding"},
 	} {
 		_, err := ReadArray(t.Context(), c.path, c.opts)
-		wantRefusal(t, c.path, err, c.want)
+		filetest.WantRefusal(t, c.path, err, c.want)
 	}
 }
 
@@ -42,7 +44,7 @@ func TestDamagedGzip(t *testing.T) {
 		}
 		for _, file := range damaged {
 			_, err := readPiped(t, file, ReadOptions{})
-			wantRefusal(t, file, err, "cut short or damaged")
+			filetest.WantRefusal(t, file, err, "cut short or damaged")
 		}
 	}
 }
@@ -82,7 +84,7 @@ func TestReadFromDescriptor(t *testing.T) {
 
 func TestProgressAndCancel(t *testing.T) {
 	content := diagonalMarket(10_000)
-	path := save(t, "a.mtx", content)
+	path := filetest.Save(t, "a.mtx", content)
 	var last [2]int64
 	_, err := ReadArray(t.Context(), path, ReadOptions{Progress: func(done, total int64) { last = [2]int64{done, total} }})
 	must(t, err)
@@ -97,7 +99,7 @@ func TestProgressAndCancel(t *testing.T) {
 }
 
 func BenchmarkReadArray(b *testing.B) {
-	paths := []string{save(b, "coordinate.mtx", diagonalMarket(3_000_000))}
+	paths := []string{filetest.Save(b, "coordinate.mtx", diagonalMarket(3_000_000))}
 	for name, n := range map[string]int{"dense.npy": 6000, "dense.csv": 1500} {
 		a := matrix(n, n, make([]float64, n*n)...)
 		for k := range a.Dense {

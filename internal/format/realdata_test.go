@@ -1,18 +1,14 @@
 package format
 
 import (
-	"os"
-	"path/filepath"
 	"testing"
+
+	"github.com/tqscluster/tqs-cluster/internal/filetest"
 )
 
-func readReal(t *testing.T, name string) (*Array, error) {
+func readReal(t *testing.T, name string, opts ReadOptions) (*Array, error) {
 	t.Helper()
-	folder := os.Getenv("TQS_DATA")
-	if folder == "" {
-		t.Skip("TQS_DATA is not set")
-	}
-	return ReadArray(t.Context(), filepath.Join(folder, name), ReadOptions{})
+	return ReadArray(t.Context(), filetest.Real(t, name), opts)
 }
 
 func TestRealFiles(t *testing.T) {
@@ -38,7 +34,7 @@ func TestRealFiles(t *testing.T) {
 		{"rivers/rapid_k.csv", 4168, 1, 0, 0, 8265.950531429184},
 		{"npy/win64python2.npy", 2, 1, 1, 0, 1},
 	} {
-		a, err := readReal(t, c.name)
+		a, err := readReal(t, c.name, ReadOptions{})
 		must(t, err)
 		must(t, a.Densify())
 		got := complex(a.Dense[c.i*a.Cols+c.j], 0)
@@ -56,7 +52,24 @@ func TestRealFilesRefused(t *testing.T) {
 		"npy/py2-objarr.npy":                "Python objects, not numbers",
 		"series/co2_weekly_statsmodels.csv": "line 8, column 2…empty",
 	} {
-		_, err := readReal(t, name)
-		wantRefusal(t, name, err, want)
+		_, err := readReal(t, name, ReadOptions{})
+		filetest.WantRefusal(t, name, err, want)
+	}
+}
+
+func TestRealDates(t *testing.T) {
+	for name, want := range map[string]struct {
+		rows, dropped int
+		opts          ReadOptions
+		first         float64
+	}{
+		"series/co2-ppm-daily.csv":          {18304, 0, ReadOptions{Dates: true, Columns: []string{"date"}}, -4295},
+		"series/co2_weekly_statsmodels.csv": {2225, 59, ReadOptions{Dates: true, DropMissing: true}, -4296},
+	} {
+		a, err := readReal(t, name, want.opts)
+		must(t, err)
+		if a.Rows != want.rows || a.Dropped != want.dropped || a.Dense[0] != want.first {
+			t.Errorf("%s: got %d rows from day %v, and %d dropped", name, a.Rows, a.Dense[0], a.Dropped)
+		}
 	}
 }

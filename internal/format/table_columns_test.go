@@ -4,6 +4,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/tqscluster/tqs-cluster/internal/filetest"
 )
 
 func picking(columns ...string) ReadOptions { return ReadOptions{Columns: columns} }
@@ -26,7 +28,7 @@ func TestColumns(t *testing.T) {
 		"x,y\n1,2.5,3\n": {"y", "line 2…one cell more"},
 	} {
 		_, err := readPiped(t, content, picking(c.column))
-		wantRefusal(t, content, err, c.want)
+		filetest.WantRefusal(t, content, err, c.want)
 	}
 }
 
@@ -43,7 +45,7 @@ func TestDropMissing(t *testing.T) {
 	}
 	for content, want := range map[string]string{"x,y\n1,NA\n": "leaves none", "1.5\ninf\n": "not finite"} {
 		_, err := readPiped(t, content, ReadOptions{DropMissing: true})
-		wantRefusal(t, content, err, want)
+		filetest.WantRefusal(t, content, err, want)
 	}
 }
 
@@ -81,7 +83,7 @@ func TestDates(t *testing.T) {
 		"date\n30/3/58\n":            "all of its year",
 	} {
 		_, err := readPiped(t, content, ReadOptions{Dates: true})
-		wantRefusal(t, content, err, want)
+		filetest.WantRefusal(t, content, err, want)
 	}
 	wantRefusals(t, map[string]string{"2020-03-04\n": "not a number"})
 }
@@ -114,7 +116,7 @@ func TestNamedRows(t *testing.T) {
 		"name,x\nCaf\xe9,1\n": "--encoding",
 	} {
 		_, err := readPiped(t, content, ReadOptions{Named: true})
-		wantRefusal(t, content, err, want)
+		filetest.WantRefusal(t, content, err, want)
 	}
 }
 
@@ -142,7 +144,7 @@ func TestMatchNames(t *testing.T) {
 	}
 	a.Names = []string{"x", "x", "a b c"}
 	err := a.MatchNames([]string{"x", "a_b c", "a b_c"}, "f.csv")
-	wantRefusal(t, "", err, `f.csv…2 missing ("a_b c", "a b_c")…1 extra ("a b c")…1 repeated ("x")`)
+	filetest.WantRefusal(t, "", err, `f.csv…2 missing ("a_b c", "a b_c")…1 extra ("a b c")…1 repeated ("x")`)
 }
 
 func TestInputTable(t *testing.T) {
@@ -167,6 +169,6 @@ func TestInputTable(t *testing.T) {
 		"t,a\n0,1j\n":       "complex",
 	} {
 		_, err := read(content)
-		wantRefusal(t, content, err, want)
+		filetest.WantRefusal(t, content, err, want)
 	}
 }

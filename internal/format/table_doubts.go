@@ -92,7 +92,7 @@ func (d *doubts) judge(r *tableReader) error {
 	return t.CheckDecimals()
 }
 
-// isTotal knows the label of a summary row, which an index column would hide.
-func isTotal(label text.Cell) bool {
+// IsTotal knows the label of a summary row, which an index column would hide.
+func IsTotal(label text.Cell) bool {
 	return !label.IsDigits() && slices.Contains([]string{"total", "totals", "sum", "grand total"}, strings.ToLower(string(label.Text)))
 }

@@ -82,7 +82,7 @@ func (r *tableReader) readRow() error {
 	if err := r.checkWidth(); err != nil {
 		return err
 	}
-	if r.indexed && r.names.column != 0 && isTotal(t.Cells[0]) {
+	if r.indexed && r.names.column != 0 && IsTotal(t.Cells[0]) {
 		return t.CellError(0, "%s marks a summary, not a row of the array; remove the row", text.Quote(t.Cells[0].Text))
 	}
 	r.doubts.observe(r)
@@ -185,7 +185,7 @@ func (r *tableReader) withHint(err error, column int) error {
 		return fmt.Errorf("%w (if this row is a header, give --header yes; if a title, put # before it)", err)
 	case r.opts.Dates && !cell.IsDate() && startsLikeDate(cell):
 		return fmt.Errorf("%w (write a date as in 2020-03-31, with all of its year)", err)
-	case r.width == 1 || cell.IsMissing() || cell.IsNumber() || r.timed:
+	case r.width == 1 || r.timed || !cell.IsWord() && !cell.IsDate():
 		return err
 	case column == 0 && len(r.opts.Columns) == 0:
 		return fmt.Errorf("%w (if this column labels the rows, give --index yes, or pick others with --columns)", err)

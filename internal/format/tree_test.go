@@ -5,6 +5,8 @@ import (
 	"reflect"
 	"strings"
 	"testing"
+
+	"github.com/tqscluster/tqs-cluster/internal/filetest"
 )
 
 func readTreeText(t testing.TB, content string, opts ReadOptions) (*TreeFile, error) {
@@ -68,7 +70,7 @@ func TestBadTrees(t *testing.T) {
 		"a,,9e15,1\nb,a,9e15,1\n":  `line 2, column 3…"b" brings the total`,
 	} {
 		_, err := readTreeText(t, content, ReadOptions{})
-		wantRefusal(t, content, err, want)
+		filetest.WantRefusal(t, content, err, want)
 	}
 }
 
@@ -91,5 +93,5 @@ func TestLongCycleIsShortened(t *testing.T) {
 		fmt.Fprintf(&ring, "%d,%d\n", k, (k+1)%100)
 	}
 	_, err := readTreeText(t, ring.String(), ReadOptions{})
-	wantRefusal(t, "ring", err, `"5" (line 6) → 94 more → "0"`)
+	filetest.WantRefusal(t, "ring", err, `"5" (line 6) → 94 more → "0"`)
 }

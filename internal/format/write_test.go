@@ -7,6 +7,8 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"github.com/tqscluster/tqs-cluster/internal/filetest"
 )
 
 func randomBits(rng *rand.Rand, n int) []float64 {
@@ -63,5 +65,5 @@ func TestWrittenBytes(t *testing.T) {
 }
 
 func TestUnknownExtension(t *testing.T) {
-	wantRefusal(t, "", CheckOutput("x.txt"), "x.txt….npy, .csv or .mtx")
+	filetest.WantRefusal(t, "", CheckOutput("x.txt"), "x.txt….npy, .csv or .mtx")
 }

@@ -94,7 +94,7 @@ func namesEnds(line []byte) bool {
 
 // opensTree tells Newick's first parenthesis from that of a complex number or a unit.
 func opensTree(line []byte) bool {
-	if len(line) >= len("#nexus") && bytes.EqualFold(line[:len("#nexus")], []byte("#nexus")) || bytes.HasPrefix(line, []byte("[&")) {
+	if text.IsNexusBanner(line) || bytes.HasPrefix(line, []byte("[&")) {
 		return true
 	}
 	inside, _, closed := bytes.Cut(line, []byte(")"))

@@ -2,9 +2,13 @@ package network
 
 import (
 	"context"
+	"fmt"
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
+
+	"golang.org/x/text/unicode/norm"
 
 	"github.com/tqscluster/tqs-cluster/internal/fault"
 	"github.com/tqscluster/tqs-cluster/internal/format"
@@ -72,6 +76,7 @@ func ReadEdges(ctx context.Context, path string, o EdgeOptions) (*Model, error) 
 			return nil, err
 		}
 	}
+	r.noteLookalikes()
 	return r.model.finish(table.src)
 }
 
@@ -130,8 +135,8 @@ func (r *edgeReader) layOut() error {
 func (r *edgeReader) findWeight() error {
 	r.weight = text.Column{"weight", "weights", "w", "conductance", "rate", "value"}.Find(r.labels)
 	if others := r.unusedNumbers(r.from, r.to); r.weight == absent && others != nil {
-		return r.ErrorAt(r.headerLine, others[0]+1, "no column is headed weight; give --columns %d,%d,%d if %s is the weight, or --columns %[1]d,%[2]d for weights of 1",
-			r.from+1, r.to+1, others[0]+1, text.Quote(r.labels[others[0]]))
+		return r.ErrorAt(r.headerLine, others[0]+1, "no column is headed weight; give --columns %d,%d,%d if %s is the weight, or --columns %d,%d for weights of 1",
+			r.from+1, r.to+1, others[0]+1, text.Quote(r.labels[others[0]]), r.from+1, r.to+1)
 	}
 	return nil
 }
@@ -159,6 +164,22 @@ func (r *edgeReader) readEdge() error {
 		r.firstEdgeIsAlone = false
 	}
 	return nil
+}
+
+// noteLookalikes points out the first two nodes that may be one, spelt in two ways.
+func (r *edgeReader) noteLookalikes() {
+	spelling := map[string]string{}
+	for _, name := range r.model.Names {
+		key := strings.ToLower(strings.TrimRight(norm.NFKC.String(name), ". "))
+		if !strings.ContainsFunc(key, unicode.IsLetter) {
+			continue
+		}
+		if other, seen := spelling[key]; seen {
+			r.model.Notes = append(r.model.Notes, fmt.Sprintf("%s: %s and %s are two nodes; spell them alike if they are one", r.src.Name, text.Quote(other), text.Quote(name)))
+			return
+		}
+		spelling[key] = name
+	}
 }
 
 // checkDoubts refuses a first row that may be a header as well as an edge.

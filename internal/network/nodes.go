@@ -84,7 +84,11 @@ func (r *nodeReader) readNode() error {
 	if err != nil {
 		return err
 	}
+	known := len(r.model.Names)
 	node := r.model.node(name, 1)
+	if node == known && format.IsTotal(r.Cells[r.name]) {
+		return r.CellError(r.name, "%s marks a summary, not a node of the edge list; remove the row", text.Quote(name))
+	}
 	if err := r.setCapacity(node); err != nil {
 		return err
 	}

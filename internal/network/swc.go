@@ -104,7 +104,8 @@ func (r *swcReader) readRow() error {
 		return t.RowError("the row has %d cells; %s", len(t.Cells), swcCure)
 	}
 	if last := &t.Cells[parentColumn]; len(last.Text) > 0 {
-		last.Text, _, _ = bytes.Cut(last.Text, []byte("#"))
+		number, _, _ := bytes.Cut(last.Text, []byte(" #"))
+		last.Text = bytes.TrimSpace(number)
 	}
 	var v [swcColumns]float64
 	for j := range v {

@@ -56,7 +56,8 @@ func (s *scanner) annotate(c *clade) {
 		return
 	}
 	s.peek()
-	at, number := s.at, s.bare(newickMarks)
+	at := s.at
+	number := s.bare(newickMarks)
 	if c.hasLength = number != ""; !c.hasLength {
 		return
 	}

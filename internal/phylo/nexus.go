@@ -1,7 +1,6 @@
 package phylo
 
 import (
-	"bytes"
 	"strconv"
 	"strings"
 
@@ -9,12 +8,6 @@ import (
 )
 
 const nexusMarks = ",;=*"
-
-func isNexusBanner(line []byte) bool {
-	const banner = "#nexus"
-	line = bytes.TrimSpace(line)
-	return len(line) >= len(banner) && bytes.EqualFold(line[:len(banner)], []byte(banner))
-}
 
 // nexus reads the first tree of a NEXUS file, with its tips' names translated, and reports whether another follows.
 func (s *scanner) nexus() (clades []clade, more bool) {
@@ -65,7 +58,8 @@ func (s *scanner) words() (words []string) {
 
 func (s *scanner) translation(names map[string]string) {
 	for more := true; more && s.peek() != ';'; more = s.take(',') {
-		at, key := s.at, s.word(",;")
+		at := s.at
+		key := s.word(",;")
 		if _, repeated := names[key]; repeated {
 			s.fail(at, "TRANSLATE has %s twice; remove one", text.Quote(key))
 		}

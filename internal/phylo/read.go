@@ -43,21 +43,22 @@ func Read(ctx context.Context, path string, o Options) (*Tree, error) {
 	defer src.Close()
 	isNexus := false
 	lines.SkipWhile(func(line []byte) bool {
-		isNexus = isNexusBanner(line)
+		isNexus = text.IsNexusBanner(line)
 		return !isNexus && text.IsBlankOrComment(line)
 	})
 	if err := lines.Err(); err != nil {
 		return nil, err
 	}
-	s, t, more := newScanner(lines), &Tree{}, false
+	s, t := newScanner(lines), &Tree{}
+	var more bool
 	if isNexus {
 		t.clades, more = s.nexus()
 	} else {
 		t.clades = s.newick()
-		more = s.peek() == '('
+		more = s.peek() != end
 	}
 	if more {
-		t.Notes = append(t.Notes, src.Name+": it has several trees, and the first is used")
+		t.Notes = append(t.Notes, src.Name+": more follows the first tree, and is not used")
 	}
 	t.name(s)
 	if t.measure(s, o.BranchLength); s.err != nil {

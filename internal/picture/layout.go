@@ -69,29 +69,26 @@ type bundle struct {
 	rank, worker int
 }
 
-// grid is the resolution at which edges fall together.
-type grid struct{ columns, rows int }
-
-// snap moves one of count places to the middle of the nearest of a number of cells.
-func snap(place, count, cells int) float64 {
-	if count <= cells {
+// snap moves one of count places to the middle of its cell of the grid.
+func snap(place, count int) float64 {
+	if count <= gridSize {
 		return float64(place)
 	}
-	return (float64(int64(place)*int64(cells)/int64(count))+0.5)*float64(count)/float64(cells) - 0.5
+	return (float64(place*gridSize/count)+0.5)*float64(count)/gridSize - 0.5
 }
 
-func (l *layout) spot(node int, g grid) spot {
-	return spot{snap(l.column[node], len(l.column), g.columns), snap(l.depth[node], l.deepest+1, g.rows)}
+func (l *layout) spot(node int) spot {
+	return spot{snap(l.column[node], len(l.column)), snap(l.depth[node], l.deepest+1)}
 }
 
 // bundles returns the edges as the grid shows them, and the middles of those between two workers.
-func (l *layout) bundles(g grid, worker func(node int) int) (bundles []bundle, cuts []spot) {
+func (l *layout) bundles(worker func(node int) int) (bundles []bundle, cuts []spot) {
 	index, isCut := map[[2]spot]int{}, map[spot]bool{}
 	for k, p := range l.parent {
 		if p < 0 {
 			continue
 		}
-		b := bundle{top: l.spot(p, g), bottom: l.spot(k, g), rank: max(l.up[k], l.down[k]), worker: worker(k)}
+		b := bundle{top: l.spot(p), bottom: l.spot(k), rank: max(l.up[k], l.down[k]), worker: worker(k)}
 		if middle := (spot{(b.top.x + b.bottom.x) / 2, (b.top.y + b.bottom.y) / 2}); b.worker != worker(p) && !isCut[middle] {
 			isCut[middle], cuts = true, append(cuts, middle)
 		}
@@ -110,17 +107,17 @@ func (l *layout) bundles(g grid, worker func(node int) int) (bundles []bundle, c
 
 // level sums up the ranks of the edges at a depth, or in a run of depths.
 type level struct {
-	depth          float64
-	up, down       int // the largest
-	sum, direction int // the total of the ranks, and their count
+	depth      float64
+	up, down   int // the largest
+	sum, count int // the total of the ranks, and their count
 }
 
-func (l *layout) levels(rows int) []level {
-	levels := make([]level, min(rows, l.deepest))
+func (l *layout) levels() []level {
+	levels := make([]level, min(gridSize, l.deepest))
 	for k, depth := range l.depth {
 		if depth > 0 {
-			v := &levels[int64(depth-1)*int64(len(levels))/int64(l.deepest)]
-			*v = level{snap(depth-1, l.deepest, rows) + 0.5, max(v.up, l.up[k]), max(v.down, l.down[k]), v.sum + l.up[k] + l.down[k], v.direction + 2}
+			v := &levels[(depth-1)*len(levels)/l.deepest]
+			*v = level{snap(depth-1, l.deepest) + 0.5, max(v.up, l.up[k]), max(v.down, l.down[k]), v.sum + l.up[k] + l.down[k], v.count + 2}
 		}
 	}
 	return levels

@@ -6,6 +6,7 @@ import (
 	"image/color"
 	"iter"
 	"maps"
+	"math"
 	"slices"
 
 	"github.com/dustin/go-humanize"
@@ -17,9 +18,9 @@ import (
 )
 
 const (
-	// treeColumns and treeRows leave room between lines of the greatest width.
-	treeColumns, treeRows = 128, 100
-	widestEdge            = 2.6
+	// gridSize is the number of cells across and down. It leaves room between lines of the greatest width.
+	gridSize   = 128
+	widestEdge = 2.6
 	// Up to maxNamed nodes, each is named and edges are twice as wide.
 	maxNamed   = 40
 	ranksWidth = 170
@@ -66,13 +67,16 @@ func (t *treePicture) newPanel(title, xLabel, yLabel string) *plot.Plot {
 	p.Y.Scale = plot.InvertedScale{Normalizer: plot.LinearScale{}}
 	p.X.Tick.Marker, p.Y.Tick.Marker = roundTicks{whole: true}, roundTicks{whole: true}
 	setRange(&p.Y, 0, float64(max(t.deepest, 1)), 0.04)
+	if t.tree.Len() <= maxNamed {
+		p.Y.Max += 0.25 * float64(max(t.deepest, 1)) // for the leaves' names
+	}
 	return p
 }
 
 func (t *treePicture) edgeStroke(rank int, c color.Color) stroke {
 	const thinnest = 0.4
 	if rank == 0 {
-		return stroke{Color: c, Width: thinnest, Dashes: []vg.Length{2, 2}}
+		return stroke{Color: c, Width: 2 * thinnest, Dashes: []vg.Length{2, 2}}
 	}
 	// Ranks of 1 and 2 stay slim even where they are the largest.
 	return stroke{Color: c, Width: thinnest + (t.widest-thinnest)*vg.Length(rank)/vg.Length(max(t.maxRank, 3))}
@@ -87,8 +91,10 @@ func (t *treePicture) edgesPlot() *plot.Plot {
 	p := t.newPanel(title, "", "depth")
 	p.HideX()
 	setRange(&p.X, 0, float64(n-1), 0.04)
-	g := grid{treeColumns, treeRows}
-	bundles, cuts := t.bundles(g, t.worker)
+	if n <= maxNamed {
+		p.X.Max += 0.15 * float64(n-1) // for the last inner node's name
+	}
+	bundles, cuts := t.bundles(t.worker)
 	p.Add(layer(func(c draw.Canvas, at func(x, y float64) vg.Point) {
 		for _, b := range bundles {
 			t.edgeStroke(b.rank, hue(b.worker)).through(c, at(b.top.x, b.top.y), at(b.bottom.x, b.bottom.y))
@@ -103,21 +109,16 @@ func (t *treePicture) edgesPlot() *plot.Plot {
 	return p
 }
 
-// drawNode writes the name on the side of the node that faces the middle of the panel.
+// drawNode writes the name under a leaf, and beside any other node.
 func (t *treePicture) drawNode(c draw.Canvas, node int, at vg.Point) {
 	const gap = 6
 	stroke{Color: hue(t.worker(node)), Width: 2.5}.through(c, at)
 	style, offset := labelStyle(), vg.Point{X: gap}
 	style.YAlign = draw.YCenter
-	name := shown(t.tree.Node(node).Name)
-	spacing := c.Size().X / vg.Length(t.tree.Len())
-	switch width := style.Width(name); {
-	case width+gap > 2*spacing && t.deepest < t.tree.Len()/2:
-		style.Rotation, offset = 1.2, vg.Point{X: gap, Y: gap / 2}
-	case at.X+gap+width > c.Max.X:
-		style.XAlign, offset.X = draw.XRight, -gap
+	if !slices.Contains(t.parent, node) {
+		style.Rotation, style.XAlign, offset = math.Pi/2, draw.XRight, vg.Point{Y: -gap}
 	}
-	c.FillText(style, at.Add(offset), name)
+	c.FillText(style, at.Add(offset), shown(t.tree.Node(node).Name))
 }
 
 // cutMark is the ring on an edge between two workers.
@@ -147,14 +148,14 @@ func rankCurves() []rankCurve {
 		{"largest rank up", stroke{Color: color.Gray{Y: 0xb0}, Width: 3}, func(v level) float64 { return float64(v.up) }},
 		{"largest rank down", stroke{Color: color.Black, Width: 1}, func(v level) float64 { return float64(v.down) }},
 		{"mean rank", stroke{Color: color.RGBA{R: 0xc0, A: 0xff}, Width: 1, Dashes: []vg.Length{3, 2}},
-			func(v level) float64 { return float64(v.sum) / float64(v.direction) }},
+			func(v level) float64 { return float64(v.sum) / float64(v.count) }},
 	}
 }
 
 func (t *treePicture) ranksPlot() *plot.Plot {
 	p := t.newPanel("Ranks by depth", "rank", "")
 	p.X.Min, p.X.Max = 0, 1.08*float64(max(t.maxRank, 1))
-	levels := t.levels(treeRows)
+	levels := t.levels()
 	p.Add(gridLines(), layer(func(c draw.Canvas, at func(x, y float64) vg.Point) {
 		for _, curve := range rankCurves() {
 			var points []vg.Point

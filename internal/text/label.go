@@ -28,7 +28,7 @@ func LabelKey(label string) string {
 		label = label[:unit]
 	}
 	return strings.Map(func(r rune) rune {
-		if strings.ContainsRune(" \t\u00a0_-.", r) {
+		if strings.ContainsRune(" \t_-.", r) {
 			return -1
 		}
 		return r

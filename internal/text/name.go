@@ -31,8 +31,8 @@ func needsGuard(name string) bool {
 }
 
 // NameKey returns the form in which names are compared: an accent may be a
-// character of its own, as on macOS, or part of its letter.
-func NameKey(name string) string { return norm.NFC.String(name) }
+// character of its own, as on macOS, or part of its letter, and a blank may be a no-break space.
+func NameKey(name string) string { return strings.ReplaceAll(norm.NFC.String(name), "\u00a0", " ") }
 
 // CheckName refuses a name that was decoded wrongly. The error names no place.
 func CheckName(name string) error {

@@ -101,6 +101,13 @@ func IsMarketBanner(line []byte) bool {
 	return len(rest) < len(line) && len(rest) >= len(word) && bytes.EqualFold(rest[:len(word)], []byte(word))
 }
 
+// IsNexusBanner reports whether line opens a NEXUS file, and so is no comment.
+func IsNexusBanner(line []byte) bool {
+	const banner = "#nexus"
+	line = bytes.TrimSpace(line)
+	return len(line) >= len(banner) && bytes.EqualFold(line[:len(banner)], []byte(banner))
+}
+
 func (t *Table) countCells(line []byte) int {
 	return len(appendCells(nil, maskQuoted(line[:min(len(line), bufferSize)]), t.separator))
 }

@@ -1,0 +1,43 @@
+// Package filetest helps to test the readers of users' files.
+package filetest
+
+import (
+	"errors"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/tqscluster/tqs-cluster/internal/fault"
+)
+
+// Save writes content to a temporary file of the given name, and returns its path.
+func Save(t testing.TB, name, content string) string {
+	t.Helper()
+	path := filepath.Join(t.TempDir(), name)
+	if err := os.WriteFile(path, []byte(content), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	return path
+}
+
+// Real returns the path of a file in the folder TQS_DATA, and skips the test if that is not set.
+func Real(t testing.TB, name string) string {
+	t.Helper()
+	folder := os.Getenv("TQS_DATA")
+	if folder == "" {
+		t.Skip("TQS_DATA is not set")
+	}
+	return filepath.Join(folder, name)
+}
+
+// WantRefusal checks that reading content gave an input error with each of the parts of want between "…".
+func WantRefusal(t testing.TB, content string, err error, want string) {
+	t.Helper()
+	for part := range strings.SplitSeq(want, "…") {
+		if !errors.Is(err, fault.ErrInput) || !strings.Contains(err.Error(), part) {
+			t.Errorf("%.200q:\ngot %v\nwant an input error with %q", content, err, part)
+			return
+		}
+	}
+}
