@@ -97,9 +97,9 @@ func (g *gossip) stop() error {
 func (g *gossip) NotifyJoin(node *memberlist.Node) {
 	g.mu.Lock()
 	defer g.mu.Unlock()
+	g.announce("a worker joined", node)
 	g.addresses[node.Name] = node.Address()
 	delete(g.lost, member{node.Name, node.Address()})
-	g.announce("a worker joined", node)
 }
 
 // NotifyLeave implements memberlist.EventDelegate, which does not tell a farewell from a death.
@@ -114,8 +114,9 @@ func (g *gossip) NotifyLeave(node *memberlist.Node) {
 // NotifyUpdate implements memberlist.EventDelegate. Members have no metadata to update.
 func (g *gossip) NotifyUpdate(*memberlist.Node) {}
 
+// announce passes over a member that shares its address with another, which is the same worker before or after a restart.
 func (g *gossip) announce(news string, node *memberlist.Node) {
-	if node.Name != g.self.Name && g.staying.Err() == nil {
+	if node.Name != g.self.Name && g.staying.Err() == nil && !slices.Contains(slices.Collect(maps.Values(g.addresses)), node.Address()) {
 		g.logger.Info(news, "address", node.Address())
 	}
 }

@@ -24,6 +24,8 @@ type Config struct {
 	Interface string
 	// Threads is the worker's cores; the rank's share of its machine if 0.
 	Threads int
+	// Memory limits the bytes of the rank's process; 0 means what the system allows.
+	Memory int64
 	// Wait bounds the meeting.
 	Wait time.Duration
 }
@@ -36,6 +38,7 @@ func (c Config) startWorker(secret *transport.Secret) (*worker.Worker, error) {
 	return worker.Start(worker.Config{
 		Config:  transport.Config{Listen: listen, Secret: secret},
 		Threads: cmp.Or(c.Threads, c.Rank.threads()),
+		Memory:  c.Memory,
 	})
 }
 
