@@ -15,52 +15,78 @@ import (
 
 const (
 	// causeGrace is how long to wait, after a piece lost a link, for the piece across it to say why.
-	causeGrace     = 2 * time.Second
-	releaseTimeout = 5 * time.Second
+	causeGrace = 2 * time.Second
+	// mostLosses is how many attempts of one job may end in a loss. A job that kills workers must not get through them all.
+	mostLosses = 4
 )
 
-// handle stands for the values that one job left on the workers.
-type handle struct {
-	placement *placement
-	job       uint64
-}
-
-// Close implements job.Handle.
-func (h handle) Close() error {
-	c := h.placement.cluster
-	ctx, cancel := context.WithTimeout(c.open, releaseTimeout)
-	defer cancel()
-	err := eachAddress(h.placement.addresses(), func(_ int, address string) error {
-		s, err := wire.Open(ctx, c.client, address, wire.Hello{Kind: wire.KindRelease, Session: c.session, Job: h.job})
-		if err != nil {
-			return err
-		}
-		return s.Finish()
-	})
-	if c.open.Err() != nil {
-		return nil // closing the cluster freed them
-	}
-	return err
-}
-
-// Do implements job.Placement. The first failure of any piece ends the job on all.
+// Do implements job.Placement. After a loss it moves the lost pieces, restores the operands, and tries again.
 func (p *placement) Do(ctx context.Context, call job.Call) (job.Handle, error) {
-	result := handle{p, p.cluster.lastJob.Add(1)}
+	result := &value{id: p.cluster.lastID.Add(1), placement: p, holders: make([][]*member, len(p.shapes)), users: 1}
+	for _, operand := range call.Operands {
+		h := operand.(*handle)
+		if h.closed.Load() {
+			return nil, job.ErrClosed
+		}
+		h.value.pin()
+		defer h.value.unpin()
+		result.operands = append(result.operands, h.value)
+	}
+	result.call = job.Call{Request: call.Request, Input: call.Input, Progress: call.Progress}
+	deliver := call.Output
+	call.Output = func(piece int, out job.Output) {
+		if deliver(piece, out); piece == 0 {
+			result.figures = out.Figures
+		}
+	}
+	for losses := 1; ; losses++ {
+		kept := false
+		at, err := p.assignment(ctx)
+		if err == nil {
+			err = restore(ctx, result.operands, at)
+		}
+		if err == nil {
+			kept, err = p.attempt(ctx, result, call, at, p.allPieces())
+		}
+		switch _, lost := errors.AsType[*lossError](err); {
+		case kept:
+			return &handle{value: result}, nil
+		case err == nil:
+			return nil, nil
+		case p.cluster.open.Err() != nil:
+			return nil, job.ErrClosed
+		case lost && losses < mostLosses:
+			continue
+		case lost:
+			err = fmt.Errorf("gave up after losing workers %d times in one job; the last time: %v", losses, err) //nolint:errorlint // no longer a loss to retry
+		}
+		go result.unpin() // some pieces may have finished
+		return nil, err
+	}
+}
+
+// attempt runs a call once on some pieces, and reports whether they kept a value. The first failure ends it on all.
+// Each attempt has its own number, so a late message from an earlier one finds no taker.
+func (p *placement) attempt(ctx context.Context, result *value, call job.Call, at []*member, pieces []int) (bool, error) {
 	running, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
 	var (
-		pieces sync.WaitGroup
+		number = p.cluster.lastID.Add(1)
+		calls  sync.WaitGroup
 		kept   atomic.Bool
 	)
-	for piece := range p.shapes {
-		pieces.Go(func() {
-			reply, err := p.callPiece(running, result.job, call, piece)
+	for _, piece := range pieces {
+		m := at[piece]
+		defer context.AfterFunc(m.alive, func() { stop(context.Cause(m.alive)) })()
+		result.note(piece, m, false)
+		calls.Go(func() {
+			reply, err := p.callPiece(running, number, result, call, at, piece)
 			switch {
 			case errors.Is(err, wire.ErrLink):
 				select {
 				case <-running.Done():
 				case <-time.After(causeGrace):
-					stop(err)
+					stop(p.cluster.blame(running, p.across(at, piece), err))
 				}
 			case err != nil:
 				stop(err)
@@ -69,62 +95,67 @@ func (p *placement) Do(ctx context.Context, call job.Call) (job.Handle, error) {
 			}
 		})
 	}
-	pieces.Wait()
-	switch err := context.Cause(running); {
-	case err != nil && p.cluster.open.Err() != nil:
-		return nil, job.ErrClosed
-	case err != nil:
-		go result.Close() //nolint:errcheck // some pieces may have finished; the session's end frees what this cannot
-		return nil, err
-	case kept.Load():
-		return result, nil
-	default:
-		return nil, nil
+	calls.Wait()
+	if err := context.Cause(running); err != nil {
+		return false, err
 	}
+	for _, piece := range pieces {
+		result.note(piece, at[piece], true)
+	}
+	return kept.Load(), nil
 }
 
-func (p *placement) callPiece(ctx context.Context, id uint64, call job.Call, piece int) (wire.Reply, error) {
+func (p *placement) callPiece(ctx context.Context, attempt uint64, result *value, call job.Call, at []*member, piece int) (wire.Reply, error) {
 	in, err := call.InputOf(piece)
 	if err != nil {
 		return wire.Reply{}, err
 	}
-	shape, link := p.shapes[piece], p.links[piece]
+	c, m, shape, cut := p.cluster, at[piece], p.shapes[piece], p.cuts[piece]
 	request := wire.Call{
-		Request: call.Request, Piece: piece, Progress: call.Progress != nil,
-		TopEdge: shape.Position(shape.Top()), Above: link.Workers[1],
+		Request: call.Request, Piece: piece, Result: result.id, Progress: call.Progress != nil, TopEdge: shape.Position(shape.Top()),
 	}
-	for _, operand := range call.Operands {
-		request.Operands = append(request.Operands, operand.(handle).job)
+	if cut.above >= 0 {
+		request.Above, request.AboveSession = at[cut.above].Address, at[cut.above].session
 	}
-	lost := func(err error) (wire.Reply, error) {
-		return wire.Reply{}, fmt.Errorf("lost the worker at %s: %w", link.Workers[0], err)
+	for _, operand := range result.operands {
+		request.Operands = append(request.Operands, operand.id)
 	}
-	s, err := wire.Open(ctx, p.cluster.client, link.Workers[0], wire.Hello{Kind: wire.KindCall, Session: p.cluster.session, Job: id})
+	s, err := wire.Open(ctx, c.client, m.Address, wire.Hello{Kind: wire.KindCall, Session: m.session, Job: attempt})
 	if err != nil {
-		return lost(err)
+		return wire.Reply{}, c.explain(ctx, m, err)
 	}
+	var reply wire.Reply
 	// After any other failure to send, the worker's reply has the reason.
-	if failed, ok := errors.AsType[*wire.SendError](wire.SendCall(s, request, in)); ok {
-		if failed.Failure != nil {
-			return wire.Reply{}, failed.Failure.Err(link.Workers[0])
+	if failed, ok := errors.AsType[*wire.SendError](wire.SendCall(s, request, in)); !ok {
+		for reply, err = transport.Read[wire.Reply](s); err == nil && reply.Nodes > 0; reply, err = transport.Read[wire.Reply](s) {
+			call.Progress(reply.Stage, reply.Nodes)
 		}
-		return wire.Reply{}, failed.Err
+	} else if reply.Failure = failed.Failure; failed.Err != nil {
+		return reply, failed.Err
 	}
-	reply, err := transport.Read[wire.Reply](s)
-	for ; err == nil && reply.Nodes > 0; reply, err = transport.Read[wire.Reply](s) {
-		call.Progress(reply.Stage, reply.Nodes)
-	}
-	if err != nil {
-		return lost(err)
-	}
-	if reply.Failure != nil {
-		return reply, reply.Failure.Err(link.Workers[0])
+	switch {
+	case err != nil:
+		return reply, c.explain(ctx, m, err)
+	case reply.Failure != nil && reply.Failure.NoSession:
+		return reply, c.lose(m, wire.ErrNoSession)
+	case reply.Failure != nil:
+		return reply, reply.Failure.Err(m.Address)
 	}
 	out, err := wire.ReceiveOutput(s, shape)
 	if err != nil {
-		return lost(err)
+		return reply, c.explain(ctx, m, err)
 	}
-	p.cluster.count(link, reply.LinkBytes)
+	if cut.above >= 0 {
+		c.count(Link{Nodes: cut.nodes, Workers: [2]string{m.Address, request.Above}}, reply.LinkBytes, reply.LinkMessages)
+	}
 	call.Output(piece, out)
 	return reply, nil
+}
+
+// explain tells a lost worker from one that refused a stream, and from a job that was ended for another reason.
+func (c *Cluster) explain(ctx context.Context, m *member, err error) error {
+	if ctx.Err() == nil && errors.Is(err, transport.ErrUnreachable) {
+		return c.lose(m, err)
+	}
+	return fmt.Errorf("worker %s: %w", m.Address, err)
 }

@@ -4,21 +4,22 @@
 // Pass [Cluster.Place] to any constructor of package tqs. The matrix, its factors and whatever is
 // computed from it then stay on the workers from call to call, and only vectors come and go. The
 // coordinator never relays a state or a Hankel factor; those go from worker to worker along cut edges.
+//
+// When a worker dies, freezes or is cut off, its pieces move to the others and are computed again from
+// their sources, to the same bits. So the coordinator keeps each live matrix's inputs, and those of the matrices that it came from.
 package coordinator
 
 import (
 	"context"
-	"crypto/rand"
 	"errors"
 	"fmt"
+	"log/slog"
 	"runtime"
-	"slices"
 	"sync"
 	"sync/atomic"
 
 	"github.com/tqscluster/tqs-cluster/internal/fault"
 	"github.com/tqscluster/tqs-cluster/internal/job"
-	"github.com/tqscluster/tqs-cluster/internal/wire"
 	"github.com/tqscluster/tqs-cluster/tqs"
 	"github.com/tqscluster/tqs-cluster/transport"
 	"github.com/tqscluster/tqs-cluster/worker"
@@ -29,28 +30,34 @@ const maxEmbedded = 1024
 
 // Cluster is a coordinator's hold on a set of workers. It is safe for concurrent use.
 type Cluster struct {
+	config   Config
 	client   *transport.Client
-	session  string
-	workers  []WorkerStatus
 	embedded []*worker.Worker
-	lastJob  atomic.Uint64
+	lastID   atomic.Uint64 // of values and attempts
 	// open lasts until Close, and with it the workers' sessions.
-	open  context.Context
-	close context.CancelFunc
+	open       context.Context
+	close      context.CancelFunc
+	refreshing sync.Mutex
 
 	mu      sync.Mutex
-	traffic map[Link]int64 // the keys have no bytes
+	members []*member // those alive, by address
+	losses  int
+	traffic map[Link]Link
 }
 
-func newCluster(network transport.Network, secret *transport.Secret) *Cluster {
-	c := &Cluster{client: transport.NewClient(network, secret), session: rand.Text(), traffic: map[Link]int64{}}
+func newCluster(network transport.Network, config Config) *Cluster {
+	if config.Logger == nil {
+		config.Logger = slog.New(slog.DiscardHandler)
+	}
+	c := &Cluster{config: config, client: transport.NewClient(network, config.Secret), traffic: map[Link]Link{}}
 	c.open, c.close = context.WithCancel(context.Background())
 	return c
 }
 
-// Connect takes hold of the running workers of a cluster.
+// Connect takes hold of the running workers of a cluster. Those that start or come back later
+// are used from the next new matrix on, and for the pieces of any worker that is lost.
 func Connect(ctx context.Context, config Config) (*Cluster, error) {
-	c := newCluster(nil, config.Secret)
+	c := newCluster(nil, config)
 	workers, err := discover(ctx, c.client, config)
 	addresses := make([]string, len(workers))
 	for i, w := range workers {
@@ -60,7 +67,7 @@ func Connect(ctx context.Context, config Config) (*Cluster, error) {
 		addresses = addresses[:config.Workers]
 	}
 	if err == nil {
-		err = c.openSessions(ctx, addresses, config.Threads)
+		err = c.admitAll(ctx, addresses)
 	}
 	if err != nil {
 		return nil, errors.Join(err, c.Close())
@@ -84,33 +91,26 @@ func embed(ctx context.Context, workers int, config worker.Config, networkFrom f
 	if config.Threads == 0 {
 		config.Threads = (runtime.GOMAXPROCS(0) + workers - 1) / workers
 	}
-	c := newCluster(networkFrom(""), nil)
-	addresses := make([]string, workers)
-	for i := range addresses {
-		addresses[i] = fmt.Sprintf("embedded-%d", i)
-		config.Config = transport.Config{Listen: addresses[i], Network: networkFrom(addresses[i])}
+	c := newCluster(networkFrom(""), Config{Workers: workers})
+	for i := range workers {
+		address := fmt.Sprintf("embedded-%d", i)
+		config.Config = transport.Config{Listen: address, Network: networkFrom(address)}
 		w, err := worker.Start(config)
 		if err != nil {
 			return nil, errors.Join(err, c.Close())
 		}
-		c.embedded = append(c.embedded, w)
+		c.embedded, c.config.Join = append(c.embedded, w), append(c.config.Join, address)
 	}
-	if err := c.openSessions(ctx, addresses, 0); err != nil {
+	if err := c.admitAll(ctx, c.config.Join); err != nil {
 		return nil, errors.Join(err, c.Close())
 	}
 	return c, nil
 }
 
-func (c *Cluster) openSessions(ctx context.Context, addresses []string, threads int) error {
-	// The streams must outlive ctx, but not hang past it while they open.
-	defer context.AfterFunc(ctx, c.close)()
-	c.workers = make([]WorkerStatus, len(addresses))
-	err := eachAddress(addresses, func(i int, address string) error {
-		status, err := ask(c.open, c.client, address, wire.Hello{Kind: wire.KindSession, Session: c.session, Threads: threads})
-		c.workers[i] = publicStatus(status)
-		return err
-	})
-	if ctx.Err() != nil {
+// admitAll passes over a worker that is lost at this very moment, as long as another is not.
+func (c *Cluster) admitAll(ctx context.Context, addresses []string) error {
+	err := eachAddress(addresses, func(_ int, address string) error { return c.admit(ctx, address) })
+	if errors.Is(err, transport.ErrUnreachable) && len(c.live()) > 0 {
 		return ctx.Err()
 	}
 	return err
@@ -121,8 +121,21 @@ func (c *Cluster) Place() tqs.Option {
 	return tqs.Option(job.NewOption(func(s *job.Settings) { s.Site = site{c} }))
 }
 
-// Workers returns the cluster's workers, as they were when it took hold of them.
-func (c *Cluster) Workers() []WorkerStatus { return slices.Clone(c.workers) }
+// Workers returns the workers in use, each as it was when the cluster took hold of it.
+func (c *Cluster) Workers() []WorkerStatus {
+	var workers []WorkerStatus
+	for _, m := range c.live() {
+		workers = append(workers, m.WorkerStatus)
+	}
+	return workers
+}
+
+// LostWorkers returns how often a worker in use has died, frozen or been cut off.
+func (c *Cluster) LostWorkers() int {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.losses
+}
 
 // Close frees every matrix on the cluster and stops embedded workers. Other workers run on.
 func (c *Cluster) Close() error {

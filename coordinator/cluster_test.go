@@ -104,16 +104,6 @@ func TestFailuresKeepTheirTypeAndLeaveTheClusterUsable(t *testing.T) {
 	must(must(tqs.FromDense(ctx, testkit.Cauchy(200, 200), nil, c.Place())).Factor(ctx))
 }
 
-func TestALostWorkerIsNamed(t *testing.T) {
-	t.Parallel()
-	workers, config := startWorkers(t, 3)
-	a := must(tqs.FromDense(t.Context(), testkit.Cauchy(200, 200), nil, connect(t, config).Place()))
-	_ = workers[1].Close()
-	if _, err := a.Factor(t.Context()); err == nil || !strings.Contains(err.Error(), workers[1].Address()) {
-		t.Errorf("got %v, want it to name %s", err, workers[1].Address())
-	}
-}
-
 func TestTooFewWorkers(t *testing.T) {
 	t.Parallel()
 	workers, config := startWorkers(t, 1)

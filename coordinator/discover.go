@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"log/slog"
 	"maps"
 	"slices"
 	"strings"
@@ -36,6 +37,8 @@ type Config struct {
 	Threads int
 	// Secret is the workers' own, or nil if they have none.
 	Secret *transport.Secret
+	// Logger hears of workers that are lost or taken on. It may be nil.
+	Logger *slog.Logger
 }
 
 func (c Config) validate() error {
@@ -62,10 +65,15 @@ type WorkerStatus struct {
 	Threads int    `json:"threads"`
 	// Pieces counts the pieces of matrices and factors that it holds, for all coordinators.
 	Pieces int `json:"pieces"`
+	// Memory is the bytes of its heap, garbage included, and MemoryLimit its budget.
+	Memory      int64 `json:"memory"`
+	MemoryLimit int64 `json:"memory_limit"`
+	// Stored counts the numbers in its pieces of matrices.
+	Stored int `json:"stored"`
 }
 
 func publicStatus(s wire.Status) WorkerStatus {
-	return WorkerStatus{s.Address, s.Version, s.Kernels, s.Threads, s.Pieces}
+	return WorkerStatus{s.Address, s.Version, s.Kernels, s.Threads, s.Pieces, s.Memory, s.MemoryLimit, s.Stored}
 }
 
 // Status returns the workers of a cluster that answer, by address, without taking hold of them.
@@ -82,7 +90,7 @@ func discover(ctx context.Context, client *transport.Client, config Config) ([]W
 	}
 	wait, seeds := cmp.Or(config.Wait, DefaultWait), strings.Join(config.Join, ",")
 	for deadline := time.Now().Add(wait); ; {
-		workers, trouble := survey(ctx, client, config.Join)
+		workers, trouble := survey(ctx, client, config.Join, answerTimeout)
 		switch {
 		case ctx.Err() != nil:
 			return nil, ctx.Err()
@@ -102,14 +110,14 @@ func discover(ctx context.Context, client *transport.Client, config Config) ([]W
 }
 
 // survey asks the seeds, and then every member that an answer names, since gossip may not have reached them all.
-func survey(ctx context.Context, client *transport.Client, seeds []string) (workers []WorkerStatus, trouble error) {
+func survey(ctx context.Context, client *transport.Client, seeds []string, patience time.Duration) (workers []WorkerStatus, trouble error) {
 	asked, found := map[string]bool{}, map[string]WorkerStatus{}
 	for next := seeds; len(next) > 0; {
 		answers := make([]wire.Status, len(next))
 		err := eachAddress(next, func(i int, address string) (err error) {
-			ctx, cancel := context.WithTimeout(ctx, answerTimeout)
+			ctx, cancel := context.WithTimeout(ctx, patience)
 			defer cancel()
-			answers[i], err = ask(ctx, client, address, wire.Hello{Kind: wire.KindStatus})
+			answers[i], err = ask(ctx, client, address)
 			return err
 		})
 		trouble = cmp.Or(trouble, err)
@@ -134,12 +142,15 @@ func survey(ctx context.Context, client *transport.Client, seeds []string) (work
 	return workers, trouble
 }
 
-// ask opens a stream that a worker answers with its status.
-func ask(ctx context.Context, client *transport.Client, address string, hello wire.Hello) (wire.Status, error) {
-	s, err := wire.Open(ctx, client, address, hello)
+func ask(ctx context.Context, client *transport.Client, address string) (wire.Status, error) {
+	s, err := wire.Open(ctx, client, address, wire.Hello{Kind: wire.KindStatus})
 	if err != nil {
 		return wire.Status{}, err
 	}
+	return readStatus(s)
+}
+
+func readStatus(s *transport.Stream) (wire.Status, error) {
 	_ = s.Flush() // the read has the reason
 	return transport.Read[wire.Status](s)
 }

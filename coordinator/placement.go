@@ -2,7 +2,9 @@ package coordinator
 
 import (
 	"cmp"
+	"context"
 	"slices"
+	"sync"
 
 	"github.com/tqscluster/tqs-cluster/internal/core"
 	"github.com/tqscluster/tqs-cluster/internal/job"
@@ -15,40 +17,57 @@ type site struct{ cluster *Cluster }
 
 // placement is one tree's pieces on a cluster's workers.
 type placement struct {
+	*layout
+	shapes []*core.Shape
+}
+
+// layout is what the placements of a matrix and of the results computed from it share.
+type layout struct {
 	cluster *Cluster
-	shapes  []*core.Shape
-	// links holds each piece's top edge. The root's piece has only its own worker there.
-	links []Link
+	cuts    []cut // by piece
+
+	mu sync.Mutex
+	at []*member // by piece; replaced, never changed
+}
+
+// cut is a piece's top edge.
+type cut struct {
+	nodes [2]int
+	above int // the piece across it, or -1
+	cost  float64
 }
 
 // Place implements job.Site. The cuts follow from the tree and the number of workers alone.
-func (s site) Place(tree *core.Tree) (job.Placement, error) {
-	workers := s.cluster.workers
-	plan, err := partition.Split((*tqs.Tree)(tree), len(workers), nil)
+func (s site) Place(ctx context.Context, tree *core.Tree) (job.Placement, error) {
+	members, err := s.cluster.refresh(ctx)
 	if err != nil {
 		return nil, err
 	}
-	p := &placement{s.cluster, make([]*core.Shape, len(plan.Pieces)), make([]Link, len(plan.Pieces))}
-	for i, piece := range plan.Pieces {
+	plan, err := partition.Split((*tqs.Tree)(tree), len(members), nil)
+	if err != nil {
+		return nil, err
+	}
+	p := &placement{layout: &layout{cluster: s.cluster}}
+	for _, piece := range plan.Pieces {
 		positions := make([]int, len(piece.Nodes))
 		for j, node := range piece.Nodes {
 			positions[j] = tree.Position(node)
 		}
-		if p.shapes[i], err = tree.Whole().Cut(positions); err != nil {
+		shape, err := tree.Whole().Cut(positions)
+		if err != nil {
 			return nil, err
 		}
-		p.links[i].Workers[0] = workers[piece.Worker].Address
+		p.shapes, p.cuts, p.at = append(p.shapes, shape), append(p.cuts, cut{above: -1, cost: piece.Cost}), append(p.at, members[piece.Worker])
 	}
-	for _, cut := range plan.Cuts {
-		link := &p.links[cut.Pieces[0]]
-		link.Nodes, link.Workers[1] = cut.Nodes, p.links[cut.Pieces[1]].Workers[0]
+	for _, c := range plan.Cuts {
+		p.cuts[c.Pieces[0]].nodes, p.cuts[c.Pieces[0]].above = c.Nodes, c.Pieces[1]
 	}
 	return p, nil
 }
 
 // Reshaped implements job.Placement.
 func (p *placement) Reshaped(tree *core.Tree) (_ job.Placement, err error) {
-	other := &placement{p.cluster, make([]*core.Shape, len(p.shapes)), p.links}
+	other := &placement{p.layout, make([]*core.Shape, len(p.shapes))}
 	for i, shape := range p.shapes {
 		var positions []int
 		for _, span := range shape.Spans() {
@@ -66,44 +85,48 @@ func (p *placement) Reshaped(tree *core.Tree) (_ job.Placement, err error) {
 // Pieces implements job.Placement.
 func (p *placement) Pieces() []*core.Shape { return p.shapes }
 
-// addresses returns the workers that hold a piece.
-func (p *placement) addresses() []string {
-	addresses := make([]string, len(p.links))
-	for i, link := range p.links {
-		addresses[i] = link.Workers[0]
+func (l *layout) allPieces() []int {
+	pieces := make([]int, len(l.cuts))
+	for i := range pieces {
+		pieces[i] = i
 	}
-	slices.Sort(addresses)
-	return slices.Compact(addresses)
+	return pieces
 }
 
-// Link is a cut edge, and what has crossed it.
-type Link struct {
-	// Nodes are the edge's ends, and Workers the addresses of those that hold them.
-	Nodes   [2]int
-	Workers [2]string
-	// Bytes counts envelopes and numbers in both directions, without the headers of HTTP/2 and TCP.
-	Bytes int64
+// assignment returns the member for each piece. A lost member's pieces go, one by one, to whoever has least.
+func (l *layout) assignment(ctx context.Context) ([]*member, error) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if !slices.ContainsFunc(l.at, (*member).lost) {
+		return l.at, nil
+	}
+	members, err := l.cluster.refresh(ctx)
+	if err != nil {
+		return nil, err
+	}
+	at, load := slices.Clone(l.at), map[*member]float64{}
+	for piece, m := range at {
+		load[m] += l.cuts[piece].cost
+	}
+	for piece, m := range at {
+		if m.lost() {
+			at[piece] = slices.MinFunc(members, func(a, b *member) int { return cmp.Compare(load[a], load[b]) })
+			load[at[piece]] += l.cuts[piece].cost
+		}
+	}
+	l.at = at
+	return at, nil
 }
 
-// Links returns the cut edges of every job that the cluster has finished.
-func (c *Cluster) Links() []Link {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	links := make([]Link, 0, len(c.traffic))
-	for link, bytes := range c.traffic {
-		link.Bytes = bytes
-		links = append(links, link)
+// across returns the members at the far ends of a piece's cut edges, the one above first, and last the piece's own.
+func (l *layout) across(at []*member, piece int) (members []*member) {
+	if above := l.cuts[piece].above; above >= 0 {
+		members = append(members, at[above])
 	}
-	slices.SortFunc(links, func(a, b Link) int {
-		return cmp.Or(slices.Compare(a.Nodes[:], b.Nodes[:]), slices.Compare(a.Workers[:], b.Workers[:]))
-	})
-	return links
-}
-
-func (c *Cluster) count(link Link, bytes int64) {
-	if link.Workers[1] != "" {
-		c.mu.Lock()
-		defer c.mu.Unlock()
-		c.traffic[link] += bytes
+	for below, cut := range l.cuts {
+		if cut.above == piece {
+			members = append(members, at[below])
+		}
 	}
+	return append(members, at[piece])
 }

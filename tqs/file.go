@@ -31,7 +31,7 @@ func (a *Matrix) Save(ctx context.Context, path string) error {
 
 // Load reads a real matrix from a .tqs file, and checks every byte of it.
 func Load(ctx context.Context, path string, options ...Option) (a *Matrix, err error) {
-	err = readFile(path, func(r *tqsfile.Reader) error {
+	err = readFile(path, options, func(r *tqsfile.Reader) error {
 		if r.Complex {
 			return fmt.Errorf("%s: %w", path, ErrComplex)
 		}
@@ -44,7 +44,7 @@ func Load(ctx context.Context, path string, options ...Option) (a *Matrix, err e
 // LoadComplex reads a complex or a real matrix from a .tqs file, and checks every byte of it.
 func LoadComplex(ctx context.Context, path string, options ...Option) (*CMatrix, error) {
 	var a *Matrix
-	err := readFile(path, func(r *tqsfile.Reader) (err error) {
+	err := readFile(path, options, func(r *tqsfile.Reader) (err error) {
 		a, err = load(ctx, r, options)
 		return err
 	})
@@ -58,7 +58,7 @@ func LoadComplex(ctx context.Context, path string, options ...Option) (*CMatrix,
 // LoadTree reads only the tree of a .tqs file.
 func LoadTree(path string) (*Tree, error) {
 	var tree *core.Tree
-	err := readFile(path, func(r *tqsfile.Reader) error {
+	err := readFile(path, nil, func(r *tqsfile.Reader) error {
 		if tree = r.Tree; r.Complex {
 			tree = tree.Halved()
 		}
@@ -68,38 +68,41 @@ func LoadTree(path string) (*Tree, error) {
 }
 
 func load(ctx context.Context, r *tqsfile.Reader, options []Option) (*Matrix, error) {
-	h, err := newHome(r.Tree, withComplex(options, r.Complex))
+	h, err := newHome(ctx, r.Tree, withComplex(options, r.Complex))
 	if err != nil {
 		return nil, err
 	}
 	return h.put(ctx, r.Profile, r.Error, r.Read)
 }
 
-func openPlain(path string) (*os.File, error) {
+// withFile opens a source file for use. If a matrix was made from it on a cluster,
+// which may need a piece again, the file stays open until nothing refers to it.
+func withFile(path string, options []Option, use func(*os.File) error) error {
 	info, err := os.Stat(path)
 	if err == nil && !info.Mode().IsRegular() {
-		return nil, fault.Inputf("%s is not a plain file; it is read out of order, so it cannot come from a pipe", path)
+		return fault.Inputf("%s is not a plain file; it is read out of order, so it cannot come from a pipe", path)
 	}
 	file, err := os.Open(path)
 	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
-		return nil, fault.Inputf("%s: %w; check the name and the permissions", path, pathErr.Err)
+		return fault.Inputf("%s: %w; check the name and the permissions", path, pathErr.Err)
 	}
-	return file, err
+	err = use(file)
+	if settings, _ := newSettings(options); err != nil || settings.Site == nil {
+		_ = file.Close() // only read
+	}
+	return err
 }
 
-func readFile(path string, use func(*tqsfile.Reader) error) error {
-	file, err := openPlain(path)
-	if err != nil {
-		return err
-	}
-	defer file.Close() //nolint:errcheck // only read
-	size, err := file.Seek(0, io.SeekEnd)
-	if err != nil {
-		return err
-	}
-	r, err := tqsfile.NewReader(file, size, path)
-	if err != nil {
-		return err
-	}
-	return use(r)
+func readFile(path string, options []Option, use func(*tqsfile.Reader) error) error {
+	return withFile(path, options, func(file *os.File) error {
+		size, err := file.Seek(0, io.SeekEnd)
+		if err != nil {
+			return err
+		}
+		r, err := tqsfile.NewReader(file, size, path)
+		if err != nil {
+			return err
+		}
+		return use(r)
+	})
 }

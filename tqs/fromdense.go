@@ -38,17 +38,11 @@ func FromDense(ctx context.Context, a mat.Matrix, tree *Tree, options ...Option)
 // FromNPY is [FromDense] for a real matrix in a NumPy file, which may be larger than memory: it is read in panels.
 // A worker that finds the same numbers under its data folder reads its own rows there. Others are sent theirs.
 func FromNPY(ctx context.Context, path string, tree *Tree, options ...Option) (a *Matrix, err error) {
-	file, err := openPlain(path)
-	if err != nil {
-		return nil, err
-	}
-	// A cluster may need the rows again, so the file stays open until nothing refers to it.
-	defer func() {
-		if err != nil || a.home.settings.Site == nil {
-			_ = file.Close() // only read
-		}
-	}()
-	return fromNPY(ctx, file, tree, options)
+	err = withFile(path, options, func(file *os.File) error {
+		a, err = fromNPY(ctx, file, tree, options)
+		return err
+	})
+	return a, err
 }
 
 func fromNPY(ctx context.Context, file *os.File, tree *Tree, options []Option) (*Matrix, error) {
@@ -87,7 +81,7 @@ func denseTree(tree *Tree, rows, cols int) (*Tree, error) {
 }
 
 func fromDense(ctx context.Context, entries core.RowReader, tree *core.Tree, options []Option) (*Matrix, error) {
-	h, err := newHome(tree, options)
+	h, err := newHome(ctx, tree, options)
 	if err != nil {
 		return nil, err
 	}

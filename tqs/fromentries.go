@@ -64,7 +64,7 @@ func FromEntries(ctx context.Context, entries Entries, tree *Tree, options ...Op
 		return nil, err
 	}
 	t := tree.core()
-	here, err := newHome(t, append(withComplex(options, false), option(func(s *job.Settings) { s.Site = nil })))
+	here, err := newHome(ctx, t, append(withComplex(options, false), option(func(s *job.Settings) { s.Site = nil })))
 	if err != nil {
 		return nil, err
 	}

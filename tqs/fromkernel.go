@@ -50,7 +50,7 @@ func FromKernel(ctx context.Context, k Kernel, points, targets mat.Matrix, tree 
 	if k.Func != nil && kernel.IsBuiltIn(k.Name) {
 		return nil, fault.Inputf("%q is a built-in kernel; give your own another name", k.Name)
 	}
-	h, err := newHome(tree.core(), options)
+	h, err := newHome(ctx, tree.core(), options)
 	if err != nil {
 		return nil, err
 	}

@@ -80,7 +80,7 @@ func sparseTree(tree *Tree, a Sparse) (*Tree, error) {
 }
 
 func fromSparse(ctx context.Context, a Sparse, tree *core.Tree, options []Option) (*Matrix, error) {
-	h, err := newHome(tree, options)
+	h, err := newHome(ctx, tree, options)
 	if err != nil {
 		return nil, err
 	}

@@ -28,7 +28,7 @@ func homeOn(tree *core.Tree, settings job.Settings, placement job.Placement) *ho
 	return h
 }
 
-func newHome(tree *core.Tree, options []Option) (*home, error) {
+func newHome(ctx context.Context, tree *core.Tree, options []Option) (*home, error) {
 	settings, err := newSettings(options)
 	if err != nil {
 		return nil, err
@@ -37,7 +37,7 @@ func newHome(tree *core.Tree, options []Option) (*home, error) {
 	if site == nil {
 		site = job.Local{Threads: settings.Threads, Memory: settings.Memory}
 	}
-	placement, err := site.Place(tree)
+	placement, err := site.Place(ctx, tree)
 	return homeOn(tree, settings, placement), err
 }
 

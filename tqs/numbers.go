@@ -10,7 +10,7 @@ import (
 // Copy returns the same matrix with other options, which is how a matrix moves: to a
 // cluster with the option that places it there, and into this process without one.
 func (a *Matrix) Copy(ctx context.Context, options ...Option) (*Matrix, error) {
-	h, err := newHome(a.home.tree, withComplex(options, a.home.settings.Complex))
+	h, err := newHome(ctx, a.home.tree, withComplex(options, a.home.settings.Complex))
 	if err != nil {
 		return nil, err
 	}
@@ -18,6 +18,7 @@ func (a *Matrix) Copy(ctx context.Context, options ...Option) (*Matrix, error) {
 }
 
 func (a *Matrix) copyTo(ctx context.Context, h *home) (*Matrix, error) {
+	a = &Matrix{a.home, a.handle.Lasting(), a.profile, a.estimate}
 	return h.put(ctx, a.profile, a.estimate, func(ctx context.Context, dst []float64, positions core.Span) error {
 		return a.eachBatch(ctx, positions, func(numbers []float64) error {
 			dst = dst[copy(dst, numbers):]

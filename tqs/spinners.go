@@ -31,7 +31,7 @@ func FromSpinners(ctx context.Context, tree *Tree, rank func(from, to int) int,
 		return nil, fault.Inputf("FromSpinners needs a tree, a rank function and a block function")
 	}
 	t := tree.core()
-	h, err := newHome(t, options)
+	h, err := newHome(ctx, t, options)
 	if err != nil {
 		return nil, err
 	}

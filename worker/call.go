@@ -50,8 +50,8 @@ func (w *Worker) runCall(s *transport.Stream, hello wire.Hello) (reply wire.Repl
 		return reply, out, err
 	}
 	reply.Kept = kept != job.Value{}
-	if reply.LinkBytes, err = edges.finish(); err == nil && reply.Kept {
-		err = w.sessions.keep(ctx, hello.Session, hello.Job, call.Piece, kept)
+	if reply.LinkBytes, reply.LinkMessages, err = edges.finish(); err == nil && reply.Kept {
+		err = w.sessions.keep(ctx, hello.Session, call.Result, call.Piece, kept)
 	}
 	return reply, out, err
 }

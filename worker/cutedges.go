@@ -23,8 +23,9 @@ type cutEdges struct {
 	below    context.Context
 	endBelow context.CancelFunc
 
-	mu      sync.Mutex
-	streams map[int]*transport.Stream
+	mu          sync.Mutex
+	streams     map[int]*transport.Stream
+	topMessages int64
 }
 
 func newCutEdges(ctx context.Context, w *Worker, hello wire.Hello, call wire.Call) *cutEdges {
@@ -54,13 +55,15 @@ func (e *cutEdges) Receive(edge int) (message dense.Mat, err error) {
 // stream connects an edge on first use. A sweep uses an edge from one goroutine at a time.
 func (e *cutEdges) stream(edge int) (s *transport.Stream, err error) {
 	e.mu.Lock()
-	s = e.streams[edge]
+	if s = e.streams[edge]; edge == e.call.TopEdge {
+		e.topMessages++
+	}
 	e.mu.Unlock()
 	if s != nil {
 		return s, nil
 	}
 	if edge == e.call.TopEdge {
-		hello := wire.Hello{Kind: wire.KindLink, Session: e.hello.Session, Job: e.hello.Job, Edge: edge}
+		hello := wire.Hello{Kind: wire.KindLink, Session: e.call.AboveSession, Job: e.hello.Job, Edge: edge}
 		if s, err = wire.Open(e.ctx, e.worker.client, e.call.Above, hello); err == nil {
 			err = s.Flush()
 		}
@@ -77,15 +80,15 @@ func (e *cutEdges) stream(edge int) (s *transport.Stream, err error) {
 }
 
 // finish lets the pieces below go, then waits for the one above, so that no two wait for each other.
-// It returns the bytes that crossed the top edge.
-func (e *cutEdges) finish() (int64, error) {
+// It returns what crossed the top edge.
+func (e *cutEdges) finish() (bytes, messages int64, err error) {
 	e.endBelow()
 	s := e.streams[e.call.TopEdge]
 	if s == nil {
-		return 0, nil
+		return 0, 0, nil
 	}
-	err := s.Finish()
-	return s.Bytes(), e.explain(e.call.TopEdge, err)
+	err = s.Finish()
+	return s.Bytes(), e.topMessages, e.explain(e.call.TopEdge, err)
 }
 
 func (e *cutEdges) explain(edge int, err error) error {

@@ -19,8 +19,9 @@ type Metrics struct {
 // Metrics returns the figures of the moment.
 func (w *Worker) Metrics() Metrics {
 	c := &w.counters
+	pieces, _ := w.sessions.held()
 	return Metrics{
-		Threads: w.pool.Threads(), Members: len(w.server.Members()), Pieces: w.sessions.pieces(),
+		Threads: w.pool.Threads(), Members: len(w.server.Members()), Pieces: pieces,
 		Running: c.running.Load(), Calls: c.calls.Load(), Failed: c.failed.Load(), CallTime: time.Duration(c.nanoseconds.Load()),
 		CutBytes: c.cutBytes.Load(),
 	}

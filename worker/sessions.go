@@ -2,14 +2,12 @@ package worker
 
 import (
 	"context"
-	"errors"
 	"sync"
 
 	"github.com/tqscluster/tqs-cluster/internal/core"
 	"github.com/tqscluster/tqs-cluster/internal/job"
+	"github.com/tqscluster/tqs-cluster/internal/wire"
 )
-
-var errNoSession = errors.New("the worker has no session for this coordinator; it was restarted or cut off")
 
 // sessions holds what each connected coordinator has left on the worker.
 type sessions struct {
@@ -19,7 +17,7 @@ type sessions struct {
 
 type session struct {
 	pool   *core.Pool
-	values map[uint64]map[int]job.Value // by the job that made them, then by piece
+	values map[uint64]map[int]job.Value // by number, then by piece
 }
 
 func (s *sessions) open(id string, pool *core.Pool) bool {
@@ -47,7 +45,7 @@ func (s *sessions) operands(id string, jobs []uint64, piece int) ([]job.Value, *
 	defer s.mu.Unlock()
 	session := s.byID[id]
 	if session == nil {
-		return nil, nil, errNoSession
+		return nil, nil, wire.ErrNoSession
 	}
 	values := make([]job.Value, len(jobs))
 	for i, j := range jobs {
@@ -65,7 +63,7 @@ func (s *sessions) keep(call context.Context, id string, j uint64, piece int, va
 	defer s.mu.Unlock()
 	session := s.byID[id]
 	if session == nil {
-		return errNoSession
+		return wire.ErrNoSession
 	}
 	if err := call.Err(); err != nil {
 		return err
@@ -85,13 +83,19 @@ func (s *sessions) release(id string, j uint64) {
 	}
 }
 
-func (s *sessions) pieces() (count int) {
+// held counts the pieces, and the numbers in those of matrices.
+func (s *sessions) held() (count, stored int) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	for _, session := range s.byID {
 		for _, pieces := range session.values {
 			count += len(pieces)
+			for _, value := range pieces {
+				if value.Piece != nil {
+					stored += value.Piece.Stored()
+				}
+			}
 		}
 	}
-	return count
+	return count, stored
 }

@@ -8,6 +8,7 @@ import (
 	"log/slog"
 	"maps"
 	"os"
+	"runtime/debug"
 
 	"github.com/tqscluster/tqs-cluster/internal/budget"
 	"github.com/tqscluster/tqs-cluster/internal/core"
@@ -113,10 +114,20 @@ func (w *Worker) handle(s *transport.Stream) error {
 	}
 }
 
+// tidy gives memory back after a large job. An idle process allocates nothing, so it would never collect by itself.
+func (w *Worker) tidy() {
+	const worthIt = 64 << 20
+	if budget.Heap() > worthIt && w.counters.running.Load() == 0 {
+		debug.FreeOSMemory()
+	}
+}
+
 func (w *Worker) status() wire.Status {
+	pieces, stored := w.sessions.held()
 	return wire.Status{
+		Stored: stored, Memory: budget.Heap(), MemoryLimit: w.host.Memory.Bytes(),
 		Address: w.Address(), Version: version.String(), Kernels: new(dense.Work).Kernels(),
-		Threads: w.pool.Threads(), Pieces: w.sessions.pieces(), Members: w.server.Members(),
+		Threads: w.pool.Threads(), Pieces: pieces, Members: w.server.Members(),
 	}
 }
 
@@ -127,9 +138,12 @@ func (w *Worker) holdSession(s *transport.Stream, hello wire.Hello) error {
 		pool = core.NewPool(hello.Threads, w.host.Memory)
 	}
 	if !w.sessions.open(hello.Session, pool) {
-		return errors.New("the coordinator already has a session here, by another address")
+		return errors.New("the session is open already")
 	}
-	defer w.sessions.close(hello.Session)
+	defer func() {
+		w.sessions.close(hello.Session)
+		w.tidy()
+	}()
 	w.logger.Info("a coordinator connected")
 	defer w.logger.Info("a coordinator left")
 	if err := wire.Send(s, w.status()); err != nil {

@@ -43,9 +43,10 @@ type report struct {
 }
 
 type clusterReport struct {
-	Workers  int   `json:"workers"`
-	CutEdges int   `json:"cut_edges"`
-	CutBytes int64 `json:"cut_bytes"`
+	Workers     int   `json:"workers"`
+	CutEdges    int   `json:"cut_edges"`
+	CutBytes    int64 `json:"cut_bytes"`
+	LostWorkers int   `json:"lost_workers"`
 }
 
 type seconds struct {
@@ -73,8 +74,11 @@ func (p *report) describeCluster(c *coordinator.Cluster) {
 		return
 	}
 	links := c.Links()
-	p.clusterReport = &clusterReport{Workers: len(c.Workers()), CutEdges: len(links)}
-	for _, link := range links {
+	p.clusterReport = &clusterReport{Workers: len(c.Workers()), LostWorkers: c.LostWorkers()}
+	for i, link := range links {
+		if i == 0 || link.Nodes != links[i-1].Nodes {
+			p.CutEdges++
+		}
 		p.CutBytes += link.Bytes
 	}
 }
@@ -137,6 +141,9 @@ func (p *report) printTable(out io.Writer) {
 	}
 	if p.clusterReport != nil {
 		line("workers", "%d, with %s over %d cut edges", p.Workers, humanize.Bytes(uint64(p.CutBytes)), p.CutEdges)
+		if p.LostWorkers > 0 {
+			line("lost", "%d, whose pieces were computed again", p.LostWorkers)
+		}
 	}
 	var parts []string
 	for i, part := range []float64{p.Seconds.Load, p.Seconds.Build, p.Seconds.Factor, p.Seconds.Apply} {

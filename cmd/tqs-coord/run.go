@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"fmt"
+	"log/slog"
 	"strings"
 	"time"
 
@@ -120,7 +121,9 @@ func (r *run) options() ([]tqs.Option, error) {
 	case r.cluster != nil:
 	case len(r.place.join) > 0:
 		r.bar.show("wait for workers", 0, -1)
-		r.cluster, err = coordinator.Connect(r.ctx, r.place.config())
+		config := r.place.config()
+		config.Logger = slog.New(slog.NewTextHandler(r.command.ErrOrStderr(), nil))
+		r.cluster, err = coordinator.Connect(r.ctx, config)
 	case r.place.workers > 0:
 		r.cluster, err = coordinator.Embed(r.ctx, r.place.workers, worker.Config{Threads: r.place.threads, Memory: int64(r.memory())})
 	case r.place.workers < 0:

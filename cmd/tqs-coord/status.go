@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"text/tabwriter"
 
+	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
 
 	"github.com/tqscluster/tqs-cluster/coordinator"
@@ -43,9 +44,10 @@ func statusCommand() *cobra.Command {
 				return json.NewEncoder(c.OutOrStdout()).Encode(statusReport{len(workers), workers})
 			}
 			table := tabwriter.NewWriter(c.OutOrStdout(), 0, 0, 2, ' ', 0)
-			fmt.Fprintln(table, "ADDRESS\tTHREADS\tKERNELS\tPIECES\tVERSION")
+			fmt.Fprintln(table, "ADDRESS\tTHREADS\tKERNELS\tPIECES\tMEMORY\tVERSION")
 			for _, w := range workers {
-				fmt.Fprintf(table, "%s\t%d\t%s\t%d\t%s\n", w.Address, w.Threads, w.Kernels, w.Pieces, w.Version)
+				fmt.Fprintf(table, "%s\t%d\t%s\t%d\t%s of %s\t%s\n", w.Address, w.Threads, w.Kernels, w.Pieces,
+					humanize.IBytes(uint64(w.Memory)), humanize.IBytes(uint64(w.MemoryLimit)), w.Version)
 			}
 			return table.Flush()
 		},

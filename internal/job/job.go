@@ -42,6 +42,11 @@ const (
 	ScaleComplex  Op = "scale-complex"
 )
 
+// IsLocal reports whether a piece can run the operation without its neighbours.
+func (op Op) IsLocal() bool {
+	return op == Put || op == Transpose || op == Widen || op == Conjugate || op == ScaleComplex
+}
+
 // Request is the part of a job that is the same for every piece.
 type Request struct {
 	Op        Op

@@ -16,7 +16,7 @@ var ErrClosed = errors.New("the matrix or factorisation is closed")
 // Site is somewhere that matrices can live.
 type Site interface {
 	// Place cuts a tree into pieces. Equal trees are cut alike.
-	Place(tree *core.Tree) (Placement, error)
+	Place(ctx context.Context, tree *core.Tree) (Placement, error)
 }
 
 // Placement is a tree's pieces at a site.
@@ -31,9 +31,12 @@ type Placement interface {
 // Handle stands for the values that one call left with the pieces.
 type Handle interface {
 	Close() error
+	// Lasting returns a handle that can be read from even after this one is closed, as the source of a copy must.
+	Lasting() Handle
 }
 
-// Call is a job as its caller sees it. Its functions are called from many goroutines, once for each piece.
+// Call is a job as its caller sees it. Its functions are called from many goroutines, for each piece.
+// After a cluster loses a worker they are called again, Input even after the call has returned.
 type Call struct {
 	Request
 	Operands []Handle
@@ -60,7 +63,7 @@ type Local struct {
 }
 
 // Place implements Site.
-func (l Local) Place(tree *core.Tree) (Placement, error) {
+func (l Local) Place(_ context.Context, tree *core.Tree) (Placement, error) {
 	return &localPlacement{tree.Whole(), &sync.Pool{New: func() any { return core.NewPool(l.Threads, l.Memory) }}}, nil
 }
 
@@ -78,6 +81,12 @@ type localHandle struct{ value atomic.Pointer[Value] }
 func (h *localHandle) Close() error {
 	h.value.Store(nil)
 	return nil
+}
+
+func (h *localHandle) Lasting() Handle {
+	other := new(localHandle)
+	other.value.Store(h.value.Load())
+	return other
 }
 
 func (p *localPlacement) Pieces() []*core.Shape { return []*core.Shape{p.whole} }

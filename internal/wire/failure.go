@@ -12,14 +12,17 @@ import (
 // ErrLink marks the failure of a cut edge, whose cause usually lies with the piece across it.
 var ErrLink = errors.New("lost the link to a neighbour")
 
+// ErrNoSession is a worker's answer to a coordinator that it does not know.
+var ErrNoSession = errors.New("it has dropped the session, after a restart or a break in the network")
+
 // Failure carries an error across the network with its type.
 type Failure struct {
-	Message             string
-	Input, Link, Closed bool
-	Tolerance           *core.ToleranceError
-	Singular            *core.SingularError
-	Dependent           *core.DependentError
-	Entry               *core.EntryError
+	Message                        string
+	Input, Link, Closed, NoSession bool
+	Tolerance                      *core.ToleranceError
+	Singular                       *core.SingularError
+	Dependent                      *core.DependentError
+	Entry                          *core.EntryError
 }
 
 // NewFailure describes an error.
@@ -27,6 +30,7 @@ func NewFailure(err error) *Failure {
 	f := &Failure{
 		Message: err.Error(),
 		Input:   errors.Is(err, fault.ErrInput), Link: errors.Is(err, ErrLink), Closed: errors.Is(err, job.ErrClosed),
+		NoSession: errors.Is(err, ErrNoSession),
 	}
 	f.Tolerance, _ = errors.AsType[*core.ToleranceError](err)
 	f.Singular, _ = errors.AsType[*core.SingularError](err)

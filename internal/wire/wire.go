@@ -25,7 +25,7 @@ const (
 	KindSession Kind = "session"
 	// KindCall goes on with a [Call] and its input. It is answered by [Reply] envelopes, the last with the output.
 	KindCall Kind = "call"
-	// KindRelease frees the values that a job left.
+	// KindRelease frees a value.
 	KindRelease Kind = "release"
 	// KindLink carries one job's messages over one cut edge. The worker below the edge opens it.
 	KindLink Kind = "link"
@@ -36,7 +36,7 @@ type Hello struct {
 	Protocol int
 	Kind     Kind
 	Session  string `msgpack:",omitempty"`
-	// Job counts within a session, and also names the values that the job leaves.
+	// Job is the number of a call's or a link's attempt, or of the value to release.
 	Job uint64 `msgpack:",omitempty"`
 	// Edge is a link's cut edge.
 	Edge int `msgpack:",omitempty"`
@@ -69,20 +69,23 @@ type Status struct {
 	Address, Version, Kernels string
 	Threads                   int
 	// Pieces counts the pieces of matrices and of factors that it holds.
-	Pieces  int
-	Members []string
+	Pieces              int
+	Stored              int
+	Memory, MemoryLimit int64
+	Members             []string
 }
 
 // Call is one piece's part of a job.
 type Call struct {
 	Request job.Request
 	Piece   int
-	// Operands are the jobs whose values this one uses.
+	// Operands number the values that the job uses, and Result the one that it may leave.
 	Operands []uint64
+	Result   uint64
 	// TopEdge leads from the piece to the worker at the address Above, which is empty for the root's piece.
-	TopEdge  int
-	Above    string
-	Progress bool
+	TopEdge             int
+	Above, AboveSession string
+	Progress            bool
 }
 
 // Reply is news of a call: progress, or else its end.
@@ -95,6 +98,6 @@ type Reply struct {
 	Yes bool `msgpack:",omitempty"`
 	// Kept says that the call left a value.
 	Kept bool `msgpack:",omitempty"`
-	// LinkBytes crossed the piece's top edge, both ways together.
-	LinkBytes int64 `msgpack:",omitempty"`
+	// LinkBytes and LinkMessages crossed the piece's top edge, both ways together.
+	LinkBytes, LinkMessages int64 `msgpack:",omitempty"`
 }
