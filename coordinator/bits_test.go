@@ -60,6 +60,11 @@ func (s *transcript) exercise(r testkit.Rand, a *tqs.Matrix, place tqs.Option) {
 	s.add("entry", a.At(0, n-1))
 	s.dense("product", must(a.Mul(ctx, b)))
 	s.dense("transposed product", must(a.MulTrans(ctx, b)))
+	simulation, err := a.Simulate(ctx, tqs.Dynamics{Step: 1e-3 / (1 + must(a.Norm2(ctx))), Method: tqs.CrankNicolson, Inputs: []int{0, n / 2}, Input: func(t float64, u []float64) { u[0], u[1] = t, 1 }})
+	must(0, must(simulation, err).Run(ctx, 4, 2, func(t float64, probes []float64) error {
+		s.add("simulation", t, probes)
+		return nil
+	}))
 	if n < 100 {
 		s.algebra(a, b)
 	}
@@ -101,6 +106,20 @@ func scenario(t *testing.T, place tqs.Option) []string {
 	points := r.Points("curve", 900)
 	s.exercise(r, must(tqs.FromKernel(ctx, tqs.Kernel{Name: "log", Nugget: 50}, points, nil, nil, place)), place)
 	s.matrix("kernel with targets", must(tqs.FromKernel(ctx, tqs.Kernel{Name: "exp"}, points, r.Points("square", 300), nil, place)))
+	for seed := range 3 {
+		r := testkit.NewRand(seed)
+		network := &tqs.Triplets{Rows: 400, Cols: 400}
+		for k := range network.Rows {
+			if network.Add(k, k, -9); k > 0 && r.IntN(20) > 0 {
+				parent := max(k-1-r.IntN(1+4*seed), 0)
+				network.Add(k, parent, r.Float64())
+				network.Add(parent, k, r.Float64())
+			}
+		}
+		a := must(tqs.FromSparse(ctx, network, nil, place))
+		s.exercise(r, a, place)
+		s.add("one column", must(must(a.Inverse(ctx)).MulVec(ctx, r.Gaussian(1, 400).RawRowView(0))))
+	}
 	for seed := range 6 {
 		r := testkit.NewRand(seed)
 		spinners := r.Spinners(r.Nodes(1+5*seed, 4, true), func(int, int) int { return r.IntN(2)*r.IntN(9)*(1-seed%2) + 6*(seed%2) })

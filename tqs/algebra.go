@@ -157,7 +157,7 @@ func (a *Matrix) withColumns(ctx context.Context, cols core.Layout) (*Matrix, er
 		return nil, err
 	}
 	_, n := t.Dims()
-	identity, err := h.sparseMatrix(ctx, job.FromSparse, diagonal{n, n, func(int) float64 { return 1 }})
+	identity, err := h.sparseMatrix(ctx, diagonal{n, n, func(int) float64 { return 1 }}, 0)
 	if err != nil {
 		return nil, err
 	}

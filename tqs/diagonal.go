@@ -7,7 +7,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/tqscluster/tqs-cluster/internal/core"
-	"github.com/tqscluster/tqs-cluster/internal/dense"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
 	"github.com/tqscluster/tqs-cluster/internal/job"
 )
@@ -51,7 +50,7 @@ func (a *Matrix) shift(ctx context.Context, count int, by Sparse) (*Matrix, erro
 	if err != nil {
 		return nil, err
 	}
-	return a.home.sparseMatrix(ctx, job.AddSparse, by, a.handle)
+	return a.home.sparseMatrix(ctx, by, 1, a.handle)
 }
 
 // Diag returns the diagonal. Of an inverse, that is the variances or the effective resistances, in linear time.
@@ -74,9 +73,8 @@ func (a *Matrix) sample(ctx context.Context, pattern Sparse) ([]float64, error) 
 	if err != nil {
 		return nil, err
 	}
-	rows, _ := a.Dims()
-	sums := dense.New(rows, 1)
-	return sums.Data, a.home.collect(sums, core.Row, res)
+	sums, err := a.home.collect(core.Row, res)
+	return sums.Data, err
 }
 
 // Trace returns the sum of the diagonal.

@@ -97,13 +97,13 @@ func fromSparse(ctx context.Context, a Sparse, tree *core.Tree, options []Option
 func (h *home) writeDown(ctx context.Context, a Sparse) (*Matrix, error) {
 	byRow := h.tree.BestRouting(a)
 	if byRow == nil {
-		return h.sparseMatrix(ctx, job.FromSparse, a)
+		return h.sparseMatrix(ctx, a, 0)
 	}
 	turned, err := h.reshaped(h.tree.Transposed())
 	if err != nil {
 		return nil, err
 	}
-	mirror, err := turned.sparseMatrix(ctx, job.FromSparse, routed{a, byRow, true})
+	mirror, err := turned.sparseMatrix(ctx, routed{a, byRow, true}, 0)
 	if err != nil {
 		return nil, err
 	}
@@ -112,7 +112,7 @@ func (h *home) writeDown(ctx context.Context, a Sparse) (*Matrix, error) {
 		return nil, err
 	}
 	defer sums.discard()
-	return h.sparseMatrix(ctx, job.AddSparse, routed{a, byRow, false}, sums.handle)
+	return h.sparseMatrix(ctx, routed{a, byRow, false}, 1, sums.handle)
 }
 
 // routed lists the entries that travel as x, or the transpose of those that travel as sums.
@@ -147,10 +147,15 @@ func (h *home) sparseInputs(a Sparse) (inputs, error) {
 	return func(piece *core.Shape) (job.Input, error) { return job.Input{Sparse: rows.Restrict(piece)}, nil }, err
 }
 
-func (h *home) sparseMatrix(ctx context.Context, op job.Op, a Sparse, operands ...job.Handle) (*Matrix, error) {
+// sparseMatrix writes a down, and adds scale times the operand if there is one.
+func (h *home) sparseMatrix(ctx context.Context, a Sparse, scale float64, operands ...job.Handle) (*Matrix, error) {
 	input, err := h.sparseInputs(a)
 	if err != nil {
 		return nil, err
 	}
-	return h.matrix(ctx, job.Request{Op: op}, input, operands...)
+	req := job.Request{Op: job.FromSparse}
+	if len(operands) > 0 {
+		req = job.Request{Op: job.AddSparse, Scalars: [2]float64{scale}}
+	}
+	return h.matrix(ctx, req, input, operands...)
 }

@@ -17,6 +17,9 @@ func view(m mat.Matrix) (dense.Mat, error) {
 	if rows == 0 || cols == 0 {
 		return dense.Mat{Rows: rows, Cols: cols}, nil
 	}
+	if v, ok := m.(*mat.VecDense); ok {
+		return dense.Mat{Rows: rows, Cols: 1, Stride: v.RawVector().Inc, Data: v.RawVector().Data}, nil
+	}
 	if m, ok := m.(mat.RawMatrixer); ok {
 		raw := m.RawMatrix()
 		return dense.Mat{Rows: rows, Cols: cols, Stride: raw.Stride, Data: raw.Data}, nil

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"sync"
 
+	"github.com/tqscluster/tqs-cluster/internal/budget"
 	"github.com/tqscluster/tqs-cluster/internal/core"
 	"github.com/tqscluster/tqs-cluster/internal/dense"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
@@ -121,20 +122,25 @@ func (h *home) apply(ctx context.Context, req job.Request, operand job.Handle, i
 	if i, j, found := x.FirstNonFinite(); found {
 		return dense.Mat{}, job.Figures{}, core.NonFinite("the operand", i, j, x.At(i, j))
 	}
-	y, err := newDense(h.tree.Whole().Count(out), x.Cols)
+	if err := budget.Check("the result", float64(h.tree.Whole().Count(out))*float64(x.Cols), "work on fewer columns at a time"); err != nil {
+		return dense.Mat{}, job.Figures{}, err
+	}
+	res, err := h.do(ctx, req, h.vectorInputs(in, x), operand)
 	if err != nil {
 		return dense.Mat{}, job.Figures{}, err
 	}
-	res, err := h.do(ctx, req, func(piece *core.Shape) (job.Input, error) {
-		return job.Input{Vectors: h.tree.Gather(piece, in, x)}, nil
-	}, operand)
-	if err == nil {
-		err = h.collect(y, out, res)
+	y, err := h.collect(out, res)
+	return y, res.Figures, err
+}
+
+// vectorInputs shares out the rows of x, which no job changes.
+func (h *home) vectorInputs(axis core.Axis, x dense.Mat) inputs {
+	return func(piece *core.Shape) (job.Input, error) {
+		if h.tree.InOrder(piece, axis) && x.Stride == x.Cols {
+			return job.Input{Vectors: x}, nil
+		}
+		return job.Input{Vectors: h.tree.Gather(piece, axis, x)}, nil
 	}
-	if err != nil {
-		return dense.Mat{}, job.Figures{}, err
-	}
-	return y, res.Figures, nil
 }
 
 func checkOperand(t *core.Tree, axis core.Axis, operandRows int) error {
@@ -152,13 +158,17 @@ func checkSquare(t *core.Tree, purpose string) error {
 	return nil
 }
 
-// collect puts the pieces' vectors into dst, in the user's order.
-func (h *home) collect(dst dense.Mat, axis core.Axis, res result) error {
-	for i, piece := range h.placement.Pieces() {
-		h.tree.Scatter(piece, axis, dst, res.outputs[i].Vectors)
+// collect joins the pieces' vectors, in the user's order.
+func (h *home) collect(axis core.Axis, res result) (dense.Mat, error) {
+	y, pieces := res.outputs[0].Vectors, h.placement.Pieces()
+	if !h.tree.InOrder(pieces[0], axis) {
+		y = dense.New(h.tree.Whole().Count(axis), y.Cols)
+		for i, piece := range pieces {
+			h.tree.Scatter(piece, axis, y, res.outputs[i].Vectors)
+		}
 	}
-	if _, _, found := dst.FirstNonFinite(); found {
-		return core.Overflow("the result")
+	if _, _, found := y.FirstNonFinite(); found {
+		return dense.Mat{}, core.Overflow("the result")
 	}
-	return nil
+	return y, nil
 }

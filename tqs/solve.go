@@ -10,7 +10,8 @@ import (
 	"github.com/tqscluster/tqs-cluster/internal/job"
 )
 
-// Factors is an orthogonal (ULV) factorisation of a square matrix, for any number of solves.
+// Factors is a factorisation of a square matrix, for any number of solves: an orthogonal (ULV)
+// one, or plain elimination for a sparse matrix on its own graph whose pivots do not grow.
 // It lives where its matrix does, never changes, and is safe for concurrent use.
 type Factors struct {
 	home    *home
@@ -41,7 +42,7 @@ func (a *Matrix) Factor(ctx context.Context) (*Factors, error) {
 	return &Factors{a.home, res.handle, res.Figures}, nil
 }
 
-// Solve solves A·X = B. It checks that the backward error ‖A·x − b‖/(‖A‖·‖x‖ + ‖b‖) of each column is under 1e-14.
+// Solve solves A·X = B. The backward error ‖A·x − b‖/(‖A‖·‖x‖ + ‖b‖) of each column is under 1e-14, or it fails.
 func (f *Factors) Solve(ctx context.Context, b mat.Matrix) (Solution, error) {
 	return f.solveGonum(ctx, dense.NoTrans, b)
 }
@@ -53,7 +54,7 @@ func (f *Factors) SolveTrans(ctx context.Context, b mat.Matrix) (Solution, error
 
 // SolveVec returns the x for which A·x = b.
 func (f *Factors) SolveVec(ctx context.Context, b []float64) ([]float64, error) {
-	x, _, err := f.solve(ctx, dense.NoTrans, column(b))
+	x, _, err := f.home.apply(ctx, job.Request{Op: job.Solve}, f.handle, core.Row, core.Col, column(b))
 	return x.Data, err
 }
 
@@ -71,7 +72,7 @@ func (f *Factors) solveGonum(ctx context.Context, op dense.Op, b mat.Matrix) (So
 
 func (f *Factors) solve(ctx context.Context, op dense.Op, b dense.Mat) (dense.Mat, job.Figures, error) {
 	out, in := core.Axes(op)
-	x, figures, err := f.home.apply(ctx, job.Request{Op: job.Solve, Transpose: op}, f.handle, in, out, b)
+	x, figures, err := f.home.apply(ctx, job.Request{Op: job.Solve, Transpose: op, Residual: true}, f.handle, in, out, b)
 	figures.Cond = f.figures.Cond
 	return x, figures, err
 }

@@ -148,6 +148,20 @@ func (t *Tree) Owned(k int) (rows, cols []int) {
 	return slices.Clone(c.Index(core.Row, c.Position(k))), slices.Clone(c.Index(core.Col, c.Position(k)))
 }
 
+// WithNames returns the same tree with a name for each row and each column; either list may be nil. The names
+// stay with matrices on the tree, through the algebra and in files, and operands whose names disagree are refused.
+func (t *Tree) WithNames(rows, cols []string) (*Tree, error) {
+	if r, c := t.Dims(); (rows != nil && len(rows) != r) || (cols != nil && len(cols) != c) {
+		return nil, fault.Inputf("there are %d and %d names for %d rows and %d columns", len(rows), len(cols), r, c)
+	}
+	return (*Tree)(t.core().WithLabels([2][]string{rows, cols})), nil
+}
+
+// Names returns the lists that [Tree.WithNames] was given, which must not be changed.
+func (t *Tree) Names() (rows, cols []string) {
+	return t.core().Labels(core.Row), t.core().Labels(core.Col)
+}
+
 // T returns the tree of a transpose, in which each node's rows and columns have changed places.
 func (t *Tree) T() *Tree { return (*Tree)(t.core().Transposed()) }
 

@@ -37,20 +37,20 @@ func (r *Run) balance(a *Piece, first dense.Op) (*Piece, scaling, error) {
 
 // balancingPowers estimates the norm of each row of op(A) from its products with random vectors.
 func (r *Run) balancingPowers(a *Piece, op dense.Op) ([]int, error) {
-	in, out := Axes(op)
+	in, _ := Axes(op)
 	y, err := r.Mul(a, op, a.probes(in, 2, 0))
 	if err != nil {
 		return nil, err
 	}
 	bits := func(i int) float64 { return math.Logb(max(math.Abs(y.At(i, 0)), math.Abs(y.At(i, 1)))) }
-	extremes, err := r.reduce(a.Shape, 2, math.Max, func(_ *scratch, k int, extremes []float64) {
-		extremes[0], extremes[1] = math.Inf(-1), math.Inf(-1)
-		for i := a.at[out][k]; i < a.at[out][k+1]; i++ {
-			if b := bits(i); finite(b) {
-				extremes[0], extremes[1] = max(extremes[0], b), max(extremes[1], -b)
-			}
+	extremes := []float64{0, math.Inf(-1)} // the largest size, and minus the least but 0
+	for i := range y.Rows {
+		if size := max(math.Abs(y.At(i, 0)), math.Abs(y.At(i, 1))); size > 0 && finite(size) {
+			extremes[0], extremes[1] = max(extremes[0], size), max(extremes[1], -size)
 		}
-	})
+	}
+	err = r.agree(a.Shape, extremes, math.Max)
+	extremes[0], extremes[1] = math.Logb(extremes[0]), -math.Logb(extremes[1])
 	if err != nil || extremes[0]+extremes[1] <= balancedSpread {
 		return nil, err
 	}

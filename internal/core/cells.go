@@ -3,7 +3,6 @@ package core
 import (
 	"math"
 	"math/bits"
-	"math/rand/v2"
 
 	"github.com/tqscluster/tqs-cluster/internal/dense"
 )
@@ -69,7 +68,7 @@ type sampler struct {
 	inside Span      // the subtree's own places
 	lo, hi []float64 // the box round the subtree
 	width  float64
-	source rand.PCG
+	source splitMix
 	heap   []cell // with the most urgent first
 
 	sample, spare draw
@@ -173,7 +172,7 @@ func (s *sampler) distance(lo, hi []float64) (distance float64) {
 // pick returns a random place of a run, outside the subtree and other than taken, or -1 if it finds none.
 func (s *sampler) pick(run Span, taken int) int {
 	const tries = 16
-	start := int(s.source.Uint64() >> 1 % uint64(run.Len()))
+	start := int(s.source.next() >> 1 % uint64(run.Len()))
 	for i := range min(tries, run.Len()) {
 		if place := s.order[run.Lo+(start+i)%run.Len()]; place != taken && !s.inside.has(place) {
 			return place

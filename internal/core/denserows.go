@@ -34,7 +34,7 @@ type DenseRows struct {
 // DenseRows returns a piece's share of a.
 func (t *Tree) DenseRows(s *Shape, a RowReader) *DenseRows {
 	d := &DenseRows{s, a, make([]int, s.Count(Row)), t.index[Col], t.subtreeRanges(s, Col)}
-	t.eachIndex(s, Row, func(local, user int) { d.Row[local] = user })
+	t.eachIndex(s, Row, func(first int, users []int) { copy(d.Row[first:], users) })
 	return d
 }
 

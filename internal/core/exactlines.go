@@ -47,18 +47,25 @@ func (r *Run) sampledNorm(m *Sampled, seed uint64) (float64, error) {
 	if err != nil {
 		return 0, err
 	}
-	norms, err := r.columnNorms(m.Shape, Col, rows)
+	norms, err := r.columnNorms(m.Shape, rows)
 	if err != nil {
 		return 0, err
 	}
-	sums, err := r.reduce(m.Shape, rows.Cols, func(a, b float64) float64 { return a + b }, func(_ *scratch, k int, sums []float64) {
+	total, err := r.sumUp(m.Shape, quiet, 1, rows.Cols, func(_ *scratch, k int, sum dense.Mat) error {
 		for i, own := 0, m.own(Col, k, rows); i < own.Rows; i++ {
-			dense.AddScaled(dense.Wrap(1, len(sums), sums), 1, own.RowView(i, 1))
+			for j, v := range own.Row(i) {
+				sum.Data[j] += v
+			}
 		}
+		return nil
 	})
+	if err == nil {
+		err = r.broadcast(m.Shape, total)
+	}
 	if err != nil {
 		return 0, err
 	}
+	sums := total.Data
 	for i, sum := range sums {
 		sums[i] = math.Abs(sum)
 	}

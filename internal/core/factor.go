@@ -17,10 +17,12 @@ const (
 
 // Factors is a piece of the factorisation of a square matrix.
 type Factors struct {
-	a     *Piece
-	ulv   *ulv // of a, balanced
-	scale scaling
-	norm  float64 // of a, from below
+	a *Piece
+	// One of these is set. The ulv is of a, balanced.
+	elimination *elimination
+	ulv         *ulv
+	scale       scaling
+	norm        float64 // of a, from below
 	// leastRefinements is how often a solve refines even though its backward error is small in norm.
 	leastRefinements int
 	// Cond estimates the condition number of the balanced matrix, from below.
@@ -29,6 +31,37 @@ type Factors struct {
 
 // Factor factors a square matrix, and refuses one that is singular to within its own accuracy.
 func (r *Run) Factor(a *Piece) (*Factors, error) {
+	if f, err := r.factorScalar(a); f != nil || err != nil {
+		return f, err
+	}
+	return r.factorOrthogonal(a)
+}
+
+// factorScalar returns nil if elimination does not suit the matrix, or if the matrix may be singular.
+func (r *Run) factorScalar(a *Piece) (*Factors, error) {
+	e, scale, err := r.eliminate(a)
+	if e == nil || err != nil {
+		return nil, err
+	}
+	// Scaled to a unit diagonal, a matrix whose pivots do not grow has a norm of about 2.
+	for i, d := range scale {
+		scale[i] = math.Sqrt(math.Abs(d))
+	}
+	work := r.newMat(a.Len()+1, 1).Data
+	cond, err := r.norm2(a.Shape, func(op dense.Op, x dense.Mat) (dense.Mat, error) {
+		err := r.solveInPlace(e, op, work, x.Data, scale)
+		for i, s := range scale {
+			x.Data[i] = 2 * s * work[i]
+		}
+		return x, err
+	}, quickNorm())
+	if err != nil || !(cond < singularCond/mostGrowth) {
+		return nil, err
+	}
+	return &Factors{a: a, elimination: e, Cond: cond}, nil
+}
+
+func (r *Run) factorOrthogonal(a *Piece) (*Factors, error) {
 	norm, err := r.finiteNorm(a, quickNorm())
 	if err != nil {
 		return nil, err

@@ -3,6 +3,7 @@ package core
 import (
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/tqscluster/tqs-cluster/internal/dense"
 )
@@ -63,7 +64,7 @@ func (r *Run) interpolated(m *Sampled, cutoff float64, effort int, seed uint64) 
 		return nil, 0, err
 	}
 	up, down := portValues{m.Shape, cols.picks, rows.picks}.ranks(func(picks dense.Mat) int { return picks.Cols })
-	most, err := r.reduce(m.Shape, 1, math.Max, func(_ *scratch, k int, most []float64) { most[0] = max(rows.missed[k], cols.missed[k]) })
+	missed, err = r.largest(m.Shape, max(slices.Max(rows.missed), slices.Max(cols.missed)))
 	if err != nil {
 		return nil, 0, err
 	}
@@ -92,5 +93,5 @@ func (r *Run) interpolated(m *Sampled, cutoff float64, effort int, seed uint64) 
 	if err != nil {
 		return nil, 0, err
 	}
-	return a, most[0], r.normalise(a, a)
+	return a, missed, r.normalise(a, a)
 }

@@ -8,7 +8,7 @@ const inverseBound = 100 * eps
 // Inverse returns A⁻¹, on the transposed shape. A factorisation
 // gives the verdict on singular matrices, and the solves that the result is checked against.
 func (r *Run) Inverse(a *Piece) (x *Piece, err error) {
-	f, err := r.Factor(a)
+	f, err := r.factorOrthogonal(a)
 	if err != nil {
 		return nil, err
 	}

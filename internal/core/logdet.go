@@ -66,6 +66,9 @@ func (r *Run) determinant(s *Shape, pivots func(k int) (Determinant, ulvSizes)) 
 // LogDet reads the determinant off the factors: the triangles, one sign for each reflector, and the balancing.
 func (r *Run) LogDet(f *Factors) (Determinant, error) {
 	return r.determinant(f.a.Shape, func(k int) (Determinant, ulvSizes) {
+		if e := f.elimination; e != nil {
+			return Determinant{Sign: 1}.times(complex(1/e.inverse[e.slot(k)], 0)), ulvSizes{rows: 1, cols: 1, fixed: 1}
+		}
 		var rec ulvRecord
 		f.ulv.record(k, &rec)
 		d := Determinant{Sign: 1}

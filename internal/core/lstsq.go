@@ -20,30 +20,13 @@ func (r *Run) LeastSquares(a *Piece, b dense.Mat, ridge float64) (x dense.Mat, r
 		if f, cond, err = r.factorAugmented(a, ridge); err != nil {
 			return x, 0, 0, err
 		}
-		if x, _, err = r.Solve(f, dense.NoTrans, a.embed(Row, b)); err != nil {
+		if x, _, err = r.Solve(f, dense.NoTrans, a.embed(Row, b), false); err != nil {
 			return x, 0, 0, err
 		}
 		x = a.extract(Col, x)
 	}
-	residual, err = r.residual(a, x, b)
+	residual, err = r.residual(a, dense.NoTrans, x, b)
 	return x, residual, cond, err
-}
-
-func (r *Run) residual(a *Piece, x, b dense.Mat) (worst float64, err error) {
-	rest, err := r.Mul(a, dense.NoTrans, x)
-	if err != nil {
-		return 0, err
-	}
-	dense.AddScaled(rest, -1, b)
-	restNorms, err := r.columnNorms(a.Shape, Row, rest)
-	if err != nil {
-		return 0, err
-	}
-	bNorms, err := r.columnNorms(a.Shape, Row, b)
-	for j, norm := range bNorms {
-		worst = max(worst, relative(restNorms[j], norm))
-	}
-	return worst, err
 }
 
 // factorAugmented looks for α: each factorisation tells the least singular value better than the last.

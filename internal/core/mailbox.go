@@ -2,6 +2,7 @@ package core
 
 import (
 	"fmt"
+	"sync"
 
 	"github.com/tqscluster/tqs-cluster/internal/dense"
 )
@@ -55,7 +56,8 @@ type ports struct {
 	size   []int // of each edge's part
 	edgeAt []int
 	nodeAt []int
-	ownAt  []int // the shape's offsets along the axis of the own rows
+	idle   sync.Pool // of *states
+	ownAt  []int     // the shape's offsets along the axis of the own rows
 }
 
 func newPorts(s *Shape, size []int, axis Axis) *ports {
@@ -79,10 +81,19 @@ type states struct {
 	data dense.Mat
 }
 
-func (r *Run) newStates(p *ports, columns int) *states {
+// borrowStates returns states of stale numbers, so that a repeated product or solve allocates none.
+func (r *Run) borrowStates(p *ports, columns int) *states {
 	top := len(p.size) - 1
-	return &states{p, r.newMat(p.edgeAt[top]+p.size[top], columns)}
+	rows := p.edgeAt[top] + p.size[top]
+	v, _ := p.idle.Get().(*states)
+	if v == nil || cap(v.data.Data) < rows*columns {
+		return &states{p, r.newMat(rows, columns)}
+	}
+	v.data = dense.Wrap(rows, columns, v.data.Data)
+	return v
 }
+
+func (v *states) giveBack() { v.idle.Put(v) }
 
 func (v *states) edge(e int) dense.Mat { return v.data.RowView(v.edgeAt[e], v.size[e]) }
 

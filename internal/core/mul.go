@@ -17,20 +17,42 @@ func (r *Run) Mul(a *Piece, op dense.Op, x dense.Mat) (dense.Mat, error) {
 // mulPanel sends the states h(k→j) = S[j,o]·x + Σ S[j,w]·h(w→k), and sets y = D·x + Σ S[o,w]·h(w→k).
 func (r *Run) mulPanel(a *Piece, op dense.Op, x, y dense.Mat) error {
 	inAxis, outAxis := Axes(op)
-	in, out := r.newStates(a.ports()[inAxis], x.Cols), r.newStates(a.ports()[outAxis], x.Cols)
-	err := r.up(a.Shape, quiet, slots(in.edge), func(w *scratch, k int) error {
-		dense.Copy(in.own(k), a.own(inAxis, k, x))
-		w.mul(op, a.spinnerAt(k, &w.spinner).upward(op), in.bundle(k), in.edge(k))
+	in, out := r.borrowStates(a.ports()[inAxis], x.Cols), r.borrowStates(a.ports()[outAxis], x.Cols)
+	defer in.giveBack()
+	defer out.giveBack()
+	scalar := scalarMul{a, a.degrees(), op, in, out, x.Data, y.Data}
+	// Whether a view is packed must not pick the rule, so one column that is not is copied.
+	if x.Cols == 1 && (x.Stride > 1 || y.Stride > 1) {
+		packed := r.newMat(y.Rows, 1)
+		err := r.mulPanel(a, op, x.Clone(), packed)
+		dense.Copy(y, packed)
+		return err
+	}
+	err := r.upRuns(a.Shape, quiet, slots(in.edge), func(w *scratch, nodes Span) error {
+		for k := nodes.Lo; k < nodes.Hi; k++ {
+			if x.Cols == 1 && scalar.degrees[k] != notScalar {
+				k = scalar.rise(Span{k, nodes.Hi}) - 1
+				continue
+			}
+			dense.Copy(in.own(k), a.own(inAxis, k, x))
+			w.mul(op, a.spinnerAt(k, &w.spinner).upward(op), in.bundle(k), in.edge(k))
+		}
 		return nil
 	})
 	if err != nil {
 		return err
 	}
-	return r.down(a.Shape, "multiply", slots(out.edge), func(w *scratch, k int) error {
-		sp, result := a.spinnerAt(k, &w.spinner), out.bundle(k)
-		w.mul(op, sp.downward(op), out.edge(k), result)
-		sp.addInner(w, op, in.bundle(k), result)
-		dense.Copy(a.own(outAxis, k, y), out.own(k))
+	return r.downRuns(a.Shape, "multiply", slots(out.edge), func(w *scratch, nodes Span) error {
+		for k := nodes.Hi - 1; k >= nodes.Lo; k-- {
+			if x.Cols == 1 && scalar.degrees[k] != notScalar {
+				k = scalar.fall(Span{nodes.Lo, k + 1})
+				continue
+			}
+			sp, result := a.spinnerAt(k, &w.spinner), out.bundle(k)
+			w.mul(op, sp.downward(op), out.edge(k), result)
+			sp.addInner(w, op, in.bundle(k), result)
+			dense.Copy(a.own(outAxis, k, y), out.own(k))
+		}
 		return nil
 	})
 }

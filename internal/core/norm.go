@@ -2,7 +2,6 @@ package core
 
 import (
 	"math"
-	"math/rand/v2"
 
 	"github.com/tqscluster/tqs-cluster/internal/dense"
 )
@@ -31,10 +30,16 @@ func (r *Run) FrobeniusNorm(a *Piece) (float64, error) {
 	if err != nil {
 		return 0, err
 	}
-	norm, err := r.reduce(a.Shape, 1, math.Hypot, func(w *scratch, k int, norm []float64) {
+	nodes := dense.New(a.Len(), 1)
+	err = r.each(a.Shape, func(w *scratch, k int) error {
 		sp := a.spinnerAt(k, &w.spinner)
-		norm[0] = math.Hypot(w.Norm(sp.innerRow(sp.ownPort()).Data), w.Norm(packed(sp.block(sp.ownPort(), sp.parentPort()))))
+		nodes.Data[k] = math.Hypot(w.Norm(sp.innerRow(sp.ownPort()).Data), w.Norm(packed(sp.block(sp.ownPort(), sp.parentPort()))))
+		return nil
 	})
+	if err != nil {
+		return 0, err
+	}
+	norm, err := r.columnNorms(a.Shape, nodes)
 	if err != nil {
 		return 0, err
 	}
@@ -50,8 +55,7 @@ func (r *Run) norm2(s *Shape, apply operator, method powerMethod) (float64, erro
 	x := s.probes(Col, method.vectors, method.seed)
 	best, op := 0.0, dense.NoTrans
 	for products := 0; ; products++ {
-		axis, _ := Axes(op)
-		norms, err := r.columnNorms(s, axis, x)
+		norms, err := r.columnNorms(s, x)
 		if err != nil {
 			return 0, err
 		}
@@ -82,36 +86,46 @@ func (r *Run) finiteNorm(a *Piece, method powerMethod) (float64, error) {
 	return norm, err
 }
 
-// divideColumns divides, since the reciprocal of a tiny norm overflows.
+// divideColumns leaves alone a column whose norm is 0.
 func divideColumns(x dense.Mat, norms []float64) {
-	for i := range x.Rows {
-		row := x.Row(i)
-		for j, norm := range norms {
-			if norm > 0 {
-				row[j] /= norm
-			}
+	for j, norm := range norms {
+		// The reciprocal of a tiny norm would overflow.
+		for ; 0 < norm && norm < 0x1p-900; norm *= 0x1p900 {
+			x.ColView(j, 1).Scale(0x1p900)
+		}
+		for at, factor := j, 1/norm; norm > 0 && at < x.Rows*x.Stride; at += x.Stride {
+			x.Data[at] *= factor
 		}
 	}
 }
 
-// probes returns the piece's rows of some Gaussian vectors. Each node draws from the seed
-// and its own position, so the vectors are the same however the tree is cut.
+// probes returns the piece's rows of some vectors that are uniform on (−1, 1). Each node draws
+// from the seed and its own position, so the vectors are the same however the tree is cut.
 func (s *Shape) probes(axis Axis, vectors int, seed uint64) dense.Mat {
 	x := dense.New(s.Count(axis), vectors)
-	source := rand.NewPCG(0, 0)
-	random := rand.New(source)
 	for k := range s.Len() {
-		seedNode(source, seed, s.Position(k))
+		random := nodeRandom(seed, s.Position(k))
 		for i := s.at[axis][k] * vectors; i < s.at[axis][k+1]*vectors; i++ {
-			x.Data[i] = random.NormFloat64()
+			x.Data[i] = float64(int64(random.next())) * 0x1p-63
 		}
 	}
 	return x
 }
 
-// seedNode starts a generator for one node. The odd factors spread neighbouring seeds and positions over its whole state.
-func seedNode(source *rand.PCG, seed uint64, position int) {
-	source.Seed((seed+1)*0x9e3779b97f4a7c15, uint64(position+1)*0xbf58476d1ce4e5b9)
+// splitMix is a generator that costs next to nothing to start, since every node has its own.
+type splitMix uint64
+
+func nodeRandom(seed uint64, position int) splitMix {
+	start := splitMix(seed*0xd1342543de82ef95 + uint64(position)*0xaf251af3b0f025b5)
+	return splitMix(start.next())
+}
+
+func (s *splitMix) next() uint64 {
+	*s += 0x9e3779b97f4a7c15
+	z := uint64(*s)
+	z = (z ^ z>>30) * 0xbf58476d1ce4e5b9
+	z = (z ^ z>>27) * 0x94d049bb133111eb
+	return z ^ z>>31
 }
 
 func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }

@@ -142,7 +142,7 @@ func (e *complexElimination) visit(w *scratch, k int) error {
 	d, equations := Determinant{Sign: 1}, m.rows[z.out:]
 	// Row operations clear Q from the last rows.
 	for j := 0; z.fixed > 0 && j < z.in; j++ {
-		if best := j + largest(len(equations)-j, func(i int) complex128 { return equations[j+i][z.cols+j] }); best != j {
+		if best := j + bestPivot(len(equations)-j, func(i int) complex128 { return equations[j+i][z.cols+j] }); best != j {
 			equations[j], equations[best], d.Sign = equations[best], equations[j], -d.Sign
 		}
 		for _, row := range equations[j+1:] {
@@ -156,7 +156,7 @@ func (e *complexElimination) visit(w *scratch, k int) error {
 	for j := range z.fixed {
 		last := len(m.rows) - z.fixed + j
 		pivot := m.rows[last][:z.cols]
-		if best := j + largest(z.cols-j, func(l int) complex128 { return pivot[j+l] }); best != j {
+		if best := j + bestPivot(z.cols-j, func(l int) complex128 { return pivot[j+l] }); best != j {
 			for _, row := range m.rows {
 				row[j], row[best] = row[best], row[j]
 			}
@@ -180,8 +180,8 @@ func (e *complexElimination) visit(w *scratch, k int) error {
 	return nil
 }
 
-// largest returns the first of n entries with the largest |re| + |im|.
-func largest(n int, entry func(i int) complex128) (best int) {
+// bestPivot returns the first of n entries with the largest |re| + |im|.
+func bestPivot(n int, entry func(i int) complex128) (best int) {
 	size := func(i int) float64 { return math.Abs(real(entry(i))) + math.Abs(imag(entry(i))) }
 	for i := 1; i < n; i++ {
 		if size(i) > size(best) {

@@ -15,6 +15,7 @@ type Profile struct {
 	Up, Down []int
 	start    []int // of each node's spinner in the piece's numbers
 	ports    func() [2]*ports
+	degrees  func() []uint8
 }
 
 // NewProfile lays out the spinners of a shape. It keeps up and down.
@@ -32,7 +33,12 @@ func NewProfile(s *Shape, up, down []int) (*Profile, error) {
 		}
 		p.start[k+1] = p.start[k] + int(size)
 	}
+	p.degrees = sync.OnceValue(p.scalarDegrees)
 	p.ports = sync.OnceValue(func() [2]*ports {
+		if slices.Equal(up, down) && s.extent(Row).equal(s.extent(Col)) {
+			both := newPorts(s, up, Row)
+			return [2]*ports{both, both}
+		}
 		return [2]*ports{Row: newPorts(s, down, Row), Col: newPorts(s, up, Col)}
 	})
 	return p, nil

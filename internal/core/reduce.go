@@ -2,34 +2,13 @@ package core
 
 import (
 	"math"
+	"math/bits"
 
 	"github.com/tqscluster/tqs-cluster/internal/dense"
 )
 
-// reduce gives every piece the combination of width numbers from each node. It combines
-// along the tree, never in order of arrival, so the bits do not depend on the cuts.
-func (r *Run) reduce(s *Shape, width int, combine func(a, b float64) float64,
-	local func(w *scratch, k int, values []float64),
-) ([]float64, error) {
-	partial := dense.New(s.Len(), width)
-	err := r.up(s, quiet, slots(func(e int) dense.Mat { return partial.RowView(e, 1) }), func(w *scratch, k int) error {
-		values := partial.Row(k)
-		local(w, k, values)
-		for _, c := range s.Children(k) {
-			for i, v := range partial.Row(c) {
-				values[i] = combine(values[i], v)
-			}
-		}
-		return nil
-	})
-	if err != nil {
-		return nil, err
-	}
-	total := partial.RowView(s.Top(), 1).Clone()
-	return total.Data, r.broadcast(s, total)
-}
-
-// sumUp adds up a matrix to which each node adds its share. Only the piece with the root gets the whole sum.
+// sumUp adds up a matrix to which each node adds its share. It adds along the tree, never in order of
+// arrival, so the bits do not depend on the cuts. Only the piece with the root gets the whole sum.
 // A node carries on with its first child's, so few are held at once.
 func (r *Run) sumUp(s *Shape, stage string, rows, cols int, add func(w *scratch, k int, sum dense.Mat) error) (dense.Mat, error) {
 	sums := make(parcels, s.Len())
@@ -55,20 +34,89 @@ func (r *Run) sumUp(s *Shape, stage string, rows, cols int, add func(w *scratch,
 
 // broadcast overwrites m on every piece with the m of the piece that has the root.
 func (r *Run) broadcast(s *Shape, m dense.Mat) error {
-	if r.Link == nil {
-		return nil
+	sw := sweep{Run: r, shape: s, box: slots(func(int) dense.Mat { return m })}
+	if !s.HasRoot() {
+		if err := sw.receive(s.Top()); err != nil {
+			return err
+		}
 	}
-	return r.down(s, quiet, slots(func(int) dense.Mat { return m }), func(*scratch, int) error { return nil })
+	for _, ghost := range s.ghosts {
+		if err := sw.send(ghost); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
-// columnNorms returns the 2-norm of each whole column, given the piece's rows of them along axis.
-func (r *Run) columnNorms(s *Shape, axis Axis, x dense.Mat) ([]float64, error) {
-	return r.reduce(s, x.Cols, math.Hypot, func(w *scratch, k int, norms []float64) {
-		own := s.own(axis, k, x)
-		columns := w.temp(own.Cols, own.Rows)
-		dense.CopyT(columns, own)
-		for j := range norms {
-			norms[j] = w.Norm(columns.Row(j))
+// agree replaces each piece's values by their combination over all pieces. The order
+// depends on the cuts, so combine must be exact: a maximum, or a sum of whole numbers.
+func (r *Run) agree(s *Shape, values []float64, combine func(a, b float64) float64) error {
+	mine, theirs := dense.Wrap(1, len(values), values), dense.New(1, len(values))
+	sw := sweep{Run: r, shape: s, box: slots(func(int) dense.Mat { return theirs })}
+	for _, ghost := range s.ghosts {
+		if err := sw.receive(ghost); err != nil {
+			return err
 		}
-	})
+		for i, v := range theirs.Data {
+			values[i] = combine(values[i], v)
+		}
+	}
+	if dense.Copy(theirs, mine); !s.HasRoot() {
+		if err := sw.send(s.Top()); err != nil {
+			return err
+		}
+	}
+	return r.broadcast(s, mine)
+}
+
+// largest returns the largest of the pieces' values.
+func (r *Run) largest(s *Shape, value float64) (float64, error) {
+	values := []float64{value}
+	err := r.agree(s, values, math.Max)
+	return values[0], err
+}
+
+// columnNorms returns the 2-norm of each whole column, given the piece's rows of them; +Inf if it is not finite.
+//
+// It scales each column by the power of two above its largest entry, and adds the squares up as
+// whole multiples of 2⁻⁶². That cannot overflow, and is the same in any order.
+func (r *Run) columnNorms(s *Shape, x dense.Mat) ([]float64, error) {
+	const limbs, limbBits, unit = 4, 32, 0x1p62
+	norms, sums := make([]float64, x.Cols), make([]float64, limbs*x.Cols)
+	for j := range norms {
+		var most uint64 // sizes compare as their bits do, with NaN above Inf
+		for at := j; at < x.Rows*x.Stride; at += x.Stride {
+			most = max(most, math.Float64bits(x.Data[at])<<1)
+		}
+		norms[j] = math.Float64frombits(min(most>>1, math.Float64bits(math.Inf(1))))
+	}
+	if err := r.agree(s, norms, math.Max); err != nil {
+		return nil, err
+	}
+	exponent := func(most float64) int {
+		_, e := math.Frexp(most)
+		return max(e, -1000)
+	}
+	for j, most := range norms {
+		var low, high, carry uint64
+		for at, scale := j, math.Ldexp(1, -exponent(most)); at < x.Rows*x.Stride && finite(most); at += x.Stride {
+			v := x.Data[at] * scale
+			low, carry = bits.Add64(low, uint64(int64(v*v*unit)), 0)
+			high += carry
+		}
+		copy(sums[limbs*j:], []float64{float64(uint32(low)), float64(low >> limbBits), float64(uint32(high)), float64(high >> limbBits)})
+	}
+	if err := r.agree(s, sums, func(a, b float64) float64 { return a + b }); err != nil {
+		return nil, err
+	}
+	for j, most := range norms {
+		// The limbs have carried differently on each piece, so they are made one number again before any rounding.
+		limb := sums[limbs*j:]
+		low, carry := bits.Add64(uint64(limb[0]), uint64(limb[1])<<limbBits, 0)
+		high := carry + uint64(limb[1])>>limbBits + uint64(limb[2]) + uint64(limb[3])<<limbBits
+		if finite(most) {
+			norms[j] = math.Ldexp(math.Sqrt((float64(high)*0x1p64+float64(low))/unit), exponent(most))
+		}
+	}
+	return norms, nil
 }

@@ -28,7 +28,7 @@ func (s *Shape) reshaped(rows, cols extent) *Shape {
 		return s
 	}
 	return &Shape{
-		position: s.position, parent: s.parent, childAt: s.childAt, children: s.children, ghost: s.ghost, spans: s.spans,
+		position: s.position, parent: s.parent, childAt: s.childAt, children: s.children, ghost: s.ghost, ghosts: s.ghosts, spans: s.spans,
 		allNodes: s.allNodes, at: [2][]int{rows.at, cols.at}, total: [2]int{rows.total, cols.total},
 	}
 }
@@ -38,11 +38,14 @@ func (s *Shape) transposed() *Shape { return s.reshaped(s.extent(Col), s.extent(
 // Layout is how a tree's nodes share out one axis of a matrix.
 type Layout struct {
 	extent
-	index []int // place in sweep order → user's row or column
+	index  []int // place in sweep order → user's row or column
+	labels []string
 }
 
 // Layout returns that of the tree's rows or columns.
-func (t *Tree) Layout(axis Axis) Layout { return Layout{t.whole.extent(axis), t.index[axis]} }
+func (t *Tree) Layout(axis Axis) Layout {
+	return Layout{t.whole.extent(axis), t.index[axis], t.labels[axis]}
+}
 
 // Equal reports whether two layouts give each node the same rows or columns.
 func (l Layout) Equal(other Layout) bool {
@@ -56,7 +59,7 @@ func (t *Tree) Doubled() *Tree {
 		for _, i := range l.index {
 			index = append(index, 2*i, 2*i+1)
 		}
-		return Layout{l.plus(l.extent), index}
+		return Layout{l.plus(l.extent), index, l.labels}
 	}
 	return t.With(double(t.Layout(Row)), double(t.Layout(Col)))
 }
@@ -64,7 +67,7 @@ func (t *Tree) Doubled() *Tree {
 // Halved is the reverse of Doubled.
 func (t *Tree) Halved() *Tree {
 	halve := func(l Layout) Layout {
-		half := Layout{extent{make([]int, len(l.at)), l.total / 2}, make([]int, l.total/2)}
+		half := Layout{extent{make([]int, len(l.at)), l.total / 2}, make([]int, l.total/2), l.labels}
 		for k, at := range l.at {
 			half.at[k] = at / 2
 		}
@@ -99,17 +102,37 @@ func (t *Tree) Spread(count int, axis Axis) (Layout, error) {
 	for k := range t.Len() {
 		at[k+1] += at[k]
 	}
-	return Layout{extent{at, count}, t.naturalIndex(at)}, nil
+	return Layout{extent{at, count}, t.naturalIndex(at), nil}, nil
 }
 
 // With returns the same tree with other layouts, which must come from trees of the same nodes.
 func (t *Tree) With(rows, cols Layout) *Tree {
-	if rows.Equal(t.Layout(Row)) && cols.Equal(t.Layout(Col)) {
+	if rows.Equal(t.Layout(Row)) && cols.Equal(t.Layout(Col)) && slices.Equal(rows.labels, t.labels[Row]) && slices.Equal(cols.labels, t.labels[Col]) {
 		return t
 	}
 	other := *t
 	other.whole = t.whole.reshaped(rows.extent, cols.extent)
+	other.labels = [2][]string{rows.labels, cols.labels}
 	other.setIndex(rows.index, cols.index)
+	return &other
+}
+
+// Labels returns the names of the user's rows or columns, or nil.
+func (t *Tree) Labels(axis Axis) []string { return t.labels[axis] }
+
+// WithLabels returns the same tree with names for its rows and columns.
+// Nodes with no names take them over, if node i owns just row i.
+func (t *Tree) WithLabels(labels [2][]string) *Tree {
+	other := *t
+	other.labels = labels
+	named := t.names == nil && len(labels[Row]) == t.users
+	for node := 0; named && node < t.users; node++ {
+		index := t.Index(Row, t.position[node])
+		named = len(index) == 1 && index[0] == node
+	}
+	if named {
+		other.names = labels[Row]
+	}
 	return &other
 }
 
@@ -131,6 +154,13 @@ func (t *Tree) CheckSameNodes(u *Tree) error {
 
 // CheckSameLayout returns an error unless each node of t owns along one axis what u's owns along another.
 func (t *Tree) CheckSameLayout(axis Axis, u *Tree, uAxis Axis) error {
+	if mine, theirs := t.labels[axis], u.labels[uAxis]; mine != nil && theirs != nil {
+		for i := range mine {
+			if mine[i] != theirs[i] {
+				return fault.Inputf("the first matrix has %q among its %s where the second has %q", mine[i], axis, theirs[i])
+			}
+		}
+	}
 	for node, k := range t.position {
 		if mine, theirs := t.Index(axis, k), u.Index(uAxis, k); !slices.Equal(mine, theirs) {
 			return fault.Inputf("the matrices are partitioned differently: node %q owns %d %s of the first and %d other %s of the second",

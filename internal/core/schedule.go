@@ -36,7 +36,7 @@ func (s *Shape) taskStarts(threads int) []bool {
 	n := s.Len()
 	total := nodeWeight*n + s.Count(Row) + s.Count(Col)
 	grain := max(total/(tasksPerThread*threads), leastGrain)
-	if threads == 1 && len(s.spans) == 1 && s.spans[0].Len() == n {
+	if threads == 1 && len(s.ghosts) == 0 {
 		grain = total + 1
 	}
 	first, weight, starts := s.firstDescendants(), make([]int, n), make([]bool, n)

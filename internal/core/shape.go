@@ -49,6 +49,7 @@ type Shape struct {
 	childAt, children []int
 	at                [2][]int // by axis: each node's first own row or column in the piece
 	ghost             []bool
+	ghosts            []int
 	spans             []Span
 	allNodes          int
 	total             [2]int
@@ -91,6 +92,7 @@ func NewShape(o Outline) (*Shape, error) {
 	for k := range n {
 		switch p, last := s.Position(k), len(s.spans)-1; {
 		case s.ghost[k]:
+			s.ghosts = append(s.ghosts, k)
 		case last >= 0 && s.spans[last].Hi == p:
 			s.spans[last].Hi++
 		default:

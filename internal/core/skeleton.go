@@ -124,7 +124,7 @@ func (s *skeletons) visit(w *scratch, k int) error {
 	}
 	sampler := &w.sampler
 	sampler.aim(s.across, s.m.Subtree[s.axis.other()][k], s.m.Points[s.axis], places)
-	seedNode(&sampler.source, s.seed+uint64(s.axis), s.m.Position(k))
+	sampler.source = nodeRandom(s.seed+uint64(s.axis), s.m.Position(k))
 	want, most := s.sampleCounts(k, len(places))
 	for redraw := 0; ; redraw++ {
 		sampler.draw(want, most)

@@ -17,7 +17,14 @@ const (
 )
 
 // Solve returns the piece's rows of op(A)⁻¹·B, given its rows of B, and the largest ‖op(A)·x − b‖/‖b‖ of a column.
-func (r *Run) Solve(f *Factors, op dense.Op, b dense.Mat) (x dense.Mat, residual float64, err error) {
+// Elimination has proved its backward error already, so it finds the residual only if that is wanted.
+func (r *Run) Solve(f *Factors, op dense.Op, b dense.Mat, wantResidual bool) (x dense.Mat, residual float64, err error) {
+	if f.elimination != nil {
+		if x, err = r.eliminationSolve(f.elimination, op, b); err == nil && wantResidual {
+			residual, err = r.residual(f.a, op, x, b)
+		}
+		return x, residual, err
+	}
 	axis, _ := Axes(op)
 	x = r.newMat(f.a.Count(axis), b.Cols)
 	for _, panel := range f.a.panels(b.Cols) {
@@ -32,6 +39,9 @@ func (r *Run) Solve(f *Factors, op dense.Op, b dense.Mat) (x dense.Mat, residual
 
 // solveOnce undoes the balancing round one substitution. It overwrites b.
 func (r *Run) solveOnce(f *Factors, op dense.Op, b dense.Mat) (dense.Mat, error) {
+	if f.elimination != nil {
+		return r.eliminationSolve(f.elimination, op, b)
+	}
 	xAxis, bAxis := Axes(op)
 	scaleRows(b, f.scale[bAxis])
 	x, err := r.substitute(f.ulv, op, b)
@@ -43,8 +53,7 @@ func (r *Run) solveOnce(f *Factors, op dense.Op, b dense.Mat) (dense.Mat, error)
 
 // solvePanel refines x, which starts at zero, until ‖b − op(A)·x‖ ≤ goodBackward·(‖A‖·‖x‖ + ‖b‖) in each column.
 func (r *Run) solvePanel(f *Factors, op dense.Op, b, x dense.Mat) (residual float64, err error) {
-	xAxis, bAxis := Axes(op)
-	bNorms, err := r.columnNorms(f.a.Shape, bAxis, b)
+	bNorms, err := r.columnNorms(f.a.Shape, b)
 	if err != nil {
 		return 0, err
 	}
@@ -60,11 +69,11 @@ func (r *Run) solvePanel(f *Factors, op dense.Op, b, x dense.Mat) (residual floa
 		}
 		rest.Scale(-1)
 		dense.AddScaled(rest, 1, b)
-		restNorms, err := r.columnNorms(f.a.Shape, bAxis, rest)
+		restNorms, err := r.columnNorms(f.a.Shape, rest)
 		if err != nil {
 			return 0, err
 		}
-		xNorms, err := r.columnNorms(f.a.Shape, xAxis, x)
+		xNorms, err := r.columnNorms(f.a.Shape, x)
 		if err != nil {
 			return 0, err
 		}
@@ -87,4 +96,21 @@ func (r *Run) solvePanel(f *Factors, op dense.Op, b, x dense.Mat) (residual floa
 		}
 		last = backward
 	}
+}
+
+func (r *Run) residual(a *Piece, op dense.Op, x, b dense.Mat) (worst float64, err error) {
+	rest, err := r.Mul(a, op, x)
+	if err != nil {
+		return 0, err
+	}
+	dense.AddScaled(rest, -1, b)
+	restNorms, err := r.columnNorms(a.Shape, rest)
+	if err != nil {
+		return 0, err
+	}
+	bNorms, err := r.columnNorms(a.Shape, b)
+	for j, norm := range bNorms {
+		worst = max(worst, relative(restNorms[j], norm))
+	}
+	return worst, err
 }

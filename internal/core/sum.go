@@ -2,6 +2,7 @@ package core
 
 import (
 	"math"
+	"slices"
 
 	"github.com/tqscluster/tqs-cluster/internal/dense"
 )
@@ -59,17 +60,22 @@ func (r *Run) termSizes(terms []Term) (size, inherited float64, err error) {
 	return size, inherited, err
 }
 
-// AddSparse adds a sparse matrix exactly. Entries within the nodes' own blocks change only D.
-func (r *Run) AddSparse(a *Piece, m *SparseRows) (*Piece, error) {
+// AddSparse returns scale·A plus a sparse matrix, exactly. Entries within the nodes' own blocks change only D.
+func (r *Run) AddSparse(a *Piece, scale float64, m *SparseRows) (*Piece, error) {
 	sparse, err := r.FromSparse(m)
 	if err != nil {
 		return nil, err
 	}
-	sum, err := r.stacked([]Term{{1, a}, {1, sparse}})
-	if err != nil || a.Error == 0 {
+	return r.ExactSum([]Term{{scale, a}, {1, sparse}})
+}
+
+// ExactSum adds matrices of one shape, and does not compress the result.
+func (r *Run) ExactSum(terms []Term) (*Piece, error) {
+	sum, err := r.stacked(terms)
+	if err != nil || !slices.ContainsFunc(terms, func(t Term) bool { return t.Piece.Error > 0 }) {
 		return sum, err
 	}
-	_, inherited, err := r.termSizes([]Term{{1, a}})
+	_, inherited, err := r.termSizes(terms)
 	if err != nil {
 		return nil, err
 	}

@@ -1,6 +1,7 @@
 package core
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"runtime/debug"
@@ -14,11 +15,18 @@ import (
 // reached k, and writes the messages that leave it. It knows nothing of cuts or threads.
 type rule func(w *scratch, k int) error
 
+// runRule is a rule for consecutive nodes, which it takes in the sweep's direction. Scalar nodes cannot afford a call each.
+type runRule func(w *scratch, nodes Span) error
+
 // quiet is the stage of a sweep too quick to be worth reporting.
 const quiet = ""
 
-// progressSteps is how often a sweep reports, at most, for each task.
-const progressSteps = 200
+const (
+	// progressSteps is about how often a sweep reports.
+	progressSteps = 200
+	// mostAtOnce bounds the nodes between looks at whether another task has failed.
+	mostAtOnce = 1 << 14
+)
 
 // sweep is one pass over a piece.
 type sweep struct {
@@ -27,11 +35,15 @@ type sweep struct {
 	stage  string
 	upward bool
 	box    mailbox // nil when nothing travels
-	visit  rule
+	visit  runRule
 }
 
 // up visits children before parents. The visit to k leaves the message for its parent at edge k of box.
 func (r *Run) up(s *Shape, stage string, box mailbox, visit rule) error {
+	return r.upRuns(s, stage, box, func(w *scratch, nodes Span) error { return r.visitEach(w, nodes.Lo, nodes.Hi, 1, visit) })
+}
+
+func (r *Run) upRuns(s *Shape, stage string, box mailbox, visit runRule) error {
 	sw := sweep{r, s, stage, true, box, visit}
 	if err := sw.runTasks(); err != nil || s.HasRoot() {
 		return err
@@ -41,6 +53,23 @@ func (r *Run) up(s *Shape, stage string, box mailbox, visit rule) error {
 
 // down visits parents before children. The visit to k leaves the message for each child c at edge c of box.
 func (r *Run) down(s *Shape, stage string, box mailbox, visit rule) error {
+	return r.downRuns(s, stage, box, func(w *scratch, nodes Span) error { return r.visitEach(w, nodes.Hi-1, nodes.Lo-1, -1, visit) })
+}
+
+func (r *Run) visitEach(w *scratch, from, until, step int, visit rule) error {
+	for k := from; k != until; k += step {
+		if err := r.Ctx.Err(); err != nil {
+			return err
+		}
+		w.reset()
+		if err := visit(w, k); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (r *Run) downRuns(s *Shape, stage string, box mailbox, visit runRule) error {
 	sw := sweep{r, s, stage, false, box, visit}
 	if !s.HasRoot() {
 		if err := sw.receive(s.Top()); err != nil {
@@ -126,25 +155,22 @@ func (sw sweep) runTask(ctx context.Context, nodes Span) (err error) {
 }
 
 func (sw sweep) visitAll(ctx context.Context, w *scratch, nodes Span) error {
-	k, step := nodes.Hi-1, -1
-	if sw.upward {
-		k, step = nodes.Lo, 1
+	size := mostAtOnce
+	if sw.Progress != nil {
+		size = 1 + sw.shape.allNodes/progressSteps
 	}
-	for left := nodes.Len(); left > 0; {
-		batch := min(left, 1+sw.shape.allNodes/progressSteps)
-		for range batch {
-			if err := ctx.Err(); err != nil {
-				return err
-			}
-			w.reset()
-			if err := sw.visit(w, k); err != nil {
-				return err
-			}
-			k += step
+	for nodes.Len() > 0 {
+		batch := nodes
+		if n := min(size, nodes.Len()); sw.upward {
+			batch.Hi, nodes.Lo = nodes.Lo+n, nodes.Lo+n
+		} else {
+			batch.Lo, nodes.Hi = nodes.Hi-n, nodes.Hi-n
 		}
-		left -= batch
+		if err := cmp.Or(ctx.Err(), sw.visit(w, batch)); err != nil {
+			return err
+		}
 		if sw.Progress != nil && sw.stage != quiet {
-			sw.Progress(sw.stage, batch)
+			sw.Progress(sw.stage, batch.Len())
 		}
 	}
 	return nil

@@ -5,7 +5,6 @@ import (
 	"strconv"
 	"sync"
 
-	"github.com/tqscluster/tqs-cluster/internal/dense"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
 )
 
@@ -15,12 +14,14 @@ const MaxSize = 1 << 40
 // Tree ties a user's nodes, rows and columns to sweep order. It never changes.
 type Tree struct {
 	whole    *Shape
-	users    int             // the user's nodes come first; the rest are helpers
-	parent   []int           // by node, towards the user's root
-	names    []string        // by user's node; nil means the numbers themselves
-	node     []int           // position → node
-	position []int           // node → position
-	index    [2][]int        // by axis: place in sweep order → user's row or column
+	users    int      // the user's nodes come first; the rest are helpers
+	parent   []int    // by node, towards the user's root
+	names    []string // by user's node; nil means the numbers themselves
+	node     []int    // position → node
+	position []int    // node → position
+	index    [2][]int // by axis: place in sweep order → user's row or column
+	inOrder  [2]bool
+	labels   [2][]string     // by axis: the names of the user's rows or columns, or nil
 	places   func() [2][]int // the inverse of index, made when first needed
 }
 
@@ -177,7 +178,7 @@ func (t *Tree) naturalIndex(at []int) []int {
 }
 
 func (t *Tree) setIndex(rows, cols []int) {
-	t.index = [2][]int{rows, cols}
+	t.index, t.inOrder = [2][]int{rows, cols}, [2]bool{slices.IsSorted(rows), slices.IsSorted(cols)}
 	t.places = sync.OnceValue(func() [2][]int { return [2][]int{inversePermutation(rows), inversePermutation(cols)} })
 }
 
@@ -214,29 +215,6 @@ func (t *Tree) Position(node int) int { return t.position[node] }
 func (t *Tree) Index(axis Axis, position int) []int {
 	at := t.whole.at[axis]
 	return t.index[axis][at[position]:at[position+1]]
-}
-
-// Gather copies the rows of x, which are in the user's order along axis, that a piece owns.
-func (t *Tree) Gather(s *Shape, axis Axis, x dense.Mat) dense.Mat {
-	local := dense.New(s.Count(axis), x.Cols)
-	t.eachIndex(s, axis, func(i, user int) { copy(local.Row(i), x.Row(user)) })
-	return local
-}
-
-// Scatter is the reverse of Gather.
-func (t *Tree) Scatter(s *Shape, axis Axis, dst, local dense.Mat) {
-	t.eachIndex(s, axis, func(i, user int) { copy(dst.Row(user), local.Row(i)) })
-}
-
-// eachIndex pairs a piece's own row or column numbers with the user's.
-func (t *Tree) eachIndex(s *Shape, axis Axis, pair func(local, user int)) {
-	at, local := t.whole.at[axis], 0
-	for _, span := range s.Spans() {
-		for _, user := range t.index[axis][at[span.Lo]:at[span.Hi]] {
-			pair(local, user)
-			local++
-		}
-	}
 }
 
 // subtreeRanges returns, for each node of a piece, the rows or columns in sweep order that its subtree owns.

@@ -1,8 +1,6 @@
 package core
 
 import (
-	"math"
-
 	"github.com/tqscluster/tqs-cluster/internal/dense"
 )
 
@@ -192,18 +190,18 @@ func (rec *ulvRecord) eliminate(w *scratch, bd, q, rest dense.Mat) {
 
 // zeroPivot returns the last position at which a pivot is exactly zero, or -1.
 func (r *Run) zeroPivot(f *ulv) (int, error) {
-	last, err := r.reduce(f.a.Shape, 1, math.Max, func(_ *scratch, k int, position []float64) {
+	last := -1
+	for k := range f.a.Len() {
 		var rec ulvRecord
-		f.record(k, &rec)
-		position[0] = -1
+		if !f.a.ghost[k] {
+			f.record(k, &rec)
+		}
 		for i := range rec.fixed {
 			if rec.pivots.At(i, i) == 0 {
-				position[0] = float64(f.a.Position(k))
+				last = f.a.Position(k)
 			}
 		}
-	})
-	if err != nil {
-		return 0, err
 	}
-	return int(last[0]), nil
+	position, err := r.largest(f.a.Shape, float64(last))
+	return int(position), err
 }

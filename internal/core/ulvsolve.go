@@ -13,7 +13,9 @@ type ulvSolve struct {
 // substitute returns the piece's rows of op(A)⁻¹·B, given its rows of B.
 func (r *Run) substitute(f *ulv, op dense.Op, b dense.Mat) (dense.Mat, error) {
 	axis, _ := Axes(op)
-	s := ulvSolve{f, b, r.newMat(f.a.Count(axis), b.Cols), r.newStates(f.equations, b.Cols), r.newStates(f.unknowns, b.Cols)}
+	s := ulvSolve{f, b, r.newMat(f.a.Count(axis), b.Cols), r.borrowStates(f.equations, b.Cols), r.borrowStates(f.unknowns, b.Cols)}
+	defer s.eq.giveBack()
+	defer s.unk.giveBack()
 	rising, falling, visitUp, visitDown := s.eq, s.unk, s.reduce, s.expand
 	if op == dense.Trans {
 		rising, falling, visitUp, visitDown = s.unk, s.eq, s.expandAdjoint, s.reduceAdjoint

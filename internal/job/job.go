@@ -25,6 +25,10 @@ const (
 	Factor        Op = "factor"
 	Solve         Op = "solve"
 	LeastSquares  Op = "least-squares"
+	ExactSum      Op = "exact-sum"
+	PutState      Op = "put-state"
+	ReadState     Op = "read-state"
+	Advance       Op = "advance"
 	Sum           Op = "sum"
 	AddSparse     Op = "add-sparse"
 	Transpose     Op = "transpose"
@@ -44,7 +48,7 @@ const (
 
 // IsLocal reports whether a piece can run the operation without its neighbours.
 func (op Op) IsLocal() bool {
-	return op == Put || op == Transpose || op == Widen || op == Conjugate || op == ScaleComplex
+	return op == Put || op == PutState || op == Transpose || op == Widen || op == Conjugate || op == ScaleComplex
 }
 
 // Request is the part of a job that is the same for every piece.
@@ -53,7 +57,10 @@ type Request struct {
 	Transpose dense.Op
 	Accuracy  core.Accuracy
 	// Scalars are a sum's two factors, a complex factor's two parts, or first a ridge or a time.
-	Scalars [2]float64
+	Scalars  [2]float64
+	Stepping core.Stepping
+	// Residual says that a solve must report its residual.
+	Residual bool
 	// Positions are the nodes whose numbers Read returns.
 	Positions core.Span
 }
@@ -64,6 +71,7 @@ type Input struct {
 	Sparse  *core.SparseRows
 	Piece   *core.Piece
 	Vectors dense.Mat
+	Drive   *core.Drive
 	Sampled *core.Sampled
 	// Kernel goes with Sampled, and lets a worker make the entries.
 	Kernel kernel.Spec
@@ -93,14 +101,16 @@ type Output struct {
 type Value struct {
 	Piece   *core.Piece
 	Factors *core.Factors
+	State   *core.State
 }
 
 // Execute runs one piece's part of a job.
 func Execute(r *core.Run, req Request, operands []Value, in Input) (kept Value, out Output, err error) {
 	defer core.Recover(&err)
-	var both [2]Value
-	copy(both[:], operands)
-	a, b := both[0], both[1]
+	var all [3]Value
+	copy(all[:], operands)
+	a, b, c := all[0], all[1], all[2]
+	terms := []core.Term{{Scale: req.Scalars[0], Piece: a.Piece}, {Scale: req.Scalars[1], Piece: b.Piece}}
 	switch req.Op {
 	case FromDense:
 		kept.Piece, err = r.FromDense(in.Dense, req.Accuracy)
@@ -120,13 +130,21 @@ func Execute(r *core.Run, req Request, operands []Value, in Input) (kept Value, 
 	case Factor:
 		kept.Factors, err = r.Factor(a.Piece)
 	case Solve:
-		out.Vectors, out.Residual, err = r.Solve(a.Factors, req.Transpose, in.Vectors)
+		out.Vectors, out.Residual, err = r.Solve(a.Factors, req.Transpose, in.Vectors, req.Residual)
 	case LeastSquares:
 		out.Vectors, out.Residual, out.Cond, err = r.LeastSquares(a.Piece, in.Vectors, req.Scalars[0])
 	case Sum:
-		kept.Piece, err = r.Sum([]core.Term{{Scale: req.Scalars[0], Piece: a.Piece}, {Scale: req.Scalars[1], Piece: b.Piece}}, req.Accuracy)
+		kept.Piece, err = r.Sum(terms, req.Accuracy)
 	case AddSparse:
-		kept.Piece, err = r.AddSparse(a.Piece, in.Sparse)
+		kept.Piece, err = r.AddSparse(a.Piece, req.Scalars[0], in.Sparse)
+	case ExactSum:
+		kept.Piece, err = r.ExactSum(terms)
+	case PutState:
+		kept.State = core.NewState(in.Vectors)
+	case ReadState:
+		out.Vectors = dense.Wrap(len(a.State.X), 1, a.State.X).Clone()
+	case Advance:
+		kept.State, out.Vectors, err = r.Advance(a.Factors, c.Piece, b.State, req.Stepping, in.Drive)
 	case Transpose:
 		kept.Piece, err = r.Transpose(a.Piece)
 	case Product:

@@ -30,8 +30,9 @@ const (
 	hasHelpers
 	hasRowOrder
 	hasColOrder
+	hasLabels
 
-	knownFlags = hasColOrder<<1 - 1
+	knownFlags = hasLabels<<1 - 1
 )
 
 // header is the file's first bytes. Its size, magic, version and checksum keep their places in every version.

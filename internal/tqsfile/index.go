@@ -3,6 +3,7 @@ package tqsfile
 import (
 	"encoding/binary"
 	"errors"
+	"slices"
 
 	"github.com/tqscluster/tqs-cluster/internal/core"
 )
@@ -46,10 +47,41 @@ func (x Index) encode() (header, []byte) {
 	}
 	for _, name := range t.Names() {
 		h.Flags |= hasNames
-		data = append(binary.AppendUvarint(data, uint64(len(name))), name...)
+		data = appendText(data, name)
+	}
+	if rows, cols := t.Labels(core.Row), t.Labels(core.Col); rows != nil || cols != nil {
+		h.Flags |= hasLabels
+		data = appendLabels(appendLabels(data, rows, t.Names()), cols, rows)
 	}
 	h.IndexBytes, h.IndexSum = uint64(len(data)), checksum(0, data)
 	return h, data
+}
+
+// appendLabels writes 0 for a list that is the same as the one before it, and otherwise 1 more than its length and then its texts.
+func appendLabels(data []byte, labels, before []string) []byte {
+	if slices.Equal(labels, before) {
+		return append(data, 0)
+	}
+	data = binary.AppendUvarint(data, uint64(len(labels)+1))
+	for _, label := range labels {
+		data = appendText(data, label)
+	}
+	return data
+}
+
+func appendText(data []byte, text string) []byte {
+	return append(binary.AppendUvarint(data, uint64(len(text))), text...)
+}
+
+func (v *varints) labels(before []string) (labels []string) {
+	count := v.next() - 1
+	if count < 0 {
+		return before
+	}
+	for len(labels) < count && !v.failed {
+		labels = append(labels, v.text())
+	}
+	return labels
 }
 
 // varints reads numbers until one is malformed, and from then on gives zeros.
@@ -110,12 +142,23 @@ func decodeIndex(h header, data []byte) (x Index, err error) {
 	for h.Flags&hasNames != 0 && len(tree.Names) < tree.Users && !in.failed {
 		tree.Names = append(tree.Names, in.text())
 	}
+	var labels [2][]string
+	if h.Flags&hasLabels != 0 {
+		labels[core.Row] = in.labels(tree.Names)
+		labels[core.Col] = in.labels(labels[core.Row])
+	}
 	if in.failed || len(in.data) > 0 {
 		return x, errors.New("its length does not match its contents")
 	}
 	if x.Tree, err = tree.Tree(); err != nil {
 		return x, err
 	}
+	for axis, list := range labels {
+		if list != nil && len(list)<<(h.Flags&isComplex/isComplex) != x.Tree.Whole().Count(core.Axis(axis)) {
+			return x, errors.New("its names do not match its rows and columns")
+		}
+	}
+	x.Tree = x.Tree.WithLabels(labels)
 	if x.Profile, err = core.NewProfile(x.Tree.Whole(), up, down); err != nil {
 		return x, err
 	}

@@ -10,8 +10,8 @@ import (
 
 // inputHeader says which field of a job.Input follows; vectors if none.
 type inputHeader struct {
-	Dense, Sparse, Piece, Sampled bool    `msgpack:",omitempty"`
-	Error                         float64 `msgpack:",omitempty"`
+	Dense, Sparse, Piece, Sampled, Drive bool    `msgpack:",omitempty"`
+	Error                                float64 `msgpack:",omitempty"`
 }
 
 // SendCall sends a call and its input.
@@ -28,6 +28,11 @@ func SendCall(s *transport.Stream, call Call, in job.Input) error {
 	case in.Sampled != nil:
 		put(w, inputHeader{Sampled: true})
 		w.sampled(in.Sampled, in.Kernel)
+	case in.Drive != nil:
+		put(w, inputHeader{Drive: true})
+		w.ints(in.Drive.Inputs)
+		w.ints(in.Drive.Probes)
+		w.mat(in.Drive.Values)
 	case in.Piece != nil:
 		put(w, inputHeader{Piece: true, Error: in.Piece.Error})
 		w.shape(in.Piece.Shape)
@@ -51,6 +56,8 @@ func ReceiveCall(s *transport.Stream, host *Host) (call Call, in job.Input, err 
 		in.Sparse = r.sparse()
 	case header.Sampled:
 		in.Sampled = r.sampled()
+	case header.Drive:
+		in.Drive = &core.Drive{Inputs: r.ints(), Probes: r.ints(), Values: r.mat()}
 	case header.Piece:
 		in.Piece = &core.Piece{Profile: r.ranks(r.shape()), Data: r.mat().Data, Error: header.Error}
 		if r.err == nil && len(in.Piece.Data) != in.Piece.Stored() {

@@ -1,0 +1,66 @@
+package tqs_test
+
+import (
+	"math"
+	"testing"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/tqscluster/tqs-cluster/internal/testkit"
+	"github.com/tqscluster/tqs-cluster/tqs"
+)
+
+// One column takes the scalar rule where a node allows it, and two take the general one.
+func TestScalarProductsAgainstTheGeneralRule(t *testing.T) {
+	forSeeds(t, 60, func(t *testing.T, r testkit.Rand) {
+		nodes := r.Nodes(1+r.IntN(60), 1, false)
+		for k := range nodes {
+			if r.IntN(10) > 0 {
+				nodes[k].Rows, nodes[k].Cols = 1, 1
+			}
+		}
+		a := must(r.Spinners(nodes, func(int, int) int { return min(r.IntN(20), 1) }).Matrix(t.Context()))
+		rows, cols := a.Dims()
+		x, y := r.Gaussian(cols, 2), r.Gaussian(rows, 2)
+		wantClose(t, "Mul", must(a.Mul(t.Context(), x.ColView(1))), must(a.Mul(t.Context(), x)).ColView(1), 1e-14)
+		wantClose(t, "MulTrans", must(a.MulTrans(t.Context(), y.ColView(1))), must(a.MulTrans(t.Context(), y)).ColView(1), 1e-14)
+	})
+}
+
+// Dominant matrices take plain elimination. On the others its pivots grow or vanish, and it must step aside.
+func TestScalarSolvesWhetherOrNotPivotsGrow(t *testing.T) {
+	forSeeds(t, 120, func(t *testing.T, r testkit.Rand) {
+		nodes := r.Nodes(1+r.IntN(50), 1, false)
+		want, diagonal := mat.NewDense(len(nodes), len(nodes), nil), []float64{20, 1, 1e-9}[r.IntN(3)]
+		for k, node := range nodes {
+			if want.Set(k, k, math.Copysign(diagonal*(1+r.Float64()), r.NormFloat64())); node.Parent >= 0 && r.IntN(9) > 0 {
+				want.Set(k, node.Parent, r.NormFloat64())
+				want.Set(node.Parent, k, r.NormFloat64()*float64(min(r.IntN(9), 1)))
+			}
+		}
+		a := must(tqs.FromSparse(t.Context(), testkit.Triplets(want), nil))
+		if mat.Cond(want, 2) > 1e11 || !checkSolves(t, r, a, want) {
+			return
+		}
+		got, sign, err := must(a.Factor(t.Context())).LogDet(t.Context())
+		if logDet, wantSign := mat.LogDet(want); err != nil || sign != wantSign || !(math.Abs(got-logDet) < 1e-13*(mat.Cond(want, 2)+math.Abs(logDet))) {
+			t.Errorf("log det %v with sign %v, want %v with %v: %v", got, sign, logDet, wantSign, err)
+		}
+	})
+}
+
+func TestRepeatedWorkAllocatesNothingForANode(t *testing.T) {
+	ctx := t.Context()
+	allocations := func(n int, tree *tqs.Tree) float64 {
+		a := must(tqs.FromSparse(ctx, testkit.TreeWorkload(n), tree, tqs.Threads(1)))
+		factors, s, b := must(a.Factor(ctx)), must(a.Simulate(ctx, tqs.Dynamics{Step: 1e-3, Probes: []int{0}})), testkit.NewRand(0).Gaussian(1, n).RawRowView(0)
+		return testing.AllocsPerRun(3, func() {
+			must(factors.SolveVec(ctx, must(a.MulVec(ctx, b))))
+			must(0, s.Run(ctx, 1, 1, func(float64, []float64) error { return nil }))
+		})
+	}
+	const n = 4000
+	if scalar, blocks := allocations(n, nil), allocations(n, must(tqs.HSS(n, n, 2))); max(scalar, blocks) > n/10 {
+		t.Errorf("%v and %v allocations for %d nodes", scalar, blocks, n)
+	}
+}

@@ -1,0 +1,318 @@
+package tqs
+
+import (
+	"context"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/tqscluster/tqs-cluster/internal/core"
+	"github.com/tqscluster/tqs-cluster/internal/dense"
+	"github.com/tqscluster/tqs-cluster/internal/fault"
+	"github.com/tqscluster/tqs-cluster/internal/job"
+)
+
+// Method is a way to take a time step.
+type Method int
+
+const (
+	// BackwardEuler is of first order, and damps the fastest modes.
+	BackwardEuler Method = iota
+	// CrankNicolson is of second order. Modes much faster than the step ring on.
+	CrankNicolson
+)
+
+// Dynamics makes a square matrix A the system M·ẋ = A·x + u(t). Nodes are its row numbers.
+type Dynamics struct {
+	// Step is the length of a time step.
+	Step   float64
+	Method Method
+	// M is MassMatrix, which must be on A's tree; or has the positive diagonal Mass; or is the identity.
+	Mass       []float64
+	MassMatrix *Matrix
+	// Inputs lists the nodes where u is not zero. Input sets u there at a time, from the caller's goroutine.
+	Inputs []int
+	Input  func(t float64, u []float64)
+	// Probes lists the nodes to record; nil means all.
+	Probes []int
+}
+
+// Simulation steps a system through time with one factorisation. On a cluster its state stays on the
+// workers, which take many steps for each request. Its results depend neither on where it runs nor
+// on how its steps are grouped. It is not safe for concurrent use.
+type Simulation struct {
+	dynamics Dynamics
+	factors  *Factors
+	mass     *Matrix // nil when it is diagonal
+	shares   map[*core.Shape]share
+
+	state job.Handle
+	steps int
+	// saved is when the state last came to the coordinator, which is as far back as a lost worker sets it.
+	saved time.Time
+}
+
+// share is a piece's inputs and probes: their places in the user's lists, and its own rows for them.
+type share struct{ inputs, inputRows, probes, probeRows []int }
+
+// Simulate factors the system and starts it from x = 0 at t = 0.
+func (a *Matrix) Simulate(ctx context.Context, d Dynamics) (_ *Simulation, err error) {
+	if err := d.check(a); err != nil {
+		return nil, err
+	}
+	n, _ := a.Dims()
+	d.Mass, d.Inputs, d.Probes = slices.Clone(d.Mass), slices.Clone(d.Inputs), slices.Clone(d.Probes)
+	if d.Mass == nil && d.MassMatrix == nil {
+		d.Mass = slices.Repeat([]float64{1}, n)
+	}
+	if d.Probes == nil {
+		for i := range n {
+			d.Probes = append(d.Probes, i)
+		}
+	}
+	s := &Simulation{dynamics: d, shares: map[*core.Shape]share{}}
+	defer func() {
+		if err != nil {
+			_ = s.Close() // the first failure is the one to report
+		}
+	}()
+	if err := s.factor(ctx, a); err != nil {
+		return nil, err
+	}
+	h := s.factors.home
+	for _, piece := range h.placement.Pieces() {
+		var mine share
+		mine.inputs, mine.inputRows = h.tree.Locals(piece, d.Inputs)
+		mine.probes, mine.probeRows = h.tree.Locals(piece, d.Probes)
+		s.shares[piece] = mine
+	}
+	if err := s.SetState(ctx, 0, make([]float64, n)); err != nil {
+		return nil, err
+	}
+	return s, nil
+}
+
+func (d Dynamics) check(a *Matrix) error {
+	n, _ := a.Dims()
+	outside := func(node int) bool { return node < 0 || node >= n }
+	switch bad := slices.IndexFunc(d.Mass, func(m float64) bool { return !(m > 0) || math.IsInf(m, 0) }); {
+	case !(d.Step > 0) || math.IsInf(d.Step, 0):
+		return fault.Inputf("the time step is %v; it must be a positive, finite number", d.Step)
+	case d.Method != BackwardEuler && d.Method != CrankNicolson:
+		return fault.Inputf("there is no method %d", d.Method)
+	case d.Mass != nil && (len(d.Mass) != n || d.MassMatrix != nil):
+		return fault.Inputf("there are %d masses for %d nodes; give one for each, or a mass matrix, not both", len(d.Mass), n)
+	case bad >= 0:
+		return fault.Inputf("the mass of node %d is %v; it must be a positive, finite number", bad, d.Mass[bad])
+	case slices.ContainsFunc(d.Inputs, outside) || slices.ContainsFunc(d.Probes, outside):
+		return fault.Inputf("an input or a probe is not one of the nodes, which are 0 to %d", n-1)
+	case len(d.Inputs) > 0 && d.Input == nil:
+		return fault.Inputf("there are input nodes but no Input function")
+	}
+	if d.MassMatrix != nil {
+		if err := a.conform(d.MassMatrix, "added", [2]core.Axis{core.Row, core.Row}, [2]core.Axis{core.Col, core.Col}); err != nil {
+			return err
+		}
+	}
+	return checkSquare(a.home.tree, "can be simulated")
+}
+
+// implicit returns θ·h, the part of a step that is taken at its end.
+func (d Dynamics) implicit() float64 {
+	if d.Method == CrankNicolson {
+		return d.Step / 2
+	}
+	return d.Step
+}
+
+// factor forms M − θ·h·A exactly, on a tree where a node's rows and columns are the same, since one step's result is the next one's input.
+func (s *Simulation) factor(ctx context.Context, a *Matrix) error {
+	rows := a.home.tree.Layout(core.Row)
+	aligned := func(m *Matrix) (*Matrix, error) {
+		if rows.Equal(m.home.tree.Layout(core.Col)) {
+			return m, nil
+		}
+		return m.withColumns(ctx, rows)
+	}
+	given := a
+	a, err := aligned(a)
+	if err != nil {
+		return err
+	}
+	if a != given {
+		defer a.discard()
+	}
+	d, n := s.dynamics, len(s.dynamics.Mass)
+	var system *Matrix
+	if d.MassMatrix == nil {
+		system, err = a.home.sparseMatrix(ctx, diagonal{n, n, func(i int) float64 { return d.Mass[i] }}, -d.implicit(), a.handle)
+	} else if s.mass, err = aligned(d.MassMatrix); err == nil {
+		// A copy of its own lives beside A, whatever becomes of the user's.
+		mass := s.mass
+		if s.mass, err = mass.copyTo(ctx, a.home); mass != d.MassMatrix {
+			mass.discard()
+		}
+		if err == nil {
+			system, err = a.derive(ctx, job.Request{Op: job.ExactSum, Scalars: [2]float64{-d.implicit(), 1}}, a.home.tree, nil, s.mass)
+		}
+	}
+	if err != nil {
+		return err
+	}
+	defer system.discard()
+	s.factors, err = system.Factor(ctx)
+	return err
+}
+
+// Steps returns how many steps have been taken. The time is that times the step.
+func (s *Simulation) Steps() int { return s.steps }
+
+// SetState makes x the state after so many steps, to start from it or to resume.
+func (s *Simulation) SetState(ctx context.Context, steps int, x []float64) error {
+	h := s.factors.home
+	if err := checkOperand(h.tree, core.Row, len(x)); err != nil {
+		return err
+	}
+	if err := checkFinite("an entry of the state", x...); err != nil {
+		return err
+	}
+	if steps < 0 {
+		return fault.Inputf("the number of steps is %d; it may not be negative", steps)
+	}
+	columns := dense.New(len(x), 1+min(len(s.dynamics.Mass), 1))
+	dense.Copy(columns.ColView(0, 1), column(x))
+	if columns.Cols > 1 {
+		dense.Copy(columns.ColView(1, 1), column(s.dynamics.Mass))
+	}
+	res, err := h.do(ctx, job.Request{Op: job.PutState}, h.vectorInputs(core.Row, columns))
+	if err == nil {
+		s.moveOn(res.handle, steps)
+		s.saved = time.Now()
+	}
+	return err
+}
+
+func (s *Simulation) moveOn(state job.Handle, steps int) {
+	if s.state != nil {
+		_ = s.state.Close() // a cluster that cannot be told has lost it already
+	}
+	s.state, s.steps = state, steps
+}
+
+// State returns the state of every node. It is also a checkpoint: a worker lost later costs only the steps from here.
+func (s *Simulation) State(ctx context.Context) ([]float64, error) {
+	h := s.factors.home
+	res, err := h.do(ctx, job.Request{Op: job.ReadState}, nil, s.state)
+	if err != nil {
+		return nil, err
+	}
+	x, err := h.collect(core.Row, res)
+	if err == nil && h.settings.Site != nil {
+		err = s.SetState(ctx, s.steps, x.Data)
+	}
+	return x.Data, err
+}
+
+// Run takes so many more steps. After each whose number is a multiple of every, it passes the time
+// and the probes' values to record, which must not keep them. On a cluster it checkpoints twice a minute.
+func (s *Simulation) Run(ctx context.Context, steps, every int, record func(t float64, probes []float64) error) error {
+	const (
+		batchNumbers       = 1 << 21 // of inputs and records in one request
+		checkpointInterval = 30 * time.Second
+	)
+	if steps < 0 || every < 1 || steps > core.MaxSize {
+		return fault.Inputf("cannot take %d steps and record every %d; give 0 or more, and 1 or more", steps, every)
+	}
+	d := s.dynamics
+	batch := max(batchNumbers/(1+len(d.Inputs)+len(d.Probes)/every), 1)
+	for _, span := range (core.Span{Lo: s.steps + 1, Hi: s.steps + steps + 1}).Chunks(min(batch, s.stepsAtOnce())) {
+		if err := s.advance(ctx, core.Stepping{Steps: span, Every: every, CrankNicolson: d.Method == CrankNicolson}, record); err != nil {
+			return err
+		}
+		if s.factors.home.settings.Site != nil && time.Since(s.saved) > checkpointInterval {
+			if _, err := s.State(ctx); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// stepsAtOnce keeps a request to about a second's work, so that records and checkpoints keep coming.
+func (s *Simulation) stepsAtOnce() int {
+	const rowSteps, fewest = 1 << 26, 16
+	rows, _ := s.factors.home.tree.Dims()
+	return max(rowSteps/(rows+1), fewest)
+}
+
+func (s *Simulation) advance(ctx context.Context, run core.Stepping, record func(t float64, probes []float64) error) error {
+	h := s.factors.home
+	values, err := s.inputValues(run.Steps)
+	if err != nil {
+		return err
+	}
+	operands := []job.Handle{s.factors.handle, s.state}
+	if s.mass != nil {
+		operands = append(operands, s.mass.handle)
+	}
+	res, err := h.do(ctx, job.Request{Op: job.Advance, Stepping: run}, func(piece *core.Shape) (job.Input, error) {
+		mine := s.shares[piece]
+		drive := &core.Drive{Inputs: mine.inputRows, Probes: mine.probeRows, Values: dense.New(values.Rows, len(mine.inputs))}
+		for j, listed := range mine.inputs {
+			dense.Copy(drive.Values.ColView(j, 1), values.ColView(listed, 1))
+		}
+		return job.Input{Drive: drive}, nil
+	}, operands...)
+	if err != nil {
+		return err
+	}
+	s.moveOn(res.handle, run.Steps.Hi-1)
+	probes := make([]float64, len(s.dynamics.Probes))
+	for row := range run.Recorded() {
+		for i, piece := range h.placement.Pieces() {
+			recorded := res.outputs[i].Vectors.Row(row)
+			for j, listed := range s.shares[piece].probes {
+				probes[listed] = recorded[j]
+			}
+		}
+		step := ((run.Steps.Lo-1)/run.Every + 1 + row) * run.Every
+		if err := record(float64(step)*s.dynamics.Step, probes); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// inputValues returns θ·h·u for each step: at its end, or for Crank–Nicolson the mean of both ends.
+func (s *Simulation) inputValues(steps core.Span) (dense.Mat, error) {
+	d := s.dynamics
+	if len(d.Inputs) == 0 {
+		return dense.Mat{Rows: 1}, nil
+	}
+	values, before := dense.New(steps.Len(), len(d.Inputs)), dense.New(1, len(d.Inputs))
+	for i := range values.Rows {
+		d.Input(float64(steps.Lo+i)*d.Step, values.Row(i))
+		if d.Method == CrankNicolson {
+			before.Zero()
+			d.Input(float64(steps.Lo+i-1)*d.Step, before.Data)
+			dense.AddScaled(values.RowView(i, 1), 1, before)
+			values.RowView(i, 1).Scale(0.5)
+		}
+	}
+	values.Scale(d.implicit())
+	return values, checkFinite("an input", values.Data...)
+}
+
+// Close frees the state and the factors.
+func (s *Simulation) Close() error {
+	if s.state != nil {
+		_ = s.state.Close() // as below
+	}
+	if s.mass != nil && s.mass != s.dynamics.MassMatrix {
+		s.mass.discard()
+	}
+	if s.factors == nil {
+		return nil
+	}
+	return s.factors.Close()
+}
