@@ -29,7 +29,7 @@ func eachKernelSet(t *testing.T, test func(t *testing.T, w *Work, rng *rand.Rand
 
 // spoilBuffers shows up any use of what an earlier call left in w.
 func spoilBuffers(w *Work) {
-	for _, b := range []buffer{w.packedA, w.packedB, w.packedC, w.reflectors, w.reflected} {
+	for _, b := range []buffer{w.packedA, w.packedB, w.packedC, w.reflectors, w.reflected, w.pivoted, w.rotated, w.gram, w.figures} {
 		fillGuard(b)
 	}
 }

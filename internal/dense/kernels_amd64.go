@@ -121,3 +121,7 @@ func (s kernelSet) scale(x []float64, alpha float64) {
 		scaleGo(x, alpha)
 	}
 }
+func (kernelSet) reflectRows(r *reflection) { reflectRowsGo(r) }
+func (kernelSet) rotatePairs(r *rotations)  { rotatePairsGo(r) }
+func (kernelSet) addWeighted(g *weighing)   { addWeightedGo(g) }
+func (kernelSet) scaleBoth(g *weighing)     { scaleBothGo(g) }

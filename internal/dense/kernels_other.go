@@ -14,3 +14,7 @@ func (kernelSet) copyPadded(t *transfer)           { copyRowsGo(t) }
 func (kernelSet) copyTransposed(t *transfer)       { copyTransposedGo(t) }
 func (kernelSet) sumSquares(x []float64) float64   { return dotGo(x, x) }
 func (kernelSet) scale(x []float64, alpha float64) { scaleGo(x, alpha) }
+func (kernelSet) reflectRows(r *reflection)        { reflectRowsGo(r) }
+func (kernelSet) rotatePairs(r *rotations)         { rotatePairsGo(r) }
+func (kernelSet) addWeighted(g *weighing)          { addWeightedGo(g) }
+func (kernelSet) scaleBoth(g *weighing)            { scaleBothGo(g) }

@@ -85,25 +85,53 @@ func (m Mat) Scale(alpha float64) {
 
 // FirstNonFinite returns the place of the first NaN or Inf in m, if it has one.
 func (m Mat) FirstNonFinite() (i, j int, found bool) {
+	if m.Stride == m.Cols {
+		if at := firstNonFinite(m.Data[:m.Rows*m.Cols]); at >= 0 {
+			return at / m.Cols, at % m.Cols, true
+		}
+		return 0, 0, false
+	}
 	for i := range m.Rows {
-		for j, v := range m.Row(i) {
-			if !(math.Abs(v) <= math.MaxFloat64) {
-				return i, j, true
-			}
+		if j := firstNonFinite(m.Row(i)); j >= 0 {
+			return i, j, true
 		}
 	}
 	return 0, 0, false
 }
 
+// firstNonFinite returns the index of the first NaN or Inf in x, or −1. A finite
+// sum of squares clears a whole stretch at the speed of memory.
+func firstNonFinite(x []float64) int {
+	const stretch = 4096
+	for at := 0; at < len(x); at += stretch {
+		part := x[at:min(at+stretch, len(x))]
+		if len(part) > shortVector && bestKernels().sumSquares(part) <= math.MaxFloat64 {
+			continue
+		}
+		for j, v := range part {
+			if !(math.Abs(v) <= math.MaxFloat64) {
+				return at + j
+			}
+		}
+	}
+	return -1
+}
+
 // Copy sets dst = src. The shapes must agree.
 func Copy(dst, src Mat) {
 	mustMatch(dst, src.Rows, src.Cols)
-	if dst.Stride == dst.Cols && src.Stride == src.Cols {
-		copy(dst.Data, src.Data[:src.Rows*src.Cols])
-		return
-	}
-	for i := range src.Rows {
-		copy(dst.Row(i), src.Row(i))
+	switch rows, cols := src.Rows, src.Cols; {
+	case rows == 0 || cols == 0:
+	case cols == 1 && (rows <= 4 || dst.Stride != 1 || src.Stride != 1):
+		for i := range rows {
+			dst.Data[i*dst.Stride] = src.Data[i*src.Stride]
+		}
+	case dst.Stride == cols && src.Stride == cols:
+		copy(dst.Data, src.Data[:rows*cols])
+	default:
+		for i := range rows {
+			copy(dst.Data[i*dst.Stride:][:cols], src.Data[i*src.Stride:][:cols])
+		}
 	}
 }
 

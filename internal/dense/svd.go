@@ -8,9 +8,6 @@ import (
 	"gonum.org/v1/gonum/lapack/gonum"
 )
 
-// ErrNonFinite reports a NaN or Inf in an operand, on which an SVD may never return.
-var ErrNonFinite = errors.New("a NaN or Inf arose")
-
 // SVD holds the workspace of one goroutine's singular value decompositions. The zero value is ready.
 type SVD struct{ work []float64 }
 

@@ -10,6 +10,10 @@ type Work struct {
 
 	packedA, packedB, packedC buffer // operands of a product
 	reflectors, reflected     buffer // Householder vectors, and what they act on
+	pivoted, rotated, gram    buffer // rows under a pivoted LQ, under rotations, and their products
+	figures                   buffer // a few numbers for each row or column
+	places                    []int
+	pairs                     [][2]int
 }
 
 // Kernels names the kernels in use: "avx512", "avx2" or "portable".
