@@ -5,7 +5,6 @@ package test
 import (
 	"bufio"
 	"bytes"
-	"os"
 	"strings"
 	"testing"
 	"time"
@@ -23,9 +22,6 @@ type injection struct {
 }
 
 func injectFaults(p project) {
-	if os.Getenv("TQS_FAULTS") == "" {
-		p.Skip("TQS_FAULTS is not set")
-	}
 	p.write("full.npy", testkit.NewRand(0).Gaussian(500, 500))
 	start := time.Now()
 	p.output(p.coordCommand(longJob + "undisturbed.tqs"))
