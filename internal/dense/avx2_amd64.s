@@ -6530,6 +6530,530 @@ skip3:
 	VZEROUPPER
 	RET
 
+// func reflectRowsAVX2(args *struct{})
+// Requires: AVX, FMA3
+TEXT ·reflectRowsAVX2(SB), NOSPLIT, $0-8
+	MOVQ args+0(FP), AX
+	MOVQ reflection_count+0(AX), CX
+	MOVQ reflection_c+0(AX), DX
+	MOVQ reflection_squares+0(AX), BX
+	MOVQ reflection_cStride+0(AX), SI
+	SHLQ $0x03, SI
+	LEAQ (SI)(SI*2), DI
+	CMPQ CX, $0x03
+	JLE  skip1
+
+loop2:
+	// Reflection of 4 rows.
+	MOVQ   DX, R8
+	MOVQ   reflection_v+0(AX), R9
+	MOVQ   reflection_length+0(AX), R10
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+
+loop3:
+	VMOVUPD      (R9), Y1
+	VFMADD231PD  (R8), Y1, Y3
+	VFMADD231PD  (R8)(SI*1), Y1, Y4
+	VFMADD231PD  (R8)(SI*2), Y1, Y5
+	VFMADD231PD  (R8)(DI*1), Y1, Y6
+	ADDQ         $0x20, R8
+	ADDQ         $0x20, R9
+	SUBQ         $0x04, R10
+	JG           loop3
+	VBROADCASTSD reflection_tau+0(AX), Y2
+	VPERM2F128   $0x01, Y3, Y3, Y0
+	VADDPD       Y0, Y3, Y3
+	VPERMILPD    $0x55, Y3, Y0
+	VADDPD       Y0, Y3, Y3
+	VMULPD       Y2, Y3, Y3
+	VPERM2F128   $0x01, Y4, Y4, Y0
+	VADDPD       Y0, Y4, Y4
+	VPERMILPD    $0x55, Y4, Y0
+	VADDPD       Y0, Y4, Y4
+	VMULPD       Y2, Y4, Y4
+	VPERM2F128   $0x01, Y5, Y5, Y0
+	VADDPD       Y0, Y5, Y5
+	VPERMILPD    $0x55, Y5, Y0
+	VADDPD       Y0, Y5, Y5
+	VMULPD       Y2, Y5, Y5
+	VPERM2F128   $0x01, Y6, Y6, Y0
+	VADDPD       Y0, Y6, Y6
+	VPERMILPD    $0x55, Y6, Y0
+	VADDPD       Y0, Y6, Y6
+	VMULPD       Y2, Y6, Y6
+	MOVQ         DX, R8
+	MOVQ         reflection_v+0(AX), R9
+	MOVQ         reflection_length+0(AX), R10
+	VXORPD       X7, X7, X7
+	VXORPD       X8, X8, X8
+	VXORPD       X9, X9, X9
+	VXORPD       X10, X10, X10
+	MOVQ         reflection_counted+0(AX), R11
+	VMOVUPD      (R11), Y2
+	VMOVUPD      (R9), Y1
+	VMOVUPD      (R8), Y0
+	VFNMADD231PD Y1, Y3, Y0
+	VMOVUPD      Y0, (R8)
+	VMULPD       Y2, Y0, Y0
+	VFMADD231PD  Y0, Y0, Y7
+	VMOVUPD      (R8)(SI*1), Y0
+	VFNMADD231PD Y1, Y4, Y0
+	VMOVUPD      Y0, (R8)(SI*1)
+	VMULPD       Y2, Y0, Y0
+	VFMADD231PD  Y0, Y0, Y8
+	VMOVUPD      (R8)(SI*2), Y0
+	VFNMADD231PD Y1, Y5, Y0
+	VMOVUPD      Y0, (R8)(SI*2)
+	VMULPD       Y2, Y0, Y0
+	VFMADD231PD  Y0, Y0, Y9
+	VMOVUPD      (R8)(DI*1), Y0
+	VFNMADD231PD Y1, Y6, Y0
+	VMOVUPD      Y0, (R8)(DI*1)
+	VMULPD       Y2, Y0, Y0
+	VFMADD231PD  Y0, Y0, Y10
+	ADDQ         $0x20, R8
+	ADDQ         $0x20, R9
+	MOVQ         reflection_counted+0(AX), R11
+	VMOVUPD      32(R11), Y2
+	VMOVUPD      (R9), Y1
+	VMOVUPD      (R8), Y0
+	VFNMADD231PD Y1, Y3, Y0
+	VMOVUPD      Y0, (R8)
+	VMULPD       Y2, Y0, Y0
+	VFMADD231PD  Y0, Y0, Y7
+	VMOVUPD      (R8)(SI*1), Y0
+	VFNMADD231PD Y1, Y4, Y0
+	VMOVUPD      Y0, (R8)(SI*1)
+	VMULPD       Y2, Y0, Y0
+	VFMADD231PD  Y0, Y0, Y8
+	VMOVUPD      (R8)(SI*2), Y0
+	VFNMADD231PD Y1, Y5, Y0
+	VMOVUPD      Y0, (R8)(SI*2)
+	VMULPD       Y2, Y0, Y0
+	VFMADD231PD  Y0, Y0, Y9
+	VMOVUPD      (R8)(DI*1), Y0
+	VFNMADD231PD Y1, Y6, Y0
+	VMOVUPD      Y0, (R8)(DI*1)
+	VMULPD       Y2, Y0, Y0
+	VFMADD231PD  Y0, Y0, Y10
+	ADDQ         $0x20, R8
+	ADDQ         $0x20, R9
+	CMPQ         R10, $0x08
+	JLE          skip4
+
+loop5:
+	VMOVUPD      (R9), Y1
+	VMOVUPD      (R8), Y0
+	VFNMADD231PD Y1, Y3, Y0
+	VMOVUPD      Y0, (R8)
+	VFMADD231PD  Y0, Y0, Y7
+	VMOVUPD      (R8)(SI*1), Y0
+	VFNMADD231PD Y1, Y4, Y0
+	VMOVUPD      Y0, (R8)(SI*1)
+	VFMADD231PD  Y0, Y0, Y8
+	VMOVUPD      (R8)(SI*2), Y0
+	VFNMADD231PD Y1, Y5, Y0
+	VMOVUPD      Y0, (R8)(SI*2)
+	VFMADD231PD  Y0, Y0, Y9
+	VMOVUPD      (R8)(DI*1), Y0
+	VFNMADD231PD Y1, Y6, Y0
+	VMOVUPD      Y0, (R8)(DI*1)
+	VFMADD231PD  Y0, Y0, Y10
+	ADDQ         $0x20, R8
+	ADDQ         $0x20, R9
+	SUBQ         $0x04, R10
+	CMPQ         R10, $0x08
+	JG           loop5
+
+skip4:
+	VUNPCKHPD    Y8, Y7, Y0
+	VUNPCKLPD    Y8, Y7, Y7
+	VADDPD       Y0, Y7, Y7
+	VEXTRACTF128 $0x01, Y7, X0
+	VADDPD       X0, X7, X7
+	VMOVUPD      X7, (BX)
+	VUNPCKHPD    Y10, Y9, Y0
+	VUNPCKLPD    Y10, Y9, Y9
+	VADDPD       Y0, Y9, Y9
+	VEXTRACTF128 $0x01, Y9, X0
+	VADDPD       X0, X9, X9
+	VMOVUPD      X9, 16(BX)
+	IMUL3Q       $0x20, reflection_cStride+0(AX), R8
+	ADDQ         R8, DX
+	ADDQ         $0x20, BX
+	SUBQ         $0x04, CX
+	CMPQ         CX, $0x03
+	JG           loop2
+
+skip1:
+	CMPQ CX, $0x01
+	JLE  skip6
+
+loop7:
+	// Reflection of 2 rows.
+	MOVQ   DX, DI
+	MOVQ   reflection_v+0(AX), R8
+	MOVQ   reflection_length+0(AX), R9
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+
+loop8:
+	VMOVUPD      (R8), Y1
+	VFMADD231PD  (DI), Y1, Y3
+	VFMADD231PD  (DI)(SI*1), Y1, Y4
+	ADDQ         $0x20, DI
+	ADDQ         $0x20, R8
+	SUBQ         $0x04, R9
+	JG           loop8
+	VBROADCASTSD reflection_tau+0(AX), Y2
+	VPERM2F128   $0x01, Y3, Y3, Y0
+	VADDPD       Y0, Y3, Y3
+	VPERMILPD    $0x55, Y3, Y0
+	VADDPD       Y0, Y3, Y3
+	VMULPD       Y2, Y3, Y3
+	VPERM2F128   $0x01, Y4, Y4, Y0
+	VADDPD       Y0, Y4, Y4
+	VPERMILPD    $0x55, Y4, Y0
+	VADDPD       Y0, Y4, Y4
+	VMULPD       Y2, Y4, Y4
+	MOVQ         DX, DI
+	MOVQ         reflection_v+0(AX), R8
+	MOVQ         reflection_length+0(AX), R9
+	VXORPD       X5, X5, X5
+	VXORPD       X6, X6, X6
+	MOVQ         reflection_counted+0(AX), R10
+	VMOVUPD      (R10), Y2
+	VMOVUPD      (R8), Y1
+	VMOVUPD      (DI), Y0
+	VFNMADD231PD Y1, Y3, Y0
+	VMOVUPD      Y0, (DI)
+	VMULPD       Y2, Y0, Y0
+	VFMADD231PD  Y0, Y0, Y5
+	VMOVUPD      (DI)(SI*1), Y0
+	VFNMADD231PD Y1, Y4, Y0
+	VMOVUPD      Y0, (DI)(SI*1)
+	VMULPD       Y2, Y0, Y0
+	VFMADD231PD  Y0, Y0, Y6
+	ADDQ         $0x20, DI
+	ADDQ         $0x20, R8
+	MOVQ         reflection_counted+0(AX), R10
+	VMOVUPD      32(R10), Y2
+	VMOVUPD      (R8), Y1
+	VMOVUPD      (DI), Y0
+	VFNMADD231PD Y1, Y3, Y0
+	VMOVUPD      Y0, (DI)
+	VMULPD       Y2, Y0, Y0
+	VFMADD231PD  Y0, Y0, Y5
+	VMOVUPD      (DI)(SI*1), Y0
+	VFNMADD231PD Y1, Y4, Y0
+	VMOVUPD      Y0, (DI)(SI*1)
+	VMULPD       Y2, Y0, Y0
+	VFMADD231PD  Y0, Y0, Y6
+	ADDQ         $0x20, DI
+	ADDQ         $0x20, R8
+	CMPQ         R9, $0x08
+	JLE          skip9
+
+loop10:
+	VMOVUPD      (R8), Y1
+	VMOVUPD      (DI), Y0
+	VFNMADD231PD Y1, Y3, Y0
+	VMOVUPD      Y0, (DI)
+	VFMADD231PD  Y0, Y0, Y5
+	VMOVUPD      (DI)(SI*1), Y0
+	VFNMADD231PD Y1, Y4, Y0
+	VMOVUPD      Y0, (DI)(SI*1)
+	VFMADD231PD  Y0, Y0, Y6
+	ADDQ         $0x20, DI
+	ADDQ         $0x20, R8
+	SUBQ         $0x04, R9
+	CMPQ         R9, $0x08
+	JG           loop10
+
+skip9:
+	VUNPCKHPD    Y6, Y5, Y0
+	VUNPCKLPD    Y6, Y5, Y5
+	VADDPD       Y0, Y5, Y5
+	VEXTRACTF128 $0x01, Y5, X0
+	VADDPD       X0, X5, X5
+	VMOVUPD      X5, (BX)
+	IMUL3Q       $0x10, reflection_cStride+0(AX), DI
+	ADDQ         DI, DX
+	ADDQ         $0x10, BX
+	SUBQ         $0x02, CX
+	CMPQ         CX, $0x01
+	JG           loop7
+
+skip6:
+	CMPQ CX, $0x00
+	JLE  skip11
+
+loop12:
+	// Reflection of 1 rows.
+	MOVQ   DX, SI
+	MOVQ   reflection_v+0(AX), DI
+	MOVQ   reflection_length+0(AX), R8
+	VXORPD X3, X3, X3
+
+loop13:
+	VMOVUPD      (DI), Y1
+	VFMADD231PD  (SI), Y1, Y3
+	ADDQ         $0x20, SI
+	ADDQ         $0x20, DI
+	SUBQ         $0x04, R8
+	JG           loop13
+	VBROADCASTSD reflection_tau+0(AX), Y2
+	VPERM2F128   $0x01, Y3, Y3, Y0
+	VADDPD       Y0, Y3, Y3
+	VPERMILPD    $0x55, Y3, Y0
+	VADDPD       Y0, Y3, Y3
+	VMULPD       Y2, Y3, Y3
+	MOVQ         DX, SI
+	MOVQ         reflection_v+0(AX), DI
+	MOVQ         reflection_length+0(AX), R8
+	VXORPD       X4, X4, X4
+	MOVQ         reflection_counted+0(AX), R9
+	VMOVUPD      (R9), Y2
+	VMOVUPD      (DI), Y1
+	VMOVUPD      (SI), Y0
+	VFNMADD231PD Y1, Y3, Y0
+	VMOVUPD      Y0, (SI)
+	VMULPD       Y2, Y0, Y0
+	VFMADD231PD  Y0, Y0, Y4
+	ADDQ         $0x20, SI
+	ADDQ         $0x20, DI
+	MOVQ         reflection_counted+0(AX), R9
+	VMOVUPD      32(R9), Y2
+	VMOVUPD      (DI), Y1
+	VMOVUPD      (SI), Y0
+	VFNMADD231PD Y1, Y3, Y0
+	VMOVUPD      Y0, (SI)
+	VMULPD       Y2, Y0, Y0
+	VFMADD231PD  Y0, Y0, Y4
+	ADDQ         $0x20, SI
+	ADDQ         $0x20, DI
+	CMPQ         R8, $0x08
+	JLE          skip14
+
+loop15:
+	VMOVUPD      (DI), Y1
+	VMOVUPD      (SI), Y0
+	VFNMADD231PD Y1, Y3, Y0
+	VMOVUPD      Y0, (SI)
+	VFMADD231PD  Y0, Y0, Y4
+	ADDQ         $0x20, SI
+	ADDQ         $0x20, DI
+	SUBQ         $0x04, R8
+	CMPQ         R8, $0x08
+	JG           loop15
+
+skip14:
+	VUNPCKHPD    Y4, Y4, Y0
+	VUNPCKLPD    Y4, Y4, Y4
+	VADDPD       Y0, Y4, Y4
+	VEXTRACTF128 $0x01, Y4, X0
+	VADDPD       X0, X4, X4
+	VMOVSD       X4, (BX)
+	IMUL3Q       $0x08, reflection_cStride+0(AX), SI
+	ADDQ         SI, DX
+	ADDQ         $0x08, BX
+	SUBQ         $0x01, CX
+	CMPQ         CX, $0x00
+	JG           loop12
+
+skip11:
+	VZEROUPPER
+	RET
+
+// func rotatePairsAVX2(args *struct{})
+// Requires: AVX, AVX2, FMA3
+TEXT ·rotatePairsAVX2(SB), NOSPLIT, $0-8
+	MOVQ args+0(FP), AX
+	MOVQ rotations_pairs+0(AX), CX
+	MOVQ rotations_c+0(AX), DX
+	MOVQ rotations_count+0(AX), BX
+
+loop1:
+	MOVQ   (CX), SI
+	MOVQ   8(CX), DI
+	LEAQ   (DX)(SI*8), SI
+	LEAQ   (DX)(DI*8), DI
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	XORQ   R8, R8
+	MOVQ   rotations_measured+0(AX), R9
+
+loop2:
+	VMOVUPD      (SI)(R8*1), Y0
+	VMOVUPD      (DI)(R8*1), Y1
+	VFMADD231PD  Y0, Y0, Y2
+	VFMADD231PD  Y1, Y1, Y4
+	VFMADD231PD  Y0, Y1, Y3
+	ADDQ         $0x20, R8
+	SUBQ         $0x04, R9
+	JG           loop2
+	VSUBPD       Y4, Y2, Y2
+	VADDPD       Y3, Y3, Y3
+	VUNPCKHPD    Y3, Y2, Y4
+	VUNPCKLPD    Y3, Y2, Y2
+	VADDPD       Y4, Y2, Y2
+	VEXTRACTF128 $0x01, Y2, X4
+	VADDPD       X4, X2, X2
+	VUNPCKHPD    X2, X2, X3
+	VANDPD       all8000000000000000<>+0(SB), X2, X0
+	VXORPD       X0, X2, X2
+	VMULSD       X3, X3, X1
+	VXORPD       X0, X3, X3
+	VADDSD       all0170000000000000<>+0(SB), X1, X4
+	VFMADD231SD  X2, X2, X4
+	VSQRTSD      X4, X4, X4
+	VADDSD       X4, X2, X2
+	VFMADD231SD  X2, X2, X1
+	VSQRTSD      X1, X1, X4
+	VDIVSD       X4, X2, X2
+	VDIVSD       X4, X3, X3
+	VBROADCASTSD X2, Y2
+	VBROADCASTSD X3, Y3
+	XORQ         R8, R8
+	MOVQ         rotations_length+0(AX), R9
+
+loop3:
+	VMOVUPD      (SI)(R8*1), Y0
+	VMOVUPD      (DI)(R8*1), Y1
+	VMULPD       Y2, Y0, Y4
+	VFMADD231PD  Y3, Y1, Y4
+	VMOVUPD      Y4, (SI)(R8*1)
+	VMULPD       Y2, Y1, Y1
+	VFNMADD231PD Y3, Y0, Y1
+	VMOVUPD      Y1, (DI)(R8*1)
+	ADDQ         $0x20, R8
+	SUBQ         $0x04, R9
+	JG           loop3
+	ADDQ         $0x10, CX
+	SUBQ         $0x01, BX
+	JG           loop1
+	VZEROUPPER
+	RET
+
+DATA all8000000000000000<>+0(SB)/8, $0x8000000000000000
+DATA all8000000000000000<>+8(SB)/8, $0x8000000000000000
+DATA all8000000000000000<>+16(SB)/8, $0x8000000000000000
+DATA all8000000000000000<>+24(SB)/8, $0x8000000000000000
+GLOBL all8000000000000000<>(SB), RODATA|NOPTR, $32
+
+DATA all0170000000000000<>+0(SB)/8, $0x0170000000000000
+DATA all0170000000000000<>+8(SB)/8, $0x0170000000000000
+DATA all0170000000000000<>+16(SB)/8, $0x0170000000000000
+DATA all0170000000000000<>+24(SB)/8, $0x0170000000000000
+GLOBL all0170000000000000<>(SB), RODATA|NOPTR, $32
+
+// func addWeightedAVX2(args *struct{})
+// Requires: AVX, FMA3, MMX+
+TEXT ·addWeightedAVX2(SB), NOSPLIT, $32-8
+	MOVQ    args+0(FP), AX
+	MOVQ    weighing_cols+0(AX), CX
+	NEGQ    CX
+	ANDQ    $0x03, CX
+	LEAQ    tailMasks<>+0(SB), DX
+	VMOVUPD (DX)(CX*8), Y0
+	VMOVUPD Y0, (SP)
+	MOVQ    weighing_src+0(AX), CX
+	MOVQ    weighing_dst+0(AX), DX
+	MOVQ    weighing_byColumn+0(AX), BX
+	MOVQ    weighing_rows+0(AX), SI
+
+loop1:
+	XORQ DI, DI
+	MOVQ weighing_cols+0(AX), R8
+	CMPQ R8, $0x04
+	JLE  skip2
+
+loop3:
+	PREFETCHT0  1024(CX)(DI*1)
+	VMOVUPD     (CX)(DI*1), Y0
+	VMOVUPD     (BX)(DI*1), Y2
+	VMOVUPD     (DX)(DI*1), Y1
+	VFMADD231PD Y0, Y2, Y1
+	VMOVUPD     Y1, (DX)(DI*1)
+	ADDQ        $0x20, DI
+	SUBQ        $0x04, R8
+	CMPQ        R8, $0x04
+	JG          loop3
+
+skip2:
+	PREFETCHT0  1024(CX)(DI*1)
+	VMOVUPD     (SP), Y0
+	VMASKMOVPD  (CX)(DI*1), Y0, Y0
+	VMOVUPD     (SP), Y2
+	VMASKMOVPD  (BX)(DI*1), Y2, Y2
+	VMOVUPD     (SP), Y1
+	VMASKMOVPD  (DX)(DI*1), Y1, Y1
+	VFMADD231PD Y0, Y2, Y1
+	VMOVUPD     (SP), Y0
+	VMASKMOVPD  Y1, Y0, (DX)(DI*1)
+	IMUL3Q      $0x08, weighing_srcStride+0(AX), DI
+	ADDQ        DI, CX
+	IMUL3Q      $0x08, weighing_dstStride+0(AX), DI
+	ADDQ        DI, DX
+	SUBQ        $0x01, SI
+	JG          loop1
+	VZEROUPPER
+	RET
+
+// func scaleBothAVX2(args *struct{})
+// Requires: AVX
+TEXT ·scaleBothAVX2(SB), NOSPLIT, $32-8
+	MOVQ    args+0(FP), AX
+	MOVQ    weighing_cols+0(AX), CX
+	NEGQ    CX
+	ANDQ    $0x03, CX
+	LEAQ    tailMasks<>+0(SB), DX
+	VMOVUPD (DX)(CX*8), Y0
+	VMOVUPD Y0, (SP)
+	MOVQ    weighing_dst+0(AX), CX
+	MOVQ    weighing_byRow+0(AX), DX
+	MOVQ    weighing_byColumn+0(AX), BX
+	MOVQ    weighing_rows+0(AX), SI
+
+loop1:
+	VBROADCASTSD (DX), Y2
+	XORQ         DI, DI
+	MOVQ         weighing_cols+0(AX), R8
+	CMPQ         R8, $0x04
+	JLE          skip2
+
+loop3:
+	VMOVUPD (BX)(DI*1), Y1
+	VMULPD  Y2, Y1, Y1
+	VMOVUPD (CX)(DI*1), Y0
+	VMULPD  Y1, Y0, Y0
+	VMOVUPD Y0, (CX)(DI*1)
+	ADDQ    $0x20, DI
+	SUBQ    $0x04, R8
+	CMPQ    R8, $0x04
+	JG      loop3
+
+skip2:
+	VMOVUPD    (SP), Y1
+	VMASKMOVPD (BX)(DI*1), Y1, Y1
+	VMULPD     Y2, Y1, Y1
+	VMOVUPD    (SP), Y0
+	VMASKMOVPD (CX)(DI*1), Y0, Y0
+	VMULPD     Y1, Y0, Y0
+	VMOVUPD    (SP), Y1
+	VMASKMOVPD Y0, Y1, (CX)(DI*1)
+	ADDQ       $0x08, DX
+	IMUL3Q     $0x08, weighing_dstStride+0(AX), DI
+	ADDQ       DI, CX
+	SUBQ       $0x01, SI
+	JG         loop1
+	VZEROUPPER
+	RET
+
 // func copyTransposedAVX2(args *struct{})
 // Requires: AVX, CMOV
 TEXT ·copyTransposedAVX2(SB), NOSPLIT, $0-8

@@ -7488,3 +7488,502 @@ skip3:
 	VMOVUPD   Z0, K1, (AX)
 	VZEROUPPER
 	RET
+
+// func reflectRowsAVX512(args *struct{})
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL
+TEXT ·reflectRowsAVX512(SB), NOSPLIT, $0-8
+	MOVQ args+0(FP), AX
+	MOVQ reflection_count+0(AX), CX
+	MOVQ reflection_c+0(AX), DX
+	MOVQ reflection_squares+0(AX), BX
+	MOVQ reflection_cStride+0(AX), SI
+	SHLQ $0x03, SI
+	LEAQ (SI)(SI*2), DI
+	CMPQ CX, $0x03
+	JLE  skip1
+
+loop2:
+	// Reflection of 4 rows.
+	MOVQ   DX, R8
+	MOVQ   reflection_v+0(AX), R9
+	MOVQ   reflection_length+0(AX), R10
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+
+loop3:
+	VMOVUPD      (R9), Z1
+	VFMADD231PD  (R8), Z1, Z3
+	VFMADD231PD  (R8)(SI*1), Z1, Z4
+	VFMADD231PD  (R8)(SI*2), Z1, Z5
+	VFMADD231PD  (R8)(DI*1), Z1, Z6
+	ADDQ         $0x40, R8
+	ADDQ         $0x40, R9
+	SUBQ         $0x08, R10
+	JG           loop3
+	VBROADCASTSD reflection_tau+0(AX), Z2
+	VSHUFF64X2   $0x4e, Z3, Z3, Z0
+	VADDPD       Z0, Z3, Z3
+	VSHUFF64X2   $0xb1, Z3, Z3, Z0
+	VADDPD       Z0, Z3, Z3
+	VPERMILPD    $0x55, Z3, Z0
+	VADDPD       Z0, Z3, Z3
+	VMULPD       Z2, Z3, Z3
+	VSHUFF64X2   $0x4e, Z4, Z4, Z0
+	VADDPD       Z0, Z4, Z4
+	VSHUFF64X2   $0xb1, Z4, Z4, Z0
+	VADDPD       Z0, Z4, Z4
+	VPERMILPD    $0x55, Z4, Z0
+	VADDPD       Z0, Z4, Z4
+	VMULPD       Z2, Z4, Z4
+	VSHUFF64X2   $0x4e, Z5, Z5, Z0
+	VADDPD       Z0, Z5, Z5
+	VSHUFF64X2   $0xb1, Z5, Z5, Z0
+	VADDPD       Z0, Z5, Z5
+	VPERMILPD    $0x55, Z5, Z0
+	VADDPD       Z0, Z5, Z5
+	VMULPD       Z2, Z5, Z5
+	VSHUFF64X2   $0x4e, Z6, Z6, Z0
+	VADDPD       Z0, Z6, Z6
+	VSHUFF64X2   $0xb1, Z6, Z6, Z0
+	VADDPD       Z0, Z6, Z6
+	VPERMILPD    $0x55, Z6, Z0
+	VADDPD       Z0, Z6, Z6
+	VMULPD       Z2, Z6, Z6
+	MOVQ         DX, R8
+	MOVQ         reflection_v+0(AX), R9
+	MOVQ         reflection_length+0(AX), R10
+	VXORPD       X7, X7, X7
+	VXORPD       X8, X8, X8
+	VXORPD       X9, X9, X9
+	VXORPD       X10, X10, X10
+	MOVQ         reflection_counted+0(AX), R11
+	VMOVUPD      (R11), Z2
+	VMOVUPD      (R9), Z1
+	VMOVUPD      (R8), Z0
+	VFNMADD231PD Z1, Z3, Z0
+	VMOVUPD      Z0, (R8)
+	VMULPD       Z2, Z0, Z0
+	VFMADD231PD  Z0, Z0, Z7
+	VMOVUPD      (R8)(SI*1), Z0
+	VFNMADD231PD Z1, Z4, Z0
+	VMOVUPD      Z0, (R8)(SI*1)
+	VMULPD       Z2, Z0, Z0
+	VFMADD231PD  Z0, Z0, Z8
+	VMOVUPD      (R8)(SI*2), Z0
+	VFNMADD231PD Z1, Z5, Z0
+	VMOVUPD      Z0, (R8)(SI*2)
+	VMULPD       Z2, Z0, Z0
+	VFMADD231PD  Z0, Z0, Z9
+	VMOVUPD      (R8)(DI*1), Z0
+	VFNMADD231PD Z1, Z6, Z0
+	VMOVUPD      Z0, (R8)(DI*1)
+	VMULPD       Z2, Z0, Z0
+	VFMADD231PD  Z0, Z0, Z10
+	ADDQ         $0x40, R8
+	ADDQ         $0x40, R9
+	CMPQ         R10, $0x08
+	JLE          skip4
+
+loop5:
+	VMOVUPD      (R9), Z1
+	VMOVUPD      (R8), Z0
+	VFNMADD231PD Z1, Z3, Z0
+	VMOVUPD      Z0, (R8)
+	VFMADD231PD  Z0, Z0, Z7
+	VMOVUPD      (R8)(SI*1), Z0
+	VFNMADD231PD Z1, Z4, Z0
+	VMOVUPD      Z0, (R8)(SI*1)
+	VFMADD231PD  Z0, Z0, Z8
+	VMOVUPD      (R8)(SI*2), Z0
+	VFNMADD231PD Z1, Z5, Z0
+	VMOVUPD      Z0, (R8)(SI*2)
+	VFMADD231PD  Z0, Z0, Z9
+	VMOVUPD      (R8)(DI*1), Z0
+	VFNMADD231PD Z1, Z6, Z0
+	VMOVUPD      Z0, (R8)(DI*1)
+	VFMADD231PD  Z0, Z0, Z10
+	ADDQ         $0x40, R8
+	ADDQ         $0x40, R9
+	SUBQ         $0x08, R10
+	CMPQ         R10, $0x08
+	JG           loop5
+
+skip4:
+	VUNPCKHPD     Z8, Z7, Z0
+	VUNPCKLPD     Z8, Z7, Z7
+	VADDPD        Z0, Z7, Z7
+	VEXTRACTF64X4 $0x01, Z7, Y0
+	VADDPD        Y0, Y7, Y7
+	VEXTRACTF64X2 $0x01, Y7, X0
+	VADDPD        X0, X7, X7
+	VMOVUPD       X7, (BX)
+	VUNPCKHPD     Z10, Z9, Z0
+	VUNPCKLPD     Z10, Z9, Z9
+	VADDPD        Z0, Z9, Z9
+	VEXTRACTF64X4 $0x01, Z9, Y0
+	VADDPD        Y0, Y9, Y9
+	VEXTRACTF64X2 $0x01, Y9, X0
+	VADDPD        X0, X9, X9
+	VMOVUPD       X9, 16(BX)
+	IMUL3Q        $0x20, reflection_cStride+0(AX), R8
+	ADDQ          R8, DX
+	ADDQ          $0x20, BX
+	SUBQ          $0x04, CX
+	CMPQ          CX, $0x03
+	JG            loop2
+
+skip1:
+	CMPQ CX, $0x01
+	JLE  skip6
+
+loop7:
+	// Reflection of 2 rows.
+	MOVQ   DX, DI
+	MOVQ   reflection_v+0(AX), R8
+	MOVQ   reflection_length+0(AX), R9
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+
+loop8:
+	VMOVUPD      (R8), Z1
+	VFMADD231PD  (DI), Z1, Z3
+	VFMADD231PD  (DI)(SI*1), Z1, Z4
+	ADDQ         $0x40, DI
+	ADDQ         $0x40, R8
+	SUBQ         $0x08, R9
+	JG           loop8
+	VBROADCASTSD reflection_tau+0(AX), Z2
+	VSHUFF64X2   $0x4e, Z3, Z3, Z0
+	VADDPD       Z0, Z3, Z3
+	VSHUFF64X2   $0xb1, Z3, Z3, Z0
+	VADDPD       Z0, Z3, Z3
+	VPERMILPD    $0x55, Z3, Z0
+	VADDPD       Z0, Z3, Z3
+	VMULPD       Z2, Z3, Z3
+	VSHUFF64X2   $0x4e, Z4, Z4, Z0
+	VADDPD       Z0, Z4, Z4
+	VSHUFF64X2   $0xb1, Z4, Z4, Z0
+	VADDPD       Z0, Z4, Z4
+	VPERMILPD    $0x55, Z4, Z0
+	VADDPD       Z0, Z4, Z4
+	VMULPD       Z2, Z4, Z4
+	MOVQ         DX, DI
+	MOVQ         reflection_v+0(AX), R8
+	MOVQ         reflection_length+0(AX), R9
+	VXORPD       X5, X5, X5
+	VXORPD       X6, X6, X6
+	MOVQ         reflection_counted+0(AX), R10
+	VMOVUPD      (R10), Z2
+	VMOVUPD      (R8), Z1
+	VMOVUPD      (DI), Z0
+	VFNMADD231PD Z1, Z3, Z0
+	VMOVUPD      Z0, (DI)
+	VMULPD       Z2, Z0, Z0
+	VFMADD231PD  Z0, Z0, Z5
+	VMOVUPD      (DI)(SI*1), Z0
+	VFNMADD231PD Z1, Z4, Z0
+	VMOVUPD      Z0, (DI)(SI*1)
+	VMULPD       Z2, Z0, Z0
+	VFMADD231PD  Z0, Z0, Z6
+	ADDQ         $0x40, DI
+	ADDQ         $0x40, R8
+	CMPQ         R9, $0x08
+	JLE          skip9
+
+loop10:
+	VMOVUPD      (R8), Z1
+	VMOVUPD      (DI), Z0
+	VFNMADD231PD Z1, Z3, Z0
+	VMOVUPD      Z0, (DI)
+	VFMADD231PD  Z0, Z0, Z5
+	VMOVUPD      (DI)(SI*1), Z0
+	VFNMADD231PD Z1, Z4, Z0
+	VMOVUPD      Z0, (DI)(SI*1)
+	VFMADD231PD  Z0, Z0, Z6
+	ADDQ         $0x40, DI
+	ADDQ         $0x40, R8
+	SUBQ         $0x08, R9
+	CMPQ         R9, $0x08
+	JG           loop10
+
+skip9:
+	VUNPCKHPD     Z6, Z5, Z0
+	VUNPCKLPD     Z6, Z5, Z5
+	VADDPD        Z0, Z5, Z5
+	VEXTRACTF64X4 $0x01, Z5, Y0
+	VADDPD        Y0, Y5, Y5
+	VEXTRACTF64X2 $0x01, Y5, X0
+	VADDPD        X0, X5, X5
+	VMOVUPD       X5, (BX)
+	IMUL3Q        $0x10, reflection_cStride+0(AX), DI
+	ADDQ          DI, DX
+	ADDQ          $0x10, BX
+	SUBQ          $0x02, CX
+	CMPQ          CX, $0x01
+	JG            loop7
+
+skip6:
+	CMPQ CX, $0x00
+	JLE  skip11
+
+loop12:
+	// Reflection of 1 rows.
+	MOVQ   DX, SI
+	MOVQ   reflection_v+0(AX), DI
+	MOVQ   reflection_length+0(AX), R8
+	VXORPD X3, X3, X3
+
+loop13:
+	VMOVUPD      (DI), Z1
+	VFMADD231PD  (SI), Z1, Z3
+	ADDQ         $0x40, SI
+	ADDQ         $0x40, DI
+	SUBQ         $0x08, R8
+	JG           loop13
+	VBROADCASTSD reflection_tau+0(AX), Z2
+	VSHUFF64X2   $0x4e, Z3, Z3, Z0
+	VADDPD       Z0, Z3, Z3
+	VSHUFF64X2   $0xb1, Z3, Z3, Z0
+	VADDPD       Z0, Z3, Z3
+	VPERMILPD    $0x55, Z3, Z0
+	VADDPD       Z0, Z3, Z3
+	VMULPD       Z2, Z3, Z3
+	MOVQ         DX, SI
+	MOVQ         reflection_v+0(AX), DI
+	MOVQ         reflection_length+0(AX), R8
+	VXORPD       X4, X4, X4
+	MOVQ         reflection_counted+0(AX), R9
+	VMOVUPD      (R9), Z2
+	VMOVUPD      (DI), Z1
+	VMOVUPD      (SI), Z0
+	VFNMADD231PD Z1, Z3, Z0
+	VMOVUPD      Z0, (SI)
+	VMULPD       Z2, Z0, Z0
+	VFMADD231PD  Z0, Z0, Z4
+	ADDQ         $0x40, SI
+	ADDQ         $0x40, DI
+	CMPQ         R8, $0x08
+	JLE          skip14
+
+loop15:
+	VMOVUPD      (DI), Z1
+	VMOVUPD      (SI), Z0
+	VFNMADD231PD Z1, Z3, Z0
+	VMOVUPD      Z0, (SI)
+	VFMADD231PD  Z0, Z0, Z4
+	ADDQ         $0x40, SI
+	ADDQ         $0x40, DI
+	SUBQ         $0x08, R8
+	CMPQ         R8, $0x08
+	JG           loop15
+
+skip14:
+	VUNPCKHPD     Z4, Z4, Z0
+	VUNPCKLPD     Z4, Z4, Z4
+	VADDPD        Z0, Z4, Z4
+	VEXTRACTF64X4 $0x01, Z4, Y0
+	VADDPD        Y0, Y4, Y4
+	VEXTRACTF64X2 $0x01, Y4, X0
+	VADDPD        X0, X4, X4
+	VMOVSD        X4, (BX)
+	IMUL3Q        $0x08, reflection_cStride+0(AX), SI
+	ADDQ          SI, DX
+	ADDQ          $0x08, BX
+	SUBQ          $0x01, CX
+	CMPQ          CX, $0x00
+	JG            loop12
+
+skip11:
+	VZEROUPPER
+	RET
+
+// func rotatePairsAVX512(args *struct{})
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL, FMA3
+TEXT ·rotatePairsAVX512(SB), NOSPLIT, $0-8
+	MOVQ args+0(FP), AX
+	MOVQ rotations_pairs+0(AX), CX
+	MOVQ rotations_c+0(AX), DX
+	MOVQ rotations_count+0(AX), BX
+
+loop1:
+	MOVQ   (CX), SI
+	MOVQ   8(CX), DI
+	LEAQ   (DX)(SI*8), SI
+	LEAQ   (DX)(DI*8), DI
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	XORQ   R8, R8
+	MOVQ   rotations_measured+0(AX), R9
+
+loop2:
+	VMOVUPD       (SI)(R8*1), Z0
+	VMOVUPD       (DI)(R8*1), Z1
+	VFMADD231PD   Z0, Z0, Z2
+	VFMADD231PD   Z1, Z1, Z4
+	VFMADD231PD   Z0, Z1, Z3
+	ADDQ          $0x40, R8
+	SUBQ          $0x08, R9
+	JG            loop2
+	VSUBPD        Z4, Z2, Z2
+	VADDPD        Z3, Z3, Z3
+	VUNPCKHPD     Z3, Z2, Z4
+	VUNPCKLPD     Z3, Z2, Z2
+	VADDPD        Z4, Z2, Z2
+	VEXTRACTF64X4 $0x01, Z2, Y4
+	VADDPD        Y4, Y2, Y2
+	VEXTRACTF64X2 $0x01, Y2, X4
+	VADDPD        X4, X2, X2
+	VUNPCKHPD     X2, X2, X3
+	VANDPD        all8000000000000000<>+0(SB), X2, X0
+	VXORPD        X0, X2, X2
+	VMULSD        X3, X3, X1
+	VXORPD        X0, X3, X3
+	VADDSD        all0170000000000000<>+0(SB), X1, X4
+	VFMADD231SD   X2, X2, X4
+	VSQRTSD       X4, X4, X4
+	VADDSD        X4, X2, X2
+	VFMADD231SD   X2, X2, X1
+	VSQRTSD       X1, X1, X4
+	VDIVSD        X4, X2, X2
+	VDIVSD        X4, X3, X3
+	VBROADCASTSD  X2, Z2
+	VBROADCASTSD  X3, Z3
+	XORQ          R8, R8
+	MOVQ          rotations_length+0(AX), R9
+
+loop3:
+	VMOVUPD      (SI)(R8*1), Z0
+	VMOVUPD      (DI)(R8*1), Z1
+	VMULPD       Z2, Z0, Z4
+	VFMADD231PD  Z3, Z1, Z4
+	VMOVUPD      Z4, (SI)(R8*1)
+	VMULPD       Z2, Z1, Z1
+	VFNMADD231PD Z3, Z0, Z1
+	VMOVUPD      Z1, (DI)(R8*1)
+	ADDQ         $0x40, R8
+	SUBQ         $0x08, R9
+	JG           loop3
+	ADDQ         $0x10, CX
+	SUBQ         $0x01, BX
+	JG           loop1
+	VZEROUPPER
+	RET
+
+DATA all8000000000000000<>+0(SB)/8, $0x8000000000000000
+DATA all8000000000000000<>+8(SB)/8, $0x8000000000000000
+DATA all8000000000000000<>+16(SB)/8, $0x8000000000000000
+DATA all8000000000000000<>+24(SB)/8, $0x8000000000000000
+DATA all8000000000000000<>+32(SB)/8, $0x8000000000000000
+DATA all8000000000000000<>+40(SB)/8, $0x8000000000000000
+DATA all8000000000000000<>+48(SB)/8, $0x8000000000000000
+DATA all8000000000000000<>+56(SB)/8, $0x8000000000000000
+GLOBL all8000000000000000<>(SB), RODATA|NOPTR, $64
+
+DATA all0170000000000000<>+0(SB)/8, $0x0170000000000000
+DATA all0170000000000000<>+8(SB)/8, $0x0170000000000000
+DATA all0170000000000000<>+16(SB)/8, $0x0170000000000000
+DATA all0170000000000000<>+24(SB)/8, $0x0170000000000000
+DATA all0170000000000000<>+32(SB)/8, $0x0170000000000000
+DATA all0170000000000000<>+40(SB)/8, $0x0170000000000000
+DATA all0170000000000000<>+48(SB)/8, $0x0170000000000000
+DATA all0170000000000000<>+56(SB)/8, $0x0170000000000000
+GLOBL all0170000000000000<>(SB), RODATA|NOPTR, $64
+
+// func addWeightedAVX512(args *struct{})
+// Requires: AVX, AVX512F, BMI2, MMX+
+TEXT ·addWeightedAVX512(SB), NOSPLIT, $0-8
+	MOVQ  args+0(FP), AX
+	MOVQ  weighing_cols+0(AX), CX
+	NEGQ  CX
+	ANDQ  $0x07, CX
+	MOVQ  $0x000000ff, DX
+	SHRXQ CX, DX, DX
+	KMOVW DX, K1
+	MOVQ  weighing_src+0(AX), CX
+	MOVQ  weighing_dst+0(AX), DX
+	MOVQ  weighing_byColumn+0(AX), BX
+	MOVQ  weighing_rows+0(AX), SI
+
+loop1:
+	XORQ DI, DI
+	MOVQ weighing_cols+0(AX), R8
+	CMPQ R8, $0x08
+	JLE  skip2
+
+loop3:
+	PREFETCHT0  1024(CX)(DI*1)
+	VMOVUPD     (CX)(DI*1), Z0
+	VMOVUPD     (BX)(DI*1), Z2
+	VMOVUPD     (DX)(DI*1), Z1
+	VFMADD231PD Z0, Z2, Z1
+	VMOVUPD     Z1, (DX)(DI*1)
+	ADDQ        $0x40, DI
+	SUBQ        $0x08, R8
+	CMPQ        R8, $0x08
+	JG          loop3
+
+skip2:
+	PREFETCHT0  1024(CX)(DI*1)
+	VMOVUPD.Z   (CX)(DI*1), K1, Z0
+	VMOVUPD.Z   (BX)(DI*1), K1, Z2
+	VMOVUPD.Z   (DX)(DI*1), K1, Z1
+	VFMADD231PD Z0, Z2, Z1
+	VMOVUPD     Z1, K1, (DX)(DI*1)
+	IMUL3Q      $0x08, weighing_srcStride+0(AX), DI
+	ADDQ        DI, CX
+	IMUL3Q      $0x08, weighing_dstStride+0(AX), DI
+	ADDQ        DI, DX
+	SUBQ        $0x01, SI
+	JG          loop1
+	VZEROUPPER
+	RET
+
+// func scaleBothAVX512(args *struct{})
+// Requires: AVX, AVX512F, BMI2
+TEXT ·scaleBothAVX512(SB), NOSPLIT, $0-8
+	MOVQ  args+0(FP), AX
+	MOVQ  weighing_cols+0(AX), CX
+	NEGQ  CX
+	ANDQ  $0x07, CX
+	MOVQ  $0x000000ff, DX
+	SHRXQ CX, DX, DX
+	KMOVW DX, K1
+	MOVQ  weighing_dst+0(AX), CX
+	MOVQ  weighing_byRow+0(AX), DX
+	MOVQ  weighing_byColumn+0(AX), BX
+	MOVQ  weighing_rows+0(AX), SI
+
+loop1:
+	VBROADCASTSD (DX), Z2
+	XORQ         DI, DI
+	MOVQ         weighing_cols+0(AX), R8
+	CMPQ         R8, $0x08
+	JLE          skip2
+
+loop3:
+	VMOVUPD (BX)(DI*1), Z1
+	VMULPD  Z2, Z1, Z1
+	VMOVUPD (CX)(DI*1), Z0
+	VMULPD  Z1, Z0, Z0
+	VMOVUPD Z0, (CX)(DI*1)
+	ADDQ    $0x40, DI
+	SUBQ    $0x08, R8
+	CMPQ    R8, $0x08
+	JG      loop3
+
+skip2:
+	VMOVUPD.Z (BX)(DI*1), K1, Z1
+	VMULPD    Z2, Z1, Z1
+	VMOVUPD.Z (CX)(DI*1), K1, Z0
+	VMULPD    Z1, Z0, Z0
+	VMOVUPD   Z0, K1, (CX)(DI*1)
+	ADDQ      $0x08, DX
+	IMUL3Q    $0x08, weighing_dstStride+0(AX), DI
+	ADDQ      DI, CX
+	SUBQ      $0x01, SI
+	JG        loop1
+	VZEROUPPER
+	RET

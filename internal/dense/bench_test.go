@@ -101,3 +101,53 @@ func BenchmarkSolveLower(b *testing.B) {
 		}
 	}
 }
+
+// BenchmarkLeftSingular includes a copy of the matrix.
+func BenchmarkLeftSingular(b *testing.B) {
+	rng := rand.New(rand.NewPCG(1, 2))
+	run := func(spectrum string, floor float64, shapes ...[2]int) {
+		for _, s := range shapes {
+			a, c, u, sigma := withSpectrum(rng, s[0], s[1], spectra[spectrum]), New(s[0], s[1]), New(s[0], s[0]), make([]float64, s[0])
+			measure(b, fmt.Sprintf("%s/%g/%dx%d", spectrum, floor, s[0], s[1]), 0, func(w *Work) {
+				copy(c.Data, a.Data)
+				if _, err := w.LeftSingular(c, floor, sigma, u); err != nil {
+					b.Fatal(err)
+				}
+			})
+		}
+	}
+	run("thirds", 0, [][2]int{{1, 1}, {1, 3}, {2, 3}, {3, 4}, {4, 6}, {6, 8}, {35, 35}, {70, 70}}...)
+	run("thirds", 1e-11, [][2]int{{35, 35}, {64, 200}, {64, 512}}...)
+	run("pairs", 1e-11, [][2]int{{35, 35}, {70, 70}}...)
+	run("slow", 0, [][2]int{{35, 35}, {300, 300}}...)
+}
+
+// BenchmarkPivotedLQ includes a copy of the matrix.
+func BenchmarkPivotedLQ(b *testing.B) {
+	rng := rand.New(rand.NewPCG(1, 2))
+	for _, s := range [][3]int{{64, 64, 5}, {64, 64, 30}, {64, 200, 4}, {55, 200, 15}, {55, 200, 30}, {200, 1000, 150}} {
+		a := withSpectrum(rng, s[0], s[1], func(i int) float64 { return float64(max(s[2]-i, 0)) })
+		c, order := a.Clone(), make([]int, s[0])
+		measure(b, fmt.Sprintf("%dx%d/%d", s[0], s[1], s[2]), 0, func(w *Work) {
+			copy(c.Data, a.Data)
+			w.PivotedLQ(c, 1e-9, order)
+		})
+	}
+}
+
+// BenchmarkStreaming walks through 128 MiB of 32×4096 blocks.
+func BenchmarkStreaming(b *testing.B) {
+	const rows, cols = 32, 4096
+	var w Work
+	store, dst := uniformMat(rand.New(rand.NewPCG(1, 2)), 4096, cols), New(rows, 128)
+	run := func(name string, call func(a Mat)) {
+		b.Run(name, func(b *testing.B) {
+			b.SetBytes(8 * rows * cols)
+			for at := 0; b.Loop(); at = (at + rows) % store.Rows {
+				call(store.RowView(at, rows))
+			}
+		})
+	}
+	run("Fold", func(a Mat) { w.Fold(dst, a, store.Data, 5) })
+	run("FirstNonFinite", func(a Mat) { a.FirstNonFinite() })
+}

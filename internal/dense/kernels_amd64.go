@@ -121,7 +121,47 @@ func (s kernelSet) scale(x []float64, alpha float64) {
 		scaleGo(x, alpha)
 	}
 }
-func (kernelSet) reflectRows(r *reflection) { reflectRowsGo(r) }
-func (kernelSet) rotatePairs(r *rotations)  { rotatePairsGo(r) }
-func (kernelSet) addWeighted(g *weighing)   { addWeightedGo(g) }
-func (kernelSet) scaleBoth(g *weighing)     { scaleBothGo(g) }
+
+func (s kernelSet) reflectRows(r *reflection) {
+	switch s {
+	case avx512:
+		reflectRowsAVX512(r)
+	case avx2:
+		reflectRowsAVX2(r)
+	default:
+		reflectRowsGo(r)
+	}
+}
+
+func (s kernelSet) rotatePairs(r *rotations) {
+	switch s {
+	case avx512:
+		rotatePairsAVX512(r)
+	case avx2:
+		rotatePairsAVX2(r)
+	default:
+		rotatePairsGo(r)
+	}
+}
+
+func (s kernelSet) addWeighted(g *weighing) {
+	switch s {
+	case avx512:
+		addWeightedAVX512(g)
+	case avx2:
+		addWeightedAVX2(g)
+	default:
+		addWeightedGo(g)
+	}
+}
+
+func (s kernelSet) scaleBoth(g *weighing) {
+	switch s {
+	case avx512:
+		scaleBothAVX512(g)
+	case avx2:
+		scaleBothAVX2(g)
+	default:
+		scaleBothGo(g)
+	}
+}

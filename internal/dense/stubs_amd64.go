@@ -61,3 +61,27 @@ func sumSquaresAVX512(x []float64) float64
 
 //go:noescape
 func scaleAVX512(x []float64, alpha float64)
+
+//go:noescape
+func reflectRowsAVX2(args *reflection)
+
+//go:noescape
+func reflectRowsAVX512(args *reflection)
+
+//go:noescape
+func rotatePairsAVX2(args *rotations)
+
+//go:noescape
+func rotatePairsAVX512(args *rotations)
+
+//go:noescape
+func addWeightedAVX2(args *weighing)
+
+//go:noescape
+func addWeightedAVX512(args *weighing)
+
+//go:noescape
+func scaleBothAVX2(args *weighing)
+
+//go:noescape
+func scaleBothAVX512(args *weighing)

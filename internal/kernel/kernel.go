@@ -47,7 +47,7 @@ func (s Spec) Check(dims int) error {
 
 // Entries returns the kernel's matrix on the points of g. A built-in name wins over one of custom.
 func (s Spec) Entries(g *core.Geometry, custom map[string]Func) (core.Entries, error) {
-	m := matrix{Spec: s, targets: g.Points[core.Row], sources: g.Points[core.Col]}
+	m := &matrix{Spec: s, targets: g.Points[core.Row], sources: g.Points[core.Col], set: new(dense.Work).Kernels()}
 	if IsBuiltIn(s.Name) {
 		return m, nil
 	}
@@ -62,44 +62,72 @@ type matrix struct {
 	Spec
 	custom           Func
 	targets, sources dense.Mat
+	set              string // of kernels, as package dense names it
 }
 
 // Fill implements core.Entries.
-func (m matrix) Fill(dst dense.Mat, rows, cols []int) {
-	// A stretch of the sources is gathered side by side, one coordinate after another, for all the rows.
-	const stretch = 256
-	var room [3 * stretch]float64
-	gathered := room[:]
-	if dims := m.sources.Cols; dims > 3 {
-		gathered = make([]float64, dims*stretch)
-	}
-	for at := 0; at < len(cols); at += stretch {
-		some := cols[at:min(at+stretch, len(cols))]
-		sources, block := dense.Wrap(m.sources.Cols, len(some), gathered), dst.ColView(at, len(some))
-		for j, place := range some {
-			for d, x := range m.sources.Row(place) {
-				gathered[d*len(some)+j] = x
+func (m *matrix) Fill(dst dense.Mat, rows, cols []int) {
+	if m.custom == nil {
+		m.fillBuiltIn(dst, rows, cols)
+	} else {
+		for i, place := range rows {
+			row, target := dst.Row(i), m.targets.Row(place)
+			for j, source := range cols {
+				row[j] = m.Scale * m.custom(target, m.sources.Row(source), m.Length)
 			}
 		}
+	}
+	if m.Nugget != 0 {
+		m.addNugget(dst, rows, cols)
+	}
+}
+
+func (m *matrix) fillBuiltIn(dst dense.Mat, rows, cols []int) {
+	// A stretch of the sources is gathered side by side, one coordinate after another, for all the rows.
+	const longest = 256
+	var room [3 * longest]float64
+	gathered, dims := room[:], m.sources.Cols
+	stretch := min(max(len(room)/max(dims, 1)&^7, 8), longest)
+	if dims*stretch > len(room) {
+		gathered = make([]float64, dims*stretch)
+	}
+	for at := 0; at < len(cols) && len(rows) > 0; at += stretch {
+		some := cols[at:min(at+stretch, len(cols))]
+		sources, part := dense.Wrap(dims, len(some), gathered), dst.ColView(at, len(some))
+		for d := range dims {
+			to, from, stride := sources.Row(d), m.sources.Data[d:], m.sources.Stride
+			for j, place := range some {
+				to[j] = from[place*stride]
+			}
+		}
+		if m.set != "portable" && dims > 0 {
+			m.vectorised(part, rows, sources)
+			continue
+		}
 		for i, place := range rows {
-			row, target := block.Row(i), m.targets.Row(place)
-			if m.custom == nil {
-				m.builtIn(row, target, sources)
-			}
-			for j := 0; m.custom != nil && j < len(some); j++ {
-				row[j] = m.Scale * m.custom(target, m.sources.Row(some[j]), m.Length)
-			}
-			if m.Nugget != 0 {
-				if j := slices.Index(some, place); j >= 0 {
-					row[j] += m.Nugget
-				}
+			m.builtIn(part.Row(i), m.targets.Row(place), sources)
+		}
+	}
+}
+
+// addNugget adds the nugget wherever a row and a column have the same place.
+func (m *matrix) addNugget(dst dense.Mat, rows, cols []int) {
+	if len(rows) == 0 {
+		return
+	}
+	// Most blocks lie off the diagonal, so most columns are outside the rows' range.
+	lowest, highest := slices.Min(rows), slices.Max(rows)
+	for j, place := range cols {
+		for i := 0; lowest <= place && place <= highest && i < len(rows); i++ {
+			if rows[i] == place {
+				dst.Row(i)[j] += m.Nugget
 			}
 		}
 	}
 }
 
 // builtIn fills a row; sources has a column for each of its entries.
-func (m matrix) builtIn(row, target []float64, sources dense.Mat) {
+func (m *matrix) builtIn(row, target []float64, sources dense.Mat) {
 	if m.Name == "cauchy" {
 		for j, y := range sources.Row(0) {
 			if row[j] = 0; target[0] != y {
@@ -131,12 +159,17 @@ func distances(dst, target []float64, sources dense.Mat, scale float64) {
 		dst[j] = math.Sqrt(squared)
 		if squared < 1e-290 || squared > 1e290 {
 			// The squares left the range, or the points are the same.
-			dst[j] = 0
-			for d, x := range target {
-				dst[j] = math.Hypot(dst[j], (x-sources.At(d, j))*scale)
-			}
+			dst[j] = safeDistance(target, sources, j, scale)
 		}
 	}
+}
+
+// safeDistance returns the scaled distance from a target to column j of sources, and squares nothing.
+func safeDistance(target []float64, sources dense.Mat, j int, scale float64) (r float64) {
+	for d, x := range target {
+		r = math.Hypot(r, (x-sources.At(d, j))*scale)
+	}
+	return r
 }
 
 // applyProfile replaces each distance r by scale·k(r).
@@ -165,7 +198,7 @@ func applyProfile(name string, r []float64, scale float64) {
 	case "log":
 		for j, r0 := range r {
 			if r0 != 0 {
-				r[j] = -scale * math.Log(r0)
+				r[j] = -scale * logarithm(r0)
 			}
 		}
 	case "coulomb":
@@ -177,4 +210,12 @@ func applyProfile(name string, r []float64, scale float64) {
 	default:
 		panic(fmt.Sprintf("kernel: %q has no profile", name))
 	}
+}
+
+// logarithm is math.Log, which on amd64 is wrong for subnormal numbers.
+func logarithm(r float64) float64 {
+	if r < 0x1p-1022 {
+		return math.Log(r*0x1p64) - 64*math.Ln2
+	}
+	return math.Log(r)
 }

@@ -11,14 +11,9 @@ func (e *emitter) copyRows(name string, padded bool) {
 	src, dst := e.load("src"), e.load("dst")
 	srcStride, dstStride := e.loadBytes("srcStride"), e.loadBytes("dstStride")
 	e.repeat(e.load("rows"), 1, func() {
-		offset := e.GP64()
-		e.XORQ(offset, offset)
-		e.alongVectors(e.load("cols"), func(tail bool) {
+		e.alongRow(func(offset reg.Register, tail bool) {
 			e.loadVector(at(src).Idx(offset, 1), x, tail)
 			e.storeVector(x, at(dst).Idx(offset, 1), tail && !padded, scratch)
-			if !tail {
-				e.ADDQ(imm(e.vectorBytes()), offset)
-			}
 		})
 		e.ADDQ(srcStride, src)
 		e.ADDQ(dstStride, dst)

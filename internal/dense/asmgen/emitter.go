@@ -15,9 +15,10 @@ const entryBytes = 8
 // emitter writes the kernels for one vector width.
 type emitter struct {
 	*build.Context
-	lanes  int
-	labels int
-	masks  operand.Mem // AVX2: the table of tail masks
+	lanes     int
+	labels    int
+	masks     operand.Mem // AVX2: the table of tail masks
+	constants map[uint64]operand.Mem
 
 	// Of the current function:
 	argsType string

@@ -1,13 +1,14 @@
-// Command asmgen writes the assembly kernels of package dense. It is a module
-// of its own so that the library does not depend on avo. Run it through
+// Command asmgen writes the assembly kernels of packages dense and kernel. It is a
+// module of its own so that the library does not depend on avo. Run it through
 //
 //	go generate ./internal/dense
 //
 // Each kernel is described once, for any vector width. A kernel takes a pointer
-// to a struct of package dense, whose layout the compiler supplies in go_asm.h.
+// to a struct of its package, whose layout the compiler supplies in go_asm.h.
 package main
 
 import (
+	"errors"
 	"flag"
 	"fmt"
 	"log"
@@ -15,6 +16,7 @@ import (
 	"path/filepath"
 
 	"github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/pass"
 	"github.com/mmcloughlin/avo/printer"
 )
@@ -23,16 +25,17 @@ func main() {
 	dir := flag.String("dir", "..", "directory of package dense")
 	flag.Parse()
 	for name, lanes := range map[string]int{"avx2": 4, "avx512": 8} {
-		if err := write(filepath.Join(*dir, name+"_amd64.s"), lanes); err != nil {
+		name += "_amd64.s"
+		if err := errors.Join(
+			write(filepath.Join(*dir, name), lanes, (*emitter).packageDense),
+			write(filepath.Join(*dir, "..", "kernel", name), lanes, (*emitter).packageKernel),
+		); err != nil {
 			log.Fatal(err)
 		}
 	}
 }
 
-func write(path string, lanes int) error {
-	e := &emitter{Context: build.NewContext(), lanes: lanes}
-	e.ConstraintExpr("!noasm")
-	e.maskTable()
+func (e *emitter) packageDense() {
 	e.strip()
 	e.dots()
 	e.sweepRows()
@@ -42,9 +45,27 @@ func write(path string, lanes int) error {
 	e.copyRows("copyPadded", true)
 	e.sumSquares()
 	e.scale()
+	e.reflectRows()
+	e.rotatePairs()
+	e.addWeighted()
+	e.scaleBoth()
 	if !e.avx512() {
 		e.copyTransposed()
 	}
+}
+
+func (e *emitter) packageKernel() {
+	e.differences("differences", false)
+	e.differences("gaps", true)
+	e.distances()
+	e.profiles()
+}
+
+func write(path string, lanes int, kernels func(*emitter)) error {
+	e := &emitter{Context: build.NewContext(), lanes: lanes, constants: map[uint64]operand.Mem{}}
+	e.ConstraintExpr("!noasm")
+	e.maskTable()
+	kernels(e)
 
 	file, err := e.Result()
 	if err != nil {

@@ -1,0 +1,48 @@
+package main
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/mmcloughlin/avo/attr"
+	"github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+const signBit = 1 << 63
+
+// bits addresses a vector with these bits in every lane.
+func (e *emitter) bits(value uint64) operand.Mem {
+	place, known := e.constants[value]
+	if !known {
+		place = e.StaticGlobal(fmt.Sprintf("all%016x", value))
+		e.DataAttributes(attr.RODATA | attr.NOPTR)
+		for range e.lanes {
+			e.AppendDatum(operand.U64(value))
+		}
+		e.constants[value] = place
+	}
+	return place
+}
+
+func (e *emitter) constant(value float64) operand.Mem { return e.bits(math.Float64bits(value)) }
+
+// The predicates of VCMPPD.
+const (
+	equal   = 0x00
+	less    = 0x11
+	greater = 0x1e
+)
+
+// replace sets dst = with in the lanes where x compares so with bound.
+func (e *emitter) replace(dst vector, with operand.Op, x vector, predicate int, bound float64, scratch vector) {
+	if e.avx512() {
+		// Each eight vector registers have a mask of their own, so that interleaved code does not clash.
+		mask := []reg.Register{reg.K2, reg.K3, reg.K4, reg.K5}[scratch.PhysicalIndex()/8]
+		e.VCMPPD(imm(predicate), e.constant(bound), x, mask)
+		e.VBLENDMPD(with, dst, mask, dst)
+		return
+	}
+	e.VCMPPD(imm(predicate), e.constant(bound), x, scratch)
+	e.VBLENDVPD(scratch, with, dst, dst)
+}
