@@ -7054,6 +7054,52 @@ skip2:
 	VZEROUPPER
 	RET
 
+// func overlapsAVX2(args *struct{})
+// Requires: AVX
+TEXT ·overlapsAVX2(SB), NOSPLIT, $0-8
+	MOVQ args+0(FP), AX
+	MOVQ overlapping_stride+0(AX), DX
+	SHLQ $0x03, DX
+	MOVQ overlapping_inverses+0(AX), BX
+	XORQ CX, CX
+	MOVQ overlapping_n+0(AX), SI
+
+loop1:
+	MOVQ    overlapping_cosines+0(AX), DI
+	MOVQ    BX, R8
+	VXORPD  X3, X3, X3
+	VXORPD  X4, X4, X4
+	VMOVUPD (BX)(CX*1), Y2
+	MOVQ    overlapping_n+0(AX), R9
+
+loop2:
+	VBROADCASTSD (R8), Y1
+	VMULPD       Y2, Y1, Y1
+	VMULPD       (DI)(CX*1), Y1, Y0
+	VANDPD       all7fffffffffffffff<>+0(SB), Y0, Y0
+	VMOVUPD      Y0, (DI)(CX*1)
+	VADDPD       Y0, Y3, Y3
+	VMAXPD       Y0, Y4, Y4
+	ADDQ         $0x08, R8
+	ADDQ         DX, DI
+	SUBQ         $0x01, R9
+	JG           loop2
+	MOVQ         overlapping_sums+0(AX), DI
+	VMOVUPD      Y3, (DI)(CX*1)
+	MOVQ         overlapping_largest+0(AX), DI
+	VMOVUPD      Y4, (DI)(CX*1)
+	ADDQ         $0x20, CX
+	SUBQ         $0x04, SI
+	JG           loop1
+	VZEROUPPER
+	RET
+
+DATA all7fffffffffffffff<>+0(SB)/8, $0x7fffffffffffffff
+DATA all7fffffffffffffff<>+8(SB)/8, $0x7fffffffffffffff
+DATA all7fffffffffffffff<>+16(SB)/8, $0x7fffffffffffffff
+DATA all7fffffffffffffff<>+24(SB)/8, $0x7fffffffffffffff
+GLOBL all7fffffffffffffff<>(SB), RODATA|NOPTR, $32
+
 // func copyTransposedAVX2(args *struct{})
 // Requires: AVX, CMOV
 TEXT ·copyTransposedAVX2(SB), NOSPLIT, $0-8

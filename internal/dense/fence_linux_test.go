@@ -48,6 +48,11 @@ func TestKernelsStayInBoundsAndNeverWriteInputs(t *testing.T) {
 					w.SolveLower(op, input(lowerTriangle(rng, m)), c)
 				}
 				w.Norm(v.Data)
+				v.FirstNonFinite()
+				factors := input(uniformMat(rng, 1, n)).Data
+				w.Fold(output(New(m, 11)), v, factors, 3)
+				w.ScaleRowsAndColumns(c, input(uniformMat(rng, 1, m)).Data, factors)
+				w.PivotedLQ(output(v), 0, make([]int, m))
 				w.LQ(c, output(New(1, len(tau))).Data)
 			}
 		}

@@ -3,6 +3,7 @@ package dense
 import (
 	"errors"
 	"math"
+	"slices"
 )
 
 const (
@@ -56,9 +57,11 @@ func (w *Work) separate(m *Mat, split int) (norms []float64, err error) {
 	if len(w.pairs) <= n*(n-1)/2 {
 		w.pairs = make([][2]int, n*n)
 	}
-	room := w.figures.take(3 * n)
-	norms, inverses, overlaps := room[:n], room[n:2*n], room[2*n:]
-	y, cosines := m.ColView(0, n), w.gram.matrix(n, n)
+	room, y, cosines := w.figures.matrix(4, n), m.ColView(0, n), w.gram.matrix(n, n)
+	clear(room.Data) // Stale subnormals would slow the idle lanes.
+	clear(cosines.Data)
+	norms, inverses := room.Row(0), room.Row(1)
+	o := overlapping{n, cosines.Stride, cosines.Data, inverses, room.Row(2), room.Row(3)}
 	r := rotations{pairs: w.pairs, measured: split, length: roundUp(m.Cols, cacheLine), c: m.Data}
 	// Few pairs overlap as a rule, so the threshold starts high.
 	threshold := maxOverlap / 4
@@ -66,46 +69,50 @@ func (w *Work) separate(m *Mat, split int) (norms []float64, err error) {
 		w.Gemm(NoTrans, Trans, 1, y, y, 0, cosines)
 		for i := range norms {
 			norms[i], inverses[i] = math.Sqrt(cosines.At(i, i)), 0
+			cosines.Set(i, i, 0)
 			if norms[i] > epsilon*epsilon*norms[0] {
 				inverses[i] = 1 / norms[i]
 			}
 		}
-		w.ScaleRowsAndColumns(cosines, inverses, inverses)
-		worst, largest := measureOverlaps(&cosines, overlaps)
+		w.kernels().overlaps(&o)
+		worst := slices.Max(o.sums)
 		if worst <= maxOverlap {
 			return norms, nil
 		}
-		threshold = min(threshold, largest*maxOverlap/worst/2)
+		threshold = min(threshold, slices.Max(o.largest)*maxOverlap/worst/2)
 		r.choose(&cosines, threshold, m.Stride)
 		w.kernels().rotatePairs(&r)
 	}
 	return nil, errNoConvergence
 }
 
-// measureOverlaps returns the largest sum of |cosines| of a row with the others, and the largest term.
-func measureOverlaps(cosines *Mat, overlaps []float64) (worst, largest float64) {
-	for i := range overlaps {
-		sum := 0.0
-		for j, v := range cosines.Row(i)[:i] {
-			v = math.Abs(v)
-			sum += v
-			overlaps[j] += v
+// overlapping turns the n×n products of rows, with zeros on the diagonal, into
+// |cosines|, and finds each column's sum and largest. All rows are whole cache lines.
+type overlapping struct {
+	n, stride               int
+	cosines                 []float64
+	inverses, sums, largest []float64 // the inverses are of the rows' norms
+}
+
+// overlapsGo performs o.
+func overlapsGo(o *overlapping) {
+	for i, inverse := range o.inverses[:o.n] {
+		row, sum, largest := o.cosines[i*o.stride:][:o.n], 0.0, 0.0
+		for j, v := range row {
+			v = math.Abs(v * (inverse * o.inverses[j]))
+			row[j], sum = v, sum+v
 			if v > largest {
 				largest = v
 			}
 		}
-		overlaps[i] = sum
+		o.sums[i], o.largest[i] = sum, largest
 	}
-	for _, sum := range overlaps {
-		worst = max(worst, sum)
-	}
-	return worst, largest
 }
 
 // choose lists the pairs whose cosine is above the threshold, neighbours first. Pairs
 // that follow each other seldom share a row, so the CPU can work on several at once.
 func (r *rotations) choose(cosines *Mat, threshold float64, stride int) {
-	n, count, pairs, limit := cosines.Rows, 0, r.pairs, math.Float64bits(threshold)<<1
+	n, count, pairs, limit := cosines.Rows, 0, r.pairs, math.Float64bits(threshold)
 	data, diagonal := cosines.Data, cosines.Stride+1
 	for apart := 1; apart < n; apart++ {
 		step := 1
@@ -115,7 +122,7 @@ func (r *rotations) choose(cosines *Mat, threshold float64, stride int) {
 		for first := range step {
 			for i := first; i+apart < n; i += step {
 				pairs[count] = [2]int{i * stride, (i + apart) * stride}
-				if math.Float64bits(data[i*diagonal+apart])<<1 > limit {
+				if math.Float64bits(data[i*diagonal+apart]) > limit {
 					count++
 				}
 			}

@@ -165,3 +165,14 @@ func (s kernelSet) scaleBoth(g *weighing) {
 		scaleBothGo(g)
 	}
 }
+
+func (s kernelSet) overlaps(o *overlapping) {
+	switch s {
+	case avx512:
+		overlapsAVX512(o)
+	case avx2:
+		overlapsAVX2(o)
+	default:
+		overlapsGo(o)
+	}
+}

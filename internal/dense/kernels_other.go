@@ -18,3 +18,4 @@ func (kernelSet) reflectRows(r *reflection)        { reflectRowsGo(r) }
 func (kernelSet) rotatePairs(r *rotations)         { rotatePairsGo(r) }
 func (kernelSet) addWeighted(g *weighing)          { addWeightedGo(g) }
 func (kernelSet) scaleBoth(g *weighing)            { scaleBothGo(g) }
+func (kernelSet) overlaps(o *overlapping)          { overlapsGo(o) }

@@ -72,3 +72,14 @@ func TestFirstNonFiniteIgnoresPadding(t *testing.T) {
 		}
 	}
 }
+
+func TestFirstNonFiniteInALongColumn(t *testing.T) {
+	m := New(10000, 1)
+	m.Set(7, 0, math.MaxFloat64)
+	for _, at := range []int{9999, 4096, 4095, 0} {
+		m.Set(at, 0, math.NaN())
+		if i, j, found := m.FirstNonFinite(); i != at || j != 0 || !found {
+			t.Errorf("row %d: got (%d, %d), %v", at, i, j, found)
+		}
+	}
+}

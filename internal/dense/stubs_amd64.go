@@ -85,3 +85,9 @@ func scaleBothAVX2(args *weighing)
 
 //go:noescape
 func scaleBothAVX512(args *weighing)
+
+//go:noescape
+func overlapsAVX2(args *overlapping)
+
+//go:noescape
+func overlapsAVX512(args *overlapping)

@@ -15,7 +15,7 @@ func TestWarmWorkDoesNotAllocate(t *testing.T) {
 	eachKernelSet(t, func(t *testing.T, w *Work, rng *rand.Rand) {
 		for _, n := range []int{1, 3, 70} {
 			a, l, c, x, y := uniformMat(rng, n, n), lowerTriangle(rng, n), New(n, n), uniformMat(rng, n, 2), New(n, 2)
-			tau := make([]float64, n)
+			tau, sigma, order, u := make([]float64, n), make([]float64, n), make([]int, n), New(n, n)
 			allocations := testing.AllocsPerRun(2, func() {
 				for _, op := range bothOps {
 					w.Gemm(op, op, 1, a, a, 0, c)
@@ -25,6 +25,15 @@ func TestWarmWorkDoesNotAllocate(t *testing.T) {
 					w.ApplyQRight(op, a, tau, c)
 					w.SolveLower(op, l, c)
 					w.Norm(c.Data)
+					w.FormQ(a, tau, c)
+					w.Fold(y, a, tau, 1)
+					w.ScaleRowsAndColumns(c, tau, tau)
+					Copy(c, a)
+					w.PivotedLQ(c, 0, order)
+					Copy(c, a)
+					if _, err := w.LeftSingular(c, 0, sigma, u); err != nil {
+						t.Error(err)
+					}
 				}
 			})
 			if allocations != 0 {

@@ -3,26 +3,49 @@ package main
 import (
 	"fmt"
 	"math"
+	"strings"
 
 	"github.com/mmcloughlin/avo/attr"
+	"github.com/mmcloughlin/avo/ir"
 	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
 )
 
 const signBit = 1 << 63
 
-// bits addresses a vector with these bits in every lane.
+// bits addresses a vector with these bits in every lane, once broadcastConstants has run.
 func (e *emitter) bits(value uint64) operand.Mem {
 	place, known := e.constants[value]
 	if !known {
 		place = e.StaticGlobal(fmt.Sprintf("all%016x", value))
 		e.DataAttributes(attr.RODATA | attr.NOPTR)
-		for range e.lanes {
+		for range 4 {
 			e.AppendDatum(operand.U64(value))
 		}
 		e.constants[value] = place
 	}
 	return place
+}
+
+// broadcastConstants makes AVX-512 instructions read one lane of a constant. The
+// linker aligns data to 32 bytes, so a whole vector might straddle two cache lines.
+func broadcastConstants(file *ir.File) {
+	for _, function := range file.Functions() {
+		for _, i := range function.Instructions() {
+			constant, wide := false, false
+			for _, op := range i.Operands {
+				place, _ := op.(operand.Mem)
+				constant, wide = constant || strings.HasPrefix(place.Symbol.Name, "all"), wide || operand.IsZMM(op)
+			}
+			switch {
+			case !constant || !wide:
+			case i.Opcode == "VMOVUPD":
+				i.Opcode = "VBROADCASTSD"
+			default:
+				i.Suffixes = []string{"BCST"}
+			}
+		}
+	}
 }
 
 func (e *emitter) constant(value float64) operand.Mem { return e.bits(math.Float64bits(value)) }

@@ -49,6 +49,7 @@ func (e *emitter) packageDense() {
 	e.rotatePairs()
 	e.addWeighted()
 	e.scaleBoth()
+	e.overlaps()
 	if !e.avx512() {
 		e.copyTransposed()
 	}
@@ -71,6 +72,7 @@ func write(path string, lanes int, kernels func(*emitter)) error {
 	if err != nil {
 		return fmt.Errorf("describe %s: %w", path, err)
 	}
+	broadcastConstants(file)
 	file.Includes = append(file.Includes, "go_asm.h")
 	if err := pass.Compile.Execute(file); err != nil {
 		return fmt.Errorf("compile %s: %w", path, err)

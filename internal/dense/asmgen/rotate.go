@@ -63,3 +63,32 @@ func (e *emitter) rotation(gap, twice, sign, squared, root reg.Register) {
 	e.VDIVSD(root, gap, gap)
 	e.VDIVSD(root, twice, twice)
 }
+
+// overlaps emits the twin of overlapsGo.
+func (e *emitter) overlaps() {
+	e.kernel("overlaps", "overlapping")
+	file := e.registers()
+	x, factor, ofColumn, sum, largest := file.one(), file.one(), file.one(), file.one(), file.one()
+	offset, down, inverses := e.GP64(), e.loadBytes("stride"), e.load("inverses")
+	e.XORQ(offset, offset)
+	e.repeat(e.load("n"), e.lanes, func() {
+		row, ofRow := e.load("cosines"), e.copyOf(inverses)
+		e.zero(sum, largest)
+		e.VMOVUPD(at(inverses).Idx(offset, 1), ofColumn)
+		e.repeat(e.load("n"), 1, func() {
+			e.VBROADCASTSD(at(ofRow), factor)
+			e.VMULPD(ofColumn, factor, factor)
+			e.VMULPD(at(row).Idx(offset, 1), factor, x)
+			e.VANDPD(e.bits(signBit-1), x, x)
+			e.VMOVUPD(x, at(row).Idx(offset, 1))
+			e.VADDPD(x, sum, sum)
+			e.VMAXPD(x, largest, largest)
+			e.ADDQ(imm(entryBytes), ofRow)
+			e.ADDQ(down, row)
+		})
+		e.VMOVUPD(sum, at(e.load("sums")).Idx(offset, 1))
+		e.VMOVUPD(largest, at(e.load("largest")).Idx(offset, 1))
+		e.ADDQ(imm(e.vectorBytes()), offset)
+	})
+	e.leave()
+}
