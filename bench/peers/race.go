@@ -1,0 +1,150 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"runtime"
+	"runtime/pprof"
+	"time"
+)
+
+const (
+	leastRounds = 3
+	// mostCalls bounds a batch of calls that take no measurable time.
+	mostCalls = 1e6
+)
+
+// side is one of the two ways to do a row's work.
+type side struct {
+	name string
+	// missing, if not empty, says why the side cannot run.
+	missing string
+	// time returns the seconds that so many calls take.
+	time func(calls int) (float64, error)
+	// check returns the error of the last call's result.
+	check func() (float64, error)
+	// scale turns the seconds of a call into the figure to show. If it is nil, they are the figure.
+	scale func(seconds float64) float64
+	unit  unit
+}
+
+// timed returns the side that makes calls in this process.
+func timed(call func() error, check func() (float64, error)) side {
+	return side{check: check, time: func(calls int) (float64, error) {
+		defer runtime.GC()
+		start := time.Now()
+		for range calls {
+			if err := call(); err != nil {
+				return 0, err
+			}
+		}
+		return time.Since(start).Seconds(), nil
+	}}
+}
+
+// returning is timed for a call whose result is all that the check needs.
+func returning[Result any](call func() (Result, error), check func(Result) float64) side {
+	var result Result
+	return timed(
+		func() (err error) { result, err = call(); return err },
+		func() (float64, error) { return check(result), nil })
+}
+
+// rate shows the side's speed, given how many bytes or operations a call gets through.
+func (s side) rate(amount float64, u unit) side {
+	s.scale, s.unit = func(seconds float64) float64 { return amount / seconds }, u
+	return s
+}
+
+// calibrate warms the side up, and returns how many calls last about as long as a batch should.
+func (s side) calibrate(batch time.Duration) (calls int, err error) {
+	calls = 1
+	for range 2 { // The first call is cold.
+		seconds, err := s.time(calls)
+		if err != nil || seconds > 4*batch.Seconds() {
+			return calls, err
+		}
+		calls = int(min(math.Ceil(float64(calls)*batch.Seconds()/seconds), mostCalls))
+	}
+	return calls, nil
+}
+
+// runner is a side in the course of a race.
+type runner struct {
+	side
+	calls  int
+	figure *figure
+}
+
+func (r runner) lap() error {
+	seconds, err := r.time(r.calls)
+	value := seconds / float64(r.calls)
+	if r.scale != nil {
+		value = r.scale(value)
+	}
+	r.figure.values = append(r.figure.values, value)
+	return err
+}
+
+// race measures two sides in turn, checks their results, and prints their row.
+func (b *bench) race(ctx context.Context, g goal, ours, peer side) (err error) {
+	r := row{goal: g}
+	var runners []runner
+	for _, each := range []runner{{side: ours, figure: &r.ours}, {side: peer, figure: &r.peer}} {
+		*each.figure = figure{name: each.name, missing: each.missing, unit: each.unit}
+		if each.missing == "" {
+			runners = append(runners, each)
+		}
+	}
+	pprof.Do(ctx, pprof.Labels("work", g.work), func(ctx context.Context) { err = b.runRounds(ctx, runners) })
+	for _, each := range runners {
+		if err == nil && each.check != nil {
+			each.figure.checked = true
+			each.figure.relativeError, err = each.check()
+		}
+	}
+	if err != nil {
+		return fmt.Errorf("%s: %w", g.work, err)
+	}
+	b.table.add(r)
+	return nil
+}
+
+func (b *bench) runRounds(ctx context.Context, runners []runner) (err error) {
+	batch, patience := 50*time.Millisecond, 2*time.Second
+	if b.quick {
+		batch, patience = 2*time.Millisecond, 0
+	}
+	for i := range runners {
+		if runners[i].calls, err = runners[i].calibrate(batch); err != nil {
+			return err
+		}
+	}
+	for round, start := 0, time.Now(); round < leastRounds || time.Since(start) < patience; round++ {
+		for i := range runners {
+			if err := cmp.Or(ctx.Err(), runners[(round+i)%len(runners)].lap()); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// heat is a race in which our time should be at most some multiple of the peer's.
+type heat struct {
+	work       string
+	atMost     float64
+	ours, peer side
+}
+
+// races runs heats in order, so that each may use what those before it made.
+func (b *bench) races(ctx context.Context, errorLimit float64, heats ...heat) error {
+	for _, h := range heats {
+		if err := b.race(ctx, goal{work: h.work, atMost: h.atMost, errorLimit: errorLimit}, h.ours, h.peer); err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -1,0 +1,174 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"runtime"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/tqscluster/tqs-cluster/internal/dense"
+)
+
+// unit is what a figure counts.
+type unit int
+
+const (
+	secondsUnit unit = iota
+	bytesPerSecond
+	flopsPerSecond
+	numbersUnit
+	ratioUnit
+)
+
+func (u unit) format(value float64) string {
+	switch size := math.Abs(value); {
+	case u == ratioUnit:
+		return threeDigits(value)
+	case u == bytesPerSecond:
+		return threeDigits(value/1e9) + " GB/s"
+	case u == flopsPerSecond:
+		return threeDigits(value/1e9) + " GFLOP/s"
+	case u == numbersUnit:
+		return threeDigits(value/1e6) + "M"
+	case size < 1e-6:
+		return threeDigits(value*1e9) + " ns"
+	case size < 1e-4:
+		return threeDigits(value*1e6) + " µs"
+	case size < 1:
+		return threeDigits(value*1e3) + " ms"
+	default:
+		return threeDigits(value) + " s"
+	}
+}
+
+func threeDigits(value float64) string {
+	if math.Abs(value) >= 100 {
+		return strconv.FormatFloat(value, 'f', 0, 64)
+	}
+	return strconv.FormatFloat(value, 'g', 3, 64)
+}
+
+// figure is what one side achieved.
+type figure struct {
+	name, missing string
+	values        []float64 // by round
+	unit          unit
+	checked       bool
+	relativeError float64
+}
+
+func (f figure) String() string {
+	shown := f.missing
+	if shown == "" {
+		shown = f.unit.format(percentile(f.values, 50))
+	}
+	if f.name == "" {
+		return shown
+	}
+	return f.name + ": " + shown
+}
+
+func (f figure) errorCell() string {
+	if !f.checked {
+		return ""
+	}
+	return fmt.Sprintf("%.1e", f.relativeError)
+}
+
+func percentile(values []float64, percent float64) float64 {
+	sorted := slices.Sorted(slices.Values(values))
+	return sorted[int(math.Round(percent/100*float64(len(sorted)-1)))]
+}
+
+// goal is a row's work and what it should achieve.
+type goal struct {
+	work string
+	// atMost or atLeast bounds the ratio. A row with neither is for information.
+	atMost, atLeast float64
+	// difference compares by ours minus the peer's, and not by the ratio.
+	difference bool
+	// errorLimit bounds the errors of both sides.
+	errorLimit float64
+}
+
+type row struct {
+	goal
+	ours, peer figure
+}
+
+// comparisons returns the ratio or the difference in each round, and its unit.
+func (r row) comparisons() (values []float64, u unit) {
+	for i := range min(len(r.ours.values), len(r.peer.values)) {
+		if r.difference {
+			values, u = append(values, r.ours.values[i]-r.peer.values[i]), r.ours.unit
+		} else {
+			values, u = append(values, r.ours.values[i]/r.peer.values[i]), ratioUnit
+		}
+	}
+	return values, u
+}
+
+// judge returns the cells for the ratio, the target and the verdict.
+func (r row) judge() (ratio, target, verdict string) {
+	values, u := r.comparisons()
+	if len(values) == 0 {
+		return "", "", "not measured"
+	}
+	median := percentile(values, 50)
+	if ratio = u.format(median); r.difference {
+		ratio = "adds " + ratio
+	}
+	if len(values) > 1 {
+		ratio += fmt.Sprintf(" (%s to %s)", u.format(percentile(values, 10)), u.format(percentile(values, 90)))
+	}
+	var met bool
+	switch {
+	case r.atMost > 0:
+		target, met = "≤ "+u.format(r.atMost), median <= r.atMost
+	case r.atLeast > 0:
+		target, met = "≥ "+u.format(r.atLeast), median >= r.atLeast
+	default:
+		return ratio, "", ""
+	}
+	if met {
+		return ratio, target, "met"
+	}
+	return ratio, target, "**missed**"
+}
+
+// table prints rows as they come.
+type table struct {
+	out io.Writer
+	// inaccurate names the rows whose errors are over their limits.
+	inaccurate error
+}
+
+func (t *table) start(cores int, quick bool) {
+	fmt.Fprintf(t.out, "%s, %d cores, %s kernels.", runtime.Version(), cores, new(dense.Work).Kernels())
+	if quick {
+		fmt.Fprint(t.out, " The sizes are small, so the targets do not apply.")
+	}
+	fmt.Fprint(t.out, "\n\n")
+	header := []string{"work", "ours", "peer or yardstick", "ratio (10% to 90%)", "target", "verdict", "our error", "peer's error"}
+	t.print(header...)
+	t.print(slices.Repeat([]string{"---"}, len(header))...)
+}
+
+func (t *table) add(r row) {
+	ratio, target, verdict := r.judge()
+	for _, f := range []figure{r.ours, r.peer} {
+		if f.checked && !(f.relativeError <= r.errorLimit) {
+			verdict = "**inaccurate**"
+			t.inaccurate = errors.Join(t.inaccurate,
+				fmt.Errorf("%s: %s has an error of %.1e, over %.1e", r.work, cmp.Or(f.name, "ours"), f.relativeError, r.errorLimit))
+		}
+	}
+	t.print(r.work, r.ours.String(), r.peer.String(), ratio, target, verdict, r.ours.errorCell(), r.peer.errorCell())
+}
+
+func (t *table) print(cells ...string) { fmt.Fprintf(t.out, "| %s |\n", strings.Join(cells, " | ")) }
