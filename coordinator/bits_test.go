@@ -112,6 +112,9 @@ func scenario(t *testing.T, place tqs.Option) []string {
 		for k := range network.Rows {
 			if network.Add(k, k, -9); k > 0 && r.IntN(20) > 0 {
 				parent := max(k-1-r.IntN(1+4*seed), 0)
+				if seed == 2 {
+					parent = k / 30 // hubs
+				}
 				network.Add(k, parent, r.Float64())
 				network.Add(parent, k, r.Float64())
 			}

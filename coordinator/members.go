@@ -63,7 +63,7 @@ func (c *Cluster) admit(ctx context.Context, address string) error {
 	slices.SortFunc(c.members, func(a, b *member) int { return strings.Compare(a.Address, b.Address) })
 	go func() {
 		_, err := transport.Read[wire.Status](s) // nothing more is ever sent
-		c.lose(m, err)
+		_ = c.lose(m, err)
 	}()
 	return nil
 }

@@ -31,6 +31,9 @@ func TestScalarProductsAgainstTheGeneralRule(t *testing.T) {
 func TestScalarSolvesWhetherOrNotPivotsGrow(t *testing.T) {
 	forSeeds(t, 120, func(t *testing.T, r testkit.Rand) {
 		nodes := r.Nodes(1+r.IntN(50), 1, false)
+		for k := 1; len(nodes) > 35 && k < len(nodes); k++ {
+			nodes[0].Parent, nodes[k].Parent = -1, k/18 // hubs, which are split
+		}
 		want, diagonal := mat.NewDense(len(nodes), len(nodes), nil), []float64{20, 1, 1e-9}[r.IntN(3)]
 		for k, node := range nodes {
 			if want.Set(k, k, math.Copysign(diagonal*(1+r.Float64()), r.NormFloat64())); node.Parent >= 0 && r.IntN(9) > 0 {

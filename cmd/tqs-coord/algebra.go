@@ -200,6 +200,9 @@ func (r *run) readDiagonal(path string, a matrix) (vectors, error) {
 	if err != nil {
 		return d, err
 	}
+	if _, err := d.matchTo(a, true); err != nil {
+		return d, err
+	}
 	if d.Cols != 1 {
 		return d, fault.Inputf("%s has %d columns; a shift needs one", path, d.Cols)
 	}

@@ -14,7 +14,8 @@ func buildCommand() *cobra.Command {
 
 INPUT is a .npy, .npz, Matrix Market or CSV file. A dense matrix gets the least ranks
 that --tol allows, and the error is checked against it. A large .npy is read in panels.
-A sparse matrix is taken exactly.
+A sparse matrix is taken exactly. An edge list or an SWC cell gives its Laplacian plus
+its leaks, and a Newick or NEXUS tree the covariance of Brownian motion among its tips.
 
 With --kernel and --points there is no INPUT. The matrix is built in linear time from
 samples of its entries, and checked on exact rows. Every command takes these flags in

@@ -17,7 +17,13 @@ func arrayCommand(c *cobra.Command, take func(r *run, a matrix) (*format.Array, 
 		if err != nil {
 			return err
 		}
-		return r.writeResult(operands[0], func() (*format.Array, error) { return take(r, a) })
+		return r.writeResult(operands[0], func() (*format.Array, error) {
+			result, err := take(r, a)
+			if names := explicitNames(a.Tree()); err == nil && result.Vector && names != nil {
+				result.Names = names[:result.Rows]
+			}
+			return result, err
+		})
 	})
 	r.addArrayOutput()
 	return r.addSharedFlags()

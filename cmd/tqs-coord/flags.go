@@ -67,7 +67,7 @@ func (f *buildFlags) addTo(c *cobra.Command) {
 // addReadFlags adds the flags that settle what a text file leaves open.
 func addReadFlags(c *cobra.Command, options *format.ReadOptions) {
 	flags := c.Flags()
-	flags.StringSliceVar(&options.Columns, "columns", nil, "`NAME,...` or numbers from 1 of the columns to read: of the points, else of an edge list, else of the vectors")
+	flags.StringSliceVar(&options.Columns, "columns", nil, "`NAME,...` or numbers from 1 of the columns to read: of the points, else of the vectors, else of an edge list")
 	flags.BoolVar(&options.DropMissing, "drop-missing", false, "leave out a table's rows that lack a value")
 	flags.StringVar((*string)(&options.DateOrder), "date-order", "", "dmy or mdy, where dates could have either")
 	flags.StringVar(&options.Encoding, "encoding", "", "code page of text that is not Unicode, such as windows-1252")

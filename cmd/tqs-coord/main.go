@@ -17,8 +17,9 @@ func newRoot() *cobra.Command {
 		Short: "Build, multiply and solve tree quasi-separable matrices",
 		Long: `Build, multiply and solve tree quasi-separable (TQS) matrices.
 
-A matrix is a .tqs file, or a .npy, Matrix Market or CSV file that is built on the
-way. Work runs in this process unless --workers or --join says otherwise.
+A matrix is a .tqs file, or a file that is built on the way: .npy, .npz, Matrix
+Market, CSV, an edge list, an SWC cell, or a Newick or NEXUS tree.
+Work runs in this process unless --workers or --join says otherwise.
 
 Exit status: 0 done; 2 bad usage or bad input; 3 singular, or tolerance not
 reached; 1 anything else. A command that fails writes no file.`,
@@ -30,7 +31,7 @@ reached; 1 anything else. A command that fails writes no file.`,
 		buildCommand(), mulCommand(), solveCommand(), lstsqCommand(),
 		addCommand(), shiftCommand(), invCommand(), transposeCommand(), compressCommand(), expmCommand(),
 		logdetCommand(), traceCommand(), normCommand(), condCommand(), diagCommand(), denseCommand(),
-		infoCommand(), statusCommand(),
+		simulateCommand(), plotCommand(), infoCommand(), statusCommand(),
 	)
 	return root
 }

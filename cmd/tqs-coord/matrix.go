@@ -12,6 +12,7 @@ import (
 	"github.com/tqscluster/tqs-cluster/internal/budget"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
 	"github.com/tqscluster/tqs-cluster/internal/format"
+	"github.com/tqscluster/tqs-cluster/internal/network"
 	"github.com/tqscluster/tqs-cluster/internal/tqsfile"
 	"github.com/tqscluster/tqs-cluster/tqs"
 )
@@ -122,6 +123,18 @@ func (r *run) load(path string) (matrix, error) {
 }
 
 func (r *run) buildFrom(path string, check sizeCheck) (a matrix, err error) {
+	switch kind, err := r.kindOf(path); {
+	case err != nil:
+		return nil, err
+	case kind == network.Newick:
+		return r.buildPhylogeny(path, check)
+	case kind != network.Matrix:
+		model, err := r.readModel(path, kind)
+		if err != nil {
+			return nil, err
+		}
+		return r.buildModel(path, model, check)
+	}
 	array, err := r.readArray(path, true)
 	if err != nil {
 		return nil, err

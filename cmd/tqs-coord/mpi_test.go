@@ -38,10 +38,7 @@ func (p *process) exitCode() int {
 }
 
 func TestLaunchers(t *testing.T) {
-	program := filepath.Join(t.TempDir(), "tqs-coord")
-	if out, err := exec.Command("go", "build", "-tags", buildTags(), "-o", program, ".").CombinedOutput(); err != nil {
-		t.Fatalf("%v: %s", err, out)
-	}
+	program := buildProgram(t, ".")
 	t.Run("mpirun", func(t *testing.T) {
 		if version, _ := exec.Command("mpirun", "--version").Output(); !bytes.Contains(version, []byte("Open MPI")) {
 			t.Skip("Open MPI is not installed")

@@ -74,7 +74,7 @@ func (r *run) mul(aPath, xPath string, o orientation) error {
 	if err != nil {
 		return err
 	}
-	return r.writeResult(aPath, func() (*format.Array, error) {
+	return r.writeImage(aPath, a, x, o.turned(), func() (*format.Array, error) {
 		if a, ok := a.(*tqs.CMatrix); ok {
 			return x.throughComplex(outRows, func(x mat.CMatrix) (*mat.CDense, error) {
 				return oriented(o, a.Mul, a.MulTrans, a.MulConjTrans)(r.ctx, x)

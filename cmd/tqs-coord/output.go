@@ -36,6 +36,21 @@ func (r *run) checkMatrixOutput() error {
 	return atomicfile.Check(r.output)
 }
 
+// writeImage is writeResult for a result that has the operand's columns, and its names if it came with some.
+func (r *run) writeImage(matrixPath string, a matrix, v vectors, byRows bool, compute func() (*format.Array, error)) error {
+	names, err := v.matchTo(a, byRows)
+	if err != nil {
+		return err
+	}
+	return r.writeResult(matrixPath, func() (*format.Array, error) {
+		result, err := compute()
+		if err == nil && names != nil {
+			result.Names, result.Labels = names, v.Labels
+		}
+		return result, err
+	})
+}
+
 // writeResult computes an array from the matrix in a file, and writes or prints it.
 func (r *run) writeResult(matrixPath string, compute func() (*format.Array, error)) error {
 	stop := stopwatch(&r.report.Seconds.Apply)

@@ -16,13 +16,17 @@ import (
 	"github.com/tqscluster/tqs-cluster/internal/testkit"
 )
 
-// startWorkers runs real tqs-worker processes on loopback, and returns the flags that join them.
-func startWorkers(t *testing.T, count int, flags ...string) string {
-	program := t.TempDir() + "/tqs-worker.exe"
-	if out, err := exec.Command("go", "build", "-tags", buildTags(), "-o", program, "../tqs-worker").CombinedOutput(); err != nil {
+func buildProgram(t *testing.T, source string) string {
+	program := t.TempDir() + "/program.exe"
+	if out, err := exec.Command("go", "build", "-tags", buildTags(), "-o", program, source).CombinedOutput(); err != nil {
 		t.Fatalf("%v: %s", err, out)
 	}
-	join := ""
+	return program
+}
+
+// startWorkers runs real tqs-worker processes on loopback, and returns the flags that join them.
+func startWorkers(t *testing.T, count int, flags ...string) string {
+	program, join := buildProgram(t, "../tqs-worker"), ""
 	for range count {
 		process := exec.CommandContext(t.Context(), program, append([]string{"--listen", "127.0.0.1:0", "--join", join}, flags...)...)
 		log := bufio.NewReader(must(process.StderrPipe()))

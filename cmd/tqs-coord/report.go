@@ -36,6 +36,7 @@ type report struct {
 	Notes    []string        `json:"notes,omitempty"`
 	Warnings []string        `json:"warnings,omitempty"`
 	Ranks    []edgeRank      `json:"ranks,omitzero"`
+	Names    []string        `json:"names,omitempty"`
 	Result   json.RawMessage `json:"result,omitempty"`
 
 	// data prints what belongs on standard output in place of the report.
@@ -97,7 +98,7 @@ func (p *report) setResult(a *format.Array) (err error) {
 	for k, z := range joinParts(a.Dense, a.Imag) {
 		numbers[k] = number{z, a.Imag != nil}
 	}
-	if a.Vector {
+	if p.Names = a.Names; a.Vector {
 		p.Result, err = json.Marshal(numbers)
 		return err
 	}

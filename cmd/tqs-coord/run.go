@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bufio"
 	"context"
 	"fmt"
 	"log/slog"
@@ -25,9 +26,12 @@ type run struct {
 	place   placeFlags
 	build   buildFlags
 	kernel  kernelFlags
-	reading format.ReadOptions
-	output  string
-	json    bool
+	network networkFlags
+	// columnsTaken says that --columns has been used for a file already.
+	columnsTaken bool
+	reading      format.ReadOptions
+	output       string
+	json         bool
 
 	cluster *coordinator.Cluster // nil in this process
 	partner *tqs.Tree            // of the operand that the next one built must fit
@@ -44,7 +48,7 @@ func newRun(c *cobra.Command, do func(r *run, operands []string) error) *run {
 	c.RunE = func(c *cobra.Command, operands []string) error {
 		start := time.Now()
 		r.ctx, r.bar = c.Context(), newProgressBar(c.ErrOrStderr())
-		r.reading.Stdin = c.InOrStdin()
+		r.reading.Stdin = bufio.NewReaderSize(c.InOrStdin(), 64<<10) // so that its kind can be told from a peek
 		defer r.disconnect()
 		r.memory().LimitCollector()
 		if r.kernel.Name != "" {
@@ -67,6 +71,7 @@ func (r *run) addSharedFlags() *cobra.Command {
 	r.command.Flags().BoolVar(&r.json, "json", false, "print the report as one JSON object")
 	r.build.addTo(r.command)
 	r.kernel.addTo(r.command)
+	r.network.addTo(r.command)
 	r.place.addTo(r.command)
 	addReadFlags(r.command, &r.reading)
 	return r.command

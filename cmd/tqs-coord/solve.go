@@ -24,7 +24,7 @@ that leaves few correct digits gets a warning.`,
 		Example: `  tqs-coord solve A.mtx b.csv -o x.csv
   tqs-coord solve A.tqs B.npy -o X.npy --join 127.0.0.1:7946 --json`,
 	}, func(r *run, operands []string) error {
-		return r.solve(operands[0], operands[1], r.square(operands[0]), func(a matrix) (solver, error) {
+		return r.solve(operands[0], operands[1], o.turned(), r.square(operands[0]), func(a matrix) (solver, error) {
 			switch f, err := r.factor(a); f := f.(type) {
 			case *tqs.Factors:
 				return solver{real: oriented(o, f.Solve, f.SolveTrans, f.SolveTrans)}, err
@@ -52,7 +52,7 @@ full rank needs a ridge.`,
 		Example: `  tqs-coord lstsq A.npy b.csv -o x.csv
   tqs-coord lstsq A.tqs B.npy -o X.npy --ridge 1e-3`,
 	}, func(r *run, operands []string) error {
-		return r.solve(operands[0], operands[1], anySize, func(a matrix) (solver, error) {
+		return r.solve(operands[0], operands[1], false, anySize, func(a matrix) (solver, error) {
 			if a, ok := a.(*tqs.CMatrix); ok {
 				return solver{complex: func(ctx context.Context, b mat.CMatrix) (tqs.CSolution, error) { return a.LeastSquares(ctx, b, ridge) }}, nil
 			}
@@ -90,7 +90,7 @@ type solver struct {
 	complex func(context.Context, mat.CMatrix) (tqs.CSolution, error)
 }
 
-func (r *run) solve(aPath, bPath string, check sizeCheck, prepare func(matrix) (solver, error)) error {
+func (r *run) solve(aPath, bPath string, turned bool, check sizeCheck, prepare func(matrix) (solver, error)) error {
 	if err := r.checkArrayOutput(); err != nil {
 		return err
 	}
@@ -111,7 +111,7 @@ func (r *run) solve(aPath, bPath string, check sizeCheck, prepare func(matrix) (
 	if err != nil {
 		return about(aPath, err)
 	}
-	return r.writeResult(aPath, func() (*format.Array, error) {
+	return r.writeImage(aPath, a, b, !turned, func() (*format.Array, error) {
 		if s.complex != nil {
 			return b.throughComplex(r.report.Cols, func(b mat.CMatrix) (*mat.CDense, error) {
 				solution, err := s.complex(r.ctx, b)

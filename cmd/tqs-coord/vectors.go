@@ -12,9 +12,10 @@ import (
 func (r *run) readArray(path string, isMatrix bool) (*format.Array, error) {
 	defer stopwatch(&r.report.Seconds.Load)()
 	options := r.reading
-	if options.Matrix = isMatrix; isMatrix || r.kernel.Name != "" {
+	if options.Matrix, options.Named = isMatrix, !isMatrix; isMatrix || r.kernel.Name != "" || r.columnsTaken {
 		options.Columns = nil
 	}
+	r.columnsTaken = r.columnsTaken || !isMatrix
 	options.Progress = func(done, total int64) { r.bar.show("read "+filepath.Base(path), done, total) }
 	a, err := format.ReadArray(r.ctx, path, options)
 	if err == nil {
@@ -48,7 +49,7 @@ func (r *run) readVectors(path string) (vectors, error) {
 
 // mustHave checks that the vectors have a row for each of a matrix's rows or columns.
 func (v vectors) mustHave(count int, what, matrixPath string) error {
-	if v.Rows == count {
+	if v.Rows == count || v.Names != nil { // matching the names says more
 		return nil
 	}
 	cure := "give one row for each"

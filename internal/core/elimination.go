@@ -1,9 +1,9 @@
 package core
 
 import (
-	"cmp"
 	"math"
 	"slices"
+	"sync/atomic"
 
 	"github.com/tqscluster/tqs-cluster/internal/dense"
 )
@@ -15,9 +15,11 @@ const mostGrowth = 4
 // elimination is the LDU factorisation of a sparse matrix whose graph is its tree of scalar nodes. It has no fill.
 // It is the fast path of ulv, which takes over when its pivots grow.
 //
-// A vector's slots are the piece's rows, then one for each ghost, then one for the top's parent.
+// A vector's slots are the piece's rows, then one for each ghost or empty node, then one for the top's parent.
+// An empty node, as in a split hub, only passes sums up and its parent's value down.
 type elimination struct {
-	shape *Shape
+	shape   *Shape
+	rowless []int // the ghosts and empty nodes
 	// By op and slot: the entry that joins the node to its parent in its column, over its pivot.
 	multiplier [2][]float64
 	inverse    []float64 // of the pivots
@@ -36,133 +38,147 @@ func opIndex(op dense.Op) int {
 }
 
 func (e *elimination) slot(k int) int {
-	if s := e.shape; s.ghost[k] {
-		i, _ := slices.BinarySearch(s.ghosts, k)
+	if s := e.shape; s.Size(Row, k) == 0 {
+		i, _ := slices.BinarySearch(e.rowless, k)
 		return s.Count(Row) + i
 	}
 	return e.shape.at[Row][k]
 }
 
-// isScalarGraph reports whether the piece is exact, with scalar nodes, ranks of at most 1 and no Trans.
-func (p *Piece) isScalarGraph() bool {
-	if p.Error != 0 || p.Count(Row) != p.Len()-len(p.ghosts) || p.Count(Col) != p.Count(Row) || p.Len() >= math.MaxInt32 || p.MaxRank() > 1 {
+// isScalar reports whether the piece is exact, with ranks of at most 1 and nodes that are 1×1 or empty.
+func (p *Piece) isScalar() bool {
+	if p.Error != 0 || p.Len() >= math.MaxInt32 || p.Count(Row) > p.Len() || !p.extent(Row).equal(p.extent(Col)) {
 		return false
 	}
 	for k := range p.Len() {
-		if p.ghost[k] {
-			continue
-		}
-		n := p.scalarNode(k)
-		if p.Size(Row, k) != 1 || p.Size(Col, k) != 1 || anyNonZero(n.up[:max(len(n.up)-1, 0)]) || anyNonZero(n.down[:max(len(n.down)-1, 0)]) {
+		if p.Size(Row, k)|p.Up[k]|p.Down[k] > 1 {
 			return false
-		}
-		for _, c := range p.Children(k) {
-			if row := n.childRow(p, c); len(row) > 0 && anyNonZero(row[:len(row)-1]) {
-				return false
-			}
 		}
 	}
 	return true
 }
 
-func anyNonZero(values []float64) bool {
+// eliminator is the rule that fills an elimination. On its way up, an edge's two multipliers
+// hold the child's Inp and Out over its pivot; the parent multiplies in its own Out and Inp.
+type eliminator struct {
+	*elimination
+	a        *Piece
+	pivots   []float64
+	diagonal []float64
+	unsuited atomic.Bool // some Trans is not zero, or a pivot grew
+}
+
+func (e *eliminator) visit(_ *scratch, nodes Span) error {
+	a, lower, upper, suited := e.a, e.multiplier[0], e.multiplier[1], true
+	for k := nodes.Lo; k < nodes.Hi; k++ {
+		kids, slot, own := a.Children(k), e.slot(k), a.Size(Row, k)
+		in, out := own, own
+		for _, c := range kids {
+			in, out = in+a.Up[c], out+a.Down[c]
+		}
+		numbers := a.Data[a.start[k]:a.start[k+1]]
+		up, down, inner := numbers[:a.Up[k]*in], numbers[a.Up[k]*in:][:a.Down[k]*out], numbers[a.Up[k]*in+a.Down[k]*out:]
+		// A child meets its parent's own port, or at an empty node the port that leads on up.
+		reads := up
+		if own > 0 {
+			reads = numbers[len(numbers)-in:]
+		}
+		subtracted, size, inPort, outPort := 0.0, 0.0, 0, 0
+		for _, c := range kids {
+			child, read, written := e.slot(c), 0.0, 0.0
+			if a.Up[c] > 0 && len(reads) > 0 {
+				read = reads[inPort]
+			}
+			if a.Down[c] > 0 {
+				row := inner[:in-a.Up[c]]
+				if inner = inner[len(row):]; own > 0 {
+					written = row[len(row)-1]
+				} else if len(down) > 0 {
+					written = down[outPort]
+				}
+				suited = suited && allZero(row[:len(row)-own])
+			}
+			lower[child], upper[child] = lower[child]*read, upper[child]*written
+			term := float64(lower[child] * (upper[child] * e.pivots[child]))
+			subtracted, size, inPort, outPort = subtracted+term, size+math.Abs(term), inPort+a.Up[c], outPort+a.Down[c]
+		}
+		if own == 0 {
+			lower[slot], upper[slot], e.pivots[slot] = -1, -1, subtracted
+			suited = suited && size <= 2*math.Abs(subtracted)
+			continue
+		}
+		diagonal := reads[in-1]
+		pivot := diagonal - subtracted
+		inverse := 1 / pivot
+		if e.diagonal[slot], e.pivots[slot], e.inverse[slot] = diagonal, pivot, inverse; len(up) > 0 {
+			lower[slot], suited = up[in-1]*inverse, suited && allZero(up[:in-1])
+		}
+		if len(down) > 0 {
+			upper[slot], suited = down[out-1]*inverse, suited && allZero(down[:out-1])
+		}
+		suited = suited && size <= mostGrowth*math.Abs(diagonal) && finite(inverse) && finite(pivot)
+	}
+	if !suited {
+		e.unsuited.Store(true)
+	}
+	return nil
+}
+
+func allZero(values []float64) bool {
 	for _, v := range values {
 		if v != 0 {
-			return true
+			return false
 		}
 	}
-	return false
+	return true
 }
 
-// scalarNode is a spinner of a node with ranks of at most 1, as plain rows. Each ends with the own port's entry.
-type scalarNode struct{ up, down, inner, own []float64 }
-
-func (p *Piece) scalarNode(k int) scalarNode {
-	in, out := p.Size(Col, k), p.Size(Row, k)
-	for _, c := range p.Children(k) {
-		in, out = in+p.Up[c], out+p.Down[c]
+// anywhere reports whether a thing holds on any piece.
+func (r *Run) anywhere(s *Shape, holds bool) (bool, error) {
+	value := 0.0
+	if holds {
+		value = 1
 	}
-	data := p.Data[p.start[k]:p.start[k+1]]
-	up, down := p.Up[k]*in, p.Up[k]*in+p.Down[k]*out
-	return scalarNode{data[:up], data[up:down], data[down:], data[len(data)-min(in, len(data)):]}
-}
-
-// childRow takes the next child's row, which is empty if no state goes to that child.
-func (n *scalarNode) childRow(p *Piece, c int) []float64 {
-	row := n.inner[:p.Down[c]*(len(n.own)-p.Up[c])]
-	n.inner = n.inner[len(row):]
-	return row
-}
-
-func last(row []float64) float64 {
-	if len(row) == 0 {
-		return 0
-	}
-	return row[len(row)-1]
+	value, err := r.largest(s, value)
+	return value > 0, err
 }
 
 // eliminate returns nil if the matrix does not suit the fast path. It also returns the diagonal.
 func (r *Run) eliminate(a *Piece) (*elimination, []float64, error) {
-	unsuited := 0.0
-	if !a.isScalarGraph() {
-		unsuited = 1
-	}
-	if unsuited, err := r.largest(a.Shape, unsuited); err != nil || unsuited > 0 {
+	if unsuited, err := r.anywhere(a.Shape, !a.isScalar()); err != nil || unsuited {
 		return nil, nil, err
 	}
-	count := a.Len() + 1
-	numbers := cutter(r.newMat(3, count).Data)
-	e := &elimination{shape: a.Shape, multiplier: [2][]float64{numbers.next(1, count).Data, numbers.next(1, count).Data}, inverse: numbers}
+	list := func() []float64 { return r.newMat(a.Len()+1, 1).Data }
+	e := &eliminator{elimination: &elimination{shape: a.Shape, multiplier: [2][]float64{list(), list()}, inverse: list()}, a: a, pivots: list(), diagonal: list()}
 	e.link()
-	// Going up, an edge's two multipliers hold the child's Inp and Out over its pivot, and its inverse pivot is beside them.
-	lower, upper, diagonal, grown := e.multiplier[0], e.multiplier[1], r.newMat(count, 1).Data, make([]bool, count)
-	box := edgeNumbers{e, [][]float64{lower, upper, diagonal}}
-	err := r.upRuns(a.Shape, "factor", box, func(_ *scratch, nodes Span) error {
-		for k, slot := nodes.Lo, e.slot(nodes.Lo); k < nodes.Hi; k, slot = k+1, slot+1 {
-			n, subtracted, size, port := a.scalarNode(k), 0.0, 0.0, 0
-			for _, c := range a.Children(k) {
-				child := e.slot(c)
-				lower[child] *= n.own[port] * float64(a.Up[c])
-				upper[child] *= last(n.childRow(a, c))
-				term := lower[child] * (upper[child] * diagonal[child])
-				subtracted, size, port = subtracted+term, size+math.Abs(term), port+a.Up[c]
-			}
-			pivot := last(n.own) - subtracted
-			e.inverse[slot], diagonal[slot] = 1/pivot, pivot
-			lower[slot], upper[slot] = last(n.up)/pivot, last(n.down)/pivot
-			grown[slot] = !(size <= mostGrowth*math.Abs(last(n.own)) && finite(e.inverse[slot]) && finite(pivot))
-		}
-		return nil
-	})
+	lists := [][]float64{e.multiplier[0], e.multiplier[1], e.pivots}
+	err := r.upRuns(a.Shape, "factor", edgeNumbers{e.elimination, lists}, e.visit)
 	if err == nil {
-		err = r.downRuns(a.Shape, quiet, edgeNumbers{e, box.lists[:2]}, func(*scratch, Span) error { return nil })
+		err = r.downRuns(a.Shape, quiet, edgeNumbers{e.elimination, lists[:2]}, func(*scratch, Span) error { return nil })
 	}
 	if err != nil {
 		return nil, nil, err
 	}
-	if slices.Contains(grown, true) {
-		unsuited = 1
-	}
-	if unsuited, err := r.largest(a.Shape, unsuited); err != nil || unsuited > 0 {
+	if unsuited, err := r.anywhere(a.Shape, e.unsuited.Load()); err != nil || unsuited {
 		return nil, nil, err
 	}
-	for k := range a.Len() {
-		if !a.ghost[k] {
-			diagonal[e.slot(k)] = a.Data[a.start[k+1]-1]
-		}
-	}
-	return e, diagonal[:a.Count(Row)], nil
+	return e.elimination, e.diagonal[:a.Count(Row)], nil
 }
 
 func (e *elimination) link() {
 	s := e.shape
-	e.parent = make([]int32, s.Len())
+	for k := 0; s.Count(Row) < s.Len() && k < s.Len(); k++ {
+		if s.Size(Row, k) == 0 {
+			e.rowless = append(e.rowless, k)
+		}
+	}
+	e.parent, e.sides = make([]int32, s.Len()), make([]edgeSlots, 0, s.Len()/2)
 	e.parent[e.slot(s.Top())] = int32(s.Len())
 	for k := range s.Len() {
 		parent := e.slot(k)
 		for _, c := range s.Children(k) {
 			child := e.slot(c)
-			if e.parent[child] = int32(parent); child != parent-1 || c != k-1 {
+			if e.parent[child] = int32(parent); parent < s.Count(Row) && (child != parent-1 || c != k-1) {
 				e.sides = append(e.sides, edgeSlots{int32(child), int32(parent)})
 			}
 		}
@@ -188,70 +204,4 @@ func (b edgeNumbers) put(edge int, m dense.Mat) error {
 		list[b.e.slot(edge)] = m.Data[i]
 	}
 	return nil
-}
-
-// solveInPlace overwrites x, which has every slot, with op(A)⁻¹·b. b has the piece's rows, times weight if that is not nil.
-func (r *Run) solveInPlace(e *elimination, op dense.Op, x, b, weight []float64) error {
-	s, rising, falling := e.shape, e.multiplier[opIndex(op)], e.multiplier[opIndex(!op)]
-	one := func(slot int) dense.Mat { return dense.Wrap(1, 1, x[slot:]) }
-	err := r.upRuns(s, quiet, slots(func(edge int) dense.Mat { return one(e.slot(edge)) }), func(_ *scratch, nodes Span) error {
-		lo := e.slot(nodes.Lo)
-		side, _ := slices.BinarySearchFunc(e.sides, int32(lo), func(edge edgeSlots, slot int32) int { return cmp.Compare(edge.parent, slot) })
-		// The term of the child just before stays in a register, since it is the chain that sets the pace.
-		carried := 0.0
-		if k := nodes.Lo; k > 0 && s.parent[k-1] == k && !s.ghost[k-1] {
-			carried = float64(rising[lo-1] * x[lo-1])
-		}
-		sides, parent := e.sides[side:], e.parent
-		for slot := lo; slot < lo+nodes.Len(); slot++ {
-			y := b[slot]
-			if weight != nil {
-				y *= weight[slot]
-			}
-			for ; len(sides) > 0 && int(sides[0].parent) == slot; sides = sides[1:] {
-				y -= float64(rising[sides[0].child] * x[sides[0].child])
-			}
-			y -= carried
-			if x[slot], carried = y, 0; int(parent[slot]) == slot+1 {
-				carried = float64(rising[slot] * y)
-			}
-		}
-		return nil
-	})
-	if err != nil {
-		return err
-	}
-	return r.downRuns(s, quiet, slots(func(edge int) dense.Mat { return one(int(e.parent[e.slot(edge)])) }), func(_ *scratch, nodes Span) error {
-		lo := e.slot(nodes.Lo)
-		if nodes.Hi == s.Len() && s.HasRoot() {
-			x[s.Len()] = 0
-		}
-		after, parent, inverse := x[e.parent[lo+nodes.Len()-1]], e.parent, e.inverse
-		for slot := lo + nodes.Len() - 1; slot >= lo; slot-- {
-			if p := int(parent[slot]); p != slot+1 {
-				after = x[p]
-			}
-			after = x[slot]*inverse[slot] - falling[slot]*after
-			x[slot] = after
-		}
-		return nil
-	})
-}
-
-// eliminationSolve returns the piece's rows of op(A)⁻¹·B, column by column.
-func (r *Run) eliminationSolve(e *elimination, op dense.Op, b dense.Mat) (dense.Mat, error) {
-	column := dense.Wrap(b.Rows, 1, r.newMat(e.shape.Len()+1, 1).Data)
-	work := column.Data[:e.shape.Len()+1]
-	if b.Cols == 1 && b.Stride == 1 {
-		return column, r.solveInPlace(e, op, work, b.Data, nil)
-	}
-	x := r.newMat(b.Rows, b.Cols)
-	for j := range b.Cols {
-		dense.Copy(column, b.ColView(j, 1))
-		if err := r.solveInPlace(e, op, work, work, nil); err != nil {
-			return x, err
-		}
-		dense.Copy(x.ColView(j, 1), column)
-	}
-	return x, nil
 }

@@ -67,6 +67,9 @@ func (r *Run) determinant(s *Shape, pivots func(k int) (Determinant, ulvSizes)) 
 func (r *Run) LogDet(f *Factors) (Determinant, error) {
 	return r.determinant(f.a.Shape, func(k int) (Determinant, ulvSizes) {
 		if e := f.elimination; e != nil {
+			if f.a.Size(Row, k) == 0 {
+				return Determinant{Sign: 1}, ulvSizes{}
+			}
 			return Determinant{Sign: 1}.times(complex(1/e.inverse[e.slot(k)], 0)), ulvSizes{rows: 1, cols: 1, fixed: 1}
 		}
 		var rec ulvRecord

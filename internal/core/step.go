@@ -42,7 +42,7 @@ type Drive struct {
 func (r *Run) Advance(f *Factors, mass *Piece, from *State, run Stepping, drive *Drive) (*State, dense.Mat, error) {
 	n := len(from.X)
 	// The fast path needs room for its neighbours' values after the piece's own.
-	x, z := r.newMat(n+len(f.a.ghosts)+1, 1).Data, r.newMat(n+len(f.a.ghosts)+1, 1).Data
+	x, z := r.newMat(max(n, f.a.Len())+1, 1).Data, r.newMat(max(n, f.a.Len())+1, 1).Data
 	copy(x, from.X)
 	recorded, saved := r.newMat(run.Recorded(), len(drive.Probes)), make([]float64, len(drive.Inputs))
 	rows, silent := strips{recorded}, *r

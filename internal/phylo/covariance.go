@@ -21,6 +21,9 @@ const maxChildren = 8
 func (t *Tree) Covariance(ctx context.Context, options ...tqs.Option) (*tqs.Matrix, error) {
 	nodes, depth := t.resolve()
 	tree, err := tqs.NewTree(nodes)
+	if err == nil {
+		tree, err = tree.WithNames(t.Tips, t.Tips)
+	}
 	if err != nil {
 		return nil, err
 	}
