@@ -81,3 +81,23 @@ func TestProgressReachesTheTotal(t *testing.T) {
 		}
 	}
 }
+
+// Large matrices are built from sketches. Where those miss something, the exact rule must take over.
+func TestLargeMatricesWhetherOrNotSketchesSuitThem(t *testing.T) {
+	t.Parallel()
+	const n = 2100
+	r, smooth := testkit.NewRand(0), testkit.Cauchy(n, n)
+	scattered := mat.DenseCopyOf(smooth)
+	for range 600 {
+		scattered.Set(r.IntN(200), r.IntN(n), 1)
+	}
+	for name, want := range map[string]*mat.Dense{"smooth": smooth, "scattered": scattered} {
+		wantHonest(t, name, must(tqs.FromDense(t.Context(), want, nil, tqs.Tol(1e-8))), want, 1e-8)
+	}
+	if a := must(tqs.FromDense(t.Context(), smooth, must(tqs.SSS(n, n, 50)), tqs.Tol(1e-8))); a.MaxRank() > 20 {
+		t.Errorf("largest rank %d", a.MaxRank())
+	}
+	smooth.Set(2000, 3, math.NaN())
+	_, err := tqs.FromDense(t.Context(), smooth, nil)
+	wantInputError(t, err, "row 2000, column 3")
+}

@@ -34,13 +34,20 @@ func (w *scratch) triangle(m dense.Mat) dense.Mat {
 	return l
 }
 
-// leftSingular sets sigma and u to the singular values and left vectors of m, which it overwrites.
-func (w *scratch) leftSingular(m dense.Mat, sigma []float64, u dense.Mat) error {
-	err := w.svd.Left(w.triangle(m), sigma, u)
-	if errors.Is(err, dense.ErrNonFinite) {
-		return Overflow("a product of the matrix's blocks")
+// leftSingular returns, as temporaries, the singular values of m down to about floor and their left vectors. It overwrites m.
+func (w *scratch) leftSingular(m dense.Mat, floor float64) (sigma []float64, u dense.Mat, err error) {
+	// A small block costs little to resolve in full, and an exactly low rank then comes back to rounding.
+	const smallRows = 8
+	if m.Rows <= smallRows {
+		floor = 0
 	}
-	return err
+	u = w.temp(m.Rows, min(m.Rows, m.Cols))
+	sigma = w.temp(1, u.Cols).Data
+	rank, err := w.LeftSingular(m, floor, sigma, u)
+	if errors.Is(err, dense.ErrNonFinite) {
+		err = Overflow("a product of the matrix's blocks")
+	}
+	return sigma[:rank], u.ColView(0, rank), err
 }
 
 // packed returns the entries of a matrix that has no padding.

@@ -2,6 +2,9 @@ package core
 
 import "github.com/tqscluster/tqs-cluster/internal/dense"
 
+// retryRoom is how far below the first cutoff singular values are kept, in case it proves too coarse.
+const retryRoom = 32
+
 // Compress returns a with minimal ranks, to a checked tolerance.
 func (r *Run) Compress(a *Piece, want Accuracy) (*Piece, error) {
 	exact, err := r.newTarget(a.Shape, r.operator(a), want.Seed)
@@ -26,7 +29,7 @@ func (r *Run) compressTo(a *Piece, exact target, want Accuracy, inherited float6
 
 // compressNormal is compressTo for an input-normal matrix.
 func (r *Run) compressNormal(a *Piece, exact target, want Accuracy, inherited float64) (*Piece, error) {
-	spectra, err := r.hankelSpectra(a)
+	spectra, err := r.hankelSpectra(a, max(edgeShare*want.Tol*exact.norm, exact.noise)/retryRoom)
 	if err != nil {
 		return nil, err
 	}
@@ -59,7 +62,7 @@ func singularVectors(message dense.Mat, rank int) dense.Mat {
 
 // hankelSpectra sweeps the transpose for V·Σ, a square root of each state's output Gramian.
 // With the inputs orthonormal, Σ holds the singular values of the Hankel block.
-func (r *Run) hankelSpectra(a *Piece) (spectra, error) {
+func (r *Run) hankelSpectra(a *Piece, floor float64) (spectra, error) {
 	svd := newPortValues(a.Shape)
 	return spectra{a, svd}, r.exchange("compress", svd, func(w *scratch, k, to int) (dense.Mat, error) {
 		m := w.weightedRow(a.spinnerAt(k, &w.spinner), dense.Trans, to, func(port int) dense.Mat {
@@ -75,8 +78,11 @@ func (r *Run) hankelSpectra(a *Piece) (spectra, error) {
 				scaleColumns(parts.cols(len(sigma)), sigma)
 			}
 		}
-		message := w.lasting(1+m.Rows, min(m.Rows, m.Cols))
-		return message, w.leftSingular(m, message.Row(0), singularVectors(message, message.Cols))
+		sigma, vectors, err := w.leftSingular(m, floor)
+		message := w.lasting(1+m.Rows, len(sigma))
+		copy(message.Row(0), sigma)
+		dense.Copy(singularVectors(message, len(sigma)), vectors)
+		return message, err
 	})
 }
 

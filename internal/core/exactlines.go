@@ -94,14 +94,7 @@ func (r *Run) sampledError(m *Sampled, a *Piece, norm float64, seed uint64) (wor
 		if err != nil {
 			return 0, err
 		}
-		divideColumns(misses, slices.Repeat([]float64{norm}, len(places)))
-		gram, err := r.sumUp(m.Shape, quiet, len(places), len(places), func(w *scratch, k int, sum dense.Mat) error {
-			w.mulAdd(dense.Trans, m.own(across, k, misses), m.own(across, k, misses), sum)
-			return nil
-		})
-		if err == nil {
-			err = r.broadcast(m.Shape, gram)
-		}
+		gram, err := r.gram(m.Shape, across, misses, norm)
 		if err != nil {
 			return 0, err
 		}

@@ -88,14 +88,20 @@ func (r *Run) finiteNorm(a *Piece, method powerMethod) (float64, error) {
 
 // divideColumns leaves alone a column whose norm is 0.
 func divideColumns(x dense.Mat, norms []float64) {
+	factors := make([]float64, len(norms))
 	for j, norm := range norms {
 		// The reciprocal of a tiny norm would overflow.
 		for ; 0 < norm && norm < 0x1p-900; norm *= 0x1p900 {
 			x.ColView(j, 1).Scale(0x1p900)
 		}
-		for at, factor := j, 1/norm; norm > 0 && at < x.Rows*x.Stride; at += x.Stride {
-			x.Data[at] *= factor
+		if factors[j] = 1; norm > 0 {
+			factors[j] = 1 / norm
 		}
+	}
+	if x.Cols == 1 && x.Stride == 1 {
+		dense.Wrap(1, x.Rows, x.Data).Scale(factors[0])
+	} else {
+		scaleColumns(x, factors)
 	}
 }
 

@@ -43,9 +43,8 @@ func (r *Run) normalise(normal, a *Piece) error {
 		w.LQ(m, tau)
 		dense.Copy(l.ColView(0, rank), m.ColView(0, rank))
 		clearUpper(l)
-		q.Zero()
-		setIdentity(q.RowView(0, rank))
-		w.ApplyQRight(dense.NoTrans, m, tau, q.RowView(0, rank))
+		w.FormQ(m, tau, q.RowView(0, rank))
+		q.RowView(rank, q.Rows-rank).Zero()
 		sp.setRow(to, q)
 		return l, nil
 	})

@@ -3,6 +3,7 @@ package core
 import (
 	"math"
 	"math/bits"
+	"slices"
 
 	"github.com/tqscluster/tqs-cluster/internal/dense"
 )
@@ -30,6 +31,19 @@ func (r *Run) sumUp(s *Shape, stage string, rows, cols int, add func(w *scratch,
 		return add(w, k, sum)
 	})
 	return sums.get(s.Top()), err
+}
+
+// gram divides the piece's rows of some vectors by scale, and gives every piece their inner products.
+func (r *Run) gram(s *Shape, axis Axis, x dense.Mat, scale float64) (dense.Mat, error) {
+	divideColumns(x, slices.Repeat([]float64{scale}, x.Cols))
+	gram, err := r.sumUp(s, quiet, x.Cols, x.Cols, func(w *scratch, k int, sum dense.Mat) error {
+		w.mulAdd(dense.Trans, s.own(axis, k, x), s.own(axis, k, x), sum)
+		return nil
+	})
+	if err != nil {
+		return dense.Mat{}, err
+	}
+	return gram, r.broadcast(s, gram)
 }
 
 // broadcast overwrites m on every piece with the m of the piece that has the root.
@@ -83,12 +97,16 @@ func (r *Run) largest(s *Shape, value float64) (float64, error) {
 func (r *Run) columnNorms(s *Shape, x dense.Mat) ([]float64, error) {
 	const limbs, limbBits, unit = 4, 32, 0x1p62
 	norms, sums := make([]float64, x.Cols), make([]float64, limbs*x.Cols)
-	for j := range norms {
-		var most uint64 // sizes compare as their bits do, with NaN above Inf
-		for at := j; at < x.Rows*x.Stride; at += x.Stride {
-			most = max(most, math.Float64bits(x.Data[at])<<1)
+	most, totals, scales := make([]uint64, x.Cols), make([][2]uint64, x.Cols), make([]float64, x.Cols)
+	// A block of rows stays in cache while its columns are taken one by one.
+	blocks := Span{0, x.Rows}.Chunks(1 + 4096/max(x.Cols, 1))
+	for _, rows := range blocks {
+		for j, size := range most {
+			for at := rows.Lo*x.Stride + j; at < rows.Hi*x.Stride; at += x.Stride {
+				size = max(size, math.Float64bits(x.Data[at])<<1) // sizes compare as their bits do, with NaN above Inf
+			}
+			most[j], norms[j] = size, math.Float64frombits(min(size>>1, math.Float64bits(math.Inf(1))))
 		}
-		norms[j] = math.Float64frombits(min(most>>1, math.Float64bits(math.Inf(1))))
 	}
 	if err := r.agree(s, norms, math.Max); err != nil {
 		return nil, err
@@ -98,13 +116,22 @@ func (r *Run) columnNorms(s *Shape, x dense.Mat) ([]float64, error) {
 		return max(e, -1000)
 	}
 	for j, most := range norms {
-		var low, high, carry uint64
-		for at, scale := j, math.Ldexp(1, -exponent(most)); at < x.Rows*x.Stride && finite(most); at += x.Stride {
-			v := x.Data[at] * scale
-			low, carry = bits.Add64(low, uint64(int64(v*v*unit)), 0)
-			high += carry
+		scales[j] = math.Ldexp(1, -exponent(most))
+	}
+	for _, rows := range blocks {
+		for j, scale := range scales {
+			var carry uint64
+			low, high := totals[j][0], totals[j][1]
+			for at := rows.Lo*x.Stride + j; at < rows.Hi*x.Stride; at += x.Stride {
+				v := x.Data[at] * scale
+				low, carry = bits.Add64(low, uint64(int64(v*v*unit)), 0)
+				high += carry
+			}
+			totals[j] = [2]uint64{low, high}
 		}
-		copy(sums[limbs*j:], []float64{float64(uint32(low)), float64(low >> limbBits), float64(uint32(high)), float64(high >> limbBits)})
+	}
+	for j, total := range totals {
+		copy(sums[limbs*j:], []float64{float64(uint32(total[0])), float64(total[0] >> limbBits), float64(uint32(total[1])), float64(total[1] >> limbBits)})
 	}
 	if err := r.agree(s, sums, func(a, b float64) float64 { return a + b }); err != nil {
 		return nil, err

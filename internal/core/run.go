@@ -57,7 +57,6 @@ type scratch struct {
 	unchecked int // numbers allocated since the limit was last checked
 	sampler   sampler
 	near      [][2]float64
-	svd       dense.SVD
 	spinner   spinner
 	operands  [2]spinner // for rules that read some spinners and write another
 	floats    []float64  // temporaries of the node being visited

@@ -99,12 +99,7 @@ func (s *skeletons) candidates(w *scratch, k int) (places []int, weights []float
 func (s *skeletons) weighted(w *scratch, places []int, weights []float64, samples draw) (dense.Mat, error) {
 	m := w.temp(len(places), len(samples.places))
 	err := s.m.lines(w, m, s.axis, places, samples.places)
-	for i, weight := range weights {
-		row := m.Row(i)
-		for j, sampleWeight := range samples.weights {
-			row[j] *= weight * sampleWeight
-		}
-	}
+	w.ScaleRowsAndColumns(m, weights, samples.weights)
 	return m, err
 }
 
@@ -179,4 +174,24 @@ func (s *skeletons) keep(w *scratch, k int, places []int, weights []float64, pic
 	}
 	s.picks.set(k, picks)
 	s.bases.set(k, plain)
+}
+
+// interpolation picks rows of m, which it overwrites, and returns their numbers and the
+// basis for which m ≈ basisᵀ·m[picked], to within dropped ≤ cutoff in each row.
+func (w *scratch) interpolation(m dense.Mat, cutoff float64) (picked []int, basis dense.Mat, dropped float64) {
+	order := w.zeroInts(m.Rows)
+	rank, dropped := w.PivotedLQ(m, cutoff, order)
+	rest := w.temp(rank, m.Rows-rank)
+	dense.CopyT(rest, m.View(rank, 0, rest.Cols, rank))
+	w.SolveLower(dense.Trans, m.View(0, 0, rank, rank), rest)
+	basis = w.temp(rank, m.Rows)
+	basis.Zero()
+	for i := range rank {
+		row := basis.Row(i)
+		row[order[i]] = 1
+		for j, v := range rest.Row(i) {
+			row[order[rank+j]] = v
+		}
+	}
+	return order[:rank], basis, dropped
 }

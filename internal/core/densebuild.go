@@ -1,0 +1,159 @@
+package core
+
+import (
+	"slices"
+
+	"github.com/tqscluster/tqs-cluster/internal/dense"
+)
+
+// denseBuild is the paper's Algorithm 1 on the transpose, so that a node's block is contiguous.
+//
+// The message Y(k→j) is the right factor of the Hankel block with k's side's rows and j's
+// side's columns. Node k stacks F = [Y(w→k)…; T{k,:}] on those columns, takes F's leading left
+// singular vectors U, and sends Y = Uᵀ·F. U is the column S[·,j] of k's spinner, and the
+// columns of Y that belong to j are j's S[k,o].
+type denseBuild struct {
+	run *Run
+	*DenseRows
+	truncation
+	signs   []float64 // of the sketches; nil for exact singular vectors
+	inOrder bool      // sweep order is the user's order of columns
+	spares  spares
+	// All go by edge. A child's message keeps only its parent's subtree once the parent has sent its own.
+	fromChild, fromParent   parcels
+	inpToChild, inpToParent parcels // S[child,o] of the upper node, S[parent,o] of the lower
+	childBasis, parentBasis parcels // S[·,child] of the upper node, S[·,parent] of the lower
+	diagonal                parcels // D, by node
+}
+
+func (r *Run) buildDense(d *DenseRows, t truncation, signs []float64) (*Piece, error) {
+	n := d.Len()
+	b := &denseBuild{run: r, DenseRows: d, truncation: t, signs: signs, inOrder: slices.IsSorted(d.Column)}
+	for _, list := range []*parcels{&b.fromChild, &b.fromParent, &b.inpToChild, &b.inpToParent, &b.childBasis, &b.parentBasis, &b.diagonal} {
+		*list = make(parcels, n)
+	}
+	if err := r.up(d.Shape, "compress upward", b.fromChild, b.visitUp); err != nil {
+		return nil, err
+	}
+	b.spares.buffers = nil
+	if err := r.down(d.Shape, "compress downward", b.fromParent, b.visitDown); err != nil {
+		return nil, err
+	}
+	up, down := make([]int, n), make([]int, n)
+	for e := range n {
+		up[e], down[e] = b.childBasis.get(e).Cols, b.parentBasis.get(e).Cols
+		if d.ghost[e] {
+			down[e] = b.inpToChild.get(e).Rows
+		}
+	}
+	up[d.Top()] = b.inpToParent.get(d.Top()).Rows
+	return r.assemble(d.Shape, up, down, b.fill)
+}
+
+// stackAt returns the children's factors, which have the columns of span, and then node k's own rows there.
+func (b *denseBuild) stackAt(w *scratch, k int, span Span) (stack, error) {
+	var f stack
+	for _, c := range b.Children(k) {
+		f = append(f, factor{b.fromChild.get(c), span, b.Subtree[c]})
+	}
+	rows, err := b.rows(w, k)
+	own := rows.ColView(span.Lo, span.Len())
+	if !b.inOrder && err == nil {
+		own = w.temp(rows.Rows, span.Len())
+		b.copyColumns(own, rows, span)
+	}
+	return append(f, factor{own, span, noGap(span)}), err
+}
+
+func (b *denseBuild) visitUp(w *scratch, k int) error {
+	all, subtree := Span{0, len(b.Column)}, b.Subtree[k]
+	f, err := b.stackAt(w, k, all)
+	if err != nil {
+		return err
+	}
+	y := factor{span: all, gap: subtree}
+	basis, err := b.basis(w, f, y.sides())
+	if err != nil {
+		return err
+	}
+	y.Mat = b.spares.take(w, basis.Cols, all.Len()-subtree.Len(), all.Len())
+	f.project(w, basis, y)
+	b.parentBasis.set(k, basis)
+	b.fromChild.set(k, y.Mat)
+	b.diagonal.set(k, f[len(f)-1].columns(b.ownColumns(k, subtree)).Clone())
+	for i, c := range b.Children(k) {
+		kept := factor{w.lasting(f[i].Rows, subtree.Len()-b.Subtree[c].Len()), subtree, b.Subtree[c]}
+		for _, side := range kept.sides() {
+			dense.Copy(kept.columns(side), f[i].columns(side))
+		}
+		b.spares.give(f[i].Mat)
+		b.fromChild.set(c, kept.Mat)
+		b.inpToChild.set(c, kept.columns(b.ownColumns(k, subtree)).Clone())
+	}
+	return b.run.foresee(basis.Cols, max(subtree.Len(), basis.Cols), b.Count(Col))
+}
+
+func (b *denseBuild) visitDown(w *scratch, k int) error {
+	subtree := b.Subtree[k]
+	above := factor{b.fromParent.get(k), subtree, noGap(subtree)}
+	b.inpToParent.set(k, above.columns(b.ownColumns(k, subtree)).Clone())
+	if b.fromParent.set(k, dense.Mat{}); len(b.Children(k)) == 0 {
+		return nil
+	}
+	all, err := b.stackAt(w, k, subtree)
+	if err != nil {
+		return err
+	}
+	keepOwn := w.used
+	for i, c := range b.Children(k) {
+		w.used = keepOwn
+		f, y := slices.Concat(all[:i], all[i+1:], stack{above}), factor{span: b.Subtree[c], gap: noGap(b.Subtree[c])}
+		basis, err := b.basis(w, f, y.sides())
+		if err != nil {
+			return err
+		}
+		y.Mat = w.lasting(basis.Cols, y.span.Len())
+		f.project(w, basis, y)
+		b.childBasis.set(c, basis)
+		b.fromParent.set(c, y.Mat)
+		b.fromChild.set(c, dense.Mat{})
+	}
+	return nil
+}
+
+// basis returns F's leading left singular vectors on some runs of columns.
+func (b *denseBuild) basis(w *scratch, f stack, runs []Span) (dense.Mat, error) {
+	rows, total := f.rows(), 0
+	for _, run := range runs {
+		total += run.Len()
+	}
+	var short dense.Mat
+	if b.signs != nil && total > 8*sketchWidth(rows) {
+		short = f.sketch(w, runs, b.signs)
+	} else {
+		short = f.triangle(w, runs)
+	}
+	sigma, u, err := w.leftSingular(short, b.cutoff/4)
+	if err != nil {
+		return u, err
+	}
+	basis := w.lasting(rows, b.rank(sigma))
+	if basis.Cols < rows {
+		dense.Copy(basis, u.ColView(0, basis.Cols))
+	} else {
+		setIdentity(basis) // as good a basis, and free of rounding
+	}
+	return basis, nil
+}
+
+func (b *denseBuild) fill(_ *scratch, k int, sp *spinner) error {
+	own := sp.ownPort()
+	dense.Copy(sp.block(own, own), b.diagonal.get(k))
+	dense.Copy(sp.down, b.parentBasis.get(k))
+	dense.Copy(sp.block(sp.parentPort(), own), b.inpToParent.get(k))
+	for port, c := range b.Children(k) {
+		dense.Copy(sp.block(port, own), b.inpToChild.get(c))
+		sp.setColumn(port, b.childBasis.get(c))
+	}
+	return nil
+}
