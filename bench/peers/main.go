@@ -3,10 +3,12 @@
 //
 //	go run ./bench/peers                      # everything
 //	go run ./bench/peers -quick               # small sizes, to see that it works
+//	go run ./bench/peers -only neuron -swc cell.swc
 //	go run ./bench/peers -only dense,tree -cpuprofile cpu.prof
 //	go tool pprof -tagfocus 'work=cauchy: build' cpu.prof
 //
-// It runs on Linux. The peers are C and Python programs that it compiles or starts as it goes,
+// It runs on Linux, from within the module, whose tqs-worker it builds.
+// The peers are C and Python programs that it compiles or starts as it goes,
 // from Debian's gcc, libopenblas-dev, libhmat-oss-dev, python3-scipy and python3-neuron.
 // A row whose peer is missing names the package, and still has our figure.
 //
@@ -55,12 +57,18 @@ func allGroups() []group {
 		{"dense", (*bench).dense},
 		{"hmat", (*bench).hmat},
 		{"tree", (*bench).tree},
+		{"neuron", (*bench).neuron},
+		{"bandwidth", (*bench).bandwidth},
+		{"cores", (*bench).twoCores},
+		{"cluster", (*bench).cluster},
+		{"files", (*bench).files},
 	}
 }
 
 // bench is one run of the command.
 type bench struct {
 	quick   bool
+	swc     string // the morphology to simulate, or empty for a generated one
 	scratch string // a folder for programs and files
 	cores   []int  // those that the command was given
 	table   table
@@ -74,11 +82,15 @@ func (b *bench) size(full, quick int) int {
 	return full
 }
 
+// lastCores returns so many of the cores. The first tends to serve the system's interrupts.
+func (b *bench) lastCores(count int) []int { return b.cores[len(b.cores)-count:] }
+
 func main() {
 	b := bench{table: table{out: os.Stdout}}
 	only := flag.String("only", "", "run only these `groups`, with commas between: "+groupNames())
 	profile := flag.String("cpuprofile", "", "write a CPU profile to `file`; the tag \"work\" names the row of a timed sample")
 	flag.BoolVar(&b.quick, "quick", false, "use small sizes and few rounds, to which the targets do not apply")
+	flag.StringVar(&b.swc, "swc", "", "simulate the neuron in this SWC `file`, and not a generated one")
 	flag.Parse()
 	if flag.NArg() > 0 {
 		flag.Usage()
@@ -140,7 +152,7 @@ func (b *bench) run(only, profile string) (err error) {
 
 	b.table.start(len(b.cores), b.quick)
 	for _, g := range groups {
-		if err := pin(b.cores[len(b.cores)-1:]); err != nil {
+		if err := pin(b.lastCores(1)); err != nil {
 			return err
 		}
 		if failure := g.run(b, ctx); ctx.Err() != nil {

@@ -72,6 +72,8 @@ func (p *product) reference() []float64 {
 // side returns OpenBLAS's product with A as it is now.
 func (p *product) side() side { return p.peer.side("multiply", against(p.reference())) }
 
+func (p *product) bytes() float64 { return 8 * float64(len(p.a.Data)) }
+
 func (p *product) flops() float64 {
 	return 2 * float64(p.a.Rows) * float64(p.a.Cols) * float64(p.b.Cols)
 }

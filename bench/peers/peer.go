@@ -47,9 +47,13 @@ func (b *bench) source(name string) (string, error) {
 	return filepath.Join(b.scratch, "programs", name), err
 }
 
+func succeeds(ctx context.Context, program string, args ...string) bool {
+	return exec.CommandContext(ctx, program, args...).Run() == nil
+}
+
 // cPeer compiles a program, if the header from its Debian package is there.
 func (b *bench) cPeer(ctx context.Context, name, file, header, debian string, flags ...string) (*peer, error) {
-	if exec.CommandContext(ctx, "cc", "-E", "-include", header, "-x", "c", os.DevNull).Run() != nil {
+	if !succeeds(ctx, "cc", "-E", "-include", header, "-x", "c", os.DevNull) {
 		return &peer{name: name, missing: "needs gcc and " + debian}, nil
 	}
 	source, err := b.source(file)
@@ -66,7 +70,7 @@ func (b *bench) cPeer(ctx context.Context, name, file, header, debian string, fl
 
 // pythonPeer prepares a script, if the module from its Debian package is there.
 func (b *bench) pythonPeer(ctx context.Context, name, file, module, debian string, args ...string) (*peer, error) {
-	if exec.CommandContext(ctx, debianPython, "-c", "import numpy, "+module).Run() != nil {
+	if !succeeds(ctx, debianPython, "-c", "import numpy, "+module) {
 		return &peer{name: name, missing: "needs " + debian}, nil
 	}
 	source, err := b.source(file)
@@ -129,10 +133,13 @@ func (p *peer) explain(err error) error {
 
 func (p *peer) stop() {
 	if p.missing == "" && p.process.Process != nil {
-		// Any failure that matters has already cut an answer short.
-		_, _, _, _ = p.process.Process.Kill(), p.process.Wait(), p.requests.Close(), p.answers.Close()
+		kill(p.process)
+		_, _ = p.requests.Close(), p.answers.Close()
 	}
 }
+
+// kill ends a process. Any failure of it that matters has already cut an answer short.
+func kill(process *exec.Cmd) { _, _ = process.Process.Kill(), process.Wait() }
 
 // side returns one of the peer's operations, with the function that gives the error of its result.
 func (p *peer) side(operation string, check func(result []float64) float64) side {

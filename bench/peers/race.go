@@ -25,6 +25,10 @@ type side struct {
 	time func(calls int) (float64, error)
 	// check returns the error of the last call's result.
 	check func() (float64, error)
+	// errorLimit, if not 0, replaces the row's.
+	errorLimit float64
+	// fixed, if not 0, is the side's figure, and nothing is timed.
+	fixed float64
 	// scale turns the seconds of a call into the figure to show. If it is nil, they are the figure.
 	scale func(seconds float64) float64
 	unit  unit
@@ -55,6 +59,24 @@ func returning[Result any](call func() (Result, error), check func(Result) float
 // rate shows the side's speed, given how many bytes or operations a call gets through.
 func (s side) rate(amount float64, u unit) side {
 	s.scale, s.unit = func(seconds float64) float64 { return amount / seconds }, u
+	return s
+}
+
+// per shows the side's time for one of so many parts of a call.
+func (s side) per(parts float64) side {
+	s.scale = func(seconds float64) float64 { return seconds / parts }
+	return s
+}
+
+// on names the side, and moves this process to some cores for each of its batches.
+func (s side) on(name string, cores []int) side {
+	unpinned := s.time
+	s.name, s.time = name, func(calls int) (float64, error) {
+		if err := pin(cores); err != nil {
+			return 0, err
+		}
+		return unpinned(calls)
+	}
 	return s
 }
 
@@ -93,8 +115,10 @@ func (b *bench) race(ctx context.Context, g goal, ours, peer side) (err error) {
 	r := row{goal: g}
 	var runners []runner
 	for _, each := range []runner{{side: ours, figure: &r.ours}, {side: peer, figure: &r.peer}} {
-		*each.figure = figure{name: each.name, missing: each.missing, unit: each.unit}
-		if each.missing == "" {
+		*each.figure = figure{name: each.name, missing: each.missing, unit: each.unit, errorLimit: cmp.Or(each.errorLimit, g.errorLimit)}
+		if each.fixed != 0 {
+			each.figure.values = []float64{each.fixed}
+		} else if each.missing == "" {
 			runners = append(runners, each)
 		}
 	}

@@ -55,11 +55,11 @@ func threeDigits(value float64) string {
 
 // figure is what one side achieved.
 type figure struct {
-	name, missing string
-	values        []float64 // by round
-	unit          unit
-	checked       bool
-	relativeError float64
+	name, missing             string
+	values                    []float64 // by round, or one for all rounds
+	unit                      unit
+	checked                   bool
+	relativeError, errorLimit float64
 }
 
 func (f figure) String() string {
@@ -85,13 +85,21 @@ func percentile(values []float64, percent float64) float64 {
 	return sorted[int(math.Round(percent/100*float64(len(sorted)-1)))]
 }
 
+// comparison is how a row sets our figure against the peer's.
+type comparison int
+
+const (
+	oursOverPeers comparison = iota
+	speedUp                  // the peer's time over ours
+	timeAdded                // our time minus the peer's
+)
+
 // goal is a row's work and what it should achieve.
 type goal struct {
 	work string
-	// atMost or atLeast bounds the ratio. A row with neither is for information.
+	// atMost or atLeast bounds the comparison. A row with neither is for information.
 	atMost, atLeast float64
-	// difference compares by ours minus the peer's, and not by the ratio.
-	difference bool
+	by              comparison
 	// errorLimit bounds the errors of both sides.
 	errorLimit float64
 }
@@ -103,11 +111,14 @@ type row struct {
 
 // comparisons returns the ratio or the difference in each round, and its unit.
 func (r row) comparisons() (values []float64, u unit) {
-	for i := range min(len(r.ours.values), len(r.peer.values)) {
-		if r.difference {
-			values, u = append(values, r.ours.values[i]-r.peer.values[i]), r.ours.unit
-		} else {
-			values, u = append(values, r.ours.values[i]/r.peer.values[i]), ratioUnit
+	for i, ours := range r.ours.values {
+		switch peer := r.peer.values[i%len(r.peer.values)]; r.by {
+		case oursOverPeers:
+			values, u = append(values, ours/peer), ratioUnit
+		case speedUp:
+			values, u = append(values, peer/ours), ratioUnit
+		case timeAdded:
+			values, u = append(values, ours-peer), secondsUnit
 		}
 	}
 	return values, u
@@ -115,12 +126,12 @@ func (r row) comparisons() (values []float64, u unit) {
 
 // judge returns the cells for the ratio, the target and the verdict.
 func (r row) judge() (ratio, target, verdict string) {
-	values, u := r.comparisons()
-	if len(values) == 0 {
+	if r.ours.missing != "" || r.peer.missing != "" {
 		return "", "", "not measured"
 	}
+	values, u := r.comparisons()
 	median := percentile(values, 50)
-	if ratio = u.format(median); r.difference {
+	if ratio = u.format(median); r.by == timeAdded {
 		ratio = "adds " + ratio
 	}
 	if len(values) > 1 {
@@ -162,10 +173,10 @@ func (t *table) start(cores int, quick bool) {
 func (t *table) add(r row) {
 	ratio, target, verdict := r.judge()
 	for _, f := range []figure{r.ours, r.peer} {
-		if f.checked && !(f.relativeError <= r.errorLimit) {
+		if f.checked && !(f.relativeError <= f.errorLimit) {
 			verdict = "**inaccurate**"
 			t.inaccurate = errors.Join(t.inaccurate,
-				fmt.Errorf("%s: %s has an error of %.1e, over %.1e", r.work, cmp.Or(f.name, "ours"), f.relativeError, r.errorLimit))
+				fmt.Errorf("%s: %s has an error of %.1e, over %.1e", r.work, cmp.Or(f.name, "ours"), f.relativeError, f.errorLimit))
 		}
 	}
 	t.print(r.work, r.ours.String(), r.peer.String(), ratio, target, verdict, r.ours.errorCell(), r.peer.errorCell())

@@ -25,7 +25,7 @@ def serve(**operations):
         name, calls = line.decode().split()
         call, as_array = operations[name]
         if calls == "0":
-            answer(as_array(last[name]))
+            answer(as_array(last.get(name)))
             continue
         last[name] = None
         start = time.perf_counter()

@@ -1,0 +1,153 @@
+package main
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"os"
+	"path/filepath"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/tqscluster/tqs-cluster/internal/network"
+	"github.com/tqscluster/tqs-cluster/internal/testkit"
+	"github.com/tqscluster/tqs-cluster/tqs"
+)
+
+const (
+	axialResistivity    = 100   // Ω·cm
+	membraneConductance = 1e-4  // S/cm²
+	membraneCapacitance = 1     // µF/cm²
+	somaCurrent         = 0.1   // nA
+	timeStep            = 0.025 // ms
+	stepsInCall         = 200
+
+	// somaNode is the root of the morphology.
+	somaNode = 0
+	// discretisationLimit allows for the two sides' ways to cut a cable into compartments.
+	discretisationLimit = 0.02
+)
+
+// neuron compares with NEURON on backward Euler steps of a passive cell with a steady current at its
+// soma. Each side's time is divided by its own number of compartments. Our error is the residual of
+// a step's equations. NEURON's is how far its voltage at the soma is from ours, 5 ms from rest.
+func (b *bench) neuron(ctx context.Context) error {
+	path := b.swc
+	if path == "" {
+		path = filepath.Join(b.scratch, "generated.swc")
+		if err := os.WriteFile(path, generateSWC(b.size(5, 2)), 0o600); err != nil {
+			return err
+		}
+	}
+	c, err := newCell(ctx, path)
+	if err != nil {
+		return err
+	}
+	before, after, err := c.lastStepFromRest(ctx)
+	if err != nil {
+		return err
+	}
+	ours := timed(
+		func() error { return c.advance(ctx, stepsInCall) },
+		func() (float64, error) { return c.residual(before, after), nil })
+
+	p, err := b.pythonPeer(ctx, "NEURON", "cable.py", "neuron", "python3-neuron", path)
+	if err != nil {
+		return err
+	}
+	if err := p.start([]float64{axialResistivity, membraneConductance, membraneCapacitance, somaCurrent, timeStep, stepsInCall}); err != nil {
+		return err
+	}
+	defer p.stop()
+	theirs := p.side("advance", against([]float64{after[somaNode]}))
+	theirs.errorLimit = discretisationLimit
+	if p.missing == "" {
+		compartments, err := p.ask("compartments", 0)
+		if err != nil {
+			return err
+		}
+		theirs = theirs.per(stepsInCall * compartments[0])
+	}
+	work := fmt.Sprintf("neuron: a step of one of %d compartments", len(after))
+	return b.race(ctx, goal{work: work, atMost: 0.5, errorLimit: roundingLimit}, ours.per(stepsInCall*float64(len(after))), theirs)
+}
+
+// cell is a neuron's model and its simulation.
+type cell struct {
+	model      *network.Model
+	simulation *tqs.Simulation
+}
+
+func newCell(ctx context.Context, path string) (cell, error) {
+	model, err := network.ReadSWC(ctx, path, network.CableOptions{Ra: axialResistivity, Gm: membraneConductance, Cm: membraneCapacitance})
+	if err != nil {
+		return cell{}, err
+	}
+	negated := *model.Conductance
+	negated.V = floats.ScaleTo(make([]float64, len(negated.V)), -1, negated.V)
+	a, err := tqs.FromSparse(ctx, &negated, nil, tqs.Threads(1))
+	if err != nil {
+		return cell{}, err
+	}
+	simulation, err := a.Simulate(ctx, tqs.Dynamics{
+		Step: timeStep, Mass: model.Capacity, Inputs: []int{somaNode}, Probes: []int{somaNode},
+		Input: func(_ float64, u []float64) { u[0] = somaCurrent },
+	})
+	return cell{model, simulation}, err
+}
+
+func (c cell) advance(ctx context.Context, steps int) error {
+	return c.simulation.Run(ctx, steps, stepsInCall, func(float64, []float64) error { return nil })
+}
+
+// lastStepFromRest takes a new cell through one call's steps, and returns its last two states.
+func (c cell) lastStepFromRest(ctx context.Context) (before, after []float64, err error) {
+	stateAfter := func(steps int) ([]float64, error) {
+		if err := c.advance(ctx, steps); err != nil {
+			return nil, err
+		}
+		return c.simulation.State(ctx)
+	}
+	before, beforeErr := stateAfter(stepsInCall - 1)
+	after, afterErr := stateAfter(1)
+	return before, after, errors.Join(beforeErr, afterErr)
+}
+
+// residual returns the relative residual of (C/h + K)·after = C/h·before + u.
+func (c cell) residual(before, after []float64) float64 {
+	left, right := sparseProduct(c.model.Conductance, after), make([]float64, len(before))
+	for i, capacity := range c.model.Capacity {
+		left[i] += capacity / timeStep * after[i]
+		right[i] = capacity / timeStep * before[i]
+	}
+	right[somaNode] += somaCurrent
+	return relativeDistance(left, right)
+}
+
+// generateSWC returns a soma with six dendrites, each a binary tree of so many levels. As in traced
+// cells, the points come depth first, and the branches are runs of some tens of them.
+func generateSWC(levels int) []byte {
+	const somaRadius, dendrites = 8, 6
+	swc, last, r := bytes.NewBufferString(fmt.Sprintln("1 1 0 0 0", somaRadius, -1)), 1, testkit.NewRand(5)
+	var grow func(parent, level int, x, y, heading, radius float64)
+	grow = func(parent, level int, x, y, heading, radius float64) {
+		for range 5 + r.IntN(53) {
+			heading += 0.2 * r.NormFloat64()
+			length := 1 + 2*r.Float64()
+			x, y, last = x+length*math.Cos(heading), y+length*math.Sin(heading), last+1
+			fmt.Fprintf(swc, "%d 3 %.3f %.3f 0 %.3f %d\n", last, x, y, radius, parent)
+			parent = last
+		}
+		if level < levels {
+			grow(parent, level+1, x, y, heading-0.5, 0.7*radius)
+			grow(parent, level+1, x, y, heading+0.5, 0.7*radius)
+		}
+	}
+	for k := range dendrites {
+		heading := 2 * math.Pi * float64(k) / dendrites
+		grow(1, 1, somaRadius*math.Cos(heading), somaRadius*math.Sin(heading), heading, 1.2)
+	}
+	return swc.Bytes()
+}
