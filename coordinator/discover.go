@@ -110,18 +110,22 @@ func discover(ctx context.Context, client *transport.Client, config Config) ([]W
 }
 
 // survey asks the seeds, and then every member that an answer names, since gossip may not have reached them all.
+// Its trouble is a refusal if there was one, since waiting cannot cure that, and otherwise the first failure.
 func survey(ctx context.Context, client *transport.Client, seeds []string, patience time.Duration) (workers []WorkerStatus, trouble error) {
 	asked, found := map[string]bool{}, map[string]WorkerStatus{}
 	for next := seeds; len(next) > 0; {
 		answers := make([]wire.Status, len(next))
-		err := eachAddress(next, func(i int, address string) (err error) {
+		failures := make([]error, len(next))
+		_ = eachAddress(next, func(i int, address string) error {
 			ctx, cancel := context.WithTimeout(ctx, patience)
 			defer cancel()
-			answers[i], err = ask(ctx, client, address)
-			return err
+			answers[i], failures[i] = ask(ctx, client, address)
+			return nil
 		})
-		trouble = cmp.Or(trouble, err)
 		for i, address := range next {
+			if err := failures[i]; err != nil && (trouble == nil || errors.Is(err, transport.ErrRefused)) {
+				trouble = fmt.Errorf("worker %s: %w", address, err)
+			}
 			// A worker counts only once it has answered at the address that it gives to others.
 			if asked[address] = true; answers[i].Address == address {
 				found[address] = publicStatus(answers[i])
