@@ -200,7 +200,7 @@ func (r *run) readDiagonal(path string, a matrix) (vectors, error) {
 	if err != nil {
 		return d, err
 	}
-	if _, err := d.matchTo(a, true); err != nil {
+	if _, err := r.matchNames(d, a, true); err != nil {
 		return d, err
 	}
 	if d.Cols != 1 {

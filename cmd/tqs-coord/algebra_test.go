@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/tqscluster/tqs-cluster/internal/filetest"
 	"github.com/tqscluster/tqs-cluster/internal/format"
 	"github.com/tqscluster/tqs-cluster/internal/testkit"
 )
@@ -91,7 +92,7 @@ func TestSolveWarnsOfFewDigits(t *testing.T) {
 
 func TestPublishedDeterminantsAndTraces(t *testing.T) {
 	for name, want := range map[string][2]float64{"1138_bus": {4240.821184502, 488.2123077}, "olm1000": {4728.914741802, -108.4794515}} {
-		f, path := newFolder(t), sharedFile(t, "mtx/"+name+".mtx")
+		f, path := newFolder(t), filetest.Real(t, "mtx/"+name+".mtx")
 		f.run("inv " + path + " -o @X.tqs --workers 2")
 		det, trace := f.report("logdet "+path), f.report("trace @X.tqs")["trace"]
 		if math.Abs(det["logdet"]-want[0]) > 1e-8 || det["sign"] != 1 || math.Abs(trace-want[1]) > 1e-7 {
@@ -104,9 +105,9 @@ func TestPublishedDeterminantsAndTraces(t *testing.T) {
 }
 
 func TestPublishedPowerFlow(t *testing.T) {
-	f, loads := newFolder(t), readDense(t, sharedFile(t, "feeder/case1197_loads.csv"))
+	f, loads := newFolder(t), readDense(t, filetest.Real(t, "feeder/case1197_loads.csv"))
 	n, cols := loads.Dims()
-	f.run("build " + sharedFile(t, "feeder/case1197_ybus.mtx") + " -o @Y.tqs")
+	f.run("build " + filetest.Real(t, "feeder/case1197_ybus.mtx") + " -o @Y.tqs")
 	drop := make([]complex128, n)
 	for range 15 {
 		for i := range drop {

@@ -12,6 +12,8 @@ import (
 	"github.com/tqscluster/tqs-cluster/transport"
 )
 
+const placeHeading = "Where it runs"
+
 // placeFlags say where a command runs.
 type placeFlags struct {
 	join             []string

@@ -46,7 +46,7 @@ func (f folder) read(name string) *mat.Dense { return readDense(f.t, f.path+name
 
 func readDense(t *testing.T, path string) *mat.Dense {
 	a := must(format.ReadArray(t.Context(), path, format.ReadOptions{}))
-	if err := a.Densify(); err != nil {
+	if err := a.Densify(0); err != nil {
 		t.Fatal(err)
 	}
 	return mat.NewDense(a.Rows, a.Cols, a.Dense)
@@ -112,13 +112,4 @@ func (f folder) wantFailure(code int, line string, mentions ...string) {
 			f.t.Errorf("%s: %q does not mention %q", line, stderr, text)
 		}
 	}
-}
-
-// sharedFile returns the path of a real data file, which is not part of the project.
-func sharedFile(t *testing.T, name string) string {
-	data := os.Getenv("TQS_DATA")
-	if data == "" {
-		t.Skip("TQS_DATA is not set")
-	}
-	return filepath.Join(data, name)
 }

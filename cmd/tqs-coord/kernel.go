@@ -59,7 +59,8 @@ func (r *run) readPoints(path string) (mat.Matrix, error) {
 		return nil, fault.Inputf("%s holds complex numbers; give each point's coordinates as real columns", path)
 	}
 	r.noteDropped(a, path)
-	return entriesOf(a), about(path, a.Densify())
+	err = a.Densify(options.Memory)
+	return entriesOf(a), about(path, err)
 }
 
 func (r *run) buildKernel(check sizeCheck) (matrix, error) {

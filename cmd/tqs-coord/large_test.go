@@ -6,6 +6,7 @@ import (
 	"os"
 	"testing"
 
+	"github.com/tqscluster/tqs-cluster/internal/filetest"
 	"github.com/tqscluster/tqs-cluster/internal/testkit"
 	"github.com/tqscluster/tqs-cluster/tqs"
 )
@@ -37,7 +38,7 @@ func TestKernelCommands(t *testing.T) {
 }
 
 func TestPublishedGaussianProcess(t *testing.T) {
-	report := newFolder(t).report("logdet --kernel matern32 --columns date --length 365 --nugget 0.01 --points " + sharedFile(t, "series/co2-ppm-daily.csv"))
+	report := newFolder(t).report("logdet --kernel matern32 --columns date --length 365 --nugget 0.01 --points " + filetest.Real(t, "series/co2-ppm-daily.csv"))
 	if math.Abs(report["logdet"]+81931.535408) > 1e-6 || report["rows"] != 18304 {
 		t.Errorf("report %v", report)
 	}

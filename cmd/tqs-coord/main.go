@@ -27,11 +27,13 @@ reached; 1 anything else. A command that fails writes no file.`,
   tqs-coord build A.npy -o A.tqs --tol 1e-8
   tqs-coord mul A.tqs X.npy -o Y.npy --join 127.0.0.1:7946`,
 	}
-	root.AddCommand(
-		buildCommand(), mulCommand(), solveCommand(), lstsqCommand(),
-		addCommand(), shiftCommand(), invCommand(), transposeCommand(), compressCommand(), expmCommand(),
-		logdetCommand(), traceCommand(), normCommand(), condCommand(), diagCommand(), denseCommand(),
-		simulateCommand(), plotCommand(), infoCommand(), statusCommand(),
-	)
+	cli.AddGroup(root, "Build and apply", buildCommand(), mulCommand(), solveCommand(), lstsqCommand(), simulateCommand())
+	cli.AddGroup(root, "Make another matrix", addCommand(), shiftCommand(), invCommand(), transposeCommand(), compressCommand(), expmCommand())
+	cli.AddGroup(root, "Look at a matrix",
+		logdetCommand(), traceCommand(), normCommand(), condCommand(), diagCommand(), denseCommand(), plotCommand(), infoCommand())
+	cli.AddGroup(root, "Cluster", statusCommand())
+	for _, c := range root.Commands() {
+		addCompletion(c)
+	}
 	return root
 }

@@ -26,7 +26,8 @@ func addMPIFlags(flags *pflag.FlagSet, config *launch.Config) (mpi *bool) {
 // withMPI returns root, or under --mpi the command of one rank. The ranks meet before root sees
 // its arguments, so that only rank 0 ever prints, and all end with it even when the usage is wrong.
 func withMPI(root *cobra.Command, args []string) *cobra.Command {
-	addMPIFlags(root.PersistentFlags(), new(launch.Config))
+	cli.Under(placeHeading, root.PersistentFlags(), func() { addMPIFlags(root.PersistentFlags(), new(launch.Config)) })
+	cli.Complete(root, map[string]cobra.CompletionFunc{"mpi-dir": cli.Folders()})
 	var config launch.Config
 	rank := &cobra.Command{Use: root.Use, DisableFlagParsing: true}
 	flags := rank.Flags()

@@ -51,6 +51,7 @@ If X or Y is a .tqs file, the product is formed in TQS form and compressed to --
 		return r.mul(operands[0], operands[1], o)
 	})
 	r.addArrayOutput()
+	r.command.Flags().Lookup("output").Usage += ", or .tqs for a product of matrices"
 	o.addTo(r.command)
 	return r.addSharedFlags()
 }

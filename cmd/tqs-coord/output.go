@@ -6,6 +6,7 @@ import (
 	"path/filepath"
 
 	"github.com/tqscluster/tqs-cluster/internal/atomicfile"
+	"github.com/tqscluster/tqs-cluster/internal/cli"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
 	"github.com/tqscluster/tqs-cluster/internal/format"
 )
@@ -38,7 +39,7 @@ func (r *run) checkMatrixOutput() error {
 
 // writeImage is writeResult for a result that has the operand's columns, and its names if it came with some.
 func (r *run) writeImage(matrixPath string, a matrix, v vectors, byRows bool, compute func() (*format.Array, error)) error {
-	names, err := v.matchTo(a, byRows)
+	names, err := r.matchNames(v, a, byRows)
 	if err != nil {
 		return err
 	}
@@ -84,7 +85,7 @@ func (r *run) writeMatrix(a matrix) error {
 // print leaves standard output to the data when there is any, so that it can be piped.
 func (r *run) print() error {
 	out := r.command.OutOrStdout()
-	defer r.report.printNotes(r.command.ErrOrStderr())
+	defer r.report.printNotes(cli.Printable(r.command.ErrOrStderr()))
 	if r.json {
 		return json.NewEncoder(out).Encode(r.report)
 	}

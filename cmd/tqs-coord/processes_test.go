@@ -13,6 +13,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/tqscluster/tqs-cluster/internal/filetest"
 	"github.com/tqscluster/tqs-cluster/internal/testkit"
 )
 
@@ -62,7 +63,7 @@ func TestOnWorkerProcesses(t *testing.T) {
 		t.Errorf("status printed %q", status)
 	}
 	t.Run("the shipped example", func(t *testing.T) { solveAndBuildInverse(t, "../../examples/data/network.mtx", cluster) })
-	t.Run("1138_bus", func(t *testing.T) { solveAndBuildInverse(t, sharedFile(t, "mtx/1138_bus.mtx"), cluster) })
+	t.Run("1138_bus", func(t *testing.T) { solveAndBuildInverse(t, filetest.Real(t, "mtx/1138_bus.mtx"), cluster) })
 }
 
 func solveAndBuildInverse(t *testing.T, path, cluster string) {

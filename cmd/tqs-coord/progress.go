@@ -7,7 +7,8 @@ import (
 	"time"
 
 	"github.com/schollz/progressbar/v3"
-	"golang.org/x/term"
+
+	"github.com/tqscluster/tqs-cluster/internal/cli"
 )
 
 // redrawInterval also keeps the bar away from work that is over at once.
@@ -23,7 +24,7 @@ type progressBar struct {
 }
 
 func newProgressBar(out io.Writer) *progressBar {
-	if file, ok := out.(*os.File); !ok || !term.IsTerminal(int(file.Fd())) || os.Getenv("TERM") == "dumb" {
+	if !cli.IsTerminal(out) || os.Getenv("TERM") == "dumb" {
 		return nil
 	}
 	return &progressBar{out: out, drawn: time.Now()}

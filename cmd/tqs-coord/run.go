@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/tqscluster/tqs-cluster/coordinator"
+	"github.com/tqscluster/tqs-cluster/internal/budget"
 	"github.com/tqscluster/tqs-cluster/internal/cli"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
 	"github.com/tqscluster/tqs-cluster/internal/format"
@@ -39,8 +40,7 @@ type run struct {
 	report  report
 }
 
-// newRun gives c the flags that all such commands share, and makes it call do with its operands,
-// which are the capitalised words of c.Use before any flag.
+// newRun gives c the flags that all such commands share, and makes it call do with its operands.
 func newRun(c *cobra.Command, do func(r *run, operands []string) error) *run {
 	r := &run{command: c}
 	c.Flags().SortFlags = false
@@ -51,6 +51,7 @@ func newRun(c *cobra.Command, do func(r *run, operands []string) error) *run {
 		r.reading.Stdin = bufio.NewReaderSize(c.InOrStdin(), 64<<10) // so that its kind can be told from a peek
 		defer r.disconnect()
 		r.memory().LimitCollector()
+		r.reading.Memory = budget.Limit(r.memory())
 		if r.kernel.Name != "" {
 			operands = append([]string{r.kernel.label()}, operands...)
 		}
@@ -68,23 +69,29 @@ func newRun(c *cobra.Command, do func(r *run, operands []string) error) *run {
 
 // addSharedFlags comes last, so that help lists a command's own flags first.
 func (r *run) addSharedFlags() *cobra.Command {
-	r.command.Flags().BoolVar(&r.json, "json", false, "print the report as one JSON object")
-	r.build.addTo(r.command)
-	r.kernel.addTo(r.command)
-	r.network.addTo(r.command)
-	r.place.addTo(r.command)
-	addReadFlags(r.command, &r.reading)
-	return r.command
+	c, flags := r.command, r.command.Flags()
+	flags.BoolVar(&r.json, "json", false, "print the report as one JSON object")
+	cli.Under("Matrix", flags, func() { r.build.addTo(c) })
+	cli.Under("Kernel", flags, func() { r.kernel.addTo(c) })
+	cli.Under("Network, neuron or phylogeny", flags, func() { r.network.addTo(c) })
+	cli.Under("Text files", flags, func() { addReadFlags(c, &r.reading) })
+	cli.Under(placeHeading, flags, func() { r.place.addTo(c) })
+	return c
 }
 
-func (r *run) checkOperands(c *cobra.Command, given []string) error {
-	var names []string
+// operandNames returns the capitalised words of c.Use before any flag.
+func operandNames(c *cobra.Command) (names []string) {
 	for _, word := range strings.Fields(c.Use)[1:] {
 		if word != strings.ToUpper(word) {
 			break
 		}
 		names = append(names, word)
 	}
+	return names
+}
+
+func (r *run) checkOperands(c *cobra.Command, given []string) error {
+	names := operandNames(c)
 	if err := r.kernel.check(c); err != nil {
 		return err
 	}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/spf13/cobra"
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/tqscluster/tqs-cluster/internal/fault"
@@ -120,6 +121,7 @@ func (r *run) steadyState(s *system) error {
 		}
 		r.report.describeSolution(solution.Residual, solution.Cond)
 		values := s.probed(solution.X.RawMatrix().Data)
+		floats.AddConst(0, values) // a node at rest is 0, not -0
 		result := &format.Array{Rows: len(values), Cols: 1, Vector: true, Dense: values}
 		if s.names != nil {
 			result.Names = s.probeLabels()

@@ -13,6 +13,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/tqscluster/tqs-cluster/internal/filetest"
 	"github.com/tqscluster/tqs-cluster/internal/format"
 	"github.com/tqscluster/tqs-cluster/internal/testkit"
 )
@@ -107,7 +108,7 @@ func lastNumber(text string) float64 {
 }
 
 func TestPublishedNeuron(t *testing.T) {
-	f, line := newFolder(t), "simulate "+sharedFile(t, "swc/neuromorpho_NMO_49821_pyramidal.swc")+" --probe 1 "
+	f, line := newFolder(t), "simulate "+filetest.Real(t, "swc/neuromorpho_NMO_49821_pyramidal.swc")+" --probe 1 "
 	resistance, voltage := lastNumber(f.run(line+"--inject 1=1 --steady")), lastNumber(f.run(line+"--inject 1=0.1 --dt 0.025 --steps 200"))
 	if math.Abs(resistance/66.49-1) > 1e-3 || math.Abs(voltage/3.252-1) > 1e-3 {
 		t.Errorf("%v MΩ and %v mV", resistance, voltage)
@@ -116,13 +117,13 @@ func TestPublishedNeuron(t *testing.T) {
 
 func TestPublishedLikelihood(t *testing.T) {
 	f := newFolder(t)
-	traits := must(format.ReadArray(t.Context(), sharedFile(t, "newick/mammalHR.csv"), format.ReadOptions{Named: true, Columns: []string{"bodyMass"}}))
+	traits := must(format.ReadArray(t.Context(), filetest.Real(t, "newick/mammalHR.csv"), format.ReadOptions{Named: true, Columns: []string{"bodyMass"}}))
 	both := &format.Array{Rows: traits.Rows, Cols: 2, Names: traits.Names}
 	for _, mass := range traits.Dense {
 		both.Dense = append(both.Dense, math.Log(mass), 1)
 	}
 	must(0, format.WriteArray(t.Context(), f.path+"y.csv", both))
-	f.run("build " + sharedFile(t, "newick/mammalHR.phy") + " -o @C.tqs")
+	f.run("build " + filetest.Real(t, "newick/mammalHR.phy") + " -o @C.tqs")
 	f.run("solve @C.tqs @y.csv -o @w.csv")
 	solved := must(format.ReadArray(t.Context(), f.path+"w.csv", format.ReadOptions{Named: true}))
 	must(0, solved.MatchNames(traits.Names, "w.csv"))
@@ -137,7 +138,7 @@ func TestPublishedLikelihood(t *testing.T) {
 }
 
 func TestOtherPublicNetworksRunOrAreRefused(t *testing.T) {
-	f, data := newFolder(t), sharedFile(t, "")+"/"
+	f, data := newFolder(t), filetest.Real(t, "")+"/"
 	for _, line := range []string{
 		"simulate DATA/swc/allen_485184849.swc --inject 1=0.1 --probe 1 --steady",
 		"simulate DATA/swc/flywire_720575940661139073.swc --min-radius 0.05 --dt 0.1 --steps 2 -o @x.npy",

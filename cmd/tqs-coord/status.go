@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/tqscluster/tqs-cluster/coordinator"
+	"github.com/tqscluster/tqs-cluster/internal/cli"
 	"github.com/tqscluster/tqs-cluster/transport"
 )
 
@@ -53,6 +54,7 @@ func statusCommand() *cobra.Command {
 		},
 	}
 	c.Flags().BoolVar(&asJSON, "json", false, "print one JSON object")
-	place.addTo(c)
+	c.Flags().SortFlags = false
+	cli.Under(placeHeading, c.Flags(), func() { place.addTo(c) })
 	return c
 }

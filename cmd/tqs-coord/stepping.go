@@ -139,7 +139,7 @@ func (p stepper) problem() (sum [sha256.Size]byte) {
 	addFile(p.system.path)
 	harmless := []string{
 		"output", "json", "plot", "steps", "checkpoint", "checkpoint-every", "resume",
-		"join", "workers", "wait", "threads", "memory", "secret-file", "mpi", "mpi-dir",
+		"join", "workers", "wait", "threads", "memory", "secret-file", "mpi", "mpi-dir", "mpi-interface",
 	}
 	var changed []*pflag.Flag
 	p.command.Flags().VisitAll(func(f *pflag.Flag) {

@@ -118,7 +118,7 @@ func (s *system) probeLabels() []string {
 func (r *run) readNodeVector(s *system, path string) ([]float64, error) {
 	v, err := r.readVectors(path)
 	if err == nil {
-		_, err = v.matchTo(s.a, true)
+		_, err = r.matchNames(v, s.a, true)
 	}
 	if err == nil {
 		err = v.mustHave(s.size(), "nodes", s.path)

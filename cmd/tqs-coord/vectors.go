@@ -44,7 +44,7 @@ func (r *run) readVectors(path string) (vectors, error) {
 	if err != nil {
 		return vectors{}, err
 	}
-	return vectors{a, path}, about(path, a.Densify())
+	return vectors{a, path}, about(path, a.Densify(r.reading.Memory))
 }
 
 // mustHave checks that the vectors have a row for each of a matrix's rows or columns.

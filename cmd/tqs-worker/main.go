@@ -50,18 +50,24 @@ environment, as TQS_LISTEN, TQS_JOIN and so on.`,
 		},
 	}
 	flags := command.Flags()
+	flags.SortFlags = false
 	flags.StringVar(&config.Listen, "listen", transport.DefaultAddress, "`HOST:PORT` to listen on, for TCP and UDP; port 0 picks a free one")
-	flags.StringSliceVar(&config.Join, "join", nil, "`HOST:PORT,…` of workers to join; they need not be up yet")
+	flags.StringSliceVar(&config.Join, "join", nil, "`HOST:PORT,...` of workers to join; they need not be up yet")
 	flags.IntVar(&config.Threads, "threads", 0, "cores to use (default all)")
 	flags.Var(&o.memory, "memory", cli.MemoryUsage)
 	flags.StringVar(&config.Data, "data", "", "`DIR` under which to read dense .npy input itself, instead of being sent it")
-	flags.StringVar(&o.secretFile, "secret-file", "", cli.SecretFileUsage)
-	flags.StringVar(&o.createSecret, "create-secret", "", "write a random secret to --secret-file, with the octal `MODE`, unless that exists")
-	flags.Lookup("create-secret").NoOptDefVal = "0600"
-	flags.BoolVar(&config.Insecure, "insecure", false, "allow listening beyond loopback, with no authentication")
-	flags.StringVar(&o.metrics, "metrics", "", "serve Prometheus metrics and pprof over HTTP at `HOST:PORT`")
-	flags.BoolVar(&o.check, "check", false, "start nothing; exit with 0 if the worker at --listen is healthy")
-	flags.BoolVar(&o.verbose, "verbose", false, "also log gossip and failed jobs")
+	cli.Under("Security", flags, func() {
+		flags.StringVar(&o.secretFile, "secret-file", "", cli.SecretFileUsage)
+		flags.StringVar(&o.createSecret, "create-secret", "", "write a random secret to --secret-file, with the octal `MODE`, unless that exists")
+		flags.Lookup("create-secret").NoOptDefVal = "0600"
+		flags.BoolVar(&config.Insecure, "insecure", false, "allow listening beyond loopback, with no authentication")
+	})
+	cli.Under("Health and logs", flags, func() {
+		flags.StringVar(&o.metrics, "metrics", "", "serve Prometheus metrics and pprof over HTTP at `HOST:PORT`")
+		flags.BoolVar(&o.check, "check", false, "start nothing; exit with 0 if the worker at --listen is healthy")
+		flags.BoolVar(&o.verbose, "verbose", false, "also log gossip and failed jobs")
+	})
+	cli.Complete(command, map[string]cobra.CompletionFunc{"data": cli.Folders(), "secret-file": cli.Files()})
 	return command
 }
 

@@ -1,4 +1,4 @@
-// Package cli holds what the commands share: signals, the environment, and exit codes.
+// Package cli holds what the commands share: signals, the environment, help, completion and exit codes.
 package cli
 
 import (
@@ -41,6 +41,10 @@ func Main(root *cobra.Command) {
 // Run runs a command, prints its error, and returns the exit code.
 func Run(ctx context.Context, root *cobra.Command) int {
 	root.Version, root.SilenceErrors, root.SilenceUsage = version.String(), true, true
+	root.SetUsageFunc(printUsage)
+	if out := root.OutOrStdout(); IsTerminal(out) {
+		root.SetOut(Printable(out))
+	}
 	understood := false
 	noteStart(root, &understood)
 	command, err := root.ExecuteContextC(ctx)
@@ -51,7 +55,7 @@ func Run(ctx context.Context, root *cobra.Command) int {
 		fmt.Fprintf(root.ErrOrStderr(), "%s: interrupted\n", root.Name())
 		return exitOther
 	}
-	fmt.Fprintf(root.ErrOrStderr(), "%s: %s\n", root.Name(), strings.TrimSpace(err.Error()))
+	fmt.Fprintf(Printable(root.ErrOrStderr()), "%s: %s\n", root.Name(), strings.TrimSpace(err.Error()))
 	_, singular := errors.AsType[*tqs.SingularError](err)
 	_, inaccurate := errors.AsType[*tqs.ToleranceError](err)
 	switch {

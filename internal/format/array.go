@@ -8,6 +8,7 @@ package format
 import (
 	"math"
 
+	"github.com/tqscluster/tqs-cluster/internal/budget"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
 )
 
@@ -42,11 +43,11 @@ type Coordinates struct {
 
 // Densify turns a sparse array into a dense one. It leaves a unchanged when the
 // result cannot fit in memory or repeated entries overflow.
-func (a *Array) Densify() error {
+func (a *Array) Densify(limit budget.Limit) error {
 	if a.Sparse == nil {
 		return nil
 	}
-	if err := checkMemory(denseBytes(a.Rows, a.Cols, a.Imag != nil)); err != nil {
+	if err := checkMemory(limit, denseBytes(a.Rows, a.Cols, a.Imag != nil)); err != nil {
 		return fault.Inputf("a dense copy of this %d×%d sparse matrix %w", a.Rows, a.Cols, err)
 	}
 	re, err := a.scatter(a.Sparse.V)

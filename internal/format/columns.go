@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/tqscluster/tqs-cluster/internal/budget"
 	"github.com/tqscluster/tqs-cluster/internal/text"
 )
 
@@ -62,13 +63,13 @@ func HeadsColumns(labels, wanted []string) bool {
 }
 
 // keepColumns cuts an array that has no header down to the wanted columns.
-func (a *Array) keepColumns(wanted []string) error {
+func (a *Array) keepColumns(wanted []string, limit budget.Limit) error {
 	picked, err := PickColumns(wanted, nil, a.Cols)
 	if err == nil {
-		err = a.Densify()
+		err = a.Densify(limit)
 	}
 	if err == nil {
-		err = checkShape(a.Rows, len(picked), denseBytes(a.Rows, len(picked), a.Imag != nil))
+		err = checkShape(limit, a.Rows, len(picked), denseBytes(a.Rows, len(picked), a.Imag != nil))
 	}
 	if err != nil {
 		return err

@@ -18,7 +18,7 @@ func checkAnyInput(t *testing.T, content string, opts ReadOptions) {
 		filetest.WantRefusal(t, content, err, "standard input")
 		return
 	}
-	if size := denseBytes(a.Rows, a.Cols, false); size == 0 || size > 1<<16 || a.Densify() != nil {
+	if size := denseBytes(a.Rows, a.Cols, false); size == 0 || size > 1<<16 || a.Densify(0) != nil {
 		return
 	}
 	if slices.ContainsFunc(slices.Concat(a.Dense, a.Imag), func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) }) {

@@ -60,7 +60,7 @@ func wantArray(t *testing.T, content string, opts ReadOptions, want *Array) {
 	eachWay(t, content, opts, func(got *Array, err error) {
 		t.Helper()
 		if err == nil {
-			err = got.Densify()
+			err = got.Densify(0)
 		}
 		if err != nil || got.Rows != want.Rows || got.Cols != want.Cols || got.Vector != want.Vector || got.Epsilon != want.Epsilon ||
 			!slices.Equal(got.Dense, want.Dense) || !slices.Equal(got.Imag, want.Imag) {

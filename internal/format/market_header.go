@@ -95,7 +95,7 @@ func (r *marketReader) readSizes() error {
 	return r.checkClaim()
 }
 
-// checkClaim compares the sizes with the file's length and the machine's memory.
+// checkClaim compares the sizes with the file's length and the memory allowed.
 func (r *marketReader) checkClaim() error {
 	n := float64(r.rows)
 	entries, memory := float64(r.entries), denseBytes(r.rows, r.cols, r.parts == 2)
@@ -113,7 +113,7 @@ func (r *marketReader) checkClaim() error {
 	if entries*2*float64(r.fieldsPerEntry()) > float64(r.src.MaxSize) {
 		return r.errorf(0, "the file is too short for the %.0f entries that this line claims; copy it again or correct the sizes", entries)
 	}
-	if err := checkShape(r.rows, r.cols, memory); err != nil {
+	if err := checkShape(r.src.Memory, r.rows, r.cols, memory); err != nil {
 		return r.errorf(0, "%w", err)
 	}
 	r.entries = int(entries)

@@ -67,7 +67,7 @@ func TestDensifyRefusals(t *testing.T) {
 	for sizes, want := range map[string]string{"1 1": "row 1, column 1 overflows", "9000000 9000000": "memory"} {
 		a, err := readPiped(t, coordinateBanner+"real general\n"+sizes+" 2\n1 1 1e308\n1 1 1e308\n", ReadOptions{})
 		must(t, err)
-		filetest.WantRefusal(t, sizes, a.Densify(), want)
+		filetest.WantRefusal(t, sizes, a.Densify(0), want)
 	}
 }
 

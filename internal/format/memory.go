@@ -4,8 +4,8 @@ import (
 	"fmt"
 
 	"github.com/dustin/go-humanize"
-	"github.com/pbnjay/memory"
 
+	"github.com/tqscluster/tqs-cluster/internal/budget"
 	"github.com/tqscluster/tqs-cluster/internal/text"
 )
 
@@ -23,16 +23,16 @@ func denseBytes(rows, cols int, isComplex bool) float64 {
 
 // checkMemory refuses an allocation that would end the process. Its error
 // continues a sentence whose subject is the thing allocated.
-func checkMemory(bytes float64) error {
-	total := memory.TotalMemory()
-	if total == 0 {
-		total = 1 << 40 // the system does not say
-	}
-	if bytes <= float64(total) {
+func checkMemory(limit budget.Limit, bytes float64) error {
+	if bytes < 8*budget.Small {
 		return nil
 	}
-	return fmt.Errorf("needs %s of memory and this machine has %s; use a smaller problem or a larger machine",
-		humanize.IBytes(uint64(min(bytes, 1<<63))), humanize.IBytes(total))
+	allowed := limit.Bytes()
+	if bytes <= float64(allowed) {
+		return nil
+	}
+	return fmt.Errorf("needs %s of memory and this process may use %s; use a smaller problem, or give it more memory",
+		humanize.IBytes(uint64(min(bytes, 1<<63))), humanize.IBytes(uint64(allowed)))
 }
 
 // reserve makes room for more elements in s, which a header claims will reach
@@ -67,8 +67,8 @@ func newParts(src *text.Source, count int, isComplex bool) (re, im []float64) {
 
 // checkShape refuses an array whose entries take too many bytes. It also refuses
 // a sparse or empty one so large that a single vector for it would.
-func checkShape(rows, cols int, bytes float64) error {
-	if err := checkMemory(max(bytes, denseBytes(max(rows, cols), 1, false))); err != nil {
+func checkShape(limit budget.Limit, rows, cols int, bytes float64) error {
+	if err := checkMemory(limit, max(bytes, denseBytes(max(rows, cols), 1, false))); err != nil {
 		return fmt.Errorf("the %d×%d array that the header claims %w", rows, cols, err)
 	}
 	return nil

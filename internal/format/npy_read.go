@@ -29,7 +29,7 @@ func (h npyHeader) readArray(src *text.Source) (*Array, error) {
 	if h.dataBytes() > float64(src.MaxSize-h.dataOffset) {
 		return nil, h.cutError(src.Name)
 	}
-	if err := checkShape(h.rows, h.cols, denseBytes(h.rows, h.cols, h.isComplex)); err != nil {
+	if err := checkShape(src.Memory, h.rows, h.cols, denseBytes(h.rows, h.cols, h.isComplex)); err != nil {
 		return nil, src.Errorf("%w", err)
 	}
 	a := &Array{Rows: h.rows, Cols: h.cols, Vector: len(h.shape) < 2, Epsilon: h.epsilon()}

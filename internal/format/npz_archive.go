@@ -51,11 +51,11 @@ func readNPZ(src *text.Source) (*Array, error) {
 func openNPZ(src *text.Source) (*npzArchive, error) {
 	const step = 64 << 20
 	var content bytes.Buffer
-	if src.SizeKnown && checkMemory(float64(src.MaxSize)) == nil {
+	if src.SizeKnown && checkMemory(src.Memory, float64(src.MaxSize)) == nil {
 		content.Grow(int(src.MaxSize) + bytes.MinRead)
 	}
 	for {
-		if err := checkMemory(3 * float64(content.Len())); err != nil {
+		if err := checkMemory(src.Memory, 3*float64(content.Len())); err != nil {
 			return nil, src.Errorf("the archive %w", err)
 		}
 		if _, err := io.CopyN(&content, src, step); errors.Is(err, io.EOF) {

@@ -35,7 +35,7 @@ func (z *npzArchive) readSparse() (*Array, error) {
 		return nil, err
 	}
 	const numbersPerEntry = 5 // its indices, their copies as floats, and its value
-	if err := checkShape(shape[0], shape[1], denseBytes(len(r.data.Dense), numbersPerEntry, false)); err != nil {
+	if err := checkShape(z.src.Memory, shape[0], shape[1], denseBytes(len(r.data.Dense), numbersPerEntry, false)); err != nil {
 		return nil, z.src.Errorf("%w", err)
 	}
 	r.array = &Array{Rows: shape[0], Cols: shape[1], Sparse: &Coordinates{}, Epsilon: r.data.Epsilon}

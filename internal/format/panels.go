@@ -44,7 +44,7 @@ func OpenPanels(file *os.File, name string) (*Panels, error) {
 	case h.dataBytes() < have:
 		return nil, h.surplusError(name)
 	}
-	if err := checkShape(h.rows, h.cols, 0); err != nil {
+	if err := checkShape(0, h.rows, h.cols, 0); err != nil {
 		return nil, fault.Inputf("%s: %w", name, err)
 	}
 	return &Panels{Rows: h.rows, Cols: h.cols, Complex: h.isComplex, Fortran: h.columnMajor, Epsilon: h.epsilon(), header: h, file: file, name: name}, nil

@@ -6,6 +6,7 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/tqscluster/tqs-cluster/internal/budget"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
 	"github.com/tqscluster/tqs-cluster/internal/text"
 )
@@ -26,6 +27,8 @@ type ReadOptions struct {
 	Stdin io.Reader
 	// Progress, if set, is told the bytes read and their total, which is -1 for a pipe.
 	Progress func(done, total int64)
+	// Memory (--memory) bounds the size of an array.
+	Memory budget.Limit
 
 	// Encoding (--encoding) names the code page of text with no byte-order mark.
 	Encoding string
@@ -72,7 +75,11 @@ func (o ReadOptions) open(ctx context.Context, path string) (*text.Source, error
 	if err := o.Validate(); err != nil {
 		return nil, err
 	}
-	return text.Open(ctx, path, o.Stdin, o.Progress)
+	src, err := text.Open(ctx, path, o.Stdin, o.Progress)
+	if err == nil {
+		src.Memory = o.Memory
+	}
+	return src, err
 }
 
 // OpenText opens a text file for a reader of some format. The caller closes the Source.
@@ -110,7 +117,7 @@ func ReadArray(ctx context.Context, path string, opts ReadOptions) (*Array, erro
 		if err != nil || len(opts.Columns) == 0 {
 			return a, err
 		}
-		if err := a.keepColumns(opts.Columns); err != nil {
+		if err := a.keepColumns(opts.Columns, opts.Memory); err != nil {
 			return nil, src.Errorf("%w", err)
 		}
 		return a, nil

@@ -36,7 +36,7 @@ func TestRealFiles(t *testing.T) {
 	} {
 		a, err := readReal(t, c.name, ReadOptions{})
 		must(t, err)
-		must(t, a.Densify())
+		must(t, a.Densify(0))
 		got := complex(a.Dense[c.i*a.Cols+c.j], 0)
 		if a.Imag != nil {
 			got += complex(0, a.Imag[c.i*a.Cols+c.j])

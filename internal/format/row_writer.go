@@ -34,17 +34,6 @@ func NewRowWriter(w io.Writer, extension string, rows int, labels []string) (*Ro
 	return r, nil
 }
 
-// ResumeRowWriter continues a table of which w holds the first done rows. It writes
-// no header, unless done is 0: the header goes out with the first row.
-func ResumeRowWriter(w io.Writer, extension string, rows int, labels []string, done int) (*RowWriter, error) {
-	r, err := NewRowWriter(w, extension, rows, labels)
-	if err != nil {
-		return nil, err
-	}
-	r.done, r.begun = done, done > 0
-	return r, nil
-}
-
 // Write adds a row.
 func (r *RowWriter) Write(row []float64) error {
 	if r.cols == absent {

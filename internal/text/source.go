@@ -17,6 +17,7 @@ import (
 	"math"
 	"os"
 
+	"github.com/tqscluster/tqs-cluster/internal/budget"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
 )
 
@@ -34,6 +35,8 @@ type Source struct {
 	// MaxSize bounds the content's length in bytes. SizeKnown says that the bound is exact.
 	MaxSize   int64
 	SizeKnown bool
+	// Memory bounds what a reader may allocate for the content.
+	Memory budget.Limit
 
 	ctx     context.Context
 	content *bufio.Reader
@@ -70,7 +73,7 @@ func SourceName(path string) string {
 
 // Member returns a part of an archive, which claims to hold size bytes, as a Source of its own.
 func (s *Source) Member(name string, r io.ReadCloser, size int64) *Source {
-	return &Source{Name: s.Name + ", " + name, MaxSize: size, ctx: s.ctx, content: bufio.NewReaderSize(r, bufferSize), raw: r}
+	return &Source{Name: s.Name + ", " + name, MaxSize: size, Memory: s.Memory, ctx: s.ctx, content: bufio.NewReaderSize(r, bufferSize), raw: r}
 }
 
 func (s *Source) openRaw(path string, stdin io.Reader) (raw io.ReadCloser, size int64, err error) {
