@@ -8,6 +8,7 @@ import (
 
 	"github.com/tqscluster/tqs-cluster/coordinator"
 	"github.com/tqscluster/tqs-cluster/tqs"
+	"github.com/tqscluster/tqs-cluster/transport"
 	"github.com/tqscluster/tqs-cluster/worker"
 )
 
@@ -44,4 +45,38 @@ func solveOnWorkers(ctx context.Context) error {
 		fmt.Printf("%.2f\n", x)
 	}
 	return nil
+}
+
+func ExampleConnect() {
+	ctx := context.Background()
+	// This stands for a tqs-worker process.
+	w, err := worker.Start(worker.Config{Config: transport.Config{Listen: "127.0.0.1:0"}})
+	if err != nil {
+		panic(err)
+	}
+	defer w.Close() //nolint:errcheck // an example
+
+	config := coordinator.Config{Join: []string{w.Address()}, Workers: 1}
+	cluster, err := coordinator.Connect(ctx, config)
+	if err != nil {
+		panic(err)
+	}
+	defer cluster.Close() //nolint:errcheck // an example
+
+	here, err := tqs.FromDense(ctx, mat.NewDense(2, 2, []float64{1, 2, 3, 4}), nil)
+	if err != nil {
+		panic(err)
+	}
+	there, err := here.Copy(ctx, cluster.Place())
+	if err != nil {
+		panic(err)
+	}
+	defer there.Close() //nolint:errcheck // an example
+
+	workers, err := coordinator.Status(ctx, config)
+	if err != nil {
+		panic(err)
+	}
+	fmt.Println(len(workers), "worker holds", workers[0].Stored, "numbers;", cluster.LostWorkers(), "lost")
+	// Output: 1 worker holds 4 numbers; 0 lost
 }
