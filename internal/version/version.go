@@ -5,8 +5,14 @@ import "runtime/debug"
 
 const module = "github.com/tqscluster/tqs-cluster"
 
-// String returns this module's version as the Go tool recorded it, or "devel".
+// stamp is set by the linker, in a release.
+var stamp string
+
+// String returns the release's version, or this module's as the Go tool recorded it, or "devel".
 func String() string {
+	if stamp != "" {
+		return stamp
+	}
 	if info, ok := debug.ReadBuildInfo(); ok {
 		for _, m := range append([]*debug.Module{&info.Main}, info.Deps...) {
 			if m.Path == module && m.Version != "" && m.Version != "(devel)" {
