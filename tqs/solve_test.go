@@ -31,6 +31,11 @@ func checkSolves(t *testing.T, r testkit.Rand, a *tqs.Matrix, want *mat.Dense) b
 	if e := max(testkit.BackwardError(want, plain.X, b), testkit.BackwardError(want.T(), transposed.X, b)); !(e < 1e-14) {
 		t.Errorf("backward error %.2e", e)
 	}
+	first := mat.NewDense(len(sigma), 1, mat.Col(nil, 0, b))
+	x := must(factors.SolveVec(t.Context(), first.RawMatrix().Data))
+	if e := testkit.BackwardError(want, mat.NewDense(len(x), 1, x), first); !(e < 1e-14) {
+		t.Errorf("backward error %.2e of a vector", e)
+	}
 	if cond := sigma[0] / sigma[len(sigma)-1]; !(plain.Residual < 1e-14*cond) {
 		t.Errorf("residual %.2e at condition %.2e", plain.Residual, cond)
 	}

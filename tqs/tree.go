@@ -10,7 +10,7 @@ import (
 )
 
 // DefaultLeaf is the leaf size of the tree that [FromDense] uses when it is given none.
-const DefaultLeaf = 32
+const DefaultLeaf = 30
 
 // Node describes one node of a [Tree].
 type Node struct {

@@ -23,8 +23,10 @@ type cutEdges struct {
 	below    context.Context
 	endBelow context.CancelFunc
 
-	mu          sync.Mutex
-	streams     map[int]*transport.Stream
+	mu      sync.Mutex
+	streams map[int]*transport.Stream
+	// answered says that a message came from above after the last one was sent there, which was therefore delivered.
+	answered    bool
 	topMessages int64
 }
 
@@ -36,7 +38,7 @@ func newCutEdges(ctx context.Context, w *Worker, hello wire.Hello, call wire.Cal
 
 // Send implements core.Link.
 func (e *cutEdges) Send(edge int, message dense.Mat) error {
-	s, err := e.stream(edge)
+	s, err := e.stream(edge, false)
 	if err == nil {
 		err = wire.SendMessage(s, message)
 	}
@@ -45,7 +47,7 @@ func (e *cutEdges) Send(edge int, message dense.Mat) error {
 
 // Receive implements core.Link.
 func (e *cutEdges) Receive(edge int) (message dense.Mat, err error) {
-	s, err := e.stream(edge)
+	s, err := e.stream(edge, true)
 	if err == nil {
 		message, err = wire.ReceiveMessage(s, e.worker.host.Memory)
 	}
@@ -53,10 +55,10 @@ func (e *cutEdges) Receive(edge int) (message dense.Mat, err error) {
 }
 
 // stream connects an edge on first use. A sweep uses an edge from one goroutine at a time.
-func (e *cutEdges) stream(edge int) (s *transport.Stream, err error) {
+func (e *cutEdges) stream(edge int, receiving bool) (s *transport.Stream, err error) {
 	e.mu.Lock()
 	if s = e.streams[edge]; edge == e.call.TopEdge {
-		e.topMessages++
+		e.topMessages, e.answered = e.topMessages+1, receiving
 	}
 	e.mu.Unlock()
 	if s != nil {
@@ -79,7 +81,7 @@ func (e *cutEdges) stream(edge int) (s *transport.Stream, err error) {
 	return s, nil
 }
 
-// finish lets the pieces below go, then waits for the one above, so that no two wait for each other.
+// finish lets the pieces below go, then waits for the one above if it must, so that no two wait for each other.
 // It returns what crossed the top edge.
 func (e *cutEdges) finish() (bytes, messages int64, err error) {
 	e.endBelow()
@@ -87,7 +89,9 @@ func (e *cutEdges) finish() (bytes, messages int64, err error) {
 	if s == nil {
 		return 0, 0, nil
 	}
-	err = s.Finish()
+	if !e.answered {
+		err = s.Finish()
+	}
 	return s.Bytes(), e.topMessages, e.explain(e.call.TopEdge, err)
 }
 

@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"math"
 	"os"
+	"slices"
 	"strings"
 	"time"
 
@@ -54,7 +55,7 @@ func (t *tally) measure(shape string, n, seed int, verbose bool) {
 	for _, name := range kernel.Names() {
 		for _, length := range []float64{0.01 * spacing, 0.3 * spacing, spacing, 30 * spacing, 1e3} {
 			// The singular kernels look the same at every length.
-			if singular := strings.Contains("cauchy coulomb log", name); (singular && length != spacing) || (name == "cauchy" && points.RawMatrix().Cols > 1) {
+			if singular := slices.Contains([]string{"cauchy", "coulomb", "log"}, name); (singular && length != spacing) || (name == "cauchy" && points.RawMatrix().Cols > 1) {
 				continue
 			}
 			k := tqs.Kernel{Name: name, Length: length * math.Exp(r.NormFloat64())}

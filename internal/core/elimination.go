@@ -26,6 +26,8 @@ type elimination struct {
 	parent     []int32
 	// sides lists the edges other than those from the slot just before, by parent and then in the children's order.
 	sides []edgeSlots
+	// oneSigned says that no multiplier is positive and all pivots have one sign, as for a Laplacian. Then so do the inverse's entries.
+	oneSigned bool
 }
 
 type edgeSlots struct{ child, parent int32 }
@@ -38,6 +40,9 @@ func opIndex(op dense.Op) int {
 }
 
 func (e *elimination) slot(k int) int {
+	if len(e.rowless) == 0 {
+		return k
+	}
 	if s := e.shape; s.Size(Row, k) == 0 {
 		i, _ := slices.BinarySearch(e.rowless, k)
 		return s.Count(Row) + i
@@ -58,6 +63,14 @@ func (p *Piece) isScalar() bool {
 	return true
 }
 
+// What an elimination may find.
+const (
+	unsuited uint32 = 1 << iota // some Trans is not zero, or a pivot grew
+	positiveMultiplier
+	positivePivot
+	negativePivot
+)
+
 // eliminator is the rule that fills an elimination. On its way up, an edge's two multipliers
 // hold the child's Inp and Out over its pivot; the parent multiplies in its own Out and Inp.
 type eliminator struct {
@@ -65,11 +78,12 @@ type eliminator struct {
 	a        *Piece
 	pivots   []float64
 	diagonal []float64
-	unsuited atomic.Bool // some Trans is not zero, or a pivot grew
+	findings atomic.Uint32
 }
 
 func (e *eliminator) visit(_ *scratch, nodes Span) error {
 	a, lower, upper, suited := e.a, e.multiplier[0], e.multiplier[1], true
+	var found uint32
 	for k := nodes.Lo; k < nodes.Hi; k++ {
 		kids, slot, own := a.Children(k), e.slot(k), a.Size(Row, k)
 		in, out := own, own
@@ -98,7 +112,9 @@ func (e *eliminator) visit(_ *scratch, nodes Span) error {
 				}
 				suited = suited && allZero(row[:len(row)-own])
 			}
-			lower[child], upper[child] = lower[child]*read, upper[child]*written
+			if lower[child], upper[child] = lower[child]*read, upper[child]*written; lower[child] > 0 || upper[child] > 0 {
+				found |= positiveMultiplier
+			}
 			term := float64(lower[child] * (upper[child] * e.pivots[child]))
 			subtracted, size, inPort, outPort = subtracted+term, size+math.Abs(term), inPort+a.Up[c], outPort+a.Down[c]
 		}
@@ -110,6 +126,7 @@ func (e *eliminator) visit(_ *scratch, nodes Span) error {
 		diagonal := reads[in-1]
 		pivot := diagonal - subtracted
 		inverse := 1 / pivot
+		found |= positivePivot << (math.Float64bits(pivot) >> 63)
 		if e.diagonal[slot], e.pivots[slot], e.inverse[slot] = diagonal, pivot, inverse; len(up) > 0 {
 			lower[slot], suited = up[in-1]*inverse, suited && allZero(up[:in-1])
 		}
@@ -119,8 +136,9 @@ func (e *eliminator) visit(_ *scratch, nodes Span) error {
 		suited = suited && size <= mostGrowth*math.Abs(diagonal) && finite(inverse) && finite(pivot)
 	}
 	if !suited {
-		e.unsuited.Store(true)
+		found |= unsuited
 	}
+	e.findings.Or(found)
 	return nil
 }
 
@@ -133,19 +151,20 @@ func allZero(values []float64) bool {
 	return true
 }
 
-// anywhere reports whether a thing holds on any piece.
-func (r *Run) anywhere(s *Shape, holds bool) (bool, error) {
-	value := 0.0
-	if holds {
-		value = 1
-	}
-	value, err := r.largest(s, value)
-	return value > 0, err
+// anywhere returns the findings of all pieces.
+func (r *Run) anywhere(s *Shape, found uint32) (uint32, error) {
+	all := []float64{float64(found)}
+	err := r.agree(s, all, func(a, b float64) float64 { return float64(uint32(a) | uint32(b)) })
+	return uint32(all[0]), err
 }
 
-// eliminate returns nil if the matrix does not suit the fast path. It also returns the diagonal.
+// eliminate returns nil if the matrix does not suit the fast path. It also returns the diagonal, by slot.
 func (r *Run) eliminate(a *Piece) (*elimination, []float64, error) {
-	if unsuited, err := r.anywhere(a.Shape, !a.isScalar()); err != nil || unsuited {
+	found := unsuited
+	if a.isScalar() {
+		found = 0
+	}
+	if found, err := r.anywhere(a.Shape, found); err != nil || found != 0 {
 		return nil, nil, err
 	}
 	list := func() []float64 { return r.newMat(a.Len()+1, 1).Data }
@@ -159,10 +178,11 @@ func (r *Run) eliminate(a *Piece) (*elimination, []float64, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	if unsuited, err := r.anywhere(a.Shape, e.unsuited.Load()); err != nil || unsuited {
+	if found, err = r.anywhere(a.Shape, e.findings.Load()); err != nil || found&unsuited != 0 {
 		return nil, nil, err
 	}
-	return e.elimination, e.diagonal[:a.Count(Row)], nil
+	e.oneSigned = found == positivePivot || found == negativePivot
+	return e.elimination, e.diagonal, nil
 }
 
 func (e *elimination) link() {

@@ -110,11 +110,15 @@ func (r *Run) sampledError(m *Sampled, a *Piece, norm float64, seed uint64) (wor
 func (r *Run) lineErrors(m *Sampled, a *Piece, op dense.Op, places []int) (dense.Mat, error) {
 	axis, _ := Axes(op)
 	misses, err := r.exactLines(m, axis, places)
-	for _, panel := range m.panels(len(places)) {
-		units, lines := r.newMat(m.Count(axis), panel.Len()), r.newMat(misses.Rows, panel.Len())
+	// Narrow panels use the same memory again, and still make matrix products.
+	const width = 16
+	units, lines := r.newMat(m.Count(axis), width), r.newMat(misses.Rows, width)
+	for _, panel := range (Span{0, len(places)}).Chunks(width) {
+		units.Zero()
 		for k := range m.Len() {
+			own := m.ownPlaces(axis, k)
 			for j, place := range places[panel.Lo:panel.Hi] {
-				if own := m.ownPlaces(axis, k); own.has(place) {
+				if own.has(place) {
 					units.Set(m.at[axis][k]+place-own.Lo, j, 1)
 				}
 			}
@@ -122,7 +126,7 @@ func (r *Run) lineErrors(m *Sampled, a *Piece, op dense.Op, places []int) (dense
 		if err == nil {
 			err = r.mulPanel(a, op, units, lines)
 		}
-		dense.AddScaled(misses.ColView(panel.Lo, panel.Len()), -1, lines)
+		dense.AddScaled(misses.ColView(panel.Lo, panel.Len()), -1, lines.ColView(0, panel.Len()))
 	}
 	return misses, err
 }

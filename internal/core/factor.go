@@ -23,6 +23,8 @@ type Factors struct {
 	ulv         *ulv
 	scale       scaling
 	norm        float64 // of a, from below
+	// stable says that a solve needs no refinement: elimination proves it, and for the ulv a random solve showed it.
+	stable bool
 	// leastRefinements is how often a solve refines even though its backward error is small in norm.
 	leastRefinements int
 	// Cond estimates the condition number of the balanced matrix, from below.
@@ -39,26 +41,44 @@ func (r *Run) Factor(a *Piece) (*Factors, error) {
 
 // factorScalar returns nil if elimination does not suit the matrix, or if the matrix may be singular.
 func (r *Run) factorScalar(a *Piece) (*Factors, error) {
-	e, scale, err := r.eliminate(a)
+	e, diagonal, err := r.eliminate(a)
 	if e == nil || err != nil {
 		return nil, err
 	}
-	// Scaled to a unit diagonal, a matrix whose pivots do not grow has a norm of about 2.
+	cond, err := r.eliminationCond(e, diagonal)
+	if err != nil || !(cond < singularCond/mostGrowth) {
+		return nil, err
+	}
+	return &Factors{a: a, elimination: e, Cond: cond, stable: true}, nil
+}
+
+// eliminationCond is that of the matrix scaled to a unit diagonal, whose norm is then about 2. It overwrites diagonal.
+func (r *Run) eliminationCond(e *elimination, diagonal []float64) (float64, error) {
+	a, scale := e.shape, diagonal[:e.shape.Count(Row)]
+	if e.oneSigned {
+		// With no cancellation, one solve gives ‖A⁻¹·D‖∞ exactly.
+		if err := r.solveInPlace(e, dense.NoTrans, diagonal, diagonal, nil); err != nil {
+			return 0, err
+		}
+		most := 0.0
+		for _, v := range scale {
+			if !(v <= most) {
+				most = max(most, v)
+			}
+		}
+		return r.largest(a, 2*most)
+	}
 	for i, d := range scale {
 		scale[i] = math.Sqrt(math.Abs(d))
 	}
 	work := r.newMat(a.Len()+1, 1).Data
-	cond, err := r.norm2(a.Shape, func(op dense.Op, x dense.Mat) (dense.Mat, error) {
+	return r.norm2(a, func(op dense.Op, x dense.Mat) (dense.Mat, error) {
 		err := r.solveInPlace(e, op, work, x.Data, scale)
 		for i, s := range scale {
 			x.Data[i] = 2 * s * work[i]
 		}
 		return x, err
 	}, quickNorm())
-	if err != nil || !(cond < singularCond/mostGrowth) {
-		return nil, err
-	}
-	return &Factors{a: a, elimination: e, Cond: cond}, nil
 }
 
 func (r *Run) factorOrthogonal(a *Piece) (*Factors, error) {
@@ -97,7 +117,16 @@ func (r *Run) factorBalanced(a *Piece, norm float64, first dense.Op) (f *Factors
 	if err != nil {
 		return nil, err
 	}
-	f.Cond, err = r.cond(a.Shape, norm, r.ulvInverse(f.ulv), quickNorm())
+	tried := a != f.a
+	f.Cond, err = r.cond(a.Shape, norm, func(op dense.Op, b dense.Mat) (dense.Mat, error) {
+		x, err := r.ulvInverse(f.ulv)(op, b)
+		if err == nil && !tried {
+			var backward float64
+			backward, _, err = r.backwardError(f, !op, x, b, b.Clone())
+			f.stable, tried = backward <= goodBackward, true
+		}
+		return x, err
+	}, quickNorm())
 	return f, err
 }
 

@@ -44,9 +44,8 @@ func (r *Run) sketchedFromDense(d *DenseRows, want Accuracy) (*Piece, error) {
 	for j := range signs {
 		signs[j] = float64(int(random.next()>>63)*2 - 1)
 	}
-	// The check adds the edges' errors up in the fourth power. Σσ⁴/Σσ² is at most the largest σ², and seldom far below it.
-	share := min(2*edgeShare, 1/math.Pow(float64(d.allNodes), 0.25))
-	a, err := r.buildDense(d, truncation{max(share*want.Tol, leastShare) * fourth * (fourth / second), want.MaxRank}, signs)
+	// Σσ⁴/Σσ² is at most the largest σ², and seldom far below it.
+	a, err := r.buildDense(d, truncation{max(edgeShare*want.Tol, leastShare) * fourth * (fourth / second), want.MaxRank}, signs)
 	if err != nil {
 		return nil, err
 	}

@@ -33,7 +33,7 @@ func (w *scratch) allocate(numbers int) []float64 {
 		w.unchecked = 0
 		mustFit(w.memory, float64(max(numbers, budget.Small)))
 	}
-	return make([]float64, numbers)
+	return budget.Floats(numbers)
 }
 
 // foresee refuses a build as soon as a subtree shows ranks that the whole piece could not afford:

@@ -34,8 +34,15 @@ func (r *Run) mulPanel(a *Piece, op dense.Op, x, y dense.Mat) error {
 				k = scalar.rise(Span{k, nodes.Hi}) - 1
 				continue
 			}
-			dense.Copy(in.own(k), a.own(inAxis, k, x))
-			w.mul(op, a.spinnerAt(k, &w.spinner).upward(op), in.bundle(k), in.edge(k))
+			if k+1 < a.Len() {
+				dense.Prefetch(a.upNumbers(k + 1))
+			}
+			inputs := a.own(inAxis, k, x)
+			if len(a.Children(k)) > 0 {
+				dense.Copy(in.own(k), inputs)
+				inputs = in.bundle(k)
+			}
+			w.mul(op, a.spinnerAt(k, &w.spinner).upward(op), inputs, in.edge(k))
 		}
 		return nil
 	})
@@ -48,13 +55,27 @@ func (r *Run) mulPanel(a *Piece, op dense.Op, x, y dense.Mat) error {
 				k = scalar.fall(Span{nodes.Lo, k + 1})
 				continue
 			}
-			sp, result := a.spinnerAt(k, &w.spinner), out.bundle(k)
+			if k > 0 {
+				dense.Prefetch(a.Data[a.start[k-1]+len(a.upNumbers(k-1)) : min(a.start[k], a.start[k-1]+mostPrefetched)])
+			}
+			// A leaf's bundles would be plain copies of its rows of x and y.
+			sp, inputs, result := a.spinnerAt(k, &w.spinner), a.own(inAxis, k, x), a.own(outAxis, k, y)
+			if sp.ownPort() > 0 {
+				inputs, result = in.bundle(k), out.bundle(k)
+			}
 			w.mul(op, sp.downward(op), out.edge(k), result)
-			sp.addInner(w, op, in.bundle(k), result)
-			dense.Copy(a.own(outAxis, k, y), out.own(k))
+			if sp.addInner(w, op, inputs, result); sp.ownPort() > 0 {
+				dense.Copy(a.own(outAxis, k, y), out.own(k))
+			}
 		}
 		return nil
 	})
+}
+
+// upNumbers returns the start of node k's spinner that the upsweep reads, as far as it is worth prefetching.
+func (a *Piece) upNumbers(k int) []float64 {
+	inputs := a.ports()[Col].nodeAt[k : k+2]
+	return a.Data[a.start[k]:][:min(a.Up[k]*(inputs[1]-inputs[0]), mostPrefetched)]
 }
 
 // panels cuts an operand's columns into groups that bound the memory of the states.

@@ -98,8 +98,8 @@ func divideColumns(x dense.Mat, norms []float64) {
 			factors[j] = 1 / norm
 		}
 	}
-	if x.Cols == 1 && x.Stride == 1 {
-		dense.Wrap(1, x.Rows, x.Data).Scale(factors[0])
+	if x.Cols == 1 {
+		x.Scale(factors[0])
 	} else {
 		scaleColumns(x, factors)
 	}

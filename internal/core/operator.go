@@ -24,9 +24,9 @@ func (a operator) plus(beta float64, b operator) operator {
 		if err != nil {
 			return y, err
 		}
-		z, err := b.scaled(beta)(op, x)
+		z, err := b(op, x)
 		if err == nil {
-			dense.AddScaled(y, 1, z)
+			dense.AddScaled(y, beta, z)
 		}
 		return y, err
 	}

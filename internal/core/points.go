@@ -25,10 +25,17 @@ func enclose(lo, hi, point []float64) {
 // boundingBox sets lo and hi to the corners of the box round some of the points, which are the rows of a matrix.
 func boundingBox(lo, hi []float64, points dense.Mat, some []int) {
 	for d := range lo {
-		lo[d], hi[d] = math.Inf(1), math.Inf(-1)
-	}
-	for _, i := range some {
-		enclose(lo, hi, points.Row(i))
+		least, most := math.Inf(1), math.Inf(-1)
+		for j := 0; d < points.Cols && j < len(some); j++ {
+			x := points.Data[some[j]*points.Stride+d]
+			if x < least {
+				least = x
+			}
+			if x > most {
+				most = x
+			}
+		}
+		lo[d], hi[d] = least, most
 	}
 }
 
@@ -49,7 +56,7 @@ type cut struct {
 }
 
 func (c cut) before(points dense.Mat, i int) bool {
-	x := points.At(i, c.side)
+	x := points.Data[i*points.Stride+c.side]
 	return x < c.at || (x == c.at && i < c.point)
 }
 
@@ -64,16 +71,32 @@ func (c cut) partition(points dense.Mat, order []int) (count int) {
 	return count
 }
 
-// halve reorders order so that the first half of it lies before the cut that it returns.
-func (s splitter) halve(order []int) cut {
+// widestSide returns the coordinate in which some points spread most.
+func (s splitter) widestSide(order []int) (side int) {
 	boundingBox(s.lo, s.hi, s.points, order)
-	var c cut
 	for d := range s.lo {
-		if s.hi[d]/2-s.lo[d]/2 > s.hi[c.side]/2-s.lo[c.side]/2 {
-			c.side = d
+		if s.hi[d]/2-s.lo[d]/2 > s.hi[side]/2-s.lo[side]/2 {
+			side = d
 		}
 	}
-	// Quickselect. The first pivot suits sorted points, and the later ones are scrambled.
+	return side
+}
+
+// halve reorders order so that the first half of it lies before the cut that it returns.
+func (s splitter) halve(order []int) cut {
+	c := cut{side: s.widestSide(order)}
+	// Points that are sorted, or were split before, need only the cut found.
+	second := order[half(len(order)):]
+	c.point, c.at = second[0], s.points.At(second[0], c.side)
+	for _, i := range second {
+		if c.before(s.points, i) {
+			c.point, c.at = i, s.points.At(i, c.side)
+		}
+	}
+	if !slices.ContainsFunc(order[:half(len(order))], func(i int) bool { return !c.before(s.points, i) }) {
+		return c
+	}
+	// Quickselect. Its pivots are scrambled, so that no order of the points is slow.
 	for want, k, scramble := half(len(order)), half(len(order)), uint64(len(order)); ; k = int(scramble >> 33 % uint64(len(order))) {
 		last := len(order) - 1
 		order[k], order[last] = order[last], order[k]

@@ -5,6 +5,7 @@ import (
 	"sync"
 
 	"github.com/tqscluster/tqs-cluster/internal/budget"
+	"github.com/tqscluster/tqs-cluster/internal/dense"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
 )
 
@@ -114,7 +115,7 @@ func NewPiece(p *Profile, memory budget.Limit) (*Piece, error) {
 	if err := memory.Check("the TQS form", float64(p.Stored()), memoryCure); err != nil {
 		return nil, err
 	}
-	return &Piece{Profile: p, Data: make([]float64, p.Stored())}, nil
+	return &Piece{Profile: p, Data: budget.Floats(p.Stored())}, nil
 }
 
 func (r *Run) newPiece(s *Shape, up, down []int) (*Piece, error) {
@@ -148,10 +149,8 @@ func (r *Run) fill(p *Piece, fill filler) error {
 }
 
 func (p *Piece) checkFinite(k int) error {
-	for _, v := range p.Data[p.start[k]:p.start[k+1]] {
-		if !finite(v) {
-			return Overflow("the result")
-		}
+	if _, _, found := dense.Wrap(1, p.start[k+1]-p.start[k], p.Data[p.start[k]:]).FirstNonFinite(); found {
+		return Overflow("the result")
 	}
 	return nil
 }

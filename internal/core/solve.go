@@ -3,7 +3,6 @@ package core
 import (
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/tqscluster/tqs-cluster/internal/dense"
 )
@@ -17,10 +16,10 @@ const (
 )
 
 // Solve returns the piece's rows of op(A)⁻¹·B, given its rows of B, and the largest ‖op(A)·x − b‖/‖b‖ of a column.
-// Elimination has proved its backward error already, so it finds the residual only if that is wanted.
+// Factors that are known to be stable find the residual only if that is wanted.
 func (r *Run) Solve(f *Factors, op dense.Op, b dense.Mat, wantResidual bool) (x dense.Mat, residual float64, err error) {
-	if f.elimination != nil {
-		if x, err = r.eliminationSolve(f.elimination, op, b); err == nil && wantResidual {
+	if f.elimination != nil || (f.stable && !wantResidual && len(f.a.panels(b.Cols)) == 1) {
+		if x, err = r.solveOnce(f, op, b); err == nil && wantResidual {
 			residual, err = r.residual(f.a, op, x, b)
 		}
 		return x, residual, err
@@ -37,7 +36,7 @@ func (r *Run) Solve(f *Factors, op dense.Op, b dense.Mat, wantResidual bool) (x 
 	return x, residual, nil
 }
 
-// solveOnce undoes the balancing round one substitution. It overwrites b.
+// solveOnce undoes the balancing round one substitution. If there is any, it overwrites b.
 func (r *Run) solveOnce(f *Factors, op dense.Op, b dense.Mat) (dense.Mat, error) {
 	if f.elimination != nil {
 		return r.eliminationSolve(f.elimination, op, b)
@@ -53,10 +52,6 @@ func (r *Run) solveOnce(f *Factors, op dense.Op, b dense.Mat) (dense.Mat, error)
 
 // solvePanel refines x, which starts at zero, until ‖b − op(A)·x‖ ≤ goodBackward·(‖A‖·‖x‖ + ‖b‖) in each column.
 func (r *Run) solvePanel(f *Factors, op dense.Op, b, x dense.Mat) (residual float64, err error) {
-	bNorms, err := r.columnNorms(f.a.Shape, b)
-	if err != nil {
-		return 0, err
-	}
 	rest, last := b.Clone(), math.Inf(1)
 	for step := 0; ; step++ {
 		correction, err := r.solveOnce(f, op, rest)
@@ -64,27 +59,12 @@ func (r *Run) solvePanel(f *Factors, op dense.Op, b, x dense.Mat) (residual floa
 			return 0, err
 		}
 		dense.AddScaled(x, 1, correction)
-		if err := r.mulPanel(f.a, op, x, rest); err != nil {
-			return 0, err
-		}
-		rest.Scale(-1)
-		dense.AddScaled(rest, 1, b)
-		restNorms, err := r.columnNorms(f.a.Shape, rest)
+		backward, residual, err := r.backwardError(f, op, x, b, rest)
 		if err != nil {
 			return 0, err
 		}
-		xNorms, err := r.columnNorms(f.a.Shape, x)
-		if err != nil {
-			return 0, err
-		}
-		if !finite(slices.Max(restNorms)) || !finite(slices.Max(xNorms)) {
+		if !finite(backward) {
 			return 0, Overflow("the solution")
-		}
-		backward, residual := 0.0, 0.0
-		for j, norm := range restNorms {
-			if norm > 0 {
-				backward, residual = max(backward, norm/(f.norm*xNorms[j]+bNorms[j])), max(residual, norm/bNorms[j])
-			}
 		}
 		stalled := step == refinements || backward > last/2
 		if (backward <= goodBackward && step >= f.leastRefinements) || (stalled && backward <= promisedBackward) {
@@ -98,19 +78,39 @@ func (r *Run) solvePanel(f *Factors, op dense.Op, b, x dense.Mat) (residual floa
 	}
 }
 
+// backwardError sets rest to b − op(A)·x, and returns the largest ‖rest‖/(‖A‖·‖x‖ + ‖b‖) and ‖rest‖/‖b‖ of a column.
+// The first is +Inf if x or rest is not finite.
+func (r *Run) backwardError(f *Factors, op dense.Op, x, b, rest dense.Mat) (backward, residual float64, err error) {
+	if err := r.mulPanel(f.a, op, x, rest); err != nil {
+		return 0, 0, err
+	}
+	rest.Scale(-1)
+	dense.AddScaled(rest, 1, b)
+	var norms [3][]float64
+	for i, vectors := range []dense.Mat{rest, x, b} {
+		if norms[i], err = r.columnNorms(f.a.Shape, vectors); err != nil {
+			return 0, 0, err
+		}
+	}
+	for j, norm := range norms[0] {
+		if xNorm, bNorm := norms[1][j], norms[2][j]; !finite(norm) || !finite(xNorm) {
+			backward = math.Inf(1)
+		} else if norm > 0 {
+			backward, residual = max(backward, norm/(f.norm*xNorm+bNorm)), max(residual, norm/bNorm)
+		}
+	}
+	return backward, residual, nil
+}
+
+// residual returns the largest ‖b − op(A)·x‖/‖b‖ of a column.
 func (r *Run) residual(a *Piece, op dense.Op, x, b dense.Mat) (worst float64, err error) {
-	rest, err := r.Mul(a, op, x)
-	if err != nil {
-		return 0, err
+	for _, panel := range a.panels(b.Cols) {
+		columns := func(m dense.Mat) dense.Mat { return m.ColView(panel.Lo, panel.Len()) }
+		_, residual, err := r.backwardError(&Factors{a: a}, op, columns(x), columns(b), r.newMat(b.Rows, panel.Len()))
+		if err != nil {
+			return 0, err
+		}
+		worst = max(worst, residual)
 	}
-	dense.AddScaled(rest, -1, b)
-	restNorms, err := r.columnNorms(a.Shape, rest)
-	if err != nil {
-		return 0, err
-	}
-	bNorms, err := r.columnNorms(a.Shape, b)
-	for j, norm := range bNorms {
-		worst = max(worst, relative(restNorms[j], norm))
-	}
-	return worst, err
+	return worst, nil
 }

@@ -1,6 +1,7 @@
 package core
 
 import (
+	"github.com/tqscluster/tqs-cluster/internal/budget"
 	"github.com/tqscluster/tqs-cluster/internal/dense"
 )
 
@@ -105,7 +106,7 @@ func (r *Run) planULV(a *Piece) (*ulv, error) {
 		return nil, err
 	}
 	f.equations, f.unknowns = newPorts(a.Shape, rest.rows, Row), newPorts(a.Shape, rest.cols, Col)
-	f.data = make([]float64, f.start[n])
+	f.data = budget.Floats(f.start[n])
 	return f, nil
 }
 

@@ -34,6 +34,7 @@ func (s *ulvSolve) fixedUnknowns(k int, rec *ulvRecord) dense.Mat {
 
 // reduce fixes node k's unknowns, and sends up [−known state; reduced right-hand side].
 func (s *ulvSolve) reduce(w *scratch, k int) error {
+	prefetch(s.data, s.start, k+1)
 	var rec ulvRecord
 	s.record(k, &rec)
 	sp, kids, columns := s.a.spinnerAt(k, &w.spinner), s.a.Children(k), s.b.Cols
@@ -43,10 +44,12 @@ func (s *ulvSolve) reduce(w *scratch, k int) error {
 	for port, c := range kids {
 		dense.Copy(known.RowView(sp.inAt[port], s.a.Up[c]), s.eq.edge(c).RowView(0, s.a.Up[c]))
 	}
-	sp.addInner(w, dense.NoTrans, known, effect)
-
 	all := w.temp(rec.out+rec.rows, columns)
-	w.mul(dense.NoTrans, sp.up, known, all.RowView(0, rec.out))
+	// Nothing is known at a leaf, whose blocks are most of the matrix.
+	if all.RowView(0, rec.out).Zero(); len(kids) > 0 {
+		sp.addInner(w, dense.NoTrans, known, effect)
+		w.mul(dense.NoTrans, sp.up, known, all.RowView(0, rec.out))
+	}
 	at := rec.out
 	for port, c := range kids {
 		link := rec.links.next(s.restEquations(c), s.a.Down[c])
@@ -70,6 +73,7 @@ func (s *ulvSolve) reduce(w *scratch, k int) error {
 
 // expand joins the fixed unknowns to those from the parent, and turns them back.
 func (s *ulvSolve) expand(w *scratch, k int) error {
+	prefetch(s.data, s.start, k-1)
 	var rec ulvRecord
 	s.record(k, &rec)
 	all := s.unk.bundle(k)
@@ -80,6 +84,7 @@ func (s *ulvSolve) expand(w *scratch, k int) error {
 }
 
 func (s *ulvSolve) expandAdjoint(w *scratch, k int) error {
+	prefetch(s.data, s.start, k+1)
 	var rec ulvRecord
 	s.record(k, &rec)
 	all := s.unk.bundle(k)
@@ -90,6 +95,7 @@ func (s *ulvSolve) expandAdjoint(w *scratch, k int) error {
 }
 
 func (s *ulvSolve) reduceAdjoint(w *scratch, k int) error {
+	prefetch(s.data, s.start, k-1)
 	var rec ulvRecord
 	s.record(k, &rec)
 	sp, kids, columns := s.a.spinnerAt(k, &w.spinner), s.a.Children(k), s.b.Cols
@@ -112,6 +118,9 @@ func (s *ulvSolve) reduceAdjoint(w *scratch, k int) error {
 	}
 	rhs := all.RowView(at, all.Rows-at)
 	dense.Copy(s.a.own(Row, k, s.x), rhs)
+	if len(kids) == 0 {
+		return nil
+	}
 	dense.Copy(effect.RowView(effect.Rows-rhs.Rows, rhs.Rows), rhs)
 
 	w.mul(dense.Trans, sp.up, all.RowView(0, rec.out), known)

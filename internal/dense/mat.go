@@ -6,7 +6,11 @@
 // bit as one process's.
 package dense
 
-import "math"
+import (
+	"math"
+
+	"github.com/tqscluster/tqs-cluster/internal/budget"
+)
 
 // Mat is a row-major view: entry (i, j) is Data[i*Stride+j]. The zero value is 0×0.
 type Mat struct {
@@ -16,7 +20,7 @@ type Mat struct {
 
 // New returns a zeroed rows×cols matrix.
 func New(rows, cols int) Mat {
-	return Wrap(rows, cols, make([]float64, rows*cols))
+	return Wrap(rows, cols, budget.Floats(rows*cols))
 }
 
 // Wrap views the start of data as a rows×cols matrix with no padding.
@@ -75,6 +79,9 @@ func (m Mat) Zero() {
 
 // Scale multiplies every entry of m by alpha.
 func (m Mat) Scale(alpha float64) {
+	if m.Stride == m.Cols {
+		m = m.flat()
+	}
 	for i := range m.Rows {
 		row := m.Row(i)
 		for j := range row {
@@ -148,6 +155,9 @@ func CopyT(dst, src Mat) {
 // AddScaled sets dst += alpha·src.
 func AddScaled(dst Mat, alpha float64, src Mat) {
 	mustMatch(dst, src.Rows, src.Cols)
+	if dst.Stride == dst.Cols && src.Stride == src.Cols {
+		dst, src = dst.flat(), src.flat()
+	}
 	for i := range src.Rows {
 		row := dst.Row(i)
 		for j, v := range src.Row(i) {
@@ -155,6 +165,9 @@ func AddScaled(dst Mat, alpha float64, src Mat) {
 		}
 	}
 }
+
+// flat views a matrix with no padding as one row.
+func (m Mat) flat() Mat { return Wrap(1, m.Rows*m.Cols, m.Data) }
 
 // mustMatch guards against a fault in a rule: users' shapes are checked long before.
 func mustMatch(m Mat, rows, cols int) {
