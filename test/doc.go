@@ -1,3 +1,4 @@
-// Package test runs the Dockerfile and the Compose file as a user would, and breaks their containers.
-// Its tests need Docker, and run only with the build tag docker.
+// Package test uses the project from outside, as a user would: it runs the manual's commands.
+// With the build tag install it also installs the module and unpacks a release, and with the
+// tag docker it runs the Dockerfile and the Compose file, and breaks their containers.
 package test

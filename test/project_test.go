@@ -19,8 +19,6 @@ import (
 	"github.com/tqscluster/tqs-cluster/internal/testkit"
 )
 
-func must[T any](value T, err error) T { return testkit.Must(value, err) }
-
 // TestContainers builds the image once for all. TQS_TEST_IMAGE may name one that is built already.
 func TestContainers(t *testing.T) {
 	built, up := images{cluster: os.Getenv("TQS_TEST_IMAGE")}, "up --detach"
