@@ -1,6 +1,7 @@
 package tqs
 
 import (
+	"github.com/tqscluster/tqs-cluster/internal/budget"
 	"github.com/tqscluster/tqs-cluster/internal/core"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
 	"github.com/tqscluster/tqs-cluster/internal/job"
@@ -12,7 +13,7 @@ var (
 	// ErrComplex is the input error from [Load] for a file that needs [LoadComplex].
 	ErrComplex = fault.Inputf("the matrix is complex; open it with LoadComplex")
 	// ErrMismatch is the input error, among others, for two matrices whose trees or partitions do not agree.
-	ErrMismatch = fault.Inputf("build one on the other's tree")
+	ErrMismatch = fault.Inputf("two matrices must share a tree, so build one on the other's tree")
 	// ErrClosed reports the use of a matrix or a factorisation after its Close.
 	ErrClosed = job.ErrClosed
 )
@@ -27,3 +28,7 @@ type ToleranceError = core.ToleranceError
 // form if that is what rules the matrix out, and Node names the node whose equations proved
 // dependent, if there is one. LeastSquares says that the matrix is that of a least-squares problem.
 type SingularError = core.SingularError
+
+// MemoryError reports work that was refused because it would not fit in memory, here or on a worker. It comes
+// as a pointer. Its field Need is the least that the process would have come to, and Limit what it may use, in bytes.
+type MemoryError = budget.Error

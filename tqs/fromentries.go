@@ -12,8 +12,8 @@ import (
 	"github.com/tqscluster/tqs-cluster/internal/job"
 )
 
-// DefaultSampledLeaf is the leaf size of the trees that [FromEntries] and [FromKernel] use when they are given none.
-const DefaultSampledLeaf = 64
+// DefaultPointLeaf is the leaf size of the trees that [FromEntries] and [FromKernel] use when they are given none.
+const DefaultPointLeaf = 64
 
 // Entries is a matrix that can compute any block of itself.
 type Entries interface {
@@ -56,7 +56,7 @@ func FromEntries(ctx context.Context, entries Entries, tree *Tree, options ...Op
 			tree, err = pointTree(tree, points)
 		}
 	} else if tree == nil {
-		tree, err = HSS(rows, cols, DefaultSampledLeaf)
+		tree, err = HSS(rows, cols, DefaultPointLeaf)
 	} else {
 		err = tree.checkFits(rows, cols)
 	}

@@ -136,7 +136,7 @@ func TestHopelessMatricesAreRefusedEarly(t *testing.T) {
 	t.Parallel()
 	noise := &formula{rows: 1 << 18, cols: 1 << 18, entry: func(i, j int) float64 { return math.Sin(float64(i*i%9973) * float64(j*j%9967)) }}
 	_, err := tqs.FromEntries(t.Context(), noise, nil, tqs.Memory(2<<30))
-	if err == nil || !strings.Contains(err.Error(), "GiB of memory") || noise.count.Load() > 1e8 {
+	if failure, ok := errors.AsType[*tqs.MemoryError](err); !ok || failure.Need < failure.Limit || !strings.Contains(err.Error(), "GiB of memory") || noise.count.Load() > 1e8 {
 		t.Errorf("got %v after %d entries", err, noise.count.Load())
 	}
 	_, err = tqs.FromKernel(t.Context(), tqs.Kernel{Name: "log"}, testkit.NewRand(0).Points("line", 500), nil, nil, tqs.MaxRank(3))

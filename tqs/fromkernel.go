@@ -97,7 +97,7 @@ func PointTree(points, targets mat.Matrix, leaf int) (*Tree, error) {
 // pointTree checks the user's tree, or makes the default one.
 func pointTree(tree *Tree, points [2]dense.Mat) (*Tree, error) {
 	if tree == nil {
-		return publicTree(core.PointTree(points[core.Row], points[core.Col], DefaultSampledLeaf))
+		return publicTree(core.PointTree(points[core.Row], points[core.Col], DefaultPointLeaf))
 	}
 	return tree, tree.checkFits(points[core.Row].Rows, points[core.Col].Rows)
 }

@@ -12,7 +12,7 @@ import (
 // DefaultTol is the tolerance when [Tol] is not given.
 const DefaultTol = 1e-10
 
-// Option changes how a matrix is made. A matrix keeps its threads, its place and its progress function,
+// Option changes how a matrix is made. A matrix keeps its threads, its memory, its place and its progress function,
 // and passes them to what is computed from it; its methods heed only [Tol], [MaxRank] and [Seed].
 type Option job.Option
 

@@ -100,7 +100,7 @@ func (r *run) leaf() int {
 		return r.build.leaf
 	}
 	if r.kernel.Name != "" {
-		return tqs.DefaultSampledLeaf
+		return tqs.DefaultPointLeaf
 	}
 	return tqs.DefaultLeaf
 }

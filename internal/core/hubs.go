@@ -10,8 +10,13 @@ const (
 )
 
 // splitHubs returns parent with empty helper nodes appended, which stand as a small tree between each hub and its children.
-func splitHubs(parent []int) []int {
+// A child on the way to the centre stays with its hub, so that in sweep order too every helper lies below its hub.
+func splitHubs(parent []int, centre int) []int {
 	at, children := childLists(parent)
+	onTheWay := make([]bool, len(parent))
+	for k := centre; k >= 0; k = parent[k] {
+		onTheWay[k] = true
+	}
 	split := slices.Clip(parent)
 	for hub := range parent {
 		level := children[at[hub]:at[hub+1]]
@@ -21,6 +26,7 @@ func splitHubs(parent []int) []int {
 		if len(split) == len(parent) {
 			split = slices.Clone(parent)
 		}
+		level = slices.DeleteFunc(level, func(k int) bool { return onTheWay[k] })
 		for len(level) > helperChildren {
 			var helpers []int
 			for group := range slices.Chunk(level, helperChildren) {

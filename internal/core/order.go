@@ -7,11 +7,10 @@ import (
 
 // sweepOrder roots the tree at its centre, which halves the longest chain of messages, and
 // lists it in post-order. Larger subtrees go first, so few messages wait at any time.
-// upward lists the nodes with children before parents.
-func sweepOrder(userParent, upward []int) (node, position, sweepParent []int) {
+func sweepOrder(userParent []int, centre int) (node, position, sweepParent []int) {
 	n := len(userParent)
 	parent := slices.Clone(userParent)
-	reroot(parent, centre(userParent, upward))
+	reroot(parent, centre)
 	upward, size := peel(parent)
 	for _, k := range upward {
 		size[k]++
@@ -37,6 +36,7 @@ func sweepOrder(userParent, upward []int) (node, position, sweepParent []int) {
 }
 
 // centre returns the node whose farthest node is nearest; of two, the one with the higher number.
+// upward lists the nodes with children before parents.
 func centre(parent, upward []int) int {
 	n := len(parent)
 	height, second, tallest := make([]int, n), make([]int, n), make([]int, n)

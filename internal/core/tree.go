@@ -44,14 +44,14 @@ func NewTree(spec TreeSpec) (*Tree, error) {
 	if err != nil {
 		return nil, err
 	}
-	if t.parent = splitHubs(t.parent); len(t.parent) > t.users {
-		upward, _ = peel(t.parent)
+	middle := centre(t.parent, upward)
+	if t.parent = splitHubs(t.parent, middle); len(t.parent) > t.users {
 		for axis, size := range spec.Size {
 			spec.Size[axis] = append(slices.Clip(size), make([]int, len(t.parent)-t.users)...)
 		}
 	}
 	var sweepParent []int
-	t.node, t.position, sweepParent = sweepOrder(t.parent, upward)
+	t.node, t.position, sweepParent = sweepOrder(t.parent, middle)
 	return t, t.layOut(Outline{Parent: sweepParent, Rows: permuted(spec.Size[Row], t.node), Cols: permuted(spec.Size[Col], t.node)}, spec.Order)
 }
 

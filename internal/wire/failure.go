@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/tqscluster/tqs-cluster/internal/budget"
 	"github.com/tqscluster/tqs-cluster/internal/core"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
 	"github.com/tqscluster/tqs-cluster/internal/job"
@@ -23,6 +24,7 @@ type Failure struct {
 	Singular                       *core.SingularError
 	Dependent                      *core.DependentError
 	Entry                          *core.EntryError
+	Memory                         *budget.Error
 }
 
 // NewFailure describes an error.
@@ -36,6 +38,7 @@ func NewFailure(err error) *Failure {
 	f.Singular, _ = errors.AsType[*core.SingularError](err)
 	f.Dependent, _ = errors.AsType[*core.DependentError](err)
 	f.Entry, _ = errors.AsType[*core.EntryError](err)
+	f.Memory, _ = errors.AsType[*budget.Error](err)
 	return f
 }
 
@@ -50,6 +53,8 @@ func (f *Failure) Err(worker string) error {
 		return f.Dependent
 	case f.Entry != nil:
 		return f.Entry
+	case f.Memory != nil:
+		return fmt.Errorf("worker %s: %w", worker, f.Memory)
 	case f.Closed:
 		return job.ErrClosed
 	case f.Input:
