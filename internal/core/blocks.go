@@ -99,14 +99,3 @@ func (s *strips) cols(n int) dense.Mat {
 	s.rest = s.rest.ColView(n, s.rest.Cols-n)
 	return strip
 }
-
-// mostPrefetched is a count of numbers well within the cache.
-const mostPrefetched = 1 << 14
-
-// prefetch asks for the numbers of node k, if there is one, while the node before it is worked on.
-// Blocks are too short for the processor to find the stream itself, most of all going down.
-func prefetch(data []float64, start []int, k int) {
-	if 0 <= k && k+1 < len(start) {
-		dense.Prefetch(data[start[k]:min(start[k+1], start[k]+mostPrefetched)])
-	}
-}

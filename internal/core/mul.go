@@ -34,9 +34,6 @@ func (r *Run) mulPanel(a *Piece, op dense.Op, x, y dense.Mat) error {
 				k = scalar.rise(Span{k, nodes.Hi}) - 1
 				continue
 			}
-			if k+1 < a.Len() {
-				dense.Prefetch(a.upNumbers(k + 1))
-			}
 			inputs := a.own(inAxis, k, x)
 			if len(a.Children(k)) > 0 {
 				dense.Copy(in.own(k), inputs)
@@ -55,9 +52,6 @@ func (r *Run) mulPanel(a *Piece, op dense.Op, x, y dense.Mat) error {
 				k = scalar.fall(Span{nodes.Lo, k + 1})
 				continue
 			}
-			if k > 0 {
-				dense.Prefetch(a.Data[a.start[k-1]+len(a.upNumbers(k-1)) : min(a.start[k], a.start[k-1]+mostPrefetched)])
-			}
 			// A leaf's bundles would be plain copies of its rows of x and y.
 			sp, inputs, result := a.spinnerAt(k, &w.spinner), a.own(inAxis, k, x), a.own(outAxis, k, y)
 			if sp.ownPort() > 0 {
@@ -70,12 +64,6 @@ func (r *Run) mulPanel(a *Piece, op dense.Op, x, y dense.Mat) error {
 		}
 		return nil
 	})
-}
-
-// upNumbers returns the start of node k's spinner that the upsweep reads, as far as it is worth prefetching.
-func (a *Piece) upNumbers(k int) []float64 {
-	inputs := a.ports()[Col].nodeAt[k : k+2]
-	return a.Data[a.start[k]:][:min(a.Up[k]*(inputs[1]-inputs[0]), mostPrefetched)]
 }
 
 // panels cuts an operand's columns into groups that bound the memory of the states.

@@ -5,7 +5,7 @@ const (
 	tasksPerThread = 8
 	// nodeWeight is a node's own cost, in rows and columns.
 	nodeWeight = 8
-	// leastGrain keeps a task worth more than the goroutine that runs it.
+	// leastGrain keeps a task worth more than handing it to a thread.
 	leastGrain = 256
 )
 

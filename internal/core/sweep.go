@@ -4,9 +4,8 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"runtime"
 	"runtime/debug"
-
-	"golang.org/x/sync/errgroup"
 
 	"github.com/tqscluster/tqs-cluster/internal/budget"
 )
@@ -24,6 +23,8 @@ const quiet = ""
 const (
 	// progressSteps is about how often a sweep reports.
 	progressSteps = 200
+	// sendYields is enough turns for the network's writer to gather a message and flush it.
+	sendYields = 3
 	// mostAtOnce bounds the nodes between looks at whether another task has failed.
 	mostAtOnce = 1 << 14
 )
@@ -86,7 +87,12 @@ func (sw sweep) send(edge int) error {
 	if sw.box == nil {
 		return nil
 	}
-	return sw.Link.Send(sw.shape.Position(edge), sw.box.get(edge))
+	err := sw.Link.Send(sw.shape.Position(edge), sw.box.get(edge))
+	// The message leaves by other goroutines. With every core at work they would wait 10 ms for a turn, and so would the neighbour.
+	for range sendYields {
+		runtime.Gosched()
+	}
+	return err
 }
 
 func (sw sweep) receive(edge int) error {
@@ -98,39 +104,6 @@ func (sw sweep) receive(edge int) error {
 		return err
 	}
 	return sw.box.put(edge, message)
-}
-
-func (sw sweep) runTasks() error {
-	tasks := sw.shape.tasks(sw.Pool.Threads())
-	if len(tasks) == 1 {
-		return sw.runTask(sw.Ctx, tasks[0].nodes)
-	}
-	done := make([]chan struct{}, len(tasks))
-	for i := range done {
-		done[i] = make(chan struct{})
-	}
-	group, ctx := errgroup.WithContext(sw.Ctx)
-	for i, t := range tasks {
-		earlier := t.above
-		if sw.upward {
-			earlier = t.below
-		}
-		group.Go(func() error {
-			for _, j := range earlier {
-				select {
-				case <-done[j]:
-				case <-ctx.Done():
-					return ctx.Err()
-				}
-			}
-			err := sw.runTask(ctx, t.nodes)
-			if err == nil {
-				close(done[i])
-			}
-			return err
-		})
-	}
-	return group.Wait()
 }
 
 func (sw sweep) runTask(ctx context.Context, nodes Span) (err error) {

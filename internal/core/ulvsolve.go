@@ -34,7 +34,6 @@ func (s *ulvSolve) fixedUnknowns(k int, rec *ulvRecord) dense.Mat {
 
 // reduce fixes node k's unknowns, and sends up [−known state; reduced right-hand side].
 func (s *ulvSolve) reduce(w *scratch, k int) error {
-	prefetch(s.data, s.start, k+1)
 	var rec ulvRecord
 	s.record(k, &rec)
 	sp, kids, columns := s.a.spinnerAt(k, &w.spinner), s.a.Children(k), s.b.Cols
@@ -73,7 +72,6 @@ func (s *ulvSolve) reduce(w *scratch, k int) error {
 
 // expand joins the fixed unknowns to those from the parent, and turns them back.
 func (s *ulvSolve) expand(w *scratch, k int) error {
-	prefetch(s.data, s.start, k-1)
 	var rec ulvRecord
 	s.record(k, &rec)
 	all := s.unk.bundle(k)
@@ -84,7 +82,6 @@ func (s *ulvSolve) expand(w *scratch, k int) error {
 }
 
 func (s *ulvSolve) expandAdjoint(w *scratch, k int) error {
-	prefetch(s.data, s.start, k+1)
 	var rec ulvRecord
 	s.record(k, &rec)
 	all := s.unk.bundle(k)
@@ -95,7 +92,6 @@ func (s *ulvSolve) expandAdjoint(w *scratch, k int) error {
 }
 
 func (s *ulvSolve) reduceAdjoint(w *scratch, k int) error {
-	prefetch(s.data, s.start, k-1)
 	var rec ulvRecord
 	s.record(k, &rec)
 	sp, kids, columns := s.a.spinnerAt(k, &w.spinner), s.a.Children(k), s.b.Cols
