@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -60,7 +61,7 @@ type buildFlags struct {
 func (f *buildFlags) addTo(c *cobra.Command) {
 	flags := c.Flags()
 	flags.StringVar(&f.tree, "tree", "auto", "auto, hss, sss, a tree `FILE`, or a .tqs whose tree to use; auto is the matrix's graph if sparse, a split of the points for a kernel, else hss")
-	flags.IntVar(&f.leaf, "leaf", 0, "most rows of a leaf (default 32, or 64 for a kernel)")
+	flags.IntVar(&f.leaf, "leaf", 0, fmt.Sprintf("most rows of a leaf (default %d, or %d for a kernel)", tqs.DefaultLeaf, tqs.DefaultPointLeaf))
 	flags.Float64Var(&f.tol, "tol", tqs.DefaultTol, "largest error, relative to the matrix's 2-norm; sparse input is exact")
 	flags.IntVar(&f.maxRank, "max-rank", 0, "fail rather than use a rank above `R`")
 	flags.Uint64Var(&f.seed, "seed", 0, "seed of the random vectors that check a build")

@@ -58,11 +58,9 @@ func newParts(src *text.Source, count int, isComplex bool) (re, im []float64) {
 		count = 0
 	}
 	if isComplex {
-		im = make([]float64, 0, count)
+		im = budget.Floats(count)[:0]
 	}
-	re = make([]float64, 0, count)
-	preferHugePages(re)
-	return re, im
+	return budget.Floats(count)[:0], im
 }
 
 // checkShape refuses an array whose entries take too many bytes. It also refuses

@@ -1,5 +1,0 @@
-//go:build !linux
-
-package format
-
-func preferHugePages([]float64) {}
