@@ -47,6 +47,13 @@ func TestEveryKernelKeepsItsTolerance(t *testing.T) {
 	}
 }
 
+func TestKernelsOnALongPath(t *testing.T) {
+	const n = 2000
+	w := testkit.KernelWorkloads(n)[0]
+	a := must(tqs.FromKernel(t.Context(), w.Kernel, w.Points, w.Targets, must(tqs.SSS(n, n, 1)), tqs.Tol(1e-8)))
+	wantHonest(t, "cauchy", a, testkit.Cauchy(n, n), 1e-8)
+}
+
 func TestLogDetOfUnsortedPointsAtAwkwardSizes(t *testing.T) {
 	for _, n := range []int{1, 2, 64, 65, 129, 300} {
 		points, k := testkit.NewRand(n).Points("square", n), tqs.Kernel{Name: "matern32", Length: 0.3, Nugget: 0.01}

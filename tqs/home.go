@@ -1,6 +1,7 @@
 package tqs
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"sync"
@@ -116,13 +117,7 @@ func (h *home) matrix(ctx context.Context, req job.Request, input inputs, operan
 
 // apply runs a job that takes vectors along one axis, in the user's order, and returns others along the other.
 func (h *home) apply(ctx context.Context, req job.Request, operand job.Handle, in, out core.Axis, x dense.Mat) (dense.Mat, job.Figures, error) {
-	if err := checkOperand(h.tree, in, x.Rows); err != nil {
-		return dense.Mat{}, job.Figures{}, err
-	}
-	if i, j, found := x.FirstNonFinite(); found {
-		return dense.Mat{}, job.Figures{}, core.NonFinite("the operand", i, j, x.At(i, j))
-	}
-	if err := budget.Check("the result", float64(h.tree.Whole().Count(out))*float64(x.Cols), "work on fewer columns at a time"); err != nil {
+	if err := cmp.Or(h.checkVectors(in, x), h.checkRoom(out, x.Cols)); err != nil {
 		return dense.Mat{}, job.Figures{}, err
 	}
 	res, err := h.do(ctx, req, h.vectorInputs(in, x), operand)
@@ -131,6 +126,20 @@ func (h *home) apply(ctx context.Context, req job.Request, operand job.Handle, i
 	}
 	y, err := h.collect(out, res)
 	return y, res.Figures, err
+}
+
+func (h *home) checkVectors(axis core.Axis, x dense.Mat) error {
+	if err := checkOperand(h.tree, axis, x.Rows); err != nil {
+		return err
+	}
+	if i, j, found := x.FirstNonFinite(); found {
+		return core.NonFinite("the operand", i, j, x.At(i, j))
+	}
+	return nil
+}
+
+func (h *home) checkRoom(axis core.Axis, columns int) error {
+	return budget.Check("the result", float64(h.tree.Whole().Count(axis))*float64(columns), "work on fewer columns at a time")
 }
 
 // vectorInputs shares out the rows of x, which no job changes.
@@ -163,12 +172,23 @@ func (h *home) collect(axis core.Axis, res result) (dense.Mat, error) {
 	y, pieces := res.outputs[0].Vectors, h.placement.Pieces()
 	if !h.tree.InOrder(pieces[0], axis) {
 		y = dense.New(h.tree.Whole().Count(axis), y.Cols)
-		for i, piece := range pieces {
-			h.tree.Scatter(piece, axis, y, res.outputs[i].Vectors)
-		}
+		h.scatter(axis, y, res)
 	}
-	if _, _, found := y.FirstNonFinite(); found {
-		return dense.Mat{}, core.Overflow("the result")
+	if err := checkResult(y); err != nil {
+		return dense.Mat{}, err
 	}
 	return y, nil
+}
+
+func (h *home) scatter(axis core.Axis, y dense.Mat, res result) {
+	for i, piece := range h.placement.Pieces() {
+		h.tree.Scatter(piece, axis, y, res.outputs[i].Vectors)
+	}
+}
+
+func checkResult(y dense.Mat) error {
+	if _, _, found := y.FirstNonFinite(); found {
+		return core.Overflow("the result")
+	}
+	return nil
 }

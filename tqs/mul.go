@@ -1,12 +1,14 @@
 package tqs
 
 import (
+	"cmp"
 	"context"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/tqscluster/tqs-cluster/internal/core"
 	"github.com/tqscluster/tqs-cluster/internal/dense"
+	"github.com/tqscluster/tqs-cluster/internal/fault"
 	"github.com/tqscluster/tqs-cluster/internal/job"
 )
 
@@ -24,6 +26,38 @@ func (a *Matrix) MulTrans(ctx context.Context, x mat.Matrix) (*mat.Dense, error)
 func (a *Matrix) MulVec(ctx context.Context, x []float64) ([]float64, error) {
 	y, err := a.mul(ctx, dense.NoTrans, column(x))
 	return y.Data, err
+}
+
+// MulTo sets dst = A·X with no new storage, which is the quickest way to repeat a product.
+// dst must have the result's size and share no storage with X. After an error it holds rubbish.
+func (a *Matrix) MulTo(ctx context.Context, dst *mat.Dense, x mat.Matrix) error {
+	if dst == nil {
+		return fault.Inputf("the destination is nil")
+	}
+	vectors, err := view(x)
+	if err != nil {
+		return err
+	}
+	y, _ := view(dst) // a Dense needs no copy
+	return a.mulTo(ctx, y, vectors)
+}
+
+// MulVecTo is [Matrix.MulTo] for one vector.
+func (a *Matrix) MulVecTo(ctx context.Context, dst, x []float64) error {
+	return a.mulTo(ctx, column(dst), column(x))
+}
+
+func (a *Matrix) mulTo(ctx context.Context, y, x dense.Mat) error {
+	if rows, _ := a.Dims(); y.Rows != rows || y.Cols != x.Cols {
+		return fault.Inputf("the destination is %d×%d but the product is %d×%d", y.Rows, y.Cols, rows, x.Cols)
+	}
+	if dense.Overlap(x, y) {
+		return fault.Inputf("the destination shares storage with the operand; give it its own")
+	}
+	if err := checkOperand(a.home.tree, core.Col, x.Rows); err != nil {
+		return err
+	}
+	return a.mulInto(ctx, dense.NoTrans, y, x)
 }
 
 // MulComplex returns A·X for a complex X.
@@ -51,8 +85,38 @@ func (a *Matrix) mulGonum(ctx context.Context, op dense.Op, x mat.Matrix) (*mat.
 
 func (a *Matrix) mul(ctx context.Context, op dense.Op, x dense.Mat) (dense.Mat, error) {
 	in, out := core.Axes(op)
-	y, _, err := a.home.apply(ctx, job.Request{Op: job.Mul, Transpose: op}, a.handle, in, out, x)
-	return y, err
+	if err := cmp.Or(checkOperand(a.home.tree, in, x.Rows), a.home.checkRoom(out, x.Cols)); err != nil {
+		return dense.Mat{}, err
+	}
+	y := dense.New(a.home.tree.Whole().Count(out), x.Cols)
+	if err := a.mulInto(ctx, op, y, x); err != nil {
+		return dense.Mat{}, err
+	}
+	return y, nil
+}
+
+// mulInto takes operands of the right sizes. In this process the nodes read and write them where they lie.
+func (a *Matrix) mulInto(ctx context.Context, op dense.Op, y, x dense.Mat) error {
+	h := a.home
+	in, out := core.Axes(op)
+	input := h.vectorInputs(in, x)
+	if h.settings.Site == nil {
+		input = func(*core.Shape) (job.Input, error) {
+			return job.Input{InPlace: &[2]core.Vectors{h.tree.InPlace(in, x), h.tree.InPlace(out, y)}}, nil
+		}
+	}
+	res, err := h.do(ctx, job.Request{Op: job.Mul, Transpose: op}, input, a.handle)
+	if err != nil {
+		return err
+	}
+	if h.settings.Site != nil {
+		h.scatter(out, y, res)
+	}
+	// An entry of x that is not finite spoils every result that depends on it, so x need not be read for that alone.
+	if err := checkResult(y); err != nil {
+		return cmp.Or(h.checkVectors(in, x), err)
+	}
+	return nil
 }
 
 // Dense returns all the entries.

@@ -2,6 +2,7 @@ package tqs
 
 import (
 	"context"
+	"slices"
 
 	"github.com/tqscluster/tqs-cluster/internal/core"
 	"github.com/tqscluster/tqs-cluster/internal/job"
@@ -20,10 +21,9 @@ func (a *Matrix) Copy(ctx context.Context, options ...Option) (*Matrix, error) {
 func (a *Matrix) copyTo(ctx context.Context, h *home) (*Matrix, error) {
 	a = &Matrix{a.home, a.handle.Lasting(), a.profile, a.estimate}
 	return h.put(ctx, a.profile, a.estimate, func(ctx context.Context, dst []float64, positions core.Span) error {
-		return a.eachBatch(ctx, positions, func(numbers []float64) error {
-			dst = dst[copy(dst, numbers):]
-			return nil
-		})
+		numbers, err := a.numbers(ctx, positions)
+		copy(dst, numbers)
+		return err
 	})
 }
 
@@ -42,17 +42,22 @@ func (h *home) put(ctx context.Context, profile *core.Profile, estimate float64,
 			return job.Input{}, err
 		}
 		piece.Error = estimate
-		for _, positions := range shape.Spans() {
-			at := part.Numbers(positions)
-			if err := read(ctx, piece.Data[at.Lo:at.Hi], positions); err != nil {
-				return job.Input{}, err
+		var numbers []float64
+		for _, span := range shape.Spans() {
+			for _, positions := range part.Batches(span) {
+				count := part.Numbers(positions).Len()
+				numbers = slices.Grow(numbers[:0], count)[:count]
+				if err := read(ctx, numbers, positions); err != nil {
+					return job.Input{}, err
+				}
+				piece.Write(positions, numbers)
 			}
 		}
 		return job.Input{Piece: piece}, nil
 	})
 }
 
-// numbers returns the spinners of the nodes at some positions. The caller must not change them.
+// numbers returns the spinners of the nodes at some positions.
 func (a *Matrix) numbers(ctx context.Context, positions core.Span) ([]float64, error) {
 	res, err := a.home.do(ctx, job.Request{Op: job.Read, Positions: positions}, nil, a.handle)
 	if err != nil {
@@ -83,11 +88,7 @@ func (a *Matrix) spinners(ctx context.Context) core.Spinners {
 
 // eachBatch passes the spinners of the nodes at some positions to use, in order and a few megabytes at a time.
 func (a *Matrix) eachBatch(ctx context.Context, positions core.Span, use func(numbers []float64) error) error {
-	const batchNumbers = 1 << 20
-	for batch := (core.Span{Lo: positions.Lo, Hi: positions.Lo}); batch.Hi < positions.Hi; batch.Lo = batch.Hi {
-		for batch.Hi < positions.Hi && a.profile.Numbers(batch).Len() < batchNumbers {
-			batch.Hi++
-		}
+	for _, batch := range a.profile.Batches(positions) {
 		numbers, err := a.numbers(ctx, batch)
 		if err != nil {
 			return err

@@ -54,16 +54,22 @@ func TestScalarSolvesWhetherOrNotPivotsGrow(t *testing.T) {
 
 func TestRepeatedWorkAllocatesNothingForANode(t *testing.T) {
 	ctx := t.Context()
-	allocations := func(n int, tree *tqs.Tree) float64 {
-		a := must(tqs.FromSparse(ctx, testkit.TreeWorkload(n), tree, tqs.Threads(1)))
+	const n = 4000
+	allocations := func(a *tqs.Matrix) float64 {
 		factors, s, b := must(a.Factor(ctx)), must(a.Simulate(ctx, tqs.Dynamics{Step: 1e-3, Probes: []int{0}})), testkit.NewRand(0).Gaussian(1, n).RawRowView(0)
 		return testing.AllocsPerRun(3, func() {
 			must(factors.SolveVec(ctx, must(a.MulVec(ctx, b))))
 			must(0, s.Run(ctx, 1, 1, func(float64, []float64) error { return nil }))
 		})
 	}
-	const n = 4000
-	if scalar, blocks := allocations(n, nil), allocations(n, must(tqs.HSS(n, n, 2))); max(scalar, blocks) > n/10 {
-		t.Errorf("%v and %v allocations for %d nodes", scalar, blocks, n)
+	tree, circle := testkit.TreeWorkload(n), testkit.KernelWorkloads(n)[1]
+	for name, a := range map[string]*tqs.Matrix{
+		"scalar":        must(tqs.FromSparse(ctx, tree, nil, tqs.Threads(1))),
+		"blocks":        must(tqs.FromSparse(ctx, tree, must(tqs.HSS(n, n, 2)), tqs.Threads(1))),
+		"interpolative": must(tqs.FromKernel(ctx, circle.Kernel, circle.Points, nil, must(tqs.HSS(n, n, 2)), tqs.Threads(1))),
+	} {
+		if count := allocations(a); count > n/10 {
+			t.Errorf("%s: %v allocations for %d nodes", name, count, a.Tree().Len())
+		}
 	}
 }

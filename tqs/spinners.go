@@ -52,7 +52,7 @@ func FromSpinners(ctx context.Context, tree *Tree, rank func(from, to int) int,
 		return nil, err
 	}
 	return h.put(ctx, whole.Profile, 0, func(_ context.Context, dst []float64, positions core.Span) error {
-		copy(dst, whole.Data[whole.Numbers(positions).Lo:])
+		copy(dst, whole.Read(positions))
 		return nil
 	})
 }

@@ -83,9 +83,10 @@ func (c circle) productError(y []float64) float64 { return c.mismatch(c.vector, 
 
 func (c circle) residual(x []float64) float64 { return c.mismatch(x, c.vector) }
 
-// multiplying returns the side that multiplies a matrix by a vector.
+// multiplying returns the side that multiplies a square matrix by a vector, into storage that it keeps.
 func multiplying(ctx context.Context, a *tqs.Matrix, x []float64, check func([]float64) float64) side {
-	return returning(func() ([]float64, error) { return a.MulVec(ctx, x) }, check)
+	y := make([]float64, len(x))
+	return returning(func() ([]float64, error) { return y, a.MulVecTo(ctx, y, x) }, check)
 }
 
 // factoringAndSolving returns the side that makes factors, which a solve checks, and the side

@@ -43,8 +43,8 @@ func (b *bench) bandwidth(ctx context.Context) error {
 	}
 	defer cached.close()
 	cached.peer.name = fmt.Sprintf("OpenBLAS GEMM %d³", cachedSize)
-	x := testkit.NewRand(6).Gaussian(n, columns)
-	ours := returning(func() (*mat.Dense, error) { return a.Mul(ctx, x) }, func(y *mat.Dense) (worst float64) {
+	x, y := testkit.NewRand(6).Gaussian(n, columns), mat.NewDense(n, columns, nil)
+	ours := returning(func() (*mat.Dense, error) { return y, a.MulTo(ctx, y, x) }, func(y *mat.Dense) (worst float64) {
 		for j := range columns {
 			worst = max(worst, c.mismatch(mat.Col(nil, j, x), mat.Col(nil, j, y)))
 		}

@@ -66,10 +66,11 @@ func (r *Run) balancingPowers(a *Piece, op dense.Op) ([]int, error) {
 
 // scaled returns a copy of a with its rows or columns multiplied by powers of two.
 func (r *Run) scaled(a *Piece, axis Axis, powers []int) (*Piece, error) {
-	b := &Piece{Profile: a.Profile, Data: r.newMat(1, len(a.Data)).Data}
-	copy(b.Data, a.Data)
-	return b, r.each(a.Shape, func(w *scratch, k int) error {
-		sp, own := b.spinnerAt(k, &w.spinner), powers[a.at[axis][k]:a.at[axis][k+1]]
+	return r.assemble(a.Shape, a.Up, a.Down, func(w *scratch, k int, sp *spinner) error {
+		old, own := a.spinnerAt(k, &w.operands[0]), powers[a.at[axis][k]:a.at[axis][k+1]]
+		dense.Copy(sp.up, old.up)
+		dense.Copy(sp.down, old.down)
+		copy(sp.inner, old.inner)
 		for port := range sp.parentPort() + 1 {
 			if axis == Row {
 				scaleRows(sp.block(sp.ownPort(), port), own)
@@ -79,7 +80,7 @@ func (r *Run) scaled(a *Piece, axis Axis, powers []int) (*Piece, error) {
 				scaleBy(sp.block(port, sp.ownPort()).ColView(j, 1), power)
 			}
 		}
-		return b.checkFinite(k)
+		return nil
 	})
 }
 

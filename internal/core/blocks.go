@@ -99,3 +99,11 @@ func (s *strips) cols(n int) dense.Mat {
 	s.rest = s.rest.ColView(n, s.rest.Cols-n)
 	return strip
 }
+
+// lines deals out the columns of op(m), as they lie in m.
+func (s *strips) lines(op dense.Op, n int) dense.Mat {
+	if op == dense.Trans {
+		return s.rows(n)
+	}
+	return s.cols(n)
+}

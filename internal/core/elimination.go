@@ -52,7 +52,7 @@ func (e *elimination) slot(k int) int {
 
 // isScalar reports whether the piece is exact, with ranks of at most 1 and nodes that are 1×1 or empty.
 func (p *Piece) isScalar() bool {
-	if p.Error != 0 || p.Len() >= math.MaxInt32 || p.Count(Row) > p.Len() || !p.extent(Row).equal(p.extent(Col)) {
+	if p.Error != 0 || p.Interpolative || p.Len() >= math.MaxInt32 || p.Count(Row) > p.Len() || !p.extent(Row).equal(p.extent(Col)) {
 		return false
 	}
 	for k := range p.Len() {
@@ -90,12 +90,12 @@ func (e *eliminator) visit(_ *scratch, nodes Span) error {
 		for _, c := range kids {
 			in, out = in+a.Up[c], out+a.Down[c]
 		}
-		numbers := a.Data[a.start[k]:a.start[k+1]]
-		up, down, inner := numbers[:a.Up[k]*in], numbers[a.Up[k]*in:][:a.Down[k]*out], numbers[a.Up[k]*in+a.Down[k]*out:]
+		up, rest := a.parts(k)
+		down, inner := rest[:a.Down[k]*out], rest[a.Down[k]*out:]
 		// A child meets its parent's own port, or at an empty node the port that leads on up.
 		reads := up
 		if own > 0 {
-			reads = numbers[len(numbers)-in:]
+			reads = rest[len(rest)-in:]
 		}
 		subtracted, size, inPort, outPort := 0.0, 0.0, 0, 0
 		for _, c := range kids {

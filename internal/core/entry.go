@@ -50,7 +50,8 @@ func (p *Profile) transfer(spinners Spinners, path []int, column int) (state den
 		if err != nil {
 			return state, err
 		}
-		block := p.viewSpinner(k, numbers, new(spinner)).block(p.port(k, path[i+2]), p.port(k, path[i]))
+		up, rest := p.partsOf(k, numbers)
+		block := p.viewSpinner(k, up, rest, new(spinner)).block(p.port(k, path[i+2]), p.port(k, path[i]))
 		switch {
 		case i > 0:
 			next := dense.New(block.Rows, state.Cols)

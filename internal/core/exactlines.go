@@ -124,7 +124,7 @@ func (r *Run) lineErrors(m *Sampled, a *Piece, op dense.Op, places []int) (dense
 			}
 		}
 		if err == nil {
-			err = r.mulPanel(a, op, units, lines)
+			err = r.mulPanel(a, op, Vectors{Mat: units}, Vectors{Mat: lines})
 		}
 		dense.AddScaled(misses.ColView(panel.Lo, panel.Len()), -1, lines.ColView(0, panel.Len()))
 	}

@@ -11,6 +11,8 @@ const (
 	singularCond = 1 / (16 * eps)
 	// errorMargin is below 1 because the condition number and the error are both estimated from below.
 	errorMargin = 0.5
+	// Pivoted elimination may have a backward error of luShare times the matrix's own error, up to mostLUBackward.
+	luShare, mostLUBackward = 1e-3, 1e-13
 	// balancedCond is the condition number under which one way to balance a matrix is good enough.
 	balancedCond = 1e6
 )
@@ -20,10 +22,11 @@ type Factors struct {
 	a *Piece
 	// One of these is set. The ulv is of a, balanced.
 	elimination *elimination
+	lu          *lu
 	ulv         *ulv
 	scale       scaling
 	norm        float64 // of a, from below
-	// stable says that a solve needs no refinement: elimination proves it, and for the ulv a random solve showed it.
+	// stable says that a solve needs no refinement: elimination proves it, and for the others a random solve showed it.
 	stable bool
 	// leastRefinements is how often a solve refines even though its backward error is small in norm.
 	leastRefinements int
@@ -36,7 +39,34 @@ func (r *Run) Factor(a *Piece) (*Factors, error) {
 	if f, err := r.factorScalar(a); f != nil || err != nil {
 		return f, err
 	}
+	if f, err := r.factorInterpolative(a); f != nil || err != nil {
+		return f, err
+	}
 	return r.factorOrthogonal(a)
+}
+
+// factorInterpolative returns nil if pivoted elimination does not suit the matrix, or if the matrix may be singular.
+func (r *Run) factorInterpolative(a *Piece) (f *Factors, err error) {
+	if !a.Interpolative {
+		return nil, nil
+	}
+	if square, err := r.everywhere(a.Shape, a.extent(Row).equal(a.extent(Col))); !square {
+		return nil, err
+	}
+	f = &Factors{a: a}
+	if f.lu, err = r.factorLU(a); f.lu == nil {
+		return nil, err
+	}
+	if f.norm, err = r.finiteNorm(a, quickNorm()); err != nil {
+		return nil, err
+	}
+	allowed := min(max(luShare*a.Error, goodBackward), mostLUBackward)
+	// With square nodes the plain solve can go first, and it is the quicker.
+	err = r.estimateCond(f, a, f.norm, allowed, dense.NoTrans, func(op dense.Op, b dense.Mat) (dense.Mat, error) { return r.substituteLU(f.lu, op, b) })
+	if err != nil || !f.stable || !(f.Cond*max(a.Error, leastInterpolativeError) < errorMargin) {
+		return nil, err
+	}
+	return f, nil
 }
 
 // factorScalar returns nil if elimination does not suit the matrix, or if the matrix may be singular.
@@ -117,17 +147,22 @@ func (r *Run) factorBalanced(a *Piece, norm float64, first dense.Op) (f *Factors
 	if err != nil {
 		return nil, err
 	}
-	tried := a != f.a
-	f.Cond, err = r.cond(a.Shape, norm, func(op dense.Op, b dense.Mat) (dense.Mat, error) {
-		x, err := r.ulvInverse(f.ulv)(op, b)
+	return f, r.estimateCond(f, a, norm, goodBackward, dense.Trans, r.ulvInverse(f.ulv))
+}
+
+// estimateCond sets f.Cond, given the inverse of first(balanced). If that matrix is f's own, the first solve also tells whether f is stable.
+func (r *Run) estimateCond(f *Factors, balanced *Piece, norm, allowedBackward float64, first dense.Op, inverse operator) (err error) {
+	tried := balanced != f.a
+	f.Cond, err = r.cond(balanced.Shape, norm, func(op dense.Op, b dense.Mat) (dense.Mat, error) {
+		x, err := inverse(op, b)
 		if err == nil && !tried {
 			var backward float64
-			backward, _, err = r.backwardError(f, !op, x, b, b.Clone())
-			f.stable, tried = backward <= goodBackward, true
+			backward, _, err = r.backwardError(f, first, x, b, r.newMat(b.Rows, b.Cols))
+			f.stable, tried = backward <= allowedBackward, true
 		}
 		return x, err
 	}, quickNorm())
-	return f, err
+	return err
 }
 
 // cond estimates norm·‖A⁻¹‖₂, given an operator for A⁻¹ or its transpose.

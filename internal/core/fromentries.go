@@ -35,7 +35,8 @@ func (r *Run) FromEntries(m *Sampled, want Accuracy) (*Piece, error) {
 		if sampled = max(sampled, relative(missed, exact.norm)); sampled <= want.Tol/3 {
 			return r.compressSampled(a, exact, want, sampled)
 		}
-		best, share, norm = min(best, sampled), share/4, min(norm, exact.norm)
+		// Along a long path the nodes' errors add up in line, and the share must fall further.
+		best, share, norm = min(best, sampled), share/min(max(6*sampled/want.Tol, 4), 64), min(norm, exact.norm)
 	}
 	return nil, &ToleranceError{Tol: want.Tol, Reached: max(best, want.Tol), MaxRank: want.MaxRank}
 }

@@ -73,3 +73,15 @@ func group[T comparable](keys int, list func(add func(key int, item T))) (at []i
 	})
 	return at[:keys+1], items
 }
+
+// permutationSign returns 1 for an even permutation, and −1 for an odd one.
+func permutationSign[Index int | int32](order []Index) float64 {
+	sign, seen := 1.0, make([]bool, len(order))
+	for start := range order {
+		// A cycle of length n is n − 1 swaps.
+		for i := int(order[start]); !seen[start] && i != start; i = int(order[i]) {
+			sign, seen[i] = -sign, true
+		}
+	}
+	return sign
+}

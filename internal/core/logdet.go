@@ -72,6 +72,9 @@ func (r *Run) LogDet(f *Factors) (Determinant, error) {
 			}
 			return Determinant{Sign: 1}.times(complex(1/e.inverse[e.slot(k)], 0)), ulvSizes{rows: 1, cols: 1, fixed: 1}
 		}
+		if f.lu != nil {
+			return f.lu.pivots(k)
+		}
 		var rec ulvRecord
 		f.ulv.record(k, &rec)
 		d := Determinant{Sign: 1}

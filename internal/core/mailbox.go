@@ -2,7 +2,6 @@ package core
 
 import (
 	"fmt"
-	"sync"
 
 	"github.com/tqscluster/tqs-cluster/internal/dense"
 )
@@ -29,6 +28,25 @@ func (s slots) put(edge int, message dense.Mat) error {
 	return nil
 }
 
+// stackedSlots is a mailbox whose messages are two with known places, one above the other.
+type stackedSlots [2]slots
+
+func (s stackedSlots) get(edge int) dense.Mat {
+	upper, lower := s[0](edge), s[1](edge)
+	message := dense.New(upper.Rows+lower.Rows, upper.Cols)
+	dense.Copy(message.RowView(0, upper.Rows), upper)
+	dense.Copy(message.RowView(upper.Rows, lower.Rows), lower)
+	return message
+}
+
+func (s stackedSlots) put(edge int, message dense.Mat) error {
+	parts := strips{message}
+	if err := s[0].put(edge, parts.rows(min(s[0](edge).Rows, message.Rows))); err != nil {
+		return err
+	}
+	return s[1].put(edge, parts.rest)
+}
+
 // parcels is a mailbox for messages whose shapes the sweep itself finds. It keeps
 // what it is given, which must have no padding.
 type parcels []parcel
@@ -48,60 +66,4 @@ func (p parcels) set(edge int, m dense.Mat) { p[edge] = parcel{m.Data, uint32(m.
 func (p parcels) put(edge int, message dense.Mat) error {
 	p.set(edge, message)
 	return nil
-}
-
-// ports lays out vectors so that each node's bundle is contiguous: a part for each
-// child's edge, then the node's own rows. The top's edge comes after every bundle.
-type ports struct {
-	size   []int // of each edge's part
-	edgeAt []int
-	nodeAt []int
-	idle   sync.Pool // of *states
-	ownAt  []int     // the shape's offsets along the axis of the own rows
-}
-
-func newPorts(s *Shape, size []int, axis Axis) *ports {
-	p := &ports{size: size, edgeAt: make([]int, s.Len()), nodeAt: make([]int, s.Len()+1), ownAt: s.at[axis]}
-	next := 0
-	for k := range s.Len() {
-		for _, c := range s.Children(k) {
-			p.edgeAt[c] = next
-			next += size[c]
-		}
-		next += s.Size(axis, k)
-		p.nodeAt[k+1] = next
-	}
-	p.edgeAt[s.Top()] = next
-	return p
-}
-
-// states are vectors laid out by ports, side by side.
-type states struct {
-	*ports
-	data dense.Mat
-}
-
-// borrowStates returns states of stale numbers, so that a repeated product or solve allocates none.
-func (r *Run) borrowStates(p *ports, columns int) *states {
-	top := len(p.size) - 1
-	rows := p.edgeAt[top] + p.size[top]
-	v, _ := p.idle.Get().(*states)
-	if v == nil || cap(v.data.Data) < rows*columns {
-		return &states{p, r.newMat(rows, columns)}
-	}
-	v.data = dense.Wrap(rows, columns, v.data.Data)
-	return v
-}
-
-func (v *states) giveBack() { v.idle.Put(v) }
-
-func (v *states) edge(e int) dense.Mat { return v.data.RowView(v.edgeAt[e], v.size[e]) }
-
-func (v *states) bundle(k int) dense.Mat {
-	return v.data.RowView(v.nodeAt[k], v.nodeAt[k+1]-v.nodeAt[k])
-}
-
-func (v *states) own(k int) dense.Mat {
-	n := v.ownAt[k+1] - v.ownAt[k]
-	return v.data.RowView(v.nodeAt[k+1]-n, n)
 }

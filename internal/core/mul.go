@@ -6,64 +6,76 @@ import "github.com/tqscluster/tqs-cluster/internal/dense"
 func (r *Run) Mul(a *Piece, op dense.Op, x dense.Mat) (dense.Mat, error) {
 	_, out := Axes(op)
 	y := r.newMat(a.Count(out), x.Cols)
-	for _, panel := range a.panels(x.Cols) {
-		if err := r.mulPanel(a, op, x.ColView(panel.Lo, panel.Len()), y.ColView(panel.Lo, panel.Len())); err != nil {
-			return dense.Mat{}, err
-		}
-	}
-	return y, nil
+	return y, r.MulInto(a, op, Vectors{Mat: x}, Vectors{Mat: y})
 }
 
-// mulPanel sends the states h(k→j) = S[j,o]·x + Σ S[j,w]·h(w→k), and sets y = D·x + Σ S[o,w]·h(w→k).
-func (r *Run) mulPanel(a *Piece, op dense.Op, x, y dense.Mat) error {
+// MulInto is Mul with the result written to y, which must not overlap x.
+func (r *Run) MulInto(a *Piece, op dense.Op, x, y Vectors) error {
+	for _, panel := range a.panels(x.Cols) {
+		if err := r.mulPanel(a, op, x.columns(panel), y.columns(panel)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// multiplication sends the states h(k→j) = S[j,o]·x + Σ S[j,w]·h(w→k), and sets y = D·x + Σ S[o,w]·h(w→k).
+type multiplication struct {
+	a       *Piece
+	op      dense.Op
+	degrees []uint8 // nil unless scalar nodes take their own rule
+	in, out *states
+	x, y    Vectors
+	cols    int
+}
+
+func (r *Run) mulPanel(a *Piece, op dense.Op, x, y Vectors) error {
 	inAxis, outAxis := Axes(op)
-	in, out := r.borrowStates(a.ports()[inAxis], x.Cols), r.borrowStates(a.ports()[outAxis], x.Cols)
-	defer in.giveBack()
-	defer out.giveBack()
-	scalar := scalarMul{a, a.degrees(), op, in, out, x.Data, y.Data}
-	// Whether a view is packed must not pick the rule, so one column that is not is copied.
-	if x.Cols == 1 && (x.Stride > 1 || y.Stride > 1) {
-		packed := r.newMat(y.Rows, 1)
-		err := r.mulPanel(a, op, x.Clone(), packed)
-		dense.Copy(y, packed)
+	m := multiplication{a, op, nil, r.borrowStates(a.ports()[inAxis], x.Cols), r.borrowStates(a.ports()[outAxis], x.Cols), x, y, x.Cols}
+	defer m.in.giveBack()
+	defer m.out.giveBack()
+	if x.Cols == 1 && !a.Interpolative {
+		m.degrees = a.degrees()
+	}
+	if err := r.upRuns(a.Shape, quiet, slots(m.in.edge), m.rise); err != nil {
 		return err
 	}
-	err := r.upRuns(a.Shape, quiet, slots(in.edge), func(w *scratch, nodes Span) error {
-		for k := nodes.Lo; k < nodes.Hi; k++ {
-			if x.Cols == 1 && scalar.degrees[k] != notScalar {
-				k = scalar.rise(Span{k, nodes.Hi}) - 1
-				continue
-			}
-			inputs := a.own(inAxis, k, x)
-			if len(a.Children(k)) > 0 {
-				dense.Copy(in.own(k), inputs)
-				inputs = in.bundle(k)
-			}
-			w.mul(op, a.spinnerAt(k, &w.spinner).upward(op), inputs, in.edge(k))
+	return r.downRuns(a.Shape, "multiply", slots(m.out.edge), m.fall)
+}
+
+func (m *multiplication) rise(w *scratch, nodes Span) error {
+	inAxis, _ := Axes(m.op)
+	for k := nodes.Lo; k < nodes.Hi; k++ {
+		if m.degrees != nil && m.degrees[k] != notScalar {
+			k = m.riseScalar(Span{k, nodes.Hi}) - 1
+			continue
 		}
-		return nil
-	})
-	if err != nil {
-		return err
+		w.reset()
+		if k+1 < nodes.Hi {
+			w.Expect(m.in.stored(k+1, &m.x), nil)
+		}
+		m.a.nodeAt(k, &w.node).bases[inAxis].reduce(w, m.in.gather(w, k, &m.x), m.in.at(k), m.cols)
 	}
-	return r.downRuns(a.Shape, "multiply", slots(out.edge), func(w *scratch, nodes Span) error {
-		for k := nodes.Hi - 1; k >= nodes.Lo; k-- {
-			if x.Cols == 1 && scalar.degrees[k] != notScalar {
-				k = scalar.fall(Span{nodes.Lo, k + 1})
-				continue
-			}
-			// A leaf's bundles would be plain copies of its rows of x and y.
-			sp, inputs, result := a.spinnerAt(k, &w.spinner), a.own(inAxis, k, x), a.own(outAxis, k, y)
-			if sp.ownPort() > 0 {
-				inputs, result = in.bundle(k), out.bundle(k)
-			}
-			w.mul(op, sp.downward(op), out.edge(k), result)
-			if sp.addInner(w, op, inputs, result); sp.ownPort() > 0 {
-				dense.Copy(a.own(outAxis, k, y), out.own(k))
-			}
+	return nil
+}
+
+func (m *multiplication) fall(w *scratch, nodes Span) error {
+	_, outAxis := Axes(m.op)
+	for k := nodes.Hi - 1; k >= nodes.Lo; k-- {
+		if m.degrees != nil && m.degrees[k] != notScalar {
+			k = m.fallScalar(Span{nodes.Lo, k + 1})
+			continue
 		}
-		return nil
-	})
+		w.reset()
+		if k > nodes.Lo {
+			w.Expect(m.in.stored(k-1, &m.x), m.out.stored(k-1, &m.y))
+		}
+		n, result := m.a.nodeAt(k, &w.node), m.out.room(w, k, &m.y)
+		n.bases[outAxis].expand(w, m.out.at(k), result, m.cols)
+		m.a.addInner(w, m.op, k, n, m.in.gather(w, k, &m.x), result, m.cols)
+		m.out.deliver(k, result, &m.y)
+	}
+	return nil
 }
 
 // panels cuts an operand's columns into groups that bound the memory of the states.

@@ -1,11 +1,11 @@
 package core
 
 import (
+	"math"
 	"slices"
+	"sort"
 	"sync"
 
-	"github.com/tqscluster/tqs-cluster/internal/budget"
-	"github.com/tqscluster/tqs-cluster/internal/dense"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
 )
 
@@ -14,25 +14,31 @@ type Profile struct {
 	*Shape
 	// Up[k] is the rank of the edge from node k to its parent, and Down[k] that of the edge back.
 	Up, Down []int
-	start    []int // of each node's spinner in the piece's numbers
-	ports    func() [2]*ports
-	degrees  func() []uint8
+	// Interpolative says that each node's bases hold the identity, which is not stored.
+	Interpolative bool
+	// start counts the numbers of the nodes before each one, and upAt those of their bases along Col.
+	start, upAt []int
+	ports       func() [2]*ports
+	degrees     func() []uint8
 }
 
 // NewProfile lays out the spinners of a shape. It keeps up and down.
-func NewProfile(s *Shape, up, down []int) (*Profile, error) {
+func NewProfile(s *Shape, up, down []int, interpolative bool) (*Profile, error) {
 	n := s.Len()
 	if len(up) != n || len(down) != n || min(slices.Min(up), slices.Min(down)) < 0 ||
 		max(slices.Max(up), slices.Max(down)) > MaxSize || (s.HasRoot() && up[n-1]+down[n-1] != 0) {
 		return nil, fault.Inputf("the ranks do not fit the tree")
 	}
-	p := &Profile{Shape: s, Up: up, Down: down, start: make([]int, n+1)}
+	p := &Profile{Shape: s, Up: up, Down: down, Interpolative: interpolative, start: make([]int, n+1), upAt: make([]int, n+1)}
 	for k := range n {
-		size := p.spinnerSize(k)
+		size, upward := p.spinnerSize(k)
+		if size < 0 {
+			return nil, fault.Inputf("the ranks are too large for an interpolative form")
+		}
 		if size+float64(p.start[k]) > 1<<52 {
 			return nil, fault.Inputf("the ranks are too large for any machine")
 		}
-		p.start[k+1] = p.start[k] + int(size)
+		p.start[k+1], p.upAt[k+1] = p.start[k]+int(size), p.upAt[k]+int(upward)
 	}
 	p.degrees = sync.OnceValue(p.scalarDegrees)
 	p.ports = sync.OnceValue(func() [2]*ports {
@@ -45,13 +51,14 @@ func NewProfile(s *Shape, up, down []int) (*Profile, error) {
 	return p, nil
 }
 
-// spinnerSize counts in floating point, which is exact up to 2⁵³ and cannot wrap round.
-func (p *Profile) spinnerSize(k int) float64 {
+// spinnerSize counts node k's numbers, and those of its basis along Col. Floating point is exact up to 2⁵³ and cannot
+// wrap round. The size is negative if a state is too long to be picked from the inner ports.
+func (p *Profile) spinnerSize(k int) (size, upward float64) {
 	if p.ghost[k] {
-		return 0
+		return 0, 0
 	}
 	in, out := float64(p.Size(Col, k)), float64(p.Size(Row, k))
-	size := in * out
+	size = in * out
 	add := func(leaving, arriving float64) {
 		size += leaving*in + out*arriving
 		in, out = in+arriving, out+leaving
@@ -59,8 +66,18 @@ func (p *Profile) spinnerSize(k int) float64 {
 	for _, c := range p.Children(k) {
 		add(float64(p.Down[c]), float64(p.Up[c]))
 	}
-	add(float64(p.Up[k]), float64(p.Down[k]))
-	return size
+	basis := func(rank int, inner float64) float64 {
+		switch r := float64(rank); {
+		case !p.Interpolative:
+			return r * inner
+		case r > inner:
+			return math.Inf(-1)
+		default:
+			return r*(inner-r) + float64(pickWords(rank, int(inner)))
+		}
+	}
+	upward = basis(p.Up[k], in)
+	return size + upward + basis(p.Down[k], out), upward
 }
 
 // Stored returns the count of numbers in the spinners.
@@ -69,14 +86,35 @@ func (p *Profile) Stored() int { return p.start[p.Len()] }
 // MaxRank returns the largest rank of any edge.
 func (p *Profile) MaxRank() int { return max(slices.Max(p.Up), slices.Max(p.Down)) }
 
-// Numbers returns where the spinners of the nodes at some positions lie among the piece's numbers.
+// Numbers returns where the spinners of the nodes at some positions lie among the piece's numbers, taken node by node.
 func (p *Profile) Numbers(positions Span) Span {
-	lo, hi := positions.Lo, positions.Hi
-	if p.position != nil {
-		lo, _ = slices.BinarySearch(p.position, lo)
-		hi, _ = slices.BinarySearch(p.position, hi)
+	nodes := p.nodes(positions)
+	return Span{p.start[nodes.Lo], p.start[nodes.Hi]}
+}
+
+// partsOf cuts node k's numbers, which start a list, as Piece.parts does.
+func (p *Profile) partsOf(k int, numbers []float64) (up, rest []float64) {
+	cut := p.upAt[k+1] - p.upAt[k]
+	return numbers[:cut], numbers[cut : p.start[k+1]-p.start[k]]
+}
+
+// Batches cuts some positions into runs whose nodes have a few megabytes of numbers.
+func (p *Profile) Batches(positions Span) (batches []Span) {
+	const batchNumbers = 1 << 18
+	for positions.Len() > 0 {
+		count := sort.Search(positions.Len()-1, func(i int) bool { return p.Numbers(Span{positions.Lo, positions.Lo + i + 1}).Len() >= batchNumbers })
+		batches, positions.Lo = append(batches, Span{positions.Lo, positions.Lo + count + 1}), positions.Lo+count+1
 	}
-	return Span{p.start[lo], p.start[hi]}
+	return batches
+}
+
+// nodes returns the piece's own numbers for those of its nodes that lie at some positions.
+func (s *Shape) nodes(positions Span) Span {
+	if s.position != nil {
+		positions.Lo, _ = slices.BinarySearch(s.position, positions.Lo)
+		positions.Hi, _ = slices.BinarySearch(s.position, positions.Hi)
+	}
+	return positions
 }
 
 // Restrict returns the part of the whole profile p that belongs to a piece.
@@ -84,7 +122,7 @@ func (p *Profile) Restrict(s *Shape) (*Profile, error) {
 	if s.position == nil {
 		return p, nil
 	}
-	return NewProfile(s, permuted(p.Up, s.position), permuted(p.Down, s.position))
+	return NewProfile(s, permuted(p.Up, s.position), permuted(p.Down, s.position), p.Interpolative)
 }
 
 // JoinProfiles returns the profile of the whole shape from those of its pieces.
@@ -98,59 +136,5 @@ func JoinProfiles(whole *Shape, pieces []*Profile) (*Profile, error) {
 			up[piece.Position(k)], down[piece.Position(k)] = piece.Up[k], piece.Down[k]
 		}
 	}
-	return NewProfile(whole, up, down)
-}
-
-// Piece is the part of a TQS matrix that lives on a connected subtree.
-type Piece struct {
-	*Profile
-	// Data holds the spinners in sweep order.
-	Data []float64
-	// Error estimates the whole matrix's relative distance, in the 2-norm, from what it stands for.
-	Error float64
-}
-
-// NewPiece returns a piece of zeros.
-func NewPiece(p *Profile, memory budget.Limit) (*Piece, error) {
-	if err := memory.Check("the TQS form", float64(p.Stored()), memoryCure); err != nil {
-		return nil, err
-	}
-	return &Piece{Profile: p, Data: budget.Floats(p.Stored())}, nil
-}
-
-func (r *Run) newPiece(s *Shape, up, down []int) (*Piece, error) {
-	profile, err := NewProfile(s, up, down)
-	if err != nil {
-		return nil, err
-	}
-	return NewPiece(profile, r.Pool.memory)
-}
-
-// filler sets blocks of node k's spinner.
-type filler func(w *scratch, k int, sp *spinner) error
-
-// assemble makes a piece with the given ranks, whose spinners start at zero and are set by fill.
-func (r *Run) assemble(s *Shape, up, down []int, fill filler) (*Piece, error) {
-	p, err := r.newPiece(s, up, down)
-	if err != nil {
-		return nil, err
-	}
-	return p, r.fill(p, fill)
-}
-
-// fill finishes a new piece, and refuses one that overflowed.
-func (r *Run) fill(p *Piece, fill filler) error {
-	return r.each(p.Shape, func(w *scratch, k int) error {
-		if err := fill(w, k, p.spinnerAt(k, &w.spinner)); err != nil {
-			return err
-		}
-		return p.checkFinite(k)
-	})
-}
-
-func (p *Piece) checkFinite(k int) error {
-	if _, _, found := dense.Wrap(1, p.start[k+1]-p.start[k], p.Data[p.start[k]:]).FirstNonFinite(); found {
-		return Overflow("the result")
-	}
-	return nil
+	return NewProfile(whole, up, down, pieces[0].Interpolative)
 }

@@ -83,6 +83,18 @@ func (r *Run) agree(s *Shape, values []float64, combine func(a, b float64) float
 	return r.broadcast(s, mine)
 }
 
+func plus(a, b float64) float64 { return a + b }
+
+// everywhere reports whether something holds on every piece.
+func (r *Run) everywhere(s *Shape, holds bool) (bool, error) {
+	failed := 1.0
+	if holds {
+		failed = 0
+	}
+	failed, err := r.largest(s, failed)
+	return err == nil && failed == 0, err
+}
+
 // largest returns the largest of the pieces' values.
 func (r *Run) largest(s *Shape, value float64) (float64, error) {
 	values := []float64{value}
@@ -133,7 +145,7 @@ func (r *Run) columnNorms(s *Shape, x dense.Mat) ([]float64, error) {
 	for j, total := range totals {
 		copy(sums[limbs*j:], []float64{float64(uint32(total[0])), float64(total[0] >> limbBits), float64(uint32(total[1])), float64(total[1] >> limbBits)})
 	}
-	if err := r.agree(s, sums, func(a, b float64) float64 { return a + b }); err != nil {
+	if err := r.agree(s, sums, plus); err != nil {
 		return nil, err
 	}
 	for j, most := range norms {

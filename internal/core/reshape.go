@@ -172,15 +172,5 @@ func (t *Tree) CheckSameLayout(axis Axis, u *Tree, uAxis Axis) error {
 
 // Sign returns the sign of the determinant's change from sweep order to the user's.
 func (t *Tree) Sign() float64 {
-	sign := 1.0
-	for _, index := range t.index {
-		seen := make([]bool, len(index))
-		for start := range index {
-			// A cycle of length n is n − 1 swaps.
-			for i := index[start]; !seen[start] && i != start; i = index[i] {
-				seen[i], sign = true, -sign
-			}
-		}
-	}
-	return sign
+	return permutationSign(t.index[Row]) * permutationSign(t.index[Col])
 }

@@ -22,7 +22,7 @@ const (
 
 // skeletons is one upsweep that picks, for each subtree, a few of its rows that stand for all of
 // them towards the outside; or with axis Col, columns. A node's candidates are its children's
-// picks and its own. The message holds the picked places, over the weight of what each stands for.
+// picks and its own. The message holds the picked places, over the weight of what each stands for, over their Gramian.
 type skeletons struct {
 	*Run
 	m      *Sampled
@@ -161,16 +161,27 @@ func (w *scratch) misfit(m dense.Mat, picked []int, basis dense.Mat) float64 {
 	return w.Norm(packed(m))
 }
 
-// keep takes the weights out of the basis. A pick now weighs as much as all that it stands for.
+// keep takes the weights out of the basis. A pick now weighs as much as all that it stands for: the norm of its row in the
+// whole subtree's basis. That needs the children's Gramians, or the weights would grow without bound along a path.
 func (s *skeletons) keep(w *scratch, k int, places []int, weights []float64, picked []int, basis dense.Mat) {
-	picks, plain := w.lasting(2, len(picked)), w.lasting(basis.Rows, basis.Cols)
+	picks, plain := w.lasting(2+len(picked), len(picked)), w.lasting(basis.Rows, basis.Cols)
 	for i, p := range picked {
 		picks.Set(0, i, float64(places[p]))
-		picks.Set(1, i, weights[p]*w.Norm(basis.Row(i)))
 		row := plain.Row(i)
 		for j, v := range basis.Row(i) {
 			row[j] = v * weights[p] / weights[j]
 		}
+	}
+	weighted, gram := basis, picks.RowView(2, len(picked))
+	from, to := strips{plain}, strips{weighted}
+	for _, c := range s.m.Children(k) {
+		child := s.picks.get(c)
+		w.mul(dense.NoTrans, from.cols(child.Cols), child.RowView(2, child.Cols), to.cols(child.Cols))
+	}
+	dense.Copy(to.rest, from.rest)
+	w.Gemm(dense.NoTrans, dense.Trans, 1, weighted, plain, 0, gram)
+	for i := range picked {
+		picks.Set(1, i, math.Sqrt(max(gram.At(i, i), 1)))
 	}
 	s.picks.set(k, picks)
 	s.bases.set(k, plain)

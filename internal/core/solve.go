@@ -41,6 +41,9 @@ func (r *Run) solveOnce(f *Factors, op dense.Op, b dense.Mat) (dense.Mat, error)
 	if f.elimination != nil {
 		return r.eliminationSolve(f.elimination, op, b)
 	}
+	if f.lu != nil {
+		return r.substituteLU(f.lu, op, b)
+	}
 	xAxis, bAxis := Axes(op)
 	scaleRows(b, f.scale[bAxis])
 	x, err := r.substitute(f.ulv, op, b)
@@ -81,7 +84,7 @@ func (r *Run) solvePanel(f *Factors, op dense.Op, b, x dense.Mat) (residual floa
 // backwardError sets rest to b − op(A)·x, and returns the largest ‖rest‖/(‖A‖·‖x‖ + ‖b‖) and ‖rest‖/‖b‖ of a column.
 // The first is +Inf if x or rest is not finite.
 func (r *Run) backwardError(f *Factors, op dense.Op, x, b, rest dense.Mat) (backward, residual float64, err error) {
-	if err := r.mulPanel(f.a, op, x, rest); err != nil {
+	if err := r.mulPanel(f.a, op, Vectors{Mat: x}, Vectors{Mat: rest}); err != nil {
 		return 0, 0, err
 	}
 	rest.Scale(-1)

@@ -1,27 +1,33 @@
 package core
 
-import "github.com/tqscluster/tqs-cluster/internal/dense"
+import (
+	"slices"
+
+	"github.com/tqscluster/tqs-cluster/internal/dense"
+)
 
 // spinner views one node's blocks. S[a,b] is the block to port a from port b. A node with d
 // children has ports 0…d−1 for them, d for its own rows and columns, and d+1 for its parent;
 // all but the last are inner ports. S[j,j] of a neighbour j is zero and not stored.
-//
-// The numbers lie in the order in which sweeps read them: up, down, then the inner rows.
 type spinner struct {
 	up   dense.Mat // S[parent, inner ports]
 	down dense.Mat // S[inner ports, parent]
 	// Where each inner port starts among the inner inputs and outputs, and where its row starts in inner.
 	inAt, outAt, rowAt []int
 	inner              []float64
+	// room and order are where an interpolative form's bases are spelt out. Writing to those changes nothing.
+	room  []float64
+	order []int32
 }
 
 // spinnerAt points sp at node k and returns it.
 func (p *Piece) spinnerAt(k int, sp *spinner) *spinner {
-	return p.viewSpinner(k, p.Data[p.start[k]:p.start[k+1]], sp)
+	up, rest := p.parts(k)
+	return p.viewSpinner(k, up, rest, sp)
 }
 
-// viewSpinner points sp at data, the numbers of node k, and returns it.
-func (p *Profile) viewSpinner(k int, data []float64, sp *spinner) *spinner {
+// viewSpinner points sp at the two parts of node k's numbers, and returns it.
+func (p *Profile) viewSpinner(k int, up, rest []float64, sp *spinner) *spinner {
 	kids := p.Children(k)
 	sp.inAt, sp.outAt, sp.rowAt = append(sp.inAt[:0], 0), append(sp.outAt[:0], 0), append(sp.rowAt[:0], 0)
 	in, out := 0, 0
@@ -34,16 +40,20 @@ func (p *Profile) viewSpinner(k int, data []float64, sp *spinner) *spinner {
 	for a, c := range kids {
 		sp.rowAt = append(sp.rowAt, sp.rowAt[a]+p.Down[c]*(in-p.Up[c]))
 	}
-	sp.up = dense.Wrap(p.Up[k], in, data)
-	data = data[len(sp.up.Data):]
-	sp.down = dense.Wrap(out, p.Down[k], data)
-	sp.inner = data[len(sp.down.Data):]
+	var n node
+	p.viewNode(k, up, rest, &n)
+	sp.up, sp.down, sp.inner = n.bases[Col].weights, n.bases[Row].weights, n.inner
+	if p.Interpolative {
+		first, size := p.Up[k]*in, p.Up[k]*in+p.Down[k]*out
+		sp.room, sp.order = slices.Grow(sp.room[:0], size)[:size], slices.Grow(sp.order[:0], in+out)[:in+out]
+		sp.up, sp.down = n.bases[Col].spellOut(sp.room, sp.order), n.bases[Row].spellOut(sp.room[first:], sp.order)
+	}
 	return sp
 }
 
 // forgotten keeps sp's own lists but not its node, which would keep a whole freed matrix alive.
 func (sp *spinner) forgotten() spinner {
-	return spinner{inAt: sp.inAt, outAt: sp.outAt, rowAt: sp.rowAt}
+	return spinner{inAt: sp.inAt, outAt: sp.outAt, rowAt: sp.rowAt, room: sp.room, order: sp.order}
 }
 
 func (sp *spinner) ownPort() int    { return len(sp.rowAt) - 1 }
@@ -89,37 +99,6 @@ func (sp *spinner) block(a, b int) dense.Mat {
 	default:
 		return sp.innerRow(a).ColView(sp.inAt[b], sp.inSize(b))
 	}
-}
-
-// upward returns the block that, under op, makes the state for the parent from the inner inputs.
-func (sp *spinner) upward(op dense.Op) dense.Mat {
-	if op == dense.Trans {
-		return sp.down
-	}
-	return sp.up
-}
-
-// downward returns the block that, under op, takes the parent's state to the inner outputs.
-func (sp *spinner) downward(op dense.Op) dense.Mat { return sp.upward(!op) }
-
-// addInner sets dst += op(S[inner ports, inner ports])·src.
-func (sp *spinner) addInner(w *scratch, op dense.Op, src, dst dense.Mat) {
-	add := func(block dense.Mat, outAt, inAt int) {
-		switch {
-		case block.Empty():
-		case op == dense.Trans:
-			w.mulAdd(op, block, src.RowView(outAt, block.Rows), dst.RowView(inAt, block.Cols))
-		default:
-			w.mulAdd(op, block, src.RowView(inAt, block.Cols), dst.RowView(outAt, block.Rows))
-		}
-	}
-	own := sp.ownPort()
-	for a := range own {
-		row, before := sp.innerRow(a), sp.inAt[a]
-		add(row.ColView(0, before), sp.outAt[a], 0)
-		add(row.ColView(before, row.Cols-before), sp.outAt[a], sp.inAt[a+1])
-	}
-	add(sp.innerRow(own), sp.outAt[own], 0)
 }
 
 // neighbours yields every port but the own one.

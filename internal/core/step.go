@@ -89,7 +89,7 @@ func (r *Run) stepFast(e *elimination, z, x, mass []float64, at []int, inputs, s
 func (r *Run) step(f *Factors, mass *Piece, z, x, diagonal []float64, at []int, inputs []float64) error {
 	b := dense.Wrap(len(z), 1, z)
 	if mass != nil {
-		if err := r.mulPanel(mass, dense.NoTrans, dense.Wrap(len(x), 1, x), b); err != nil {
+		if err := r.mulPanel(mass, dense.NoTrans, Vectors{Mat: dense.Wrap(len(x), 1, x)}, Vectors{Mat: b}); err != nil {
 			return err
 		}
 	}

@@ -4,8 +4,38 @@ import "github.com/tqscluster/tqs-cluster/internal/dense"
 
 // Transpose swaps the two ports of every block, and the two directions of every edge.
 func (r *Run) Transpose(a *Piece) (*Piece, error) {
+	if a.Interpolative {
+		return r.transposeInterpolative(a)
+	}
 	return r.mapBlocks(a, a.transposed(), a.Down, a.Up, func(old, sp *spinner, to, from int) {
 		dense.CopyT(sp.block(to, from), old.block(from, to))
+	})
+}
+
+// transposeInterpolative keeps the form: each node's two bases change places.
+func (r *Run) transposeInterpolative(a *Piece) (*Piece, error) {
+	profile, err := NewProfile(a.transposed(), a.Down, a.Up, true)
+	if err != nil {
+		return nil, err
+	}
+	b, err := NewPiece(profile, r.Pool.memory)
+	if err != nil {
+		return nil, err
+	}
+	b.Error = a.Error
+	return b, r.each(b.Shape, func(w *scratch, k int) error {
+		from, to := a.nodeAt(k, &w.node), b.nodeAt(k, new(node))
+		for axis, basis := range from.bases {
+			copy(to.bases[Axis(axis).other()].picks, basis.picks)
+			dense.CopyT(to.bases[Axis(axis).other()].weights, basis.weights)
+		}
+		old, sp := a.spinnerAt(k, &w.operands[0]), b.spinnerAt(k, &w.spinner)
+		for to, from := range sp.blocks {
+			if max(to, from) < sp.parentPort() {
+				dense.CopyT(sp.block(to, from), old.block(from, to))
+			}
+		}
+		return nil
 	})
 }
 

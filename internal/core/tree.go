@@ -23,6 +23,7 @@ type Tree struct {
 	inOrder  [2]bool
 	labels   [2][]string     // by axis: the names of the user's rows or columns, or nil
 	places   func() [2][]int // the inverse of index, made when first needed
+	starts   func() [2][]int // as in Vectors, likewise
 }
 
 // TreeSpec describes a user's tree, by the numbers of its nodes.
@@ -179,6 +180,7 @@ func (t *Tree) naturalIndex(at []int) []int {
 
 func (t *Tree) setIndex(rows, cols []int) {
 	t.index, t.inOrder = [2][]int{rows, cols}, [2]bool{slices.IsSorted(rows), slices.IsSorted(cols)}
+	t.starts = sync.OnceValue(t.findStarts)
 	t.places = sync.OnceValue(func() [2][]int { return [2][]int{inversePermutation(rows), inversePermutation(cols)} })
 }
 

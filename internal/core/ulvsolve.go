@@ -36,30 +36,31 @@ func (s *ulvSolve) fixedUnknowns(k int, rec *ulvRecord) dense.Mat {
 func (s *ulvSolve) reduce(w *scratch, k int) error {
 	var rec ulvRecord
 	s.record(k, &rec)
-	sp, kids, columns := s.a.spinnerAt(k, &w.spinner), s.a.Children(k), s.b.Cols
-	known, effect := w.temp(sp.up.Cols, columns), w.temp(sp.down.Rows, columns)
+	n, kids, columns := s.a.nodeAt(k, &w.node), s.a.Children(k), s.b.Cols
+	known, effect := w.temp(n.bases[Col].size, columns), w.temp(n.bases[Row].size, columns)
 	known.Zero()
 	effect.Zero()
-	for port, c := range kids {
-		dense.Copy(known.RowView(sp.inAt[port], s.a.Up[c]), s.eq.edge(c).RowView(0, s.a.Up[c]))
+	states, effects := strips{known}, strips{effect}
+	for _, c := range kids {
+		dense.Copy(states.rows(s.a.Up[c]), s.eq.edge(c).RowView(0, s.a.Up[c]))
 	}
 	all := w.temp(rec.out+rec.rows, columns)
 	// Nothing is known at a leaf, whose blocks are most of the matrix.
 	if all.RowView(0, rec.out).Zero(); len(kids) > 0 {
-		sp.addInner(w, dense.NoTrans, known, effect)
-		w.mul(dense.NoTrans, sp.up, known, all.RowView(0, rec.out))
+		s.a.addInner(w, dense.NoTrans, k, n, known.Data, effect.Data, columns)
+		n.bases[Col].reduce(w, known.Data, all.Data, columns)
 	}
 	at := rec.out
-	for port, c := range kids {
+	for _, c := range kids {
 		link := rec.links.next(s.restEquations(c), s.a.Down[c])
 		rhs := all.RowView(at, link.Rows)
 		dense.Copy(rhs, s.eq.edge(c).RowView(s.a.Up[c], link.Rows))
-		w.mulAdd(dense.NoTrans, link, effect.RowView(sp.outAt[port], link.Cols), rhs)
+		w.mulAdd(dense.NoTrans, link, effects.rows(link.Cols), rhs)
 		at += link.Rows
 	}
 	rhs := all.RowView(at, all.Rows-at)
 	dense.Copy(rhs, s.a.own(Row, k, s.b))
-	dense.AddScaled(rhs, 1, effect.RowView(effect.Rows-rhs.Rows, rhs.Rows))
+	dense.AddScaled(rhs, 1, effects.rest)
 
 	w.ApplyQLeft(dense.NoTrans, rec.left, rec.tauL, all.RowView(rec.out, rec.rows))
 	fixed, message := s.fixedUnknowns(k, &rec), s.eq.edge(k)
@@ -94,7 +95,7 @@ func (s *ulvSolve) expandAdjoint(w *scratch, k int) error {
 func (s *ulvSolve) reduceAdjoint(w *scratch, k int) error {
 	var rec ulvRecord
 	s.record(k, &rec)
-	sp, kids, columns := s.a.spinnerAt(k, &w.spinner), s.a.Children(k), s.b.Cols
+	n, kids, columns := s.a.nodeAt(k, &w.node), s.a.Children(k), s.b.Cols
 	all, message := w.temp(rec.out+rec.rows, columns), s.eq.edge(k)
 	fixed := all.RowView(message.Rows, rec.fixed)
 	dense.Copy(all.RowView(0, message.Rows), message)
@@ -103,13 +104,13 @@ func (s *ulvSolve) reduceAdjoint(w *scratch, k int) error {
 	w.SolveLower(dense.Trans, rec.pivots.ColView(0, rec.fixed), fixed)
 	w.ApplyQLeft(dense.Trans, rec.left, rec.tauL, all.RowView(rec.out, rec.rows))
 
-	known, effect := w.temp(sp.up.Cols, columns), w.temp(sp.down.Rows, columns)
-	at := rec.out
-	for port, c := range kids {
+	known, effect := w.temp(n.bases[Col].size, columns), w.temp(n.bases[Row].size, columns)
+	at, states, effects := rec.out, strips{known}, strips{effect}
+	for _, c := range kids {
 		link := rec.links.next(s.restEquations(c), s.a.Down[c])
 		rhs := all.RowView(at, link.Rows)
 		dense.Copy(s.eq.edge(c).RowView(s.a.Up[c], link.Rows), rhs)
-		w.mul(dense.Trans, link, rhs, effect.RowView(sp.outAt[port], link.Cols))
+		w.mul(dense.Trans, link, rhs, effects.rows(link.Cols))
 		at += link.Rows
 	}
 	rhs := all.RowView(at, all.Rows-at)
@@ -117,12 +118,12 @@ func (s *ulvSolve) reduceAdjoint(w *scratch, k int) error {
 	if len(kids) == 0 {
 		return nil
 	}
-	dense.Copy(effect.RowView(effect.Rows-rhs.Rows, rhs.Rows), rhs)
+	dense.Copy(effects.rest, rhs)
 
-	w.mul(dense.Trans, sp.up, all.RowView(0, rec.out), known)
-	sp.addInner(w, dense.Trans, effect, known)
-	for port, c := range kids {
-		dense.Copy(s.eq.edge(c).RowView(0, s.a.Up[c]), known.RowView(sp.inAt[port], s.a.Up[c]))
+	n.bases[Col].expand(w, all.Data, known.Data, columns)
+	s.a.addInner(w, dense.Trans, k, n, effect.Data, known.Data, columns)
+	for _, c := range kids {
+		dense.Copy(s.eq.edge(c).RowView(0, s.a.Up[c]), states.rows(s.a.Up[c]))
 	}
 	return nil
 }

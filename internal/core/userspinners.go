@@ -38,7 +38,7 @@ func (t *Tree) FromUserSpinners(u UserSpinners) (*Piece, error) {
 			up[k], down[k] = falling[t.node[p]], rising[t.node[p]]
 		}
 	}
-	profile, err := NewProfile(s, up, down)
+	profile, err := NewProfile(s, up, down, false)
 	if err != nil {
 		return nil, err
 	}

@@ -6,6 +6,82 @@ import (
 	"github.com/tqscluster/tqs-cluster/internal/dense"
 )
 
+// Vectors are a piece's rows of some vectors, wherever they lie: row i is row Index[i] of Mat, or row i if Index is nil.
+type Vectors struct {
+	dense.Mat
+	Index []int
+	// starts goes with Index. It has the row of Mat at which each node's rows follow one another, or -1.
+	starts []int
+}
+
+// InPlace returns the whole tree's rows of x, which is in the user's order along axis.
+func (t *Tree) InPlace(axis Axis, x dense.Mat) Vectors {
+	if t.inOrder[axis] {
+		return Vectors{Mat: x}
+	}
+	return Vectors{x, t.index[axis], t.starts()[axis]}
+}
+
+func (t *Tree) findStarts() (starts [2][]int) {
+	for axis, at := range t.whole.at {
+		starts[axis] = filled(t.Len(), -1)
+		for k := range t.Len() {
+			eachRun(t.index[axis][at[k]:at[k+1]], func(_, length int) {
+				if length == at[k+1]-at[k] {
+					starts[axis][k] = t.index[axis][at[k]]
+				}
+			})
+		}
+	}
+	return starts
+}
+
+func (v *Vectors) columns(panel Span) Vectors {
+	return Vectors{v.ColView(panel.Lo, panel.Len()), v.Index, v.starts}
+}
+
+// place returns where a row starts in Data.
+func (v *Vectors) place(row int) int {
+	if v.Index != nil {
+		row = v.Index[row]
+	}
+	return row * v.Stride
+}
+
+// start returns where the rows of node k, the first of which is given, follow one another in Data; or a negative number.
+func (v *Vectors) start(k, first int) int {
+	switch {
+	case v.Stride != v.Cols:
+		return -1
+	case v.Index != nil:
+		return v.starts[k] * v.Cols
+	default:
+		return first * v.Cols
+	}
+}
+
+// load copies some rows to dst.
+func (v *Vectors) load(rows Span, dst []float64) {
+	for i := range rows.Len() {
+		copyRow(dst[i*v.Cols:], v.Data[v.place(rows.Lo+i):], v.Cols)
+	}
+}
+
+// store is the reverse of load.
+func (v *Vectors) store(rows Span, src []float64) {
+	for i := range rows.Len() {
+		copyRow(v.Data[v.place(rows.Lo+i):], src[i*v.Cols:], v.Cols)
+	}
+}
+
+func copyRow(dst, src []float64, cols int) {
+	if cols == 1 {
+		dst[0] = src[0]
+	} else {
+		copy(dst[:cols], src)
+	}
+}
+
 // InOrder reports whether a piece's rows or columns are all of the user's, in the user's order.
 func (t *Tree) InOrder(s *Shape, axis Axis) bool { return s.position == nil && t.inOrder[axis] }
 

@@ -16,7 +16,7 @@ DATA tailMasks<>+56(SB)/8, $0x0000000000000000
 GLOBL tailMasks<>(SB), RODATA|NOPTR, $64
 
 // func stripAVX2(args *struct{})
-// Requires: AVX, FMA3
+// Requires: AVX, FMA3, MMX+
 TEXT ·stripAVX2(SB), NOSPLIT, $32-8
 	MOVQ    args+0(FP), AX
 	MOVQ    product_n+0(AX), CX
@@ -55,9 +55,12 @@ loop4:
 	MOVQ   DX, R10
 	LEAQ   (R10)(SI*4), R11
 	MOVQ   product_b+strided_data+0(AX), R12
-	MOVQ   product_k+0(AX), R13
+	MOVQ   DX, R13
+	MOVQ   product_k+0(AX), R14
 
 loop5:
+	PREFETCHT0   4096(R13)
+	ADDQ         $0x40, R13
 	VBROADCASTSD (R10), Y0
 	VMOVUPD      (R12), Y9
 	VFMADD231PD  Y9, Y0, Y1
@@ -78,7 +81,7 @@ loop5:
 	ADDQ         R8, R10
 	ADDQ         R8, R11
 	ADDQ         R9, R12
-	SUBQ         $0x01, R13
+	SUBQ         $0x01, R14
 	JG           loop5
 	MOVQ         $0x3ff0000000000000, R10
 	CMPQ         product_alpha+0(AX), R10
@@ -163,13 +166,15 @@ skip3:
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
 	MOVQ   DX, CX
-	LEAQ   (CX)(SI*4), DX
-	MOVQ   product_b+strided_data+0(AX), R10
-	MOVQ   product_k+0(AX), R11
+	LEAQ   (CX)(SI*4), R10
+	MOVQ   product_b+strided_data+0(AX), R11
+	MOVQ   product_k+0(AX), R12
 
 loop9:
+	PREFETCHT0   4096(DX)
+	ADDQ         $0x38, DX
 	VBROADCASTSD (CX), Y0
-	VMOVUPD      (R10), Y8
+	VMOVUPD      (R11), Y8
 	VFMADD231PD  Y8, Y0, Y1
 	VBROADCASTSD (CX)(SI*1), Y0
 	VFMADD231PD  Y8, Y0, Y2
@@ -177,16 +182,16 @@ loop9:
 	VFMADD231PD  Y8, Y0, Y3
 	VBROADCASTSD (CX)(DI*1), Y0
 	VFMADD231PD  Y8, Y0, Y4
-	VBROADCASTSD (DX), Y0
+	VBROADCASTSD (R10), Y0
 	VFMADD231PD  Y8, Y0, Y5
-	VBROADCASTSD (DX)(SI*1), Y0
+	VBROADCASTSD (R10)(SI*1), Y0
 	VFMADD231PD  Y8, Y0, Y6
-	VBROADCASTSD (DX)(SI*2), Y0
+	VBROADCASTSD (R10)(SI*2), Y0
 	VFMADD231PD  Y8, Y0, Y7
 	ADDQ         R8, CX
-	ADDQ         R8, DX
-	ADDQ         R9, R10
-	SUBQ         $0x01, R11
+	ADDQ         R8, R10
+	ADDQ         R9, R11
+	SUBQ         $0x01, R12
 	JG           loop9
 	MOVQ         $0x3ff0000000000000, CX
 	CMPQ         product_alpha+0(AX), CX
@@ -259,13 +264,15 @@ skip8:
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	MOVQ   DX, CX
-	LEAQ   (CX)(SI*4), DX
-	MOVQ   product_b+strided_data+0(AX), R10
-	MOVQ   product_k+0(AX), R11
+	LEAQ   (CX)(SI*4), R10
+	MOVQ   product_b+strided_data+0(AX), R11
+	MOVQ   product_k+0(AX), R12
 
 loop13:
+	PREFETCHT0   4096(DX)
+	ADDQ         $0x30, DX
 	VBROADCASTSD (CX), Y0
-	VMOVUPD      (R10), Y7
+	VMOVUPD      (R11), Y7
 	VFMADD231PD  Y7, Y0, Y1
 	VBROADCASTSD (CX)(SI*1), Y0
 	VFMADD231PD  Y7, Y0, Y2
@@ -273,14 +280,14 @@ loop13:
 	VFMADD231PD  Y7, Y0, Y3
 	VBROADCASTSD (CX)(DI*1), Y0
 	VFMADD231PD  Y7, Y0, Y4
-	VBROADCASTSD (DX), Y0
+	VBROADCASTSD (R10), Y0
 	VFMADD231PD  Y7, Y0, Y5
-	VBROADCASTSD (DX)(SI*1), Y0
+	VBROADCASTSD (R10)(SI*1), Y0
 	VFMADD231PD  Y7, Y0, Y6
 	ADDQ         R8, CX
-	ADDQ         R8, DX
-	ADDQ         R9, R10
-	SUBQ         $0x01, R11
+	ADDQ         R8, R10
+	ADDQ         R9, R11
+	SUBQ         $0x01, R12
 	JG           loop13
 	MOVQ         $0x3ff0000000000000, CX
 	CMPQ         product_alpha+0(AX), CX
@@ -346,13 +353,15 @@ skip12:
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	MOVQ   DX, CX
-	LEAQ   (CX)(SI*4), DX
-	MOVQ   product_b+strided_data+0(AX), R10
-	MOVQ   product_k+0(AX), R11
+	LEAQ   (CX)(SI*4), R10
+	MOVQ   product_b+strided_data+0(AX), R11
+	MOVQ   product_k+0(AX), R12
 
 loop17:
+	PREFETCHT0   4096(DX)
+	ADDQ         $0x28, DX
 	VBROADCASTSD (CX), Y0
-	VMOVUPD      (R10), Y6
+	VMOVUPD      (R11), Y6
 	VFMADD231PD  Y6, Y0, Y1
 	VBROADCASTSD (CX)(SI*1), Y0
 	VFMADD231PD  Y6, Y0, Y2
@@ -360,12 +369,12 @@ loop17:
 	VFMADD231PD  Y6, Y0, Y3
 	VBROADCASTSD (CX)(DI*1), Y0
 	VFMADD231PD  Y6, Y0, Y4
-	VBROADCASTSD (DX), Y0
+	VBROADCASTSD (R10), Y0
 	VFMADD231PD  Y6, Y0, Y5
 	ADDQ         R8, CX
-	ADDQ         R8, DX
-	ADDQ         R9, R10
-	SUBQ         $0x01, R11
+	ADDQ         R8, R10
+	ADDQ         R9, R11
+	SUBQ         $0x01, R12
 	JG           loop17
 	MOVQ         $0x3ff0000000000000, CX
 	CMPQ         product_alpha+0(AX), CX
@@ -424,12 +433,14 @@ skip16:
 	VXORPD X3, X3, X3
 	VXORPD X4, X4, X4
 	MOVQ   DX, CX
-	MOVQ   product_b+strided_data+0(AX), DX
-	MOVQ   product_k+0(AX), R10
+	MOVQ   product_b+strided_data+0(AX), R10
+	MOVQ   product_k+0(AX), R11
 
 loop21:
+	PREFETCHT0   4096(DX)
+	ADDQ         $0x20, DX
 	VBROADCASTSD (CX), Y0
-	VMOVUPD      (DX), Y5
+	VMOVUPD      (R10), Y5
 	VFMADD231PD  Y5, Y0, Y1
 	VBROADCASTSD (CX)(SI*1), Y0
 	VFMADD231PD  Y5, Y0, Y2
@@ -438,8 +449,8 @@ loop21:
 	VBROADCASTSD (CX)(DI*1), Y0
 	VFMADD231PD  Y5, Y0, Y4
 	ADDQ         R8, CX
-	ADDQ         R9, DX
-	SUBQ         $0x01, R10
+	ADDQ         R9, R10
+	SUBQ         $0x01, R11
 	JG           loop21
 	MOVQ         $0x3ff0000000000000, CX
 	CMPQ         product_alpha+0(AX), CX
@@ -491,20 +502,22 @@ skip20:
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
 	MOVQ   DX, CX
-	MOVQ   product_b+strided_data+0(AX), DX
-	MOVQ   product_k+0(AX), DI
+	MOVQ   product_b+strided_data+0(AX), DI
+	MOVQ   product_k+0(AX), R10
 
 loop25:
+	PREFETCHT0   4096(DX)
+	ADDQ         $0x18, DX
 	VBROADCASTSD (CX), Y0
-	VMOVUPD      (DX), Y4
+	VMOVUPD      (DI), Y4
 	VFMADD231PD  Y4, Y0, Y1
 	VBROADCASTSD (CX)(SI*1), Y0
 	VFMADD231PD  Y4, Y0, Y2
 	VBROADCASTSD (CX)(SI*2), Y0
 	VFMADD231PD  Y4, Y0, Y3
 	ADDQ         R8, CX
-	ADDQ         R9, DX
-	SUBQ         $0x01, DI
+	ADDQ         R9, DI
+	SUBQ         $0x01, R10
 	JG           loop25
 	MOVQ         $0x3ff0000000000000, CX
 	CMPQ         product_alpha+0(AX), CX
@@ -549,18 +562,20 @@ skip24:
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	MOVQ   DX, CX
-	MOVQ   product_b+strided_data+0(AX), DX
-	MOVQ   product_k+0(AX), DI
+	MOVQ   product_b+strided_data+0(AX), DI
+	MOVQ   product_k+0(AX), R10
 
 loop29:
+	PREFETCHT0   4096(DX)
+	ADDQ         $0x10, DX
 	VBROADCASTSD (CX), Y0
-	VMOVUPD      (DX), Y3
+	VMOVUPD      (DI), Y3
 	VFMADD231PD  Y3, Y0, Y1
 	VBROADCASTSD (CX)(SI*1), Y0
 	VFMADD231PD  Y3, Y0, Y2
 	ADDQ         R8, CX
-	ADDQ         R9, DX
-	SUBQ         $0x01, DI
+	ADDQ         R9, DI
+	SUBQ         $0x01, R10
 	JG           loop29
 	MOVQ         $0x3ff0000000000000, CX
 	CMPQ         product_alpha+0(AX), CX
@@ -598,16 +613,17 @@ skip28:
 	// Tile of 1 rows by 1 vectors.
 	VXORPD X1, X1, X1
 	MOVQ   DX, CX
-	MOVQ   product_b+strided_data+0(AX), DX
-	MOVQ   product_k+0(AX), SI
+	MOVQ   product_b+strided_data+0(AX), SI
+	MOVQ   product_k+0(AX), DX
 
 loop33:
+	PREFETCHT0   4096(SI)
 	VBROADCASTSD (CX), Y0
-	VMOVUPD      (DX), Y2
+	VMOVUPD      (SI), Y2
 	VFMADD231PD  Y2, Y0, Y1
 	ADDQ         R8, CX
-	ADDQ         R9, DX
-	SUBQ         $0x01, SI
+	ADDQ         R9, SI
+	SUBQ         $0x01, DX
 	JG           loop33
 	MOVQ         $0x3ff0000000000000, CX
 	CMPQ         product_alpha+0(AX), CX
@@ -653,9 +669,12 @@ loop37:
 	MOVQ   DX, R10
 	LEAQ   (R10)(SI*4), R11
 	MOVQ   product_b+strided_data+0(AX), R12
-	MOVQ   product_k+0(AX), R13
+	MOVQ   DX, R13
+	MOVQ   product_k+0(AX), R14
 
 loop38:
+	PREFETCHT0   4096(R13)
+	ADDQ         $0x40, R13
 	VBROADCASTSD (R10), Y0
 	VMOVUPD      (SP), Y9
 	VMASKMOVPD   (R12), Y9, Y9
@@ -677,7 +696,7 @@ loop38:
 	ADDQ         R8, R10
 	ADDQ         R8, R11
 	ADDQ         R9, R12
-	SUBQ         $0x01, R13
+	SUBQ         $0x01, R14
 	JG           loop38
 	MOVQ         $0x3ff0000000000000, R10
 	CMPQ         product_alpha+0(AX), R10
@@ -778,14 +797,16 @@ skip36:
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
 	MOVQ   DX, CX
-	LEAQ   (CX)(SI*4), DX
-	MOVQ   product_b+strided_data+0(AX), R10
-	MOVQ   product_k+0(AX), R11
+	LEAQ   (CX)(SI*4), R10
+	MOVQ   product_b+strided_data+0(AX), R11
+	MOVQ   product_k+0(AX), R12
 
 loop42:
+	PREFETCHT0   4096(DX)
+	ADDQ         $0x38, DX
 	VBROADCASTSD (CX), Y0
 	VMOVUPD      (SP), Y8
-	VMASKMOVPD   (R10), Y8, Y8
+	VMASKMOVPD   (R11), Y8, Y8
 	VFMADD231PD  Y8, Y0, Y1
 	VBROADCASTSD (CX)(SI*1), Y0
 	VFMADD231PD  Y8, Y0, Y2
@@ -793,16 +814,16 @@ loop42:
 	VFMADD231PD  Y8, Y0, Y3
 	VBROADCASTSD (CX)(DI*1), Y0
 	VFMADD231PD  Y8, Y0, Y4
-	VBROADCASTSD (DX), Y0
+	VBROADCASTSD (R10), Y0
 	VFMADD231PD  Y8, Y0, Y5
-	VBROADCASTSD (DX)(SI*1), Y0
+	VBROADCASTSD (R10)(SI*1), Y0
 	VFMADD231PD  Y8, Y0, Y6
-	VBROADCASTSD (DX)(SI*2), Y0
+	VBROADCASTSD (R10)(SI*2), Y0
 	VFMADD231PD  Y8, Y0, Y7
 	ADDQ         R8, CX
-	ADDQ         R8, DX
-	ADDQ         R9, R10
-	SUBQ         $0x01, R11
+	ADDQ         R8, R10
+	ADDQ         R9, R11
+	SUBQ         $0x01, R12
 	JG           loop42
 	MOVQ         $0x3ff0000000000000, CX
 	CMPQ         product_alpha+0(AX), CX
@@ -889,14 +910,16 @@ skip41:
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	MOVQ   DX, CX
-	LEAQ   (CX)(SI*4), DX
-	MOVQ   product_b+strided_data+0(AX), R10
-	MOVQ   product_k+0(AX), R11
+	LEAQ   (CX)(SI*4), R10
+	MOVQ   product_b+strided_data+0(AX), R11
+	MOVQ   product_k+0(AX), R12
 
 loop46:
+	PREFETCHT0   4096(DX)
+	ADDQ         $0x30, DX
 	VBROADCASTSD (CX), Y0
 	VMOVUPD      (SP), Y7
-	VMASKMOVPD   (R10), Y7, Y7
+	VMASKMOVPD   (R11), Y7, Y7
 	VFMADD231PD  Y7, Y0, Y1
 	VBROADCASTSD (CX)(SI*1), Y0
 	VFMADD231PD  Y7, Y0, Y2
@@ -904,14 +927,14 @@ loop46:
 	VFMADD231PD  Y7, Y0, Y3
 	VBROADCASTSD (CX)(DI*1), Y0
 	VFMADD231PD  Y7, Y0, Y4
-	VBROADCASTSD (DX), Y0
+	VBROADCASTSD (R10), Y0
 	VFMADD231PD  Y7, Y0, Y5
-	VBROADCASTSD (DX)(SI*1), Y0
+	VBROADCASTSD (R10)(SI*1), Y0
 	VFMADD231PD  Y7, Y0, Y6
 	ADDQ         R8, CX
-	ADDQ         R8, DX
-	ADDQ         R9, R10
-	SUBQ         $0x01, R11
+	ADDQ         R8, R10
+	ADDQ         R9, R11
+	SUBQ         $0x01, R12
 	JG           loop46
 	MOVQ         $0x3ff0000000000000, CX
 	CMPQ         product_alpha+0(AX), CX
@@ -989,14 +1012,16 @@ skip45:
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	MOVQ   DX, CX
-	LEAQ   (CX)(SI*4), DX
-	MOVQ   product_b+strided_data+0(AX), R10
-	MOVQ   product_k+0(AX), R11
+	LEAQ   (CX)(SI*4), R10
+	MOVQ   product_b+strided_data+0(AX), R11
+	MOVQ   product_k+0(AX), R12
 
 loop50:
+	PREFETCHT0   4096(DX)
+	ADDQ         $0x28, DX
 	VBROADCASTSD (CX), Y0
 	VMOVUPD      (SP), Y6
-	VMASKMOVPD   (R10), Y6, Y6
+	VMASKMOVPD   (R11), Y6, Y6
 	VFMADD231PD  Y6, Y0, Y1
 	VBROADCASTSD (CX)(SI*1), Y0
 	VFMADD231PD  Y6, Y0, Y2
@@ -1004,12 +1029,12 @@ loop50:
 	VFMADD231PD  Y6, Y0, Y3
 	VBROADCASTSD (CX)(DI*1), Y0
 	VFMADD231PD  Y6, Y0, Y4
-	VBROADCASTSD (DX), Y0
+	VBROADCASTSD (R10), Y0
 	VFMADD231PD  Y6, Y0, Y5
 	ADDQ         R8, CX
-	ADDQ         R8, DX
-	ADDQ         R9, R10
-	SUBQ         $0x01, R11
+	ADDQ         R8, R10
+	ADDQ         R9, R11
+	SUBQ         $0x01, R12
 	JG           loop50
 	MOVQ         $0x3ff0000000000000, CX
 	CMPQ         product_alpha+0(AX), CX
@@ -1078,13 +1103,15 @@ skip49:
 	VXORPD X3, X3, X3
 	VXORPD X4, X4, X4
 	MOVQ   DX, CX
-	MOVQ   product_b+strided_data+0(AX), DX
-	MOVQ   product_k+0(AX), R10
+	MOVQ   product_b+strided_data+0(AX), R10
+	MOVQ   product_k+0(AX), R11
 
 loop54:
+	PREFETCHT0   4096(DX)
+	ADDQ         $0x20, DX
 	VBROADCASTSD (CX), Y0
 	VMOVUPD      (SP), Y5
-	VMASKMOVPD   (DX), Y5, Y5
+	VMASKMOVPD   (R10), Y5, Y5
 	VFMADD231PD  Y5, Y0, Y1
 	VBROADCASTSD (CX)(SI*1), Y0
 	VFMADD231PD  Y5, Y0, Y2
@@ -1093,8 +1120,8 @@ loop54:
 	VBROADCASTSD (CX)(DI*1), Y0
 	VFMADD231PD  Y5, Y0, Y4
 	ADDQ         R8, CX
-	ADDQ         R9, DX
-	SUBQ         $0x01, R10
+	ADDQ         R9, R10
+	SUBQ         $0x01, R11
 	JG           loop54
 	MOVQ         $0x3ff0000000000000, CX
 	CMPQ         product_alpha+0(AX), CX
@@ -1154,21 +1181,23 @@ skip53:
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
 	MOVQ   DX, CX
-	MOVQ   product_b+strided_data+0(AX), DX
-	MOVQ   product_k+0(AX), DI
+	MOVQ   product_b+strided_data+0(AX), DI
+	MOVQ   product_k+0(AX), R10
 
 loop58:
+	PREFETCHT0   4096(DX)
+	ADDQ         $0x18, DX
 	VBROADCASTSD (CX), Y0
 	VMOVUPD      (SP), Y4
-	VMASKMOVPD   (DX), Y4, Y4
+	VMASKMOVPD   (DI), Y4, Y4
 	VFMADD231PD  Y4, Y0, Y1
 	VBROADCASTSD (CX)(SI*1), Y0
 	VFMADD231PD  Y4, Y0, Y2
 	VBROADCASTSD (CX)(SI*2), Y0
 	VFMADD231PD  Y4, Y0, Y3
 	ADDQ         R8, CX
-	ADDQ         R9, DX
-	SUBQ         $0x01, DI
+	ADDQ         R9, DI
+	SUBQ         $0x01, R10
 	JG           loop58
 	MOVQ         $0x3ff0000000000000, CX
 	CMPQ         product_alpha+0(AX), CX
@@ -1219,19 +1248,21 @@ skip57:
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	MOVQ   DX, CX
-	MOVQ   product_b+strided_data+0(AX), DX
-	MOVQ   product_k+0(AX), DI
+	MOVQ   product_b+strided_data+0(AX), DI
+	MOVQ   product_k+0(AX), R10
 
 loop62:
+	PREFETCHT0   4096(DX)
+	ADDQ         $0x10, DX
 	VBROADCASTSD (CX), Y0
 	VMOVUPD      (SP), Y3
-	VMASKMOVPD   (DX), Y3, Y3
+	VMASKMOVPD   (DI), Y3, Y3
 	VFMADD231PD  Y3, Y0, Y1
 	VBROADCASTSD (CX)(SI*1), Y0
 	VFMADD231PD  Y3, Y0, Y2
 	ADDQ         R8, CX
-	ADDQ         R9, DX
-	SUBQ         $0x01, DI
+	ADDQ         R9, DI
+	SUBQ         $0x01, R10
 	JG           loop62
 	MOVQ         $0x3ff0000000000000, CX
 	CMPQ         product_alpha+0(AX), CX
@@ -1273,17 +1304,18 @@ skip61:
 	// Tile of 1 rows by 1 vectors.
 	VXORPD X1, X1, X1
 	MOVQ   DX, CX
-	MOVQ   product_b+strided_data+0(AX), DX
-	MOVQ   product_k+0(AX), SI
+	MOVQ   product_b+strided_data+0(AX), SI
+	MOVQ   product_k+0(AX), DX
 
 loop66:
+	PREFETCHT0   4096(SI)
 	VBROADCASTSD (CX), Y0
 	VMOVUPD      (SP), Y2
-	VMASKMOVPD   (DX), Y2, Y2
+	VMASKMOVPD   (SI), Y2, Y2
 	VFMADD231PD  Y2, Y0, Y1
 	ADDQ         R8, CX
-	ADDQ         R9, DX
-	SUBQ         $0x01, SI
+	ADDQ         R9, SI
+	SUBQ         $0x01, DX
 	JG           loop66
 	MOVQ         $0x3ff0000000000000, CX
 	CMPQ         product_alpha+0(AX), CX
@@ -1339,9 +1371,12 @@ loop72:
 	MOVQ   DX, R10
 	LEAQ   (R10)(SI*4), R11
 	MOVQ   product_b+strided_data+0(AX), R12
-	MOVQ   product_k+0(AX), R13
+	MOVQ   DX, R13
+	MOVQ   product_k+0(AX), R14
 
 loop73:
+	PREFETCHT0   4096(R13)
+	ADDQ         $0x30, R13
 	VBROADCASTSD (R10), Y0
 	VMOVUPD      (R12), Y13
 	VFMADD231PD  Y13, Y0, Y1
@@ -1365,7 +1400,7 @@ loop73:
 	ADDQ         R8, R10
 	ADDQ         R8, R11
 	ADDQ         R9, R12
-	SUBQ         $0x01, R13
+	SUBQ         $0x01, R14
 	JG           loop73
 	MOVQ         $0x3ff0000000000000, R10
 	CMPQ         product_alpha+0(AX), R10
@@ -1465,15 +1500,17 @@ skip71:
 	VXORPD X9, X9, X9
 	VXORPD X10, X10, X10
 	MOVQ   DX, CX
-	LEAQ   (CX)(SI*4), DX
-	MOVQ   product_b+strided_data+0(AX), R10
-	MOVQ   product_k+0(AX), R11
+	LEAQ   (CX)(SI*4), R10
+	MOVQ   product_b+strided_data+0(AX), R11
+	MOVQ   product_k+0(AX), R12
 
 loop77:
+	PREFETCHT0   4096(DX)
+	ADDQ         $0x28, DX
 	VBROADCASTSD (CX), Y0
-	VMOVUPD      (R10), Y11
+	VMOVUPD      (R11), Y11
 	VFMADD231PD  Y11, Y0, Y1
-	VMOVUPD      32(R10), Y12
+	VMOVUPD      32(R11), Y12
 	VFMADD231PD  Y12, Y0, Y2
 	VBROADCASTSD (CX)(SI*1), Y0
 	VFMADD231PD  Y11, Y0, Y3
@@ -1484,13 +1521,13 @@ loop77:
 	VBROADCASTSD (CX)(DI*1), Y0
 	VFMADD231PD  Y11, Y0, Y7
 	VFMADD231PD  Y12, Y0, Y8
-	VBROADCASTSD (DX), Y0
+	VBROADCASTSD (R10), Y0
 	VFMADD231PD  Y11, Y0, Y9
 	VFMADD231PD  Y12, Y0, Y10
 	ADDQ         R8, CX
-	ADDQ         R8, DX
-	ADDQ         R9, R10
-	SUBQ         $0x01, R11
+	ADDQ         R8, R10
+	ADDQ         R9, R11
+	SUBQ         $0x01, R12
 	JG           loop77
 	MOVQ         $0x3ff0000000000000, CX
 	CMPQ         product_alpha+0(AX), CX
@@ -1573,14 +1610,16 @@ skip76:
 	VXORPD X7, X7, X7
 	VXORPD X8, X8, X8
 	MOVQ   DX, CX
-	MOVQ   product_b+strided_data+0(AX), DX
-	MOVQ   product_k+0(AX), R10
+	MOVQ   product_b+strided_data+0(AX), R10
+	MOVQ   product_k+0(AX), R11
 
 loop81:
+	PREFETCHT0   4096(DX)
+	ADDQ         $0x20, DX
 	VBROADCASTSD (CX), Y0
-	VMOVUPD      (DX), Y9
+	VMOVUPD      (R10), Y9
 	VFMADD231PD  Y9, Y0, Y1
-	VMOVUPD      32(DX), Y10
+	VMOVUPD      32(R10), Y10
 	VFMADD231PD  Y10, Y0, Y2
 	VBROADCASTSD (CX)(SI*1), Y0
 	VFMADD231PD  Y9, Y0, Y3
@@ -1592,8 +1631,8 @@ loop81:
 	VFMADD231PD  Y9, Y0, Y7
 	VFMADD231PD  Y10, Y0, Y8
 	ADDQ         R8, CX
-	ADDQ         R9, DX
-	SUBQ         $0x01, R10
+	ADDQ         R9, R10
+	SUBQ         $0x01, R11
 	JG           loop81
 	MOVQ         $0x3ff0000000000000, CX
 	CMPQ         product_alpha+0(AX), CX
@@ -1664,14 +1703,16 @@ skip80:
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	MOVQ   DX, CX
-	MOVQ   product_b+strided_data+0(AX), DX
-	MOVQ   product_k+0(AX), DI
+	MOVQ   product_b+strided_data+0(AX), DI
+	MOVQ   product_k+0(AX), R10
 
 loop85:
+	PREFETCHT0   4096(DX)
+	ADDQ         $0x18, DX
 	VBROADCASTSD (CX), Y0
-	VMOVUPD      (DX), Y7
+	VMOVUPD      (DI), Y7
 	VFMADD231PD  Y7, Y0, Y1
-	VMOVUPD      32(DX), Y8
+	VMOVUPD      32(DI), Y8
 	VFMADD231PD  Y8, Y0, Y2
 	VBROADCASTSD (CX)(SI*1), Y0
 	VFMADD231PD  Y7, Y0, Y3
@@ -1680,8 +1721,8 @@ loop85:
 	VFMADD231PD  Y7, Y0, Y5
 	VFMADD231PD  Y8, Y0, Y6
 	ADDQ         R8, CX
-	ADDQ         R9, DX
-	SUBQ         $0x01, DI
+	ADDQ         R9, DI
+	SUBQ         $0x01, R10
 	JG           loop85
 	MOVQ         $0x3ff0000000000000, CX
 	CMPQ         product_alpha+0(AX), CX
@@ -1740,21 +1781,23 @@ skip84:
 	VXORPD X3, X3, X3
 	VXORPD X4, X4, X4
 	MOVQ   DX, CX
-	MOVQ   product_b+strided_data+0(AX), DX
-	MOVQ   product_k+0(AX), DI
+	MOVQ   product_b+strided_data+0(AX), DI
+	MOVQ   product_k+0(AX), R10
 
 loop89:
+	PREFETCHT0   4096(DX)
+	ADDQ         $0x10, DX
 	VBROADCASTSD (CX), Y0
-	VMOVUPD      (DX), Y5
+	VMOVUPD      (DI), Y5
 	VFMADD231PD  Y5, Y0, Y1
-	VMOVUPD      32(DX), Y6
+	VMOVUPD      32(DI), Y6
 	VFMADD231PD  Y6, Y0, Y2
 	VBROADCASTSD (CX)(SI*1), Y0
 	VFMADD231PD  Y5, Y0, Y3
 	VFMADD231PD  Y6, Y0, Y4
 	ADDQ         R8, CX
-	ADDQ         R9, DX
-	SUBQ         $0x01, DI
+	ADDQ         R9, DI
+	SUBQ         $0x01, R10
 	JG           loop89
 	MOVQ         $0x3ff0000000000000, CX
 	CMPQ         product_alpha+0(AX), CX
@@ -1801,18 +1844,19 @@ skip88:
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	MOVQ   DX, CX
-	MOVQ   product_b+strided_data+0(AX), DX
-	MOVQ   product_k+0(AX), SI
+	MOVQ   product_b+strided_data+0(AX), SI
+	MOVQ   product_k+0(AX), DX
 
 loop93:
+	PREFETCHT0   4096(SI)
 	VBROADCASTSD (CX), Y0
-	VMOVUPD      (DX), Y3
+	VMOVUPD      (SI), Y3
 	VFMADD231PD  Y3, Y0, Y1
-	VMOVUPD      32(DX), Y4
+	VMOVUPD      32(SI), Y4
 	VFMADD231PD  Y4, Y0, Y2
 	ADDQ         R8, CX
-	ADDQ         R9, DX
-	SUBQ         $0x01, SI
+	ADDQ         R9, SI
+	SUBQ         $0x01, DX
 	JG           loop93
 	MOVQ         $0x3ff0000000000000, CX
 	CMPQ         product_alpha+0(AX), CX
@@ -1866,9 +1910,12 @@ loop97:
 	MOVQ   DX, R10
 	LEAQ   (R10)(SI*4), R11
 	MOVQ   product_b+strided_data+0(AX), R12
-	MOVQ   product_k+0(AX), R13
+	MOVQ   DX, R13
+	MOVQ   product_k+0(AX), R14
 
 loop98:
+	PREFETCHT0   4096(R13)
+	ADDQ         $0x30, R13
 	VBROADCASTSD (R10), Y0
 	VMOVUPD      (R12), Y13
 	VFMADD231PD  Y13, Y0, Y1
@@ -1893,7 +1940,7 @@ loop98:
 	ADDQ         R8, R10
 	ADDQ         R8, R11
 	ADDQ         R9, R12
-	SUBQ         $0x01, R13
+	SUBQ         $0x01, R14
 	JG           loop98
 	MOVQ         $0x3ff0000000000000, R10
 	CMPQ         product_alpha+0(AX), R10
@@ -2005,16 +2052,18 @@ skip96:
 	VXORPD X9, X9, X9
 	VXORPD X10, X10, X10
 	MOVQ   DX, CX
-	LEAQ   (CX)(SI*4), DX
-	MOVQ   product_b+strided_data+0(AX), R10
-	MOVQ   product_k+0(AX), R11
+	LEAQ   (CX)(SI*4), R10
+	MOVQ   product_b+strided_data+0(AX), R11
+	MOVQ   product_k+0(AX), R12
 
 loop102:
+	PREFETCHT0   4096(DX)
+	ADDQ         $0x28, DX
 	VBROADCASTSD (CX), Y0
-	VMOVUPD      (R10), Y11
+	VMOVUPD      (R11), Y11
 	VFMADD231PD  Y11, Y0, Y1
 	VMOVUPD      (SP), Y12
-	VMASKMOVPD   32(R10), Y12, Y12
+	VMASKMOVPD   32(R11), Y12, Y12
 	VFMADD231PD  Y12, Y0, Y2
 	VBROADCASTSD (CX)(SI*1), Y0
 	VFMADD231PD  Y11, Y0, Y3
@@ -2025,13 +2074,13 @@ loop102:
 	VBROADCASTSD (CX)(DI*1), Y0
 	VFMADD231PD  Y11, Y0, Y7
 	VFMADD231PD  Y12, Y0, Y8
-	VBROADCASTSD (DX), Y0
+	VBROADCASTSD (R10), Y0
 	VFMADD231PD  Y11, Y0, Y9
 	VFMADD231PD  Y12, Y0, Y10
 	ADDQ         R8, CX
-	ADDQ         R8, DX
-	ADDQ         R9, R10
-	SUBQ         $0x01, R11
+	ADDQ         R8, R10
+	ADDQ         R9, R11
+	SUBQ         $0x01, R12
 	JG           loop102
 	MOVQ         $0x3ff0000000000000, CX
 	CMPQ         product_alpha+0(AX), CX
@@ -2124,15 +2173,17 @@ skip101:
 	VXORPD X7, X7, X7
 	VXORPD X8, X8, X8
 	MOVQ   DX, CX
-	MOVQ   product_b+strided_data+0(AX), DX
-	MOVQ   product_k+0(AX), R10
+	MOVQ   product_b+strided_data+0(AX), R10
+	MOVQ   product_k+0(AX), R11
 
 loop106:
+	PREFETCHT0   4096(DX)
+	ADDQ         $0x20, DX
 	VBROADCASTSD (CX), Y0
-	VMOVUPD      (DX), Y9
+	VMOVUPD      (R10), Y9
 	VFMADD231PD  Y9, Y0, Y1
 	VMOVUPD      (SP), Y10
-	VMASKMOVPD   32(DX), Y10, Y10
+	VMASKMOVPD   32(R10), Y10, Y10
 	VFMADD231PD  Y10, Y0, Y2
 	VBROADCASTSD (CX)(SI*1), Y0
 	VFMADD231PD  Y9, Y0, Y3
@@ -2144,8 +2195,8 @@ loop106:
 	VFMADD231PD  Y9, Y0, Y7
 	VFMADD231PD  Y10, Y0, Y8
 	ADDQ         R8, CX
-	ADDQ         R9, DX
-	SUBQ         $0x01, R10
+	ADDQ         R9, R10
+	SUBQ         $0x01, R11
 	JG           loop106
 	MOVQ         $0x3ff0000000000000, CX
 	CMPQ         product_alpha+0(AX), CX
@@ -2224,15 +2275,17 @@ skip105:
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	MOVQ   DX, CX
-	MOVQ   product_b+strided_data+0(AX), DX
-	MOVQ   product_k+0(AX), DI
+	MOVQ   product_b+strided_data+0(AX), DI
+	MOVQ   product_k+0(AX), R10
 
 loop110:
+	PREFETCHT0   4096(DX)
+	ADDQ         $0x18, DX
 	VBROADCASTSD (CX), Y0
-	VMOVUPD      (DX), Y7
+	VMOVUPD      (DI), Y7
 	VFMADD231PD  Y7, Y0, Y1
 	VMOVUPD      (SP), Y8
-	VMASKMOVPD   32(DX), Y8, Y8
+	VMASKMOVPD   32(DI), Y8, Y8
 	VFMADD231PD  Y8, Y0, Y2
 	VBROADCASTSD (CX)(SI*1), Y0
 	VFMADD231PD  Y7, Y0, Y3
@@ -2241,8 +2294,8 @@ loop110:
 	VFMADD231PD  Y7, Y0, Y5
 	VFMADD231PD  Y8, Y0, Y6
 	ADDQ         R8, CX
-	ADDQ         R9, DX
-	SUBQ         $0x01, DI
+	ADDQ         R9, DI
+	SUBQ         $0x01, R10
 	JG           loop110
 	MOVQ         $0x3ff0000000000000, CX
 	CMPQ         product_alpha+0(AX), CX
@@ -2307,22 +2360,24 @@ skip109:
 	VXORPD X3, X3, X3
 	VXORPD X4, X4, X4
 	MOVQ   DX, CX
-	MOVQ   product_b+strided_data+0(AX), DX
-	MOVQ   product_k+0(AX), DI
+	MOVQ   product_b+strided_data+0(AX), DI
+	MOVQ   product_k+0(AX), R10
 
 loop114:
+	PREFETCHT0   4096(DX)
+	ADDQ         $0x10, DX
 	VBROADCASTSD (CX), Y0
-	VMOVUPD      (DX), Y5
+	VMOVUPD      (DI), Y5
 	VFMADD231PD  Y5, Y0, Y1
 	VMOVUPD      (SP), Y6
-	VMASKMOVPD   32(DX), Y6, Y6
+	VMASKMOVPD   32(DI), Y6, Y6
 	VFMADD231PD  Y6, Y0, Y2
 	VBROADCASTSD (CX)(SI*1), Y0
 	VFMADD231PD  Y5, Y0, Y3
 	VFMADD231PD  Y6, Y0, Y4
 	ADDQ         R8, CX
-	ADDQ         R9, DX
-	SUBQ         $0x01, DI
+	ADDQ         R9, DI
+	SUBQ         $0x01, R10
 	JG           loop114
 	MOVQ         $0x3ff0000000000000, CX
 	CMPQ         product_alpha+0(AX), CX
@@ -2373,19 +2428,20 @@ skip113:
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	MOVQ   DX, CX
-	MOVQ   product_b+strided_data+0(AX), DX
-	MOVQ   product_k+0(AX), SI
+	MOVQ   product_b+strided_data+0(AX), SI
+	MOVQ   product_k+0(AX), DX
 
 loop118:
+	PREFETCHT0   4096(SI)
 	VBROADCASTSD (CX), Y0
-	VMOVUPD      (DX), Y3
+	VMOVUPD      (SI), Y3
 	VFMADD231PD  Y3, Y0, Y1
 	VMOVUPD      (SP), Y4
-	VMASKMOVPD   32(DX), Y4, Y4
+	VMASKMOVPD   32(SI), Y4, Y4
 	VFMADD231PD  Y4, Y0, Y2
 	ADDQ         R8, CX
-	ADDQ         R9, DX
-	SUBQ         $0x01, SI
+	ADDQ         R9, SI
+	SUBQ         $0x01, DX
 	JG           loop118
 	MOVQ         $0x3ff0000000000000, CX
 	CMPQ         product_alpha+0(AX), CX
@@ -2444,9 +2500,12 @@ loop124:
 	VXORPD X12, X12, X12
 	MOVQ   DX, R10
 	MOVQ   product_b+strided_data+0(AX), R11
-	MOVQ   product_k+0(AX), R12
+	MOVQ   DX, R12
+	MOVQ   product_k+0(AX), R13
 
 loop125:
+	PREFETCHT0   4096(R12)
+	ADDQ         $0x20, R12
 	VBROADCASTSD (R10), Y0
 	VMOVUPD      (R11), Y13
 	VFMADD231PD  Y13, Y0, Y1
@@ -2468,7 +2527,7 @@ loop125:
 	VFMADD231PD  Y15, Y0, Y12
 	ADDQ         R8, R10
 	ADDQ         R9, R11
-	SUBQ         $0x01, R12
+	SUBQ         $0x01, R13
 	JG           loop125
 	MOVQ         $0x3ff0000000000000, R10
 	CMPQ         product_alpha+0(AX), R10
@@ -2563,16 +2622,18 @@ skip123:
 	VXORPD X8, X8, X8
 	VXORPD X9, X9, X9
 	MOVQ   DX, CX
-	MOVQ   product_b+strided_data+0(AX), DX
-	MOVQ   product_k+0(AX), DI
+	MOVQ   product_b+strided_data+0(AX), DI
+	MOVQ   product_k+0(AX), R10
 
 loop129:
+	PREFETCHT0   4096(DX)
+	ADDQ         $0x18, DX
 	VBROADCASTSD (CX), Y0
-	VMOVUPD      (DX), Y10
+	VMOVUPD      (DI), Y10
 	VFMADD231PD  Y10, Y0, Y1
-	VMOVUPD      32(DX), Y11
+	VMOVUPD      32(DI), Y11
 	VFMADD231PD  Y11, Y0, Y2
-	VMOVUPD      64(DX), Y12
+	VMOVUPD      64(DI), Y12
 	VFMADD231PD  Y12, Y0, Y3
 	VBROADCASTSD (CX)(SI*1), Y0
 	VFMADD231PD  Y10, Y0, Y4
@@ -2583,8 +2644,8 @@ loop129:
 	VFMADD231PD  Y11, Y0, Y8
 	VFMADD231PD  Y12, Y0, Y9
 	ADDQ         R8, CX
-	ADDQ         R9, DX
-	SUBQ         $0x01, DI
+	ADDQ         R9, DI
+	SUBQ         $0x01, R10
 	JG           loop129
 	MOVQ         $0x3ff0000000000000, CX
 	CMPQ         product_alpha+0(AX), CX
@@ -2657,24 +2718,26 @@ skip128:
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	MOVQ   DX, CX
-	MOVQ   product_b+strided_data+0(AX), DX
-	MOVQ   product_k+0(AX), DI
+	MOVQ   product_b+strided_data+0(AX), DI
+	MOVQ   product_k+0(AX), R10
 
 loop133:
+	PREFETCHT0   4096(DX)
+	ADDQ         $0x10, DX
 	VBROADCASTSD (CX), Y0
-	VMOVUPD      (DX), Y7
+	VMOVUPD      (DI), Y7
 	VFMADD231PD  Y7, Y0, Y1
-	VMOVUPD      32(DX), Y8
+	VMOVUPD      32(DI), Y8
 	VFMADD231PD  Y8, Y0, Y2
-	VMOVUPD      64(DX), Y9
+	VMOVUPD      64(DI), Y9
 	VFMADD231PD  Y9, Y0, Y3
 	VBROADCASTSD (CX)(SI*1), Y0
 	VFMADD231PD  Y7, Y0, Y4
 	VFMADD231PD  Y8, Y0, Y5
 	VFMADD231PD  Y9, Y0, Y6
 	ADDQ         R8, CX
-	ADDQ         R9, DX
-	SUBQ         $0x01, DI
+	ADDQ         R9, DI
+	SUBQ         $0x01, R10
 	JG           loop133
 	MOVQ         $0x3ff0000000000000, CX
 	CMPQ         product_alpha+0(AX), CX
@@ -2730,20 +2793,22 @@ skip132:
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
 	MOVQ   DX, CX
-	MOVQ   product_b+strided_data+0(AX), DX
-	MOVQ   product_k+0(AX), SI
+	MOVQ   product_b+strided_data+0(AX), SI
+	MOVQ   product_k+0(AX), DX
 
 loop137:
+	PREFETCHT0   4096(SI)
+	PREFETCHT0   4160(SI)
 	VBROADCASTSD (CX), Y0
-	VMOVUPD      (DX), Y4
+	VMOVUPD      (SI), Y4
 	VFMADD231PD  Y4, Y0, Y1
-	VMOVUPD      32(DX), Y5
+	VMOVUPD      32(SI), Y5
 	VFMADD231PD  Y5, Y0, Y2
-	VMOVUPD      64(DX), Y6
+	VMOVUPD      64(SI), Y6
 	VFMADD231PD  Y6, Y0, Y3
 	ADDQ         R8, CX
-	ADDQ         R9, DX
-	SUBQ         $0x01, SI
+	ADDQ         R9, SI
+	SUBQ         $0x01, DX
 	JG           loop137
 	MOVQ         $0x3ff0000000000000, CX
 	CMPQ         product_alpha+0(AX), CX
@@ -2800,9 +2865,12 @@ loop141:
 	VXORPD X12, X12, X12
 	MOVQ   DX, R10
 	MOVQ   product_b+strided_data+0(AX), R11
-	MOVQ   product_k+0(AX), R12
+	MOVQ   DX, R12
+	MOVQ   product_k+0(AX), R13
 
 loop142:
+	PREFETCHT0   4096(R12)
+	ADDQ         $0x20, R12
 	VBROADCASTSD (R10), Y0
 	VMOVUPD      (R11), Y13
 	VFMADD231PD  Y13, Y0, Y1
@@ -2825,7 +2893,7 @@ loop142:
 	VFMADD231PD  Y15, Y0, Y12
 	ADDQ         R8, R10
 	ADDQ         R9, R11
-	SUBQ         $0x01, R12
+	SUBQ         $0x01, R13
 	JG           loop142
 	MOVQ         $0x3ff0000000000000, R10
 	CMPQ         product_alpha+0(AX), R10
@@ -2928,17 +2996,19 @@ skip140:
 	VXORPD X8, X8, X8
 	VXORPD X9, X9, X9
 	MOVQ   DX, CX
-	MOVQ   product_b+strided_data+0(AX), DX
-	MOVQ   product_k+0(AX), DI
+	MOVQ   product_b+strided_data+0(AX), DI
+	MOVQ   product_k+0(AX), R10
 
 loop146:
+	PREFETCHT0   4096(DX)
+	ADDQ         $0x18, DX
 	VBROADCASTSD (CX), Y0
-	VMOVUPD      (DX), Y10
+	VMOVUPD      (DI), Y10
 	VFMADD231PD  Y10, Y0, Y1
-	VMOVUPD      32(DX), Y11
+	VMOVUPD      32(DI), Y11
 	VFMADD231PD  Y11, Y0, Y2
 	VMOVUPD      (SP), Y12
-	VMASKMOVPD   64(DX), Y12, Y12
+	VMASKMOVPD   64(DI), Y12, Y12
 	VFMADD231PD  Y12, Y0, Y3
 	VBROADCASTSD (CX)(SI*1), Y0
 	VFMADD231PD  Y10, Y0, Y4
@@ -2949,8 +3019,8 @@ loop146:
 	VFMADD231PD  Y11, Y0, Y8
 	VFMADD231PD  Y12, Y0, Y9
 	ADDQ         R8, CX
-	ADDQ         R9, DX
-	SUBQ         $0x01, DI
+	ADDQ         R9, DI
+	SUBQ         $0x01, R10
 	JG           loop146
 	MOVQ         $0x3ff0000000000000, CX
 	CMPQ         product_alpha+0(AX), CX
@@ -3029,25 +3099,27 @@ skip145:
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	MOVQ   DX, CX
-	MOVQ   product_b+strided_data+0(AX), DX
-	MOVQ   product_k+0(AX), DI
+	MOVQ   product_b+strided_data+0(AX), DI
+	MOVQ   product_k+0(AX), R10
 
 loop150:
+	PREFETCHT0   4096(DX)
+	ADDQ         $0x10, DX
 	VBROADCASTSD (CX), Y0
-	VMOVUPD      (DX), Y7
+	VMOVUPD      (DI), Y7
 	VFMADD231PD  Y7, Y0, Y1
-	VMOVUPD      32(DX), Y8
+	VMOVUPD      32(DI), Y8
 	VFMADD231PD  Y8, Y0, Y2
 	VMOVUPD      (SP), Y9
-	VMASKMOVPD   64(DX), Y9, Y9
+	VMASKMOVPD   64(DI), Y9, Y9
 	VFMADD231PD  Y9, Y0, Y3
 	VBROADCASTSD (CX)(SI*1), Y0
 	VFMADD231PD  Y7, Y0, Y4
 	VFMADD231PD  Y8, Y0, Y5
 	VFMADD231PD  Y9, Y0, Y6
 	ADDQ         R8, CX
-	ADDQ         R9, DX
-	SUBQ         $0x01, DI
+	ADDQ         R9, DI
+	SUBQ         $0x01, R10
 	JG           loop150
 	MOVQ         $0x3ff0000000000000, CX
 	CMPQ         product_alpha+0(AX), CX
@@ -3107,21 +3179,23 @@ skip149:
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
 	MOVQ   DX, CX
-	MOVQ   product_b+strided_data+0(AX), DX
-	MOVQ   product_k+0(AX), SI
+	MOVQ   product_b+strided_data+0(AX), SI
+	MOVQ   product_k+0(AX), DX
 
 loop154:
+	PREFETCHT0   4096(SI)
+	PREFETCHT0   4160(SI)
 	VBROADCASTSD (CX), Y0
-	VMOVUPD      (DX), Y4
+	VMOVUPD      (SI), Y4
 	VFMADD231PD  Y4, Y0, Y1
-	VMOVUPD      32(DX), Y5
+	VMOVUPD      32(SI), Y5
 	VFMADD231PD  Y5, Y0, Y2
 	VMOVUPD      (SP), Y6
-	VMASKMOVPD   64(DX), Y6, Y6
+	VMASKMOVPD   64(SI), Y6, Y6
 	VFMADD231PD  Y6, Y0, Y3
 	ADDQ         R8, CX
-	ADDQ         R9, DX
-	SUBQ         $0x01, SI
+	ADDQ         R9, SI
+	SUBQ         $0x01, DX
 	JG           loop154
 	MOVQ         $0x3ff0000000000000, CX
 	CMPQ         product_alpha+0(AX), CX
@@ -3174,9 +3248,12 @@ loop159:
 	VXORPD X4, X4, X4
 	MOVQ   DX, SI
 	MOVQ   product_b+strided_data+0(AX), DI
+	MOVQ   DX, R10
 	MOVQ   product_k+0(AX), R10
 
 loop160:
+	PREFETCHT0   4096(DI)
+	PREFETCHT0   4160(DI)
 	VBROADCASTSD (SI), Y0
 	VMOVUPD      (DI), Y5
 	VFMADD231PD  Y5, Y0, Y1
@@ -3252,9 +3329,13 @@ loop165:
 	VXORPD X5, X5, X5
 	MOVQ   DX, SI
 	MOVQ   product_b+strided_data+0(AX), DI
+	MOVQ   DX, R10
 	MOVQ   product_k+0(AX), R10
 
 loop166:
+	PREFETCHT0   4096(DI)
+	PREFETCHT0   4160(DI)
+	PREFETCHT0   4224(DI)
 	VBROADCASTSD (SI), Y0
 	VMOVUPD      (DI), Y6
 	VFMADD231PD  Y6, Y0, Y1
@@ -3337,9 +3418,13 @@ loop171:
 	VXORPD X6, X6, X6
 	MOVQ   DX, SI
 	MOVQ   product_b+strided_data+0(AX), DI
+	MOVQ   DX, R10
 	MOVQ   product_k+0(AX), R10
 
 loop172:
+	PREFETCHT0   4096(DI)
+	PREFETCHT0   4160(DI)
+	PREFETCHT0   4224(DI)
 	VBROADCASTSD (SI), Y0
 	VMOVUPD      (DI), Y7
 	VFMADD231PD  Y7, Y0, Y1
@@ -3429,9 +3514,14 @@ loop177:
 	VXORPD X7, X7, X7
 	MOVQ   DX, SI
 	MOVQ   product_b+strided_data+0(AX), DI
+	MOVQ   DX, R10
 	MOVQ   product_k+0(AX), R10
 
 loop178:
+	PREFETCHT0   4096(DI)
+	PREFETCHT0   4160(DI)
+	PREFETCHT0   4224(DI)
+	PREFETCHT0   4288(DI)
 	VBROADCASTSD (SI), Y0
 	VMOVUPD      (DI), Y8
 	VFMADD231PD  Y8, Y0, Y1
@@ -3526,9 +3616,14 @@ loop182:
 	VXORPD X8, X8, X8
 	MOVQ   DX, SI
 	MOVQ   product_b+strided_data+0(AX), DI
+	MOVQ   DX, R10
 	MOVQ   product_k+0(AX), R10
 
 loop183:
+	PREFETCHT0   4096(DI)
+	PREFETCHT0   4160(DI)
+	PREFETCHT0   4224(DI)
+	PREFETCHT0   4288(DI)
 	VBROADCASTSD (SI), Y0
 	VMOVUPD      (DI), Y9
 	VFMADD231PD  Y9, Y0, Y1
@@ -5360,6 +5455,2499 @@ skip60:
 	VZEROUPPER
 	RET
 
+// func shortDotsAVX2(args *struct{})
+// Requires: AVX, FMA3, MMX+
+TEXT ·shortDotsAVX2(SB), NOSPLIT, $32-8
+	MOVQ       args+0(FP), AX
+	MOVQ       product_k+0(AX), CX
+	NEGQ       CX
+	ANDQ       $0x03, CX
+	LEAQ       tailMasks<>+0(SB), DX
+	VMOVUPD    (DX)(CX*8), Y0
+	VMOVUPD    Y0, (SP)
+	MOVQ       product_m+0(AX), CX
+	MOVQ       product_a+strided_data+0(AX), DX
+	MOVQ       product_c+strided_data+0(AX), BX
+	MOVQ       product_a+strided_down+0(AX), SI
+	SHLQ       $0x03, SI
+	LEAQ       (SI)(SI*2), DI
+	MOVQ       product_b+strided_data+0(AX), R8
+	CMPQ       product_k+0(AX), $0x04
+	JG         skip1
+	VMOVUPD    (SP), Y2
+	VMASKMOVPD (R8), Y2, Y2
+	CMPQ       CX, $0x03
+	JLE        skip2
+
+loop3:
+	MOVQ         DX, R8
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   (R8), Y1, Y1
+	VMULPD       Y1, Y2, Y3
+	PREFETCHT0   4096(R8)
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   (R8)(SI*1), Y1, Y1
+	VMULPD       Y1, Y2, Y4
+	PREFETCHT0   4096(R8)(SI*1)
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   (R8)(SI*2), Y1, Y1
+	VMULPD       Y1, Y2, Y5
+	PREFETCHT0   4096(R8)(SI*2)
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   (R8)(DI*1), Y1, Y1
+	VMULPD       Y1, Y2, Y6
+	PREFETCHT0   4096(R8)(DI*1)
+	VMOVDDUP     product_alpha+0(AX), X0
+	VUNPCKHPD    Y4, Y3, Y1
+	VUNPCKLPD    Y4, Y3, Y3
+	VADDPD       Y1, Y3, Y3
+	VEXTRACTF128 $0x01, Y3, X1
+	VADDPD       X1, X3, X3
+	VMULPD       X0, X3, X3
+	VUNPCKHPD    Y6, Y5, Y1
+	VUNPCKLPD    Y6, Y5, Y5
+	VADDPD       Y1, Y5, Y5
+	VEXTRACTF128 $0x01, Y5, X1
+	VADDPD       X1, X5, X5
+	VMULPD       X0, X5, X5
+	MOVQ         product_beta+0(AX), R8
+	ADDQ         R8, R8
+	JE           skip4
+	VMOVDDUP     product_beta+0(AX), X0
+	MOVQ         product_c+strided_down+0(AX), R8
+	SHLQ         $0x03, R8
+	LEAQ         (R8)(R8*2), R9
+	MOVQ         BX, R10
+	VMOVSD       (R10), X1
+	VMOVHPD      (R10)(R8*1), X1, X1
+	VFMADD231PD  X1, X0, X3
+	VMOVSD       (R10)(R8*2), X1
+	VMOVHPD      (R10)(R9*1), X1, X1
+	VFMADD231PD  X1, X0, X5
+
+skip4:
+	MOVQ    product_c+strided_down+0(AX), R8
+	SHLQ    $0x03, R8
+	LEAQ    (R8)(R8*2), R9
+	MOVQ    BX, R10
+	VMOVSD  X3, (R10)
+	VMOVHPD X3, (R10)(R8*1)
+	VMOVSD  X5, (R10)(R8*2)
+	VMOVHPD X5, (R10)(R9*1)
+	IMUL3Q  $0x20, product_a+strided_down+0(AX), R8
+	ADDQ    R8, DX
+	IMUL3Q  $0x20, product_c+strided_down+0(AX), R8
+	ADDQ    R8, BX
+	SUBQ    $0x04, CX
+	CMPQ    CX, $0x03
+	JG      loop3
+
+skip2:
+	CMPQ         CX, $0x03
+	JNE          skip5
+	MOVQ         DX, CX
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   (CX), Y1, Y1
+	VMULPD       Y1, Y2, Y3
+	PREFETCHT0   4096(CX)
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   (CX)(SI*1), Y1, Y1
+	VMULPD       Y1, Y2, Y4
+	PREFETCHT0   4096(CX)(SI*1)
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   (CX)(SI*2), Y1, Y1
+	VMULPD       Y1, Y2, Y5
+	PREFETCHT0   4096(CX)(SI*2)
+	VMOVDDUP     product_alpha+0(AX), X0
+	VUNPCKHPD    Y4, Y3, Y1
+	VUNPCKLPD    Y4, Y3, Y3
+	VADDPD       Y1, Y3, Y3
+	VEXTRACTF128 $0x01, Y3, X1
+	VADDPD       X1, X3, X3
+	VMULPD       X0, X3, X3
+	VUNPCKHPD    Y5, Y5, Y1
+	VUNPCKLPD    Y5, Y5, Y5
+	VADDPD       Y1, Y5, Y5
+	VEXTRACTF128 $0x01, Y5, X1
+	VADDPD       X1, X5, X5
+	VMULPD       X0, X5, X5
+	MOVQ         product_beta+0(AX), CX
+	ADDQ         CX, CX
+	JE           skip6
+	VMOVDDUP     product_beta+0(AX), X0
+	MOVQ         product_c+strided_down+0(AX), CX
+	SHLQ         $0x03, CX
+	LEAQ         (CX)(CX*2), DX
+	MOVQ         BX, DX
+	VMOVSD       (DX), X1
+	VMOVHPD      (DX)(CX*1), X1, X1
+	VFMADD231PD  X1, X0, X3
+	VMOVSD       (DX)(CX*2), X1
+	VMOVHPD      (DX)(CX*2), X1, X1
+	VFMADD231PD  X1, X0, X5
+
+skip6:
+	MOVQ    product_c+strided_down+0(AX), AX
+	SHLQ    $0x03, AX
+	LEAQ    (AX)(AX*2), CX
+	MOVQ    BX, CX
+	VMOVSD  X3, (CX)
+	VMOVHPD X3, (CX)(AX*1)
+	VMOVSD  X5, (CX)(AX*2)
+	VMOVHPD X5, (CX)(AX*2)
+	VZEROUPPER
+	RET
+
+skip5:
+	CMPQ         CX, $0x02
+	JNE          skip7
+	MOVQ         DX, CX
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   (CX), Y1, Y1
+	VMULPD       Y1, Y2, Y3
+	PREFETCHT0   4096(CX)
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   (CX)(SI*1), Y1, Y1
+	VMULPD       Y1, Y2, Y4
+	PREFETCHT0   4096(CX)(SI*1)
+	VMOVDDUP     product_alpha+0(AX), X0
+	VUNPCKHPD    Y4, Y3, Y1
+	VUNPCKLPD    Y4, Y3, Y3
+	VADDPD       Y1, Y3, Y3
+	VEXTRACTF128 $0x01, Y3, X1
+	VADDPD       X1, X3, X3
+	VMULPD       X0, X3, X3
+	MOVQ         product_beta+0(AX), CX
+	ADDQ         CX, CX
+	JE           skip8
+	VMOVDDUP     product_beta+0(AX), X0
+	MOVQ         product_c+strided_down+0(AX), CX
+	SHLQ         $0x03, CX
+	LEAQ         (CX)(CX*2), DX
+	MOVQ         BX, DX
+	VMOVSD       (DX), X1
+	VMOVHPD      (DX)(CX*1), X1, X1
+	VFMADD231PD  X1, X0, X3
+
+skip8:
+	MOVQ    product_c+strided_down+0(AX), AX
+	SHLQ    $0x03, AX
+	LEAQ    (AX)(AX*2), CX
+	MOVQ    BX, CX
+	VMOVSD  X3, (CX)
+	VMOVHPD X3, (CX)(AX*1)
+	VZEROUPPER
+	RET
+
+skip7:
+	CMPQ         CX, $0x01
+	JNE          skip9
+	MOVQ         DX, CX
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   (CX), Y1, Y1
+	VMULPD       Y1, Y2, Y3
+	PREFETCHT0   4096(CX)
+	VMOVDDUP     product_alpha+0(AX), X0
+	VUNPCKHPD    Y3, Y3, Y1
+	VUNPCKLPD    Y3, Y3, Y3
+	VADDPD       Y1, Y3, Y3
+	VEXTRACTF128 $0x01, Y3, X1
+	VADDPD       X1, X3, X3
+	VMULPD       X0, X3, X3
+	MOVQ         product_beta+0(AX), CX
+	ADDQ         CX, CX
+	JE           skip10
+	VMOVDDUP     product_beta+0(AX), X0
+	MOVQ         product_c+strided_down+0(AX), CX
+	SHLQ         $0x03, CX
+	LEAQ         (CX)(CX*2), CX
+	MOVQ         BX, CX
+	VMOVSD       (CX), X1
+	VMOVHPD      (CX), X1, X1
+	VFMADD231PD  X1, X0, X3
+
+skip10:
+	MOVQ    product_c+strided_down+0(AX), AX
+	SHLQ    $0x03, AX
+	LEAQ    (AX)(AX*2), AX
+	MOVQ    BX, AX
+	VMOVSD  X3, (AX)
+	VMOVHPD X3, (AX)
+	VZEROUPPER
+	RET
+
+skip9:
+	VZEROUPPER
+	RET
+
+skip1:
+	CMPQ       product_k+0(AX), $0x08
+	JG         skip11
+	VMOVUPD    (R8), Y2
+	VMOVUPD    (SP), Y3
+	VMASKMOVPD 32(R8), Y3, Y3
+	CMPQ       CX, $0x03
+	JLE        skip12
+
+loop13:
+	MOVQ         DX, R8
+	VMOVUPD      (R8), Y1
+	VMULPD       Y1, Y2, Y4
+	PREFETCHT0   4096(R8)
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   32(R8), Y1, Y1
+	VFMADD231PD  Y1, Y3, Y4
+	VMOVUPD      (R8)(SI*1), Y1
+	VMULPD       Y1, Y2, Y5
+	PREFETCHT0   4096(R8)(SI*1)
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   32(R8)(SI*1), Y1, Y1
+	VFMADD231PD  Y1, Y3, Y5
+	VMOVUPD      (R8)(SI*2), Y1
+	VMULPD       Y1, Y2, Y6
+	PREFETCHT0   4096(R8)(SI*2)
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   32(R8)(SI*2), Y1, Y1
+	VFMADD231PD  Y1, Y3, Y6
+	VMOVUPD      (R8)(DI*1), Y1
+	VMULPD       Y1, Y2, Y7
+	PREFETCHT0   4096(R8)(DI*1)
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   32(R8)(DI*1), Y1, Y1
+	VFMADD231PD  Y1, Y3, Y7
+	VMOVDDUP     product_alpha+0(AX), X0
+	VUNPCKHPD    Y5, Y4, Y1
+	VUNPCKLPD    Y5, Y4, Y4
+	VADDPD       Y1, Y4, Y4
+	VEXTRACTF128 $0x01, Y4, X1
+	VADDPD       X1, X4, X4
+	VMULPD       X0, X4, X4
+	VUNPCKHPD    Y7, Y6, Y1
+	VUNPCKLPD    Y7, Y6, Y6
+	VADDPD       Y1, Y6, Y6
+	VEXTRACTF128 $0x01, Y6, X1
+	VADDPD       X1, X6, X6
+	VMULPD       X0, X6, X6
+	MOVQ         product_beta+0(AX), R8
+	ADDQ         R8, R8
+	JE           skip14
+	VMOVDDUP     product_beta+0(AX), X0
+	MOVQ         product_c+strided_down+0(AX), R8
+	SHLQ         $0x03, R8
+	LEAQ         (R8)(R8*2), R9
+	MOVQ         BX, R10
+	VMOVSD       (R10), X1
+	VMOVHPD      (R10)(R8*1), X1, X1
+	VFMADD231PD  X1, X0, X4
+	VMOVSD       (R10)(R8*2), X1
+	VMOVHPD      (R10)(R9*1), X1, X1
+	VFMADD231PD  X1, X0, X6
+
+skip14:
+	MOVQ    product_c+strided_down+0(AX), R8
+	SHLQ    $0x03, R8
+	LEAQ    (R8)(R8*2), R9
+	MOVQ    BX, R10
+	VMOVSD  X4, (R10)
+	VMOVHPD X4, (R10)(R8*1)
+	VMOVSD  X6, (R10)(R8*2)
+	VMOVHPD X6, (R10)(R9*1)
+	IMUL3Q  $0x20, product_a+strided_down+0(AX), R8
+	ADDQ    R8, DX
+	IMUL3Q  $0x20, product_c+strided_down+0(AX), R8
+	ADDQ    R8, BX
+	SUBQ    $0x04, CX
+	CMPQ    CX, $0x03
+	JG      loop13
+
+skip12:
+	CMPQ         CX, $0x03
+	JNE          skip15
+	MOVQ         DX, CX
+	VMOVUPD      (CX), Y1
+	VMULPD       Y1, Y2, Y4
+	PREFETCHT0   4096(CX)
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   32(CX), Y1, Y1
+	VFMADD231PD  Y1, Y3, Y4
+	VMOVUPD      (CX)(SI*1), Y1
+	VMULPD       Y1, Y2, Y5
+	PREFETCHT0   4096(CX)(SI*1)
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   32(CX)(SI*1), Y1, Y1
+	VFMADD231PD  Y1, Y3, Y5
+	VMOVUPD      (CX)(SI*2), Y1
+	VMULPD       Y1, Y2, Y6
+	PREFETCHT0   4096(CX)(SI*2)
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   32(CX)(SI*2), Y1, Y1
+	VFMADD231PD  Y1, Y3, Y6
+	VMOVDDUP     product_alpha+0(AX), X0
+	VUNPCKHPD    Y5, Y4, Y1
+	VUNPCKLPD    Y5, Y4, Y4
+	VADDPD       Y1, Y4, Y4
+	VEXTRACTF128 $0x01, Y4, X1
+	VADDPD       X1, X4, X4
+	VMULPD       X0, X4, X4
+	VUNPCKHPD    Y6, Y6, Y1
+	VUNPCKLPD    Y6, Y6, Y6
+	VADDPD       Y1, Y6, Y6
+	VEXTRACTF128 $0x01, Y6, X1
+	VADDPD       X1, X6, X6
+	VMULPD       X0, X6, X6
+	MOVQ         product_beta+0(AX), CX
+	ADDQ         CX, CX
+	JE           skip16
+	VMOVDDUP     product_beta+0(AX), X0
+	MOVQ         product_c+strided_down+0(AX), CX
+	SHLQ         $0x03, CX
+	LEAQ         (CX)(CX*2), DX
+	MOVQ         BX, DX
+	VMOVSD       (DX), X1
+	VMOVHPD      (DX)(CX*1), X1, X1
+	VFMADD231PD  X1, X0, X4
+	VMOVSD       (DX)(CX*2), X1
+	VMOVHPD      (DX)(CX*2), X1, X1
+	VFMADD231PD  X1, X0, X6
+
+skip16:
+	MOVQ    product_c+strided_down+0(AX), AX
+	SHLQ    $0x03, AX
+	LEAQ    (AX)(AX*2), CX
+	MOVQ    BX, CX
+	VMOVSD  X4, (CX)
+	VMOVHPD X4, (CX)(AX*1)
+	VMOVSD  X6, (CX)(AX*2)
+	VMOVHPD X6, (CX)(AX*2)
+	VZEROUPPER
+	RET
+
+skip15:
+	CMPQ         CX, $0x02
+	JNE          skip17
+	MOVQ         DX, CX
+	VMOVUPD      (CX), Y1
+	VMULPD       Y1, Y2, Y4
+	PREFETCHT0   4096(CX)
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   32(CX), Y1, Y1
+	VFMADD231PD  Y1, Y3, Y4
+	VMOVUPD      (CX)(SI*1), Y1
+	VMULPD       Y1, Y2, Y5
+	PREFETCHT0   4096(CX)(SI*1)
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   32(CX)(SI*1), Y1, Y1
+	VFMADD231PD  Y1, Y3, Y5
+	VMOVDDUP     product_alpha+0(AX), X0
+	VUNPCKHPD    Y5, Y4, Y1
+	VUNPCKLPD    Y5, Y4, Y4
+	VADDPD       Y1, Y4, Y4
+	VEXTRACTF128 $0x01, Y4, X1
+	VADDPD       X1, X4, X4
+	VMULPD       X0, X4, X4
+	MOVQ         product_beta+0(AX), CX
+	ADDQ         CX, CX
+	JE           skip18
+	VMOVDDUP     product_beta+0(AX), X0
+	MOVQ         product_c+strided_down+0(AX), CX
+	SHLQ         $0x03, CX
+	LEAQ         (CX)(CX*2), DX
+	MOVQ         BX, DX
+	VMOVSD       (DX), X1
+	VMOVHPD      (DX)(CX*1), X1, X1
+	VFMADD231PD  X1, X0, X4
+
+skip18:
+	MOVQ    product_c+strided_down+0(AX), AX
+	SHLQ    $0x03, AX
+	LEAQ    (AX)(AX*2), CX
+	MOVQ    BX, CX
+	VMOVSD  X4, (CX)
+	VMOVHPD X4, (CX)(AX*1)
+	VZEROUPPER
+	RET
+
+skip17:
+	CMPQ         CX, $0x01
+	JNE          skip19
+	MOVQ         DX, CX
+	VMOVUPD      (CX), Y1
+	VMULPD       Y1, Y2, Y4
+	PREFETCHT0   4096(CX)
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   32(CX), Y1, Y1
+	VFMADD231PD  Y1, Y3, Y4
+	VMOVDDUP     product_alpha+0(AX), X0
+	VUNPCKHPD    Y4, Y4, Y1
+	VUNPCKLPD    Y4, Y4, Y4
+	VADDPD       Y1, Y4, Y4
+	VEXTRACTF128 $0x01, Y4, X1
+	VADDPD       X1, X4, X4
+	VMULPD       X0, X4, X4
+	MOVQ         product_beta+0(AX), CX
+	ADDQ         CX, CX
+	JE           skip20
+	VMOVDDUP     product_beta+0(AX), X0
+	MOVQ         product_c+strided_down+0(AX), CX
+	SHLQ         $0x03, CX
+	LEAQ         (CX)(CX*2), CX
+	MOVQ         BX, CX
+	VMOVSD       (CX), X1
+	VMOVHPD      (CX), X1, X1
+	VFMADD231PD  X1, X0, X4
+
+skip20:
+	MOVQ    product_c+strided_down+0(AX), AX
+	SHLQ    $0x03, AX
+	LEAQ    (AX)(AX*2), AX
+	MOVQ    BX, AX
+	VMOVSD  X4, (AX)
+	VMOVHPD X4, (AX)
+	VZEROUPPER
+	RET
+
+skip19:
+	VZEROUPPER
+	RET
+
+skip11:
+	CMPQ       product_k+0(AX), $0x0c
+	JG         skip21
+	VMOVUPD    (R8), Y2
+	VMOVUPD    32(R8), Y3
+	VMOVUPD    (SP), Y4
+	VMASKMOVPD 64(R8), Y4, Y4
+	CMPQ       CX, $0x03
+	JLE        skip22
+
+loop23:
+	MOVQ         DX, R8
+	VMOVUPD      (R8), Y1
+	VMULPD       Y1, Y2, Y5
+	PREFETCHT0   4096(R8)
+	VMOVUPD      32(R8), Y1
+	VFMADD231PD  Y1, Y3, Y5
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   64(R8), Y1, Y1
+	VFMADD231PD  Y1, Y4, Y5
+	PREFETCHT0   4160(R8)
+	VMOVUPD      (R8)(SI*1), Y1
+	VMULPD       Y1, Y2, Y6
+	PREFETCHT0   4096(R8)(SI*1)
+	VMOVUPD      32(R8)(SI*1), Y1
+	VFMADD231PD  Y1, Y3, Y6
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   64(R8)(SI*1), Y1, Y1
+	VFMADD231PD  Y1, Y4, Y6
+	PREFETCHT0   4160(R8)(SI*1)
+	VMOVUPD      (R8)(SI*2), Y1
+	VMULPD       Y1, Y2, Y7
+	PREFETCHT0   4096(R8)(SI*2)
+	VMOVUPD      32(R8)(SI*2), Y1
+	VFMADD231PD  Y1, Y3, Y7
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   64(R8)(SI*2), Y1, Y1
+	VFMADD231PD  Y1, Y4, Y7
+	PREFETCHT0   4160(R8)(SI*2)
+	VMOVUPD      (R8)(DI*1), Y1
+	VMULPD       Y1, Y2, Y8
+	PREFETCHT0   4096(R8)(DI*1)
+	VMOVUPD      32(R8)(DI*1), Y1
+	VFMADD231PD  Y1, Y3, Y8
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   64(R8)(DI*1), Y1, Y1
+	VFMADD231PD  Y1, Y4, Y8
+	PREFETCHT0   4160(R8)(DI*1)
+	VMOVDDUP     product_alpha+0(AX), X0
+	VUNPCKHPD    Y6, Y5, Y1
+	VUNPCKLPD    Y6, Y5, Y5
+	VADDPD       Y1, Y5, Y5
+	VEXTRACTF128 $0x01, Y5, X1
+	VADDPD       X1, X5, X5
+	VMULPD       X0, X5, X5
+	VUNPCKHPD    Y8, Y7, Y1
+	VUNPCKLPD    Y8, Y7, Y7
+	VADDPD       Y1, Y7, Y7
+	VEXTRACTF128 $0x01, Y7, X1
+	VADDPD       X1, X7, X7
+	VMULPD       X0, X7, X7
+	MOVQ         product_beta+0(AX), R8
+	ADDQ         R8, R8
+	JE           skip24
+	VMOVDDUP     product_beta+0(AX), X0
+	MOVQ         product_c+strided_down+0(AX), R8
+	SHLQ         $0x03, R8
+	LEAQ         (R8)(R8*2), R9
+	MOVQ         BX, R10
+	VMOVSD       (R10), X1
+	VMOVHPD      (R10)(R8*1), X1, X1
+	VFMADD231PD  X1, X0, X5
+	VMOVSD       (R10)(R8*2), X1
+	VMOVHPD      (R10)(R9*1), X1, X1
+	VFMADD231PD  X1, X0, X7
+
+skip24:
+	MOVQ    product_c+strided_down+0(AX), R8
+	SHLQ    $0x03, R8
+	LEAQ    (R8)(R8*2), R9
+	MOVQ    BX, R10
+	VMOVSD  X5, (R10)
+	VMOVHPD X5, (R10)(R8*1)
+	VMOVSD  X7, (R10)(R8*2)
+	VMOVHPD X7, (R10)(R9*1)
+	IMUL3Q  $0x20, product_a+strided_down+0(AX), R8
+	ADDQ    R8, DX
+	IMUL3Q  $0x20, product_c+strided_down+0(AX), R8
+	ADDQ    R8, BX
+	SUBQ    $0x04, CX
+	CMPQ    CX, $0x03
+	JG      loop23
+
+skip22:
+	CMPQ         CX, $0x03
+	JNE          skip25
+	MOVQ         DX, CX
+	VMOVUPD      (CX), Y1
+	VMULPD       Y1, Y2, Y5
+	PREFETCHT0   4096(CX)
+	VMOVUPD      32(CX), Y1
+	VFMADD231PD  Y1, Y3, Y5
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   64(CX), Y1, Y1
+	VFMADD231PD  Y1, Y4, Y5
+	PREFETCHT0   4160(CX)
+	VMOVUPD      (CX)(SI*1), Y1
+	VMULPD       Y1, Y2, Y6
+	PREFETCHT0   4096(CX)(SI*1)
+	VMOVUPD      32(CX)(SI*1), Y1
+	VFMADD231PD  Y1, Y3, Y6
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   64(CX)(SI*1), Y1, Y1
+	VFMADD231PD  Y1, Y4, Y6
+	PREFETCHT0   4160(CX)(SI*1)
+	VMOVUPD      (CX)(SI*2), Y1
+	VMULPD       Y1, Y2, Y7
+	PREFETCHT0   4096(CX)(SI*2)
+	VMOVUPD      32(CX)(SI*2), Y1
+	VFMADD231PD  Y1, Y3, Y7
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   64(CX)(SI*2), Y1, Y1
+	VFMADD231PD  Y1, Y4, Y7
+	PREFETCHT0   4160(CX)(SI*2)
+	VMOVDDUP     product_alpha+0(AX), X0
+	VUNPCKHPD    Y6, Y5, Y1
+	VUNPCKLPD    Y6, Y5, Y5
+	VADDPD       Y1, Y5, Y5
+	VEXTRACTF128 $0x01, Y5, X1
+	VADDPD       X1, X5, X5
+	VMULPD       X0, X5, X5
+	VUNPCKHPD    Y7, Y7, Y1
+	VUNPCKLPD    Y7, Y7, Y7
+	VADDPD       Y1, Y7, Y7
+	VEXTRACTF128 $0x01, Y7, X1
+	VADDPD       X1, X7, X7
+	VMULPD       X0, X7, X7
+	MOVQ         product_beta+0(AX), CX
+	ADDQ         CX, CX
+	JE           skip26
+	VMOVDDUP     product_beta+0(AX), X0
+	MOVQ         product_c+strided_down+0(AX), CX
+	SHLQ         $0x03, CX
+	LEAQ         (CX)(CX*2), DX
+	MOVQ         BX, DX
+	VMOVSD       (DX), X1
+	VMOVHPD      (DX)(CX*1), X1, X1
+	VFMADD231PD  X1, X0, X5
+	VMOVSD       (DX)(CX*2), X1
+	VMOVHPD      (DX)(CX*2), X1, X1
+	VFMADD231PD  X1, X0, X7
+
+skip26:
+	MOVQ    product_c+strided_down+0(AX), AX
+	SHLQ    $0x03, AX
+	LEAQ    (AX)(AX*2), CX
+	MOVQ    BX, CX
+	VMOVSD  X5, (CX)
+	VMOVHPD X5, (CX)(AX*1)
+	VMOVSD  X7, (CX)(AX*2)
+	VMOVHPD X7, (CX)(AX*2)
+	VZEROUPPER
+	RET
+
+skip25:
+	CMPQ         CX, $0x02
+	JNE          skip27
+	MOVQ         DX, CX
+	VMOVUPD      (CX), Y1
+	VMULPD       Y1, Y2, Y5
+	PREFETCHT0   4096(CX)
+	VMOVUPD      32(CX), Y1
+	VFMADD231PD  Y1, Y3, Y5
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   64(CX), Y1, Y1
+	VFMADD231PD  Y1, Y4, Y5
+	PREFETCHT0   4160(CX)
+	VMOVUPD      (CX)(SI*1), Y1
+	VMULPD       Y1, Y2, Y6
+	PREFETCHT0   4096(CX)(SI*1)
+	VMOVUPD      32(CX)(SI*1), Y1
+	VFMADD231PD  Y1, Y3, Y6
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   64(CX)(SI*1), Y1, Y1
+	VFMADD231PD  Y1, Y4, Y6
+	PREFETCHT0   4160(CX)(SI*1)
+	VMOVDDUP     product_alpha+0(AX), X0
+	VUNPCKHPD    Y6, Y5, Y1
+	VUNPCKLPD    Y6, Y5, Y5
+	VADDPD       Y1, Y5, Y5
+	VEXTRACTF128 $0x01, Y5, X1
+	VADDPD       X1, X5, X5
+	VMULPD       X0, X5, X5
+	MOVQ         product_beta+0(AX), CX
+	ADDQ         CX, CX
+	JE           skip28
+	VMOVDDUP     product_beta+0(AX), X0
+	MOVQ         product_c+strided_down+0(AX), CX
+	SHLQ         $0x03, CX
+	LEAQ         (CX)(CX*2), DX
+	MOVQ         BX, DX
+	VMOVSD       (DX), X1
+	VMOVHPD      (DX)(CX*1), X1, X1
+	VFMADD231PD  X1, X0, X5
+
+skip28:
+	MOVQ    product_c+strided_down+0(AX), AX
+	SHLQ    $0x03, AX
+	LEAQ    (AX)(AX*2), CX
+	MOVQ    BX, CX
+	VMOVSD  X5, (CX)
+	VMOVHPD X5, (CX)(AX*1)
+	VZEROUPPER
+	RET
+
+skip27:
+	CMPQ         CX, $0x01
+	JNE          skip29
+	MOVQ         DX, CX
+	VMOVUPD      (CX), Y1
+	VMULPD       Y1, Y2, Y5
+	PREFETCHT0   4096(CX)
+	VMOVUPD      32(CX), Y1
+	VFMADD231PD  Y1, Y3, Y5
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   64(CX), Y1, Y1
+	VFMADD231PD  Y1, Y4, Y5
+	PREFETCHT0   4160(CX)
+	VMOVDDUP     product_alpha+0(AX), X0
+	VUNPCKHPD    Y5, Y5, Y1
+	VUNPCKLPD    Y5, Y5, Y5
+	VADDPD       Y1, Y5, Y5
+	VEXTRACTF128 $0x01, Y5, X1
+	VADDPD       X1, X5, X5
+	VMULPD       X0, X5, X5
+	MOVQ         product_beta+0(AX), CX
+	ADDQ         CX, CX
+	JE           skip30
+	VMOVDDUP     product_beta+0(AX), X0
+	MOVQ         product_c+strided_down+0(AX), CX
+	SHLQ         $0x03, CX
+	LEAQ         (CX)(CX*2), CX
+	MOVQ         BX, CX
+	VMOVSD       (CX), X1
+	VMOVHPD      (CX), X1, X1
+	VFMADD231PD  X1, X0, X5
+
+skip30:
+	MOVQ    product_c+strided_down+0(AX), AX
+	SHLQ    $0x03, AX
+	LEAQ    (AX)(AX*2), AX
+	MOVQ    BX, AX
+	VMOVSD  X5, (AX)
+	VMOVHPD X5, (AX)
+	VZEROUPPER
+	RET
+
+skip29:
+	VZEROUPPER
+	RET
+
+skip21:
+	CMPQ       product_k+0(AX), $0x10
+	JG         skip31
+	VMOVUPD    (R8), Y2
+	VMOVUPD    32(R8), Y3
+	VMOVUPD    64(R8), Y4
+	VMOVUPD    (SP), Y5
+	VMASKMOVPD 96(R8), Y5, Y5
+	CMPQ       CX, $0x03
+	JLE        skip32
+
+loop33:
+	MOVQ         DX, R8
+	VMOVUPD      (R8), Y1
+	VMULPD       Y1, Y2, Y6
+	PREFETCHT0   4096(R8)
+	VMOVUPD      32(R8), Y1
+	VFMADD231PD  Y1, Y3, Y6
+	VMOVUPD      64(R8), Y1
+	VFMADD231PD  Y1, Y4, Y6
+	PREFETCHT0   4160(R8)
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   96(R8), Y1, Y1
+	VFMADD231PD  Y1, Y5, Y6
+	VMOVUPD      (R8)(SI*1), Y1
+	VMULPD       Y1, Y2, Y7
+	PREFETCHT0   4096(R8)(SI*1)
+	VMOVUPD      32(R8)(SI*1), Y1
+	VFMADD231PD  Y1, Y3, Y7
+	VMOVUPD      64(R8)(SI*1), Y1
+	VFMADD231PD  Y1, Y4, Y7
+	PREFETCHT0   4160(R8)(SI*1)
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   96(R8)(SI*1), Y1, Y1
+	VFMADD231PD  Y1, Y5, Y7
+	VMOVUPD      (R8)(SI*2), Y1
+	VMULPD       Y1, Y2, Y8
+	PREFETCHT0   4096(R8)(SI*2)
+	VMOVUPD      32(R8)(SI*2), Y1
+	VFMADD231PD  Y1, Y3, Y8
+	VMOVUPD      64(R8)(SI*2), Y1
+	VFMADD231PD  Y1, Y4, Y8
+	PREFETCHT0   4160(R8)(SI*2)
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   96(R8)(SI*2), Y1, Y1
+	VFMADD231PD  Y1, Y5, Y8
+	VMOVUPD      (R8)(DI*1), Y1
+	VMULPD       Y1, Y2, Y9
+	PREFETCHT0   4096(R8)(DI*1)
+	VMOVUPD      32(R8)(DI*1), Y1
+	VFMADD231PD  Y1, Y3, Y9
+	VMOVUPD      64(R8)(DI*1), Y1
+	VFMADD231PD  Y1, Y4, Y9
+	PREFETCHT0   4160(R8)(DI*1)
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   96(R8)(DI*1), Y1, Y1
+	VFMADD231PD  Y1, Y5, Y9
+	VMOVDDUP     product_alpha+0(AX), X0
+	VUNPCKHPD    Y7, Y6, Y1
+	VUNPCKLPD    Y7, Y6, Y6
+	VADDPD       Y1, Y6, Y6
+	VEXTRACTF128 $0x01, Y6, X1
+	VADDPD       X1, X6, X6
+	VMULPD       X0, X6, X6
+	VUNPCKHPD    Y9, Y8, Y1
+	VUNPCKLPD    Y9, Y8, Y8
+	VADDPD       Y1, Y8, Y8
+	VEXTRACTF128 $0x01, Y8, X1
+	VADDPD       X1, X8, X8
+	VMULPD       X0, X8, X8
+	MOVQ         product_beta+0(AX), R8
+	ADDQ         R8, R8
+	JE           skip34
+	VMOVDDUP     product_beta+0(AX), X0
+	MOVQ         product_c+strided_down+0(AX), R8
+	SHLQ         $0x03, R8
+	LEAQ         (R8)(R8*2), R9
+	MOVQ         BX, R10
+	VMOVSD       (R10), X1
+	VMOVHPD      (R10)(R8*1), X1, X1
+	VFMADD231PD  X1, X0, X6
+	VMOVSD       (R10)(R8*2), X1
+	VMOVHPD      (R10)(R9*1), X1, X1
+	VFMADD231PD  X1, X0, X8
+
+skip34:
+	MOVQ    product_c+strided_down+0(AX), R8
+	SHLQ    $0x03, R8
+	LEAQ    (R8)(R8*2), R9
+	MOVQ    BX, R10
+	VMOVSD  X6, (R10)
+	VMOVHPD X6, (R10)(R8*1)
+	VMOVSD  X8, (R10)(R8*2)
+	VMOVHPD X8, (R10)(R9*1)
+	IMUL3Q  $0x20, product_a+strided_down+0(AX), R8
+	ADDQ    R8, DX
+	IMUL3Q  $0x20, product_c+strided_down+0(AX), R8
+	ADDQ    R8, BX
+	SUBQ    $0x04, CX
+	CMPQ    CX, $0x03
+	JG      loop33
+
+skip32:
+	CMPQ         CX, $0x03
+	JNE          skip35
+	MOVQ         DX, CX
+	VMOVUPD      (CX), Y1
+	VMULPD       Y1, Y2, Y6
+	PREFETCHT0   4096(CX)
+	VMOVUPD      32(CX), Y1
+	VFMADD231PD  Y1, Y3, Y6
+	VMOVUPD      64(CX), Y1
+	VFMADD231PD  Y1, Y4, Y6
+	PREFETCHT0   4160(CX)
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   96(CX), Y1, Y1
+	VFMADD231PD  Y1, Y5, Y6
+	VMOVUPD      (CX)(SI*1), Y1
+	VMULPD       Y1, Y2, Y7
+	PREFETCHT0   4096(CX)(SI*1)
+	VMOVUPD      32(CX)(SI*1), Y1
+	VFMADD231PD  Y1, Y3, Y7
+	VMOVUPD      64(CX)(SI*1), Y1
+	VFMADD231PD  Y1, Y4, Y7
+	PREFETCHT0   4160(CX)(SI*1)
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   96(CX)(SI*1), Y1, Y1
+	VFMADD231PD  Y1, Y5, Y7
+	VMOVUPD      (CX)(SI*2), Y1
+	VMULPD       Y1, Y2, Y8
+	PREFETCHT0   4096(CX)(SI*2)
+	VMOVUPD      32(CX)(SI*2), Y1
+	VFMADD231PD  Y1, Y3, Y8
+	VMOVUPD      64(CX)(SI*2), Y1
+	VFMADD231PD  Y1, Y4, Y8
+	PREFETCHT0   4160(CX)(SI*2)
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   96(CX)(SI*2), Y1, Y1
+	VFMADD231PD  Y1, Y5, Y8
+	VMOVDDUP     product_alpha+0(AX), X0
+	VUNPCKHPD    Y7, Y6, Y1
+	VUNPCKLPD    Y7, Y6, Y6
+	VADDPD       Y1, Y6, Y6
+	VEXTRACTF128 $0x01, Y6, X1
+	VADDPD       X1, X6, X6
+	VMULPD       X0, X6, X6
+	VUNPCKHPD    Y8, Y8, Y1
+	VUNPCKLPD    Y8, Y8, Y8
+	VADDPD       Y1, Y8, Y8
+	VEXTRACTF128 $0x01, Y8, X1
+	VADDPD       X1, X8, X8
+	VMULPD       X0, X8, X8
+	MOVQ         product_beta+0(AX), CX
+	ADDQ         CX, CX
+	JE           skip36
+	VMOVDDUP     product_beta+0(AX), X0
+	MOVQ         product_c+strided_down+0(AX), CX
+	SHLQ         $0x03, CX
+	LEAQ         (CX)(CX*2), DX
+	MOVQ         BX, DX
+	VMOVSD       (DX), X1
+	VMOVHPD      (DX)(CX*1), X1, X1
+	VFMADD231PD  X1, X0, X6
+	VMOVSD       (DX)(CX*2), X1
+	VMOVHPD      (DX)(CX*2), X1, X1
+	VFMADD231PD  X1, X0, X8
+
+skip36:
+	MOVQ    product_c+strided_down+0(AX), AX
+	SHLQ    $0x03, AX
+	LEAQ    (AX)(AX*2), CX
+	MOVQ    BX, CX
+	VMOVSD  X6, (CX)
+	VMOVHPD X6, (CX)(AX*1)
+	VMOVSD  X8, (CX)(AX*2)
+	VMOVHPD X8, (CX)(AX*2)
+	VZEROUPPER
+	RET
+
+skip35:
+	CMPQ         CX, $0x02
+	JNE          skip37
+	MOVQ         DX, CX
+	VMOVUPD      (CX), Y1
+	VMULPD       Y1, Y2, Y6
+	PREFETCHT0   4096(CX)
+	VMOVUPD      32(CX), Y1
+	VFMADD231PD  Y1, Y3, Y6
+	VMOVUPD      64(CX), Y1
+	VFMADD231PD  Y1, Y4, Y6
+	PREFETCHT0   4160(CX)
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   96(CX), Y1, Y1
+	VFMADD231PD  Y1, Y5, Y6
+	VMOVUPD      (CX)(SI*1), Y1
+	VMULPD       Y1, Y2, Y7
+	PREFETCHT0   4096(CX)(SI*1)
+	VMOVUPD      32(CX)(SI*1), Y1
+	VFMADD231PD  Y1, Y3, Y7
+	VMOVUPD      64(CX)(SI*1), Y1
+	VFMADD231PD  Y1, Y4, Y7
+	PREFETCHT0   4160(CX)(SI*1)
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   96(CX)(SI*1), Y1, Y1
+	VFMADD231PD  Y1, Y5, Y7
+	VMOVDDUP     product_alpha+0(AX), X0
+	VUNPCKHPD    Y7, Y6, Y1
+	VUNPCKLPD    Y7, Y6, Y6
+	VADDPD       Y1, Y6, Y6
+	VEXTRACTF128 $0x01, Y6, X1
+	VADDPD       X1, X6, X6
+	VMULPD       X0, X6, X6
+	MOVQ         product_beta+0(AX), CX
+	ADDQ         CX, CX
+	JE           skip38
+	VMOVDDUP     product_beta+0(AX), X0
+	MOVQ         product_c+strided_down+0(AX), CX
+	SHLQ         $0x03, CX
+	LEAQ         (CX)(CX*2), DX
+	MOVQ         BX, DX
+	VMOVSD       (DX), X1
+	VMOVHPD      (DX)(CX*1), X1, X1
+	VFMADD231PD  X1, X0, X6
+
+skip38:
+	MOVQ    product_c+strided_down+0(AX), AX
+	SHLQ    $0x03, AX
+	LEAQ    (AX)(AX*2), CX
+	MOVQ    BX, CX
+	VMOVSD  X6, (CX)
+	VMOVHPD X6, (CX)(AX*1)
+	VZEROUPPER
+	RET
+
+skip37:
+	CMPQ         CX, $0x01
+	JNE          skip39
+	MOVQ         DX, CX
+	VMOVUPD      (CX), Y1
+	VMULPD       Y1, Y2, Y6
+	PREFETCHT0   4096(CX)
+	VMOVUPD      32(CX), Y1
+	VFMADD231PD  Y1, Y3, Y6
+	VMOVUPD      64(CX), Y1
+	VFMADD231PD  Y1, Y4, Y6
+	PREFETCHT0   4160(CX)
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   96(CX), Y1, Y1
+	VFMADD231PD  Y1, Y5, Y6
+	VMOVDDUP     product_alpha+0(AX), X0
+	VUNPCKHPD    Y6, Y6, Y1
+	VUNPCKLPD    Y6, Y6, Y6
+	VADDPD       Y1, Y6, Y6
+	VEXTRACTF128 $0x01, Y6, X1
+	VADDPD       X1, X6, X6
+	VMULPD       X0, X6, X6
+	MOVQ         product_beta+0(AX), CX
+	ADDQ         CX, CX
+	JE           skip40
+	VMOVDDUP     product_beta+0(AX), X0
+	MOVQ         product_c+strided_down+0(AX), CX
+	SHLQ         $0x03, CX
+	LEAQ         (CX)(CX*2), CX
+	MOVQ         BX, CX
+	VMOVSD       (CX), X1
+	VMOVHPD      (CX), X1, X1
+	VFMADD231PD  X1, X0, X6
+
+skip40:
+	MOVQ    product_c+strided_down+0(AX), AX
+	SHLQ    $0x03, AX
+	LEAQ    (AX)(AX*2), AX
+	MOVQ    BX, AX
+	VMOVSD  X6, (AX)
+	VMOVHPD X6, (AX)
+	VZEROUPPER
+	RET
+
+skip39:
+	VZEROUPPER
+	RET
+
+skip31:
+	CMPQ       product_k+0(AX), $0x14
+	JG         skip41
+	VMOVUPD    (R8), Y2
+	VMOVUPD    32(R8), Y3
+	VMOVUPD    64(R8), Y4
+	VMOVUPD    96(R8), Y5
+	VMOVUPD    (SP), Y6
+	VMASKMOVPD 128(R8), Y6, Y6
+	CMPQ       CX, $0x03
+	JLE        skip42
+
+loop43:
+	MOVQ         DX, R8
+	VMOVUPD      (R8), Y1
+	VMULPD       Y1, Y2, Y7
+	PREFETCHT0   4096(R8)
+	VMOVUPD      32(R8), Y1
+	VFMADD231PD  Y1, Y3, Y7
+	VMOVUPD      64(R8), Y1
+	VFMADD231PD  Y1, Y4, Y7
+	PREFETCHT0   4160(R8)
+	VMOVUPD      96(R8), Y1
+	VFMADD231PD  Y1, Y5, Y7
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   128(R8), Y1, Y1
+	VFMADD231PD  Y1, Y6, Y7
+	PREFETCHT0   4224(R8)
+	VMOVUPD      (R8)(SI*1), Y1
+	VMULPD       Y1, Y2, Y8
+	PREFETCHT0   4096(R8)(SI*1)
+	VMOVUPD      32(R8)(SI*1), Y1
+	VFMADD231PD  Y1, Y3, Y8
+	VMOVUPD      64(R8)(SI*1), Y1
+	VFMADD231PD  Y1, Y4, Y8
+	PREFETCHT0   4160(R8)(SI*1)
+	VMOVUPD      96(R8)(SI*1), Y1
+	VFMADD231PD  Y1, Y5, Y8
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   128(R8)(SI*1), Y1, Y1
+	VFMADD231PD  Y1, Y6, Y8
+	PREFETCHT0   4224(R8)(SI*1)
+	VMOVUPD      (R8)(SI*2), Y1
+	VMULPD       Y1, Y2, Y9
+	PREFETCHT0   4096(R8)(SI*2)
+	VMOVUPD      32(R8)(SI*2), Y1
+	VFMADD231PD  Y1, Y3, Y9
+	VMOVUPD      64(R8)(SI*2), Y1
+	VFMADD231PD  Y1, Y4, Y9
+	PREFETCHT0   4160(R8)(SI*2)
+	VMOVUPD      96(R8)(SI*2), Y1
+	VFMADD231PD  Y1, Y5, Y9
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   128(R8)(SI*2), Y1, Y1
+	VFMADD231PD  Y1, Y6, Y9
+	PREFETCHT0   4224(R8)(SI*2)
+	VMOVUPD      (R8)(DI*1), Y1
+	VMULPD       Y1, Y2, Y10
+	PREFETCHT0   4096(R8)(DI*1)
+	VMOVUPD      32(R8)(DI*1), Y1
+	VFMADD231PD  Y1, Y3, Y10
+	VMOVUPD      64(R8)(DI*1), Y1
+	VFMADD231PD  Y1, Y4, Y10
+	PREFETCHT0   4160(R8)(DI*1)
+	VMOVUPD      96(R8)(DI*1), Y1
+	VFMADD231PD  Y1, Y5, Y10
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   128(R8)(DI*1), Y1, Y1
+	VFMADD231PD  Y1, Y6, Y10
+	PREFETCHT0   4224(R8)(DI*1)
+	VMOVDDUP     product_alpha+0(AX), X0
+	VUNPCKHPD    Y8, Y7, Y1
+	VUNPCKLPD    Y8, Y7, Y7
+	VADDPD       Y1, Y7, Y7
+	VEXTRACTF128 $0x01, Y7, X1
+	VADDPD       X1, X7, X7
+	VMULPD       X0, X7, X7
+	VUNPCKHPD    Y10, Y9, Y1
+	VUNPCKLPD    Y10, Y9, Y9
+	VADDPD       Y1, Y9, Y9
+	VEXTRACTF128 $0x01, Y9, X1
+	VADDPD       X1, X9, X9
+	VMULPD       X0, X9, X9
+	MOVQ         product_beta+0(AX), R8
+	ADDQ         R8, R8
+	JE           skip44
+	VMOVDDUP     product_beta+0(AX), X0
+	MOVQ         product_c+strided_down+0(AX), R8
+	SHLQ         $0x03, R8
+	LEAQ         (R8)(R8*2), R9
+	MOVQ         BX, R10
+	VMOVSD       (R10), X1
+	VMOVHPD      (R10)(R8*1), X1, X1
+	VFMADD231PD  X1, X0, X7
+	VMOVSD       (R10)(R8*2), X1
+	VMOVHPD      (R10)(R9*1), X1, X1
+	VFMADD231PD  X1, X0, X9
+
+skip44:
+	MOVQ    product_c+strided_down+0(AX), R8
+	SHLQ    $0x03, R8
+	LEAQ    (R8)(R8*2), R9
+	MOVQ    BX, R10
+	VMOVSD  X7, (R10)
+	VMOVHPD X7, (R10)(R8*1)
+	VMOVSD  X9, (R10)(R8*2)
+	VMOVHPD X9, (R10)(R9*1)
+	IMUL3Q  $0x20, product_a+strided_down+0(AX), R8
+	ADDQ    R8, DX
+	IMUL3Q  $0x20, product_c+strided_down+0(AX), R8
+	ADDQ    R8, BX
+	SUBQ    $0x04, CX
+	CMPQ    CX, $0x03
+	JG      loop43
+
+skip42:
+	CMPQ         CX, $0x03
+	JNE          skip45
+	MOVQ         DX, CX
+	VMOVUPD      (CX), Y1
+	VMULPD       Y1, Y2, Y7
+	PREFETCHT0   4096(CX)
+	VMOVUPD      32(CX), Y1
+	VFMADD231PD  Y1, Y3, Y7
+	VMOVUPD      64(CX), Y1
+	VFMADD231PD  Y1, Y4, Y7
+	PREFETCHT0   4160(CX)
+	VMOVUPD      96(CX), Y1
+	VFMADD231PD  Y1, Y5, Y7
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   128(CX), Y1, Y1
+	VFMADD231PD  Y1, Y6, Y7
+	PREFETCHT0   4224(CX)
+	VMOVUPD      (CX)(SI*1), Y1
+	VMULPD       Y1, Y2, Y8
+	PREFETCHT0   4096(CX)(SI*1)
+	VMOVUPD      32(CX)(SI*1), Y1
+	VFMADD231PD  Y1, Y3, Y8
+	VMOVUPD      64(CX)(SI*1), Y1
+	VFMADD231PD  Y1, Y4, Y8
+	PREFETCHT0   4160(CX)(SI*1)
+	VMOVUPD      96(CX)(SI*1), Y1
+	VFMADD231PD  Y1, Y5, Y8
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   128(CX)(SI*1), Y1, Y1
+	VFMADD231PD  Y1, Y6, Y8
+	PREFETCHT0   4224(CX)(SI*1)
+	VMOVUPD      (CX)(SI*2), Y1
+	VMULPD       Y1, Y2, Y9
+	PREFETCHT0   4096(CX)(SI*2)
+	VMOVUPD      32(CX)(SI*2), Y1
+	VFMADD231PD  Y1, Y3, Y9
+	VMOVUPD      64(CX)(SI*2), Y1
+	VFMADD231PD  Y1, Y4, Y9
+	PREFETCHT0   4160(CX)(SI*2)
+	VMOVUPD      96(CX)(SI*2), Y1
+	VFMADD231PD  Y1, Y5, Y9
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   128(CX)(SI*2), Y1, Y1
+	VFMADD231PD  Y1, Y6, Y9
+	PREFETCHT0   4224(CX)(SI*2)
+	VMOVDDUP     product_alpha+0(AX), X0
+	VUNPCKHPD    Y8, Y7, Y1
+	VUNPCKLPD    Y8, Y7, Y7
+	VADDPD       Y1, Y7, Y7
+	VEXTRACTF128 $0x01, Y7, X1
+	VADDPD       X1, X7, X7
+	VMULPD       X0, X7, X7
+	VUNPCKHPD    Y9, Y9, Y1
+	VUNPCKLPD    Y9, Y9, Y9
+	VADDPD       Y1, Y9, Y9
+	VEXTRACTF128 $0x01, Y9, X1
+	VADDPD       X1, X9, X9
+	VMULPD       X0, X9, X9
+	MOVQ         product_beta+0(AX), CX
+	ADDQ         CX, CX
+	JE           skip46
+	VMOVDDUP     product_beta+0(AX), X0
+	MOVQ         product_c+strided_down+0(AX), CX
+	SHLQ         $0x03, CX
+	LEAQ         (CX)(CX*2), DX
+	MOVQ         BX, DX
+	VMOVSD       (DX), X1
+	VMOVHPD      (DX)(CX*1), X1, X1
+	VFMADD231PD  X1, X0, X7
+	VMOVSD       (DX)(CX*2), X1
+	VMOVHPD      (DX)(CX*2), X1, X1
+	VFMADD231PD  X1, X0, X9
+
+skip46:
+	MOVQ    product_c+strided_down+0(AX), AX
+	SHLQ    $0x03, AX
+	LEAQ    (AX)(AX*2), CX
+	MOVQ    BX, CX
+	VMOVSD  X7, (CX)
+	VMOVHPD X7, (CX)(AX*1)
+	VMOVSD  X9, (CX)(AX*2)
+	VMOVHPD X9, (CX)(AX*2)
+	VZEROUPPER
+	RET
+
+skip45:
+	CMPQ         CX, $0x02
+	JNE          skip47
+	MOVQ         DX, CX
+	VMOVUPD      (CX), Y1
+	VMULPD       Y1, Y2, Y7
+	PREFETCHT0   4096(CX)
+	VMOVUPD      32(CX), Y1
+	VFMADD231PD  Y1, Y3, Y7
+	VMOVUPD      64(CX), Y1
+	VFMADD231PD  Y1, Y4, Y7
+	PREFETCHT0   4160(CX)
+	VMOVUPD      96(CX), Y1
+	VFMADD231PD  Y1, Y5, Y7
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   128(CX), Y1, Y1
+	VFMADD231PD  Y1, Y6, Y7
+	PREFETCHT0   4224(CX)
+	VMOVUPD      (CX)(SI*1), Y1
+	VMULPD       Y1, Y2, Y8
+	PREFETCHT0   4096(CX)(SI*1)
+	VMOVUPD      32(CX)(SI*1), Y1
+	VFMADD231PD  Y1, Y3, Y8
+	VMOVUPD      64(CX)(SI*1), Y1
+	VFMADD231PD  Y1, Y4, Y8
+	PREFETCHT0   4160(CX)(SI*1)
+	VMOVUPD      96(CX)(SI*1), Y1
+	VFMADD231PD  Y1, Y5, Y8
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   128(CX)(SI*1), Y1, Y1
+	VFMADD231PD  Y1, Y6, Y8
+	PREFETCHT0   4224(CX)(SI*1)
+	VMOVDDUP     product_alpha+0(AX), X0
+	VUNPCKHPD    Y8, Y7, Y1
+	VUNPCKLPD    Y8, Y7, Y7
+	VADDPD       Y1, Y7, Y7
+	VEXTRACTF128 $0x01, Y7, X1
+	VADDPD       X1, X7, X7
+	VMULPD       X0, X7, X7
+	MOVQ         product_beta+0(AX), CX
+	ADDQ         CX, CX
+	JE           skip48
+	VMOVDDUP     product_beta+0(AX), X0
+	MOVQ         product_c+strided_down+0(AX), CX
+	SHLQ         $0x03, CX
+	LEAQ         (CX)(CX*2), DX
+	MOVQ         BX, DX
+	VMOVSD       (DX), X1
+	VMOVHPD      (DX)(CX*1), X1, X1
+	VFMADD231PD  X1, X0, X7
+
+skip48:
+	MOVQ    product_c+strided_down+0(AX), AX
+	SHLQ    $0x03, AX
+	LEAQ    (AX)(AX*2), CX
+	MOVQ    BX, CX
+	VMOVSD  X7, (CX)
+	VMOVHPD X7, (CX)(AX*1)
+	VZEROUPPER
+	RET
+
+skip47:
+	CMPQ         CX, $0x01
+	JNE          skip49
+	MOVQ         DX, CX
+	VMOVUPD      (CX), Y1
+	VMULPD       Y1, Y2, Y7
+	PREFETCHT0   4096(CX)
+	VMOVUPD      32(CX), Y1
+	VFMADD231PD  Y1, Y3, Y7
+	VMOVUPD      64(CX), Y1
+	VFMADD231PD  Y1, Y4, Y7
+	PREFETCHT0   4160(CX)
+	VMOVUPD      96(CX), Y1
+	VFMADD231PD  Y1, Y5, Y7
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   128(CX), Y1, Y1
+	VFMADD231PD  Y1, Y6, Y7
+	PREFETCHT0   4224(CX)
+	VMOVDDUP     product_alpha+0(AX), X0
+	VUNPCKHPD    Y7, Y7, Y1
+	VUNPCKLPD    Y7, Y7, Y7
+	VADDPD       Y1, Y7, Y7
+	VEXTRACTF128 $0x01, Y7, X1
+	VADDPD       X1, X7, X7
+	VMULPD       X0, X7, X7
+	MOVQ         product_beta+0(AX), CX
+	ADDQ         CX, CX
+	JE           skip50
+	VMOVDDUP     product_beta+0(AX), X0
+	MOVQ         product_c+strided_down+0(AX), CX
+	SHLQ         $0x03, CX
+	LEAQ         (CX)(CX*2), CX
+	MOVQ         BX, CX
+	VMOVSD       (CX), X1
+	VMOVHPD      (CX), X1, X1
+	VFMADD231PD  X1, X0, X7
+
+skip50:
+	MOVQ    product_c+strided_down+0(AX), AX
+	SHLQ    $0x03, AX
+	LEAQ    (AX)(AX*2), AX
+	MOVQ    BX, AX
+	VMOVSD  X7, (AX)
+	VMOVHPD X7, (AX)
+	VZEROUPPER
+	RET
+
+skip49:
+	VZEROUPPER
+	RET
+
+skip41:
+	CMPQ       product_k+0(AX), $0x18
+	JG         skip51
+	VMOVUPD    (R8), Y2
+	VMOVUPD    32(R8), Y3
+	VMOVUPD    64(R8), Y4
+	VMOVUPD    96(R8), Y5
+	VMOVUPD    128(R8), Y6
+	VMOVUPD    (SP), Y7
+	VMASKMOVPD 160(R8), Y7, Y7
+	CMPQ       CX, $0x03
+	JLE        skip52
+
+loop53:
+	MOVQ         DX, R8
+	VMOVUPD      (R8), Y1
+	VMULPD       Y1, Y2, Y8
+	PREFETCHT0   4096(R8)
+	VMOVUPD      32(R8), Y1
+	VFMADD231PD  Y1, Y3, Y8
+	VMOVUPD      64(R8), Y1
+	VFMADD231PD  Y1, Y4, Y8
+	PREFETCHT0   4160(R8)
+	VMOVUPD      96(R8), Y1
+	VFMADD231PD  Y1, Y5, Y8
+	VMOVUPD      128(R8), Y1
+	VFMADD231PD  Y1, Y6, Y8
+	PREFETCHT0   4224(R8)
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   160(R8), Y1, Y1
+	VFMADD231PD  Y1, Y7, Y8
+	VMOVUPD      (R8)(SI*1), Y1
+	VMULPD       Y1, Y2, Y9
+	PREFETCHT0   4096(R8)(SI*1)
+	VMOVUPD      32(R8)(SI*1), Y1
+	VFMADD231PD  Y1, Y3, Y9
+	VMOVUPD      64(R8)(SI*1), Y1
+	VFMADD231PD  Y1, Y4, Y9
+	PREFETCHT0   4160(R8)(SI*1)
+	VMOVUPD      96(R8)(SI*1), Y1
+	VFMADD231PD  Y1, Y5, Y9
+	VMOVUPD      128(R8)(SI*1), Y1
+	VFMADD231PD  Y1, Y6, Y9
+	PREFETCHT0   4224(R8)(SI*1)
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   160(R8)(SI*1), Y1, Y1
+	VFMADD231PD  Y1, Y7, Y9
+	VMOVUPD      (R8)(SI*2), Y1
+	VMULPD       Y1, Y2, Y10
+	PREFETCHT0   4096(R8)(SI*2)
+	VMOVUPD      32(R8)(SI*2), Y1
+	VFMADD231PD  Y1, Y3, Y10
+	VMOVUPD      64(R8)(SI*2), Y1
+	VFMADD231PD  Y1, Y4, Y10
+	PREFETCHT0   4160(R8)(SI*2)
+	VMOVUPD      96(R8)(SI*2), Y1
+	VFMADD231PD  Y1, Y5, Y10
+	VMOVUPD      128(R8)(SI*2), Y1
+	VFMADD231PD  Y1, Y6, Y10
+	PREFETCHT0   4224(R8)(SI*2)
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   160(R8)(SI*2), Y1, Y1
+	VFMADD231PD  Y1, Y7, Y10
+	VMOVUPD      (R8)(DI*1), Y1
+	VMULPD       Y1, Y2, Y11
+	PREFETCHT0   4096(R8)(DI*1)
+	VMOVUPD      32(R8)(DI*1), Y1
+	VFMADD231PD  Y1, Y3, Y11
+	VMOVUPD      64(R8)(DI*1), Y1
+	VFMADD231PD  Y1, Y4, Y11
+	PREFETCHT0   4160(R8)(DI*1)
+	VMOVUPD      96(R8)(DI*1), Y1
+	VFMADD231PD  Y1, Y5, Y11
+	VMOVUPD      128(R8)(DI*1), Y1
+	VFMADD231PD  Y1, Y6, Y11
+	PREFETCHT0   4224(R8)(DI*1)
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   160(R8)(DI*1), Y1, Y1
+	VFMADD231PD  Y1, Y7, Y11
+	VMOVDDUP     product_alpha+0(AX), X0
+	VUNPCKHPD    Y9, Y8, Y1
+	VUNPCKLPD    Y9, Y8, Y8
+	VADDPD       Y1, Y8, Y8
+	VEXTRACTF128 $0x01, Y8, X1
+	VADDPD       X1, X8, X8
+	VMULPD       X0, X8, X8
+	VUNPCKHPD    Y11, Y10, Y1
+	VUNPCKLPD    Y11, Y10, Y10
+	VADDPD       Y1, Y10, Y10
+	VEXTRACTF128 $0x01, Y10, X1
+	VADDPD       X1, X10, X10
+	VMULPD       X0, X10, X10
+	MOVQ         product_beta+0(AX), R8
+	ADDQ         R8, R8
+	JE           skip54
+	VMOVDDUP     product_beta+0(AX), X0
+	MOVQ         product_c+strided_down+0(AX), R8
+	SHLQ         $0x03, R8
+	LEAQ         (R8)(R8*2), R9
+	MOVQ         BX, R10
+	VMOVSD       (R10), X1
+	VMOVHPD      (R10)(R8*1), X1, X1
+	VFMADD231PD  X1, X0, X8
+	VMOVSD       (R10)(R8*2), X1
+	VMOVHPD      (R10)(R9*1), X1, X1
+	VFMADD231PD  X1, X0, X10
+
+skip54:
+	MOVQ    product_c+strided_down+0(AX), R8
+	SHLQ    $0x03, R8
+	LEAQ    (R8)(R8*2), R9
+	MOVQ    BX, R10
+	VMOVSD  X8, (R10)
+	VMOVHPD X8, (R10)(R8*1)
+	VMOVSD  X10, (R10)(R8*2)
+	VMOVHPD X10, (R10)(R9*1)
+	IMUL3Q  $0x20, product_a+strided_down+0(AX), R8
+	ADDQ    R8, DX
+	IMUL3Q  $0x20, product_c+strided_down+0(AX), R8
+	ADDQ    R8, BX
+	SUBQ    $0x04, CX
+	CMPQ    CX, $0x03
+	JG      loop53
+
+skip52:
+	CMPQ         CX, $0x03
+	JNE          skip55
+	MOVQ         DX, CX
+	VMOVUPD      (CX), Y1
+	VMULPD       Y1, Y2, Y8
+	PREFETCHT0   4096(CX)
+	VMOVUPD      32(CX), Y1
+	VFMADD231PD  Y1, Y3, Y8
+	VMOVUPD      64(CX), Y1
+	VFMADD231PD  Y1, Y4, Y8
+	PREFETCHT0   4160(CX)
+	VMOVUPD      96(CX), Y1
+	VFMADD231PD  Y1, Y5, Y8
+	VMOVUPD      128(CX), Y1
+	VFMADD231PD  Y1, Y6, Y8
+	PREFETCHT0   4224(CX)
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   160(CX), Y1, Y1
+	VFMADD231PD  Y1, Y7, Y8
+	VMOVUPD      (CX)(SI*1), Y1
+	VMULPD       Y1, Y2, Y9
+	PREFETCHT0   4096(CX)(SI*1)
+	VMOVUPD      32(CX)(SI*1), Y1
+	VFMADD231PD  Y1, Y3, Y9
+	VMOVUPD      64(CX)(SI*1), Y1
+	VFMADD231PD  Y1, Y4, Y9
+	PREFETCHT0   4160(CX)(SI*1)
+	VMOVUPD      96(CX)(SI*1), Y1
+	VFMADD231PD  Y1, Y5, Y9
+	VMOVUPD      128(CX)(SI*1), Y1
+	VFMADD231PD  Y1, Y6, Y9
+	PREFETCHT0   4224(CX)(SI*1)
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   160(CX)(SI*1), Y1, Y1
+	VFMADD231PD  Y1, Y7, Y9
+	VMOVUPD      (CX)(SI*2), Y1
+	VMULPD       Y1, Y2, Y10
+	PREFETCHT0   4096(CX)(SI*2)
+	VMOVUPD      32(CX)(SI*2), Y1
+	VFMADD231PD  Y1, Y3, Y10
+	VMOVUPD      64(CX)(SI*2), Y1
+	VFMADD231PD  Y1, Y4, Y10
+	PREFETCHT0   4160(CX)(SI*2)
+	VMOVUPD      96(CX)(SI*2), Y1
+	VFMADD231PD  Y1, Y5, Y10
+	VMOVUPD      128(CX)(SI*2), Y1
+	VFMADD231PD  Y1, Y6, Y10
+	PREFETCHT0   4224(CX)(SI*2)
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   160(CX)(SI*2), Y1, Y1
+	VFMADD231PD  Y1, Y7, Y10
+	VMOVDDUP     product_alpha+0(AX), X0
+	VUNPCKHPD    Y9, Y8, Y1
+	VUNPCKLPD    Y9, Y8, Y8
+	VADDPD       Y1, Y8, Y8
+	VEXTRACTF128 $0x01, Y8, X1
+	VADDPD       X1, X8, X8
+	VMULPD       X0, X8, X8
+	VUNPCKHPD    Y10, Y10, Y1
+	VUNPCKLPD    Y10, Y10, Y10
+	VADDPD       Y1, Y10, Y10
+	VEXTRACTF128 $0x01, Y10, X1
+	VADDPD       X1, X10, X10
+	VMULPD       X0, X10, X10
+	MOVQ         product_beta+0(AX), CX
+	ADDQ         CX, CX
+	JE           skip56
+	VMOVDDUP     product_beta+0(AX), X0
+	MOVQ         product_c+strided_down+0(AX), CX
+	SHLQ         $0x03, CX
+	LEAQ         (CX)(CX*2), DX
+	MOVQ         BX, DX
+	VMOVSD       (DX), X1
+	VMOVHPD      (DX)(CX*1), X1, X1
+	VFMADD231PD  X1, X0, X8
+	VMOVSD       (DX)(CX*2), X1
+	VMOVHPD      (DX)(CX*2), X1, X1
+	VFMADD231PD  X1, X0, X10
+
+skip56:
+	MOVQ    product_c+strided_down+0(AX), AX
+	SHLQ    $0x03, AX
+	LEAQ    (AX)(AX*2), CX
+	MOVQ    BX, CX
+	VMOVSD  X8, (CX)
+	VMOVHPD X8, (CX)(AX*1)
+	VMOVSD  X10, (CX)(AX*2)
+	VMOVHPD X10, (CX)(AX*2)
+	VZEROUPPER
+	RET
+
+skip55:
+	CMPQ         CX, $0x02
+	JNE          skip57
+	MOVQ         DX, CX
+	VMOVUPD      (CX), Y1
+	VMULPD       Y1, Y2, Y8
+	PREFETCHT0   4096(CX)
+	VMOVUPD      32(CX), Y1
+	VFMADD231PD  Y1, Y3, Y8
+	VMOVUPD      64(CX), Y1
+	VFMADD231PD  Y1, Y4, Y8
+	PREFETCHT0   4160(CX)
+	VMOVUPD      96(CX), Y1
+	VFMADD231PD  Y1, Y5, Y8
+	VMOVUPD      128(CX), Y1
+	VFMADD231PD  Y1, Y6, Y8
+	PREFETCHT0   4224(CX)
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   160(CX), Y1, Y1
+	VFMADD231PD  Y1, Y7, Y8
+	VMOVUPD      (CX)(SI*1), Y1
+	VMULPD       Y1, Y2, Y9
+	PREFETCHT0   4096(CX)(SI*1)
+	VMOVUPD      32(CX)(SI*1), Y1
+	VFMADD231PD  Y1, Y3, Y9
+	VMOVUPD      64(CX)(SI*1), Y1
+	VFMADD231PD  Y1, Y4, Y9
+	PREFETCHT0   4160(CX)(SI*1)
+	VMOVUPD      96(CX)(SI*1), Y1
+	VFMADD231PD  Y1, Y5, Y9
+	VMOVUPD      128(CX)(SI*1), Y1
+	VFMADD231PD  Y1, Y6, Y9
+	PREFETCHT0   4224(CX)(SI*1)
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   160(CX)(SI*1), Y1, Y1
+	VFMADD231PD  Y1, Y7, Y9
+	VMOVDDUP     product_alpha+0(AX), X0
+	VUNPCKHPD    Y9, Y8, Y1
+	VUNPCKLPD    Y9, Y8, Y8
+	VADDPD       Y1, Y8, Y8
+	VEXTRACTF128 $0x01, Y8, X1
+	VADDPD       X1, X8, X8
+	VMULPD       X0, X8, X8
+	MOVQ         product_beta+0(AX), CX
+	ADDQ         CX, CX
+	JE           skip58
+	VMOVDDUP     product_beta+0(AX), X0
+	MOVQ         product_c+strided_down+0(AX), CX
+	SHLQ         $0x03, CX
+	LEAQ         (CX)(CX*2), DX
+	MOVQ         BX, DX
+	VMOVSD       (DX), X1
+	VMOVHPD      (DX)(CX*1), X1, X1
+	VFMADD231PD  X1, X0, X8
+
+skip58:
+	MOVQ    product_c+strided_down+0(AX), AX
+	SHLQ    $0x03, AX
+	LEAQ    (AX)(AX*2), CX
+	MOVQ    BX, CX
+	VMOVSD  X8, (CX)
+	VMOVHPD X8, (CX)(AX*1)
+	VZEROUPPER
+	RET
+
+skip57:
+	CMPQ         CX, $0x01
+	JNE          skip59
+	MOVQ         DX, CX
+	VMOVUPD      (CX), Y1
+	VMULPD       Y1, Y2, Y8
+	PREFETCHT0   4096(CX)
+	VMOVUPD      32(CX), Y1
+	VFMADD231PD  Y1, Y3, Y8
+	VMOVUPD      64(CX), Y1
+	VFMADD231PD  Y1, Y4, Y8
+	PREFETCHT0   4160(CX)
+	VMOVUPD      96(CX), Y1
+	VFMADD231PD  Y1, Y5, Y8
+	VMOVUPD      128(CX), Y1
+	VFMADD231PD  Y1, Y6, Y8
+	PREFETCHT0   4224(CX)
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   160(CX), Y1, Y1
+	VFMADD231PD  Y1, Y7, Y8
+	VMOVDDUP     product_alpha+0(AX), X0
+	VUNPCKHPD    Y8, Y8, Y1
+	VUNPCKLPD    Y8, Y8, Y8
+	VADDPD       Y1, Y8, Y8
+	VEXTRACTF128 $0x01, Y8, X1
+	VADDPD       X1, X8, X8
+	VMULPD       X0, X8, X8
+	MOVQ         product_beta+0(AX), CX
+	ADDQ         CX, CX
+	JE           skip60
+	VMOVDDUP     product_beta+0(AX), X0
+	MOVQ         product_c+strided_down+0(AX), CX
+	SHLQ         $0x03, CX
+	LEAQ         (CX)(CX*2), CX
+	MOVQ         BX, CX
+	VMOVSD       (CX), X1
+	VMOVHPD      (CX), X1, X1
+	VFMADD231PD  X1, X0, X8
+
+skip60:
+	MOVQ    product_c+strided_down+0(AX), AX
+	SHLQ    $0x03, AX
+	LEAQ    (AX)(AX*2), AX
+	MOVQ    BX, AX
+	VMOVSD  X8, (AX)
+	VMOVHPD X8, (AX)
+	VZEROUPPER
+	RET
+
+skip59:
+	VZEROUPPER
+	RET
+
+skip51:
+	CMPQ       product_k+0(AX), $0x1c
+	JG         skip61
+	VMOVUPD    (R8), Y2
+	VMOVUPD    32(R8), Y3
+	VMOVUPD    64(R8), Y4
+	VMOVUPD    96(R8), Y5
+	VMOVUPD    128(R8), Y6
+	VMOVUPD    160(R8), Y7
+	VMOVUPD    (SP), Y8
+	VMASKMOVPD 192(R8), Y8, Y8
+	CMPQ       CX, $0x03
+	JLE        skip62
+
+loop63:
+	MOVQ         DX, R8
+	VMOVUPD      (R8), Y1
+	VMULPD       Y1, Y2, Y9
+	PREFETCHT0   4096(R8)
+	VMOVUPD      32(R8), Y1
+	VFMADD231PD  Y1, Y3, Y9
+	VMOVUPD      64(R8), Y1
+	VFMADD231PD  Y1, Y4, Y9
+	PREFETCHT0   4160(R8)
+	VMOVUPD      96(R8), Y1
+	VFMADD231PD  Y1, Y5, Y9
+	VMOVUPD      128(R8), Y1
+	VFMADD231PD  Y1, Y6, Y9
+	PREFETCHT0   4224(R8)
+	VMOVUPD      160(R8), Y1
+	VFMADD231PD  Y1, Y7, Y9
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   192(R8), Y1, Y1
+	VFMADD231PD  Y1, Y8, Y9
+	PREFETCHT0   4288(R8)
+	VMOVUPD      (R8)(SI*1), Y1
+	VMULPD       Y1, Y2, Y10
+	PREFETCHT0   4096(R8)(SI*1)
+	VMOVUPD      32(R8)(SI*1), Y1
+	VFMADD231PD  Y1, Y3, Y10
+	VMOVUPD      64(R8)(SI*1), Y1
+	VFMADD231PD  Y1, Y4, Y10
+	PREFETCHT0   4160(R8)(SI*1)
+	VMOVUPD      96(R8)(SI*1), Y1
+	VFMADD231PD  Y1, Y5, Y10
+	VMOVUPD      128(R8)(SI*1), Y1
+	VFMADD231PD  Y1, Y6, Y10
+	PREFETCHT0   4224(R8)(SI*1)
+	VMOVUPD      160(R8)(SI*1), Y1
+	VFMADD231PD  Y1, Y7, Y10
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   192(R8)(SI*1), Y1, Y1
+	VFMADD231PD  Y1, Y8, Y10
+	PREFETCHT0   4288(R8)(SI*1)
+	VMOVUPD      (R8)(SI*2), Y1
+	VMULPD       Y1, Y2, Y11
+	PREFETCHT0   4096(R8)(SI*2)
+	VMOVUPD      32(R8)(SI*2), Y1
+	VFMADD231PD  Y1, Y3, Y11
+	VMOVUPD      64(R8)(SI*2), Y1
+	VFMADD231PD  Y1, Y4, Y11
+	PREFETCHT0   4160(R8)(SI*2)
+	VMOVUPD      96(R8)(SI*2), Y1
+	VFMADD231PD  Y1, Y5, Y11
+	VMOVUPD      128(R8)(SI*2), Y1
+	VFMADD231PD  Y1, Y6, Y11
+	PREFETCHT0   4224(R8)(SI*2)
+	VMOVUPD      160(R8)(SI*2), Y1
+	VFMADD231PD  Y1, Y7, Y11
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   192(R8)(SI*2), Y1, Y1
+	VFMADD231PD  Y1, Y8, Y11
+	PREFETCHT0   4288(R8)(SI*2)
+	VMOVUPD      (R8)(DI*1), Y1
+	VMULPD       Y1, Y2, Y12
+	PREFETCHT0   4096(R8)(DI*1)
+	VMOVUPD      32(R8)(DI*1), Y1
+	VFMADD231PD  Y1, Y3, Y12
+	VMOVUPD      64(R8)(DI*1), Y1
+	VFMADD231PD  Y1, Y4, Y12
+	PREFETCHT0   4160(R8)(DI*1)
+	VMOVUPD      96(R8)(DI*1), Y1
+	VFMADD231PD  Y1, Y5, Y12
+	VMOVUPD      128(R8)(DI*1), Y1
+	VFMADD231PD  Y1, Y6, Y12
+	PREFETCHT0   4224(R8)(DI*1)
+	VMOVUPD      160(R8)(DI*1), Y1
+	VFMADD231PD  Y1, Y7, Y12
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   192(R8)(DI*1), Y1, Y1
+	VFMADD231PD  Y1, Y8, Y12
+	PREFETCHT0   4288(R8)(DI*1)
+	VMOVDDUP     product_alpha+0(AX), X0
+	VUNPCKHPD    Y10, Y9, Y1
+	VUNPCKLPD    Y10, Y9, Y9
+	VADDPD       Y1, Y9, Y9
+	VEXTRACTF128 $0x01, Y9, X1
+	VADDPD       X1, X9, X9
+	VMULPD       X0, X9, X9
+	VUNPCKHPD    Y12, Y11, Y1
+	VUNPCKLPD    Y12, Y11, Y11
+	VADDPD       Y1, Y11, Y11
+	VEXTRACTF128 $0x01, Y11, X1
+	VADDPD       X1, X11, X11
+	VMULPD       X0, X11, X11
+	MOVQ         product_beta+0(AX), R8
+	ADDQ         R8, R8
+	JE           skip64
+	VMOVDDUP     product_beta+0(AX), X0
+	MOVQ         product_c+strided_down+0(AX), R8
+	SHLQ         $0x03, R8
+	LEAQ         (R8)(R8*2), R9
+	MOVQ         BX, R10
+	VMOVSD       (R10), X1
+	VMOVHPD      (R10)(R8*1), X1, X1
+	VFMADD231PD  X1, X0, X9
+	VMOVSD       (R10)(R8*2), X1
+	VMOVHPD      (R10)(R9*1), X1, X1
+	VFMADD231PD  X1, X0, X11
+
+skip64:
+	MOVQ    product_c+strided_down+0(AX), R8
+	SHLQ    $0x03, R8
+	LEAQ    (R8)(R8*2), R9
+	MOVQ    BX, R10
+	VMOVSD  X9, (R10)
+	VMOVHPD X9, (R10)(R8*1)
+	VMOVSD  X11, (R10)(R8*2)
+	VMOVHPD X11, (R10)(R9*1)
+	IMUL3Q  $0x20, product_a+strided_down+0(AX), R8
+	ADDQ    R8, DX
+	IMUL3Q  $0x20, product_c+strided_down+0(AX), R8
+	ADDQ    R8, BX
+	SUBQ    $0x04, CX
+	CMPQ    CX, $0x03
+	JG      loop63
+
+skip62:
+	CMPQ         CX, $0x03
+	JNE          skip65
+	MOVQ         DX, CX
+	VMOVUPD      (CX), Y1
+	VMULPD       Y1, Y2, Y9
+	PREFETCHT0   4096(CX)
+	VMOVUPD      32(CX), Y1
+	VFMADD231PD  Y1, Y3, Y9
+	VMOVUPD      64(CX), Y1
+	VFMADD231PD  Y1, Y4, Y9
+	PREFETCHT0   4160(CX)
+	VMOVUPD      96(CX), Y1
+	VFMADD231PD  Y1, Y5, Y9
+	VMOVUPD      128(CX), Y1
+	VFMADD231PD  Y1, Y6, Y9
+	PREFETCHT0   4224(CX)
+	VMOVUPD      160(CX), Y1
+	VFMADD231PD  Y1, Y7, Y9
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   192(CX), Y1, Y1
+	VFMADD231PD  Y1, Y8, Y9
+	PREFETCHT0   4288(CX)
+	VMOVUPD      (CX)(SI*1), Y1
+	VMULPD       Y1, Y2, Y10
+	PREFETCHT0   4096(CX)(SI*1)
+	VMOVUPD      32(CX)(SI*1), Y1
+	VFMADD231PD  Y1, Y3, Y10
+	VMOVUPD      64(CX)(SI*1), Y1
+	VFMADD231PD  Y1, Y4, Y10
+	PREFETCHT0   4160(CX)(SI*1)
+	VMOVUPD      96(CX)(SI*1), Y1
+	VFMADD231PD  Y1, Y5, Y10
+	VMOVUPD      128(CX)(SI*1), Y1
+	VFMADD231PD  Y1, Y6, Y10
+	PREFETCHT0   4224(CX)(SI*1)
+	VMOVUPD      160(CX)(SI*1), Y1
+	VFMADD231PD  Y1, Y7, Y10
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   192(CX)(SI*1), Y1, Y1
+	VFMADD231PD  Y1, Y8, Y10
+	PREFETCHT0   4288(CX)(SI*1)
+	VMOVUPD      (CX)(SI*2), Y1
+	VMULPD       Y1, Y2, Y11
+	PREFETCHT0   4096(CX)(SI*2)
+	VMOVUPD      32(CX)(SI*2), Y1
+	VFMADD231PD  Y1, Y3, Y11
+	VMOVUPD      64(CX)(SI*2), Y1
+	VFMADD231PD  Y1, Y4, Y11
+	PREFETCHT0   4160(CX)(SI*2)
+	VMOVUPD      96(CX)(SI*2), Y1
+	VFMADD231PD  Y1, Y5, Y11
+	VMOVUPD      128(CX)(SI*2), Y1
+	VFMADD231PD  Y1, Y6, Y11
+	PREFETCHT0   4224(CX)(SI*2)
+	VMOVUPD      160(CX)(SI*2), Y1
+	VFMADD231PD  Y1, Y7, Y11
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   192(CX)(SI*2), Y1, Y1
+	VFMADD231PD  Y1, Y8, Y11
+	PREFETCHT0   4288(CX)(SI*2)
+	VMOVDDUP     product_alpha+0(AX), X0
+	VUNPCKHPD    Y10, Y9, Y1
+	VUNPCKLPD    Y10, Y9, Y9
+	VADDPD       Y1, Y9, Y9
+	VEXTRACTF128 $0x01, Y9, X1
+	VADDPD       X1, X9, X9
+	VMULPD       X0, X9, X9
+	VUNPCKHPD    Y11, Y11, Y1
+	VUNPCKLPD    Y11, Y11, Y11
+	VADDPD       Y1, Y11, Y11
+	VEXTRACTF128 $0x01, Y11, X1
+	VADDPD       X1, X11, X11
+	VMULPD       X0, X11, X11
+	MOVQ         product_beta+0(AX), CX
+	ADDQ         CX, CX
+	JE           skip66
+	VMOVDDUP     product_beta+0(AX), X0
+	MOVQ         product_c+strided_down+0(AX), CX
+	SHLQ         $0x03, CX
+	LEAQ         (CX)(CX*2), DX
+	MOVQ         BX, DX
+	VMOVSD       (DX), X1
+	VMOVHPD      (DX)(CX*1), X1, X1
+	VFMADD231PD  X1, X0, X9
+	VMOVSD       (DX)(CX*2), X1
+	VMOVHPD      (DX)(CX*2), X1, X1
+	VFMADD231PD  X1, X0, X11
+
+skip66:
+	MOVQ    product_c+strided_down+0(AX), AX
+	SHLQ    $0x03, AX
+	LEAQ    (AX)(AX*2), CX
+	MOVQ    BX, CX
+	VMOVSD  X9, (CX)
+	VMOVHPD X9, (CX)(AX*1)
+	VMOVSD  X11, (CX)(AX*2)
+	VMOVHPD X11, (CX)(AX*2)
+	VZEROUPPER
+	RET
+
+skip65:
+	CMPQ         CX, $0x02
+	JNE          skip67
+	MOVQ         DX, CX
+	VMOVUPD      (CX), Y1
+	VMULPD       Y1, Y2, Y9
+	PREFETCHT0   4096(CX)
+	VMOVUPD      32(CX), Y1
+	VFMADD231PD  Y1, Y3, Y9
+	VMOVUPD      64(CX), Y1
+	VFMADD231PD  Y1, Y4, Y9
+	PREFETCHT0   4160(CX)
+	VMOVUPD      96(CX), Y1
+	VFMADD231PD  Y1, Y5, Y9
+	VMOVUPD      128(CX), Y1
+	VFMADD231PD  Y1, Y6, Y9
+	PREFETCHT0   4224(CX)
+	VMOVUPD      160(CX), Y1
+	VFMADD231PD  Y1, Y7, Y9
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   192(CX), Y1, Y1
+	VFMADD231PD  Y1, Y8, Y9
+	PREFETCHT0   4288(CX)
+	VMOVUPD      (CX)(SI*1), Y1
+	VMULPD       Y1, Y2, Y10
+	PREFETCHT0   4096(CX)(SI*1)
+	VMOVUPD      32(CX)(SI*1), Y1
+	VFMADD231PD  Y1, Y3, Y10
+	VMOVUPD      64(CX)(SI*1), Y1
+	VFMADD231PD  Y1, Y4, Y10
+	PREFETCHT0   4160(CX)(SI*1)
+	VMOVUPD      96(CX)(SI*1), Y1
+	VFMADD231PD  Y1, Y5, Y10
+	VMOVUPD      128(CX)(SI*1), Y1
+	VFMADD231PD  Y1, Y6, Y10
+	PREFETCHT0   4224(CX)(SI*1)
+	VMOVUPD      160(CX)(SI*1), Y1
+	VFMADD231PD  Y1, Y7, Y10
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   192(CX)(SI*1), Y1, Y1
+	VFMADD231PD  Y1, Y8, Y10
+	PREFETCHT0   4288(CX)(SI*1)
+	VMOVDDUP     product_alpha+0(AX), X0
+	VUNPCKHPD    Y10, Y9, Y1
+	VUNPCKLPD    Y10, Y9, Y9
+	VADDPD       Y1, Y9, Y9
+	VEXTRACTF128 $0x01, Y9, X1
+	VADDPD       X1, X9, X9
+	VMULPD       X0, X9, X9
+	MOVQ         product_beta+0(AX), CX
+	ADDQ         CX, CX
+	JE           skip68
+	VMOVDDUP     product_beta+0(AX), X0
+	MOVQ         product_c+strided_down+0(AX), CX
+	SHLQ         $0x03, CX
+	LEAQ         (CX)(CX*2), DX
+	MOVQ         BX, DX
+	VMOVSD       (DX), X1
+	VMOVHPD      (DX)(CX*1), X1, X1
+	VFMADD231PD  X1, X0, X9
+
+skip68:
+	MOVQ    product_c+strided_down+0(AX), AX
+	SHLQ    $0x03, AX
+	LEAQ    (AX)(AX*2), CX
+	MOVQ    BX, CX
+	VMOVSD  X9, (CX)
+	VMOVHPD X9, (CX)(AX*1)
+	VZEROUPPER
+	RET
+
+skip67:
+	CMPQ         CX, $0x01
+	JNE          skip69
+	MOVQ         DX, CX
+	VMOVUPD      (CX), Y1
+	VMULPD       Y1, Y2, Y9
+	PREFETCHT0   4096(CX)
+	VMOVUPD      32(CX), Y1
+	VFMADD231PD  Y1, Y3, Y9
+	VMOVUPD      64(CX), Y1
+	VFMADD231PD  Y1, Y4, Y9
+	PREFETCHT0   4160(CX)
+	VMOVUPD      96(CX), Y1
+	VFMADD231PD  Y1, Y5, Y9
+	VMOVUPD      128(CX), Y1
+	VFMADD231PD  Y1, Y6, Y9
+	PREFETCHT0   4224(CX)
+	VMOVUPD      160(CX), Y1
+	VFMADD231PD  Y1, Y7, Y9
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   192(CX), Y1, Y1
+	VFMADD231PD  Y1, Y8, Y9
+	PREFETCHT0   4288(CX)
+	VMOVDDUP     product_alpha+0(AX), X0
+	VUNPCKHPD    Y9, Y9, Y1
+	VUNPCKLPD    Y9, Y9, Y9
+	VADDPD       Y1, Y9, Y9
+	VEXTRACTF128 $0x01, Y9, X1
+	VADDPD       X1, X9, X9
+	VMULPD       X0, X9, X9
+	MOVQ         product_beta+0(AX), CX
+	ADDQ         CX, CX
+	JE           skip70
+	VMOVDDUP     product_beta+0(AX), X0
+	MOVQ         product_c+strided_down+0(AX), CX
+	SHLQ         $0x03, CX
+	LEAQ         (CX)(CX*2), CX
+	MOVQ         BX, CX
+	VMOVSD       (CX), X1
+	VMOVHPD      (CX), X1, X1
+	VFMADD231PD  X1, X0, X9
+
+skip70:
+	MOVQ    product_c+strided_down+0(AX), AX
+	SHLQ    $0x03, AX
+	LEAQ    (AX)(AX*2), AX
+	MOVQ    BX, AX
+	VMOVSD  X9, (AX)
+	VMOVHPD X9, (AX)
+	VZEROUPPER
+	RET
+
+skip69:
+	VZEROUPPER
+	RET
+
+skip61:
+	VMOVUPD    (R8), Y2
+	VMOVUPD    32(R8), Y3
+	VMOVUPD    64(R8), Y4
+	VMOVUPD    96(R8), Y5
+	VMOVUPD    128(R8), Y6
+	VMOVUPD    160(R8), Y7
+	VMOVUPD    192(R8), Y8
+	VMOVUPD    (SP), Y9
+	VMASKMOVPD 224(R8), Y9, Y9
+	CMPQ       CX, $0x03
+	JLE        skip71
+
+loop72:
+	MOVQ         DX, R8
+	VMOVUPD      (R8), Y1
+	VMULPD       Y1, Y2, Y10
+	PREFETCHT0   4096(R8)
+	VMOVUPD      32(R8), Y1
+	VFMADD231PD  Y1, Y3, Y10
+	VMOVUPD      64(R8), Y1
+	VFMADD231PD  Y1, Y4, Y10
+	PREFETCHT0   4160(R8)
+	VMOVUPD      96(R8), Y1
+	VFMADD231PD  Y1, Y5, Y10
+	VMOVUPD      128(R8), Y1
+	VFMADD231PD  Y1, Y6, Y10
+	PREFETCHT0   4224(R8)
+	VMOVUPD      160(R8), Y1
+	VFMADD231PD  Y1, Y7, Y10
+	VMOVUPD      192(R8), Y1
+	VFMADD231PD  Y1, Y8, Y10
+	PREFETCHT0   4288(R8)
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   224(R8), Y1, Y1
+	VFMADD231PD  Y1, Y9, Y10
+	VMOVUPD      (R8)(SI*1), Y1
+	VMULPD       Y1, Y2, Y11
+	PREFETCHT0   4096(R8)(SI*1)
+	VMOVUPD      32(R8)(SI*1), Y1
+	VFMADD231PD  Y1, Y3, Y11
+	VMOVUPD      64(R8)(SI*1), Y1
+	VFMADD231PD  Y1, Y4, Y11
+	PREFETCHT0   4160(R8)(SI*1)
+	VMOVUPD      96(R8)(SI*1), Y1
+	VFMADD231PD  Y1, Y5, Y11
+	VMOVUPD      128(R8)(SI*1), Y1
+	VFMADD231PD  Y1, Y6, Y11
+	PREFETCHT0   4224(R8)(SI*1)
+	VMOVUPD      160(R8)(SI*1), Y1
+	VFMADD231PD  Y1, Y7, Y11
+	VMOVUPD      192(R8)(SI*1), Y1
+	VFMADD231PD  Y1, Y8, Y11
+	PREFETCHT0   4288(R8)(SI*1)
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   224(R8)(SI*1), Y1, Y1
+	VFMADD231PD  Y1, Y9, Y11
+	VMOVUPD      (R8)(SI*2), Y1
+	VMULPD       Y1, Y2, Y12
+	PREFETCHT0   4096(R8)(SI*2)
+	VMOVUPD      32(R8)(SI*2), Y1
+	VFMADD231PD  Y1, Y3, Y12
+	VMOVUPD      64(R8)(SI*2), Y1
+	VFMADD231PD  Y1, Y4, Y12
+	PREFETCHT0   4160(R8)(SI*2)
+	VMOVUPD      96(R8)(SI*2), Y1
+	VFMADD231PD  Y1, Y5, Y12
+	VMOVUPD      128(R8)(SI*2), Y1
+	VFMADD231PD  Y1, Y6, Y12
+	PREFETCHT0   4224(R8)(SI*2)
+	VMOVUPD      160(R8)(SI*2), Y1
+	VFMADD231PD  Y1, Y7, Y12
+	VMOVUPD      192(R8)(SI*2), Y1
+	VFMADD231PD  Y1, Y8, Y12
+	PREFETCHT0   4288(R8)(SI*2)
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   224(R8)(SI*2), Y1, Y1
+	VFMADD231PD  Y1, Y9, Y12
+	VMOVUPD      (R8)(DI*1), Y1
+	VMULPD       Y1, Y2, Y13
+	PREFETCHT0   4096(R8)(DI*1)
+	VMOVUPD      32(R8)(DI*1), Y1
+	VFMADD231PD  Y1, Y3, Y13
+	VMOVUPD      64(R8)(DI*1), Y1
+	VFMADD231PD  Y1, Y4, Y13
+	PREFETCHT0   4160(R8)(DI*1)
+	VMOVUPD      96(R8)(DI*1), Y1
+	VFMADD231PD  Y1, Y5, Y13
+	VMOVUPD      128(R8)(DI*1), Y1
+	VFMADD231PD  Y1, Y6, Y13
+	PREFETCHT0   4224(R8)(DI*1)
+	VMOVUPD      160(R8)(DI*1), Y1
+	VFMADD231PD  Y1, Y7, Y13
+	VMOVUPD      192(R8)(DI*1), Y1
+	VFMADD231PD  Y1, Y8, Y13
+	PREFETCHT0   4288(R8)(DI*1)
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   224(R8)(DI*1), Y1, Y1
+	VFMADD231PD  Y1, Y9, Y13
+	VMOVDDUP     product_alpha+0(AX), X0
+	VUNPCKHPD    Y11, Y10, Y1
+	VUNPCKLPD    Y11, Y10, Y10
+	VADDPD       Y1, Y10, Y10
+	VEXTRACTF128 $0x01, Y10, X1
+	VADDPD       X1, X10, X10
+	VMULPD       X0, X10, X10
+	VUNPCKHPD    Y13, Y12, Y1
+	VUNPCKLPD    Y13, Y12, Y12
+	VADDPD       Y1, Y12, Y12
+	VEXTRACTF128 $0x01, Y12, X1
+	VADDPD       X1, X12, X12
+	VMULPD       X0, X12, X12
+	MOVQ         product_beta+0(AX), R8
+	ADDQ         R8, R8
+	JE           skip73
+	VMOVDDUP     product_beta+0(AX), X0
+	MOVQ         product_c+strided_down+0(AX), R8
+	SHLQ         $0x03, R8
+	LEAQ         (R8)(R8*2), R9
+	MOVQ         BX, R10
+	VMOVSD       (R10), X1
+	VMOVHPD      (R10)(R8*1), X1, X1
+	VFMADD231PD  X1, X0, X10
+	VMOVSD       (R10)(R8*2), X1
+	VMOVHPD      (R10)(R9*1), X1, X1
+	VFMADD231PD  X1, X0, X12
+
+skip73:
+	MOVQ    product_c+strided_down+0(AX), R8
+	SHLQ    $0x03, R8
+	LEAQ    (R8)(R8*2), R9
+	MOVQ    BX, R10
+	VMOVSD  X10, (R10)
+	VMOVHPD X10, (R10)(R8*1)
+	VMOVSD  X12, (R10)(R8*2)
+	VMOVHPD X12, (R10)(R9*1)
+	IMUL3Q  $0x20, product_a+strided_down+0(AX), R8
+	ADDQ    R8, DX
+	IMUL3Q  $0x20, product_c+strided_down+0(AX), R8
+	ADDQ    R8, BX
+	SUBQ    $0x04, CX
+	CMPQ    CX, $0x03
+	JG      loop72
+
+skip71:
+	CMPQ         CX, $0x03
+	JNE          skip74
+	MOVQ         DX, CX
+	VMOVUPD      (CX), Y1
+	VMULPD       Y1, Y2, Y10
+	PREFETCHT0   4096(CX)
+	VMOVUPD      32(CX), Y1
+	VFMADD231PD  Y1, Y3, Y10
+	VMOVUPD      64(CX), Y1
+	VFMADD231PD  Y1, Y4, Y10
+	PREFETCHT0   4160(CX)
+	VMOVUPD      96(CX), Y1
+	VFMADD231PD  Y1, Y5, Y10
+	VMOVUPD      128(CX), Y1
+	VFMADD231PD  Y1, Y6, Y10
+	PREFETCHT0   4224(CX)
+	VMOVUPD      160(CX), Y1
+	VFMADD231PD  Y1, Y7, Y10
+	VMOVUPD      192(CX), Y1
+	VFMADD231PD  Y1, Y8, Y10
+	PREFETCHT0   4288(CX)
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   224(CX), Y1, Y1
+	VFMADD231PD  Y1, Y9, Y10
+	VMOVUPD      (CX)(SI*1), Y1
+	VMULPD       Y1, Y2, Y11
+	PREFETCHT0   4096(CX)(SI*1)
+	VMOVUPD      32(CX)(SI*1), Y1
+	VFMADD231PD  Y1, Y3, Y11
+	VMOVUPD      64(CX)(SI*1), Y1
+	VFMADD231PD  Y1, Y4, Y11
+	PREFETCHT0   4160(CX)(SI*1)
+	VMOVUPD      96(CX)(SI*1), Y1
+	VFMADD231PD  Y1, Y5, Y11
+	VMOVUPD      128(CX)(SI*1), Y1
+	VFMADD231PD  Y1, Y6, Y11
+	PREFETCHT0   4224(CX)(SI*1)
+	VMOVUPD      160(CX)(SI*1), Y1
+	VFMADD231PD  Y1, Y7, Y11
+	VMOVUPD      192(CX)(SI*1), Y1
+	VFMADD231PD  Y1, Y8, Y11
+	PREFETCHT0   4288(CX)(SI*1)
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   224(CX)(SI*1), Y1, Y1
+	VFMADD231PD  Y1, Y9, Y11
+	VMOVUPD      (CX)(SI*2), Y1
+	VMULPD       Y1, Y2, Y12
+	PREFETCHT0   4096(CX)(SI*2)
+	VMOVUPD      32(CX)(SI*2), Y1
+	VFMADD231PD  Y1, Y3, Y12
+	VMOVUPD      64(CX)(SI*2), Y1
+	VFMADD231PD  Y1, Y4, Y12
+	PREFETCHT0   4160(CX)(SI*2)
+	VMOVUPD      96(CX)(SI*2), Y1
+	VFMADD231PD  Y1, Y5, Y12
+	VMOVUPD      128(CX)(SI*2), Y1
+	VFMADD231PD  Y1, Y6, Y12
+	PREFETCHT0   4224(CX)(SI*2)
+	VMOVUPD      160(CX)(SI*2), Y1
+	VFMADD231PD  Y1, Y7, Y12
+	VMOVUPD      192(CX)(SI*2), Y1
+	VFMADD231PD  Y1, Y8, Y12
+	PREFETCHT0   4288(CX)(SI*2)
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   224(CX)(SI*2), Y1, Y1
+	VFMADD231PD  Y1, Y9, Y12
+	VMOVDDUP     product_alpha+0(AX), X0
+	VUNPCKHPD    Y11, Y10, Y1
+	VUNPCKLPD    Y11, Y10, Y10
+	VADDPD       Y1, Y10, Y10
+	VEXTRACTF128 $0x01, Y10, X1
+	VADDPD       X1, X10, X10
+	VMULPD       X0, X10, X10
+	VUNPCKHPD    Y12, Y12, Y1
+	VUNPCKLPD    Y12, Y12, Y12
+	VADDPD       Y1, Y12, Y12
+	VEXTRACTF128 $0x01, Y12, X1
+	VADDPD       X1, X12, X12
+	VMULPD       X0, X12, X12
+	MOVQ         product_beta+0(AX), CX
+	ADDQ         CX, CX
+	JE           skip75
+	VMOVDDUP     product_beta+0(AX), X0
+	MOVQ         product_c+strided_down+0(AX), CX
+	SHLQ         $0x03, CX
+	LEAQ         (CX)(CX*2), DX
+	MOVQ         BX, DX
+	VMOVSD       (DX), X1
+	VMOVHPD      (DX)(CX*1), X1, X1
+	VFMADD231PD  X1, X0, X10
+	VMOVSD       (DX)(CX*2), X1
+	VMOVHPD      (DX)(CX*2), X1, X1
+	VFMADD231PD  X1, X0, X12
+
+skip75:
+	MOVQ    product_c+strided_down+0(AX), AX
+	SHLQ    $0x03, AX
+	LEAQ    (AX)(AX*2), CX
+	MOVQ    BX, CX
+	VMOVSD  X10, (CX)
+	VMOVHPD X10, (CX)(AX*1)
+	VMOVSD  X12, (CX)(AX*2)
+	VMOVHPD X12, (CX)(AX*2)
+	VZEROUPPER
+	RET
+
+skip74:
+	CMPQ         CX, $0x02
+	JNE          skip76
+	MOVQ         DX, CX
+	VMOVUPD      (CX), Y1
+	VMULPD       Y1, Y2, Y10
+	PREFETCHT0   4096(CX)
+	VMOVUPD      32(CX), Y1
+	VFMADD231PD  Y1, Y3, Y10
+	VMOVUPD      64(CX), Y1
+	VFMADD231PD  Y1, Y4, Y10
+	PREFETCHT0   4160(CX)
+	VMOVUPD      96(CX), Y1
+	VFMADD231PD  Y1, Y5, Y10
+	VMOVUPD      128(CX), Y1
+	VFMADD231PD  Y1, Y6, Y10
+	PREFETCHT0   4224(CX)
+	VMOVUPD      160(CX), Y1
+	VFMADD231PD  Y1, Y7, Y10
+	VMOVUPD      192(CX), Y1
+	VFMADD231PD  Y1, Y8, Y10
+	PREFETCHT0   4288(CX)
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   224(CX), Y1, Y1
+	VFMADD231PD  Y1, Y9, Y10
+	VMOVUPD      (CX)(SI*1), Y1
+	VMULPD       Y1, Y2, Y11
+	PREFETCHT0   4096(CX)(SI*1)
+	VMOVUPD      32(CX)(SI*1), Y1
+	VFMADD231PD  Y1, Y3, Y11
+	VMOVUPD      64(CX)(SI*1), Y1
+	VFMADD231PD  Y1, Y4, Y11
+	PREFETCHT0   4160(CX)(SI*1)
+	VMOVUPD      96(CX)(SI*1), Y1
+	VFMADD231PD  Y1, Y5, Y11
+	VMOVUPD      128(CX)(SI*1), Y1
+	VFMADD231PD  Y1, Y6, Y11
+	PREFETCHT0   4224(CX)(SI*1)
+	VMOVUPD      160(CX)(SI*1), Y1
+	VFMADD231PD  Y1, Y7, Y11
+	VMOVUPD      192(CX)(SI*1), Y1
+	VFMADD231PD  Y1, Y8, Y11
+	PREFETCHT0   4288(CX)(SI*1)
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   224(CX)(SI*1), Y1, Y1
+	VFMADD231PD  Y1, Y9, Y11
+	VMOVDDUP     product_alpha+0(AX), X0
+	VUNPCKHPD    Y11, Y10, Y1
+	VUNPCKLPD    Y11, Y10, Y10
+	VADDPD       Y1, Y10, Y10
+	VEXTRACTF128 $0x01, Y10, X1
+	VADDPD       X1, X10, X10
+	VMULPD       X0, X10, X10
+	MOVQ         product_beta+0(AX), CX
+	ADDQ         CX, CX
+	JE           skip77
+	VMOVDDUP     product_beta+0(AX), X0
+	MOVQ         product_c+strided_down+0(AX), CX
+	SHLQ         $0x03, CX
+	LEAQ         (CX)(CX*2), DX
+	MOVQ         BX, DX
+	VMOVSD       (DX), X1
+	VMOVHPD      (DX)(CX*1), X1, X1
+	VFMADD231PD  X1, X0, X10
+
+skip77:
+	MOVQ    product_c+strided_down+0(AX), AX
+	SHLQ    $0x03, AX
+	LEAQ    (AX)(AX*2), CX
+	MOVQ    BX, CX
+	VMOVSD  X10, (CX)
+	VMOVHPD X10, (CX)(AX*1)
+	VZEROUPPER
+	RET
+
+skip76:
+	CMPQ         CX, $0x01
+	JNE          skip78
+	MOVQ         DX, CX
+	VMOVUPD      (CX), Y1
+	VMULPD       Y1, Y2, Y10
+	PREFETCHT0   4096(CX)
+	VMOVUPD      32(CX), Y1
+	VFMADD231PD  Y1, Y3, Y10
+	VMOVUPD      64(CX), Y1
+	VFMADD231PD  Y1, Y4, Y10
+	PREFETCHT0   4160(CX)
+	VMOVUPD      96(CX), Y1
+	VFMADD231PD  Y1, Y5, Y10
+	VMOVUPD      128(CX), Y1
+	VFMADD231PD  Y1, Y6, Y10
+	PREFETCHT0   4224(CX)
+	VMOVUPD      160(CX), Y1
+	VFMADD231PD  Y1, Y7, Y10
+	VMOVUPD      192(CX), Y1
+	VFMADD231PD  Y1, Y8, Y10
+	PREFETCHT0   4288(CX)
+	VMOVUPD      (SP), Y1
+	VMASKMOVPD   224(CX), Y1, Y1
+	VFMADD231PD  Y1, Y9, Y10
+	VMOVDDUP     product_alpha+0(AX), X0
+	VUNPCKHPD    Y10, Y10, Y1
+	VUNPCKLPD    Y10, Y10, Y10
+	VADDPD       Y1, Y10, Y10
+	VEXTRACTF128 $0x01, Y10, X1
+	VADDPD       X1, X10, X10
+	VMULPD       X0, X10, X10
+	MOVQ         product_beta+0(AX), CX
+	ADDQ         CX, CX
+	JE           skip79
+	VMOVDDUP     product_beta+0(AX), X0
+	MOVQ         product_c+strided_down+0(AX), CX
+	SHLQ         $0x03, CX
+	LEAQ         (CX)(CX*2), CX
+	MOVQ         BX, CX
+	VMOVSD       (CX), X1
+	VMOVHPD      (CX), X1, X1
+	VFMADD231PD  X1, X0, X10
+
+skip79:
+	MOVQ    product_c+strided_down+0(AX), AX
+	SHLQ    $0x03, AX
+	LEAQ    (AX)(AX*2), AX
+	MOVQ    BX, AX
+	VMOVSD  X10, (AX)
+	VMOVHPD X10, (AX)
+	VZEROUPPER
+	RET
+
+skip78:
+	VZEROUPPER
+	RET
+
+// func replayAVX2(args *struct{})
+// Requires: AVX, FMA3, MMX+
+TEXT ·replayAVX2(SB), NOSPLIT, $32-8
+	MOVQ    args+0(FP), AX
+	MOVQ    replay_n+0(AX), CX
+	NEGQ    CX
+	ANDQ    $0x03, CX
+	LEAQ    tailMasks<>+0(SB), DX
+	VMOVUPD (DX)(CX*8), Y0
+	VMOVUPD Y0, (SP)
+	MOVQ    replay_steps+0(AX), CX
+	MOVQ    replay_x+0(AX), DX
+	MOVQ    replay_n+0(AX), BX
+	SHLQ    $0x03, BX
+	MOVQ    DX, SI
+	MOVQ    replay_n+0(AX), DI
+
+loop1:
+	VBROADCASTSD (SI), Y1
+	XORQ         R8, R8
+	MOVQ         replay_n+0(AX), R9
+	CMPQ         R9, $0x04
+	JLE          skip2
+
+loop3:
+	VMOVUPD     (CX)(R8*1), Y0
+	PREFETCHT0  4096(CX)(R8*1)
+	VFMADD213PD (DX)(R8*1), Y1, Y0
+	VMOVUPD     Y0, (DX)(R8*1)
+	ADDQ        $0x20, R8
+	SUBQ        $0x04, R9
+	CMPQ        R9, $0x04
+	JG          loop3
+
+skip2:
+	VMOVUPD     (SP), Y0
+	VMASKMOVPD  (CX)(R8*1), Y0, Y0
+	PREFETCHT0  4096(CX)(R8*1)
+	VFMADD213PD (DX)(R8*1), Y1, Y0
+	VMOVUPD     Y0, (DX)(R8*1)
+	ADDQ        BX, CX
+	ADDQ        $0x08, SI
+	SUBQ        $0x01, DI
+	JG          loop1
+	VZEROUPPER
+	RET
+
+// func replayBackAVX2(args *struct{})
+// Requires: AVX, FMA3, MMX+
+TEXT ·replayBackAVX2(SB), NOSPLIT, $32-8
+	MOVQ    args+0(FP), AX
+	MOVQ    replay_n+0(AX), CX
+	NEGQ    CX
+	ANDQ    $0x03, CX
+	LEAQ    tailMasks<>+0(SB), DX
+	VMOVUPD (DX)(CX*8), Y0
+	VMOVUPD Y0, (SP)
+	MOVQ    replay_x+0(AX), CX
+	MOVQ    replay_n+0(AX), DX
+	SHLQ    $0x03, DX
+	MOVQ    replay_n+0(AX), BX
+	SHLQ    $0x03, BX
+	IMULQ   replay_n+0(AX), BX
+	ADDQ    replay_steps+0(AX), BX
+	MOVQ    replay_n+0(AX), SI
+
+loop1:
+	SUBQ   DX, BX
+	VXORPD X1, X1, X1
+	XORQ   DI, DI
+	MOVQ   replay_n+0(AX), R8
+	CMPQ   R8, $0x04
+	JLE    skip2
+
+loop3:
+	VMOVUPD     (BX)(DI*1), Y0
+	PREFETCHT0  4096(BX)(DI*1)
+	VFMADD231PD (CX)(DI*1), Y0, Y1
+	ADDQ        $0x20, DI
+	SUBQ        $0x04, R8
+	CMPQ        R8, $0x04
+	JG          loop3
+
+skip2:
+	VMOVUPD     (SP), Y0
+	VMASKMOVPD  (BX)(DI*1), Y0, Y0
+	PREFETCHT0  4096(BX)(DI*1)
+	VFMADD231PD (CX)(DI*1), Y0, Y1
+	VPERM2F128  $0x01, Y1, Y1, Y0
+	VADDPD      Y0, Y1, Y1
+	VPERMILPD   $0x55, Y1, Y0
+	VADDPD      Y0, Y1, Y1
+	VADDSD      -8(CX)(SI*8), X1, X1
+	VMOVSD      X1, -8(CX)(SI*8)
+	SUBQ        $0x01, SI
+	JG          loop1
+	VZEROUPPER
+	RET
+
 // func sweepRowsAVX2(args *struct{})
 // Requires: AVX, CMOV, FMA3
 TEXT ·sweepRowsAVX2(SB), NOSPLIT, $0-8
@@ -7161,4 +9749,17 @@ skip3:
 
 skip4:
 	VZEROUPPER
+	RET
+
+// func prefetchAVX2(x []float64)
+// Requires: MMX+
+TEXT ·prefetchAVX2(SB), NOSPLIT, $0-24
+	MOVQ x_base+0(FP), AX
+	MOVQ x_len+8(FP), CX
+
+loop1:
+	PREFETCHT0 (AX)
+	ADDQ       $0x40, AX
+	SUBQ       $0x08, CX
+	JG         loop1
 	RET

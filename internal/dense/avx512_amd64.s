@@ -6,7 +6,7 @@
 #include "textflag.h"
 
 // func stripAVX512(args *struct{})
-// Requires: AVX, AVX512F, BMI2
+// Requires: AVX, AVX512F, BMI2, MMX+
 TEXT ·stripAVX512(SB), NOSPLIT, $0-8
 	MOVQ  args+0(FP), AX
 	MOVQ  product_n+0(AX), CX
@@ -43,9 +43,12 @@ loop3:
 	MOVQ   DX, R10
 	LEAQ   (R10)(SI*4), R11
 	MOVQ   product_b+strided_data+0(AX), R12
-	MOVQ   product_k+0(AX), R13
+	MOVQ   DX, R13
+	MOVQ   product_k+0(AX), R14
 
 loop4:
+	PREFETCHT0   4096(R13)
+	ADDQ         $0x40, R13
 	VBROADCASTSD (R10), Z0
 	VMOVUPD.Z    (R12), K1, Z9
 	VFMADD231PD  Z9, Z0, Z1
@@ -66,7 +69,7 @@ loop4:
 	ADDQ         R8, R10
 	ADDQ         R8, R11
 	ADDQ         R9, R12
-	SUBQ         $0x01, R13
+	SUBQ         $0x01, R14
 	JG           loop4
 	MOVQ         $0x3ff0000000000000, R10
 	CMPQ         product_alpha+0(AX), R10
@@ -151,13 +154,15 @@ skip2:
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
 	MOVQ   DX, CX
-	LEAQ   (CX)(SI*4), DX
-	MOVQ   product_b+strided_data+0(AX), R10
-	MOVQ   product_k+0(AX), R11
+	LEAQ   (CX)(SI*4), R10
+	MOVQ   product_b+strided_data+0(AX), R11
+	MOVQ   product_k+0(AX), R12
 
 loop8:
+	PREFETCHT0   4096(DX)
+	ADDQ         $0x38, DX
 	VBROADCASTSD (CX), Z0
-	VMOVUPD.Z    (R10), K1, Z8
+	VMOVUPD.Z    (R11), K1, Z8
 	VFMADD231PD  Z8, Z0, Z1
 	VBROADCASTSD (CX)(SI*1), Z0
 	VFMADD231PD  Z8, Z0, Z2
@@ -165,16 +170,16 @@ loop8:
 	VFMADD231PD  Z8, Z0, Z3
 	VBROADCASTSD (CX)(DI*1), Z0
 	VFMADD231PD  Z8, Z0, Z4
-	VBROADCASTSD (DX), Z0
+	VBROADCASTSD (R10), Z0
 	VFMADD231PD  Z8, Z0, Z5
-	VBROADCASTSD (DX)(SI*1), Z0
+	VBROADCASTSD (R10)(SI*1), Z0
 	VFMADD231PD  Z8, Z0, Z6
-	VBROADCASTSD (DX)(SI*2), Z0
+	VBROADCASTSD (R10)(SI*2), Z0
 	VFMADD231PD  Z8, Z0, Z7
 	ADDQ         R8, CX
-	ADDQ         R8, DX
-	ADDQ         R9, R10
-	SUBQ         $0x01, R11
+	ADDQ         R8, R10
+	ADDQ         R9, R11
+	SUBQ         $0x01, R12
 	JG           loop8
 	MOVQ         $0x3ff0000000000000, CX
 	CMPQ         product_alpha+0(AX), CX
@@ -247,13 +252,15 @@ skip7:
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	MOVQ   DX, CX
-	LEAQ   (CX)(SI*4), DX
-	MOVQ   product_b+strided_data+0(AX), R10
-	MOVQ   product_k+0(AX), R11
+	LEAQ   (CX)(SI*4), R10
+	MOVQ   product_b+strided_data+0(AX), R11
+	MOVQ   product_k+0(AX), R12
 
 loop12:
+	PREFETCHT0   4096(DX)
+	ADDQ         $0x30, DX
 	VBROADCASTSD (CX), Z0
-	VMOVUPD.Z    (R10), K1, Z7
+	VMOVUPD.Z    (R11), K1, Z7
 	VFMADD231PD  Z7, Z0, Z1
 	VBROADCASTSD (CX)(SI*1), Z0
 	VFMADD231PD  Z7, Z0, Z2
@@ -261,14 +268,14 @@ loop12:
 	VFMADD231PD  Z7, Z0, Z3
 	VBROADCASTSD (CX)(DI*1), Z0
 	VFMADD231PD  Z7, Z0, Z4
-	VBROADCASTSD (DX), Z0
+	VBROADCASTSD (R10), Z0
 	VFMADD231PD  Z7, Z0, Z5
-	VBROADCASTSD (DX)(SI*1), Z0
+	VBROADCASTSD (R10)(SI*1), Z0
 	VFMADD231PD  Z7, Z0, Z6
 	ADDQ         R8, CX
-	ADDQ         R8, DX
-	ADDQ         R9, R10
-	SUBQ         $0x01, R11
+	ADDQ         R8, R10
+	ADDQ         R9, R11
+	SUBQ         $0x01, R12
 	JG           loop12
 	MOVQ         $0x3ff0000000000000, CX
 	CMPQ         product_alpha+0(AX), CX
@@ -334,13 +341,15 @@ skip11:
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	MOVQ   DX, CX
-	LEAQ   (CX)(SI*4), DX
-	MOVQ   product_b+strided_data+0(AX), R10
-	MOVQ   product_k+0(AX), R11
+	LEAQ   (CX)(SI*4), R10
+	MOVQ   product_b+strided_data+0(AX), R11
+	MOVQ   product_k+0(AX), R12
 
 loop16:
+	PREFETCHT0   4096(DX)
+	ADDQ         $0x28, DX
 	VBROADCASTSD (CX), Z0
-	VMOVUPD.Z    (R10), K1, Z6
+	VMOVUPD.Z    (R11), K1, Z6
 	VFMADD231PD  Z6, Z0, Z1
 	VBROADCASTSD (CX)(SI*1), Z0
 	VFMADD231PD  Z6, Z0, Z2
@@ -348,12 +357,12 @@ loop16:
 	VFMADD231PD  Z6, Z0, Z3
 	VBROADCASTSD (CX)(DI*1), Z0
 	VFMADD231PD  Z6, Z0, Z4
-	VBROADCASTSD (DX), Z0
+	VBROADCASTSD (R10), Z0
 	VFMADD231PD  Z6, Z0, Z5
 	ADDQ         R8, CX
-	ADDQ         R8, DX
-	ADDQ         R9, R10
-	SUBQ         $0x01, R11
+	ADDQ         R8, R10
+	ADDQ         R9, R11
+	SUBQ         $0x01, R12
 	JG           loop16
 	MOVQ         $0x3ff0000000000000, CX
 	CMPQ         product_alpha+0(AX), CX
@@ -412,12 +421,14 @@ skip15:
 	VXORPD X3, X3, X3
 	VXORPD X4, X4, X4
 	MOVQ   DX, CX
-	MOVQ   product_b+strided_data+0(AX), DX
-	MOVQ   product_k+0(AX), R10
+	MOVQ   product_b+strided_data+0(AX), R10
+	MOVQ   product_k+0(AX), R11
 
 loop20:
+	PREFETCHT0   4096(DX)
+	ADDQ         $0x20, DX
 	VBROADCASTSD (CX), Z0
-	VMOVUPD.Z    (DX), K1, Z5
+	VMOVUPD.Z    (R10), K1, Z5
 	VFMADD231PD  Z5, Z0, Z1
 	VBROADCASTSD (CX)(SI*1), Z0
 	VFMADD231PD  Z5, Z0, Z2
@@ -426,8 +437,8 @@ loop20:
 	VBROADCASTSD (CX)(DI*1), Z0
 	VFMADD231PD  Z5, Z0, Z4
 	ADDQ         R8, CX
-	ADDQ         R9, DX
-	SUBQ         $0x01, R10
+	ADDQ         R9, R10
+	SUBQ         $0x01, R11
 	JG           loop20
 	MOVQ         $0x3ff0000000000000, CX
 	CMPQ         product_alpha+0(AX), CX
@@ -479,20 +490,22 @@ skip19:
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
 	MOVQ   DX, CX
-	MOVQ   product_b+strided_data+0(AX), DX
-	MOVQ   product_k+0(AX), DI
+	MOVQ   product_b+strided_data+0(AX), DI
+	MOVQ   product_k+0(AX), R10
 
 loop24:
+	PREFETCHT0   4096(DX)
+	ADDQ         $0x18, DX
 	VBROADCASTSD (CX), Z0
-	VMOVUPD.Z    (DX), K1, Z4
+	VMOVUPD.Z    (DI), K1, Z4
 	VFMADD231PD  Z4, Z0, Z1
 	VBROADCASTSD (CX)(SI*1), Z0
 	VFMADD231PD  Z4, Z0, Z2
 	VBROADCASTSD (CX)(SI*2), Z0
 	VFMADD231PD  Z4, Z0, Z3
 	ADDQ         R8, CX
-	ADDQ         R9, DX
-	SUBQ         $0x01, DI
+	ADDQ         R9, DI
+	SUBQ         $0x01, R10
 	JG           loop24
 	MOVQ         $0x3ff0000000000000, CX
 	CMPQ         product_alpha+0(AX), CX
@@ -537,18 +550,20 @@ skip23:
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	MOVQ   DX, CX
-	MOVQ   product_b+strided_data+0(AX), DX
-	MOVQ   product_k+0(AX), DI
+	MOVQ   product_b+strided_data+0(AX), DI
+	MOVQ   product_k+0(AX), R10
 
 loop28:
+	PREFETCHT0   4096(DX)
+	ADDQ         $0x10, DX
 	VBROADCASTSD (CX), Z0
-	VMOVUPD.Z    (DX), K1, Z3
+	VMOVUPD.Z    (DI), K1, Z3
 	VFMADD231PD  Z3, Z0, Z1
 	VBROADCASTSD (CX)(SI*1), Z0
 	VFMADD231PD  Z3, Z0, Z2
 	ADDQ         R8, CX
-	ADDQ         R9, DX
-	SUBQ         $0x01, DI
+	ADDQ         R9, DI
+	SUBQ         $0x01, R10
 	JG           loop28
 	MOVQ         $0x3ff0000000000000, CX
 	CMPQ         product_alpha+0(AX), CX
@@ -586,16 +601,17 @@ skip27:
 	// Tile of 1 rows by 1 vectors.
 	VXORPD X1, X1, X1
 	MOVQ   DX, CX
-	MOVQ   product_b+strided_data+0(AX), DX
-	MOVQ   product_k+0(AX), SI
+	MOVQ   product_b+strided_data+0(AX), SI
+	MOVQ   product_k+0(AX), DX
 
 loop32:
+	PREFETCHT0   4096(SI)
 	VBROADCASTSD (CX), Z0
-	VMOVUPD.Z    (DX), K1, Z2
+	VMOVUPD.Z    (SI), K1, Z2
 	VFMADD231PD  Z2, Z0, Z1
 	ADDQ         R8, CX
-	ADDQ         R9, DX
-	SUBQ         $0x01, SI
+	ADDQ         R9, SI
+	SUBQ         $0x01, DX
 	JG           loop32
 	MOVQ         $0x3ff0000000000000, CX
 	CMPQ         product_alpha+0(AX), CX
@@ -651,9 +667,12 @@ loop37:
 	MOVQ   DX, R10
 	LEAQ   (R10)(SI*4), R11
 	MOVQ   product_b+strided_data+0(AX), R12
-	MOVQ   product_k+0(AX), R13
+	MOVQ   DX, R13
+	MOVQ   product_k+0(AX), R14
 
 loop38:
+	PREFETCHT0   4096(R13)
+	ADDQ         $0x40, R13
 	VBROADCASTSD (R10), Z0
 	VMOVUPD      (R12), Z17
 	VFMADD231PD  Z17, Z0, Z1
@@ -683,7 +702,7 @@ loop38:
 	ADDQ         R8, R10
 	ADDQ         R8, R11
 	ADDQ         R9, R12
-	SUBQ         $0x01, R13
+	SUBQ         $0x01, R14
 	JG           loop38
 	MOVQ         $0x3ff0000000000000, R10
 	CMPQ         product_alpha+0(AX), R10
@@ -807,15 +826,17 @@ skip36:
 	VXORPD X13, X13, X13
 	VXORPD X14, X14, X14
 	MOVQ   DX, CX
-	LEAQ   (CX)(SI*4), DX
-	MOVQ   product_b+strided_data+0(AX), R10
-	MOVQ   product_k+0(AX), R11
+	LEAQ   (CX)(SI*4), R10
+	MOVQ   product_b+strided_data+0(AX), R11
+	MOVQ   product_k+0(AX), R12
 
 loop42:
+	PREFETCHT0   4096(DX)
+	ADDQ         $0x38, DX
 	VBROADCASTSD (CX), Z0
-	VMOVUPD      (R10), Z15
+	VMOVUPD      (R11), Z15
 	VFMADD231PD  Z15, Z0, Z1
-	VMOVUPD.Z    64(R10), K1, Z16
+	VMOVUPD.Z    64(R11), K1, Z16
 	VFMADD231PD  Z16, Z0, Z2
 	VBROADCASTSD (CX)(SI*1), Z0
 	VFMADD231PD  Z15, Z0, Z3
@@ -826,19 +847,19 @@ loop42:
 	VBROADCASTSD (CX)(DI*1), Z0
 	VFMADD231PD  Z15, Z0, Z7
 	VFMADD231PD  Z16, Z0, Z8
-	VBROADCASTSD (DX), Z0
+	VBROADCASTSD (R10), Z0
 	VFMADD231PD  Z15, Z0, Z9
 	VFMADD231PD  Z16, Z0, Z10
-	VBROADCASTSD (DX)(SI*1), Z0
+	VBROADCASTSD (R10)(SI*1), Z0
 	VFMADD231PD  Z15, Z0, Z11
 	VFMADD231PD  Z16, Z0, Z12
-	VBROADCASTSD (DX)(SI*2), Z0
+	VBROADCASTSD (R10)(SI*2), Z0
 	VFMADD231PD  Z15, Z0, Z13
 	VFMADD231PD  Z16, Z0, Z14
 	ADDQ         R8, CX
-	ADDQ         R8, DX
-	ADDQ         R9, R10
-	SUBQ         $0x01, R11
+	ADDQ         R8, R10
+	ADDQ         R9, R11
+	SUBQ         $0x01, R12
 	JG           loop42
 	MOVQ         $0x3ff0000000000000, CX
 	CMPQ         product_alpha+0(AX), CX
@@ -945,15 +966,17 @@ skip41:
 	VXORPD X11, X11, X11
 	VXORPD X12, X12, X12
 	MOVQ   DX, CX
-	LEAQ   (CX)(SI*4), DX
-	MOVQ   product_b+strided_data+0(AX), R10
-	MOVQ   product_k+0(AX), R11
+	LEAQ   (CX)(SI*4), R10
+	MOVQ   product_b+strided_data+0(AX), R11
+	MOVQ   product_k+0(AX), R12
 
 loop46:
+	PREFETCHT0   4096(DX)
+	ADDQ         $0x30, DX
 	VBROADCASTSD (CX), Z0
-	VMOVUPD      (R10), Z13
+	VMOVUPD      (R11), Z13
 	VFMADD231PD  Z13, Z0, Z1
-	VMOVUPD.Z    64(R10), K1, Z14
+	VMOVUPD.Z    64(R11), K1, Z14
 	VFMADD231PD  Z14, Z0, Z2
 	VBROADCASTSD (CX)(SI*1), Z0
 	VFMADD231PD  Z13, Z0, Z3
@@ -964,16 +987,16 @@ loop46:
 	VBROADCASTSD (CX)(DI*1), Z0
 	VFMADD231PD  Z13, Z0, Z7
 	VFMADD231PD  Z14, Z0, Z8
-	VBROADCASTSD (DX), Z0
+	VBROADCASTSD (R10), Z0
 	VFMADD231PD  Z13, Z0, Z9
 	VFMADD231PD  Z14, Z0, Z10
-	VBROADCASTSD (DX)(SI*1), Z0
+	VBROADCASTSD (R10)(SI*1), Z0
 	VFMADD231PD  Z13, Z0, Z11
 	VFMADD231PD  Z14, Z0, Z12
 	ADDQ         R8, CX
-	ADDQ         R8, DX
-	ADDQ         R9, R10
-	SUBQ         $0x01, R11
+	ADDQ         R8, R10
+	ADDQ         R9, R11
+	SUBQ         $0x01, R12
 	JG           loop46
 	MOVQ         $0x3ff0000000000000, CX
 	CMPQ         product_alpha+0(AX), CX
@@ -1068,15 +1091,17 @@ skip45:
 	VXORPD X9, X9, X9
 	VXORPD X10, X10, X10
 	MOVQ   DX, CX
-	LEAQ   (CX)(SI*4), DX
-	MOVQ   product_b+strided_data+0(AX), R10
-	MOVQ   product_k+0(AX), R11
+	LEAQ   (CX)(SI*4), R10
+	MOVQ   product_b+strided_data+0(AX), R11
+	MOVQ   product_k+0(AX), R12
 
 loop50:
+	PREFETCHT0   4096(DX)
+	ADDQ         $0x28, DX
 	VBROADCASTSD (CX), Z0
-	VMOVUPD      (R10), Z11
+	VMOVUPD      (R11), Z11
 	VFMADD231PD  Z11, Z0, Z1
-	VMOVUPD.Z    64(R10), K1, Z12
+	VMOVUPD.Z    64(R11), K1, Z12
 	VFMADD231PD  Z12, Z0, Z2
 	VBROADCASTSD (CX)(SI*1), Z0
 	VFMADD231PD  Z11, Z0, Z3
@@ -1087,13 +1112,13 @@ loop50:
 	VBROADCASTSD (CX)(DI*1), Z0
 	VFMADD231PD  Z11, Z0, Z7
 	VFMADD231PD  Z12, Z0, Z8
-	VBROADCASTSD (DX), Z0
+	VBROADCASTSD (R10), Z0
 	VFMADD231PD  Z11, Z0, Z9
 	VFMADD231PD  Z12, Z0, Z10
 	ADDQ         R8, CX
-	ADDQ         R8, DX
-	ADDQ         R9, R10
-	SUBQ         $0x01, R11
+	ADDQ         R8, R10
+	ADDQ         R9, R11
+	SUBQ         $0x01, R12
 	JG           loop50
 	MOVQ         $0x3ff0000000000000, CX
 	CMPQ         product_alpha+0(AX), CX
@@ -1176,14 +1201,16 @@ skip49:
 	VXORPD X7, X7, X7
 	VXORPD X8, X8, X8
 	MOVQ   DX, CX
-	MOVQ   product_b+strided_data+0(AX), DX
-	MOVQ   product_k+0(AX), R10
+	MOVQ   product_b+strided_data+0(AX), R10
+	MOVQ   product_k+0(AX), R11
 
 loop54:
+	PREFETCHT0   4096(DX)
+	ADDQ         $0x20, DX
 	VBROADCASTSD (CX), Z0
-	VMOVUPD      (DX), Z9
+	VMOVUPD      (R10), Z9
 	VFMADD231PD  Z9, Z0, Z1
-	VMOVUPD.Z    64(DX), K1, Z10
+	VMOVUPD.Z    64(R10), K1, Z10
 	VFMADD231PD  Z10, Z0, Z2
 	VBROADCASTSD (CX)(SI*1), Z0
 	VFMADD231PD  Z9, Z0, Z3
@@ -1195,8 +1222,8 @@ loop54:
 	VFMADD231PD  Z9, Z0, Z7
 	VFMADD231PD  Z10, Z0, Z8
 	ADDQ         R8, CX
-	ADDQ         R9, DX
-	SUBQ         $0x01, R10
+	ADDQ         R9, R10
+	SUBQ         $0x01, R11
 	JG           loop54
 	MOVQ         $0x3ff0000000000000, CX
 	CMPQ         product_alpha+0(AX), CX
@@ -1267,14 +1294,16 @@ skip53:
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	MOVQ   DX, CX
-	MOVQ   product_b+strided_data+0(AX), DX
-	MOVQ   product_k+0(AX), DI
+	MOVQ   product_b+strided_data+0(AX), DI
+	MOVQ   product_k+0(AX), R10
 
 loop58:
+	PREFETCHT0   4096(DX)
+	ADDQ         $0x18, DX
 	VBROADCASTSD (CX), Z0
-	VMOVUPD      (DX), Z7
+	VMOVUPD      (DI), Z7
 	VFMADD231PD  Z7, Z0, Z1
-	VMOVUPD.Z    64(DX), K1, Z8
+	VMOVUPD.Z    64(DI), K1, Z8
 	VFMADD231PD  Z8, Z0, Z2
 	VBROADCASTSD (CX)(SI*1), Z0
 	VFMADD231PD  Z7, Z0, Z3
@@ -1283,8 +1312,8 @@ loop58:
 	VFMADD231PD  Z7, Z0, Z5
 	VFMADD231PD  Z8, Z0, Z6
 	ADDQ         R8, CX
-	ADDQ         R9, DX
-	SUBQ         $0x01, DI
+	ADDQ         R9, DI
+	SUBQ         $0x01, R10
 	JG           loop58
 	MOVQ         $0x3ff0000000000000, CX
 	CMPQ         product_alpha+0(AX), CX
@@ -1343,21 +1372,23 @@ skip57:
 	VXORPD X3, X3, X3
 	VXORPD X4, X4, X4
 	MOVQ   DX, CX
-	MOVQ   product_b+strided_data+0(AX), DX
-	MOVQ   product_k+0(AX), DI
+	MOVQ   product_b+strided_data+0(AX), DI
+	MOVQ   product_k+0(AX), R10
 
 loop62:
+	PREFETCHT0   4096(DX)
+	ADDQ         $0x10, DX
 	VBROADCASTSD (CX), Z0
-	VMOVUPD      (DX), Z5
+	VMOVUPD      (DI), Z5
 	VFMADD231PD  Z5, Z0, Z1
-	VMOVUPD.Z    64(DX), K1, Z6
+	VMOVUPD.Z    64(DI), K1, Z6
 	VFMADD231PD  Z6, Z0, Z2
 	VBROADCASTSD (CX)(SI*1), Z0
 	VFMADD231PD  Z5, Z0, Z3
 	VFMADD231PD  Z6, Z0, Z4
 	ADDQ         R8, CX
-	ADDQ         R9, DX
-	SUBQ         $0x01, DI
+	ADDQ         R9, DI
+	SUBQ         $0x01, R10
 	JG           loop62
 	MOVQ         $0x3ff0000000000000, CX
 	CMPQ         product_alpha+0(AX), CX
@@ -1404,18 +1435,20 @@ skip61:
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	MOVQ   DX, CX
-	MOVQ   product_b+strided_data+0(AX), DX
-	MOVQ   product_k+0(AX), SI
+	MOVQ   product_b+strided_data+0(AX), SI
+	MOVQ   product_k+0(AX), DX
 
 loop66:
+	PREFETCHT0   4096(SI)
+	PREFETCHT0   4160(SI)
 	VBROADCASTSD (CX), Z0
-	VMOVUPD      (DX), Z3
+	VMOVUPD      (SI), Z3
 	VFMADD231PD  Z3, Z0, Z1
-	VMOVUPD.Z    64(DX), K1, Z4
+	VMOVUPD.Z    64(SI), K1, Z4
 	VFMADD231PD  Z4, Z0, Z2
 	ADDQ         R8, CX
-	ADDQ         R9, DX
-	SUBQ         $0x01, SI
+	ADDQ         R9, SI
+	SUBQ         $0x01, DX
 	JG           loop66
 	MOVQ         $0x3ff0000000000000, CX
 	CMPQ         product_alpha+0(AX), CX
@@ -1483,9 +1516,12 @@ loop71:
 	MOVQ   DX, R10
 	LEAQ   (R10)(SI*4), R11
 	MOVQ   product_b+strided_data+0(AX), R12
-	MOVQ   product_k+0(AX), R13
+	MOVQ   DX, R13
+	MOVQ   product_k+0(AX), R14
 
 loop72:
+	PREFETCHT0   4096(R13)
+	ADDQ         $0x40, R13
 	VBROADCASTSD (R10), Z0
 	VMOVUPD      (R12), Z25
 	VFMADD231PD  Z25, Z0, Z1
@@ -1524,7 +1560,7 @@ loop72:
 	ADDQ         R8, R10
 	ADDQ         R8, R11
 	ADDQ         R9, R12
-	SUBQ         $0x01, R13
+	SUBQ         $0x01, R14
 	JG           loop72
 	MOVQ         $0x3ff0000000000000, R10
 	CMPQ         product_alpha+0(AX), R10
@@ -1687,17 +1723,19 @@ skip70:
 	VXORPD X20, X20, X20
 	VXORPD X21, X21, X21
 	MOVQ   DX, CX
-	LEAQ   (CX)(SI*4), DX
-	MOVQ   product_b+strided_data+0(AX), R10
-	MOVQ   product_k+0(AX), R11
+	LEAQ   (CX)(SI*4), R10
+	MOVQ   product_b+strided_data+0(AX), R11
+	MOVQ   product_k+0(AX), R12
 
 loop76:
+	PREFETCHT0   4096(DX)
+	ADDQ         $0x38, DX
 	VBROADCASTSD (CX), Z0
-	VMOVUPD      (R10), Z22
+	VMOVUPD      (R11), Z22
 	VFMADD231PD  Z22, Z0, Z1
-	VMOVUPD      64(R10), Z23
+	VMOVUPD      64(R11), Z23
 	VFMADD231PD  Z23, Z0, Z2
-	VMOVUPD.Z    128(R10), K1, Z24
+	VMOVUPD.Z    128(R11), K1, Z24
 	VFMADD231PD  Z24, Z0, Z3
 	VBROADCASTSD (CX)(SI*1), Z0
 	VFMADD231PD  Z22, Z0, Z4
@@ -1711,22 +1749,22 @@ loop76:
 	VFMADD231PD  Z22, Z0, Z10
 	VFMADD231PD  Z23, Z0, Z11
 	VFMADD231PD  Z24, Z0, Z12
-	VBROADCASTSD (DX), Z0
+	VBROADCASTSD (R10), Z0
 	VFMADD231PD  Z22, Z0, Z13
 	VFMADD231PD  Z23, Z0, Z14
 	VFMADD231PD  Z24, Z0, Z15
-	VBROADCASTSD (DX)(SI*1), Z0
+	VBROADCASTSD (R10)(SI*1), Z0
 	VFMADD231PD  Z22, Z0, Z16
 	VFMADD231PD  Z23, Z0, Z17
 	VFMADD231PD  Z24, Z0, Z18
-	VBROADCASTSD (DX)(SI*2), Z0
+	VBROADCASTSD (R10)(SI*2), Z0
 	VFMADD231PD  Z22, Z0, Z19
 	VFMADD231PD  Z23, Z0, Z20
 	VFMADD231PD  Z24, Z0, Z21
 	ADDQ         R8, CX
-	ADDQ         R8, DX
-	ADDQ         R9, R10
-	SUBQ         $0x01, R11
+	ADDQ         R8, R10
+	ADDQ         R9, R11
+	SUBQ         $0x01, R12
 	JG           loop76
 	MOVQ         $0x3ff0000000000000, CX
 	CMPQ         product_alpha+0(AX), CX
@@ -1867,17 +1905,19 @@ skip75:
 	VXORPD X17, X17, X17
 	VXORPD X18, X18, X18
 	MOVQ   DX, CX
-	LEAQ   (CX)(SI*4), DX
-	MOVQ   product_b+strided_data+0(AX), R10
-	MOVQ   product_k+0(AX), R11
+	LEAQ   (CX)(SI*4), R10
+	MOVQ   product_b+strided_data+0(AX), R11
+	MOVQ   product_k+0(AX), R12
 
 loop80:
+	PREFETCHT0   4096(DX)
+	ADDQ         $0x30, DX
 	VBROADCASTSD (CX), Z0
-	VMOVUPD      (R10), Z19
+	VMOVUPD      (R11), Z19
 	VFMADD231PD  Z19, Z0, Z1
-	VMOVUPD      64(R10), Z20
+	VMOVUPD      64(R11), Z20
 	VFMADD231PD  Z20, Z0, Z2
-	VMOVUPD.Z    128(R10), K1, Z21
+	VMOVUPD.Z    128(R11), K1, Z21
 	VFMADD231PD  Z21, Z0, Z3
 	VBROADCASTSD (CX)(SI*1), Z0
 	VFMADD231PD  Z19, Z0, Z4
@@ -1891,18 +1931,18 @@ loop80:
 	VFMADD231PD  Z19, Z0, Z10
 	VFMADD231PD  Z20, Z0, Z11
 	VFMADD231PD  Z21, Z0, Z12
-	VBROADCASTSD (DX), Z0
+	VBROADCASTSD (R10), Z0
 	VFMADD231PD  Z19, Z0, Z13
 	VFMADD231PD  Z20, Z0, Z14
 	VFMADD231PD  Z21, Z0, Z15
-	VBROADCASTSD (DX)(SI*1), Z0
+	VBROADCASTSD (R10)(SI*1), Z0
 	VFMADD231PD  Z19, Z0, Z16
 	VFMADD231PD  Z20, Z0, Z17
 	VFMADD231PD  Z21, Z0, Z18
 	ADDQ         R8, CX
-	ADDQ         R8, DX
-	ADDQ         R9, R10
-	SUBQ         $0x01, R11
+	ADDQ         R8, R10
+	ADDQ         R9, R11
+	SUBQ         $0x01, R12
 	JG           loop80
 	MOVQ         $0x3ff0000000000000, CX
 	CMPQ         product_alpha+0(AX), CX
@@ -2026,17 +2066,19 @@ skip79:
 	VXORPD X14, X14, X14
 	VXORPD X15, X15, X15
 	MOVQ   DX, CX
-	LEAQ   (CX)(SI*4), DX
-	MOVQ   product_b+strided_data+0(AX), R10
-	MOVQ   product_k+0(AX), R11
+	LEAQ   (CX)(SI*4), R10
+	MOVQ   product_b+strided_data+0(AX), R11
+	MOVQ   product_k+0(AX), R12
 
 loop84:
+	PREFETCHT0   4096(DX)
+	ADDQ         $0x28, DX
 	VBROADCASTSD (CX), Z0
-	VMOVUPD      (R10), Z16
+	VMOVUPD      (R11), Z16
 	VFMADD231PD  Z16, Z0, Z1
-	VMOVUPD      64(R10), Z17
+	VMOVUPD      64(R11), Z17
 	VFMADD231PD  Z17, Z0, Z2
-	VMOVUPD.Z    128(R10), K1, Z18
+	VMOVUPD.Z    128(R11), K1, Z18
 	VFMADD231PD  Z18, Z0, Z3
 	VBROADCASTSD (CX)(SI*1), Z0
 	VFMADD231PD  Z16, Z0, Z4
@@ -2050,14 +2092,14 @@ loop84:
 	VFMADD231PD  Z16, Z0, Z10
 	VFMADD231PD  Z17, Z0, Z11
 	VFMADD231PD  Z18, Z0, Z12
-	VBROADCASTSD (DX), Z0
+	VBROADCASTSD (R10), Z0
 	VFMADD231PD  Z16, Z0, Z13
 	VFMADD231PD  Z17, Z0, Z14
 	VFMADD231PD  Z18, Z0, Z15
 	ADDQ         R8, CX
-	ADDQ         R8, DX
-	ADDQ         R9, R10
-	SUBQ         $0x01, R11
+	ADDQ         R8, R10
+	ADDQ         R9, R11
+	SUBQ         $0x01, R12
 	JG           loop84
 	MOVQ         $0x3ff0000000000000, CX
 	CMPQ         product_alpha+0(AX), CX
@@ -2164,16 +2206,18 @@ skip83:
 	VXORPD X11, X11, X11
 	VXORPD X12, X12, X12
 	MOVQ   DX, CX
-	MOVQ   product_b+strided_data+0(AX), DX
-	MOVQ   product_k+0(AX), R10
+	MOVQ   product_b+strided_data+0(AX), R10
+	MOVQ   product_k+0(AX), R11
 
 loop88:
+	PREFETCHT0   4096(DX)
+	ADDQ         $0x20, DX
 	VBROADCASTSD (CX), Z0
-	VMOVUPD      (DX), Z13
+	VMOVUPD      (R10), Z13
 	VFMADD231PD  Z13, Z0, Z1
-	VMOVUPD      64(DX), Z14
+	VMOVUPD      64(R10), Z14
 	VFMADD231PD  Z14, Z0, Z2
-	VMOVUPD.Z    128(DX), K1, Z15
+	VMOVUPD.Z    128(R10), K1, Z15
 	VFMADD231PD  Z15, Z0, Z3
 	VBROADCASTSD (CX)(SI*1), Z0
 	VFMADD231PD  Z13, Z0, Z4
@@ -2188,8 +2232,8 @@ loop88:
 	VFMADD231PD  Z14, Z0, Z11
 	VFMADD231PD  Z15, Z0, Z12
 	ADDQ         R8, CX
-	ADDQ         R9, DX
-	SUBQ         $0x01, R10
+	ADDQ         R9, R10
+	SUBQ         $0x01, R11
 	JG           loop88
 	MOVQ         $0x3ff0000000000000, CX
 	CMPQ         product_alpha+0(AX), CX
@@ -2279,16 +2323,18 @@ skip87:
 	VXORPD X8, X8, X8
 	VXORPD X9, X9, X9
 	MOVQ   DX, CX
-	MOVQ   product_b+strided_data+0(AX), DX
-	MOVQ   product_k+0(AX), DI
+	MOVQ   product_b+strided_data+0(AX), DI
+	MOVQ   product_k+0(AX), R10
 
 loop92:
+	PREFETCHT0   4096(DX)
+	ADDQ         $0x18, DX
 	VBROADCASTSD (CX), Z0
-	VMOVUPD      (DX), Z10
+	VMOVUPD      (DI), Z10
 	VFMADD231PD  Z10, Z0, Z1
-	VMOVUPD      64(DX), Z11
+	VMOVUPD      64(DI), Z11
 	VFMADD231PD  Z11, Z0, Z2
-	VMOVUPD.Z    128(DX), K1, Z12
+	VMOVUPD.Z    128(DI), K1, Z12
 	VFMADD231PD  Z12, Z0, Z3
 	VBROADCASTSD (CX)(SI*1), Z0
 	VFMADD231PD  Z10, Z0, Z4
@@ -2299,8 +2345,8 @@ loop92:
 	VFMADD231PD  Z11, Z0, Z8
 	VFMADD231PD  Z12, Z0, Z9
 	ADDQ         R8, CX
-	ADDQ         R9, DX
-	SUBQ         $0x01, DI
+	ADDQ         R9, DI
+	SUBQ         $0x01, R10
 	JG           loop92
 	MOVQ         $0x3ff0000000000000, CX
 	CMPQ         product_alpha+0(AX), CX
@@ -2373,24 +2419,26 @@ skip91:
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	MOVQ   DX, CX
-	MOVQ   product_b+strided_data+0(AX), DX
-	MOVQ   product_k+0(AX), DI
+	MOVQ   product_b+strided_data+0(AX), DI
+	MOVQ   product_k+0(AX), R10
 
 loop96:
+	PREFETCHT0   4096(DX)
+	ADDQ         $0x10, DX
 	VBROADCASTSD (CX), Z0
-	VMOVUPD      (DX), Z7
+	VMOVUPD      (DI), Z7
 	VFMADD231PD  Z7, Z0, Z1
-	VMOVUPD      64(DX), Z8
+	VMOVUPD      64(DI), Z8
 	VFMADD231PD  Z8, Z0, Z2
-	VMOVUPD.Z    128(DX), K1, Z9
+	VMOVUPD.Z    128(DI), K1, Z9
 	VFMADD231PD  Z9, Z0, Z3
 	VBROADCASTSD (CX)(SI*1), Z0
 	VFMADD231PD  Z7, Z0, Z4
 	VFMADD231PD  Z8, Z0, Z5
 	VFMADD231PD  Z9, Z0, Z6
 	ADDQ         R8, CX
-	ADDQ         R9, DX
-	SUBQ         $0x01, DI
+	ADDQ         R9, DI
+	SUBQ         $0x01, R10
 	JG           loop96
 	MOVQ         $0x3ff0000000000000, CX
 	CMPQ         product_alpha+0(AX), CX
@@ -2446,20 +2494,23 @@ skip95:
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
 	MOVQ   DX, CX
-	MOVQ   product_b+strided_data+0(AX), DX
-	MOVQ   product_k+0(AX), SI
+	MOVQ   product_b+strided_data+0(AX), SI
+	MOVQ   product_k+0(AX), DX
 
 loop100:
+	PREFETCHT0   4096(SI)
+	PREFETCHT0   4160(SI)
+	PREFETCHT0   4224(SI)
 	VBROADCASTSD (CX), Z0
-	VMOVUPD      (DX), Z4
+	VMOVUPD      (SI), Z4
 	VFMADD231PD  Z4, Z0, Z1
-	VMOVUPD      64(DX), Z5
+	VMOVUPD      64(SI), Z5
 	VFMADD231PD  Z5, Z0, Z2
-	VMOVUPD.Z    128(DX), K1, Z6
+	VMOVUPD.Z    128(SI), K1, Z6
 	VFMADD231PD  Z6, Z0, Z3
 	ADDQ         R8, CX
-	ADDQ         R9, DX
-	SUBQ         $0x01, SI
+	ADDQ         R9, SI
+	SUBQ         $0x01, DX
 	JG           loop100
 	MOVQ         $0x3ff0000000000000, CX
 	CMPQ         product_alpha+0(AX), CX
@@ -2531,9 +2582,12 @@ loop105:
 	MOVQ   DX, R10
 	LEAQ   (R10)(SI*4), R11
 	MOVQ   product_b+strided_data+0(AX), R12
-	MOVQ   product_k+0(AX), R13
+	MOVQ   DX, R13
+	MOVQ   product_k+0(AX), R14
 
 loop106:
+	PREFETCHT0   4096(R13)
+	ADDQ         $0x30, R13
 	VBROADCASTSD (R10), Z0
 	VMOVUPD      (R12), Z25
 	VFMADD231PD  Z25, Z0, Z1
@@ -2571,7 +2625,7 @@ loop106:
 	ADDQ         R8, R10
 	ADDQ         R8, R11
 	ADDQ         R9, R12
-	SUBQ         $0x01, R13
+	SUBQ         $0x01, R14
 	JG           loop106
 	MOVQ         $0x3ff0000000000000, R10
 	CMPQ         product_alpha+0(AX), R10
@@ -2729,19 +2783,21 @@ skip104:
 	VXORPD X19, X19, X19
 	VXORPD X20, X20, X20
 	MOVQ   DX, CX
-	LEAQ   (CX)(SI*4), DX
-	MOVQ   product_b+strided_data+0(AX), R10
-	MOVQ   product_k+0(AX), R11
+	LEAQ   (CX)(SI*4), R10
+	MOVQ   product_b+strided_data+0(AX), R11
+	MOVQ   product_k+0(AX), R12
 
 loop110:
+	PREFETCHT0   4096(DX)
+	ADDQ         $0x28, DX
 	VBROADCASTSD (CX), Z0
-	VMOVUPD      (R10), Z21
+	VMOVUPD      (R11), Z21
 	VFMADD231PD  Z21, Z0, Z1
-	VMOVUPD      64(R10), Z22
+	VMOVUPD      64(R11), Z22
 	VFMADD231PD  Z22, Z0, Z2
-	VMOVUPD      128(R10), Z23
+	VMOVUPD      128(R11), Z23
 	VFMADD231PD  Z23, Z0, Z3
-	VMOVUPD.Z    192(R10), K1, Z24
+	VMOVUPD.Z    192(R11), K1, Z24
 	VFMADD231PD  Z24, Z0, Z4
 	VBROADCASTSD (CX)(SI*1), Z0
 	VFMADD231PD  Z21, Z0, Z5
@@ -2758,15 +2814,15 @@ loop110:
 	VFMADD231PD  Z22, Z0, Z14
 	VFMADD231PD  Z23, Z0, Z15
 	VFMADD231PD  Z24, Z0, Z16
-	VBROADCASTSD (DX), Z0
+	VBROADCASTSD (R10), Z0
 	VFMADD231PD  Z21, Z0, Z17
 	VFMADD231PD  Z22, Z0, Z18
 	VFMADD231PD  Z23, Z0, Z19
 	VFMADD231PD  Z24, Z0, Z20
 	ADDQ         R8, CX
-	ADDQ         R8, DX
-	ADDQ         R9, R10
-	SUBQ         $0x01, R11
+	ADDQ         R8, R10
+	ADDQ         R9, R11
+	SUBQ         $0x01, R12
 	JG           loop110
 	MOVQ         $0x3ff0000000000000, CX
 	CMPQ         product_alpha+0(AX), CX
@@ -2897,18 +2953,20 @@ skip109:
 	VXORPD X15, X15, X15
 	VXORPD X16, X16, X16
 	MOVQ   DX, CX
-	MOVQ   product_b+strided_data+0(AX), DX
-	MOVQ   product_k+0(AX), R10
+	MOVQ   product_b+strided_data+0(AX), R10
+	MOVQ   product_k+0(AX), R11
 
 loop114:
+	PREFETCHT0   4096(DX)
+	ADDQ         $0x20, DX
 	VBROADCASTSD (CX), Z0
-	VMOVUPD      (DX), Z17
+	VMOVUPD      (R10), Z17
 	VFMADD231PD  Z17, Z0, Z1
-	VMOVUPD      64(DX), Z18
+	VMOVUPD      64(R10), Z18
 	VFMADD231PD  Z18, Z0, Z2
-	VMOVUPD      128(DX), Z19
+	VMOVUPD      128(R10), Z19
 	VFMADD231PD  Z19, Z0, Z3
-	VMOVUPD.Z    192(DX), K1, Z20
+	VMOVUPD.Z    192(R10), K1, Z20
 	VFMADD231PD  Z20, Z0, Z4
 	VBROADCASTSD (CX)(SI*1), Z0
 	VFMADD231PD  Z17, Z0, Z5
@@ -2926,8 +2984,8 @@ loop114:
 	VFMADD231PD  Z19, Z0, Z15
 	VFMADD231PD  Z20, Z0, Z16
 	ADDQ         R8, CX
-	ADDQ         R9, DX
-	SUBQ         $0x01, R10
+	ADDQ         R9, R10
+	SUBQ         $0x01, R11
 	JG           loop114
 	MOVQ         $0x3ff0000000000000, CX
 	CMPQ         product_alpha+0(AX), CX
@@ -3036,18 +3094,20 @@ skip113:
 	VXORPD X11, X11, X11
 	VXORPD X12, X12, X12
 	MOVQ   DX, CX
-	MOVQ   product_b+strided_data+0(AX), DX
-	MOVQ   product_k+0(AX), DI
+	MOVQ   product_b+strided_data+0(AX), DI
+	MOVQ   product_k+0(AX), R10
 
 loop118:
+	PREFETCHT0   4096(DX)
+	ADDQ         $0x18, DX
 	VBROADCASTSD (CX), Z0
-	VMOVUPD      (DX), Z13
+	VMOVUPD      (DI), Z13
 	VFMADD231PD  Z13, Z0, Z1
-	VMOVUPD      64(DX), Z14
+	VMOVUPD      64(DI), Z14
 	VFMADD231PD  Z14, Z0, Z2
-	VMOVUPD      128(DX), Z15
+	VMOVUPD      128(DI), Z15
 	VFMADD231PD  Z15, Z0, Z3
-	VMOVUPD.Z    192(DX), K1, Z16
+	VMOVUPD.Z    192(DI), K1, Z16
 	VFMADD231PD  Z16, Z0, Z4
 	VBROADCASTSD (CX)(SI*1), Z0
 	VFMADD231PD  Z13, Z0, Z5
@@ -3060,8 +3120,8 @@ loop118:
 	VFMADD231PD  Z15, Z0, Z11
 	VFMADD231PD  Z16, Z0, Z12
 	ADDQ         R8, CX
-	ADDQ         R9, DX
-	SUBQ         $0x01, DI
+	ADDQ         R9, DI
+	SUBQ         $0x01, R10
 	JG           loop118
 	MOVQ         $0x3ff0000000000000, CX
 	CMPQ         product_alpha+0(AX), CX
@@ -3148,18 +3208,20 @@ skip117:
 	VXORPD X7, X7, X7
 	VXORPD X8, X8, X8
 	MOVQ   DX, CX
-	MOVQ   product_b+strided_data+0(AX), DX
-	MOVQ   product_k+0(AX), DI
+	MOVQ   product_b+strided_data+0(AX), DI
+	MOVQ   product_k+0(AX), R10
 
 loop122:
+	PREFETCHT0   4096(DX)
+	ADDQ         $0x10, DX
 	VBROADCASTSD (CX), Z0
-	VMOVUPD      (DX), Z9
+	VMOVUPD      (DI), Z9
 	VFMADD231PD  Z9, Z0, Z1
-	VMOVUPD      64(DX), Z10
+	VMOVUPD      64(DI), Z10
 	VFMADD231PD  Z10, Z0, Z2
-	VMOVUPD      128(DX), Z11
+	VMOVUPD      128(DI), Z11
 	VFMADD231PD  Z11, Z0, Z3
-	VMOVUPD.Z    192(DX), K1, Z12
+	VMOVUPD.Z    192(DI), K1, Z12
 	VFMADD231PD  Z12, Z0, Z4
 	VBROADCASTSD (CX)(SI*1), Z0
 	VFMADD231PD  Z9, Z0, Z5
@@ -3167,8 +3229,8 @@ loop122:
 	VFMADD231PD  Z11, Z0, Z7
 	VFMADD231PD  Z12, Z0, Z8
 	ADDQ         R8, CX
-	ADDQ         R9, DX
-	SUBQ         $0x01, DI
+	ADDQ         R9, DI
+	SUBQ         $0x01, R10
 	JG           loop122
 	MOVQ         $0x3ff0000000000000, CX
 	CMPQ         product_alpha+0(AX), CX
@@ -3233,22 +3295,26 @@ skip121:
 	VXORPD X3, X3, X3
 	VXORPD X4, X4, X4
 	MOVQ   DX, CX
-	MOVQ   product_b+strided_data+0(AX), DX
-	MOVQ   product_k+0(AX), SI
+	MOVQ   product_b+strided_data+0(AX), SI
+	MOVQ   product_k+0(AX), DX
 
 loop126:
+	PREFETCHT0   4096(SI)
+	PREFETCHT0   4160(SI)
+	PREFETCHT0   4224(SI)
+	PREFETCHT0   4288(SI)
 	VBROADCASTSD (CX), Z0
-	VMOVUPD      (DX), Z5
+	VMOVUPD      (SI), Z5
 	VFMADD231PD  Z5, Z0, Z1
-	VMOVUPD      64(DX), Z6
+	VMOVUPD      64(SI), Z6
 	VFMADD231PD  Z6, Z0, Z2
-	VMOVUPD      128(DX), Z7
+	VMOVUPD      128(SI), Z7
 	VFMADD231PD  Z7, Z0, Z3
-	VMOVUPD.Z    192(DX), K1, Z8
+	VMOVUPD.Z    192(SI), K1, Z8
 	VFMADD231PD  Z8, Z0, Z4
 	ADDQ         R8, CX
-	ADDQ         R9, DX
-	SUBQ         $0x01, SI
+	ADDQ         R9, SI
+	SUBQ         $0x01, DX
 	JG           loop126
 	MOVQ         $0x3ff0000000000000, CX
 	CMPQ         product_alpha+0(AX), CX
@@ -3304,9 +3370,15 @@ loop131:
 	VXORPD X5, X5, X5
 	MOVQ   DX, SI
 	MOVQ   product_b+strided_data+0(AX), DI
+	MOVQ   DX, R10
 	MOVQ   product_k+0(AX), R10
 
 loop132:
+	PREFETCHT0   4096(DI)
+	PREFETCHT0   4160(DI)
+	PREFETCHT0   4224(DI)
+	PREFETCHT0   4288(DI)
+	PREFETCHT0   4352(DI)
 	VBROADCASTSD (SI), Z0
 	VMOVUPD      (DI), Z6
 	VFMADD231PD  Z6, Z0, Z1
@@ -3386,9 +3458,16 @@ loop137:
 	VXORPD X6, X6, X6
 	MOVQ   DX, SI
 	MOVQ   product_b+strided_data+0(AX), DI
+	MOVQ   DX, R10
 	MOVQ   product_k+0(AX), R10
 
 loop138:
+	PREFETCHT0   4096(DI)
+	PREFETCHT0   4160(DI)
+	PREFETCHT0   4224(DI)
+	PREFETCHT0   4288(DI)
+	PREFETCHT0   4352(DI)
+	PREFETCHT0   4416(DI)
 	VBROADCASTSD (SI), Z0
 	VMOVUPD      (DI), Z7
 	VFMADD231PD  Z7, Z0, Z1
@@ -3475,9 +3554,17 @@ loop143:
 	VXORPD X7, X7, X7
 	MOVQ   DX, SI
 	MOVQ   product_b+strided_data+0(AX), DI
+	MOVQ   DX, R10
 	MOVQ   product_k+0(AX), R10
 
 loop144:
+	PREFETCHT0   4096(DI)
+	PREFETCHT0   4160(DI)
+	PREFETCHT0   4224(DI)
+	PREFETCHT0   4288(DI)
+	PREFETCHT0   4352(DI)
+	PREFETCHT0   4416(DI)
+	PREFETCHT0   4480(DI)
 	VBROADCASTSD (SI), Z0
 	VMOVUPD      (DI), Z8
 	VFMADD231PD  Z8, Z0, Z1
@@ -3569,9 +3656,18 @@ loop148:
 	VXORPD X8, X8, X8
 	MOVQ   DX, SI
 	MOVQ   product_b+strided_data+0(AX), DI
+	MOVQ   DX, R10
 	MOVQ   product_k+0(AX), R10
 
 loop149:
+	PREFETCHT0   4096(DI)
+	PREFETCHT0   4160(DI)
+	PREFETCHT0   4224(DI)
+	PREFETCHT0   4288(DI)
+	PREFETCHT0   4352(DI)
+	PREFETCHT0   4416(DI)
+	PREFETCHT0   4480(DI)
+	PREFETCHT0   4544(DI)
 	VBROADCASTSD (SI), Z0
 	VMOVUPD      (DI), Z9
 	VFMADD231PD  Z9, Z0, Z1
@@ -5849,6 +5945,2667 @@ skip68:
 	VZEROUPPER
 	RET
 
+// func shortDotsAVX512(args *struct{})
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL, BMI2, FMA3, MMX+
+TEXT ·shortDotsAVX512(SB), NOSPLIT, $0-8
+	MOVQ      args+0(FP), AX
+	MOVQ      product_k+0(AX), CX
+	NEGQ      CX
+	ANDQ      $0x07, CX
+	MOVQ      $0x000000ff, DX
+	SHRXQ     CX, DX, DX
+	KMOVW     DX, K1
+	MOVQ      product_m+0(AX), CX
+	MOVQ      product_a+strided_data+0(AX), DX
+	MOVQ      product_c+strided_data+0(AX), BX
+	MOVQ      product_a+strided_down+0(AX), SI
+	SHLQ      $0x03, SI
+	LEAQ      (SI)(SI*2), DI
+	MOVQ      product_b+strided_data+0(AX), R8
+	CMPQ      product_k+0(AX), $0x08
+	JG        skip1
+	VMOVUPD.Z (R8), K1, Z2
+	CMPQ      CX, $0x03
+	JLE       skip2
+
+loop3:
+	MOVQ          DX, R8
+	VMOVUPD.Z     (R8), K1, Z1
+	VMULPD        Z1, Z2, Z3
+	PREFETCHT0    4096(R8)
+	VMOVUPD.Z     (R8)(SI*1), K1, Z1
+	VMULPD        Z1, Z2, Z4
+	PREFETCHT0    4096(R8)(SI*1)
+	VMOVUPD.Z     (R8)(SI*2), K1, Z1
+	VMULPD        Z1, Z2, Z5
+	PREFETCHT0    4096(R8)(SI*2)
+	VMOVUPD.Z     (R8)(DI*1), K1, Z1
+	VMULPD        Z1, Z2, Z6
+	PREFETCHT0    4096(R8)(DI*1)
+	VMOVDDUP      product_alpha+0(AX), X0
+	VUNPCKHPD     Z4, Z3, Z1
+	VUNPCKLPD     Z4, Z3, Z3
+	VADDPD        Z1, Z3, Z3
+	VEXTRACTF64X4 $0x01, Z3, Y1
+	VADDPD        Y1, Y3, Y3
+	VEXTRACTF64X2 $0x01, Y3, X1
+	VADDPD        X1, X3, X3
+	VMULPD        X0, X3, X3
+	VUNPCKHPD     Z6, Z5, Z1
+	VUNPCKLPD     Z6, Z5, Z5
+	VADDPD        Z1, Z5, Z5
+	VEXTRACTF64X4 $0x01, Z5, Y1
+	VADDPD        Y1, Y5, Y5
+	VEXTRACTF64X2 $0x01, Y5, X1
+	VADDPD        X1, X5, X5
+	VMULPD        X0, X5, X5
+	MOVQ          product_beta+0(AX), R8
+	ADDQ          R8, R8
+	JE            skip4
+	VMOVDDUP      product_beta+0(AX), X0
+	MOVQ          product_c+strided_down+0(AX), R8
+	SHLQ          $0x03, R8
+	LEAQ          (R8)(R8*2), R9
+	MOVQ          BX, R10
+	VMOVSD        (R10), X1
+	VMOVHPD       (R10)(R8*1), X1, X1
+	VFMADD231PD   X1, X0, X3
+	VMOVSD        (R10)(R8*2), X1
+	VMOVHPD       (R10)(R9*1), X1, X1
+	VFMADD231PD   X1, X0, X5
+
+skip4:
+	MOVQ    product_c+strided_down+0(AX), R8
+	SHLQ    $0x03, R8
+	LEAQ    (R8)(R8*2), R9
+	MOVQ    BX, R10
+	VMOVSD  X3, (R10)
+	VMOVHPD X3, (R10)(R8*1)
+	VMOVSD  X5, (R10)(R8*2)
+	VMOVHPD X5, (R10)(R9*1)
+	IMUL3Q  $0x20, product_a+strided_down+0(AX), R8
+	ADDQ    R8, DX
+	IMUL3Q  $0x20, product_c+strided_down+0(AX), R8
+	ADDQ    R8, BX
+	SUBQ    $0x04, CX
+	CMPQ    CX, $0x03
+	JG      loop3
+
+skip2:
+	CMPQ          CX, $0x03
+	JNE           skip5
+	MOVQ          DX, CX
+	VMOVUPD.Z     (CX), K1, Z1
+	VMULPD        Z1, Z2, Z3
+	PREFETCHT0    4096(CX)
+	VMOVUPD.Z     (CX)(SI*1), K1, Z1
+	VMULPD        Z1, Z2, Z4
+	PREFETCHT0    4096(CX)(SI*1)
+	VMOVUPD.Z     (CX)(SI*2), K1, Z1
+	VMULPD        Z1, Z2, Z5
+	PREFETCHT0    4096(CX)(SI*2)
+	VMOVDDUP      product_alpha+0(AX), X0
+	VUNPCKHPD     Z4, Z3, Z1
+	VUNPCKLPD     Z4, Z3, Z3
+	VADDPD        Z1, Z3, Z3
+	VEXTRACTF64X4 $0x01, Z3, Y1
+	VADDPD        Y1, Y3, Y3
+	VEXTRACTF64X2 $0x01, Y3, X1
+	VADDPD        X1, X3, X3
+	VMULPD        X0, X3, X3
+	VUNPCKHPD     Z5, Z5, Z1
+	VUNPCKLPD     Z5, Z5, Z5
+	VADDPD        Z1, Z5, Z5
+	VEXTRACTF64X4 $0x01, Z5, Y1
+	VADDPD        Y1, Y5, Y5
+	VEXTRACTF64X2 $0x01, Y5, X1
+	VADDPD        X1, X5, X5
+	VMULPD        X0, X5, X5
+	MOVQ          product_beta+0(AX), CX
+	ADDQ          CX, CX
+	JE            skip6
+	VMOVDDUP      product_beta+0(AX), X0
+	MOVQ          product_c+strided_down+0(AX), CX
+	SHLQ          $0x03, CX
+	LEAQ          (CX)(CX*2), DX
+	MOVQ          BX, DX
+	VMOVSD        (DX), X1
+	VMOVHPD       (DX)(CX*1), X1, X1
+	VFMADD231PD   X1, X0, X3
+	VMOVSD        (DX)(CX*2), X1
+	VMOVHPD       (DX)(CX*2), X1, X1
+	VFMADD231PD   X1, X0, X5
+
+skip6:
+	MOVQ    product_c+strided_down+0(AX), AX
+	SHLQ    $0x03, AX
+	LEAQ    (AX)(AX*2), CX
+	MOVQ    BX, CX
+	VMOVSD  X3, (CX)
+	VMOVHPD X3, (CX)(AX*1)
+	VMOVSD  X5, (CX)(AX*2)
+	VMOVHPD X5, (CX)(AX*2)
+	VZEROUPPER
+	RET
+
+skip5:
+	CMPQ          CX, $0x02
+	JNE           skip7
+	MOVQ          DX, CX
+	VMOVUPD.Z     (CX), K1, Z1
+	VMULPD        Z1, Z2, Z3
+	PREFETCHT0    4096(CX)
+	VMOVUPD.Z     (CX)(SI*1), K1, Z1
+	VMULPD        Z1, Z2, Z4
+	PREFETCHT0    4096(CX)(SI*1)
+	VMOVDDUP      product_alpha+0(AX), X0
+	VUNPCKHPD     Z4, Z3, Z1
+	VUNPCKLPD     Z4, Z3, Z3
+	VADDPD        Z1, Z3, Z3
+	VEXTRACTF64X4 $0x01, Z3, Y1
+	VADDPD        Y1, Y3, Y3
+	VEXTRACTF64X2 $0x01, Y3, X1
+	VADDPD        X1, X3, X3
+	VMULPD        X0, X3, X3
+	MOVQ          product_beta+0(AX), CX
+	ADDQ          CX, CX
+	JE            skip8
+	VMOVDDUP      product_beta+0(AX), X0
+	MOVQ          product_c+strided_down+0(AX), CX
+	SHLQ          $0x03, CX
+	LEAQ          (CX)(CX*2), DX
+	MOVQ          BX, DX
+	VMOVSD        (DX), X1
+	VMOVHPD       (DX)(CX*1), X1, X1
+	VFMADD231PD   X1, X0, X3
+
+skip8:
+	MOVQ    product_c+strided_down+0(AX), AX
+	SHLQ    $0x03, AX
+	LEAQ    (AX)(AX*2), CX
+	MOVQ    BX, CX
+	VMOVSD  X3, (CX)
+	VMOVHPD X3, (CX)(AX*1)
+	VZEROUPPER
+	RET
+
+skip7:
+	CMPQ          CX, $0x01
+	JNE           skip9
+	MOVQ          DX, CX
+	VMOVUPD.Z     (CX), K1, Z1
+	VMULPD        Z1, Z2, Z3
+	PREFETCHT0    4096(CX)
+	VMOVDDUP      product_alpha+0(AX), X0
+	VUNPCKHPD     Z3, Z3, Z1
+	VUNPCKLPD     Z3, Z3, Z3
+	VADDPD        Z1, Z3, Z3
+	VEXTRACTF64X4 $0x01, Z3, Y1
+	VADDPD        Y1, Y3, Y3
+	VEXTRACTF64X2 $0x01, Y3, X1
+	VADDPD        X1, X3, X3
+	VMULPD        X0, X3, X3
+	MOVQ          product_beta+0(AX), CX
+	ADDQ          CX, CX
+	JE            skip10
+	VMOVDDUP      product_beta+0(AX), X0
+	MOVQ          product_c+strided_down+0(AX), CX
+	SHLQ          $0x03, CX
+	LEAQ          (CX)(CX*2), CX
+	MOVQ          BX, CX
+	VMOVSD        (CX), X1
+	VMOVHPD       (CX), X1, X1
+	VFMADD231PD   X1, X0, X3
+
+skip10:
+	MOVQ    product_c+strided_down+0(AX), AX
+	SHLQ    $0x03, AX
+	LEAQ    (AX)(AX*2), AX
+	MOVQ    BX, AX
+	VMOVSD  X3, (AX)
+	VMOVHPD X3, (AX)
+	VZEROUPPER
+	RET
+
+skip9:
+	VZEROUPPER
+	RET
+
+skip1:
+	CMPQ      product_k+0(AX), $0x10
+	JG        skip11
+	VMOVUPD   (R8), Z2
+	VMOVUPD.Z 64(R8), K1, Z3
+	CMPQ      CX, $0x03
+	JLE       skip12
+
+loop13:
+	MOVQ          DX, R8
+	VMOVUPD       (R8), Z1
+	VMULPD        Z1, Z2, Z4
+	PREFETCHT0    4096(R8)
+	VMOVUPD.Z     64(R8), K1, Z1
+	VFMADD231PD   Z1, Z3, Z4
+	PREFETCHT0    4160(R8)
+	VMOVUPD       (R8)(SI*1), Z1
+	VMULPD        Z1, Z2, Z5
+	PREFETCHT0    4096(R8)(SI*1)
+	VMOVUPD.Z     64(R8)(SI*1), K1, Z1
+	VFMADD231PD   Z1, Z3, Z5
+	PREFETCHT0    4160(R8)(SI*1)
+	VMOVUPD       (R8)(SI*2), Z1
+	VMULPD        Z1, Z2, Z6
+	PREFETCHT0    4096(R8)(SI*2)
+	VMOVUPD.Z     64(R8)(SI*2), K1, Z1
+	VFMADD231PD   Z1, Z3, Z6
+	PREFETCHT0    4160(R8)(SI*2)
+	VMOVUPD       (R8)(DI*1), Z1
+	VMULPD        Z1, Z2, Z7
+	PREFETCHT0    4096(R8)(DI*1)
+	VMOVUPD.Z     64(R8)(DI*1), K1, Z1
+	VFMADD231PD   Z1, Z3, Z7
+	PREFETCHT0    4160(R8)(DI*1)
+	VMOVDDUP      product_alpha+0(AX), X0
+	VUNPCKHPD     Z5, Z4, Z1
+	VUNPCKLPD     Z5, Z4, Z4
+	VADDPD        Z1, Z4, Z4
+	VEXTRACTF64X4 $0x01, Z4, Y1
+	VADDPD        Y1, Y4, Y4
+	VEXTRACTF64X2 $0x01, Y4, X1
+	VADDPD        X1, X4, X4
+	VMULPD        X0, X4, X4
+	VUNPCKHPD     Z7, Z6, Z1
+	VUNPCKLPD     Z7, Z6, Z6
+	VADDPD        Z1, Z6, Z6
+	VEXTRACTF64X4 $0x01, Z6, Y1
+	VADDPD        Y1, Y6, Y6
+	VEXTRACTF64X2 $0x01, Y6, X1
+	VADDPD        X1, X6, X6
+	VMULPD        X0, X6, X6
+	MOVQ          product_beta+0(AX), R8
+	ADDQ          R8, R8
+	JE            skip14
+	VMOVDDUP      product_beta+0(AX), X0
+	MOVQ          product_c+strided_down+0(AX), R8
+	SHLQ          $0x03, R8
+	LEAQ          (R8)(R8*2), R9
+	MOVQ          BX, R10
+	VMOVSD        (R10), X1
+	VMOVHPD       (R10)(R8*1), X1, X1
+	VFMADD231PD   X1, X0, X4
+	VMOVSD        (R10)(R8*2), X1
+	VMOVHPD       (R10)(R9*1), X1, X1
+	VFMADD231PD   X1, X0, X6
+
+skip14:
+	MOVQ    product_c+strided_down+0(AX), R8
+	SHLQ    $0x03, R8
+	LEAQ    (R8)(R8*2), R9
+	MOVQ    BX, R10
+	VMOVSD  X4, (R10)
+	VMOVHPD X4, (R10)(R8*1)
+	VMOVSD  X6, (R10)(R8*2)
+	VMOVHPD X6, (R10)(R9*1)
+	IMUL3Q  $0x20, product_a+strided_down+0(AX), R8
+	ADDQ    R8, DX
+	IMUL3Q  $0x20, product_c+strided_down+0(AX), R8
+	ADDQ    R8, BX
+	SUBQ    $0x04, CX
+	CMPQ    CX, $0x03
+	JG      loop13
+
+skip12:
+	CMPQ          CX, $0x03
+	JNE           skip15
+	MOVQ          DX, CX
+	VMOVUPD       (CX), Z1
+	VMULPD        Z1, Z2, Z4
+	PREFETCHT0    4096(CX)
+	VMOVUPD.Z     64(CX), K1, Z1
+	VFMADD231PD   Z1, Z3, Z4
+	PREFETCHT0    4160(CX)
+	VMOVUPD       (CX)(SI*1), Z1
+	VMULPD        Z1, Z2, Z5
+	PREFETCHT0    4096(CX)(SI*1)
+	VMOVUPD.Z     64(CX)(SI*1), K1, Z1
+	VFMADD231PD   Z1, Z3, Z5
+	PREFETCHT0    4160(CX)(SI*1)
+	VMOVUPD       (CX)(SI*2), Z1
+	VMULPD        Z1, Z2, Z6
+	PREFETCHT0    4096(CX)(SI*2)
+	VMOVUPD.Z     64(CX)(SI*2), K1, Z1
+	VFMADD231PD   Z1, Z3, Z6
+	PREFETCHT0    4160(CX)(SI*2)
+	VMOVDDUP      product_alpha+0(AX), X0
+	VUNPCKHPD     Z5, Z4, Z1
+	VUNPCKLPD     Z5, Z4, Z4
+	VADDPD        Z1, Z4, Z4
+	VEXTRACTF64X4 $0x01, Z4, Y1
+	VADDPD        Y1, Y4, Y4
+	VEXTRACTF64X2 $0x01, Y4, X1
+	VADDPD        X1, X4, X4
+	VMULPD        X0, X4, X4
+	VUNPCKHPD     Z6, Z6, Z1
+	VUNPCKLPD     Z6, Z6, Z6
+	VADDPD        Z1, Z6, Z6
+	VEXTRACTF64X4 $0x01, Z6, Y1
+	VADDPD        Y1, Y6, Y6
+	VEXTRACTF64X2 $0x01, Y6, X1
+	VADDPD        X1, X6, X6
+	VMULPD        X0, X6, X6
+	MOVQ          product_beta+0(AX), CX
+	ADDQ          CX, CX
+	JE            skip16
+	VMOVDDUP      product_beta+0(AX), X0
+	MOVQ          product_c+strided_down+0(AX), CX
+	SHLQ          $0x03, CX
+	LEAQ          (CX)(CX*2), DX
+	MOVQ          BX, DX
+	VMOVSD        (DX), X1
+	VMOVHPD       (DX)(CX*1), X1, X1
+	VFMADD231PD   X1, X0, X4
+	VMOVSD        (DX)(CX*2), X1
+	VMOVHPD       (DX)(CX*2), X1, X1
+	VFMADD231PD   X1, X0, X6
+
+skip16:
+	MOVQ    product_c+strided_down+0(AX), AX
+	SHLQ    $0x03, AX
+	LEAQ    (AX)(AX*2), CX
+	MOVQ    BX, CX
+	VMOVSD  X4, (CX)
+	VMOVHPD X4, (CX)(AX*1)
+	VMOVSD  X6, (CX)(AX*2)
+	VMOVHPD X6, (CX)(AX*2)
+	VZEROUPPER
+	RET
+
+skip15:
+	CMPQ          CX, $0x02
+	JNE           skip17
+	MOVQ          DX, CX
+	VMOVUPD       (CX), Z1
+	VMULPD        Z1, Z2, Z4
+	PREFETCHT0    4096(CX)
+	VMOVUPD.Z     64(CX), K1, Z1
+	VFMADD231PD   Z1, Z3, Z4
+	PREFETCHT0    4160(CX)
+	VMOVUPD       (CX)(SI*1), Z1
+	VMULPD        Z1, Z2, Z5
+	PREFETCHT0    4096(CX)(SI*1)
+	VMOVUPD.Z     64(CX)(SI*1), K1, Z1
+	VFMADD231PD   Z1, Z3, Z5
+	PREFETCHT0    4160(CX)(SI*1)
+	VMOVDDUP      product_alpha+0(AX), X0
+	VUNPCKHPD     Z5, Z4, Z1
+	VUNPCKLPD     Z5, Z4, Z4
+	VADDPD        Z1, Z4, Z4
+	VEXTRACTF64X4 $0x01, Z4, Y1
+	VADDPD        Y1, Y4, Y4
+	VEXTRACTF64X2 $0x01, Y4, X1
+	VADDPD        X1, X4, X4
+	VMULPD        X0, X4, X4
+	MOVQ          product_beta+0(AX), CX
+	ADDQ          CX, CX
+	JE            skip18
+	VMOVDDUP      product_beta+0(AX), X0
+	MOVQ          product_c+strided_down+0(AX), CX
+	SHLQ          $0x03, CX
+	LEAQ          (CX)(CX*2), DX
+	MOVQ          BX, DX
+	VMOVSD        (DX), X1
+	VMOVHPD       (DX)(CX*1), X1, X1
+	VFMADD231PD   X1, X0, X4
+
+skip18:
+	MOVQ    product_c+strided_down+0(AX), AX
+	SHLQ    $0x03, AX
+	LEAQ    (AX)(AX*2), CX
+	MOVQ    BX, CX
+	VMOVSD  X4, (CX)
+	VMOVHPD X4, (CX)(AX*1)
+	VZEROUPPER
+	RET
+
+skip17:
+	CMPQ          CX, $0x01
+	JNE           skip19
+	MOVQ          DX, CX
+	VMOVUPD       (CX), Z1
+	VMULPD        Z1, Z2, Z4
+	PREFETCHT0    4096(CX)
+	VMOVUPD.Z     64(CX), K1, Z1
+	VFMADD231PD   Z1, Z3, Z4
+	PREFETCHT0    4160(CX)
+	VMOVDDUP      product_alpha+0(AX), X0
+	VUNPCKHPD     Z4, Z4, Z1
+	VUNPCKLPD     Z4, Z4, Z4
+	VADDPD        Z1, Z4, Z4
+	VEXTRACTF64X4 $0x01, Z4, Y1
+	VADDPD        Y1, Y4, Y4
+	VEXTRACTF64X2 $0x01, Y4, X1
+	VADDPD        X1, X4, X4
+	VMULPD        X0, X4, X4
+	MOVQ          product_beta+0(AX), CX
+	ADDQ          CX, CX
+	JE            skip20
+	VMOVDDUP      product_beta+0(AX), X0
+	MOVQ          product_c+strided_down+0(AX), CX
+	SHLQ          $0x03, CX
+	LEAQ          (CX)(CX*2), CX
+	MOVQ          BX, CX
+	VMOVSD        (CX), X1
+	VMOVHPD       (CX), X1, X1
+	VFMADD231PD   X1, X0, X4
+
+skip20:
+	MOVQ    product_c+strided_down+0(AX), AX
+	SHLQ    $0x03, AX
+	LEAQ    (AX)(AX*2), AX
+	MOVQ    BX, AX
+	VMOVSD  X4, (AX)
+	VMOVHPD X4, (AX)
+	VZEROUPPER
+	RET
+
+skip19:
+	VZEROUPPER
+	RET
+
+skip11:
+	CMPQ      product_k+0(AX), $0x18
+	JG        skip21
+	VMOVUPD   (R8), Z2
+	VMOVUPD   64(R8), Z3
+	VMOVUPD.Z 128(R8), K1, Z4
+	CMPQ      CX, $0x03
+	JLE       skip22
+
+loop23:
+	MOVQ          DX, R8
+	VMOVUPD       (R8), Z1
+	VMULPD        Z1, Z2, Z5
+	PREFETCHT0    4096(R8)
+	VMOVUPD       64(R8), Z1
+	VFMADD231PD   Z1, Z3, Z5
+	PREFETCHT0    4160(R8)
+	VMOVUPD.Z     128(R8), K1, Z1
+	VFMADD231PD   Z1, Z4, Z5
+	PREFETCHT0    4224(R8)
+	VMOVUPD       (R8)(SI*1), Z1
+	VMULPD        Z1, Z2, Z6
+	PREFETCHT0    4096(R8)(SI*1)
+	VMOVUPD       64(R8)(SI*1), Z1
+	VFMADD231PD   Z1, Z3, Z6
+	PREFETCHT0    4160(R8)(SI*1)
+	VMOVUPD.Z     128(R8)(SI*1), K1, Z1
+	VFMADD231PD   Z1, Z4, Z6
+	PREFETCHT0    4224(R8)(SI*1)
+	VMOVUPD       (R8)(SI*2), Z1
+	VMULPD        Z1, Z2, Z7
+	PREFETCHT0    4096(R8)(SI*2)
+	VMOVUPD       64(R8)(SI*2), Z1
+	VFMADD231PD   Z1, Z3, Z7
+	PREFETCHT0    4160(R8)(SI*2)
+	VMOVUPD.Z     128(R8)(SI*2), K1, Z1
+	VFMADD231PD   Z1, Z4, Z7
+	PREFETCHT0    4224(R8)(SI*2)
+	VMOVUPD       (R8)(DI*1), Z1
+	VMULPD        Z1, Z2, Z8
+	PREFETCHT0    4096(R8)(DI*1)
+	VMOVUPD       64(R8)(DI*1), Z1
+	VFMADD231PD   Z1, Z3, Z8
+	PREFETCHT0    4160(R8)(DI*1)
+	VMOVUPD.Z     128(R8)(DI*1), K1, Z1
+	VFMADD231PD   Z1, Z4, Z8
+	PREFETCHT0    4224(R8)(DI*1)
+	VMOVDDUP      product_alpha+0(AX), X0
+	VUNPCKHPD     Z6, Z5, Z1
+	VUNPCKLPD     Z6, Z5, Z5
+	VADDPD        Z1, Z5, Z5
+	VEXTRACTF64X4 $0x01, Z5, Y1
+	VADDPD        Y1, Y5, Y5
+	VEXTRACTF64X2 $0x01, Y5, X1
+	VADDPD        X1, X5, X5
+	VMULPD        X0, X5, X5
+	VUNPCKHPD     Z8, Z7, Z1
+	VUNPCKLPD     Z8, Z7, Z7
+	VADDPD        Z1, Z7, Z7
+	VEXTRACTF64X4 $0x01, Z7, Y1
+	VADDPD        Y1, Y7, Y7
+	VEXTRACTF64X2 $0x01, Y7, X1
+	VADDPD        X1, X7, X7
+	VMULPD        X0, X7, X7
+	MOVQ          product_beta+0(AX), R8
+	ADDQ          R8, R8
+	JE            skip24
+	VMOVDDUP      product_beta+0(AX), X0
+	MOVQ          product_c+strided_down+0(AX), R8
+	SHLQ          $0x03, R8
+	LEAQ          (R8)(R8*2), R9
+	MOVQ          BX, R10
+	VMOVSD        (R10), X1
+	VMOVHPD       (R10)(R8*1), X1, X1
+	VFMADD231PD   X1, X0, X5
+	VMOVSD        (R10)(R8*2), X1
+	VMOVHPD       (R10)(R9*1), X1, X1
+	VFMADD231PD   X1, X0, X7
+
+skip24:
+	MOVQ    product_c+strided_down+0(AX), R8
+	SHLQ    $0x03, R8
+	LEAQ    (R8)(R8*2), R9
+	MOVQ    BX, R10
+	VMOVSD  X5, (R10)
+	VMOVHPD X5, (R10)(R8*1)
+	VMOVSD  X7, (R10)(R8*2)
+	VMOVHPD X7, (R10)(R9*1)
+	IMUL3Q  $0x20, product_a+strided_down+0(AX), R8
+	ADDQ    R8, DX
+	IMUL3Q  $0x20, product_c+strided_down+0(AX), R8
+	ADDQ    R8, BX
+	SUBQ    $0x04, CX
+	CMPQ    CX, $0x03
+	JG      loop23
+
+skip22:
+	CMPQ          CX, $0x03
+	JNE           skip25
+	MOVQ          DX, CX
+	VMOVUPD       (CX), Z1
+	VMULPD        Z1, Z2, Z5
+	PREFETCHT0    4096(CX)
+	VMOVUPD       64(CX), Z1
+	VFMADD231PD   Z1, Z3, Z5
+	PREFETCHT0    4160(CX)
+	VMOVUPD.Z     128(CX), K1, Z1
+	VFMADD231PD   Z1, Z4, Z5
+	PREFETCHT0    4224(CX)
+	VMOVUPD       (CX)(SI*1), Z1
+	VMULPD        Z1, Z2, Z6
+	PREFETCHT0    4096(CX)(SI*1)
+	VMOVUPD       64(CX)(SI*1), Z1
+	VFMADD231PD   Z1, Z3, Z6
+	PREFETCHT0    4160(CX)(SI*1)
+	VMOVUPD.Z     128(CX)(SI*1), K1, Z1
+	VFMADD231PD   Z1, Z4, Z6
+	PREFETCHT0    4224(CX)(SI*1)
+	VMOVUPD       (CX)(SI*2), Z1
+	VMULPD        Z1, Z2, Z7
+	PREFETCHT0    4096(CX)(SI*2)
+	VMOVUPD       64(CX)(SI*2), Z1
+	VFMADD231PD   Z1, Z3, Z7
+	PREFETCHT0    4160(CX)(SI*2)
+	VMOVUPD.Z     128(CX)(SI*2), K1, Z1
+	VFMADD231PD   Z1, Z4, Z7
+	PREFETCHT0    4224(CX)(SI*2)
+	VMOVDDUP      product_alpha+0(AX), X0
+	VUNPCKHPD     Z6, Z5, Z1
+	VUNPCKLPD     Z6, Z5, Z5
+	VADDPD        Z1, Z5, Z5
+	VEXTRACTF64X4 $0x01, Z5, Y1
+	VADDPD        Y1, Y5, Y5
+	VEXTRACTF64X2 $0x01, Y5, X1
+	VADDPD        X1, X5, X5
+	VMULPD        X0, X5, X5
+	VUNPCKHPD     Z7, Z7, Z1
+	VUNPCKLPD     Z7, Z7, Z7
+	VADDPD        Z1, Z7, Z7
+	VEXTRACTF64X4 $0x01, Z7, Y1
+	VADDPD        Y1, Y7, Y7
+	VEXTRACTF64X2 $0x01, Y7, X1
+	VADDPD        X1, X7, X7
+	VMULPD        X0, X7, X7
+	MOVQ          product_beta+0(AX), CX
+	ADDQ          CX, CX
+	JE            skip26
+	VMOVDDUP      product_beta+0(AX), X0
+	MOVQ          product_c+strided_down+0(AX), CX
+	SHLQ          $0x03, CX
+	LEAQ          (CX)(CX*2), DX
+	MOVQ          BX, DX
+	VMOVSD        (DX), X1
+	VMOVHPD       (DX)(CX*1), X1, X1
+	VFMADD231PD   X1, X0, X5
+	VMOVSD        (DX)(CX*2), X1
+	VMOVHPD       (DX)(CX*2), X1, X1
+	VFMADD231PD   X1, X0, X7
+
+skip26:
+	MOVQ    product_c+strided_down+0(AX), AX
+	SHLQ    $0x03, AX
+	LEAQ    (AX)(AX*2), CX
+	MOVQ    BX, CX
+	VMOVSD  X5, (CX)
+	VMOVHPD X5, (CX)(AX*1)
+	VMOVSD  X7, (CX)(AX*2)
+	VMOVHPD X7, (CX)(AX*2)
+	VZEROUPPER
+	RET
+
+skip25:
+	CMPQ          CX, $0x02
+	JNE           skip27
+	MOVQ          DX, CX
+	VMOVUPD       (CX), Z1
+	VMULPD        Z1, Z2, Z5
+	PREFETCHT0    4096(CX)
+	VMOVUPD       64(CX), Z1
+	VFMADD231PD   Z1, Z3, Z5
+	PREFETCHT0    4160(CX)
+	VMOVUPD.Z     128(CX), K1, Z1
+	VFMADD231PD   Z1, Z4, Z5
+	PREFETCHT0    4224(CX)
+	VMOVUPD       (CX)(SI*1), Z1
+	VMULPD        Z1, Z2, Z6
+	PREFETCHT0    4096(CX)(SI*1)
+	VMOVUPD       64(CX)(SI*1), Z1
+	VFMADD231PD   Z1, Z3, Z6
+	PREFETCHT0    4160(CX)(SI*1)
+	VMOVUPD.Z     128(CX)(SI*1), K1, Z1
+	VFMADD231PD   Z1, Z4, Z6
+	PREFETCHT0    4224(CX)(SI*1)
+	VMOVDDUP      product_alpha+0(AX), X0
+	VUNPCKHPD     Z6, Z5, Z1
+	VUNPCKLPD     Z6, Z5, Z5
+	VADDPD        Z1, Z5, Z5
+	VEXTRACTF64X4 $0x01, Z5, Y1
+	VADDPD        Y1, Y5, Y5
+	VEXTRACTF64X2 $0x01, Y5, X1
+	VADDPD        X1, X5, X5
+	VMULPD        X0, X5, X5
+	MOVQ          product_beta+0(AX), CX
+	ADDQ          CX, CX
+	JE            skip28
+	VMOVDDUP      product_beta+0(AX), X0
+	MOVQ          product_c+strided_down+0(AX), CX
+	SHLQ          $0x03, CX
+	LEAQ          (CX)(CX*2), DX
+	MOVQ          BX, DX
+	VMOVSD        (DX), X1
+	VMOVHPD       (DX)(CX*1), X1, X1
+	VFMADD231PD   X1, X0, X5
+
+skip28:
+	MOVQ    product_c+strided_down+0(AX), AX
+	SHLQ    $0x03, AX
+	LEAQ    (AX)(AX*2), CX
+	MOVQ    BX, CX
+	VMOVSD  X5, (CX)
+	VMOVHPD X5, (CX)(AX*1)
+	VZEROUPPER
+	RET
+
+skip27:
+	CMPQ          CX, $0x01
+	JNE           skip29
+	MOVQ          DX, CX
+	VMOVUPD       (CX), Z1
+	VMULPD        Z1, Z2, Z5
+	PREFETCHT0    4096(CX)
+	VMOVUPD       64(CX), Z1
+	VFMADD231PD   Z1, Z3, Z5
+	PREFETCHT0    4160(CX)
+	VMOVUPD.Z     128(CX), K1, Z1
+	VFMADD231PD   Z1, Z4, Z5
+	PREFETCHT0    4224(CX)
+	VMOVDDUP      product_alpha+0(AX), X0
+	VUNPCKHPD     Z5, Z5, Z1
+	VUNPCKLPD     Z5, Z5, Z5
+	VADDPD        Z1, Z5, Z5
+	VEXTRACTF64X4 $0x01, Z5, Y1
+	VADDPD        Y1, Y5, Y5
+	VEXTRACTF64X2 $0x01, Y5, X1
+	VADDPD        X1, X5, X5
+	VMULPD        X0, X5, X5
+	MOVQ          product_beta+0(AX), CX
+	ADDQ          CX, CX
+	JE            skip30
+	VMOVDDUP      product_beta+0(AX), X0
+	MOVQ          product_c+strided_down+0(AX), CX
+	SHLQ          $0x03, CX
+	LEAQ          (CX)(CX*2), CX
+	MOVQ          BX, CX
+	VMOVSD        (CX), X1
+	VMOVHPD       (CX), X1, X1
+	VFMADD231PD   X1, X0, X5
+
+skip30:
+	MOVQ    product_c+strided_down+0(AX), AX
+	SHLQ    $0x03, AX
+	LEAQ    (AX)(AX*2), AX
+	MOVQ    BX, AX
+	VMOVSD  X5, (AX)
+	VMOVHPD X5, (AX)
+	VZEROUPPER
+	RET
+
+skip29:
+	VZEROUPPER
+	RET
+
+skip21:
+	CMPQ      product_k+0(AX), $0x20
+	JG        skip31
+	VMOVUPD   (R8), Z2
+	VMOVUPD   64(R8), Z3
+	VMOVUPD   128(R8), Z4
+	VMOVUPD.Z 192(R8), K1, Z5
+	CMPQ      CX, $0x03
+	JLE       skip32
+
+loop33:
+	MOVQ          DX, R8
+	VMOVUPD       (R8), Z1
+	VMULPD        Z1, Z2, Z6
+	PREFETCHT0    4096(R8)
+	VMOVUPD       64(R8), Z1
+	VFMADD231PD   Z1, Z3, Z6
+	PREFETCHT0    4160(R8)
+	VMOVUPD       128(R8), Z1
+	VFMADD231PD   Z1, Z4, Z6
+	PREFETCHT0    4224(R8)
+	VMOVUPD.Z     192(R8), K1, Z1
+	VFMADD231PD   Z1, Z5, Z6
+	PREFETCHT0    4288(R8)
+	VMOVUPD       (R8)(SI*1), Z1
+	VMULPD        Z1, Z2, Z7
+	PREFETCHT0    4096(R8)(SI*1)
+	VMOVUPD       64(R8)(SI*1), Z1
+	VFMADD231PD   Z1, Z3, Z7
+	PREFETCHT0    4160(R8)(SI*1)
+	VMOVUPD       128(R8)(SI*1), Z1
+	VFMADD231PD   Z1, Z4, Z7
+	PREFETCHT0    4224(R8)(SI*1)
+	VMOVUPD.Z     192(R8)(SI*1), K1, Z1
+	VFMADD231PD   Z1, Z5, Z7
+	PREFETCHT0    4288(R8)(SI*1)
+	VMOVUPD       (R8)(SI*2), Z1
+	VMULPD        Z1, Z2, Z8
+	PREFETCHT0    4096(R8)(SI*2)
+	VMOVUPD       64(R8)(SI*2), Z1
+	VFMADD231PD   Z1, Z3, Z8
+	PREFETCHT0    4160(R8)(SI*2)
+	VMOVUPD       128(R8)(SI*2), Z1
+	VFMADD231PD   Z1, Z4, Z8
+	PREFETCHT0    4224(R8)(SI*2)
+	VMOVUPD.Z     192(R8)(SI*2), K1, Z1
+	VFMADD231PD   Z1, Z5, Z8
+	PREFETCHT0    4288(R8)(SI*2)
+	VMOVUPD       (R8)(DI*1), Z1
+	VMULPD        Z1, Z2, Z9
+	PREFETCHT0    4096(R8)(DI*1)
+	VMOVUPD       64(R8)(DI*1), Z1
+	VFMADD231PD   Z1, Z3, Z9
+	PREFETCHT0    4160(R8)(DI*1)
+	VMOVUPD       128(R8)(DI*1), Z1
+	VFMADD231PD   Z1, Z4, Z9
+	PREFETCHT0    4224(R8)(DI*1)
+	VMOVUPD.Z     192(R8)(DI*1), K1, Z1
+	VFMADD231PD   Z1, Z5, Z9
+	PREFETCHT0    4288(R8)(DI*1)
+	VMOVDDUP      product_alpha+0(AX), X0
+	VUNPCKHPD     Z7, Z6, Z1
+	VUNPCKLPD     Z7, Z6, Z6
+	VADDPD        Z1, Z6, Z6
+	VEXTRACTF64X4 $0x01, Z6, Y1
+	VADDPD        Y1, Y6, Y6
+	VEXTRACTF64X2 $0x01, Y6, X1
+	VADDPD        X1, X6, X6
+	VMULPD        X0, X6, X6
+	VUNPCKHPD     Z9, Z8, Z1
+	VUNPCKLPD     Z9, Z8, Z8
+	VADDPD        Z1, Z8, Z8
+	VEXTRACTF64X4 $0x01, Z8, Y1
+	VADDPD        Y1, Y8, Y8
+	VEXTRACTF64X2 $0x01, Y8, X1
+	VADDPD        X1, X8, X8
+	VMULPD        X0, X8, X8
+	MOVQ          product_beta+0(AX), R8
+	ADDQ          R8, R8
+	JE            skip34
+	VMOVDDUP      product_beta+0(AX), X0
+	MOVQ          product_c+strided_down+0(AX), R8
+	SHLQ          $0x03, R8
+	LEAQ          (R8)(R8*2), R9
+	MOVQ          BX, R10
+	VMOVSD        (R10), X1
+	VMOVHPD       (R10)(R8*1), X1, X1
+	VFMADD231PD   X1, X0, X6
+	VMOVSD        (R10)(R8*2), X1
+	VMOVHPD       (R10)(R9*1), X1, X1
+	VFMADD231PD   X1, X0, X8
+
+skip34:
+	MOVQ    product_c+strided_down+0(AX), R8
+	SHLQ    $0x03, R8
+	LEAQ    (R8)(R8*2), R9
+	MOVQ    BX, R10
+	VMOVSD  X6, (R10)
+	VMOVHPD X6, (R10)(R8*1)
+	VMOVSD  X8, (R10)(R8*2)
+	VMOVHPD X8, (R10)(R9*1)
+	IMUL3Q  $0x20, product_a+strided_down+0(AX), R8
+	ADDQ    R8, DX
+	IMUL3Q  $0x20, product_c+strided_down+0(AX), R8
+	ADDQ    R8, BX
+	SUBQ    $0x04, CX
+	CMPQ    CX, $0x03
+	JG      loop33
+
+skip32:
+	CMPQ          CX, $0x03
+	JNE           skip35
+	MOVQ          DX, CX
+	VMOVUPD       (CX), Z1
+	VMULPD        Z1, Z2, Z6
+	PREFETCHT0    4096(CX)
+	VMOVUPD       64(CX), Z1
+	VFMADD231PD   Z1, Z3, Z6
+	PREFETCHT0    4160(CX)
+	VMOVUPD       128(CX), Z1
+	VFMADD231PD   Z1, Z4, Z6
+	PREFETCHT0    4224(CX)
+	VMOVUPD.Z     192(CX), K1, Z1
+	VFMADD231PD   Z1, Z5, Z6
+	PREFETCHT0    4288(CX)
+	VMOVUPD       (CX)(SI*1), Z1
+	VMULPD        Z1, Z2, Z7
+	PREFETCHT0    4096(CX)(SI*1)
+	VMOVUPD       64(CX)(SI*1), Z1
+	VFMADD231PD   Z1, Z3, Z7
+	PREFETCHT0    4160(CX)(SI*1)
+	VMOVUPD       128(CX)(SI*1), Z1
+	VFMADD231PD   Z1, Z4, Z7
+	PREFETCHT0    4224(CX)(SI*1)
+	VMOVUPD.Z     192(CX)(SI*1), K1, Z1
+	VFMADD231PD   Z1, Z5, Z7
+	PREFETCHT0    4288(CX)(SI*1)
+	VMOVUPD       (CX)(SI*2), Z1
+	VMULPD        Z1, Z2, Z8
+	PREFETCHT0    4096(CX)(SI*2)
+	VMOVUPD       64(CX)(SI*2), Z1
+	VFMADD231PD   Z1, Z3, Z8
+	PREFETCHT0    4160(CX)(SI*2)
+	VMOVUPD       128(CX)(SI*2), Z1
+	VFMADD231PD   Z1, Z4, Z8
+	PREFETCHT0    4224(CX)(SI*2)
+	VMOVUPD.Z     192(CX)(SI*2), K1, Z1
+	VFMADD231PD   Z1, Z5, Z8
+	PREFETCHT0    4288(CX)(SI*2)
+	VMOVDDUP      product_alpha+0(AX), X0
+	VUNPCKHPD     Z7, Z6, Z1
+	VUNPCKLPD     Z7, Z6, Z6
+	VADDPD        Z1, Z6, Z6
+	VEXTRACTF64X4 $0x01, Z6, Y1
+	VADDPD        Y1, Y6, Y6
+	VEXTRACTF64X2 $0x01, Y6, X1
+	VADDPD        X1, X6, X6
+	VMULPD        X0, X6, X6
+	VUNPCKHPD     Z8, Z8, Z1
+	VUNPCKLPD     Z8, Z8, Z8
+	VADDPD        Z1, Z8, Z8
+	VEXTRACTF64X4 $0x01, Z8, Y1
+	VADDPD        Y1, Y8, Y8
+	VEXTRACTF64X2 $0x01, Y8, X1
+	VADDPD        X1, X8, X8
+	VMULPD        X0, X8, X8
+	MOVQ          product_beta+0(AX), CX
+	ADDQ          CX, CX
+	JE            skip36
+	VMOVDDUP      product_beta+0(AX), X0
+	MOVQ          product_c+strided_down+0(AX), CX
+	SHLQ          $0x03, CX
+	LEAQ          (CX)(CX*2), DX
+	MOVQ          BX, DX
+	VMOVSD        (DX), X1
+	VMOVHPD       (DX)(CX*1), X1, X1
+	VFMADD231PD   X1, X0, X6
+	VMOVSD        (DX)(CX*2), X1
+	VMOVHPD       (DX)(CX*2), X1, X1
+	VFMADD231PD   X1, X0, X8
+
+skip36:
+	MOVQ    product_c+strided_down+0(AX), AX
+	SHLQ    $0x03, AX
+	LEAQ    (AX)(AX*2), CX
+	MOVQ    BX, CX
+	VMOVSD  X6, (CX)
+	VMOVHPD X6, (CX)(AX*1)
+	VMOVSD  X8, (CX)(AX*2)
+	VMOVHPD X8, (CX)(AX*2)
+	VZEROUPPER
+	RET
+
+skip35:
+	CMPQ          CX, $0x02
+	JNE           skip37
+	MOVQ          DX, CX
+	VMOVUPD       (CX), Z1
+	VMULPD        Z1, Z2, Z6
+	PREFETCHT0    4096(CX)
+	VMOVUPD       64(CX), Z1
+	VFMADD231PD   Z1, Z3, Z6
+	PREFETCHT0    4160(CX)
+	VMOVUPD       128(CX), Z1
+	VFMADD231PD   Z1, Z4, Z6
+	PREFETCHT0    4224(CX)
+	VMOVUPD.Z     192(CX), K1, Z1
+	VFMADD231PD   Z1, Z5, Z6
+	PREFETCHT0    4288(CX)
+	VMOVUPD       (CX)(SI*1), Z1
+	VMULPD        Z1, Z2, Z7
+	PREFETCHT0    4096(CX)(SI*1)
+	VMOVUPD       64(CX)(SI*1), Z1
+	VFMADD231PD   Z1, Z3, Z7
+	PREFETCHT0    4160(CX)(SI*1)
+	VMOVUPD       128(CX)(SI*1), Z1
+	VFMADD231PD   Z1, Z4, Z7
+	PREFETCHT0    4224(CX)(SI*1)
+	VMOVUPD.Z     192(CX)(SI*1), K1, Z1
+	VFMADD231PD   Z1, Z5, Z7
+	PREFETCHT0    4288(CX)(SI*1)
+	VMOVDDUP      product_alpha+0(AX), X0
+	VUNPCKHPD     Z7, Z6, Z1
+	VUNPCKLPD     Z7, Z6, Z6
+	VADDPD        Z1, Z6, Z6
+	VEXTRACTF64X4 $0x01, Z6, Y1
+	VADDPD        Y1, Y6, Y6
+	VEXTRACTF64X2 $0x01, Y6, X1
+	VADDPD        X1, X6, X6
+	VMULPD        X0, X6, X6
+	MOVQ          product_beta+0(AX), CX
+	ADDQ          CX, CX
+	JE            skip38
+	VMOVDDUP      product_beta+0(AX), X0
+	MOVQ          product_c+strided_down+0(AX), CX
+	SHLQ          $0x03, CX
+	LEAQ          (CX)(CX*2), DX
+	MOVQ          BX, DX
+	VMOVSD        (DX), X1
+	VMOVHPD       (DX)(CX*1), X1, X1
+	VFMADD231PD   X1, X0, X6
+
+skip38:
+	MOVQ    product_c+strided_down+0(AX), AX
+	SHLQ    $0x03, AX
+	LEAQ    (AX)(AX*2), CX
+	MOVQ    BX, CX
+	VMOVSD  X6, (CX)
+	VMOVHPD X6, (CX)(AX*1)
+	VZEROUPPER
+	RET
+
+skip37:
+	CMPQ          CX, $0x01
+	JNE           skip39
+	MOVQ          DX, CX
+	VMOVUPD       (CX), Z1
+	VMULPD        Z1, Z2, Z6
+	PREFETCHT0    4096(CX)
+	VMOVUPD       64(CX), Z1
+	VFMADD231PD   Z1, Z3, Z6
+	PREFETCHT0    4160(CX)
+	VMOVUPD       128(CX), Z1
+	VFMADD231PD   Z1, Z4, Z6
+	PREFETCHT0    4224(CX)
+	VMOVUPD.Z     192(CX), K1, Z1
+	VFMADD231PD   Z1, Z5, Z6
+	PREFETCHT0    4288(CX)
+	VMOVDDUP      product_alpha+0(AX), X0
+	VUNPCKHPD     Z6, Z6, Z1
+	VUNPCKLPD     Z6, Z6, Z6
+	VADDPD        Z1, Z6, Z6
+	VEXTRACTF64X4 $0x01, Z6, Y1
+	VADDPD        Y1, Y6, Y6
+	VEXTRACTF64X2 $0x01, Y6, X1
+	VADDPD        X1, X6, X6
+	VMULPD        X0, X6, X6
+	MOVQ          product_beta+0(AX), CX
+	ADDQ          CX, CX
+	JE            skip40
+	VMOVDDUP      product_beta+0(AX), X0
+	MOVQ          product_c+strided_down+0(AX), CX
+	SHLQ          $0x03, CX
+	LEAQ          (CX)(CX*2), CX
+	MOVQ          BX, CX
+	VMOVSD        (CX), X1
+	VMOVHPD       (CX), X1, X1
+	VFMADD231PD   X1, X0, X6
+
+skip40:
+	MOVQ    product_c+strided_down+0(AX), AX
+	SHLQ    $0x03, AX
+	LEAQ    (AX)(AX*2), AX
+	MOVQ    BX, AX
+	VMOVSD  X6, (AX)
+	VMOVHPD X6, (AX)
+	VZEROUPPER
+	RET
+
+skip39:
+	VZEROUPPER
+	RET
+
+skip31:
+	CMPQ      product_k+0(AX), $0x28
+	JG        skip41
+	VMOVUPD   (R8), Z2
+	VMOVUPD   64(R8), Z3
+	VMOVUPD   128(R8), Z4
+	VMOVUPD   192(R8), Z5
+	VMOVUPD.Z 256(R8), K1, Z6
+	CMPQ      CX, $0x03
+	JLE       skip42
+
+loop43:
+	MOVQ          DX, R8
+	VMOVUPD       (R8), Z1
+	VMULPD        Z1, Z2, Z7
+	PREFETCHT0    4096(R8)
+	VMOVUPD       64(R8), Z1
+	VFMADD231PD   Z1, Z3, Z7
+	PREFETCHT0    4160(R8)
+	VMOVUPD       128(R8), Z1
+	VFMADD231PD   Z1, Z4, Z7
+	PREFETCHT0    4224(R8)
+	VMOVUPD       192(R8), Z1
+	VFMADD231PD   Z1, Z5, Z7
+	PREFETCHT0    4288(R8)
+	VMOVUPD.Z     256(R8), K1, Z1
+	VFMADD231PD   Z1, Z6, Z7
+	PREFETCHT0    4352(R8)
+	VMOVUPD       (R8)(SI*1), Z1
+	VMULPD        Z1, Z2, Z8
+	PREFETCHT0    4096(R8)(SI*1)
+	VMOVUPD       64(R8)(SI*1), Z1
+	VFMADD231PD   Z1, Z3, Z8
+	PREFETCHT0    4160(R8)(SI*1)
+	VMOVUPD       128(R8)(SI*1), Z1
+	VFMADD231PD   Z1, Z4, Z8
+	PREFETCHT0    4224(R8)(SI*1)
+	VMOVUPD       192(R8)(SI*1), Z1
+	VFMADD231PD   Z1, Z5, Z8
+	PREFETCHT0    4288(R8)(SI*1)
+	VMOVUPD.Z     256(R8)(SI*1), K1, Z1
+	VFMADD231PD   Z1, Z6, Z8
+	PREFETCHT0    4352(R8)(SI*1)
+	VMOVUPD       (R8)(SI*2), Z1
+	VMULPD        Z1, Z2, Z9
+	PREFETCHT0    4096(R8)(SI*2)
+	VMOVUPD       64(R8)(SI*2), Z1
+	VFMADD231PD   Z1, Z3, Z9
+	PREFETCHT0    4160(R8)(SI*2)
+	VMOVUPD       128(R8)(SI*2), Z1
+	VFMADD231PD   Z1, Z4, Z9
+	PREFETCHT0    4224(R8)(SI*2)
+	VMOVUPD       192(R8)(SI*2), Z1
+	VFMADD231PD   Z1, Z5, Z9
+	PREFETCHT0    4288(R8)(SI*2)
+	VMOVUPD.Z     256(R8)(SI*2), K1, Z1
+	VFMADD231PD   Z1, Z6, Z9
+	PREFETCHT0    4352(R8)(SI*2)
+	VMOVUPD       (R8)(DI*1), Z1
+	VMULPD        Z1, Z2, Z10
+	PREFETCHT0    4096(R8)(DI*1)
+	VMOVUPD       64(R8)(DI*1), Z1
+	VFMADD231PD   Z1, Z3, Z10
+	PREFETCHT0    4160(R8)(DI*1)
+	VMOVUPD       128(R8)(DI*1), Z1
+	VFMADD231PD   Z1, Z4, Z10
+	PREFETCHT0    4224(R8)(DI*1)
+	VMOVUPD       192(R8)(DI*1), Z1
+	VFMADD231PD   Z1, Z5, Z10
+	PREFETCHT0    4288(R8)(DI*1)
+	VMOVUPD.Z     256(R8)(DI*1), K1, Z1
+	VFMADD231PD   Z1, Z6, Z10
+	PREFETCHT0    4352(R8)(DI*1)
+	VMOVDDUP      product_alpha+0(AX), X0
+	VUNPCKHPD     Z8, Z7, Z1
+	VUNPCKLPD     Z8, Z7, Z7
+	VADDPD        Z1, Z7, Z7
+	VEXTRACTF64X4 $0x01, Z7, Y1
+	VADDPD        Y1, Y7, Y7
+	VEXTRACTF64X2 $0x01, Y7, X1
+	VADDPD        X1, X7, X7
+	VMULPD        X0, X7, X7
+	VUNPCKHPD     Z10, Z9, Z1
+	VUNPCKLPD     Z10, Z9, Z9
+	VADDPD        Z1, Z9, Z9
+	VEXTRACTF64X4 $0x01, Z9, Y1
+	VADDPD        Y1, Y9, Y9
+	VEXTRACTF64X2 $0x01, Y9, X1
+	VADDPD        X1, X9, X9
+	VMULPD        X0, X9, X9
+	MOVQ          product_beta+0(AX), R8
+	ADDQ          R8, R8
+	JE            skip44
+	VMOVDDUP      product_beta+0(AX), X0
+	MOVQ          product_c+strided_down+0(AX), R8
+	SHLQ          $0x03, R8
+	LEAQ          (R8)(R8*2), R9
+	MOVQ          BX, R10
+	VMOVSD        (R10), X1
+	VMOVHPD       (R10)(R8*1), X1, X1
+	VFMADD231PD   X1, X0, X7
+	VMOVSD        (R10)(R8*2), X1
+	VMOVHPD       (R10)(R9*1), X1, X1
+	VFMADD231PD   X1, X0, X9
+
+skip44:
+	MOVQ    product_c+strided_down+0(AX), R8
+	SHLQ    $0x03, R8
+	LEAQ    (R8)(R8*2), R9
+	MOVQ    BX, R10
+	VMOVSD  X7, (R10)
+	VMOVHPD X7, (R10)(R8*1)
+	VMOVSD  X9, (R10)(R8*2)
+	VMOVHPD X9, (R10)(R9*1)
+	IMUL3Q  $0x20, product_a+strided_down+0(AX), R8
+	ADDQ    R8, DX
+	IMUL3Q  $0x20, product_c+strided_down+0(AX), R8
+	ADDQ    R8, BX
+	SUBQ    $0x04, CX
+	CMPQ    CX, $0x03
+	JG      loop43
+
+skip42:
+	CMPQ          CX, $0x03
+	JNE           skip45
+	MOVQ          DX, CX
+	VMOVUPD       (CX), Z1
+	VMULPD        Z1, Z2, Z7
+	PREFETCHT0    4096(CX)
+	VMOVUPD       64(CX), Z1
+	VFMADD231PD   Z1, Z3, Z7
+	PREFETCHT0    4160(CX)
+	VMOVUPD       128(CX), Z1
+	VFMADD231PD   Z1, Z4, Z7
+	PREFETCHT0    4224(CX)
+	VMOVUPD       192(CX), Z1
+	VFMADD231PD   Z1, Z5, Z7
+	PREFETCHT0    4288(CX)
+	VMOVUPD.Z     256(CX), K1, Z1
+	VFMADD231PD   Z1, Z6, Z7
+	PREFETCHT0    4352(CX)
+	VMOVUPD       (CX)(SI*1), Z1
+	VMULPD        Z1, Z2, Z8
+	PREFETCHT0    4096(CX)(SI*1)
+	VMOVUPD       64(CX)(SI*1), Z1
+	VFMADD231PD   Z1, Z3, Z8
+	PREFETCHT0    4160(CX)(SI*1)
+	VMOVUPD       128(CX)(SI*1), Z1
+	VFMADD231PD   Z1, Z4, Z8
+	PREFETCHT0    4224(CX)(SI*1)
+	VMOVUPD       192(CX)(SI*1), Z1
+	VFMADD231PD   Z1, Z5, Z8
+	PREFETCHT0    4288(CX)(SI*1)
+	VMOVUPD.Z     256(CX)(SI*1), K1, Z1
+	VFMADD231PD   Z1, Z6, Z8
+	PREFETCHT0    4352(CX)(SI*1)
+	VMOVUPD       (CX)(SI*2), Z1
+	VMULPD        Z1, Z2, Z9
+	PREFETCHT0    4096(CX)(SI*2)
+	VMOVUPD       64(CX)(SI*2), Z1
+	VFMADD231PD   Z1, Z3, Z9
+	PREFETCHT0    4160(CX)(SI*2)
+	VMOVUPD       128(CX)(SI*2), Z1
+	VFMADD231PD   Z1, Z4, Z9
+	PREFETCHT0    4224(CX)(SI*2)
+	VMOVUPD       192(CX)(SI*2), Z1
+	VFMADD231PD   Z1, Z5, Z9
+	PREFETCHT0    4288(CX)(SI*2)
+	VMOVUPD.Z     256(CX)(SI*2), K1, Z1
+	VFMADD231PD   Z1, Z6, Z9
+	PREFETCHT0    4352(CX)(SI*2)
+	VMOVDDUP      product_alpha+0(AX), X0
+	VUNPCKHPD     Z8, Z7, Z1
+	VUNPCKLPD     Z8, Z7, Z7
+	VADDPD        Z1, Z7, Z7
+	VEXTRACTF64X4 $0x01, Z7, Y1
+	VADDPD        Y1, Y7, Y7
+	VEXTRACTF64X2 $0x01, Y7, X1
+	VADDPD        X1, X7, X7
+	VMULPD        X0, X7, X7
+	VUNPCKHPD     Z9, Z9, Z1
+	VUNPCKLPD     Z9, Z9, Z9
+	VADDPD        Z1, Z9, Z9
+	VEXTRACTF64X4 $0x01, Z9, Y1
+	VADDPD        Y1, Y9, Y9
+	VEXTRACTF64X2 $0x01, Y9, X1
+	VADDPD        X1, X9, X9
+	VMULPD        X0, X9, X9
+	MOVQ          product_beta+0(AX), CX
+	ADDQ          CX, CX
+	JE            skip46
+	VMOVDDUP      product_beta+0(AX), X0
+	MOVQ          product_c+strided_down+0(AX), CX
+	SHLQ          $0x03, CX
+	LEAQ          (CX)(CX*2), DX
+	MOVQ          BX, DX
+	VMOVSD        (DX), X1
+	VMOVHPD       (DX)(CX*1), X1, X1
+	VFMADD231PD   X1, X0, X7
+	VMOVSD        (DX)(CX*2), X1
+	VMOVHPD       (DX)(CX*2), X1, X1
+	VFMADD231PD   X1, X0, X9
+
+skip46:
+	MOVQ    product_c+strided_down+0(AX), AX
+	SHLQ    $0x03, AX
+	LEAQ    (AX)(AX*2), CX
+	MOVQ    BX, CX
+	VMOVSD  X7, (CX)
+	VMOVHPD X7, (CX)(AX*1)
+	VMOVSD  X9, (CX)(AX*2)
+	VMOVHPD X9, (CX)(AX*2)
+	VZEROUPPER
+	RET
+
+skip45:
+	CMPQ          CX, $0x02
+	JNE           skip47
+	MOVQ          DX, CX
+	VMOVUPD       (CX), Z1
+	VMULPD        Z1, Z2, Z7
+	PREFETCHT0    4096(CX)
+	VMOVUPD       64(CX), Z1
+	VFMADD231PD   Z1, Z3, Z7
+	PREFETCHT0    4160(CX)
+	VMOVUPD       128(CX), Z1
+	VFMADD231PD   Z1, Z4, Z7
+	PREFETCHT0    4224(CX)
+	VMOVUPD       192(CX), Z1
+	VFMADD231PD   Z1, Z5, Z7
+	PREFETCHT0    4288(CX)
+	VMOVUPD.Z     256(CX), K1, Z1
+	VFMADD231PD   Z1, Z6, Z7
+	PREFETCHT0    4352(CX)
+	VMOVUPD       (CX)(SI*1), Z1
+	VMULPD        Z1, Z2, Z8
+	PREFETCHT0    4096(CX)(SI*1)
+	VMOVUPD       64(CX)(SI*1), Z1
+	VFMADD231PD   Z1, Z3, Z8
+	PREFETCHT0    4160(CX)(SI*1)
+	VMOVUPD       128(CX)(SI*1), Z1
+	VFMADD231PD   Z1, Z4, Z8
+	PREFETCHT0    4224(CX)(SI*1)
+	VMOVUPD       192(CX)(SI*1), Z1
+	VFMADD231PD   Z1, Z5, Z8
+	PREFETCHT0    4288(CX)(SI*1)
+	VMOVUPD.Z     256(CX)(SI*1), K1, Z1
+	VFMADD231PD   Z1, Z6, Z8
+	PREFETCHT0    4352(CX)(SI*1)
+	VMOVDDUP      product_alpha+0(AX), X0
+	VUNPCKHPD     Z8, Z7, Z1
+	VUNPCKLPD     Z8, Z7, Z7
+	VADDPD        Z1, Z7, Z7
+	VEXTRACTF64X4 $0x01, Z7, Y1
+	VADDPD        Y1, Y7, Y7
+	VEXTRACTF64X2 $0x01, Y7, X1
+	VADDPD        X1, X7, X7
+	VMULPD        X0, X7, X7
+	MOVQ          product_beta+0(AX), CX
+	ADDQ          CX, CX
+	JE            skip48
+	VMOVDDUP      product_beta+0(AX), X0
+	MOVQ          product_c+strided_down+0(AX), CX
+	SHLQ          $0x03, CX
+	LEAQ          (CX)(CX*2), DX
+	MOVQ          BX, DX
+	VMOVSD        (DX), X1
+	VMOVHPD       (DX)(CX*1), X1, X1
+	VFMADD231PD   X1, X0, X7
+
+skip48:
+	MOVQ    product_c+strided_down+0(AX), AX
+	SHLQ    $0x03, AX
+	LEAQ    (AX)(AX*2), CX
+	MOVQ    BX, CX
+	VMOVSD  X7, (CX)
+	VMOVHPD X7, (CX)(AX*1)
+	VZEROUPPER
+	RET
+
+skip47:
+	CMPQ          CX, $0x01
+	JNE           skip49
+	MOVQ          DX, CX
+	VMOVUPD       (CX), Z1
+	VMULPD        Z1, Z2, Z7
+	PREFETCHT0    4096(CX)
+	VMOVUPD       64(CX), Z1
+	VFMADD231PD   Z1, Z3, Z7
+	PREFETCHT0    4160(CX)
+	VMOVUPD       128(CX), Z1
+	VFMADD231PD   Z1, Z4, Z7
+	PREFETCHT0    4224(CX)
+	VMOVUPD       192(CX), Z1
+	VFMADD231PD   Z1, Z5, Z7
+	PREFETCHT0    4288(CX)
+	VMOVUPD.Z     256(CX), K1, Z1
+	VFMADD231PD   Z1, Z6, Z7
+	PREFETCHT0    4352(CX)
+	VMOVDDUP      product_alpha+0(AX), X0
+	VUNPCKHPD     Z7, Z7, Z1
+	VUNPCKLPD     Z7, Z7, Z7
+	VADDPD        Z1, Z7, Z7
+	VEXTRACTF64X4 $0x01, Z7, Y1
+	VADDPD        Y1, Y7, Y7
+	VEXTRACTF64X2 $0x01, Y7, X1
+	VADDPD        X1, X7, X7
+	VMULPD        X0, X7, X7
+	MOVQ          product_beta+0(AX), CX
+	ADDQ          CX, CX
+	JE            skip50
+	VMOVDDUP      product_beta+0(AX), X0
+	MOVQ          product_c+strided_down+0(AX), CX
+	SHLQ          $0x03, CX
+	LEAQ          (CX)(CX*2), CX
+	MOVQ          BX, CX
+	VMOVSD        (CX), X1
+	VMOVHPD       (CX), X1, X1
+	VFMADD231PD   X1, X0, X7
+
+skip50:
+	MOVQ    product_c+strided_down+0(AX), AX
+	SHLQ    $0x03, AX
+	LEAQ    (AX)(AX*2), AX
+	MOVQ    BX, AX
+	VMOVSD  X7, (AX)
+	VMOVHPD X7, (AX)
+	VZEROUPPER
+	RET
+
+skip49:
+	VZEROUPPER
+	RET
+
+skip41:
+	CMPQ      product_k+0(AX), $0x30
+	JG        skip51
+	VMOVUPD   (R8), Z2
+	VMOVUPD   64(R8), Z3
+	VMOVUPD   128(R8), Z4
+	VMOVUPD   192(R8), Z5
+	VMOVUPD   256(R8), Z6
+	VMOVUPD.Z 320(R8), K1, Z7
+	CMPQ      CX, $0x03
+	JLE       skip52
+
+loop53:
+	MOVQ          DX, R8
+	VMOVUPD       (R8), Z1
+	VMULPD        Z1, Z2, Z8
+	PREFETCHT0    4096(R8)
+	VMOVUPD       64(R8), Z1
+	VFMADD231PD   Z1, Z3, Z8
+	PREFETCHT0    4160(R8)
+	VMOVUPD       128(R8), Z1
+	VFMADD231PD   Z1, Z4, Z8
+	PREFETCHT0    4224(R8)
+	VMOVUPD       192(R8), Z1
+	VFMADD231PD   Z1, Z5, Z8
+	PREFETCHT0    4288(R8)
+	VMOVUPD       256(R8), Z1
+	VFMADD231PD   Z1, Z6, Z8
+	PREFETCHT0    4352(R8)
+	VMOVUPD.Z     320(R8), K1, Z1
+	VFMADD231PD   Z1, Z7, Z8
+	PREFETCHT0    4416(R8)
+	VMOVUPD       (R8)(SI*1), Z1
+	VMULPD        Z1, Z2, Z9
+	PREFETCHT0    4096(R8)(SI*1)
+	VMOVUPD       64(R8)(SI*1), Z1
+	VFMADD231PD   Z1, Z3, Z9
+	PREFETCHT0    4160(R8)(SI*1)
+	VMOVUPD       128(R8)(SI*1), Z1
+	VFMADD231PD   Z1, Z4, Z9
+	PREFETCHT0    4224(R8)(SI*1)
+	VMOVUPD       192(R8)(SI*1), Z1
+	VFMADD231PD   Z1, Z5, Z9
+	PREFETCHT0    4288(R8)(SI*1)
+	VMOVUPD       256(R8)(SI*1), Z1
+	VFMADD231PD   Z1, Z6, Z9
+	PREFETCHT0    4352(R8)(SI*1)
+	VMOVUPD.Z     320(R8)(SI*1), K1, Z1
+	VFMADD231PD   Z1, Z7, Z9
+	PREFETCHT0    4416(R8)(SI*1)
+	VMOVUPD       (R8)(SI*2), Z1
+	VMULPD        Z1, Z2, Z10
+	PREFETCHT0    4096(R8)(SI*2)
+	VMOVUPD       64(R8)(SI*2), Z1
+	VFMADD231PD   Z1, Z3, Z10
+	PREFETCHT0    4160(R8)(SI*2)
+	VMOVUPD       128(R8)(SI*2), Z1
+	VFMADD231PD   Z1, Z4, Z10
+	PREFETCHT0    4224(R8)(SI*2)
+	VMOVUPD       192(R8)(SI*2), Z1
+	VFMADD231PD   Z1, Z5, Z10
+	PREFETCHT0    4288(R8)(SI*2)
+	VMOVUPD       256(R8)(SI*2), Z1
+	VFMADD231PD   Z1, Z6, Z10
+	PREFETCHT0    4352(R8)(SI*2)
+	VMOVUPD.Z     320(R8)(SI*2), K1, Z1
+	VFMADD231PD   Z1, Z7, Z10
+	PREFETCHT0    4416(R8)(SI*2)
+	VMOVUPD       (R8)(DI*1), Z1
+	VMULPD        Z1, Z2, Z11
+	PREFETCHT0    4096(R8)(DI*1)
+	VMOVUPD       64(R8)(DI*1), Z1
+	VFMADD231PD   Z1, Z3, Z11
+	PREFETCHT0    4160(R8)(DI*1)
+	VMOVUPD       128(R8)(DI*1), Z1
+	VFMADD231PD   Z1, Z4, Z11
+	PREFETCHT0    4224(R8)(DI*1)
+	VMOVUPD       192(R8)(DI*1), Z1
+	VFMADD231PD   Z1, Z5, Z11
+	PREFETCHT0    4288(R8)(DI*1)
+	VMOVUPD       256(R8)(DI*1), Z1
+	VFMADD231PD   Z1, Z6, Z11
+	PREFETCHT0    4352(R8)(DI*1)
+	VMOVUPD.Z     320(R8)(DI*1), K1, Z1
+	VFMADD231PD   Z1, Z7, Z11
+	PREFETCHT0    4416(R8)(DI*1)
+	VMOVDDUP      product_alpha+0(AX), X0
+	VUNPCKHPD     Z9, Z8, Z1
+	VUNPCKLPD     Z9, Z8, Z8
+	VADDPD        Z1, Z8, Z8
+	VEXTRACTF64X4 $0x01, Z8, Y1
+	VADDPD        Y1, Y8, Y8
+	VEXTRACTF64X2 $0x01, Y8, X1
+	VADDPD        X1, X8, X8
+	VMULPD        X0, X8, X8
+	VUNPCKHPD     Z11, Z10, Z1
+	VUNPCKLPD     Z11, Z10, Z10
+	VADDPD        Z1, Z10, Z10
+	VEXTRACTF64X4 $0x01, Z10, Y1
+	VADDPD        Y1, Y10, Y10
+	VEXTRACTF64X2 $0x01, Y10, X1
+	VADDPD        X1, X10, X10
+	VMULPD        X0, X10, X10
+	MOVQ          product_beta+0(AX), R8
+	ADDQ          R8, R8
+	JE            skip54
+	VMOVDDUP      product_beta+0(AX), X0
+	MOVQ          product_c+strided_down+0(AX), R8
+	SHLQ          $0x03, R8
+	LEAQ          (R8)(R8*2), R9
+	MOVQ          BX, R10
+	VMOVSD        (R10), X1
+	VMOVHPD       (R10)(R8*1), X1, X1
+	VFMADD231PD   X1, X0, X8
+	VMOVSD        (R10)(R8*2), X1
+	VMOVHPD       (R10)(R9*1), X1, X1
+	VFMADD231PD   X1, X0, X10
+
+skip54:
+	MOVQ    product_c+strided_down+0(AX), R8
+	SHLQ    $0x03, R8
+	LEAQ    (R8)(R8*2), R9
+	MOVQ    BX, R10
+	VMOVSD  X8, (R10)
+	VMOVHPD X8, (R10)(R8*1)
+	VMOVSD  X10, (R10)(R8*2)
+	VMOVHPD X10, (R10)(R9*1)
+	IMUL3Q  $0x20, product_a+strided_down+0(AX), R8
+	ADDQ    R8, DX
+	IMUL3Q  $0x20, product_c+strided_down+0(AX), R8
+	ADDQ    R8, BX
+	SUBQ    $0x04, CX
+	CMPQ    CX, $0x03
+	JG      loop53
+
+skip52:
+	CMPQ          CX, $0x03
+	JNE           skip55
+	MOVQ          DX, CX
+	VMOVUPD       (CX), Z1
+	VMULPD        Z1, Z2, Z8
+	PREFETCHT0    4096(CX)
+	VMOVUPD       64(CX), Z1
+	VFMADD231PD   Z1, Z3, Z8
+	PREFETCHT0    4160(CX)
+	VMOVUPD       128(CX), Z1
+	VFMADD231PD   Z1, Z4, Z8
+	PREFETCHT0    4224(CX)
+	VMOVUPD       192(CX), Z1
+	VFMADD231PD   Z1, Z5, Z8
+	PREFETCHT0    4288(CX)
+	VMOVUPD       256(CX), Z1
+	VFMADD231PD   Z1, Z6, Z8
+	PREFETCHT0    4352(CX)
+	VMOVUPD.Z     320(CX), K1, Z1
+	VFMADD231PD   Z1, Z7, Z8
+	PREFETCHT0    4416(CX)
+	VMOVUPD       (CX)(SI*1), Z1
+	VMULPD        Z1, Z2, Z9
+	PREFETCHT0    4096(CX)(SI*1)
+	VMOVUPD       64(CX)(SI*1), Z1
+	VFMADD231PD   Z1, Z3, Z9
+	PREFETCHT0    4160(CX)(SI*1)
+	VMOVUPD       128(CX)(SI*1), Z1
+	VFMADD231PD   Z1, Z4, Z9
+	PREFETCHT0    4224(CX)(SI*1)
+	VMOVUPD       192(CX)(SI*1), Z1
+	VFMADD231PD   Z1, Z5, Z9
+	PREFETCHT0    4288(CX)(SI*1)
+	VMOVUPD       256(CX)(SI*1), Z1
+	VFMADD231PD   Z1, Z6, Z9
+	PREFETCHT0    4352(CX)(SI*1)
+	VMOVUPD.Z     320(CX)(SI*1), K1, Z1
+	VFMADD231PD   Z1, Z7, Z9
+	PREFETCHT0    4416(CX)(SI*1)
+	VMOVUPD       (CX)(SI*2), Z1
+	VMULPD        Z1, Z2, Z10
+	PREFETCHT0    4096(CX)(SI*2)
+	VMOVUPD       64(CX)(SI*2), Z1
+	VFMADD231PD   Z1, Z3, Z10
+	PREFETCHT0    4160(CX)(SI*2)
+	VMOVUPD       128(CX)(SI*2), Z1
+	VFMADD231PD   Z1, Z4, Z10
+	PREFETCHT0    4224(CX)(SI*2)
+	VMOVUPD       192(CX)(SI*2), Z1
+	VFMADD231PD   Z1, Z5, Z10
+	PREFETCHT0    4288(CX)(SI*2)
+	VMOVUPD       256(CX)(SI*2), Z1
+	VFMADD231PD   Z1, Z6, Z10
+	PREFETCHT0    4352(CX)(SI*2)
+	VMOVUPD.Z     320(CX)(SI*2), K1, Z1
+	VFMADD231PD   Z1, Z7, Z10
+	PREFETCHT0    4416(CX)(SI*2)
+	VMOVDDUP      product_alpha+0(AX), X0
+	VUNPCKHPD     Z9, Z8, Z1
+	VUNPCKLPD     Z9, Z8, Z8
+	VADDPD        Z1, Z8, Z8
+	VEXTRACTF64X4 $0x01, Z8, Y1
+	VADDPD        Y1, Y8, Y8
+	VEXTRACTF64X2 $0x01, Y8, X1
+	VADDPD        X1, X8, X8
+	VMULPD        X0, X8, X8
+	VUNPCKHPD     Z10, Z10, Z1
+	VUNPCKLPD     Z10, Z10, Z10
+	VADDPD        Z1, Z10, Z10
+	VEXTRACTF64X4 $0x01, Z10, Y1
+	VADDPD        Y1, Y10, Y10
+	VEXTRACTF64X2 $0x01, Y10, X1
+	VADDPD        X1, X10, X10
+	VMULPD        X0, X10, X10
+	MOVQ          product_beta+0(AX), CX
+	ADDQ          CX, CX
+	JE            skip56
+	VMOVDDUP      product_beta+0(AX), X0
+	MOVQ          product_c+strided_down+0(AX), CX
+	SHLQ          $0x03, CX
+	LEAQ          (CX)(CX*2), DX
+	MOVQ          BX, DX
+	VMOVSD        (DX), X1
+	VMOVHPD       (DX)(CX*1), X1, X1
+	VFMADD231PD   X1, X0, X8
+	VMOVSD        (DX)(CX*2), X1
+	VMOVHPD       (DX)(CX*2), X1, X1
+	VFMADD231PD   X1, X0, X10
+
+skip56:
+	MOVQ    product_c+strided_down+0(AX), AX
+	SHLQ    $0x03, AX
+	LEAQ    (AX)(AX*2), CX
+	MOVQ    BX, CX
+	VMOVSD  X8, (CX)
+	VMOVHPD X8, (CX)(AX*1)
+	VMOVSD  X10, (CX)(AX*2)
+	VMOVHPD X10, (CX)(AX*2)
+	VZEROUPPER
+	RET
+
+skip55:
+	CMPQ          CX, $0x02
+	JNE           skip57
+	MOVQ          DX, CX
+	VMOVUPD       (CX), Z1
+	VMULPD        Z1, Z2, Z8
+	PREFETCHT0    4096(CX)
+	VMOVUPD       64(CX), Z1
+	VFMADD231PD   Z1, Z3, Z8
+	PREFETCHT0    4160(CX)
+	VMOVUPD       128(CX), Z1
+	VFMADD231PD   Z1, Z4, Z8
+	PREFETCHT0    4224(CX)
+	VMOVUPD       192(CX), Z1
+	VFMADD231PD   Z1, Z5, Z8
+	PREFETCHT0    4288(CX)
+	VMOVUPD       256(CX), Z1
+	VFMADD231PD   Z1, Z6, Z8
+	PREFETCHT0    4352(CX)
+	VMOVUPD.Z     320(CX), K1, Z1
+	VFMADD231PD   Z1, Z7, Z8
+	PREFETCHT0    4416(CX)
+	VMOVUPD       (CX)(SI*1), Z1
+	VMULPD        Z1, Z2, Z9
+	PREFETCHT0    4096(CX)(SI*1)
+	VMOVUPD       64(CX)(SI*1), Z1
+	VFMADD231PD   Z1, Z3, Z9
+	PREFETCHT0    4160(CX)(SI*1)
+	VMOVUPD       128(CX)(SI*1), Z1
+	VFMADD231PD   Z1, Z4, Z9
+	PREFETCHT0    4224(CX)(SI*1)
+	VMOVUPD       192(CX)(SI*1), Z1
+	VFMADD231PD   Z1, Z5, Z9
+	PREFETCHT0    4288(CX)(SI*1)
+	VMOVUPD       256(CX)(SI*1), Z1
+	VFMADD231PD   Z1, Z6, Z9
+	PREFETCHT0    4352(CX)(SI*1)
+	VMOVUPD.Z     320(CX)(SI*1), K1, Z1
+	VFMADD231PD   Z1, Z7, Z9
+	PREFETCHT0    4416(CX)(SI*1)
+	VMOVDDUP      product_alpha+0(AX), X0
+	VUNPCKHPD     Z9, Z8, Z1
+	VUNPCKLPD     Z9, Z8, Z8
+	VADDPD        Z1, Z8, Z8
+	VEXTRACTF64X4 $0x01, Z8, Y1
+	VADDPD        Y1, Y8, Y8
+	VEXTRACTF64X2 $0x01, Y8, X1
+	VADDPD        X1, X8, X8
+	VMULPD        X0, X8, X8
+	MOVQ          product_beta+0(AX), CX
+	ADDQ          CX, CX
+	JE            skip58
+	VMOVDDUP      product_beta+0(AX), X0
+	MOVQ          product_c+strided_down+0(AX), CX
+	SHLQ          $0x03, CX
+	LEAQ          (CX)(CX*2), DX
+	MOVQ          BX, DX
+	VMOVSD        (DX), X1
+	VMOVHPD       (DX)(CX*1), X1, X1
+	VFMADD231PD   X1, X0, X8
+
+skip58:
+	MOVQ    product_c+strided_down+0(AX), AX
+	SHLQ    $0x03, AX
+	LEAQ    (AX)(AX*2), CX
+	MOVQ    BX, CX
+	VMOVSD  X8, (CX)
+	VMOVHPD X8, (CX)(AX*1)
+	VZEROUPPER
+	RET
+
+skip57:
+	CMPQ          CX, $0x01
+	JNE           skip59
+	MOVQ          DX, CX
+	VMOVUPD       (CX), Z1
+	VMULPD        Z1, Z2, Z8
+	PREFETCHT0    4096(CX)
+	VMOVUPD       64(CX), Z1
+	VFMADD231PD   Z1, Z3, Z8
+	PREFETCHT0    4160(CX)
+	VMOVUPD       128(CX), Z1
+	VFMADD231PD   Z1, Z4, Z8
+	PREFETCHT0    4224(CX)
+	VMOVUPD       192(CX), Z1
+	VFMADD231PD   Z1, Z5, Z8
+	PREFETCHT0    4288(CX)
+	VMOVUPD       256(CX), Z1
+	VFMADD231PD   Z1, Z6, Z8
+	PREFETCHT0    4352(CX)
+	VMOVUPD.Z     320(CX), K1, Z1
+	VFMADD231PD   Z1, Z7, Z8
+	PREFETCHT0    4416(CX)
+	VMOVDDUP      product_alpha+0(AX), X0
+	VUNPCKHPD     Z8, Z8, Z1
+	VUNPCKLPD     Z8, Z8, Z8
+	VADDPD        Z1, Z8, Z8
+	VEXTRACTF64X4 $0x01, Z8, Y1
+	VADDPD        Y1, Y8, Y8
+	VEXTRACTF64X2 $0x01, Y8, X1
+	VADDPD        X1, X8, X8
+	VMULPD        X0, X8, X8
+	MOVQ          product_beta+0(AX), CX
+	ADDQ          CX, CX
+	JE            skip60
+	VMOVDDUP      product_beta+0(AX), X0
+	MOVQ          product_c+strided_down+0(AX), CX
+	SHLQ          $0x03, CX
+	LEAQ          (CX)(CX*2), CX
+	MOVQ          BX, CX
+	VMOVSD        (CX), X1
+	VMOVHPD       (CX), X1, X1
+	VFMADD231PD   X1, X0, X8
+
+skip60:
+	MOVQ    product_c+strided_down+0(AX), AX
+	SHLQ    $0x03, AX
+	LEAQ    (AX)(AX*2), AX
+	MOVQ    BX, AX
+	VMOVSD  X8, (AX)
+	VMOVHPD X8, (AX)
+	VZEROUPPER
+	RET
+
+skip59:
+	VZEROUPPER
+	RET
+
+skip51:
+	CMPQ      product_k+0(AX), $0x38
+	JG        skip61
+	VMOVUPD   (R8), Z2
+	VMOVUPD   64(R8), Z3
+	VMOVUPD   128(R8), Z4
+	VMOVUPD   192(R8), Z5
+	VMOVUPD   256(R8), Z6
+	VMOVUPD   320(R8), Z7
+	VMOVUPD.Z 384(R8), K1, Z8
+	CMPQ      CX, $0x03
+	JLE       skip62
+
+loop63:
+	MOVQ          DX, R8
+	VMOVUPD       (R8), Z1
+	VMULPD        Z1, Z2, Z9
+	PREFETCHT0    4096(R8)
+	VMOVUPD       64(R8), Z1
+	VFMADD231PD   Z1, Z3, Z9
+	PREFETCHT0    4160(R8)
+	VMOVUPD       128(R8), Z1
+	VFMADD231PD   Z1, Z4, Z9
+	PREFETCHT0    4224(R8)
+	VMOVUPD       192(R8), Z1
+	VFMADD231PD   Z1, Z5, Z9
+	PREFETCHT0    4288(R8)
+	VMOVUPD       256(R8), Z1
+	VFMADD231PD   Z1, Z6, Z9
+	PREFETCHT0    4352(R8)
+	VMOVUPD       320(R8), Z1
+	VFMADD231PD   Z1, Z7, Z9
+	PREFETCHT0    4416(R8)
+	VMOVUPD.Z     384(R8), K1, Z1
+	VFMADD231PD   Z1, Z8, Z9
+	PREFETCHT0    4480(R8)
+	VMOVUPD       (R8)(SI*1), Z1
+	VMULPD        Z1, Z2, Z10
+	PREFETCHT0    4096(R8)(SI*1)
+	VMOVUPD       64(R8)(SI*1), Z1
+	VFMADD231PD   Z1, Z3, Z10
+	PREFETCHT0    4160(R8)(SI*1)
+	VMOVUPD       128(R8)(SI*1), Z1
+	VFMADD231PD   Z1, Z4, Z10
+	PREFETCHT0    4224(R8)(SI*1)
+	VMOVUPD       192(R8)(SI*1), Z1
+	VFMADD231PD   Z1, Z5, Z10
+	PREFETCHT0    4288(R8)(SI*1)
+	VMOVUPD       256(R8)(SI*1), Z1
+	VFMADD231PD   Z1, Z6, Z10
+	PREFETCHT0    4352(R8)(SI*1)
+	VMOVUPD       320(R8)(SI*1), Z1
+	VFMADD231PD   Z1, Z7, Z10
+	PREFETCHT0    4416(R8)(SI*1)
+	VMOVUPD.Z     384(R8)(SI*1), K1, Z1
+	VFMADD231PD   Z1, Z8, Z10
+	PREFETCHT0    4480(R8)(SI*1)
+	VMOVUPD       (R8)(SI*2), Z1
+	VMULPD        Z1, Z2, Z11
+	PREFETCHT0    4096(R8)(SI*2)
+	VMOVUPD       64(R8)(SI*2), Z1
+	VFMADD231PD   Z1, Z3, Z11
+	PREFETCHT0    4160(R8)(SI*2)
+	VMOVUPD       128(R8)(SI*2), Z1
+	VFMADD231PD   Z1, Z4, Z11
+	PREFETCHT0    4224(R8)(SI*2)
+	VMOVUPD       192(R8)(SI*2), Z1
+	VFMADD231PD   Z1, Z5, Z11
+	PREFETCHT0    4288(R8)(SI*2)
+	VMOVUPD       256(R8)(SI*2), Z1
+	VFMADD231PD   Z1, Z6, Z11
+	PREFETCHT0    4352(R8)(SI*2)
+	VMOVUPD       320(R8)(SI*2), Z1
+	VFMADD231PD   Z1, Z7, Z11
+	PREFETCHT0    4416(R8)(SI*2)
+	VMOVUPD.Z     384(R8)(SI*2), K1, Z1
+	VFMADD231PD   Z1, Z8, Z11
+	PREFETCHT0    4480(R8)(SI*2)
+	VMOVUPD       (R8)(DI*1), Z1
+	VMULPD        Z1, Z2, Z12
+	PREFETCHT0    4096(R8)(DI*1)
+	VMOVUPD       64(R8)(DI*1), Z1
+	VFMADD231PD   Z1, Z3, Z12
+	PREFETCHT0    4160(R8)(DI*1)
+	VMOVUPD       128(R8)(DI*1), Z1
+	VFMADD231PD   Z1, Z4, Z12
+	PREFETCHT0    4224(R8)(DI*1)
+	VMOVUPD       192(R8)(DI*1), Z1
+	VFMADD231PD   Z1, Z5, Z12
+	PREFETCHT0    4288(R8)(DI*1)
+	VMOVUPD       256(R8)(DI*1), Z1
+	VFMADD231PD   Z1, Z6, Z12
+	PREFETCHT0    4352(R8)(DI*1)
+	VMOVUPD       320(R8)(DI*1), Z1
+	VFMADD231PD   Z1, Z7, Z12
+	PREFETCHT0    4416(R8)(DI*1)
+	VMOVUPD.Z     384(R8)(DI*1), K1, Z1
+	VFMADD231PD   Z1, Z8, Z12
+	PREFETCHT0    4480(R8)(DI*1)
+	VMOVDDUP      product_alpha+0(AX), X0
+	VUNPCKHPD     Z10, Z9, Z1
+	VUNPCKLPD     Z10, Z9, Z9
+	VADDPD        Z1, Z9, Z9
+	VEXTRACTF64X4 $0x01, Z9, Y1
+	VADDPD        Y1, Y9, Y9
+	VEXTRACTF64X2 $0x01, Y9, X1
+	VADDPD        X1, X9, X9
+	VMULPD        X0, X9, X9
+	VUNPCKHPD     Z12, Z11, Z1
+	VUNPCKLPD     Z12, Z11, Z11
+	VADDPD        Z1, Z11, Z11
+	VEXTRACTF64X4 $0x01, Z11, Y1
+	VADDPD        Y1, Y11, Y11
+	VEXTRACTF64X2 $0x01, Y11, X1
+	VADDPD        X1, X11, X11
+	VMULPD        X0, X11, X11
+	MOVQ          product_beta+0(AX), R8
+	ADDQ          R8, R8
+	JE            skip64
+	VMOVDDUP      product_beta+0(AX), X0
+	MOVQ          product_c+strided_down+0(AX), R8
+	SHLQ          $0x03, R8
+	LEAQ          (R8)(R8*2), R9
+	MOVQ          BX, R10
+	VMOVSD        (R10), X1
+	VMOVHPD       (R10)(R8*1), X1, X1
+	VFMADD231PD   X1, X0, X9
+	VMOVSD        (R10)(R8*2), X1
+	VMOVHPD       (R10)(R9*1), X1, X1
+	VFMADD231PD   X1, X0, X11
+
+skip64:
+	MOVQ    product_c+strided_down+0(AX), R8
+	SHLQ    $0x03, R8
+	LEAQ    (R8)(R8*2), R9
+	MOVQ    BX, R10
+	VMOVSD  X9, (R10)
+	VMOVHPD X9, (R10)(R8*1)
+	VMOVSD  X11, (R10)(R8*2)
+	VMOVHPD X11, (R10)(R9*1)
+	IMUL3Q  $0x20, product_a+strided_down+0(AX), R8
+	ADDQ    R8, DX
+	IMUL3Q  $0x20, product_c+strided_down+0(AX), R8
+	ADDQ    R8, BX
+	SUBQ    $0x04, CX
+	CMPQ    CX, $0x03
+	JG      loop63
+
+skip62:
+	CMPQ          CX, $0x03
+	JNE           skip65
+	MOVQ          DX, CX
+	VMOVUPD       (CX), Z1
+	VMULPD        Z1, Z2, Z9
+	PREFETCHT0    4096(CX)
+	VMOVUPD       64(CX), Z1
+	VFMADD231PD   Z1, Z3, Z9
+	PREFETCHT0    4160(CX)
+	VMOVUPD       128(CX), Z1
+	VFMADD231PD   Z1, Z4, Z9
+	PREFETCHT0    4224(CX)
+	VMOVUPD       192(CX), Z1
+	VFMADD231PD   Z1, Z5, Z9
+	PREFETCHT0    4288(CX)
+	VMOVUPD       256(CX), Z1
+	VFMADD231PD   Z1, Z6, Z9
+	PREFETCHT0    4352(CX)
+	VMOVUPD       320(CX), Z1
+	VFMADD231PD   Z1, Z7, Z9
+	PREFETCHT0    4416(CX)
+	VMOVUPD.Z     384(CX), K1, Z1
+	VFMADD231PD   Z1, Z8, Z9
+	PREFETCHT0    4480(CX)
+	VMOVUPD       (CX)(SI*1), Z1
+	VMULPD        Z1, Z2, Z10
+	PREFETCHT0    4096(CX)(SI*1)
+	VMOVUPD       64(CX)(SI*1), Z1
+	VFMADD231PD   Z1, Z3, Z10
+	PREFETCHT0    4160(CX)(SI*1)
+	VMOVUPD       128(CX)(SI*1), Z1
+	VFMADD231PD   Z1, Z4, Z10
+	PREFETCHT0    4224(CX)(SI*1)
+	VMOVUPD       192(CX)(SI*1), Z1
+	VFMADD231PD   Z1, Z5, Z10
+	PREFETCHT0    4288(CX)(SI*1)
+	VMOVUPD       256(CX)(SI*1), Z1
+	VFMADD231PD   Z1, Z6, Z10
+	PREFETCHT0    4352(CX)(SI*1)
+	VMOVUPD       320(CX)(SI*1), Z1
+	VFMADD231PD   Z1, Z7, Z10
+	PREFETCHT0    4416(CX)(SI*1)
+	VMOVUPD.Z     384(CX)(SI*1), K1, Z1
+	VFMADD231PD   Z1, Z8, Z10
+	PREFETCHT0    4480(CX)(SI*1)
+	VMOVUPD       (CX)(SI*2), Z1
+	VMULPD        Z1, Z2, Z11
+	PREFETCHT0    4096(CX)(SI*2)
+	VMOVUPD       64(CX)(SI*2), Z1
+	VFMADD231PD   Z1, Z3, Z11
+	PREFETCHT0    4160(CX)(SI*2)
+	VMOVUPD       128(CX)(SI*2), Z1
+	VFMADD231PD   Z1, Z4, Z11
+	PREFETCHT0    4224(CX)(SI*2)
+	VMOVUPD       192(CX)(SI*2), Z1
+	VFMADD231PD   Z1, Z5, Z11
+	PREFETCHT0    4288(CX)(SI*2)
+	VMOVUPD       256(CX)(SI*2), Z1
+	VFMADD231PD   Z1, Z6, Z11
+	PREFETCHT0    4352(CX)(SI*2)
+	VMOVUPD       320(CX)(SI*2), Z1
+	VFMADD231PD   Z1, Z7, Z11
+	PREFETCHT0    4416(CX)(SI*2)
+	VMOVUPD.Z     384(CX)(SI*2), K1, Z1
+	VFMADD231PD   Z1, Z8, Z11
+	PREFETCHT0    4480(CX)(SI*2)
+	VMOVDDUP      product_alpha+0(AX), X0
+	VUNPCKHPD     Z10, Z9, Z1
+	VUNPCKLPD     Z10, Z9, Z9
+	VADDPD        Z1, Z9, Z9
+	VEXTRACTF64X4 $0x01, Z9, Y1
+	VADDPD        Y1, Y9, Y9
+	VEXTRACTF64X2 $0x01, Y9, X1
+	VADDPD        X1, X9, X9
+	VMULPD        X0, X9, X9
+	VUNPCKHPD     Z11, Z11, Z1
+	VUNPCKLPD     Z11, Z11, Z11
+	VADDPD        Z1, Z11, Z11
+	VEXTRACTF64X4 $0x01, Z11, Y1
+	VADDPD        Y1, Y11, Y11
+	VEXTRACTF64X2 $0x01, Y11, X1
+	VADDPD        X1, X11, X11
+	VMULPD        X0, X11, X11
+	MOVQ          product_beta+0(AX), CX
+	ADDQ          CX, CX
+	JE            skip66
+	VMOVDDUP      product_beta+0(AX), X0
+	MOVQ          product_c+strided_down+0(AX), CX
+	SHLQ          $0x03, CX
+	LEAQ          (CX)(CX*2), DX
+	MOVQ          BX, DX
+	VMOVSD        (DX), X1
+	VMOVHPD       (DX)(CX*1), X1, X1
+	VFMADD231PD   X1, X0, X9
+	VMOVSD        (DX)(CX*2), X1
+	VMOVHPD       (DX)(CX*2), X1, X1
+	VFMADD231PD   X1, X0, X11
+
+skip66:
+	MOVQ    product_c+strided_down+0(AX), AX
+	SHLQ    $0x03, AX
+	LEAQ    (AX)(AX*2), CX
+	MOVQ    BX, CX
+	VMOVSD  X9, (CX)
+	VMOVHPD X9, (CX)(AX*1)
+	VMOVSD  X11, (CX)(AX*2)
+	VMOVHPD X11, (CX)(AX*2)
+	VZEROUPPER
+	RET
+
+skip65:
+	CMPQ          CX, $0x02
+	JNE           skip67
+	MOVQ          DX, CX
+	VMOVUPD       (CX), Z1
+	VMULPD        Z1, Z2, Z9
+	PREFETCHT0    4096(CX)
+	VMOVUPD       64(CX), Z1
+	VFMADD231PD   Z1, Z3, Z9
+	PREFETCHT0    4160(CX)
+	VMOVUPD       128(CX), Z1
+	VFMADD231PD   Z1, Z4, Z9
+	PREFETCHT0    4224(CX)
+	VMOVUPD       192(CX), Z1
+	VFMADD231PD   Z1, Z5, Z9
+	PREFETCHT0    4288(CX)
+	VMOVUPD       256(CX), Z1
+	VFMADD231PD   Z1, Z6, Z9
+	PREFETCHT0    4352(CX)
+	VMOVUPD       320(CX), Z1
+	VFMADD231PD   Z1, Z7, Z9
+	PREFETCHT0    4416(CX)
+	VMOVUPD.Z     384(CX), K1, Z1
+	VFMADD231PD   Z1, Z8, Z9
+	PREFETCHT0    4480(CX)
+	VMOVUPD       (CX)(SI*1), Z1
+	VMULPD        Z1, Z2, Z10
+	PREFETCHT0    4096(CX)(SI*1)
+	VMOVUPD       64(CX)(SI*1), Z1
+	VFMADD231PD   Z1, Z3, Z10
+	PREFETCHT0    4160(CX)(SI*1)
+	VMOVUPD       128(CX)(SI*1), Z1
+	VFMADD231PD   Z1, Z4, Z10
+	PREFETCHT0    4224(CX)(SI*1)
+	VMOVUPD       192(CX)(SI*1), Z1
+	VFMADD231PD   Z1, Z5, Z10
+	PREFETCHT0    4288(CX)(SI*1)
+	VMOVUPD       256(CX)(SI*1), Z1
+	VFMADD231PD   Z1, Z6, Z10
+	PREFETCHT0    4352(CX)(SI*1)
+	VMOVUPD       320(CX)(SI*1), Z1
+	VFMADD231PD   Z1, Z7, Z10
+	PREFETCHT0    4416(CX)(SI*1)
+	VMOVUPD.Z     384(CX)(SI*1), K1, Z1
+	VFMADD231PD   Z1, Z8, Z10
+	PREFETCHT0    4480(CX)(SI*1)
+	VMOVDDUP      product_alpha+0(AX), X0
+	VUNPCKHPD     Z10, Z9, Z1
+	VUNPCKLPD     Z10, Z9, Z9
+	VADDPD        Z1, Z9, Z9
+	VEXTRACTF64X4 $0x01, Z9, Y1
+	VADDPD        Y1, Y9, Y9
+	VEXTRACTF64X2 $0x01, Y9, X1
+	VADDPD        X1, X9, X9
+	VMULPD        X0, X9, X9
+	MOVQ          product_beta+0(AX), CX
+	ADDQ          CX, CX
+	JE            skip68
+	VMOVDDUP      product_beta+0(AX), X0
+	MOVQ          product_c+strided_down+0(AX), CX
+	SHLQ          $0x03, CX
+	LEAQ          (CX)(CX*2), DX
+	MOVQ          BX, DX
+	VMOVSD        (DX), X1
+	VMOVHPD       (DX)(CX*1), X1, X1
+	VFMADD231PD   X1, X0, X9
+
+skip68:
+	MOVQ    product_c+strided_down+0(AX), AX
+	SHLQ    $0x03, AX
+	LEAQ    (AX)(AX*2), CX
+	MOVQ    BX, CX
+	VMOVSD  X9, (CX)
+	VMOVHPD X9, (CX)(AX*1)
+	VZEROUPPER
+	RET
+
+skip67:
+	CMPQ          CX, $0x01
+	JNE           skip69
+	MOVQ          DX, CX
+	VMOVUPD       (CX), Z1
+	VMULPD        Z1, Z2, Z9
+	PREFETCHT0    4096(CX)
+	VMOVUPD       64(CX), Z1
+	VFMADD231PD   Z1, Z3, Z9
+	PREFETCHT0    4160(CX)
+	VMOVUPD       128(CX), Z1
+	VFMADD231PD   Z1, Z4, Z9
+	PREFETCHT0    4224(CX)
+	VMOVUPD       192(CX), Z1
+	VFMADD231PD   Z1, Z5, Z9
+	PREFETCHT0    4288(CX)
+	VMOVUPD       256(CX), Z1
+	VFMADD231PD   Z1, Z6, Z9
+	PREFETCHT0    4352(CX)
+	VMOVUPD       320(CX), Z1
+	VFMADD231PD   Z1, Z7, Z9
+	PREFETCHT0    4416(CX)
+	VMOVUPD.Z     384(CX), K1, Z1
+	VFMADD231PD   Z1, Z8, Z9
+	PREFETCHT0    4480(CX)
+	VMOVDDUP      product_alpha+0(AX), X0
+	VUNPCKHPD     Z9, Z9, Z1
+	VUNPCKLPD     Z9, Z9, Z9
+	VADDPD        Z1, Z9, Z9
+	VEXTRACTF64X4 $0x01, Z9, Y1
+	VADDPD        Y1, Y9, Y9
+	VEXTRACTF64X2 $0x01, Y9, X1
+	VADDPD        X1, X9, X9
+	VMULPD        X0, X9, X9
+	MOVQ          product_beta+0(AX), CX
+	ADDQ          CX, CX
+	JE            skip70
+	VMOVDDUP      product_beta+0(AX), X0
+	MOVQ          product_c+strided_down+0(AX), CX
+	SHLQ          $0x03, CX
+	LEAQ          (CX)(CX*2), CX
+	MOVQ          BX, CX
+	VMOVSD        (CX), X1
+	VMOVHPD       (CX), X1, X1
+	VFMADD231PD   X1, X0, X9
+
+skip70:
+	MOVQ    product_c+strided_down+0(AX), AX
+	SHLQ    $0x03, AX
+	LEAQ    (AX)(AX*2), AX
+	MOVQ    BX, AX
+	VMOVSD  X9, (AX)
+	VMOVHPD X9, (AX)
+	VZEROUPPER
+	RET
+
+skip69:
+	VZEROUPPER
+	RET
+
+skip61:
+	VMOVUPD   (R8), Z2
+	VMOVUPD   64(R8), Z3
+	VMOVUPD   128(R8), Z4
+	VMOVUPD   192(R8), Z5
+	VMOVUPD   256(R8), Z6
+	VMOVUPD   320(R8), Z7
+	VMOVUPD   384(R8), Z8
+	VMOVUPD.Z 448(R8), K1, Z9
+	CMPQ      CX, $0x03
+	JLE       skip71
+
+loop72:
+	MOVQ          DX, R8
+	VMOVUPD       (R8), Z1
+	VMULPD        Z1, Z2, Z10
+	PREFETCHT0    4096(R8)
+	VMOVUPD       64(R8), Z1
+	VFMADD231PD   Z1, Z3, Z10
+	PREFETCHT0    4160(R8)
+	VMOVUPD       128(R8), Z1
+	VFMADD231PD   Z1, Z4, Z10
+	PREFETCHT0    4224(R8)
+	VMOVUPD       192(R8), Z1
+	VFMADD231PD   Z1, Z5, Z10
+	PREFETCHT0    4288(R8)
+	VMOVUPD       256(R8), Z1
+	VFMADD231PD   Z1, Z6, Z10
+	PREFETCHT0    4352(R8)
+	VMOVUPD       320(R8), Z1
+	VFMADD231PD   Z1, Z7, Z10
+	PREFETCHT0    4416(R8)
+	VMOVUPD       384(R8), Z1
+	VFMADD231PD   Z1, Z8, Z10
+	PREFETCHT0    4480(R8)
+	VMOVUPD.Z     448(R8), K1, Z1
+	VFMADD231PD   Z1, Z9, Z10
+	PREFETCHT0    4544(R8)
+	VMOVUPD       (R8)(SI*1), Z1
+	VMULPD        Z1, Z2, Z11
+	PREFETCHT0    4096(R8)(SI*1)
+	VMOVUPD       64(R8)(SI*1), Z1
+	VFMADD231PD   Z1, Z3, Z11
+	PREFETCHT0    4160(R8)(SI*1)
+	VMOVUPD       128(R8)(SI*1), Z1
+	VFMADD231PD   Z1, Z4, Z11
+	PREFETCHT0    4224(R8)(SI*1)
+	VMOVUPD       192(R8)(SI*1), Z1
+	VFMADD231PD   Z1, Z5, Z11
+	PREFETCHT0    4288(R8)(SI*1)
+	VMOVUPD       256(R8)(SI*1), Z1
+	VFMADD231PD   Z1, Z6, Z11
+	PREFETCHT0    4352(R8)(SI*1)
+	VMOVUPD       320(R8)(SI*1), Z1
+	VFMADD231PD   Z1, Z7, Z11
+	PREFETCHT0    4416(R8)(SI*1)
+	VMOVUPD       384(R8)(SI*1), Z1
+	VFMADD231PD   Z1, Z8, Z11
+	PREFETCHT0    4480(R8)(SI*1)
+	VMOVUPD.Z     448(R8)(SI*1), K1, Z1
+	VFMADD231PD   Z1, Z9, Z11
+	PREFETCHT0    4544(R8)(SI*1)
+	VMOVUPD       (R8)(SI*2), Z1
+	VMULPD        Z1, Z2, Z12
+	PREFETCHT0    4096(R8)(SI*2)
+	VMOVUPD       64(R8)(SI*2), Z1
+	VFMADD231PD   Z1, Z3, Z12
+	PREFETCHT0    4160(R8)(SI*2)
+	VMOVUPD       128(R8)(SI*2), Z1
+	VFMADD231PD   Z1, Z4, Z12
+	PREFETCHT0    4224(R8)(SI*2)
+	VMOVUPD       192(R8)(SI*2), Z1
+	VFMADD231PD   Z1, Z5, Z12
+	PREFETCHT0    4288(R8)(SI*2)
+	VMOVUPD       256(R8)(SI*2), Z1
+	VFMADD231PD   Z1, Z6, Z12
+	PREFETCHT0    4352(R8)(SI*2)
+	VMOVUPD       320(R8)(SI*2), Z1
+	VFMADD231PD   Z1, Z7, Z12
+	PREFETCHT0    4416(R8)(SI*2)
+	VMOVUPD       384(R8)(SI*2), Z1
+	VFMADD231PD   Z1, Z8, Z12
+	PREFETCHT0    4480(R8)(SI*2)
+	VMOVUPD.Z     448(R8)(SI*2), K1, Z1
+	VFMADD231PD   Z1, Z9, Z12
+	PREFETCHT0    4544(R8)(SI*2)
+	VMOVUPD       (R8)(DI*1), Z1
+	VMULPD        Z1, Z2, Z13
+	PREFETCHT0    4096(R8)(DI*1)
+	VMOVUPD       64(R8)(DI*1), Z1
+	VFMADD231PD   Z1, Z3, Z13
+	PREFETCHT0    4160(R8)(DI*1)
+	VMOVUPD       128(R8)(DI*1), Z1
+	VFMADD231PD   Z1, Z4, Z13
+	PREFETCHT0    4224(R8)(DI*1)
+	VMOVUPD       192(R8)(DI*1), Z1
+	VFMADD231PD   Z1, Z5, Z13
+	PREFETCHT0    4288(R8)(DI*1)
+	VMOVUPD       256(R8)(DI*1), Z1
+	VFMADD231PD   Z1, Z6, Z13
+	PREFETCHT0    4352(R8)(DI*1)
+	VMOVUPD       320(R8)(DI*1), Z1
+	VFMADD231PD   Z1, Z7, Z13
+	PREFETCHT0    4416(R8)(DI*1)
+	VMOVUPD       384(R8)(DI*1), Z1
+	VFMADD231PD   Z1, Z8, Z13
+	PREFETCHT0    4480(R8)(DI*1)
+	VMOVUPD.Z     448(R8)(DI*1), K1, Z1
+	VFMADD231PD   Z1, Z9, Z13
+	PREFETCHT0    4544(R8)(DI*1)
+	VMOVDDUP      product_alpha+0(AX), X0
+	VUNPCKHPD     Z11, Z10, Z1
+	VUNPCKLPD     Z11, Z10, Z10
+	VADDPD        Z1, Z10, Z10
+	VEXTRACTF64X4 $0x01, Z10, Y1
+	VADDPD        Y1, Y10, Y10
+	VEXTRACTF64X2 $0x01, Y10, X1
+	VADDPD        X1, X10, X10
+	VMULPD        X0, X10, X10
+	VUNPCKHPD     Z13, Z12, Z1
+	VUNPCKLPD     Z13, Z12, Z12
+	VADDPD        Z1, Z12, Z12
+	VEXTRACTF64X4 $0x01, Z12, Y1
+	VADDPD        Y1, Y12, Y12
+	VEXTRACTF64X2 $0x01, Y12, X1
+	VADDPD        X1, X12, X12
+	VMULPD        X0, X12, X12
+	MOVQ          product_beta+0(AX), R8
+	ADDQ          R8, R8
+	JE            skip73
+	VMOVDDUP      product_beta+0(AX), X0
+	MOVQ          product_c+strided_down+0(AX), R8
+	SHLQ          $0x03, R8
+	LEAQ          (R8)(R8*2), R9
+	MOVQ          BX, R10
+	VMOVSD        (R10), X1
+	VMOVHPD       (R10)(R8*1), X1, X1
+	VFMADD231PD   X1, X0, X10
+	VMOVSD        (R10)(R8*2), X1
+	VMOVHPD       (R10)(R9*1), X1, X1
+	VFMADD231PD   X1, X0, X12
+
+skip73:
+	MOVQ    product_c+strided_down+0(AX), R8
+	SHLQ    $0x03, R8
+	LEAQ    (R8)(R8*2), R9
+	MOVQ    BX, R10
+	VMOVSD  X10, (R10)
+	VMOVHPD X10, (R10)(R8*1)
+	VMOVSD  X12, (R10)(R8*2)
+	VMOVHPD X12, (R10)(R9*1)
+	IMUL3Q  $0x20, product_a+strided_down+0(AX), R8
+	ADDQ    R8, DX
+	IMUL3Q  $0x20, product_c+strided_down+0(AX), R8
+	ADDQ    R8, BX
+	SUBQ    $0x04, CX
+	CMPQ    CX, $0x03
+	JG      loop72
+
+skip71:
+	CMPQ          CX, $0x03
+	JNE           skip74
+	MOVQ          DX, CX
+	VMOVUPD       (CX), Z1
+	VMULPD        Z1, Z2, Z10
+	PREFETCHT0    4096(CX)
+	VMOVUPD       64(CX), Z1
+	VFMADD231PD   Z1, Z3, Z10
+	PREFETCHT0    4160(CX)
+	VMOVUPD       128(CX), Z1
+	VFMADD231PD   Z1, Z4, Z10
+	PREFETCHT0    4224(CX)
+	VMOVUPD       192(CX), Z1
+	VFMADD231PD   Z1, Z5, Z10
+	PREFETCHT0    4288(CX)
+	VMOVUPD       256(CX), Z1
+	VFMADD231PD   Z1, Z6, Z10
+	PREFETCHT0    4352(CX)
+	VMOVUPD       320(CX), Z1
+	VFMADD231PD   Z1, Z7, Z10
+	PREFETCHT0    4416(CX)
+	VMOVUPD       384(CX), Z1
+	VFMADD231PD   Z1, Z8, Z10
+	PREFETCHT0    4480(CX)
+	VMOVUPD.Z     448(CX), K1, Z1
+	VFMADD231PD   Z1, Z9, Z10
+	PREFETCHT0    4544(CX)
+	VMOVUPD       (CX)(SI*1), Z1
+	VMULPD        Z1, Z2, Z11
+	PREFETCHT0    4096(CX)(SI*1)
+	VMOVUPD       64(CX)(SI*1), Z1
+	VFMADD231PD   Z1, Z3, Z11
+	PREFETCHT0    4160(CX)(SI*1)
+	VMOVUPD       128(CX)(SI*1), Z1
+	VFMADD231PD   Z1, Z4, Z11
+	PREFETCHT0    4224(CX)(SI*1)
+	VMOVUPD       192(CX)(SI*1), Z1
+	VFMADD231PD   Z1, Z5, Z11
+	PREFETCHT0    4288(CX)(SI*1)
+	VMOVUPD       256(CX)(SI*1), Z1
+	VFMADD231PD   Z1, Z6, Z11
+	PREFETCHT0    4352(CX)(SI*1)
+	VMOVUPD       320(CX)(SI*1), Z1
+	VFMADD231PD   Z1, Z7, Z11
+	PREFETCHT0    4416(CX)(SI*1)
+	VMOVUPD       384(CX)(SI*1), Z1
+	VFMADD231PD   Z1, Z8, Z11
+	PREFETCHT0    4480(CX)(SI*1)
+	VMOVUPD.Z     448(CX)(SI*1), K1, Z1
+	VFMADD231PD   Z1, Z9, Z11
+	PREFETCHT0    4544(CX)(SI*1)
+	VMOVUPD       (CX)(SI*2), Z1
+	VMULPD        Z1, Z2, Z12
+	PREFETCHT0    4096(CX)(SI*2)
+	VMOVUPD       64(CX)(SI*2), Z1
+	VFMADD231PD   Z1, Z3, Z12
+	PREFETCHT0    4160(CX)(SI*2)
+	VMOVUPD       128(CX)(SI*2), Z1
+	VFMADD231PD   Z1, Z4, Z12
+	PREFETCHT0    4224(CX)(SI*2)
+	VMOVUPD       192(CX)(SI*2), Z1
+	VFMADD231PD   Z1, Z5, Z12
+	PREFETCHT0    4288(CX)(SI*2)
+	VMOVUPD       256(CX)(SI*2), Z1
+	VFMADD231PD   Z1, Z6, Z12
+	PREFETCHT0    4352(CX)(SI*2)
+	VMOVUPD       320(CX)(SI*2), Z1
+	VFMADD231PD   Z1, Z7, Z12
+	PREFETCHT0    4416(CX)(SI*2)
+	VMOVUPD       384(CX)(SI*2), Z1
+	VFMADD231PD   Z1, Z8, Z12
+	PREFETCHT0    4480(CX)(SI*2)
+	VMOVUPD.Z     448(CX)(SI*2), K1, Z1
+	VFMADD231PD   Z1, Z9, Z12
+	PREFETCHT0    4544(CX)(SI*2)
+	VMOVDDUP      product_alpha+0(AX), X0
+	VUNPCKHPD     Z11, Z10, Z1
+	VUNPCKLPD     Z11, Z10, Z10
+	VADDPD        Z1, Z10, Z10
+	VEXTRACTF64X4 $0x01, Z10, Y1
+	VADDPD        Y1, Y10, Y10
+	VEXTRACTF64X2 $0x01, Y10, X1
+	VADDPD        X1, X10, X10
+	VMULPD        X0, X10, X10
+	VUNPCKHPD     Z12, Z12, Z1
+	VUNPCKLPD     Z12, Z12, Z12
+	VADDPD        Z1, Z12, Z12
+	VEXTRACTF64X4 $0x01, Z12, Y1
+	VADDPD        Y1, Y12, Y12
+	VEXTRACTF64X2 $0x01, Y12, X1
+	VADDPD        X1, X12, X12
+	VMULPD        X0, X12, X12
+	MOVQ          product_beta+0(AX), CX
+	ADDQ          CX, CX
+	JE            skip75
+	VMOVDDUP      product_beta+0(AX), X0
+	MOVQ          product_c+strided_down+0(AX), CX
+	SHLQ          $0x03, CX
+	LEAQ          (CX)(CX*2), DX
+	MOVQ          BX, DX
+	VMOVSD        (DX), X1
+	VMOVHPD       (DX)(CX*1), X1, X1
+	VFMADD231PD   X1, X0, X10
+	VMOVSD        (DX)(CX*2), X1
+	VMOVHPD       (DX)(CX*2), X1, X1
+	VFMADD231PD   X1, X0, X12
+
+skip75:
+	MOVQ    product_c+strided_down+0(AX), AX
+	SHLQ    $0x03, AX
+	LEAQ    (AX)(AX*2), CX
+	MOVQ    BX, CX
+	VMOVSD  X10, (CX)
+	VMOVHPD X10, (CX)(AX*1)
+	VMOVSD  X12, (CX)(AX*2)
+	VMOVHPD X12, (CX)(AX*2)
+	VZEROUPPER
+	RET
+
+skip74:
+	CMPQ          CX, $0x02
+	JNE           skip76
+	MOVQ          DX, CX
+	VMOVUPD       (CX), Z1
+	VMULPD        Z1, Z2, Z10
+	PREFETCHT0    4096(CX)
+	VMOVUPD       64(CX), Z1
+	VFMADD231PD   Z1, Z3, Z10
+	PREFETCHT0    4160(CX)
+	VMOVUPD       128(CX), Z1
+	VFMADD231PD   Z1, Z4, Z10
+	PREFETCHT0    4224(CX)
+	VMOVUPD       192(CX), Z1
+	VFMADD231PD   Z1, Z5, Z10
+	PREFETCHT0    4288(CX)
+	VMOVUPD       256(CX), Z1
+	VFMADD231PD   Z1, Z6, Z10
+	PREFETCHT0    4352(CX)
+	VMOVUPD       320(CX), Z1
+	VFMADD231PD   Z1, Z7, Z10
+	PREFETCHT0    4416(CX)
+	VMOVUPD       384(CX), Z1
+	VFMADD231PD   Z1, Z8, Z10
+	PREFETCHT0    4480(CX)
+	VMOVUPD.Z     448(CX), K1, Z1
+	VFMADD231PD   Z1, Z9, Z10
+	PREFETCHT0    4544(CX)
+	VMOVUPD       (CX)(SI*1), Z1
+	VMULPD        Z1, Z2, Z11
+	PREFETCHT0    4096(CX)(SI*1)
+	VMOVUPD       64(CX)(SI*1), Z1
+	VFMADD231PD   Z1, Z3, Z11
+	PREFETCHT0    4160(CX)(SI*1)
+	VMOVUPD       128(CX)(SI*1), Z1
+	VFMADD231PD   Z1, Z4, Z11
+	PREFETCHT0    4224(CX)(SI*1)
+	VMOVUPD       192(CX)(SI*1), Z1
+	VFMADD231PD   Z1, Z5, Z11
+	PREFETCHT0    4288(CX)(SI*1)
+	VMOVUPD       256(CX)(SI*1), Z1
+	VFMADD231PD   Z1, Z6, Z11
+	PREFETCHT0    4352(CX)(SI*1)
+	VMOVUPD       320(CX)(SI*1), Z1
+	VFMADD231PD   Z1, Z7, Z11
+	PREFETCHT0    4416(CX)(SI*1)
+	VMOVUPD       384(CX)(SI*1), Z1
+	VFMADD231PD   Z1, Z8, Z11
+	PREFETCHT0    4480(CX)(SI*1)
+	VMOVUPD.Z     448(CX)(SI*1), K1, Z1
+	VFMADD231PD   Z1, Z9, Z11
+	PREFETCHT0    4544(CX)(SI*1)
+	VMOVDDUP      product_alpha+0(AX), X0
+	VUNPCKHPD     Z11, Z10, Z1
+	VUNPCKLPD     Z11, Z10, Z10
+	VADDPD        Z1, Z10, Z10
+	VEXTRACTF64X4 $0x01, Z10, Y1
+	VADDPD        Y1, Y10, Y10
+	VEXTRACTF64X2 $0x01, Y10, X1
+	VADDPD        X1, X10, X10
+	VMULPD        X0, X10, X10
+	MOVQ          product_beta+0(AX), CX
+	ADDQ          CX, CX
+	JE            skip77
+	VMOVDDUP      product_beta+0(AX), X0
+	MOVQ          product_c+strided_down+0(AX), CX
+	SHLQ          $0x03, CX
+	LEAQ          (CX)(CX*2), DX
+	MOVQ          BX, DX
+	VMOVSD        (DX), X1
+	VMOVHPD       (DX)(CX*1), X1, X1
+	VFMADD231PD   X1, X0, X10
+
+skip77:
+	MOVQ    product_c+strided_down+0(AX), AX
+	SHLQ    $0x03, AX
+	LEAQ    (AX)(AX*2), CX
+	MOVQ    BX, CX
+	VMOVSD  X10, (CX)
+	VMOVHPD X10, (CX)(AX*1)
+	VZEROUPPER
+	RET
+
+skip76:
+	CMPQ          CX, $0x01
+	JNE           skip78
+	MOVQ          DX, CX
+	VMOVUPD       (CX), Z1
+	VMULPD        Z1, Z2, Z10
+	PREFETCHT0    4096(CX)
+	VMOVUPD       64(CX), Z1
+	VFMADD231PD   Z1, Z3, Z10
+	PREFETCHT0    4160(CX)
+	VMOVUPD       128(CX), Z1
+	VFMADD231PD   Z1, Z4, Z10
+	PREFETCHT0    4224(CX)
+	VMOVUPD       192(CX), Z1
+	VFMADD231PD   Z1, Z5, Z10
+	PREFETCHT0    4288(CX)
+	VMOVUPD       256(CX), Z1
+	VFMADD231PD   Z1, Z6, Z10
+	PREFETCHT0    4352(CX)
+	VMOVUPD       320(CX), Z1
+	VFMADD231PD   Z1, Z7, Z10
+	PREFETCHT0    4416(CX)
+	VMOVUPD       384(CX), Z1
+	VFMADD231PD   Z1, Z8, Z10
+	PREFETCHT0    4480(CX)
+	VMOVUPD.Z     448(CX), K1, Z1
+	VFMADD231PD   Z1, Z9, Z10
+	PREFETCHT0    4544(CX)
+	VMOVDDUP      product_alpha+0(AX), X0
+	VUNPCKHPD     Z10, Z10, Z1
+	VUNPCKLPD     Z10, Z10, Z10
+	VADDPD        Z1, Z10, Z10
+	VEXTRACTF64X4 $0x01, Z10, Y1
+	VADDPD        Y1, Y10, Y10
+	VEXTRACTF64X2 $0x01, Y10, X1
+	VADDPD        X1, X10, X10
+	VMULPD        X0, X10, X10
+	MOVQ          product_beta+0(AX), CX
+	ADDQ          CX, CX
+	JE            skip79
+	VMOVDDUP      product_beta+0(AX), X0
+	MOVQ          product_c+strided_down+0(AX), CX
+	SHLQ          $0x03, CX
+	LEAQ          (CX)(CX*2), CX
+	MOVQ          BX, CX
+	VMOVSD        (CX), X1
+	VMOVHPD       (CX), X1, X1
+	VFMADD231PD   X1, X0, X10
+
+skip79:
+	MOVQ    product_c+strided_down+0(AX), AX
+	SHLQ    $0x03, AX
+	LEAQ    (AX)(AX*2), AX
+	MOVQ    BX, AX
+	VMOVSD  X10, (AX)
+	VMOVHPD X10, (AX)
+	VZEROUPPER
+	RET
+
+skip78:
+	VZEROUPPER
+	RET
+
+// func replayAVX512(args *struct{})
+// Requires: AVX, AVX512F, BMI2, MMX+
+TEXT ·replayAVX512(SB), NOSPLIT, $0-8
+	MOVQ  args+0(FP), AX
+	MOVQ  replay_n+0(AX), CX
+	NEGQ  CX
+	ANDQ  $0x07, CX
+	MOVQ  $0x000000ff, DX
+	SHRXQ CX, DX, DX
+	KMOVW DX, K1
+	MOVQ  replay_steps+0(AX), CX
+	MOVQ  replay_x+0(AX), DX
+	MOVQ  replay_n+0(AX), BX
+	SHLQ  $0x03, BX
+	MOVQ  DX, SI
+	MOVQ  replay_n+0(AX), DI
+
+loop1:
+	VBROADCASTSD (SI), Z1
+	XORQ         R8, R8
+	MOVQ         replay_n+0(AX), R9
+	CMPQ         R9, $0x08
+	JLE          skip2
+
+loop3:
+	VMOVUPD     (CX)(R8*1), Z0
+	PREFETCHT0  4096(CX)(R8*1)
+	VFMADD213PD (DX)(R8*1), Z1, Z0
+	VMOVUPD     Z0, (DX)(R8*1)
+	ADDQ        $0x40, R8
+	SUBQ        $0x08, R9
+	CMPQ        R9, $0x08
+	JG          loop3
+
+skip2:
+	VMOVUPD.Z   (CX)(R8*1), K1, Z0
+	PREFETCHT0  4096(CX)(R8*1)
+	VFMADD213PD (DX)(R8*1), Z1, Z0
+	VMOVUPD     Z0, (DX)(R8*1)
+	ADDQ        BX, CX
+	ADDQ        $0x08, SI
+	SUBQ        $0x01, DI
+	JG          loop1
+	VZEROUPPER
+	RET
+
+// func replayBackAVX512(args *struct{})
+// Requires: AVX, AVX512F, BMI2, MMX+
+TEXT ·replayBackAVX512(SB), NOSPLIT, $0-8
+	MOVQ  args+0(FP), AX
+	MOVQ  replay_n+0(AX), CX
+	NEGQ  CX
+	ANDQ  $0x07, CX
+	MOVQ  $0x000000ff, DX
+	SHRXQ CX, DX, DX
+	KMOVW DX, K1
+	MOVQ  replay_x+0(AX), CX
+	MOVQ  replay_n+0(AX), DX
+	SHLQ  $0x03, DX
+	MOVQ  replay_n+0(AX), BX
+	SHLQ  $0x03, BX
+	IMULQ replay_n+0(AX), BX
+	ADDQ  replay_steps+0(AX), BX
+	MOVQ  replay_n+0(AX), SI
+
+loop1:
+	SUBQ   DX, BX
+	VXORPD X1, X1, X1
+	XORQ   DI, DI
+	MOVQ   replay_n+0(AX), R8
+	CMPQ   R8, $0x08
+	JLE    skip2
+
+loop3:
+	VMOVUPD     (BX)(DI*1), Z0
+	PREFETCHT0  4096(BX)(DI*1)
+	VFMADD231PD (CX)(DI*1), Z0, Z1
+	ADDQ        $0x40, DI
+	SUBQ        $0x08, R8
+	CMPQ        R8, $0x08
+	JG          loop3
+
+skip2:
+	VMOVUPD.Z   (BX)(DI*1), K1, Z0
+	PREFETCHT0  4096(BX)(DI*1)
+	VFMADD231PD (CX)(DI*1), Z0, Z1
+	VSHUFF64X2  $0x4e, Z1, Z1, Z0
+	VADDPD      Z0, Z1, Z1
+	VSHUFF64X2  $0xb1, Z1, Z1, Z0
+	VADDPD      Z0, Z1, Z1
+	VPERMILPD   $0x55, Z1, Z0
+	VADDPD      Z0, Z1, Z1
+	VADDSD      -8(CX)(SI*8), X1, X1
+	VMOVSD      X1, -8(CX)(SI*8)
+	SUBQ        $0x01, SI
+	JG          loop1
+	VZEROUPPER
+	RET
+
 // func sweepRowsAVX512(args *struct{})
 // Requires: AVX, AVX512F, CMOV
 TEXT ·sweepRowsAVX512(SB), NOSPLIT, $0-8
@@ -8025,3 +10782,87 @@ DATA all7fffffffffffffff<>+8(SB)/8, $0x7fffffffffffffff
 DATA all7fffffffffffffff<>+16(SB)/8, $0x7fffffffffffffff
 DATA all7fffffffffffffff<>+24(SB)/8, $0x7fffffffffffffff
 GLOBL all7fffffffffffffff<>(SB), RODATA|NOPTR, $32
+
+// func splitAVX512(args *struct{})
+// Requires: AVX, AVX512DQ, AVX512F, BMI2, POPCNT
+TEXT ·splitAVX512(SB), NOSPLIT, $0-8
+	MOVQ  args+0(FP), AX
+	MOVQ  sifting_all+0(AX), CX
+	MOVQ  $0x000000ff, DX
+	MOVQ  sifting_marks+0(AX), BX
+	MOVQ  sifting_marks+0(AX), SI
+	MOVQ  sifting_marked+0(AX), DI
+	MOVQ  sifting_others+0(AX), R8
+	MOVQ  sifting_n+0(AX), R9
+	NOTQ  SI
+	BZHIQ R9, SI, SI
+
+loop1:
+	BZHIQ         R9, DX, AX
+	KMOVB         AX, K1
+	VMOVUPD.Z     (CX), K1, Z0
+	MOVBQZX       BL, AX
+	KMOVB         AX, K2
+	POPCNTQ       AX, AX
+	BZHIQ         AX, DX, R10
+	KMOVB         R10, K3
+	VCOMPRESSPD.Z Z0, K2, Z1
+	VMOVUPD       Z1, K3, (DI)
+	LEAQ          (DI)(AX*8), DI
+	SHRQ          $0x08, BX
+	MOVBQZX       SI, AX
+	KMOVB         AX, K2
+	POPCNTQ       AX, AX
+	BZHIQ         AX, DX, R10
+	KMOVB         R10, K3
+	VCOMPRESSPD.Z Z0, K2, Z1
+	VMOVUPD       Z1, K3, (R8)
+	LEAQ          (R8)(AX*8), R8
+	SHRQ          $0x08, SI
+	ADDQ          $0x40, CX
+	SUBQ          $0x08, R9
+	JG            loop1
+	VZEROUPPER
+	RET
+
+// func mergeAVX512(args *struct{})
+// Requires: AVX, AVX512DQ, AVX512F, BMI2, POPCNT
+TEXT ·mergeAVX512(SB), NOSPLIT, $0-8
+	MOVQ  args+0(FP), AX
+	MOVQ  sifting_all+0(AX), CX
+	MOVQ  $0x000000ff, DX
+	MOVQ  sifting_marks+0(AX), BX
+	MOVQ  sifting_marks+0(AX), SI
+	MOVQ  sifting_marked+0(AX), DI
+	MOVQ  sifting_others+0(AX), R8
+	MOVQ  sifting_n+0(AX), R9
+	NOTQ  SI
+	BZHIQ R9, SI, SI
+
+loop1:
+	BZHIQ       R9, DX, AX
+	KMOVB       AX, K1
+	MOVBQZX     BL, AX
+	KMOVB       AX, K2
+	POPCNTQ     AX, AX
+	BZHIQ       AX, DX, R10
+	KMOVB       R10, K3
+	VMOVUPD.Z   (DI), K3, Z1
+	VEXPANDPD.Z Z1, K2, Z0
+	LEAQ        (DI)(AX*8), DI
+	SHRQ        $0x08, BX
+	MOVBQZX     SI, AX
+	KMOVB       AX, K2
+	POPCNTQ     AX, AX
+	BZHIQ       AX, DX, R10
+	KMOVB       R10, K3
+	VMOVUPD.Z   (R8), K3, Z1
+	VEXPANDPD   Z1, K2, Z0
+	LEAQ        (R8)(AX*8), R8
+	SHRQ        $0x08, SI
+	VMOVUPD     Z0, K1, (CX)
+	ADDQ        $0x40, CX
+	SUBQ        $0x08, R9
+	JG          loop1
+	VZEROUPPER
+	RET

@@ -46,6 +46,13 @@ func TestKernelsStayInBoundsAndNeverWriteInputs(t *testing.T) {
 					w.ApplyQLeft(op, v, tau, output(uniformMat(rng, n, m)))
 					w.ApplyQRight(op, v, tau, c)
 					w.SolveLower(op, input(lowerTriangle(rng, m)), c)
+					square := input(uniformMat(rng, n, n))
+					w.Apply(op, 1, &square, input(uniformMat(rng, n, 1)).Data, 1, output(New(n, 1)).Data, 1)
+					w.Replay(op, m, input(uniformMat(rng, m+1, m)).Data, c.Data, n)
+				}
+				if n < 64 {
+					w.Split(1, n, input(New(n, 1)).Data, output(New(1, 1)).Data, output(New(n, 1)).Data[1:], 1)
+					w.Merge(1, n, output(New(n, 1)).Data, input(New(1, 1)).Data, input(New(n, 1)).Data[1:], 1)
 				}
 				w.Norm(v.Data)
 				v.FirstNonFinite()

@@ -176,3 +176,54 @@ func (s kernelSet) overlaps(o *overlapping) {
 		overlapsGo(o)
 	}
 }
+
+func (s kernelSet) shortDots(p *product) {
+	switch s {
+	case avx512:
+		shortDotsAVX512(p)
+	case avx2:
+		shortDotsAVX2(p)
+	default:
+		dotsGo(p)
+	}
+}
+
+func (s kernelSet) replay(r *replay) {
+	switch s {
+	case avx512:
+		replayAVX512(r)
+	case avx2:
+		replayAVX2(r)
+	default:
+		replayGo(r)
+	}
+}
+
+func (s kernelSet) replayBack(r *replay) {
+	switch s {
+	case avx512:
+		replayBackAVX512(r)
+	case avx2:
+		replayBackAVX2(r)
+	default:
+		replayBackGo(r)
+	}
+}
+
+func (s kernelSet) split(f *sifting) {
+	if s == avx512 {
+		splitAVX512(f)
+	} else {
+		splitGo(f)
+	}
+}
+
+func (s kernelSet) merge(f *sifting) {
+	if s == avx512 {
+		mergeAVX512(f)
+	} else {
+		mergeGo(f)
+	}
+}
+
+func (kernelSet) prefetch(x []float64) { prefetchAVX2(x) }

@@ -19,3 +19,9 @@ func (kernelSet) rotatePairs(r *rotations)         { rotatePairsGo(r) }
 func (kernelSet) addWeighted(g *weighing)          { addWeightedGo(g) }
 func (kernelSet) scaleBoth(g *weighing)            { scaleBothGo(g) }
 func (kernelSet) overlaps(o *overlapping)          { overlapsGo(o) }
+func (kernelSet) replay(r *replay)                 { replayGo(r) }
+func (kernelSet) replayBack(r *replay)             { replayBackGo(r) }
+func (kernelSet) shortDots(p *product)             { dotsGo(p) }
+func (kernelSet) split(f *sifting)                 { splitGo(f) }
+func (kernelSet) merge(f *sifting)                 { mergeGo(f) }
+func (kernelSet) prefetch([]float64)               {}

@@ -8,6 +8,7 @@ package dense
 
 import (
 	"math"
+	"unsafe"
 
 	"github.com/tqscluster/tqs-cluster/internal/budget"
 )
@@ -122,6 +123,19 @@ func firstNonFinite(x []float64) int {
 		}
 	}
 	return -1
+}
+
+// Overlap reports whether the stretches of memory that hold two matrices meet.
+func Overlap(a, b Mat) bool {
+	if a.Empty() || b.Empty() {
+		return false
+	}
+	ends := func(m Mat) (first, last uintptr) {
+		return uintptr(unsafe.Pointer(&m.Data[0])), uintptr(unsafe.Pointer(&m.Data[(m.Rows-1)*m.Stride+m.Cols-1]))
+	}
+	aFirst, aLast := ends(a)
+	bFirst, bLast := ends(b)
+	return aFirst <= bLast && bFirst <= aLast
 }
 
 // Copy sets dst = src. The shapes must agree.

@@ -91,3 +91,30 @@ func overlapsAVX2(args *overlapping)
 
 //go:noescape
 func overlapsAVX512(args *overlapping)
+
+//go:noescape
+func shortDotsAVX2(args *product)
+
+//go:noescape
+func shortDotsAVX512(args *product)
+
+//go:noescape
+func replayAVX2(args *replay)
+
+//go:noescape
+func replayAVX512(args *replay)
+
+//go:noescape
+func replayBackAVX2(args *replay)
+
+//go:noescape
+func replayBackAVX512(args *replay)
+
+//go:noescape
+func splitAVX512(args *sifting)
+
+//go:noescape
+func mergeAVX512(args *sifting)
+
+//go:noescape
+func prefetchAVX2(x []float64)

@@ -8,10 +8,11 @@ import "unsafe"
 type Work struct {
 	set kernelSet
 
-	packedA, packedB, packedC buffer // operands of a product
-	reflectors, reflected     buffer // Householder vectors, and what they act on
-	pivoted, rotated, gram    buffer // rows under a pivoted LQ, under rotations, and their products
-	figures                   buffer // a few numbers for each row or column
+	packedA, packedB, packedC buffer       // operands of a product
+	reflectors, reflected     buffer       // Householder vectors, and what they act on
+	pivoted, rotated, gram    buffer       // rows under a pivoted LQ, under rotations, and their products
+	figures                   buffer       // a few numbers for each row or column
+	expected                  [2][]float64 // what Expect has still to fetch
 	places                    []int
 	pairs                     [][2]int
 }

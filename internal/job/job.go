@@ -71,6 +71,8 @@ type Input struct {
 	Sparse  *core.SparseRows
 	Piece   *core.Piece
 	Vectors dense.Mat
+	// InPlace is a product's operand and result, where the caller has them. It serves only in the caller's process.
+	InPlace *[2]core.Vectors
 	Drive   *core.Drive
 	Sampled *core.Sampled
 	// Kernel goes with Sampled, and lets a worker make the entries.
@@ -121,12 +123,16 @@ func Execute(r *core.Run, req Request, operands []Value, in Input) (kept Value, 
 	case Put:
 		kept.Piece = in.Piece
 	case Read:
-		numbers := a.Piece.Numbers(req.Positions)
-		out.Vectors = dense.Wrap(1, numbers.Len(), a.Piece.Data[numbers.Lo:])
+		numbers := a.Piece.Read(req.Positions)
+		out.Vectors = dense.Wrap(1, len(numbers), numbers)
 	case Compress:
 		kept.Piece, err = r.Compress(a.Piece, req.Accuracy)
 	case Mul:
-		out.Vectors, err = r.Mul(a.Piece, req.Transpose, in.Vectors)
+		if in.InPlace != nil {
+			err = r.MulInto(a.Piece, req.Transpose, in.InPlace[0], in.InPlace[1])
+		} else {
+			out.Vectors, err = r.Mul(a.Piece, req.Transpose, in.Vectors)
+		}
 	case Factor:
 		kept.Factors, err = r.Factor(a.Piece)
 	case Solve:
@@ -173,6 +179,9 @@ func Execute(r *core.Run, req Request, operands []Value, in Input) (kept Value, 
 		kept.Piece, err = r.ScaleComplex(a.Piece, complex(req.Scalars[0], req.Scalars[1]))
 	default:
 		err = fmt.Errorf("unknown operation %q", req.Op)
+	}
+	if err == nil && kept.Piece != nil && !req.Op.IsLocal() {
+		kept.Piece, err = r.Compact(kept.Piece)
 	}
 	switch {
 	case err != nil:

@@ -31,8 +31,9 @@ const (
 	hasRowOrder
 	hasColOrder
 	hasLabels
+	isInterpolative
 
-	knownFlags = hasLabels<<1 - 1
+	knownFlags = isInterpolative<<1 - 1
 )
 
 // header is the file's first bytes. Its size, magic, version and checksum keep their places in every version.

@@ -45,6 +45,9 @@ func (x Index) encode() (header, []byte) {
 	if x.Complex {
 		h.Flags |= isComplex
 	}
+	if p.Interpolative {
+		h.Flags |= isInterpolative
+	}
 	for _, name := range t.Names() {
 		h.Flags |= hasNames
 		data = appendText(data, name)
@@ -159,7 +162,7 @@ func decodeIndex(h header, data []byte) (x Index, err error) {
 		}
 	}
 	x.Tree = x.Tree.WithLabels(labels)
-	if x.Profile, err = core.NewProfile(x.Tree.Whole(), up, down); err != nil {
+	if x.Profile, err = core.NewProfile(x.Tree.Whole(), up, down, h.Flags&isInterpolative != 0); err != nil {
 		return x, err
 	}
 	if uint64(x.Profile.Stored()) != h.Numbers {

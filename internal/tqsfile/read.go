@@ -58,8 +58,18 @@ func (r *Reader) readAt(dst []byte, at int64) error {
 
 // Read fills dst with the numbers of the nodes at some positions.
 func (r *Reader) Read(ctx context.Context, dst []float64, positions core.Span) error {
+	if err := r.readNumbers(ctx, dst, r.Profile.Numbers(positions).Lo); err != nil {
+		return err
+	}
+	if err := r.Profile.CheckPicks(positions, dst); err != nil {
+		return r.damaged(err)
+	}
+	return nil
+}
+
+func (r *Reader) readNumbers(ctx context.Context, dst []float64, at int) error {
 	buffer := make([]byte, blockSize)
-	for at := r.Profile.Numbers(positions).Lo; len(dst) > 0; {
+	for len(dst) > 0 {
 		if err := ctx.Err(); err != nil {
 			return err
 		}

@@ -23,7 +23,7 @@ func pathFile(t testing.TB, n, size int) []byte {
 	if err != nil {
 		t.Fatal(err)
 	}
-	profile, err := core.NewProfile(tree.Whole(), make([]int, n), make([]int, n))
+	profile, err := core.NewProfile(tree.Whole(), make([]int, n), make([]int, n), false)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -79,6 +79,27 @@ func TestSwappedBlocksAreNoticed(t *testing.T) {
 	copy(blocks, slices.Concat(blocks[blockSize:], blocks[:blockSize]))
 	if err := readAll(t, file); err == nil || !strings.Contains(err.Error(), "checksum") {
 		t.Errorf("got %v", err)
+	}
+}
+
+func TestImpossiblePicksAreRefused(t *testing.T) {
+	tree, err := core.NewTree(core.TreeSpec{Parent: []int{-1, 0}, Size: [2][]int{{2, 2}, {2, 2}}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	profile, err := core.NewProfile(tree.Whole(), []int{1, 0}, []int{1, 0}, true)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for picks, sound := range map[float64]bool{1: true, 2: true, 0: false, 3: false, 4: false, 1.5: false, -1: false, 1e300: false} {
+		var file bytes.Buffer
+		w, err := NewWriter(&file, Index{Tree: tree, Profile: profile})
+		if err := errors.Join(err, w.Write(slices.Repeat([]float64{picks}, profile.Stored())), w.Finish()); err != nil {
+			t.Fatal(err)
+		}
+		if err := readAll(t, file.Bytes()); (err == nil) != sound || (!sound && !strings.Contains(err.Error(), "A.tqs: the picks")) {
+			t.Errorf("picks %v: got %v", picks, err)
+		}
 	}
 }
 

@@ -28,7 +28,7 @@ func streamsTo(f *testing.F, handle func(*transport.Stream) error) func(context.
 // sampleInputs returns one input of each kind, on a tree of two nodes.
 func sampleInputs() []job.Input {
 	shape := testkit.Must(core.NewShape(core.Outline{Parent: []int{1, -1}, Rows: []int{1, 1}, Cols: []int{1, 1}}))
-	profile := testkit.Must(core.NewProfile(shape, []int{1, 0}, []int{1, 0}))
+	profile := testkit.Must(core.NewProfile(shape, []int{1, 0}, []int{1, 0}, false))
 	square, order, spans := dense.Wrap(2, 2, []float64{1, 2, 3, 4}), []int{0, 1}, []core.Span{{Hi: 1}, {Hi: 2}}
 	geometry := &core.Geometry{Points: [2]dense.Mat{square, square}, Order: [2][]int{order, order}}
 	return []job.Input{

@@ -63,6 +63,9 @@ func ReceiveCall(s *transport.Stream, host *Host) (call Call, in job.Input, err 
 		if r.err == nil && len(in.Piece.Data) != in.Piece.Stored() {
 			r.err = errors.New("a piece's numbers do not match its ranks")
 		}
+		if r.err == nil {
+			r.err = in.Piece.CheckPicks()
+		}
 	default:
 		in.Vectors = r.mat()
 	}
@@ -93,13 +96,14 @@ func (r *reader) shape() (s *core.Shape) {
 }
 
 func (w *writer) ranks(p *core.Profile) {
+	put(w, p.Interpolative)
 	w.ints(p.Up)
 	w.ints(p.Down)
 }
 
 func (r *reader) ranks(s *core.Shape) (p *core.Profile) {
-	if up, down := r.ints(), r.ints(); r.err == nil {
-		p, r.err = core.NewProfile(s, up, down)
+	if interpolative, up, down := get[bool](r), r.ints(), r.ints(); r.err == nil {
+		p, r.err = core.NewProfile(s, up, down, interpolative)
 	}
 	return p
 }

@@ -54,6 +54,39 @@ func (e *emitter) dotTile(w rowWalk, bColumns rowSet, rows, cols int) {
 	e.storeDots(w.c, sums, bPart, aParts[0])
 }
 
+// shortDots emits dots for one column of at most shortVectors vectors, which it keeps in registers.
+// It reads a's rows one after the other: short rows read side by side come from memory at half the speed.
+func (e *emitter) shortDots() {
+	const shortVectors, ahead = 8, 4096 // bytes
+	e.kernel("shortDots", "product")
+	e.setTail(e.field("k"))
+	w, b := e.startRows(), e.load("b.data")
+	e.returnCases(e.field("k"), e.lanes, shortVectors, func(vectors int) {
+		file := e.registers()
+		factor, part, column, sums := file.one(), file.one(), file.take(vectors), file.take(4)
+		for j, v := range column {
+			e.loadVector(at(b).Offset(j*e.vectorBytes()), v, j == vectors-1)
+		}
+		e.coverRows(w, len(sums), func(rows int) {
+			a := e.rowsFrom(w.aRows, w.a, rows)
+			for i, sum := range sums[:rows] {
+				for j, v := range column {
+					place := a.row(i).Offset(j * e.vectorBytes())
+					if e.loadVector(place, part, j == vectors-1); j == 0 {
+						e.VMULPD(part, v, sum)
+					} else {
+						e.VFMADD231PD(part, v, sum)
+					}
+					if j*e.lanes%8 == 0 {
+						e.PREFETCHT0(place.Offset(ahead))
+					}
+				}
+			}
+			e.storeDots(w.c, [][]vector{sums[:rows]}, factor, part)
+		})
+	})
+}
+
 // prefetchFrom returns where to prefetch while reading at a. The hardware alone
 // loses track of short rows read side by side. Far ahead lie the next rows if a
 // has no padding; otherwise only the row itself is worth fetching.

@@ -38,6 +38,9 @@ func main() {
 func (e *emitter) packageDense() {
 	e.strip()
 	e.dots()
+	e.shortDots()
+	e.replay()
+	e.replayBack()
 	e.sweepRows()
 	e.sweepColumns()
 	e.substitute()
@@ -50,8 +53,12 @@ func (e *emitter) packageDense() {
 	e.addWeighted()
 	e.scaleBoth()
 	e.overlaps()
-	if !e.avx512() {
+	if e.avx512() {
+		e.sift("split", true)
+		e.sift("merge", false)
+	} else {
 		e.copyTransposed()
+		e.prefetch()
 	}
 }
 

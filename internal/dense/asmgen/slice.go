@@ -61,3 +61,15 @@ func (e *emitter) scale() {
 	})
 	e.leave()
 }
+
+// prefetch emits a prefetch of each cache line of x.
+func (e *emitter) prefetch() {
+	const lineEntries = 8
+	e.function("prefetch", "func(x []float64)")
+	x, left := e.Load(e.Param("x").Base(), e.GP64()), e.Load(e.Param("x").Len(), e.GP64())
+	e.repeat(left, lineEntries, func() {
+		e.PREFETCHT0(at(x))
+		e.ADDQ(imm(lineEntries*entryBytes), x)
+	})
+	e.RET()
+}

@@ -60,7 +60,18 @@ func (e *emitter) tile(w stripWalk, t tileShape) {
 	bRow := file.take(min(t.vectors, 4))
 	e.zero(sums...)
 	a, b := e.rowsFrom(w.aRows, w.a, t.rows), e.load("b.data")
+	// Rows of a that follow one another are fetched in their own order, which the hardware would not find.
+	const ahead = 4096 // bytes
+	next := e.copyOf(w.a)
 	e.repeat(e.load("k"), 1, func() {
+		if t.rows > 1 {
+			e.PREFETCHT0(at(next).Offset(ahead))
+			e.ADDQ(imm(t.rows*entryBytes), next)
+		} else {
+			for j := 0; j < t.vectors; j += 8 / e.lanes {
+				e.PREFETCHT0(at(b).Offset(j*e.vectorBytes() + ahead))
+			}
+		}
 		for i := range t.rows {
 			e.VBROADCASTSD(a.row(i), entry)
 			for j := range t.vectors {

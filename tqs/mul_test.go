@@ -1,0 +1,37 @@
+package tqs_test
+
+import (
+	"math"
+	"testing"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/tqscluster/tqs-cluster/internal/testkit"
+	"github.com/tqscluster/tqs-cluster/tqs"
+)
+
+func TestMulToGivesTheBitsOfMul(t *testing.T) {
+	forSeeds(t, 20, func(t *testing.T, r testkit.Rand) {
+		ctx, points, k := t.Context(), r.Points("curve", 1+r.IntN(300)), tqs.Kernel{Name: "log"}
+		if r.IntN(2) == 0 {
+			points = testkit.KernelWorkloads(300)[1].Points // whole leaves lie in the user's order
+		}
+		a, n, columns := must(tqs.FromKernel(ctx, k, points, nil, nil)), points.RawMatrix().Rows, []int{1, 2, 9, 70}[r.IntN(4)]
+		window := func() *mat.Dense { return r.Gaussian(n, columns+r.IntN(2)).Slice(0, n, 0, columns).(*mat.Dense) }
+		x, y := window(), window()
+		must(0, a.MulTo(ctx, y, x))
+		if wantClose(t, "MulTo", y, testkit.Product(testkit.KernelMatrix(k, points, points), x), 1e-8); !mat.Equal(y, must(a.Mul(ctx, mat.DenseCopyOf(x)))) {
+			t.Error("Mul gave other bits")
+		}
+	})
+}
+
+func TestMulToRefusesABadDestination(t *testing.T) {
+	ctx, x := t.Context(), []float64{1, 2, 3, 4}
+	a := must(tqs.FromDense(ctx, testkit.Identity(3), nil))
+	wantInputError(t, a.MulVecTo(ctx, x[1:], x[:3]), "shares storage")
+	wantInputError(t, a.MulVecTo(ctx, make([]float64, 2), x[:3]), "2×1", "3×1")
+	wantInputError(t, a.MulVecTo(ctx, make([]float64, 3), x), "4 rows")
+	wantInputError(t, a.MulVecTo(ctx, make([]float64, 3), []float64{1, math.NaN(), 1}), "NaN")
+	wantInputError(t, a.MulTo(ctx, nil, testkit.Identity(3)), "nil")
+}
