@@ -3,7 +3,6 @@ package core
 import (
 	"math"
 	"slices"
-	"sync/atomic"
 
 	"github.com/tqscluster/tqs-cluster/internal/dense"
 )
@@ -43,6 +42,10 @@ func (e *elimination) slot(k int) int {
 	if len(e.rowless) == 0 {
 		return k
 	}
+	return e.slotAmongRowless(k)
+}
+
+func (e *elimination) slotAmongRowless(k int) int {
 	if s := e.shape; s.Size(Row, k) == 0 {
 		i, _ := slices.BinarySearch(e.rowless, k)
 		return s.Count(Row) + i
@@ -57,94 +60,6 @@ func (p *Piece) isScalar() bool {
 	}
 	for k := range p.Len() {
 		if p.Size(Row, k)|p.Up[k]|p.Down[k] > 1 {
-			return false
-		}
-	}
-	return true
-}
-
-// What an elimination may find.
-const (
-	unsuited uint32 = 1 << iota // some Trans is not zero, or a pivot grew
-	positiveMultiplier
-	positivePivot
-	negativePivot
-)
-
-// eliminator is the rule that fills an elimination. On its way up, an edge's two multipliers
-// hold the child's Inp and Out over its pivot; the parent multiplies in its own Out and Inp.
-type eliminator struct {
-	*elimination
-	a        *Piece
-	pivots   []float64
-	diagonal []float64
-	findings atomic.Uint32
-}
-
-func (e *eliminator) visit(_ *scratch, nodes Span) error {
-	a, lower, upper, suited := e.a, e.multiplier[0], e.multiplier[1], true
-	var found uint32
-	for k := nodes.Lo; k < nodes.Hi; k++ {
-		kids, slot, own := a.Children(k), e.slot(k), a.Size(Row, k)
-		in, out := own, own
-		for _, c := range kids {
-			in, out = in+a.Up[c], out+a.Down[c]
-		}
-		up, rest := a.parts(k)
-		down, inner := rest[:a.Down[k]*out], rest[a.Down[k]*out:]
-		// A child meets its parent's own port, or at an empty node the port that leads on up.
-		reads := up
-		if own > 0 {
-			reads = rest[len(rest)-in:]
-		}
-		subtracted, size, inPort, outPort := 0.0, 0.0, 0, 0
-		for _, c := range kids {
-			child, read, written := e.slot(c), 0.0, 0.0
-			if a.Up[c] > 0 && len(reads) > 0 {
-				read = reads[inPort]
-			}
-			if a.Down[c] > 0 {
-				row := inner[:in-a.Up[c]]
-				if inner = inner[len(row):]; own > 0 {
-					written = row[len(row)-1]
-				} else if len(down) > 0 {
-					written = down[outPort]
-				}
-				suited = suited && allZero(row[:len(row)-own])
-			}
-			if lower[child], upper[child] = lower[child]*read, upper[child]*written; lower[child] > 0 || upper[child] > 0 {
-				found |= positiveMultiplier
-			}
-			term := float64(lower[child] * (upper[child] * e.pivots[child]))
-			subtracted, size, inPort, outPort = subtracted+term, size+math.Abs(term), inPort+a.Up[c], outPort+a.Down[c]
-		}
-		if own == 0 {
-			lower[slot], upper[slot], e.pivots[slot] = -1, -1, subtracted
-			suited = suited && size <= 2*math.Abs(subtracted)
-			continue
-		}
-		diagonal := reads[in-1]
-		pivot := diagonal - subtracted
-		inverse := 1 / pivot
-		found |= positivePivot << (math.Float64bits(pivot) >> 63)
-		if e.diagonal[slot], e.pivots[slot], e.inverse[slot] = diagonal, pivot, inverse; len(up) > 0 {
-			lower[slot], suited = up[in-1]*inverse, suited && allZero(up[:in-1])
-		}
-		if len(down) > 0 {
-			upper[slot], suited = down[out-1]*inverse, suited && allZero(down[:out-1])
-		}
-		suited = suited && size <= mostGrowth*math.Abs(diagonal) && finite(inverse) && finite(pivot)
-	}
-	if !suited {
-		found |= unsuited
-	}
-	e.findings.Or(found)
-	return nil
-}
-
-func allZero(values []float64) bool {
-	for _, v := range values {
-		if v != 0 {
 			return false
 		}
 	}
@@ -167,7 +82,12 @@ func (r *Run) eliminate(a *Piece) (*elimination, []float64, error) {
 	if found, err := r.anywhere(a.Shape, found); err != nil || found != 0 {
 		return nil, nil, err
 	}
-	list := func() []float64 { return r.newMat(a.Len()+1, 1).Data }
+	// Lists that started alike within a page would fight for the same lines of the cache.
+	skip := 0
+	list := func() []float64 {
+		skip += 72
+		return r.newMat(skip+a.Len()+1, 1).Data[skip:]
+	}
 	e := &eliminator{elimination: &elimination{shape: a.Shape, multiplier: [2][]float64{list(), list()}, inverse: list()}, a: a, pivots: list(), diagonal: list()}
 	e.link()
 	lists := [][]float64{e.multiplier[0], e.multiplier[1], e.pivots}
@@ -192,17 +112,17 @@ func (e *elimination) link() {
 			e.rowless = append(e.rowless, k)
 		}
 	}
-	e.parent, e.sides = make([]int32, s.Len()), make([]edgeSlots, 0, s.Len()/2)
+	e.parent, e.sides = make([]int32, s.Len()), make([]edgeSlots, 0, s.Len()/2+1)
 	e.parent[e.slot(s.Top())] = int32(s.Len())
-	for k := range s.Len() {
-		parent := e.slot(k)
-		for _, c := range s.Children(k) {
-			child := e.slot(c)
-			if e.parent[child] = int32(parent); parent < s.Count(Row) && (child != parent-1 || c != k-1) {
-				e.sides = append(e.sides, edgeSlots{int32(child), int32(parent)})
-			}
+	parents, sides, rows := e.parent, e.sides, s.Count(Row)
+	for _, c := range s.children {
+		k := s.parent[c]
+		child, parent := e.slot(c), e.slot(k)
+		if parents[child] = int32(parent); parent < rows && (child != parent-1 || c != k-1) {
+			sides = append(sides, edgeSlots{int32(child), int32(parent)})
 		}
 	}
+	e.sides = sides
 }
 
 // edgeNumbers is a mailbox for one number from each of some lists, by slot.

@@ -23,20 +23,27 @@ func (r *Run) MulInto(a *Piece, op dense.Op, x, y Vectors) error {
 type multiplication struct {
 	a       *Piece
 	op      dense.Op
-	degrees []uint8 // nil unless scalar nodes take their own rule
+	kinds   []scalarKind // nil unless scalar nodes take their own rule, which needs plain vectors
 	in, out *states
 	x, y    Vectors
 	cols    int
 }
 
 func (r *Run) mulPanel(a *Piece, op dense.Op, x, y Vectors) error {
+	var kinds []scalarKind
+	if x.Cols == 1 && !a.Interpolative {
+		kinds = a.kinds()
+	}
+	if kinds != nil && (!x.plain() || !y.plain()) {
+		operand, result := r.newMat(x.Rows, 1), r.newMat(y.Rows, 1)
+		x.load(Span{0, x.Rows}, operand.Data)
+		defer y.store(Span{0, y.Rows}, result.Data)
+		return r.mulPanel(a, op, Vectors{Mat: operand}, Vectors{Mat: result})
+	}
 	inAxis, outAxis := Axes(op)
-	m := multiplication{a, op, nil, r.borrowStates(a.ports()[inAxis], x.Cols), r.borrowStates(a.ports()[outAxis], x.Cols), x, y, x.Cols}
+	m := multiplication{a, op, kinds, r.borrowStates(a.ports()[inAxis], x.Cols), r.borrowStates(a.ports()[outAxis], x.Cols), x, y, x.Cols}
 	defer m.in.giveBack()
 	defer m.out.giveBack()
-	if x.Cols == 1 && !a.Interpolative {
-		m.degrees = a.degrees()
-	}
 	if err := r.upRuns(a.Shape, quiet, slots(m.in.edge), m.rise); err != nil {
 		return err
 	}
@@ -46,8 +53,8 @@ func (r *Run) mulPanel(a *Piece, op dense.Op, x, y Vectors) error {
 func (m *multiplication) rise(w *scratch, nodes Span) error {
 	inAxis, _ := Axes(m.op)
 	for k := nodes.Lo; k < nodes.Hi; k++ {
-		if m.degrees != nil && m.degrees[k] != notScalar {
-			k = m.riseScalar(Span{k, nodes.Hi}) - 1
+		if m.kinds != nil && m.kinds[k] != notScalar {
+			k = m.riseScalar(w, Span{k, nodes.Hi}) - 1
 			continue
 		}
 		w.reset()
@@ -62,8 +69,8 @@ func (m *multiplication) rise(w *scratch, nodes Span) error {
 func (m *multiplication) fall(w *scratch, nodes Span) error {
 	_, outAxis := Axes(m.op)
 	for k := nodes.Hi - 1; k >= nodes.Lo; k-- {
-		if m.degrees != nil && m.degrees[k] != notScalar {
-			k = m.fallScalar(Span{nodes.Lo, k + 1})
+		if m.kinds != nil && m.kinds[k] != notScalar {
+			k = m.fallScalar(w, Span{nodes.Lo, k + 1})
 			continue
 		}
 		w.reset()

@@ -19,7 +19,7 @@ type Profile struct {
 	// start counts the numbers of the nodes before each one, and upAt those of their bases along Col.
 	start, upAt []int
 	ports       func() [2]*ports
-	degrees     func() []uint8
+	kinds       func() []scalarKind
 }
 
 // NewProfile lays out the spinners of a shape. It keeps up and down.
@@ -40,7 +40,7 @@ func NewProfile(s *Shape, up, down []int, interpolative bool) (*Profile, error) 
 		}
 		p.start[k+1], p.upAt[k+1] = p.start[k]+int(size), p.upAt[k]+int(upward)
 	}
-	p.degrees = sync.OnceValue(p.scalarDegrees)
+	p.kinds = sync.OnceValue(p.scalarKinds)
 	p.ports = sync.OnceValue(func() [2]*ports {
 		if slices.Equal(up, down) && s.extent(Row).equal(s.extent(Col)) {
 			both := newPorts(s, up, Row)

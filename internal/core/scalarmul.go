@@ -1,100 +1,190 @@
 package core
 
-import "github.com/tqscluster/tqs-cluster/internal/dense"
+import (
+	"math"
+	"slices"
 
-// notScalar marks a node that the general rule must multiply.
-const notScalar = 255
+	"github.com/tqscluster/tqs-cluster/internal/dense"
+)
 
-// scalarDegrees returns the number of children of each node whose blocks are all 1×1. Which
-// rule a node takes depends on that node alone, so the bits do not depend on the cuts.
-func (p *Profile) scalarDegrees() []uint8 {
-	degrees := make([]uint8, p.Len())
-	for k := range degrees {
-		kids := p.Children(k)
-		scalar := p.Size(Row, k) == 1 && p.Size(Col, k) == 1 && p.Up[k] == 1 && p.Down[k] == 1 && len(kids) < notScalar
-		for _, c := range kids {
+// scalarKind says how a node multiplies one column. The rules for nodes whose blocks are all 1×1 wait on memory, so they
+// read little of it: the state on an edge between two such nodes stays in the lower one's entry of y until that is due.
+//
+// With d children, a spinner has up and down of d+1 numbers each, d rows of d, and the own row. A cut may change a node's
+// kind but not whether it is scalar, so all scalar kinds round alike. The conversions forbid fused operations.
+type scalarKind uint32
+
+const (
+	notScalar scalarKind = iota
+	anyScalar
+	// These have only scalar neighbours in their piece. The last child has the row before their own.
+	scalarLeaf
+	scalarLink
+	scalarFork // the bits above kindBits say how many rows back the first child's is
+
+	kindBits = 3
+)
+
+// scalarKinds returns nil if no node is scalar.
+func (p *Profile) scalarKinds() []scalarKind {
+	kinds := make([]scalarKind, p.Len())
+	for k := range kinds {
+		scalar := p.Size(Row, k) == 1 && p.Size(Col, k) == 1 && p.Up[k] == 1 && p.Down[k] == 1
+		for _, c := range p.Children(k) {
 			scalar = scalar && p.Up[c] == 1 && p.Down[c] == 1
 		}
-		if degrees[k] = notScalar; scalar {
-			degrees[k] = uint8(len(kids))
+		if scalar {
+			kinds[k] = anyScalar
 		}
 	}
-	return degrees
+	if slices.Max(kinds) == notScalar {
+		return nil
+	}
+	for k, parent := range p.parent[:p.Top()] {
+		kids := p.Children(k)
+		if kinds[k] == notScalar || kinds[parent] == notScalar || len(kids) > 2 {
+			continue
+		}
+		if len(kids) == 0 {
+			kinds[k] = scalarLeaf
+		} else if back := p.at[Row][k] - p.at[Row][kids[0]]; kinds[kids[0]] != notScalar && kinds[k-1] != notScalar && back < 1<<(32-kindBits) {
+			kinds[k] = scalarLeaf + scalarKind(len(kids)|back<<kindBits)
+		}
+	}
+	return kinds
 }
 
-// The scalar rules are those of a multiplication of one column at nodes whose blocks are all 1×1, with no call for a node.
-// With d children, a bundle has d+1 entries, and a spinner has up and down of d+1 each, d rows of d, and the own row.
+// state returns where the state on the edge of node k is, on its way in or out.
+func (m *multiplication) state(v *states, k int) *float64 {
+	if parent := m.a.parent[k]; parent >= 0 && m.kinds[parent] != notScalar && m.kinds[k] != notScalar {
+		return &m.y.Data[m.out.ownAt[k]]
+	}
+	return &v.data.Data[v.edgeAt[k]]
+}
 
 // riseScalar does the nodes from the start of a run up to the first that is not scalar, and returns that one.
-func (m *multiplication) riseScalar(nodes Span) int {
-	inAxis, _ := Axes(m.op)
-	data, in, edgeAt := m.a.Data, m.in.data.Data, m.in.edgeAt
-	row, bundle, own, k := m.a.upAt[nodes.Lo], m.in.nodeAt[nodes.Lo], m.a.at[inAxis][nodes.Lo]-nodes.Lo, nodes.Lo
-	for ; k < nodes.Hi && m.degrees[k] != notScalar; k++ {
-		d, x := int(m.degrees[k]), m.x.Data[m.x.place(own+k)]
+func (m *multiplication) riseScalar(w *scratch, nodes Span) int {
+	k := nodes.Lo
+	for ; k < nodes.Hi && m.kinds[k] != notScalar; k++ {
+		if count := m.riseUsual(Span{k, nodes.Hi}); count > 0 {
+			k += count - 1
+			continue
+		}
+		up, down := m.a.parts(k)
 		if m.op == dense.Trans {
-			row = m.a.restEnd(k + 1)
+			up = down
 		}
-		state := data[row+d] * x
-		for c := range d {
-			state += data[row+c] * in[bundle+c]
+		z := m.scalarInputs(w, k)
+		state := float64(up[len(z)-1] * z[len(z)-1])
+		for i, v := range z[:len(z)-1] {
+			state += float64(up[i] * v)
 		}
-		in[bundle+d], in[edgeAt[k]] = x, state
-		row, bundle = row+d+1, bundle+d+1
+		*m.state(m.in, k) = state
 	}
 	return k
 }
 
-// fallScalar does the nodes from the end of a run down to the last that is not scalar, and returns the one after that.
-func (m *multiplication) fallScalar(nodes Span) int {
-	_, outAxis := Axes(m.op)
-	data, in, out, edgeAt := m.a.Data, m.in.data.Data, m.out.data.Data, m.out.edgeAt
-	spinner, inAt, outAt, own := m.a.restEnd(nodes.Hi), m.in.nodeAt[nodes.Hi], m.out.nodeAt[nodes.Hi], m.a.at[outAxis][nodes.Hi]-nodes.Hi
-	k := nodes.Hi - 1
-	for ; k >= nodes.Lo && m.degrees[k] != notScalar; k-- {
-		d, h, y := int(m.degrees[k]), out[edgeAt[k]], &m.y.Data[m.y.place(own+k)]
-		inAt, outAt = inAt-d-1, outAt-d-1
+func (m *multiplication) scalarInputs(w *scratch, k int) []float64 {
+	w.reset()
+	kids := m.a.Children(k)
+	z := w.numbers(len(kids) + 1)
+	for i, c := range kids {
+		z[i] = *m.state(m.in, c)
+	}
+	z[len(kids)] = m.x.Data[m.in.ownAt[k]]
+	return z
+}
+
+// riseUsual returns how many leaves, links and forks it did at the start of a run.
+func (m *multiplication) riseUsual(nodes Span) int {
+	if m.op == dense.Trans {
+		return 0
+	}
+	kinds := m.kinds[nodes.Lo:nodes.Hi]
+	data, x, y, row := m.a.Data, m.x.Data[m.in.ownAt[nodes.Lo]:], m.y.Data, m.out.ownAt[nodes.Lo]
+	at, last := m.a.upAt[nodes.Lo], 0.0
+	if kinds[0] > scalarLeaf {
+		last = y[row-1]
+	}
+	for i, kind := range kinds {
 		switch {
-		case d == 0 && m.op == dense.NoTrans:
-			s := (*[2]float64)(data[spinner:])
-			*y = s[0]*h + s[1]*in[inAt]
-		case d == 1 && m.op == dense.NoTrans:
-			s, z := (*[5]float64)(data[spinner:]), (*[2]float64)(in[inAt:])
-			out[outAt], *y = s[0]*h+s[2]*z[1], s[1]*h+(s[3]*z[0]+s[4]*z[1])
-		case d == 2 && m.op == dense.NoTrans:
-			s, z := (*[10]float64)(data[spinner:]), (*[3]float64)(in[inAt:])
-			out[outAt], out[outAt+1] = s[0]*h+(s[3]*z[1]+s[4]*z[2]), s[1]*h+(s[5]*z[0]+s[6]*z[2])
-			*y = s[2]*h + (s[7]*z[0] + s[8]*z[1] + s[9]*z[2])
+		case kind == scalarLeaf:
+			last, at = data[at]*x[i], at+1
+		case kind < scalarLeaf:
+			return i
+		case kind%(1<<kindBits) == scalarFork:
+			last, at = float64(data[at+2]*x[i])+float64(data[at]*y[row-int(kind>>kindBits)])+float64(data[at+1]*last), at+3
 		default:
-			*y = m.fallAny(k, h, in[inAt:inAt+d+1], out[outAt:outAt+d+1])
+			last, at = float64(data[at+1]*x[i])+float64(data[at]*last), at+2
 		}
-		spinner += d*d + 2*(d+1)
+		y[row] = last
+		row++
+	}
+	return len(kinds)
+}
+
+// fallScalar does the nodes from the end of a run down to the last that is not scalar, and returns the one after that.
+func (m *multiplication) fallScalar(w *scratch, nodes Span) int {
+	k := nodes.Hi - 1
+	for ; k >= nodes.Lo && m.kinds[k] != notScalar; k-- {
+		if count := m.fallUsual(Span{nodes.Lo, k + 1}); count > 0 {
+			k -= count - 1
+			continue
+		}
+		up, down := m.a.parts(k)
+		z, h := m.scalarInputs(w, k), *m.state(m.out, k)
+		sums, inner := w.numbers(len(z)), down[len(z):]
+		for a := range sums {
+			sums[a] = math.Copysign(0, -1) // adding this changes no bit
+		}
+		for a := range z {
+			for b := range z {
+				switch {
+				case a == b && a < len(z)-1:
+					continue
+				case m.op == dense.Trans:
+					sums[b] += float64(inner[0] * z[a])
+				default:
+					sums[a] += float64(inner[0] * z[b])
+				}
+				inner = inner[1:]
+			}
+		}
+		if m.op == dense.Trans {
+			down = up
+		}
+		for i, c := range m.a.Children(k) {
+			*m.state(m.out, c) = float64(down[i]*h) + sums[i]
+		}
+		m.y.Data[m.out.ownAt[k]] = float64(down[len(z)-1]*h) + sums[len(z)-1]
 	}
 	return k + 1
 }
 
-// fallAny sets a node's outputs from the parent's state h and its inputs z, and returns the own one.
-func (m *multiplication) fallAny(k int, h float64, z, result []float64) float64 {
-	up, down := m.a.parts(k)
-	d, inner := len(z)-1, down[len(z):]
+// fallUsual returns how many leaves, links and forks it did at the end of a run.
+func (m *multiplication) fallUsual(nodes Span) int {
 	if m.op == dense.Trans {
-		down = up
+		return 0
 	}
-	for a := range result {
-		result[a] = down[a] * h
-	}
-	for a := range result {
-		for b := range z {
-			if a == b && a < d {
-				continue
-			}
-			if m.op == dense.Trans {
-				result[b] += inner[0] * z[a]
-			} else {
-				result[a] += inner[0] * z[b]
-			}
-			inner = inner[1:]
+	data, at, kinds := m.a.Data, m.a.restEnd(nodes.Hi), m.kinds[nodes.Lo:nodes.Hi]
+	xs, y, shift, row := m.x.Data, m.y.Data, m.in.ownAt[nodes.Hi]-m.out.ownAt[nodes.Hi], m.out.ownAt[nodes.Hi]
+	for i := len(kinds) - 1; i >= 0; i-- {
+		switch row--; {
+		case kinds[i] == scalarLeaf:
+			y[row], at = float64(data[at]*y[row])+float64(data[at+1]*xs[row+shift]), at+2
+		case kinds[i] < scalarLeaf:
+			return len(kinds) - 1 - i
+		case kinds[i]%(1<<kindBits) == scalarFork:
+			s, first := (*[10]float64)(data[at:at+10:at+10]), &y[row-int(kinds[i]>>kindBits)]
+			h, x, z0, z1 := y[row], xs[row+shift], *first, y[row-1]
+			*first = float64(s[0]*h) + (float64(s[3]*z1) + float64(s[4]*x))
+			y[row-1] = float64(s[1]*h) + (float64(s[5]*z0) + float64(s[6]*x))
+			y[row], at = float64(s[2]*h)+(float64(s[7]*z0)+float64(s[8]*z1)+float64(s[9]*x)), at+10
+		default:
+			s, h, x, z := (*[5]float64)(data[at:at+5:at+5]), y[row], xs[row+shift], y[row-1]
+			y[row-1] = float64(s[0]*h) + float64(s[2]*x)
+			y[row], at = float64(s[1]*h)+(float64(s[3]*z)+float64(s[4]*x)), at+5
 		}
 	}
-	return result[d]
+	return len(kinds)
 }

@@ -48,6 +48,9 @@ func (v *Vectors) place(row int) int {
 	return row * v.Stride
 }
 
+// plain reports whether the rows follow one another.
+func (v *Vectors) plain() bool { return v.Index == nil && v.Stride == v.Cols }
+
 // start returns where the rows of node k, the first of which is given, follow one another in Data; or a negative number.
 func (v *Vectors) start(k, first int) int {
 	switch {
