@@ -66,21 +66,22 @@ func (p *placement) Do(ctx context.Context, call job.Call) (job.Handle, error) {
 }
 
 // attempt runs a call once on some pieces, and reports whether they kept a value. The first failure ends it on all.
-// Each attempt has its own number, so a late message from an earlier one finds no taker.
 func (p *placement) attempt(ctx context.Context, result *value, call job.Call, at []*member, pieces []int) (bool, error) {
 	running, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
 	var (
-		number = p.cluster.lastID.Add(1)
+		number = wire.Attempt(p.cluster.lastID.Add(1))
+		lane   = p.takeLane(at)
+		spare  = context.AfterFunc(running, lane.close)
 		calls  sync.WaitGroup
 		kept   atomic.Bool
 	)
-	for _, piece := range pieces {
+	for i, piece := range pieces {
 		m := at[piece]
 		defer context.AfterFunc(m.alive, func() { stop(context.Cause(m.alive)) })()
 		result.note(piece, m, false)
-		calls.Go(func() {
-			reply, err := p.callPiece(running, number, result, call, at, piece)
+		run := func() {
+			reply, err := p.callPiece(running, lane, number, result, call, piece)
 			switch {
 			case errors.Is(err, wire.ErrLink):
 				select {
@@ -93,11 +94,19 @@ func (p *placement) attempt(ctx context.Context, result *value, call job.Call, a
 			case reply.Kept:
 				kept.Store(true)
 			}
-		})
+		}
+		if i < len(pieces)-1 {
+			calls.Go(run)
+		} else {
+			run()
+		}
 	}
 	calls.Wait()
 	if err := context.Cause(running); err != nil {
 		return false, err
+	}
+	if spare() {
+		p.leaveLane(lane)
 	}
 	for _, piece := range pieces {
 		result.note(piece, at[piece], true)
@@ -105,12 +114,12 @@ func (p *placement) attempt(ctx context.Context, result *value, call job.Call, a
 	return kept.Load(), nil
 }
 
-func (p *placement) callPiece(ctx context.Context, attempt uint64, result *value, call job.Call, at []*member, piece int) (wire.Reply, error) {
+func (p *placement) callPiece(ctx context.Context, lane *lane, attempt wire.Attempt, result *value, call job.Call, piece int) (wire.Reply, error) {
 	in, err := call.InputOf(piece)
 	if err != nil {
 		return wire.Reply{}, err
 	}
-	c, m, shape, cut := p.cluster, at[piece], p.shapes[piece], p.cuts[piece]
+	c, at, m, shape, cut := p.cluster, lane.at, lane.at[piece], p.shapes[piece], p.cuts[piece]
 	request := wire.Call{
 		Request: call.Request, Piece: piece, Result: result.id, Progress: call.Progress != nil, TopEdge: shape.Position(shape.Top()),
 	}
@@ -120,7 +129,10 @@ func (p *placement) callPiece(ctx context.Context, attempt uint64, result *value
 	for _, operand := range result.operands {
 		request.Operands = append(request.Operands, operand.id)
 	}
-	s, err := wire.Open(ctx, c.client, m.Address, wire.Hello{Kind: wire.KindCall, Session: m.session, Job: attempt})
+	s, err := lane.stream(c.client, piece)
+	if err == nil {
+		err = transport.Write(s, &attempt)
+	}
 	if err != nil {
 		return wire.Reply{}, c.explain(ctx, m, err)
 	}

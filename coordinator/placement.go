@@ -5,6 +5,7 @@ import (
 	"context"
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"github.com/tqscluster/tqs-cluster/internal/core"
 	"github.com/tqscluster/tqs-cluster/internal/job"
@@ -25,6 +26,8 @@ type placement struct {
 type layout struct {
 	cluster *Cluster
 	cuts    []cut // by piece
+
+	idle atomic.Pointer[lane]
 
 	mu sync.Mutex
 	at []*member // by piece; replaced, never changed

@@ -26,6 +26,16 @@ const (
 	clientPingAfter = 10 * time.Second
 )
 
+// The bytes that may be under way. Windows that grow would answer each small message with a ping of their own.
+const (
+	// streamWindow fills 10 Gbit/s at 3 ms a round trip, and is the most that an unread stream holds.
+	streamWindow     = 4 << 20
+	connectionWindow = 4 * streamWindow
+)
+
+// socketBatch is the most bytes in one system call.
+const socketBatch = 128 << 10
+
 const errNoAnswer unreachableError = "cannot connect: no answer"
 
 // peer is a client's connection to one address.
@@ -58,6 +68,10 @@ func newPeer(address string, network Network, secret *Secret) (*peer, error) {
 		grpc.WithTransportCredentials(insecure.NewCredentials()), // dial has done the handshake
 		grpc.WithConnectParams(grpc.ConnectParams{Backoff: backoff.DefaultConfig, MinConnectTimeout: connectTimeout}),
 		grpc.WithNoProxy(),
+		grpc.WithWriteBufferSize(socketBatch),
+		grpc.WithReadBufferSize(socketBatch),
+		grpc.WithStaticStreamWindowSize(streamWindow),
+		grpc.WithStaticConnWindowSize(connectionWindow),
 		grpc.WithDisableRetry(),
 		grpc.WithKeepaliveParams(keepalive.ClientParameters{Time: clientPingAfter, Timeout: silenceLimit}),
 	)

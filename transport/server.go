@@ -48,6 +48,10 @@ type Server struct {
 func newServer(address string) *Server {
 	s := &Server{address: address, entries: map[*grpc.Server]net.Listener{}, health: health.NewServer(), grpc: grpc.NewServer(
 		grpc.ForceServerCodecV2(chunkCodec{}),
+		grpc.StaticStreamWindowSize(streamWindow),
+		grpc.StaticConnWindowSize(connectionWindow),
+		grpc.WriteBufferSize(socketBatch),
+		grpc.ReadBufferSize(socketBatch),
 		grpc.WaitForHandlers(true),
 		grpc.ConnectionTimeout(connectTimeout),
 		grpc.KeepaliveParams(keepalive.ServerParameters{Time: serverPingAfter, Timeout: silenceLimit - serverPingAfter}),

@@ -14,6 +14,9 @@ import (
 // chunkSize bounds a gRPC message, well under gRPC's own limit of 4 MiB.
 const chunkSize = 256 << 10
 
+// pooledSize is the size above which a chunk's memory is used again.
+const pooledSize = 1 << 10
+
 // messageStream is what gRPC's client and server streams have in common.
 type messageStream interface {
 	Context() context.Context
@@ -28,6 +31,7 @@ type Stream struct {
 	closeSend func() error // nil at the server's end
 	explain   func(error) error
 	out       []byte
+	spare     spareBuffer
 	in        chunk
 	unread    []byte // the end of in
 	bytes     atomic.Int64
@@ -50,9 +54,11 @@ func (s *Stream) WriteFloats(values []float64) error {
 			if err := s.Flush(); err != nil {
 				return err
 			}
-			s.out = make([]byte, 0, chunkSize)
 		}
 		n := min(len(values), (chunkSize-len(s.out))/raw.Size)
+		if size := len(s.out) + n*raw.Size; size > max(cap(s.out), pooledSize) {
+			s.out = append((*s.spare.Get(min(max(size, 2*cap(s.out)), chunkSize)))[:0], s.out...)
+		}
 		s.out, values = raw.AppendFloats(s.out, values[:n]), values[n:]
 	}
 	return nil
@@ -73,7 +79,7 @@ func (s *Stream) Flush() error {
 	if len(s.out) == 0 {
 		return nil
 	}
-	c := &chunk{s.out}
+	c := &chunk{s.out, &s.spare}
 	s.out = nil
 	s.bytes.Add(int64(len(c.bytes)))
 	err := s.grpc.SendMsg(c)

@@ -10,32 +10,38 @@ import (
 	"github.com/tqscluster/tqs-cluster/transport"
 )
 
-// serveCall runs one piece's part of a job, and answers with its output or its failure.
-func (w *Worker) serveCall(s *transport.Stream, hello wire.Hello) error {
-	end := w.counters.begin()
-	reply, out, err := w.runCall(s, hello)
-	end(reply.LinkBytes, err)
-	if err != nil {
-		w.logger.Debug("a job failed", "job", hello.Job, "error", err)
-		return wire.Send(s, wire.Reply{Failure: wire.NewFailure(err)})
-	}
-	return wire.SendResult(s, reply, out)
-}
-
-func (w *Worker) runCall(s *transport.Stream, hello wire.Hello) (reply wire.Reply, out job.Output, err error) {
+// serveCalls runs one piece's part of job after job, and answers each with its output. A failure is the last answer.
+func (w *Worker) serveCalls(s *transport.Stream, hello wire.Hello) (err error) {
 	ctx, cancel := context.WithCancel(s.Context())
 	defer cancel()
+	edges := &cutEdges{ctx: ctx, worker: w, hello: hello, streams: map[int]*transport.Stream{}}
+	for err == nil {
+		if edges.attempt, err = transport.Read[wire.Attempt](s); err != nil {
+			break
+		}
+		end := w.counters.begin()
+		reply, out, failure := w.runCall(ctx, s, edges)
+		if end(reply.LinkBytes, failure); failure != nil {
+			w.logger.Debug("a job failed", "job", edges.attempt, "error", failure)
+			return wire.Send(s, wire.Reply{Failure: wire.NewFailure(failure)})
+		}
+		err = wire.SendResult(s, reply, out)
+	}
+	return err
+}
+
+func (w *Worker) runCall(ctx context.Context, s *transport.Stream, edges *cutEdges) (reply wire.Reply, out job.Output, err error) {
 	host := w.host
 	defer host.Close()
 	call, in, err := wire.ReceiveCall(s, &host)
 	if err != nil {
 		return reply, out, err
 	}
-	operands, pool, err := w.sessions.operands(hello.Session, call.Operands, call.Piece)
+	operands, pool, err := w.sessions.operands(edges.hello.Session, call.Operands, call.Piece)
 	if err != nil {
 		return reply, out, err
 	}
-	edges := newCutEdges(ctx, w, hello, call)
+	edges.call = call
 	run := &core.Run{Ctx: ctx, Pool: pool, Link: edges}
 	if call.Progress {
 		var sending sync.Mutex
@@ -50,8 +56,8 @@ func (w *Worker) runCall(s *transport.Stream, hello wire.Hello) (reply wire.Repl
 		return reply, out, err
 	}
 	reply.Kept = kept != job.Value{}
-	if reply.LinkBytes, reply.LinkMessages, err = edges.finish(); err == nil && reply.Kept {
-		err = w.sessions.keep(ctx, hello.Session, call.Result, call.Piece, kept)
+	if reply.LinkBytes, reply.LinkMessages = edges.traffic(); reply.Kept {
+		err = w.sessions.keep(ctx, edges.hello.Session, call.Result, call.Piece, kept)
 	}
 	return reply, out, err
 }

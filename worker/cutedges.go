@@ -12,53 +12,45 @@ import (
 	"github.com/tqscluster/tqs-cluster/transport"
 )
 
-// cutEdges is the core.Link of one call. Each edge has a stream of its own for the one job,
-// so a slow reader holds up only that edge, and no message can stray into a later job.
+// cutEdges is the core.Link of the calls on one stream, and lasts as long as that does.
+// Each edge has a stream of its own, so a slow reader holds up only that edge.
 type cutEdges struct {
 	ctx    context.Context
 	worker *Worker
 	hello  wire.Hello
-	call   wire.Call
-	// below ends the streams from the pieces below.
-	below    context.Context
-	endBelow context.CancelFunc
+	// The call under way, and its number, which every message carries.
+	call    wire.Call
+	attempt wire.Attempt
 
 	mu      sync.Mutex
 	streams map[int]*transport.Stream
-	// answered says that a message came from above after the last one was sent there, which was therefore delivered.
-	answered    bool
-	topMessages int64
-}
-
-func newCutEdges(ctx context.Context, w *Worker, hello wire.Hello, call wire.Call) *cutEdges {
-	e := &cutEdges{ctx: ctx, worker: w, hello: hello, call: call, streams: map[int]*transport.Stream{}}
-	e.below, e.endBelow = context.WithCancel(ctx)
-	return e
+	// topMessages have crossed the top edge in this call, and earlierBytes before it.
+	topMessages, earlierBytes int64
 }
 
 // Send implements core.Link.
 func (e *cutEdges) Send(edge int, message dense.Mat) error {
-	s, err := e.stream(edge, false)
+	s, err := e.stream(edge)
 	if err == nil {
-		err = wire.SendMessage(s, message)
+		err = wire.SendMessage(s, e.attempt, message)
 	}
 	return e.explain(edge, err)
 }
 
 // Receive implements core.Link.
 func (e *cutEdges) Receive(edge int) (message dense.Mat, err error) {
-	s, err := e.stream(edge, true)
+	s, err := e.stream(edge)
 	if err == nil {
-		message, err = wire.ReceiveMessage(s, e.worker.host.Memory)
+		message, err = wire.ReceiveMessage(s, e.attempt, e.worker.host.Memory)
 	}
 	return message, e.explain(edge, err)
 }
 
 // stream connects an edge on first use. A sweep uses an edge from one goroutine at a time.
-func (e *cutEdges) stream(edge int, receiving bool) (s *transport.Stream, err error) {
+func (e *cutEdges) stream(edge int) (s *transport.Stream, err error) {
 	e.mu.Lock()
 	if s = e.streams[edge]; edge == e.call.TopEdge {
-		e.topMessages, e.answered = e.topMessages+1, receiving
+		e.topMessages++
 	}
 	e.mu.Unlock()
 	if s != nil {
@@ -70,7 +62,7 @@ func (e *cutEdges) stream(edge int, receiving bool) (s *transport.Stream, err er
 			err = s.Flush()
 		}
 	} else {
-		s, err = e.worker.links.claim(e.below, linkKey{e.hello.Session, e.hello.Job, edge})
+		s, err = e.worker.links.claim(e.ctx, linkKey{e.hello.Session, e.hello.Job, edge})
 	}
 	if err != nil {
 		return nil, err
@@ -81,18 +73,13 @@ func (e *cutEdges) stream(edge int, receiving bool) (s *transport.Stream, err er
 	return s, nil
 }
 
-// finish lets the pieces below go, then waits for the one above if it must, so that no two wait for each other.
-// It returns what crossed the top edge.
-func (e *cutEdges) finish() (bytes, messages int64, err error) {
-	e.endBelow()
-	s := e.streams[e.call.TopEdge]
-	if s == nil {
-		return 0, 0, nil
+// traffic ends a call, and returns what crossed the top edge in it.
+func (e *cutEdges) traffic() (bytes, messages int64) {
+	if s := e.streams[e.call.TopEdge]; s != nil {
+		bytes = s.Bytes() - e.earlierBytes
 	}
-	if !e.answered {
-		err = s.Finish()
-	}
-	return s.Bytes(), e.topMessages, e.explain(e.call.TopEdge, err)
+	messages, e.topMessages, e.earlierBytes = e.topMessages, 0, e.earlierBytes+bytes
+	return bytes, messages
 }
 
 func (e *cutEdges) explain(edge int, err error) error {

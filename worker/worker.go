@@ -103,7 +103,7 @@ func (w *Worker) handle(s *transport.Stream) error {
 	case wire.KindSession:
 		return w.holdSession(s, hello)
 	case wire.KindCall:
-		return w.serveCall(s, hello)
+		return w.serveCalls(s, hello)
 	case wire.KindRelease:
 		w.sessions.release(hello.Session, hello.Job)
 		return nil

@@ -1,10 +1,29 @@
 package budget
 
+import (
+"strings"
+"unsafe"
+)
+
 // Floats returns n zeros. A large array asks for huge pages, which fault in far faster than small ones.
 func Floats(n int) []float64 {
 	numbers := make([]float64, n)
 	if n >= Small {
 		adviseHugePages(numbers)
 	}
+	return numbers
+}
+
+// StaleFloats returns n numbers of any value. Clearing a large array would be a pass over memory on one thread.
+func StaleFloats(n int) []float64 {
+	if n < Small {
+		return make([]float64, n)
+	}
+	// A Builder is Go's one way to memory that is not cleared. Its string is used for nothing else.
+	var memory strings.Builder
+	memory.Grow(8 * n)
+	memory.WriteByte(0)
+	numbers := unsafe.Slice((*float64)(unsafe.Pointer(unsafe.StringData(memory.String()))), n)
+	adviseHugePages(numbers)
 	return numbers
 }

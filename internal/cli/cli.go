@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
-	"runtime/debug"
 	"strings"
 	"syscall"
 
@@ -25,13 +24,10 @@ const (
 	exitNumerical = 3
 )
 
-// gcPercent trades a little time for a lower peak. The heap is mostly arrays of numbers, which cost nothing to scan.
-const gcPercent = 30
-
 // Main runs a program's command until it is done or signalled, and exits.
 func Main(root *cobra.Command) {
 	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(gcPercent)
+		paceCollector(struct{}{})
 	}
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop) // a second signal then ends the process at once

@@ -108,25 +108,33 @@ func (r *Run) sampledError(m *Sampled, a *Piece, norm float64, seed uint64) (wor
 
 // lineErrors returns the piece's part of some whole columns of op(T − A).
 func (r *Run) lineErrors(m *Sampled, a *Piece, op dense.Op, places []int) (dense.Mat, error) {
-	axis, _ := Axes(op)
+	axis, across := Axes(op)
 	misses, err := r.exactLines(m, axis, places)
 	// Narrow panels use the same memory again, and still make matrix products.
 	const width = 16
-	units, lines := r.newMat(m.Count(axis), width), r.newMat(misses.Rows, width)
+	units, lines := r.staleMat(m.Count(axis), width), r.staleMat(misses.Rows, width)
 	for _, panel := range (Span{0, len(places)}).Chunks(width) {
-		units.Zero()
-		for k := range m.Len() {
-			own := m.ownPlaces(axis, k)
-			for j, place := range places[panel.Lo:panel.Hi] {
-				if own.has(place) {
-					units.Set(m.at[axis][k]+place-own.Lo, j, 1)
+		if err == nil {
+			err = r.each(m.Shape, func(_ *scratch, k int) error {
+				own, rows := m.ownPlaces(axis, k), m.own(axis, k, units)
+				rows.Zero()
+				for j, place := range places[panel.Lo:panel.Hi] {
+					if own.has(place) {
+						rows.Set(place-own.Lo, j, 1)
+					}
 				}
-			}
+				return nil
+			})
 		}
 		if err == nil {
 			err = r.mulPanel(a, op, Vectors{Mat: units}, Vectors{Mat: lines})
 		}
-		dense.AddScaled(misses.ColView(panel.Lo, panel.Len()), -1, lines.ColView(0, panel.Len()))
+		if err == nil {
+			err = r.each(m.Shape, func(_ *scratch, k int) error {
+				dense.AddScaled(m.own(across, k, misses).ColView(panel.Lo, panel.Len()), -1, m.own(across, k, lines).ColView(0, panel.Len()))
+				return nil
+			})
+		}
 	}
 	return misses, err
 }

@@ -140,6 +140,7 @@ func (b *basis) set(w *scratch, m, picked dense.Mat) {
 		}
 		m.Scale(math.NaN())
 	}
+	clear(b.picks)
 	for _, j := range order[:b.rank] {
 		b.picks[j/pickBits] += float64(uint64(1) << (j % pickBits))
 	}

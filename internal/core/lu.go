@@ -54,7 +54,7 @@ func (r *Run) factorLU(a *Piece) (*lu, error) {
 	if err := r.fits("the factorisation", float64(steps+rest)); err != nil {
 		return nil, err
 	}
-	numbers := budget.Floats(steps + rest)
+	numbers := budget.StaleFloats(steps + rest)
 	f.steps, f.rest = numbers[:steps], numbers[steps:]
 	remainders := make(parcels, n)
 	err := r.up(a.Shape, "factor", remainders, func(w *scratch, k int) error {

@@ -27,6 +27,12 @@ func (r *Run) newMat(rows, cols int) dense.Mat {
 	return dense.New(rows, cols)
 }
 
+// staleMat is newMat for what will be overwritten.
+func (r *Run) staleMat(rows, cols int) dense.Mat {
+	mustFit(r.Pool.memory, float64(rows)*float64(cols))
+	return dense.Wrap(rows, cols, budget.StaleFloats(rows*cols))
+}
+
 // allocate checks the budget for a large array, and whenever the small ones have added up.
 func (w *scratch) allocate(numbers int) []float64 {
 	if w.unchecked += numbers; w.unchecked >= budget.Small {

@@ -5,7 +5,7 @@ import "github.com/tqscluster/tqs-cluster/internal/dense"
 // Mul returns the piece's rows of op(A)·X, given its rows of X.
 func (r *Run) Mul(a *Piece, op dense.Op, x dense.Mat) (dense.Mat, error) {
 	_, out := Axes(op)
-	y := r.newMat(a.Count(out), x.Cols)
+	y := r.staleMat(a.Count(out), x.Cols)
 	return y, r.MulInto(a, op, Vectors{Mat: x}, Vectors{Mat: y})
 }
 

@@ -15,12 +15,12 @@ type Piece struct {
 	Error float64
 }
 
-// NewPiece returns a piece of zeros.
+// NewPiece returns a piece of stale numbers.
 func NewPiece(p *Profile, memory budget.Limit) (*Piece, error) {
 	if err := memory.Check("the TQS form", float64(p.Stored()), memoryCure); err != nil {
 		return nil, err
 	}
-	return &Piece{Profile: p, Data: budget.Floats(p.Stored())}, nil
+	return &Piece{Profile: p, Data: budget.StaleFloats(p.Stored())}, nil
 }
 
 func (r *Run) newPiece(s *Shape, up, down []int) (*Piece, error) {
@@ -40,7 +40,12 @@ func (r *Run) assemble(s *Shape, up, down []int, fill filler) (*Piece, error) {
 	if err != nil {
 		return nil, err
 	}
-	return p, r.fill(p, fill)
+	return p, r.fill(p, func(w *scratch, k int, sp *spinner) error {
+		up, rest := p.parts(k)
+		clear(up)
+		clear(rest)
+		return fill(w, k, sp)
+	})
 }
 
 // fill finishes a new piece, and refuses one that overflowed.

@@ -43,7 +43,7 @@ func (r *Run) borrowStates(p *ports, columns int) *states {
 	rows := p.edgeAt[top] + p.size[top]
 	v, _ := p.idle.Get().(*states)
 	if v == nil || cap(v.data.Data) < rows*columns {
-		return &states{p, r.newMat(rows, columns)}
+		return &states{p, r.staleMat(rows, columns)}
 	}
 	v.data = dense.Wrap(rows, columns, v.data.Data)
 	return v

@@ -46,6 +46,7 @@ func (t *Tree) FromUserSpinners(u UserSpinners) (*Piece, error) {
 	if err != nil {
 		return nil, err
 	}
+	clear(a.Data)
 	var sp spinner
 	for k, node := range t.node {
 		hub := t.Owner(node)

@@ -63,16 +63,32 @@ func (v *Vectors) start(k, first int) int {
 	}
 }
 
+func (v *Vectors) isIndexedColumn() bool { return v.Index != nil && v.Cols == 1 && v.Stride == 1 }
+
 // load copies some rows to dst.
 func (v *Vectors) load(rows Span, dst []float64) {
-	for i := range rows.Len() {
+	if v.isIndexedColumn() {
+		data, dst := v.Data, dst[:rows.Len()]
+		for i, row := range v.Index[rows.Lo:rows.Hi] {
+			dst[i] = data[row]
+		}
+		return
+	}
+	for i := 0; i < rows.Len() && v.Cols > 0; i++ {
 		copyRow(dst[i*v.Cols:], v.Data[v.place(rows.Lo+i):], v.Cols)
 	}
 }
 
 // store is the reverse of load.
 func (v *Vectors) store(rows Span, src []float64) {
-	for i := range rows.Len() {
+	if v.isIndexedColumn() {
+		data, src := v.Data, src[:rows.Len()]
+		for i, row := range v.Index[rows.Lo:rows.Hi] {
+			data[row] = src[i]
+		}
+		return
+	}
+	for i := 0; i < rows.Len() && v.Cols > 0; i++ {
 		copyRow(v.Data[v.place(rows.Lo+i):], src[i*v.Cols:], v.Cols)
 	}
 }
@@ -92,25 +108,15 @@ func (t *Tree) InOrder(s *Shape, axis Axis) bool { return s.position == nil && t
 func (t *Tree) Gather(s *Shape, axis Axis, x dense.Mat) dense.Mat {
 	local := dense.New(s.Count(axis), x.Cols)
 	t.eachIndex(s, axis, func(first int, users []int) {
-		for i := 0; x.Cols == 1 && i < len(users); i++ {
-			local.Data[first+i] = x.Data[users[i]*x.Stride]
-		}
-		for i := 0; x.Cols > 1 && i < len(users); i++ {
-			copy(local.Row(first+i), x.Row(users[i]))
-		}
+		(&Vectors{Mat: x, Index: users}).load(Span{0, len(users)}, local.Data[first*x.Cols:])
 	})
 	return local
 }
 
-// Scatter is the reverse of Gather.
+// Scatter is the reverse of Gather. local has no padding.
 func (t *Tree) Scatter(s *Shape, axis Axis, dst, local dense.Mat) {
 	t.eachIndex(s, axis, func(first int, users []int) {
-		for i := 0; dst.Cols == 1 && i < len(users); i++ {
-			dst.Data[users[i]*dst.Stride] = local.Data[(first+i)*local.Stride]
-		}
-		for i := 0; dst.Cols > 1 && i < len(users); i++ {
-			copy(dst.Row(users[i]), local.Row(first+i))
-		}
+		(&Vectors{Mat: dst, Index: users}).store(Span{0, len(users)}, local.Data[first*dst.Cols:])
 	})
 }
 

@@ -121,15 +121,19 @@ func (r *reader) spans() []core.Span {
 }
 
 // SendMessage sends a rule's message over a link.
-func SendMessage(s *transport.Stream, m dense.Mat) error {
+func SendMessage(s *transport.Stream, attempt Attempt, m dense.Mat) error {
 	w := writer{Stream: s}
+	put(&w, attempt)
 	w.mat(m)
 	return w.flush()
 }
 
 // ReceiveMessage is the other end of SendMessage.
-func ReceiveMessage(s *transport.Stream, memory budget.Limit) (dense.Mat, error) {
+func ReceiveMessage(s *transport.Stream, attempt Attempt, memory budget.Limit) (dense.Mat, error) {
 	r := reader{Stream: s, host: &Host{Memory: memory}}
+	if got := get[Attempt](&r); r.err == nil && got != attempt {
+		r.err = fmt.Errorf("a message of job %d came during job %d", got, attempt)
+	}
 	m := r.mat()
 	return m, r.err
 }

@@ -23,11 +23,12 @@ const (
 	KindStatus Kind = "status"
 	// KindSession is answered by a [Status] and stays open. The worker keeps the session's values until it ends.
 	KindSession Kind = "session"
-	// KindCall goes on with a [Call] and its input. It is answered by [Reply] envelopes, the last with the output.
+	// KindCall goes on with an [Attempt], a [Call] and its input. It is answered by [Reply] envelopes, the last
+	// with the output. After a success the same piece's next call may follow.
 	KindCall Kind = "call"
 	// KindRelease frees a value.
 	KindRelease Kind = "release"
-	// KindLink carries one job's messages over one cut edge. The worker below the edge opens it.
+	// KindLink carries the messages of one such run of calls over one cut edge. The worker below the edge opens it.
 	KindLink Kind = "link"
 )
 
@@ -36,7 +37,7 @@ type Hello struct {
 	Protocol int
 	Kind     Kind
 	Session  string `msgpack:",omitempty"`
-	// Job is the number of a call's or a link's attempt, or of the value to release.
+	// Job is the number of a run of calls and its links, or of the value to release.
 	Job uint64 `msgpack:",omitempty"`
 	// Edge is a link's cut edge.
 	Edge int `msgpack:",omitempty"`
@@ -74,6 +75,9 @@ type Status struct {
 	Memory, MemoryLimit int64
 	Members             []string
 }
+
+// Attempt numbers one try at a job.
+type Attempt uint64
 
 // Call is one piece's part of a job.
 type Call struct {
