@@ -58,14 +58,14 @@ func TestTheScalingModelAgainstTheCounters(t *testing.T) {
 		t.Logf("| %d | %.0f | %.0f | %.2f | %.0f | %.0f | %.0f | %.0f |", workers, cuts, r, most*float64(workers)/float64(a.Stored()),
 			buildBytes, mulBytes, factorBytes, solveBytes)
 		for what, pair := range map[string][2]float64{
-			"build rounds":  {buildMessages, 101},
-			"factor rounds": {factorMessages, 62},
+			"build rounds":  {buildMessages, 128},
+			"factor rounds": {factorMessages, 65},
 			"solve rounds":  {solveMessages, 16},
-			"stored":        {float64(a.Stored()), n * (leaf + 2*treeRank + 6*treeRank*treeRank/leaf)},
-			"build bytes":   {buildBytes, 40*r*r + 2300*r + 44000},
-			"product bytes": {mulBytes, 16*r + 100},
-			"factor bytes":  {factorBytes, 32*r*r + 110*r + 2400},
-			"solve bytes":   {solveBytes, 40*r + 440},
+			"stored":        {float64(a.Stored()), n * (leaf + 2*treeRank + 4*treeRank*treeRank/leaf)},
+			"build bytes":   {buildBytes, 56*r*r + 2500*r + 46000},
+			"product bytes": {mulBytes, 16*r + 40},
+			"factor bytes":  {factorBytes, 16*r*r + 110*r + 3000},
+			"solve bytes":   {solveBytes, 40*r + 560},
 		} {
 			if ratio := pair[0] / pair[1]; !(0.7 < ratio && ratio < 1.4) {
 				t.Errorf("%d workers, %s: %.0f counted, %.0f in the model", workers, what, pair[0], pair[1])

@@ -26,7 +26,7 @@ func newImages() images {
 	return images{run + "-go", run}
 }
 
-// importBuilder stands in for the golang image, with this machine's toolchain, shell and downloaded modules.
+// importBuilder stands in for the golang image, with this machine's toolchain, shell, downloaded modules and compiled dependencies.
 func (i images) importBuilder() error {
 	files, err := builderFiles()
 	if err != nil {
@@ -84,11 +84,17 @@ func builderFiles() (map[string]string, error) {
 		must(0, list.Decode(&module))
 		zips = append(zips, module.Zip)
 	}
-	folders := strings.Split(string(must(exec.Command("go", "env", "GOROOT", "GOMODCACHE").Output())), "\n")
-	goRoot, downloads := folders[0], folders[1]+"/cache/download"
+	folders := strings.Split(string(must(exec.Command("go", "env", "GOROOT", "GOMODCACHE", "GOCACHE").Output())), "\n")
+	goRoot, downloads, cache := folders[0], folders[1]+"/cache/download", folders[2]
+	// Compiling the dependencies again would take two minutes. A cache entry that does not fit is only a miss.
+	compiled := strings.Fields(string(must(exec.Command("go", "-C", "..", "list", "-trimpath", "-deps", "-export",
+		"-f", "{{if not (and .Module .Module.Main)}}{{.Export}}{{end}}", "./cmd/...").Output())))
 	needless := regexp.MustCompile(`^/(api|doc|misc|test|src/cmd)/|/testdata/|_test\.go$|\.syso$`)
 	return files, errors.Join(
 		add("/usr/local/go", goRoot, func(path string) bool { return !needless.MatchString(path) }),
+		add("/root/.cache/go-build", cache, func(path string) bool {
+			return strings.HasSuffix(path, "-a") || slices.Contains(compiled, cache+path)
+		}),
 		add("/modules", downloads, func(path string) bool {
 			return strings.HasSuffix(path, ".mod") || strings.HasSuffix(path, ".info") || slices.Contains(zips, downloads+path)
 		}))

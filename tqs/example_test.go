@@ -173,6 +173,19 @@ func ExampleMatrix_Mul() {
 	// ⎣4  1⎦
 }
 
+func ExampleMatrix_MulVecTo() {
+	ctx, a := context.Background(), rod(3)
+	x, y := []float64{1, 2, 3}, make([]float64, 3)
+	for range 2 {
+		if err := a.MulVecTo(ctx, y, x); err != nil {
+			fmt.Println(err)
+		}
+		x, y = y, x
+	}
+	fmt.Println(x)
+	// Output: [0 -4 8]
+}
+
 func ExampleFactors_Solve() {
 	ctx := context.Background()
 	factors := must(rod(3).Factor(ctx))

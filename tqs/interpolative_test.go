@@ -50,5 +50,5 @@ func TestASingularApproximationIsRefused(t *testing.T) {
 	entries := testkit.Cauchy(200, 200)
 	entries.SetRow(7, entries.RawRowView(150))
 	_, err := must(tqs.FromDense(t.Context(), entries, nil, tqs.Tol(1e-8))).Factor(t.Context())
-	wantSingular(t, err)
+	_ = wantSingular(t, err)
 }

@@ -10,8 +10,8 @@ import (
 	"github.com/tqscluster/tqs-cluster/internal/job"
 )
 
-// Factors is a factorisation of a square matrix, for any number of solves: an orthogonal (ULV)
-// one, or plain elimination for a sparse matrix on its own graph whose pivots do not grow.
+// Factors is a factorisation of a square matrix, for any number of solves. It is an orthogonal (ULV) one,
+// or elimination where checks show that to be accurate: for most approximations, and for sparse trees.
 // It lives where its matrix does, never changes, and is safe for concurrent use.
 type Factors struct {
 	home    *home
@@ -52,7 +52,8 @@ func (f *Factors) SolveTrans(ctx context.Context, b mat.Matrix) (Solution, error
 	return f.solveGonum(ctx, dense.Trans, b)
 }
 
-// SolveVec returns the x for which A·x = b.
+// SolveVec returns the x for which A·x = b. It is quicker than [Factors.Solve], since it finds no residual if the factors
+// did well on a random solve. For an approximation, the backward error may then be near 1e-13, far below the matrix's own.
 func (f *Factors) SolveVec(ctx context.Context, b []float64) ([]float64, error) {
 	x, _, err := f.home.apply(ctx, job.Request{Op: job.Solve}, f.handle, core.Row, core.Col, column(b))
 	return x.Data, err

@@ -83,7 +83,7 @@ func portName(t *core.Tree, port int) string {
 }
 
 // Spinner returns a copy of a node's block to one port from another; see [Own].
-// A block with no entries comes back as gonum's empty matrix.
+// The blocks are those stored, whose states may be in any basis. A block with no entries comes back as gonum's empty matrix.
 func (a *Matrix) Spinner(ctx context.Context, node, to, from int) (*mat.Dense, error) {
 	t := a.home.tree
 	if node < 0 || min(to, from) < Own || max(node, to, from) >= t.Users() {

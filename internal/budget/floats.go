@@ -1,8 +1,8 @@
 package budget
 
 import (
-"strings"
-"unsafe"
+	"strings"
+	"unsafe"
 )
 
 // Floats returns n zeros. A large array asks for huge pages, which fault in far faster than small ones.

@@ -118,11 +118,11 @@ func (rec *luRecord) eliminate(w *scratch, out *basis, b, d, remainder dense.Mat
 		return false
 	}
 	others := rec.order[rec.fixed:]
-	gatherColumns(rec.rest, unreached, others)
-	gatherColumns(rec.toState, b, rec.order)
-	gatherColumns(rec.toPicks, picked, rec.order)
-	gatherColumns(remainder.RowView(0, b.Rows), b, others)
-	gatherColumns(remainder.RowView(b.Rows, out.rank), picked, others)
+	dense.GatherColumns(rec.rest, unreached, others)
+	dense.GatherColumns(rec.toState, b, rec.order)
+	dense.GatherColumns(rec.toPicks, picked, rec.order)
+	dense.GatherColumns(remainder.RowView(0, b.Rows), b, others)
+	dense.GatherColumns(remainder.RowView(b.Rows, out.rank), picked, others)
 	// toPicks lies right after toState.
 	w.Gemm(dense.NoTrans, dense.NoTrans, -1, dense.Wrap(remainder.Rows, rec.fixed, rec.toState.Data), rec.rest, 1, remainder)
 	return true
