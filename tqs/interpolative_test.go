@@ -52,3 +52,31 @@ func TestASingularApproximationIsRefused(t *testing.T) {
 	_, err := must(tqs.FromDense(t.Context(), entries, nil, tqs.Tol(1e-8))).Factor(t.Context())
 	_ = wantSingular(t, err)
 }
+
+// Elimination doubles the first leaf's pivots at each step. The small last row makes most solutions so large that they hide it.
+func TestPivotGrowthIsNotHiddenByIllConditioning(t *testing.T) {
+	const leaf, n = 40, 8 * 40
+	ctx, r, entries := t.Context(), testkit.NewRand(0), mat.NewDense(n, n, nil)
+	entries.Apply(func(i, j int, _ float64) float64 {
+		switch {
+		case i == n-1 && j == i:
+			return 1e-9
+		case i == j:
+			return 1
+		case i == leaf-1 && j < leaf:
+			return 0.9 + 0.05*r.Float64()
+		case i < j && j < leaf:
+			return -0.99 + 0.01*r.Float64()
+		case i < leaf || j < leaf || i == n-1:
+			return 0
+		default:
+			return 1e-3 / (float64(i-j) + 0.5)
+		}
+	}, entries)
+	a, want := must(tqs.FromDense(ctx, entries, must(tqs.HSS(n, n, leaf)))), r.Gaussian(n, 1)
+	b := must(a.Mul(ctx, want))
+	x := mat.NewDense(n, 1, must(must(a.Factor(ctx)).SolveVec(ctx, b.RawMatrix().Data)))
+	if e := testkit.BackwardError(must(a.Dense(ctx)), x, b); !(e < 1e-14) {
+		t.Errorf("backward error %g", e)
+	}
+}

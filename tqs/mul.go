@@ -28,8 +28,8 @@ func (a *Matrix) MulVec(ctx context.Context, x []float64) ([]float64, error) {
 	return y.Data, err
 }
 
-// MulTo sets dst = A·X with no new storage, which is the quickest way to repeat a product.
-// dst must have the result's size and share no storage with X. After an error it holds rubbish.
+// MulTo sets dst = A·X, which is the quickest way to repeat a product: in this process it makes no new vectors.
+// dst must have the result's size and share no entry with X. After an error it holds rubbish.
 func (a *Matrix) MulTo(ctx context.Context, dst *mat.Dense, x mat.Matrix) error {
 	if dst == nil {
 		return fault.Inputf("the destination is nil")
@@ -112,8 +112,8 @@ func (a *Matrix) mulInto(ctx context.Context, op dense.Op, y, x dense.Mat) error
 	if h.settings.Site != nil {
 		h.scatter(out, y, res)
 	}
-	// An entry of x that is not finite spoils every result that depends on it, so x need not be read for that alone.
-	if err := checkResult(y); err != nil {
+	// Through a square node's own block, an entry of x that is not finite spoils y. So x need not be read for that alone.
+	if err := checkResult(y); err != nil || !h.tree.HasSquareNodes() {
 		return cmp.Or(h.checkVectors(in, x), err)
 	}
 	return nil

@@ -35,3 +35,25 @@ func TestMulToRefusesABadDestination(t *testing.T) {
 	wantInputError(t, a.MulVecTo(ctx, make([]float64, 3), []float64{1, math.NaN(), 1}), "NaN")
 	wantInputError(t, a.MulTo(ctx, nil, testkit.Identity(3)), "nil")
 }
+
+func TestMulToTellsWindowsOfOneMatrixApart(t *testing.T) {
+	ctx, a := t.Context(), must(tqs.FromDense(t.Context(), testkit.Identity(3), nil))
+	for row := range 7 {
+		for column := range 5 {
+			whole := testkit.NewRand(0).Gaussian(9, 6)
+			x, y := whole.Slice(3, 6, 2, 4), whole.Slice(row, row+3, column, column+2).(*mat.Dense)
+			if err := a.MulTo(ctx, y, x); 0 < row && row < 6 && 0 < column && column < 4 {
+				wantInputError(t, err, "shares storage")
+			} else if err != nil || !mat.Equal(x, y) {
+				t.Errorf("the window at (%d, %d): %v", row, column, err)
+			}
+		}
+	}
+}
+
+func TestNaNIsRefusedInAColumnThatNoRowReads(t *testing.T) {
+	tree := must(tqs.NewTree([]tqs.Node{{Parent: -1, Rows: 2, Cols: 2}, {Cols: 1}}))
+	a := must(tqs.FromDense(t.Context(), mat.NewDense(2, 3, []float64{1, 0, 0, 0, 1, 0}), tree))
+	_, err := a.MulVec(t.Context(), []float64{1, 2, math.NaN()})
+	wantInputError(t, err, "NaN")
+}

@@ -53,7 +53,7 @@ func (f *Factors) SolveTrans(ctx context.Context, b mat.Matrix) (Solution, error
 }
 
 // SolveVec returns the x for which A·x = b. It is quicker than [Factors.Solve], since it finds no residual if the factors
-// did well on a random solve. For an approximation, the backward error may then be near 1e-13, far below the matrix's own.
+// did well on random solves. For an approximation, the backward error may then be near 1e-13, far below the matrix's own.
 func (f *Factors) SolveVec(ctx context.Context, b []float64) ([]float64, error) {
 	x, _, err := f.home.apply(ctx, job.Request{Op: job.Solve}, f.handle, core.Row, core.Col, column(b))
 	return x.Data, err

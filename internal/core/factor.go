@@ -26,7 +26,7 @@ type Factors struct {
 	ulv         *ulv
 	scale       scaling
 	norm        float64 // of a, from below
-	// stable says that a solve needs no refinement: elimination proves it, and for the others a random solve showed it.
+	// stable says that a solve needs no refinement: elimination proves it, and for the others random solves showed it.
 	stable bool
 	// leastRefinements is how often a solve refines even though its backward error is small in norm.
 	leastRefinements int
@@ -150,19 +150,38 @@ func (r *Run) factorBalanced(a *Piece, norm float64, first dense.Op) (f *Factors
 	return f, r.estimateCond(f, a, norm, goodBackward, dense.Trans, r.ulvInverse(f.ulv))
 }
 
-// estimateCond sets f.Cond, given the inverse of first(balanced). If that matrix is f's own, the first solve also tells whether f is stable.
+// estimateCond sets f.Cond, given the inverse of first(balanced). If that matrix is f's own, it also finds whether f is stable.
 func (r *Run) estimateCond(f *Factors, balanced *Piece, norm, allowedBackward float64, first dense.Op, inverse operator) (err error) {
 	tried := balanced != f.a
 	f.Cond, err = r.cond(balanced.Shape, norm, func(op dense.Op, b dense.Mat) (dense.Mat, error) {
 		x, err := inverse(op, b)
 		if err == nil && !tried {
-			var backward float64
-			backward, _, err = r.backwardError(f, first, x, b, r.newMat(b.Rows, b.Cols))
-			f.stable, tried = backward <= allowedBackward, true
+			tried = true
+			f.stable, err = r.isStable(f, first, x, b, allowedBackward)
 		}
 		return x, err
 	}, quickNorm())
 	return err
+}
+
+// isStable judges the factors by their solution x of op(A)·x = b, for a random b.
+func (r *Run) isStable(f *Factors, op dense.Op, x, b dense.Mat, allowedBackward float64) (bool, error) {
+	rest := r.staleMat(b.Rows, b.Cols)
+	backward, residual, err := r.backwardError(f, op, x, b, rest)
+	if err != nil || backward > allowedBackward || residual <= allowedBackward {
+		return backward <= allowedBackward, err
+	}
+	// Where A is ill-conditioned x is huge, and that hides a large error anywhere else. A random solution has no such part.
+	in, _ := Axes(op)
+	x = f.a.probes(in, 1, 1)
+	x.Scale(1 / math.Sqrt(f.norm))
+	if b, err = r.Mul(f.a, op, x); err == nil {
+		x, err = r.solveOnce(f, op, b)
+	}
+	if err == nil {
+		backward, _, err = r.backwardError(f, op, x, b, rest)
+	}
+	return backward <= allowedBackward, err
 }
 
 // cond estimates norm·‖A⁻¹‖₂, given an operator for A⁻¹ or its transpose.

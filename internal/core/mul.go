@@ -34,16 +34,18 @@ func (r *Run) mulPanel(a *Piece, op dense.Op, x, y Vectors) error {
 	if x.Cols == 1 && !a.Interpolative {
 		kinds = a.kinds()
 	}
+	inAxis, outAxis := Axes(op)
+	in, out := r.borrowStates(a.ports()[inAxis], x.Cols), r.borrowStates(a.ports()[outAxis], x.Cols)
+	defer in.giveBack()
+	defer out.giveBack()
 	if kinds != nil && (!x.plain() || !y.plain()) {
-		operand, result := r.newMat(x.Rows, 1), r.newMat(y.Rows, 1)
+		// The states are long enough to hold plain copies.
+		operand, result := in.data.RowView(0, x.Rows), out.data.RowView(0, y.Rows)
 		x.load(Span{0, x.Rows}, operand.Data)
 		defer y.store(Span{0, y.Rows}, result.Data)
 		return r.mulPanel(a, op, Vectors{Mat: operand}, Vectors{Mat: result})
 	}
-	inAxis, outAxis := Axes(op)
-	m := multiplication{a, op, kinds, r.borrowStates(a.ports()[inAxis], x.Cols), r.borrowStates(a.ports()[outAxis], x.Cols), x, y, x.Cols}
-	defer m.in.giveBack()
-	defer m.out.giveBack()
+	m := multiplication{a, op, kinds, in, out, x, y, x.Cols}
 	if err := r.upRuns(a.Shape, quiet, slots(m.in.edge), m.rise); err != nil {
 		return err
 	}

@@ -24,6 +24,7 @@ type Tree struct {
 	labels   [2][]string     // by axis: the names of the user's rows or columns, or nil
 	places   func() [2][]int // the inverse of index, made when first needed
 	starts   func() [2][]int // as in Vectors, likewise
+	square   func() bool     // likewise
 }
 
 // TreeSpec describes a user's tree, by the numbers of its nodes.
@@ -181,6 +182,7 @@ func (t *Tree) naturalIndex(at []int) []int {
 func (t *Tree) setIndex(rows, cols []int) {
 	t.index, t.inOrder = [2][]int{rows, cols}, [2]bool{slices.IsSorted(rows), slices.IsSorted(cols)}
 	t.starts = sync.OnceValue(t.findStarts)
+	t.square = sync.OnceValue(func() bool { return t.whole.extent(Row).equal(t.whole.extent(Col)) })
 	t.places = sync.OnceValue(func() [2][]int { return [2][]int{inversePermutation(rows), inversePermutation(cols)} })
 }
 
@@ -229,3 +231,6 @@ func (t *Tree) subtreeRanges(s *Shape, axis Axis) []Span {
 	}
 	return ranges
 }
+
+// HasSquareNodes reports whether each node owns as many rows as columns.
+func (t *Tree) HasSquareNodes() bool { return t.square() }

@@ -125,7 +125,7 @@ func firstNonFinite(x []float64) int {
 	return -1
 }
 
-// Overlap reports whether the stretches of memory that hold two matrices meet.
+// Overlap reports whether two matrices may share an entry. It is exact for windows of one matrix.
 func Overlap(a, b Mat) bool {
 	if a.Empty() || b.Empty() {
 		return false
@@ -134,8 +134,17 @@ func Overlap(a, b Mat) bool {
 		return uintptr(unsafe.Pointer(&m.Data[0])), uintptr(unsafe.Pointer(&m.Data[(m.Rows-1)*m.Stride+m.Cols-1]))
 	}
 	aFirst, aLast := ends(a)
-	bFirst, bLast := ends(b)
-	return aFirst <= bLast && bFirst <= aLast
+	bFirst, _ := ends(b)
+	switch {
+	case aFirst > bFirst:
+		return Overlap(b, a)
+	case bFirst > aLast:
+		return false
+	case a.Stride != b.Stride:
+		return true
+	}
+	column := int((bFirst - aFirst) / 8 % uintptr(a.Stride)) // of a, at which b starts
+	return column < a.Cols || column+b.Cols > a.Stride
 }
 
 // Copy sets dst = src. The shapes must agree.
