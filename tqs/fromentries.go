@@ -53,7 +53,7 @@ func FromEntries(ctx context.Context, entries Entries, tree *Tree, options ...Op
 			err = fault.Inputf("the matrix is %d×%d but has %d targets and %d sources", rows, cols, points[core.Row].Rows, points[core.Col].Rows)
 		}
 		if err == nil {
-			tree, err = pointTree(tree, points)
+			tree, err = pointTree(tree, points, options)
 		}
 	} else if tree == nil {
 		tree, err = HSS(rows, cols, DefaultPointLeaf)
@@ -68,7 +68,7 @@ func FromEntries(ctx context.Context, entries Entries, tree *Tree, options ...Op
 	if err != nil {
 		return nil, err
 	}
-	source, geometry := userEntries{entries, t.Layout(core.Row).Users(), t.Layout(core.Col).Users()}, t.Geometry(points)
+	source, geometry := userEntries{entries, t.Layout(core.Row).Users(), t.Layout(core.Col).Users()}, t.Geometry(points, here.settings.Threads)
 	a, err := here.matrix(ctx, job.Request{Op: job.FromEntries, Accuracy: here.settings.Accuracy}, func(piece *core.Shape) (job.Input, error) {
 		return job.Input{Sampled: t.Sampled(piece, geometry, source, false)}, nil
 	})

@@ -38,7 +38,7 @@ type Kernel struct {
 func FromKernel(ctx context.Context, k Kernel, points, targets mat.Matrix, tree *Tree, options ...Option) (*Matrix, error) {
 	places, err := viewPoints(targets, points)
 	if err == nil {
-		tree, err = pointTree(tree, places)
+		tree, err = pointTree(tree, places, options)
 	}
 	if err != nil {
 		return nil, err
@@ -54,7 +54,7 @@ func FromKernel(ctx context.Context, k Kernel, points, targets mat.Matrix, tree 
 	if err != nil {
 		return nil, err
 	}
-	geometry := h.tree.Geometry(places)
+	geometry := h.tree.Geometry(places, h.settings.Threads)
 	// With other targets the diagonal is scattered over the tree, where samples would miss it.
 	if !geometry.Shared() {
 		spec.Nugget = 0
@@ -91,15 +91,19 @@ func PointTree(points, targets mat.Matrix, leaf int) (*Tree, error) {
 	if err != nil {
 		return nil, err
 	}
-	return publicTree(core.PointTree(places[core.Row], places[core.Col], leaf))
+	return publicTree(core.PointTree(places[core.Row], places[core.Col], leaf, 1))
 }
 
 // pointTree checks the user's tree, or makes the default one.
-func pointTree(tree *Tree, points [2]dense.Mat) (*Tree, error) {
-	if tree == nil {
-		return publicTree(core.PointTree(points[core.Row], points[core.Col], DefaultPointLeaf))
+func pointTree(tree *Tree, points [2]dense.Mat, options []Option) (*Tree, error) {
+	if tree != nil {
+		return tree, tree.checkFits(points[core.Row].Rows, points[core.Col].Rows)
 	}
-	return tree, tree.checkFits(points[core.Row].Rows, points[core.Col].Rows)
+	settings, err := newSettings(options)
+	if err != nil {
+		return nil, err
+	}
+	return publicTree(core.PointTree(points[core.Row], points[core.Col], DefaultPointLeaf, settings.Threads))
 }
 
 // viewPoints checks the coordinates of the rows and of the columns. Equal ones come back as one matrix.

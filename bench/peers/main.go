@@ -21,7 +21,7 @@
 //
 // Each side first warms up, and finds how many calls make a batch of 50 ms. A round times a batch
 // of each, and the sides take turns to go first. Rounds go on for two seconds, and there are at
-// least three. Go's collector runs as usual within a batch, and finishes untimed after it.
+// least five. Go's collector runs as usual within a batch, and finishes untimed after it.
 // A figure is the median of the rounds. The ratio is ours over the peer's within a round:
 // its median, which meets the target or misses it, and its 10th and 90th percentiles.
 //

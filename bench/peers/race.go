@@ -11,7 +11,7 @@ import (
 )
 
 const (
-	leastRounds = 3
+	leastRounds = 5
 	// mostCalls bounds a batch of calls that take no measurable time.
 	mostCalls = 1e6
 )

@@ -26,7 +26,7 @@ type Geometry struct {
 
 // Geometry takes the points in the user's order. Without any, it puts the nodes round a
 // circle in depth-first order, on which each side of every edge is an arc.
-func (t *Tree) Geometry(points [2]dense.Mat) *Geometry {
+func (t *Tree) Geometry(points [2]dense.Mat, threads int) *Geometry {
 	g := &Geometry{Invented: points[Row].Cols == 0}
 	if g.Invented {
 		points = t.circle()
@@ -36,7 +36,7 @@ func (t *Tree) Geometry(points [2]dense.Mat) *Geometry {
 			g.Points[Col], g.Order[Col], g.Boundary[Col] = g.Points[Row], g.Order[Row], g.Boundary[Row]
 		} else {
 			g.Points[axis], g.Order[axis], g.Boundary[axis] = t.Gather(t.whole, axis, points[axis]), counting(points[axis].Rows), t.boundary(axis)
-			newSplitter(g.Points[axis]).sort(g.Order[axis], cellPoints)
+			newSplitter(g.Points[axis]).sort(g.Order[axis], cellPoints, threadCount(threads))
 		}
 	}
 	return g

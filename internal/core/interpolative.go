@@ -50,7 +50,7 @@ func (r *Run) agreeToRounding(a, b *Piece) (bool, error) {
 		if err != nil {
 			return false, err
 		}
-		divideColumns(x, size)
+		r.divideColumns(x, size)
 		other, err := r.Mul(b, op, x)
 		if err == nil {
 			x, err = r.Mul(a, op, x)

@@ -32,6 +32,10 @@ func (r *Run) substituteLU(f *lu, op dense.Op, b dense.Mat) (dense.Mat, error) {
 func (s *luSolve) reduce(w *scratch, k int) error {
 	n, rec, cols := s.a.nodeAt(k, &w.node), s.record(k, s.rows.ports, &w.record), s.cols
 	rhs, known, picked, out := s.rows.gather(w, k, &s.b), s.known.at(k), s.rows.at(k), &n.bases[Row]
+	if k+1 < s.a.Len() {
+		_, rest := s.a.parts(k + 1) // these lie in the order of the way down, so the hardware cannot guess them
+		w.Expect(rest, nil)
+	}
 	if s.known.isLeaf(k) {
 		clear(known)
 	} else {
@@ -59,8 +63,14 @@ func (s *luSolve) expand(w *scratch, k int) error {
 	others := all[copy(all, bundle[:rec.fixed*cols]):]
 	copy(others, s.rows.at(k))
 	w.Apply(dense.NoTrans, -1, &rec.rest, others, 1, all, cols)
-	for i, place := range rec.order {
-		copyRow(bundle[int(place)*cols:], all[i*cols:], cols)
+	if cols == 1 {
+		for i, place := range rec.order {
+			bundle[place] = all[i]
+		}
+	} else {
+		for i, place := range rec.order {
+			copy(bundle[int(place)*cols:][:cols], all[i*cols:])
+		}
 	}
 	s.rows.deliver(k, bundle, &s.x)
 	return nil

@@ -70,7 +70,7 @@ func (r *Run) norm2(s *Shape, apply operator, method powerMethod) (float64, erro
 		if products == method.products {
 			return best, nil
 		}
-		divideColumns(x, norms)
+		r.divideColumns(x, norms)
 		if x, err = apply(op, x); err != nil {
 			return 0, err
 		}
@@ -84,25 +84,6 @@ func (r *Run) finiteNorm(a *Piece, method powerMethod) (float64, error) {
 		err = Overflow("the matrix's norm")
 	}
 	return norm, err
-}
-
-// divideColumns leaves alone a column whose norm is 0.
-func divideColumns(x dense.Mat, norms []float64) {
-	factors := make([]float64, len(norms))
-	for j, norm := range norms {
-		// The reciprocal of a tiny norm would overflow.
-		for ; 0 < norm && norm < 0x1p-900; norm *= 0x1p900 {
-			x.ColView(j, 1).Scale(0x1p900)
-		}
-		if factors[j] = 1; norm > 0 {
-			factors[j] = 1 / norm
-		}
-	}
-	if x.Cols == 1 {
-		x.Scale(factors[0])
-	} else {
-		scaleColumns(x, factors)
-	}
 }
 
 // probes returns the piece's rows of some vectors that are uniform on (−1, 1). Each node draws

@@ -115,12 +115,20 @@ func (s splitter) halve(order []int) cut {
 	}
 }
 
+// forHalf returns the splitter for one half of some work. The second may run beside the first, so it needs its own box.
+func (s splitter) forHalf(half, threads int) splitter {
+	if half == 1 && threads > 1 {
+		return newSplitter(s.points)
+	}
+	return s
+}
+
 // sort halves again and again, down to runs of at most leaf points.
-func (s splitter) sort(order []int, leaf int) {
+func (s splitter) sort(order []int, leaf, threads int) {
 	if len(order) > leaf {
 		s.halve(order)
-		s.sort(order[:half(len(order))], leaf)
-		s.sort(order[half(len(order)):], leaf)
+		halves := [2][]int{order[:half(len(order))], order[half(len(order)):]}
+		eachHalf(threads, len(order), func(i, share int) { s.forHalf(i, threads).sort(halves[i], leaf, share) })
 	}
 }
 
@@ -134,21 +142,44 @@ func counting(n int) []int {
 
 // PointTree returns a balanced binary tree whose leaves own nearby sources, at most leaf each, as columns.
 // Targets follow the same cuts, so every matrix of the same sources has the same nodes and columns.
-func PointTree(targets, sources dense.Mat, leaf int) (*Tree, error) {
-	spec, s := TreeSpec{Order: [2][]int{counting(targets.Rows), counting(sources.Rows)}}, newSplitter(sources)
-	var grow func(rows, cols []int) int
-	grow = func(rows, cols []int) int {
-		if len(cols) > leaf {
-			before := s.halve(cols).partition(targets, rows)
-			left := grow(rows[:before], cols[:half(len(cols))])
-			right := grow(rows[before:], cols[half(len(cols)):])
-			rows, cols, spec.Parent[left], spec.Parent[right] = nil, nil, len(spec.Parent), len(spec.Parent)
-		}
-		slices.Sort(rows)
-		slices.Sort(cols)
-		spec.Parent, spec.Size[Row], spec.Size[Col] = append(spec.Parent, -1), append(spec.Size[Row], len(rows)), append(spec.Size[Col], len(cols))
-		return len(spec.Parent) - 1
+func PointTree(targets, sources dense.Mat, leaf, threads int) (*Tree, error) {
+	nodes, shared := nodesOver(sources.Rows, leaf), sameMatrix(targets, sources)
+	spec := TreeSpec{
+		Parent: make([]int, nodes), Size: [2][]int{make([]int, nodes), make([]int, nodes)},
+		Order: [2][]int{counting(targets.Rows), counting(sources.Rows)},
 	}
-	grow(spec.Order[Row], spec.Order[Col])
+	// grow fills in the subtree of node k, which comes last in it.
+	var grow func(s splitter, k, parent int, rows, cols []int, threads int)
+	grow = func(s splitter, k, parent int, rows, cols []int, threads int) {
+		if spec.Parent[k] = parent; len(cols) <= leaf {
+			if slices.Sort(cols); shared {
+				copy(rows, cols)
+			}
+			slices.Sort(rows)
+			spec.Size[Row][k], spec.Size[Col][k] = len(rows), len(cols)
+			return
+		}
+		plane, first := s.halve(cols), half(len(cols))
+		before := first
+		if !shared {
+			before = plane.partition(targets, rows)
+		}
+		eachHalf(threads, len(cols), func(i, share int) {
+			if s := s.forHalf(i, threads); i == 0 {
+				grow(s, k-1-nodesOver(len(cols)-first, leaf), k, rows[:before], cols[:first], share)
+			} else {
+				grow(s, k-1, k, rows[before:], cols[first:], share)
+			}
+		})
+	}
+	grow(newSplitter(sources), nodes-1, -1, spec.Order[Row], spec.Order[Col], threadCount(threads))
 	return NewTree(spec)
+}
+
+// nodesOver returns the count of nodes in the PointTree of so many sources.
+func nodesOver(sources, leaf int) int {
+	if sources <= leaf {
+		return 1
+	}
+	return 1 + nodesOver(half(sources), leaf) + nodesOver(sources/2, leaf)
 }

@@ -2,7 +2,6 @@ package core
 
 import (
 	"math"
-	"math/bits"
 	"slices"
 
 	"github.com/tqscluster/tqs-cluster/internal/dense"
@@ -35,7 +34,7 @@ func (r *Run) sumUp(s *Shape, stage string, rows, cols int, add func(w *scratch,
 
 // gram divides the piece's rows of some vectors by scale, and gives every piece their inner products.
 func (r *Run) gram(s *Shape, axis Axis, x dense.Mat, scale float64) (dense.Mat, error) {
-	divideColumns(x, slices.Repeat([]float64{scale}, x.Cols))
+	r.divideColumns(x, slices.Repeat([]float64{scale}, x.Cols))
 	gram, err := r.sumUp(s, quiet, x.Cols, x.Cols, func(w *scratch, k int, sum dense.Mat) error {
 		w.mulAdd(dense.Trans, s.own(axis, k, x), s.own(axis, k, x), sum)
 		return nil
@@ -100,62 +99,4 @@ func (r *Run) largest(s *Shape, value float64) (float64, error) {
 	values := []float64{value}
 	err := r.agree(s, values, math.Max)
 	return values[0], err
-}
-
-// columnNorms returns the 2-norm of each whole column, given the piece's rows of them; +Inf if it is not finite.
-//
-// It scales each column by the power of two above its largest entry, and adds the squares up as
-// whole multiples of 2⁻⁶². That cannot overflow, and is the same in any order.
-func (r *Run) columnNorms(s *Shape, x dense.Mat) ([]float64, error) {
-	const limbs, limbBits, unit = 4, 32, 0x1p62
-	norms, sums := make([]float64, x.Cols), make([]float64, limbs*x.Cols)
-	most, totals, scales := make([]uint64, x.Cols), make([][2]uint64, x.Cols), make([]float64, x.Cols)
-	// A block of rows stays in cache while its columns are taken one by one.
-	blocks := Span{0, x.Rows}.Chunks(1 + 4096/max(x.Cols, 1))
-	for _, rows := range blocks {
-		for j, size := range most {
-			for at := rows.Lo*x.Stride + j; at < rows.Hi*x.Stride; at += x.Stride {
-				size = max(size, math.Float64bits(x.Data[at])<<1) // sizes compare as their bits do, with NaN above Inf
-			}
-			most[j], norms[j] = size, math.Float64frombits(min(size>>1, math.Float64bits(math.Inf(1))))
-		}
-	}
-	if err := r.agree(s, norms, math.Max); err != nil {
-		return nil, err
-	}
-	exponent := func(most float64) int {
-		_, e := math.Frexp(most)
-		return max(e, -1000)
-	}
-	for j, most := range norms {
-		scales[j] = math.Ldexp(1, -exponent(most))
-	}
-	for _, rows := range blocks {
-		for j, scale := range scales {
-			var carry uint64
-			low, high := totals[j][0], totals[j][1]
-			for at := rows.Lo*x.Stride + j; at < rows.Hi*x.Stride; at += x.Stride {
-				v := x.Data[at] * scale
-				low, carry = bits.Add64(low, uint64(int64(v*v*unit)), 0)
-				high += carry
-			}
-			totals[j] = [2]uint64{low, high}
-		}
-	}
-	for j, total := range totals {
-		copy(sums[limbs*j:], []float64{float64(uint32(total[0])), float64(total[0] >> limbBits), float64(uint32(total[1])), float64(total[1] >> limbBits)})
-	}
-	if err := r.agree(s, sums, plus); err != nil {
-		return nil, err
-	}
-	for j, most := range norms {
-		// The limbs have carried differently on each piece, so they are made one number again before any rounding.
-		limb := sums[limbs*j:]
-		low, carry := bits.Add64(uint64(limb[0]), uint64(limb[1])<<limbBits, 0)
-		high := carry + uint64(limb[1])>>limbBits + uint64(limb[2]) + uint64(limb[3])<<limbBits
-		if finite(most) {
-			norms[j] = math.Ldexp(math.Sqrt((float64(high)*0x1p64+float64(low))/unit), exponent(most))
-		}
-	}
-	return norms, nil
 }

@@ -2,7 +2,6 @@ package core
 
 import (
 	"context"
-	"runtime"
 
 	"github.com/tqscluster/tqs-cluster/internal/budget"
 	"github.com/tqscluster/tqs-cluster/internal/dense"
@@ -34,9 +33,7 @@ type Pool struct {
 
 // NewPool returns a pool of so many threads, all cores if that is not positive, whose work keeps the process within a limit.
 func NewPool(threads int, memory budget.Limit) *Pool {
-	if threads <= 0 {
-		threads = runtime.GOMAXPROCS(0)
-	}
+	threads = threadCount(threads)
 	p := &Pool{make(chan *scratch, threads), memory}
 	for range threads {
 		p.idle <- &scratch{memory: memory}
