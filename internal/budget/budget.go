@@ -69,8 +69,10 @@ func (l Limit) Check(what string, count float64, cure string) error {
 func Check(what string, count float64, cure string) error { return Limit(0).Check(what, count, cure) }
 
 // Heap returns the bytes of the objects in this process's heap, garbage included.
-func Heap() int64 {
-	sample := []metrics.Sample{{Name: "/memory/classes/heap/objects:bytes"}}
+func Heap() int64 { return gauge("/memory/classes/heap/objects:bytes") }
+
+func gauge(name string) int64 {
+	sample := []metrics.Sample{{Name: name}}
 	metrics.Read(sample)
 	return int64(sample[0].Value.Uint64())
 }

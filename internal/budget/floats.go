@@ -1,9 +1,13 @@
 package budget
 
 import (
+	"runtime"
 	"strings"
 	"unsafe"
 )
+
+// An array repays a collection if it has leastCollecting numbers, and scanRatio times the bytes that the collector must scan.
+const leastCollecting, scanRatio = 1 << 22, 4
 
 // Floats returns n zeros. A large array asks for huge pages, which fault in far faster than small ones.
 func Floats(n int) []float64 {
@@ -18,6 +22,10 @@ func Floats(n int) []float64 {
 func StaleFloats(n int) []float64 {
 	if n < Small {
 		return make([]float64, n)
+	}
+	// Go would collect only after making this array, from fresh pages, which are slow to fault in and raise the peak.
+	if n >= leastCollecting && 8*int64(n) >= scanRatio*gauge("/gc/scan/total:bytes") {
+		runtime.GC()
 	}
 	// A Builder is Go's one way to memory that is not cleared. Its string is used for nothing else.
 	var memory strings.Builder
