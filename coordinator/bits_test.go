@@ -103,6 +103,7 @@ func scenario(t *testing.T, place tqs.Option) []string {
 	r := testkit.NewRand(0)
 	s.exercise(r, must(tqs.FromDense(ctx, testkit.Cauchy(700, 700), nil, place)), place)
 	s.exercise(r, must(tqs.FromDense(ctx, testkit.Cauchy(150, 150), must(tqs.SSS(150, 150, 7)), place, tqs.Seed(5))), place)
+	s.matrix("sketched", must(tqs.FromDense(ctx, testkit.Cauchy(2100, 2100), must(tqs.HSS(2100, 2100, 140)), place, tqs.Tol(1e-6))))
 	points := r.Points("curve", 900)
 	s.exercise(r, must(tqs.FromKernel(ctx, tqs.Kernel{Name: "log", Nugget: 50}, points, nil, nil, place)), place)
 	s.matrix("kernel with targets", must(tqs.FromKernel(ctx, tqs.Kernel{Name: "exp"}, points, r.Points("square", 300), nil, place)))

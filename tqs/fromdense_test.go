@@ -5,6 +5,7 @@ import (
 	"math"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/tqscluster/tqs-cluster/internal/testkit"
@@ -100,4 +101,20 @@ func TestLargeMatricesWhetherOrNotSketchesSuitThem(t *testing.T) {
 	smooth.Set(2000, 3, math.NaN())
 	_, err := tqs.FromDense(t.Context(), smooth, nil)
 	wantInputError(t, err, "row 2000, column 3")
+}
+
+// Low nodes of a large matrix may send some of their rows in place of a projection, whatever the rows' scales.
+func TestLargeMatricesKeepTheirExactRanks(t *testing.T) {
+	t.Parallel()
+	const n, rank = 2100, 5
+	r := testkit.NewRand(1)
+	want := testkit.Product(r.Gaussian(n, rank), r.Gaussian(rank, n))
+	for i := range n {
+		floats.Scale(math.Pow(10, -6*r.Float64()), want.RawRowView(i))
+		want.Set(i, i, 1)
+	}
+	a := must(tqs.FromDense(t.Context(), want, nil, tqs.Tol(1e-11)))
+	if wantClose(t, "the matrix", must(a.Dense(t.Context())), want, 1e-14); a.MaxRank() != rank {
+		t.Errorf("largest rank %d", a.MaxRank())
+	}
 }

@@ -11,7 +11,7 @@ import (
 // The message Y(k→j) is the right factor of the Hankel block with k's side's rows and j's
 // side's columns. Node k stacks F = [Y(w→k)…; T{k,:}] on those columns, takes F's leading left
 // singular vectors U, and sends Y = Uᵀ·F. U is the column S[·,j] of k's spinner, and the
-// columns of Y that belong to j are j's S[k,o].
+// columns of Y that belong to j are j's S[k,o]. Low in the tree, Y may go as pickedRows.
 type denseBuild struct {
 	run *Run
 	*DenseRows
@@ -72,19 +72,26 @@ func (b *denseBuild) visitUp(w *scratch, k int) error {
 		return err
 	}
 	y := factor{span: all, gap: subtree}
-	basis, err := b.basis(w, f, y.sides())
+	short := b.shorten(w, f, y.sides())
+	basis, err := b.basis(w, f.times(w, factor.fromPicks, dense.NoTrans, short))
 	if err != nil {
 		return err
 	}
-	y.Mat = b.spares.take(w, basis.Cols, all.Len()-subtree.Len(), all.Len())
-	f.project(w, basis, y)
+	weights, widest := f.times(w, factor.fromPicks, dense.Trans, basis), all.Len()+2*basis.Cols
+	if p, ok := b.pick(w, k, f, basis, weights, short); ok {
+		y.Mat = b.spares.take(w, basis.Cols, y.width()+2*basis.Cols, widest)
+		p.send(f, y)
+	} else {
+		y.Mat = b.spares.take(w, basis.Cols, y.width(), widest)
+		f.project(w, weights, y)
+	}
 	b.parentBasis.set(k, basis)
 	b.fromChild.set(k, y.Mat)
 	b.diagonal.set(k, f[len(f)-1].columns(b.ownColumns(k, subtree)).Clone())
 	for i, c := range b.Children(k) {
 		kept := factor{w.lasting(f[i].Rows, subtree.Len()-b.Subtree[c].Len()), subtree, b.Subtree[c]}
 		for _, side := range kept.sides() {
-			dense.Copy(kept.columns(side), f[i].columns(side))
+			f[i].apply(w, factor.fromPicks, dense.NoTrans, f[i].columns(side), kept.columns(side))
 		}
 		b.spares.give(f[i].Mat)
 		b.fromChild.set(c, kept.Mat)
@@ -108,7 +115,7 @@ func (b *denseBuild) visitDown(w *scratch, k int) error {
 	for i, c := range b.Children(k) {
 		w.used = keepOwn
 		f, y := slices.Concat(all[:i], all[i+1:], stack{above}), factor{span: b.Subtree[c], gap: noGap(b.Subtree[c])}
-		basis, err := b.basis(w, f, y.sides())
+		basis, err := b.basis(w, b.shorten(w, f, y.sides()))
 		if err != nil {
 			return err
 		}
@@ -121,18 +128,21 @@ func (b *denseBuild) visitDown(w *scratch, k int) error {
 	return nil
 }
 
-// basis returns F's leading left singular vectors on some runs of columns.
-func (b *denseBuild) basis(w *scratch, f stack, runs []Span) (dense.Mat, error) {
-	rows, total := f.rows(), 0
+// shorten returns a few columns that have the left singular vectors and values of a stack on some runs, or nearly.
+func (b *denseBuild) shorten(w *scratch, f stack, runs []Span) dense.Mat {
+	total := 0
 	for _, run := range runs {
 		total += run.Len()
 	}
-	var short dense.Mat
-	if b.signs != nil && total > 8*sketchWidth(rows) {
-		short = f.sketch(w, runs, b.signs)
-	} else {
-		short = f.triangle(w, runs)
+	if b.signs != nil && total > 8*sketchWidth(f.rows()) {
+		return f.sketch(w, runs, b.signs)
 	}
+	return f.triangle(w, runs)
+}
+
+// basis returns the leading left singular vectors of short, which it overwrites.
+func (b *denseBuild) basis(w *scratch, short dense.Mat) (dense.Mat, error) {
+	rows := short.Rows
 	sigma, u, err := w.leftSingular(short, b.cutoff/4)
 	if err != nil {
 		return u, err

@@ -29,6 +29,8 @@ func (r *Run) sketchedFromDense(d *DenseRows, want Accuracy) (*Piece, error) {
 		probes = 8
 		// margin is the part of the tolerance under which the probes alone vouch for the result.
 		margin = 0.7
+		// usualNodes is as many as can each drop edgeShare and stay within the margin.
+		usualNodes = 2048
 	)
 	x := d.probes(Col, probes, want.Seed)
 	x.Scale(math.Sqrt(3)) // to unit variance
@@ -44,8 +46,10 @@ func (r *Run) sketchedFromDense(d *DenseRows, want Accuracy) (*Piece, error) {
 	for j := range signs {
 		signs[j] = float64(int(random.next()>>63)*2 - 1)
 	}
+	// The check adds the edges' errors up in the fourth power.
+	share := edgeShare * min(1, math.Pow(usualNodes/float64(d.allNodes), 0.25))
 	// Σσ⁴/Σσ² is at most the largest σ², and seldom far below it.
-	a, err := r.buildDense(d, truncation{max(edgeShare*want.Tol, leastShare) * fourth * (fourth / second), want.MaxRank}, signs)
+	a, err := r.buildDense(d, truncation{max(share*want.Tol, leastShare) * fourth * (fourth / second), want.MaxRank}, signs)
 	if err != nil {
 		return nil, err
 	}

@@ -24,6 +24,8 @@ func (f factor) columns(run Span) dense.Mat {
 	return f.ColView(at, run.Len())
 }
 
+func (f factor) width() int { return f.span.Len() - f.gap.Len() }
+
 // sides returns the runs of the factor's columns.
 func (f factor) sides() []Span {
 	sides := make([]Span, 0, 2)
