@@ -13,10 +13,13 @@ const eps = 0x1p-52
 type powerMethod struct {
 	vectors, products int
 	seed              uint64
+	// settled, if not 0, ends the search once a product raises the estimate by less than that part.
+	settled float64
 }
 
 // quickNorm finds a singular value that stands alone, and the size of the others to a small factor.
-func quickNorm() powerMethod { return powerMethod{vectors: 1, products: 3} }
+// If two products agree, one that they missed is only about N^¼ times the rest, so a third is not worth its time.
+func quickNorm() powerMethod { return powerMethod{vectors: 1, products: 3, settled: 0.01} }
 
 // carefulNorm comes within a few per cent even when the largest singular values crowd together.
 func carefulNorm() powerMethod { return powerMethod{vectors: 2, products: 30} }
@@ -59,6 +62,7 @@ func (r *Run) norm2(s *Shape, apply operator, method powerMethod) (float64, erro
 		if err != nil {
 			return 0, err
 		}
+		last := best
 		for _, norm := range norms {
 			if !finite(norm) {
 				return math.Inf(1), nil
@@ -67,7 +71,7 @@ func (r *Run) norm2(s *Shape, apply operator, method powerMethod) (float64, erro
 				best = max(best, norm)
 			}
 		}
-		if products == method.products {
+		if products == method.products || best-last < method.settled*last {
 			return best, nil
 		}
 		r.divideColumns(x, norms)
