@@ -30,7 +30,7 @@ func (r *Run) sketchedFromDense(d *DenseRows, want Accuracy) (*Piece, error) {
 		// margin is the part of the tolerance under which the probes alone vouch for the result.
 		margin = 0.7
 		// usualNodes is as many as can each drop edgeShare and stay within the margin.
-		usualNodes = 2048
+		usualNodes = 1200
 	)
 	x := d.probes(Col, probes, want.Seed)
 	x.Scale(math.Sqrt(3)) // to unit variance
