@@ -71,6 +71,9 @@ func Check(what string, count float64, cure string) error { return Limit(0).Chec
 // Heap returns the bytes of the objects in this process's heap, garbage included.
 func Heap() int64 { return gauge("/memory/classes/heap/objects:bytes") }
 
+// LiveHeap returns the bytes that the last collection found in use.
+func LiveHeap() int64 { return gauge("/gc/heap/live:bytes") }
+
 func gauge(name string) int64 {
 	sample := []metrics.Sample{{Name: name}}
 	metrics.Read(sample)

@@ -3,7 +3,8 @@ package cli
 import (
 	"runtime"
 	"runtime/debug"
-	"runtime/metrics"
+
+	"github.com/tqscluster/tqs-cluster/internal/budget"
 )
 
 const (
@@ -15,8 +16,6 @@ const (
 
 // paceCollector sets how far the heap may grow, now and after every collection.
 func paceCollector(struct{}) {
-	live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
-	metrics.Read(live)
-	debug.SetGCPercent(int(min(max(100*leastGarbage/(live[0].Value.Uint64()+1), gcPercent), mostPercent)))
+	debug.SetGCPercent(int(min(max(100*leastGarbage/(budget.LiveHeap()+1), gcPercent), mostPercent)))
 	runtime.AddCleanup(new(*byte), paceCollector, struct{}{})
 }

@@ -41,8 +41,11 @@ func (r *Run) columnNorms(s *Shape, x dense.Mat) ([]float64, error) {
 		totals := wholeSquares(part, scales)
 		merging.Lock()
 		defer merging.Unlock()
-		for i := range sums {
-			sums[i] += float64(uint32(totals[i/limbs][i%limbs/2] >> (i % 2 * limbBits)))
+		for j, total := range totals {
+			low, high := total[0], total[1]
+			for i, limb := range [limbs]uint64{low, low >> limbBits, high, high >> limbBits} {
+				sums[limbs*j+i] += float64(uint32(limb))
+			}
 		}
 	})
 	if err := r.agree(s, sums, plus); err != nil {

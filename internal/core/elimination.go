@@ -55,7 +55,7 @@ func (e *elimination) slotAmongRowless(k int) int {
 
 // isScalar reports whether the piece is exact, with ranks of at most 1 and nodes that are 1×1 or empty.
 func (p *Piece) isScalar() bool {
-	if p.Error != 0 || p.Interpolative || p.Len() >= math.MaxInt32 || p.Count(Row) > p.Len() || !p.extent(Row).equal(p.extent(Col)) {
+	if p.Error != 0 || p.Interpolative || p.Len() >= math.MaxInt32 || p.Count(Row) > p.Len() || !p.hasSquareNodes() {
 		return false
 	}
 	for k := range p.Len() {

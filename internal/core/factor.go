@@ -50,7 +50,7 @@ func (r *Run) factorInterpolative(a *Piece) (f *Factors, err error) {
 	if !a.Interpolative {
 		return nil, nil
 	}
-	if square, err := r.everywhere(a.Shape, a.extent(Row).equal(a.extent(Col))); !square {
+	if square, err := r.everywhere(a.Shape, a.hasSquareNodes()); !square {
 		return nil, err
 	}
 	f = &Factors{a: a}

@@ -63,7 +63,7 @@ func (s *luSolve) expand(w *scratch, k int) error {
 	others := all[copy(all, bundle[:rec.fixed*cols]):]
 	copy(others, s.rows.at(k))
 	w.Apply(dense.NoTrans, -1, &rec.rest, others, 1, all, cols)
-	if cols == 1 {
+	if cols == 1 { // through copyRow, this loop is a tenth of a solve
 		for i, place := range rec.order {
 			bundle[place] = all[i]
 		}

@@ -154,8 +154,9 @@ func PointTree(targets, sources dense.Mat, leaf, threads int) (*Tree, error) {
 		if spec.Parent[k] = parent; len(cols) <= leaf {
 			if slices.Sort(cols); shared {
 				copy(rows, cols)
+			} else {
+				slices.Sort(rows)
 			}
-			slices.Sort(rows)
 			spec.Size[Row][k], spec.Size[Col][k] = len(rows), len(cols)
 			return
 		}

@@ -42,7 +42,7 @@ func NewProfile(s *Shape, up, down []int, interpolative bool) (*Profile, error) 
 	}
 	p.kinds = sync.OnceValue(p.scalarKinds)
 	p.ports = sync.OnceValue(func() [2]*ports {
-		if slices.Equal(up, down) && s.extent(Row).equal(s.extent(Col)) {
+		if slices.Equal(up, down) && s.hasSquareNodes() {
 			both := newPorts(s, up, Row)
 			return [2]*ports{both, both}
 		}

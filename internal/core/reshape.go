@@ -18,6 +18,8 @@ func (e extent) equal(other extent) bool {
 	return e.total == other.total && slices.Equal(e.at, other.at)
 }
 
+func (s *Shape) hasSquareNodes() bool { return s.extent(Row).equal(s.extent(Col)) }
+
 func (e extent) plus(other extent) extent {
 	return extent{added(e.at, other.at), e.total + other.total}
 }

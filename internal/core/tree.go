@@ -182,7 +182,7 @@ func (t *Tree) naturalIndex(at []int) []int {
 func (t *Tree) setIndex(rows, cols []int) {
 	t.index, t.inOrder = [2][]int{rows, cols}, [2]bool{slices.IsSorted(rows), slices.IsSorted(cols)}
 	t.starts = sync.OnceValue(t.findStarts)
-	t.square = sync.OnceValue(func() bool { return t.whole.extent(Row).equal(t.whole.extent(Col)) })
+	t.square = sync.OnceValue(func() bool { return t.whole.hasSquareNodes() })
 	t.places = sync.OnceValue(func() [2][]int { return [2][]int{inversePermutation(rows), inversePermutation(cols)} })
 }
 
