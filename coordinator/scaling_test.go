@@ -59,12 +59,12 @@ func TestTheScalingModelAgainstTheCounters(t *testing.T) {
 			buildBytes, mulBytes, factorBytes, solveBytes)
 		for what, pair := range map[string][2]float64{
 			"build rounds":  {buildMessages, 128},
-			"factor rounds": {factorMessages, 65},
+			"factor rounds": {factorMessages, 53},
 			"solve rounds":  {solveMessages, 16},
 			"stored":        {float64(a.Stored()), n * (leaf + 2*treeRank + 4*treeRank*treeRank/leaf)},
 			"build bytes":   {buildBytes, 56*r*r + 2500*r + 46000},
 			"product bytes": {mulBytes, 16*r + 40},
-			"factor bytes":  {factorBytes, 16*r*r + 110*r + 3000},
+			"factor bytes":  {factorBytes, 16*r*r + 110*r + 1600},
 			"solve bytes":   {solveBytes, 40*r + 560},
 		} {
 			if ratio := pair[0] / pair[1]; !(0.7 < ratio && ratio < 1.4) {
