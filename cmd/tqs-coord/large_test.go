@@ -63,6 +63,10 @@ func TestDenseFilesInPanels(t *testing.T) {
 			t.Errorf("%s.npy gave other bytes on the cluster", name)
 		}
 	}
+	f.run("build @T.npy -o @wantT.tqs")
+	if f.run("build @T.npy -o @got.tqs" + cluster); !bytes.Equal(f.bytes("got.tqs"), f.bytes("wantT.tqs")) {
+		t.Error("T.npy gave other bytes on the cluster")
+	}
 	f.run("dense @T.npy -o @back.npy" + cluster)
 	f.wantClose("back.npy", testkit.Cauchy(1100, 1000).T(), 1e-9)
 

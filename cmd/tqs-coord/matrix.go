@@ -152,12 +152,12 @@ func (r *run) buildFrom(path string, check sizeCheck) (a matrix, err error) {
 	return r.timeBuild(path, array.Epsilon, func(options []tqs.Option) (matrix, error) { return fromArray(r.ctx, array, tree, options) })
 }
 
-// largeNPY returns the header of a real .npy matrix that is better left on disk: because
-// it is large, or because workers may have it too. Any other file gives nil.
+// largeNPY returns the header of a real .npy matrix that is better left on disk: because it is large, or because workers may
+// have it too. One in Fortran order always is, since panels build its transpose, which rounds differently. Any other file gives nil.
 func (r *run) largeNPY(path string) *format.Panels {
 	const largeFile = 256 << 20
 	info, err := os.Stat(path)
-	if err != nil || !info.Mode().IsRegular() || (info.Size() < min(largeFile, budget.Limit(r.memory()).Bytes()/8) && len(r.place.join) == 0) {
+	if err != nil || !info.Mode().IsRegular() {
 		return nil
 	}
 	file, err := os.Open(path)
@@ -165,7 +165,11 @@ func (r *run) largeNPY(path string) *format.Panels {
 		return nil
 	}
 	defer file.Close() //nolint:errcheck // only read
-	if panels, err := format.OpenPanels(file, path); err == nil && !panels.Complex {
+	panels, err := format.OpenPanels(file, path)
+	if err != nil || panels.Complex {
+		return nil
+	}
+	if panels.Fortran || len(r.place.join) > 0 || info.Size() >= min(largeFile, budget.Limit(r.memory()).Bytes()/8) {
 		return panels
 	}
 	return nil
