@@ -7,9 +7,7 @@ import (
 	"runtime"
 	"runtime/metrics"
 
-	"github.com/KimMachineGun/automemlimit/memlimit"
 	"github.com/dustin/go-humanize"
-	"github.com/pbnjay/memory"
 )
 
 const (
@@ -17,24 +15,22 @@ const (
 	Small = 1 << 19
 	// heapShare leaves the rest of a limit to stacks, the runtime, and small allocations between checks.
 	heapShare = 0.85
+	// codeBytes is the part of the program's file that comes to be resident, which Go does not count.
+	codeBytes = 16 << 20
+	// runtimeBytes is what Go needs beside even a small heap.
+	runtimeBytes = 6 << 20
 )
 
 // Limit is the bytes of memory that a process may use. The zero Limit is what the system allows.
 type Limit int64
 
 // Bytes returns the limit, or for the zero Limit the lesser of the machine's memory and its container's.
+// Neither may exceed what a limit on the address space leaves.
 func (l Limit) Bytes() int64 {
 	if l > 0 {
-		return int64(l)
+		return min(int64(l), addressRoom())
 	}
-	system := memory.TotalMemory()
-	if system == 0 {
-		system = 1 << 47 // an unknown system: the address space is the only known bound
-	}
-	if container, err := memlimit.FromCgroup(); err == nil && container > 0 {
-		system = min(system, container)
-	}
-	return int64(system)
+	return min(systemMemory(), addressRoom())
 }
 
 // Error reports work that does not fit.
@@ -44,9 +40,11 @@ type Error struct {
 }
 
 func (e *Error) Error() string {
-	size := func(bytes float64) string { return humanize.IBytes(uint64(math.Min(bytes, 1<<63))) }
-	return fmt.Sprintf("%s would take this process to at least %s of memory, and it may use %s; %s", e.What, size(e.Need), size(e.Limit), e.Cure)
+	return fmt.Sprintf("%s would take this process to at least %s of memory, and it may use %s; %s", e.What, Size(e.Need), Size(e.Limit), e.Cure)
 }
+
+// Size writes a count of bytes for a message.
+func Size(bytes float64) string { return humanize.IBytes(uint64(math.Min(bytes, 1<<63))) }
 
 // Check returns an [Error] when count more float64 numbers do not fit beside all that the process holds
 // now, for whichever job. The count is a float so that a product of sizes cannot overflow on the way here.
@@ -54,19 +52,40 @@ func (l Limit) Check(what string, count float64, cure string) error {
 	if count < Small {
 		return nil
 	}
-	limit := float64(l.Bytes())
-	need := func() float64 { return (float64(Heap()) + 8*count) / heapShare }
-	if need() > limit && 8*count < limit {
+	heap := func() float64 { return float64(Heap()) + 8*count }
+	if l.holds(8*count) && !l.holds(heap()) {
 		runtime.GC()
 	}
-	if need := need(); need > limit {
-		return &Error{what, cure, need, limit}
+	if heap := heap(); !l.holds(heap) {
+		return l.refusal(what, heap, cure)
 	}
 	return nil
 }
 
 // Check is [Limit.Check] against what the system allows.
 func Check(what string, count float64, cure string) error { return Limit(0).Check(what, count, cure) }
+
+// CheckGrowth returns an [Error] when there is no room to copy all that came to be in use since [LiveHeap]
+// was start, as lists and maps do when they grow. It forces no collection, so it may be called often.
+func (l Limit) CheckGrowth(what string, start int64, cure string) error {
+	live := LiveHeap()
+	if growth := live - start; growth >= 8*Small && !l.holds(float64(live+growth)) {
+		return l.refusal(what, float64(live+growth), cure)
+	}
+	return nil
+}
+
+// processBytes returns the size of a process with such a heap.
+func processBytes(heap float64) float64 { return max(heap/heapShare, heap+codeBytes+runtimeBytes) }
+
+func (l Limit) holds(heap float64) bool { return processBytes(heap) <= float64(l.Bytes()) }
+
+func (l Limit) refusal(what string, heap float64, cure string) *Error {
+	if l.Bytes() == addressRoom() {
+		cure = AddressCure + ", or " + cure
+	}
+	return &Error{what, cure, processBytes(heap), float64(l.Bytes())}
+}
 
 // Heap returns the bytes of the objects in this process's heap, garbage included.
 func Heap() int64 { return gauge("/memory/classes/heap/objects:bytes") }
