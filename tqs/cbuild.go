@@ -62,7 +62,7 @@ func FromCSparse(ctx context.Context, a CSparse, tree *Tree, options ...Option) 
 			return nil, err
 		}
 	}
-	tree, err := sparseTree(tree, bothParts{a})
+	tree, err := sparseTree(ctx, tree, bothParts{a}, options)
 	if err != nil {
 		return nil, err
 	}

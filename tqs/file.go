@@ -99,7 +99,11 @@ func readFile(path string, options []Option, use func(*tqsfile.Reader) error) er
 		if err != nil {
 			return err
 		}
-		r, err := tqsfile.NewReader(file, size, path)
+		settings, err := newSettings(options)
+		if err != nil {
+			return err
+		}
+		r, err := tqsfile.NewReader(file, size, path, settings.Memory)
 		if err != nil {
 			return err
 		}

@@ -53,7 +53,7 @@ func FromEntries(ctx context.Context, entries Entries, tree *Tree, options ...Op
 			err = fault.Inputf("the matrix is %d×%d but has %d targets and %d sources", rows, cols, points[core.Row].Rows, points[core.Col].Rows)
 		}
 		if err == nil {
-			tree, err = pointTree(tree, points, options)
+			tree, err = pointTree(ctx, tree, points, DefaultPointLeaf, options)
 		}
 	} else if tree == nil {
 		tree, err = HSS(rows, cols, DefaultPointLeaf)

@@ -38,7 +38,7 @@ type Kernel struct {
 func FromKernel(ctx context.Context, k Kernel, points, targets mat.Matrix, tree *Tree, options ...Option) (*Matrix, error) {
 	places, err := viewPoints(targets, points)
 	if err == nil {
-		tree, err = pointTree(tree, places, options)
+		tree, err = pointTree(ctx, tree, places, DefaultPointLeaf, options)
 	}
 	if err != nil {
 		return nil, err
@@ -84,6 +84,11 @@ func FromKernel(ctx context.Context, k Kernel, points, targets mat.Matrix, tree 
 // Its rows are the targets, or the points again if that is nil. All trees of the same points and
 // leaf have the same nodes and columns, so their matrices can be multiplied together.
 func PointTree(points, targets mat.Matrix, leaf int) (*Tree, error) {
+	return PointTreeContext(context.Background(), points, targets, leaf, Threads(1))
+}
+
+// PointTreeContext is [PointTree] that stops when ctx ends. Of the options it heeds [Memory] and [Threads].
+func PointTreeContext(ctx context.Context, points, targets mat.Matrix, leaf int, options ...Option) (*Tree, error) {
 	places, err := viewPoints(targets, points)
 	if err == nil {
 		err = checkLeaf(leaf)
@@ -91,11 +96,11 @@ func PointTree(points, targets mat.Matrix, leaf int) (*Tree, error) {
 	if err != nil {
 		return nil, err
 	}
-	return publicTree(core.PointTree(places[core.Row], places[core.Col], leaf, 1))
+	return pointTree(ctx, nil, places, leaf, options)
 }
 
-// pointTree checks the user's tree, or makes the default one.
-func pointTree(tree *Tree, points [2]dense.Mat, options []Option) (*Tree, error) {
+// pointTree checks the user's tree, or makes one with such leaves.
+func pointTree(ctx context.Context, tree *Tree, points [2]dense.Mat, leaf int, options []Option) (*Tree, error) {
 	if tree != nil {
 		return tree, tree.checkFits(points[core.Row].Rows, points[core.Col].Rows)
 	}
@@ -103,7 +108,7 @@ func pointTree(tree *Tree, points [2]dense.Mat, options []Option) (*Tree, error)
 	if err != nil {
 		return nil, err
 	}
-	return publicTree(core.PointTree(points[core.Row], points[core.Col], DefaultPointLeaf, settings.Threads))
+	return publicTree(core.PointTree(ctx, points[core.Row], points[core.Col], leaf, settings.Threads, settings.Memory))
 }
 
 // viewPoints checks the coordinates of the rows and of the columns. Equal ones come back as one matrix.

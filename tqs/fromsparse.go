@@ -3,6 +3,7 @@ package tqs
 import (
 	"context"
 
+	"github.com/tqscluster/tqs-cluster/internal/budget"
 	"github.com/tqscluster/tqs-cluster/internal/core"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
 	"github.com/tqscluster/tqs-cluster/internal/job"
@@ -37,7 +38,7 @@ func (t *Triplets) DoNonZero(visit func(i, j int, v float64)) {
 	}
 }
 
-func checkSparse(a Sparse) error {
+func checkSparse(a Sparse, memory budget.Limit) error {
 	t, isTriplets := a.(*Triplets)
 	if a == nil || (isTriplets && t == nil) {
 		return fault.Inputf("the matrix is nil")
@@ -47,7 +48,7 @@ func checkSparse(a Sparse) error {
 			return err
 		}
 	}
-	return core.CheckSparse(a)
+	return core.CheckSparse(a, memory)
 }
 
 func checkLengths(rows, cols, values int) error {
@@ -61,7 +62,7 @@ func checkLengths(rows, cols, values int) error {
 // A state holds the entries of x, or the partial sums of rows, that must cross its edge, so its rank is at most 1
 // when the tree is the matrix's own graph. Only if that exceeds a [MaxRank] is the result compressed to the tolerance.
 func FromSparse(ctx context.Context, a Sparse, tree *Tree, options ...Option) (*Matrix, error) {
-	tree, err := sparseTree(tree, a)
+	tree, err := sparseTree(ctx, tree, a, options)
 	if err != nil {
 		return nil, err
 	}
@@ -69,12 +70,16 @@ func FromSparse(ctx context.Context, a Sparse, tree *Tree, options ...Option) (*
 }
 
 // sparseTree checks a sparse matrix and the user's tree, or makes the default one.
-func sparseTree(tree *Tree, a Sparse) (*Tree, error) {
-	if tree == nil {
-		return GraphTree(a)
+func sparseTree(ctx context.Context, tree *Tree, a Sparse, options []Option) (*Tree, error) {
+	settings, err := newSettings(options)
+	if err == nil {
+		err = checkSparse(a, settings.Memory)
 	}
-	if err := checkSparse(a); err != nil {
+	if err != nil {
 		return nil, err
+	}
+	if tree == nil {
+		return publicTree(core.GraphTree(ctx, a, settings.Memory))
 	}
 	return tree, tree.checkFits(a.Dims())
 }
@@ -95,7 +100,10 @@ func fromSparse(ctx context.Context, a Sparse, tree *core.Tree, options []Option
 // writeDown sends some entries as partial sums of their rows, where that is cheaper. They are the
 // transpose of a matrix that sends entries of x, so one rule serves both kinds.
 func (h *home) writeDown(ctx context.Context, a Sparse) (*Matrix, error) {
-	byRow := h.tree.BestRouting(a)
+	byRow, err := h.tree.BestRouting(ctx, a)
+	if err != nil {
+		return nil, err
+	}
 	if byRow == nil {
 		return h.sparseMatrix(ctx, a, 0)
 	}

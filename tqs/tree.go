@@ -1,10 +1,10 @@
 package tqs
 
 import (
+	"context"
 	"slices"
 	"strconv"
 
-	"github.com/tqscluster/tqs-cluster/internal/budget"
 	"github.com/tqscluster/tqs-cluster/internal/core"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
 )
@@ -105,7 +105,7 @@ func evenBlocks(rows, cols, size int) ([]Node, error) {
 		return nil, err
 	}
 	count := 1 + (max(rows, cols, 1)-1)/size
-	if err := budget.Check("the tree", 32*float64(count), "use larger leaves"); err != nil {
+	if err := core.TreeFits(0, count, rows, cols); err != nil {
 		return nil, err
 	}
 	// Remainders are dealt out evenly, so that the blocks follow the diagonal of a rectangular matrix too.
@@ -122,11 +122,11 @@ func evenBlocks(rows, cols, size int) ([]Node, error) {
 // GraphTree returns the tree on which [FromSparse] writes a matrix when it is given none. If the matrix's
 // graph has no loop it is the tree: node i owns row i and column i, and components are joined by edges of rank 0.
 // Otherwise it is the cheapest of two spanning forests, the graph's level sets, and a nested dissection.
-func GraphTree(a Sparse) (*Tree, error) {
-	if err := checkSparse(a); err != nil {
-		return nil, err
-	}
-	return publicTree(core.GraphTree(a))
+func GraphTree(a Sparse) (*Tree, error) { return GraphTreeContext(context.Background(), a) }
+
+// GraphTreeContext is [GraphTree] that stops when ctx ends. Of the options it heeds [Memory].
+func GraphTreeContext(ctx context.Context, a Sparse, options ...Option) (*Tree, error) {
+	return sparseTree(ctx, nil, a, options)
 }
 
 // Len returns the number of nodes.

@@ -84,7 +84,7 @@ func (r *run) buildKernel(check sizeCheck) (matrix, error) {
 	}
 	tree, err := r.tree(rows, cols, true, k.label())
 	if err == nil && tree == nil && r.given("leaf") {
-		tree, err = tqs.PointTree(points, targets, r.build.leaf)
+		tree, err = tqs.PointTreeContext(r.ctx, points, targets, r.build.leaf, tqs.Threads(r.place.threads), tqs.Memory(int64(r.memory())))
 	}
 	if err != nil {
 		return nil, err

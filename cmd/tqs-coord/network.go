@@ -69,7 +69,7 @@ func (r *run) buildModel(path string, m *network.Model, check sizeCheck) (matrix
 	}
 	return r.timeBuild(path, 0, func(options []tqs.Option) (_ matrix, err error) {
 		if tree == nil {
-			tree, err = tqs.GraphTree(m.Conductance)
+			tree, err = tqs.GraphTreeContext(r.ctx, m.Conductance, options...)
 		} else if theirs, _ := tree.Names(); theirs != nil && !slices.Equal(theirs, m.Names) {
 			err = fault.Inputf("its nodes are not those of the other matrix, in the same order; list the edges alike")
 		}

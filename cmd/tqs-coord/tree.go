@@ -3,6 +3,7 @@ package main
 import (
 	"os"
 
+	"github.com/tqscluster/tqs-cluster/internal/core"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
 	"github.com/tqscluster/tqs-cluster/internal/format"
 	"github.com/tqscluster/tqs-cluster/tqs"
@@ -18,15 +19,23 @@ func (r *run) tree(rows, cols int, choosesItsOwn bool, matrixPath string) (*tqs.
 		tree, err = tree.Fit(rows, cols)
 		return tree, about(matrixPath, err)
 	}
+	// The library's presets know only the system's limit.
+	preset := func(build func(rows, cols, leaf int) (*tqs.Tree, error), nodesPerLeaf int) (*tqs.Tree, error) {
+		leaves := max(rows, cols) / max(r.leaf(), 1)
+		if err := core.TreeFits(r.reading.Memory, nodesPerLeaf*leaves, rows, cols); err != nil {
+			return nil, about(matrixPath, err)
+		}
+		return build(rows, cols, r.leaf())
+	}
 	switch {
 	case r.partner != nil:
 		return fit(r.partner, nil)
 	case name == "auto" && choosesItsOwn:
 		return nil, nil
 	case name == "auto" || name == "hss":
-		return tqs.HSS(rows, cols, r.leaf())
+		return preset(tqs.HSS, 2)
 	case name == "sss":
-		return tqs.SSS(rows, cols, r.leaf())
+		return preset(tqs.SSS, 1)
 	case isTQS(name):
 		return fit(tqs.LoadTree(name))
 	}
@@ -49,6 +58,9 @@ func (r *run) readTree(path string) (*tqs.Tree, error) {
 	file, err := format.ReadTree(r.ctx, path, r.reading)
 	if err != nil {
 		return nil, err
+	}
+	if err := core.TreeFits(r.reading.Memory, len(file.Names), core.Total(file.Rows), core.Total(file.Cols)); err != nil {
+		return nil, about(path, err)
 	}
 	nodes := make([]tqs.Node, len(file.Names))
 	for k, name := range file.Names {

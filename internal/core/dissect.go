@@ -1,5 +1,7 @@
 package core
 
+import "context"
+
 const (
 	// dissectionLeaf is the size of a part that is not worth separating.
 	dissectionLeaf = 4
@@ -91,15 +93,15 @@ func (g graph) levelSets() *grouping {
 	return p
 }
 
-// dissection returns a tree of nested separators.
-func (g graph) dissection() *grouping {
+// dissection returns a tree of nested separators. If ctx ends, the tree lacks some vertices.
+func (g graph) dissection(ctx context.Context) *grouping {
 	type part struct {
 		vertices      []int
 		parent, depth int
 	}
 	p := newGrouping(g)
 	claimed := make([]int, g.len()) // the depth of the part that each vertex was last passed on to
-	for parts := []part{{counting(g.len()), p.add(-1, nil), 0}}; len(parts) > 0; parts = parts[1:] {
+	for parts := []part{{counting(g.len()), p.add(-1, nil), 0}}; len(parts) > 0 && ctx.Err() == nil; parts = parts[1:] {
 		for _, v := range parts[0].vertices {
 			if p.placed[v] || claimed[v] > parts[0].depth {
 				continue

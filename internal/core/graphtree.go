@@ -1,13 +1,25 @@
 package core
 
-import "slices"
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/tqscluster/tqs-cluster/internal/budget"
+)
 
 // GraphTree returns a tree for a checked sparse matrix. A graph with no loop is its own tree, in which node i owns
 // row i and column i, and components are joined by edges that come to have rank 0. A graph with loops gets
 // the cheapest of two spanning forests, its level sets, and a nested dissection.
-func GraphTree(a Sparse) (best *Tree, err error) {
+func GraphTree(ctx context.Context, a Sparse, memory budget.Limit) (best *Tree, err error) {
 	rows, cols := a.Dims()
+	if err := TreeFits(memory, max(rows, cols), rows, cols); err != nil {
+		return nil, err
+	}
 	g := newGraph(a)
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
 	forest := func(search func(root int, parent []int)) (spec TreeSpec, components int) {
 		spec.Parent, components = g.spanningForest(search)
 		for axis, count := range []int{rows, cols} {
@@ -21,14 +33,31 @@ func GraphTree(a Sparse) (best *Tree, err error) {
 	if len(g.neighbour) == 2*(g.len()-components) {
 		return NewTree(wide)
 	}
-	deep, _ := forest(g.depthFirst)
+	// Each candidate is made when its turn comes, so that few are in memory at once.
+	candidates := []func() TreeSpec{
+		func() TreeSpec { return wide },
+		func() TreeSpec {
+			deep, _ := forest(g.depthFirst)
+			return deep
+		},
+		func() TreeSpec { return g.levelSets().spec(rows, cols) },
+		func() TreeSpec { return g.dissection(ctx).spec(rows, cols) },
+	}
 	least := 0.0
-	for _, spec := range []TreeSpec{wide, deep, g.levelSets().spec(rows, cols), g.dissection().spec(rows, cols)} {
+	for _, candidate := range candidates {
+		spec := candidate()
+		if err := cmp.Or(ctx.Err(), TreeFits(memory, len(spec.Parent), rows, cols)); err != nil {
+			return nil, err
+		}
 		t, err := NewTree(spec)
 		if err != nil {
 			return nil, err
 		}
-		if _, cost := t.cheapestRouting(a); best == nil || cost < least {
+		_, cost, err := t.cheapestRouting(ctx, a)
+		if err != nil {
+			return nil, err
+		}
+		if best == nil || cost < least {
 			best, least = t, cost
 		}
 	}

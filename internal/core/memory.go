@@ -1,6 +1,9 @@
 package core
 
 import (
+	"fmt"
+	"math"
+
 	"github.com/tqscluster/tqs-cluster/internal/budget"
 	"github.com/tqscluster/tqs-cluster/internal/dense"
 )
@@ -12,6 +15,23 @@ func fits(what string, numbers float64) error { return budget.Check(what, number
 
 func (r *Run) fits(what string, numbers float64) error {
 	return r.Pool.memory.Check(what, numbers, memoryCure)
+}
+
+// numbersPerNode is what making a tree takes for each node, garbage aside: its lists in the user's order and in sweep order.
+const numbersPerNode = 20
+
+// TreeFits checks that there is room to make a tree of so many nodes for a rows×cols matrix.
+func TreeFits(memory budget.Limit, nodes, rows, cols int) error {
+	what := fmt.Sprintf("a tree of %d nodes for a %d×%d matrix", nodes, rows, cols)
+	return memory.Check(what, numbersPerNode*float64(nodes)+float64(rows)+float64(cols), "allow more memory, or use a smaller problem or a tree of larger leaves")
+}
+
+// Total adds up the sizes that nodes claim, which are not negative. It stops at the largest int.
+func Total(sizes []int) (total int) {
+	for _, size := range sizes {
+		total += min(size, math.MaxInt-total)
+	}
+	return total
 }
 
 // mustFit unwinds to Recover, which spares every rule a check after each temporary.

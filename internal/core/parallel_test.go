@@ -24,7 +24,7 @@ func TestPointsAreSplitAlikeOnAnyNumberOfThreads(t *testing.T) {
 	others := gaussianRows(999, 2, 2)
 	// A copy of the sources is cut as targets are, which the sources themselves skip.
 	for _, targets := range [][2]dense.Mat{{sources.Clone(), sources}, {others, others}} {
-		want, got := must(PointTree(targets[0], sources, 50, 1)), must(PointTree(targets[1], sources, 50, 3))
+		want, got := must(PointTree(t.Context(), targets[0], sources, 50, 1, 0)), must(PointTree(t.Context(), targets[1], sources, 50, 3, 0))
 		if !slices.Equal(got.parent, want.parent) || !got.Layout(Row).Equal(want.Layout(Row)) || !got.Layout(Col).Equal(want.Layout(Col)) {
 			t.Errorf("%d targets: the trees differ", targets[0].Rows)
 		}

@@ -1,9 +1,11 @@
 package core
 
 import (
+	"context"
 	"math"
 	"slices"
 
+	"github.com/tqscluster/tqs-cluster/internal/budget"
 	"github.com/tqscluster/tqs-cluster/internal/dense"
 )
 
@@ -142,8 +144,11 @@ func counting(n int) []int {
 
 // PointTree returns a balanced binary tree whose leaves own nearby sources, at most leaf each, as columns.
 // Targets follow the same cuts, so every matrix of the same sources has the same nodes and columns.
-func PointTree(targets, sources dense.Mat, leaf, threads int) (*Tree, error) {
+func PointTree(ctx context.Context, targets, sources dense.Mat, leaf, threads int, memory budget.Limit) (*Tree, error) {
 	nodes, shared := nodesOver(sources.Rows, leaf), sameMatrix(targets, sources)
+	if err := TreeFits(memory, nodes, targets.Rows, sources.Rows); err != nil {
+		return nil, err
+	}
 	spec := TreeSpec{
 		Parent: make([]int, nodes), Size: [2][]int{make([]int, nodes), make([]int, nodes)},
 		Order: [2][]int{counting(targets.Rows), counting(sources.Rows)},
@@ -160,6 +165,9 @@ func PointTree(targets, sources dense.Mat, leaf, threads int) (*Tree, error) {
 			spec.Size[Row][k], spec.Size[Col][k] = len(rows), len(cols)
 			return
 		}
+		if ctx.Err() != nil {
+			return
+		}
 		plane, first := s.halve(cols), half(len(cols))
 		before := first
 		if !shared {
@@ -174,6 +182,9 @@ func PointTree(targets, sources dense.Mat, leaf, threads int) (*Tree, error) {
 		})
 	}
 	grow(newSplitter(sources), nodes-1, -1, spec.Order[Row], spec.Order[Col], threadCount(threads))
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
 	return NewTree(spec)
 }
 

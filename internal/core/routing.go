@@ -1,12 +1,14 @@
 package core
 
+import "context"
+
 // Routing reports whether an entry of a sparse matrix travels as a partial sum of its row. The others
 // travel as their columns' entries of x. A nil Routing sends all as x.
 type Routing func(i, j int) bool
 
 // BestRouting returns the cheapest of a few ways to send a checked sparse matrix's entries
 // along t. Where each goes no farther than to a neighbour that is no smaller, there is nothing to choose.
-func (t *Tree) BestRouting(a Sparse) Routing {
+func (t *Tree) BestRouting(ctx context.Context, a Sparse) (Routing, error) {
 	rowNode, colNode, parent := t.owners(Row), t.owners(Col), t.whole.parent
 	direct := true
 	a.DoNonZero(func(i, j int, v float64) {
@@ -14,14 +16,14 @@ func (t *Tree) BestRouting(a Sparse) Routing {
 		direct = direct && (v == 0 || p == q || ((parent[p] == q || parent[q] == p) && t.whole.Size(Col, q) <= t.whole.Size(Row, p)))
 	})
 	if direct {
-		return nil
+		return nil, nil
 	}
-	best, _ := t.cheapestRouting(a)
-	return best
+	best, _, err := t.cheapestRouting(ctx, a)
+	return best, err
 }
 
 // cheapestRouting also returns roughly the numbers that it stores.
-func (t *Tree) cheapestRouting(a Sparse) (best Routing, cost float64) {
+func (t *Tree) cheapestRouting(ctx context.Context, a Sparse) (best Routing, cost float64, err error) {
 	rowNode, colNode := t.owners(Row), t.owners(Col)
 	inRow, inCol := make([]int, len(rowNode)), make([]int, len(colNode))
 	a.DoNonZero(func(i, j int, _ float64) {
@@ -36,11 +38,14 @@ func (t *Tree) cheapestRouting(a Sparse) (best Routing, cost float64) {
 		// On a tree of separators, the states then speak only of separators above.
 		func(i, j int) bool { return depth[rowNode[i]] < depth[colNode[j]] },
 	} {
+		if err := ctx.Err(); err != nil {
+			return nil, 0, err
+		}
 		if c := t.routingCost(a, routing, rowNode, colNode); i == 0 || c < cost {
 			best, cost = routing, c
 		}
 	}
-	return best, cost
+	return best, cost, nil
 }
 
 // owners returns the position of the node that owns each of the user's rows or columns.

@@ -2,8 +2,10 @@ package core
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 
+	"github.com/tqscluster/tqs-cluster/internal/budget"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
 )
 
@@ -14,16 +16,18 @@ type Sparse interface {
 	DoNonZero(func(i, j int, v float64))
 }
 
-// CheckSparse names the first entry of a that is out of range or not finite.
-func CheckSparse(a Sparse) error {
+// CheckSparse names the first entry of a that is out of range or not finite, or says that there is no room to sort a by rows.
+func CheckSparse(a Sparse, memory budget.Limit) error {
 	rows, cols := a.Dims()
 	if min(rows, cols) < 0 || max(rows, cols) > MaxSize {
 		return fault.Inputf("a matrix cannot be %d×%d", rows, cols)
 	}
-	// A node for each row costs a few dozen numbers before anything is stored.
-	err := fits("a sparse matrix of this size", 32*float64(max(rows, cols)))
+	var (
+		entries int
+		err     error
+	)
 	a.DoNonZero(func(i, j int, v float64) {
-		switch {
+		switch entries++; {
 		case err != nil:
 		case i < 0 || i >= rows || j < 0 || j >= cols:
 			err = fault.Inputf("entry (%d, %d) lies outside the %d×%d matrix; rows and columns count from 0", i, j, rows, cols)
@@ -31,7 +35,11 @@ func CheckSparse(a Sparse) error {
 			err = NonFinite("the matrix", i, j, v)
 		}
 	})
-	return err
+	if err != nil {
+		return err
+	}
+	// An entry takes its column and its value, a row its start and its place, and a column its place.
+	return memory.Check(fmt.Sprintf("a sparse %d×%d matrix", rows, cols), 2*float64(entries)+2*float64(rows)+float64(cols), "allow more memory, or use a smaller problem")
 }
 
 // Entry is a nonzero of a row, with its column's place in sweep order.

@@ -64,14 +64,8 @@ type Local struct {
 
 // Place implements Site.
 func (l Local) Place(_ context.Context, tree *core.Tree) (Placement, error) {
-	if rows, cols := tree.Dims(); rows+cols >= largeTree {
-		l.Memory = budget.Limit(l.Memory.Bytes())
-	}
 	return &localPlacement{tree.Whole(), &sync.Pool{New: func() any { return core.NewPool(l.Threads, l.Memory) }}}, nil
 }
-
-// largeTree is the count of rows and columns from which work checks its budget so often that the system's limit is best read once.
-const largeTree = 1 << 14
 
 type localPlacement struct {
 	whole *core.Shape

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/tqscluster/tqs-cluster/internal/budget"
 	"github.com/tqscluster/tqs-cluster/internal/core"
 )
 
@@ -113,7 +114,7 @@ func (v *varints) text() string {
 	return text
 }
 
-func decodeIndex(h header, data []byte) (x Index, err error) {
+func decodeIndex(h header, data []byte, memory budget.Limit) (x Index, err error) {
 	if checksum(0, data) != h.IndexSum {
 		return x, errors.New("its checksum is wrong")
 	}
@@ -152,6 +153,10 @@ func decodeIndex(h header, data []byte) (x Index, err error) {
 	}
 	if in.failed || len(in.data) > 0 {
 		return x, errors.New("its length does not match its contents")
+	}
+	// A few bytes can claim any number of rows.
+	if err := core.TreeFits(memory, len(node), core.Total(rows), core.Total(cols)); err != nil {
+		return x, err
 	}
 	if x.Tree, err = tree.Tree(); err != nil {
 		return x, err

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 
+	"github.com/tqscluster/tqs-cluster/internal/budget"
 	"github.com/tqscluster/tqs-cluster/internal/core"
 	"github.com/tqscluster/tqs-cluster/internal/dense"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
@@ -22,7 +23,7 @@ type Reader struct {
 }
 
 // NewReader reads and checks the header and the index. Errors speak of the file by name.
-func NewReader(in io.ReaderAt, size int64, name string) (*Reader, error) {
+func NewReader(in io.ReaderAt, size int64, name string, memory budget.Limit) (*Reader, error) {
 	r := &Reader{name: name, in: in}
 	start := make([]byte, min(size, headerSize))
 	err := r.readAt(start, 0)
@@ -32,11 +33,20 @@ func NewReader(in io.ReaderAt, size int64, name string) (*Reader, error) {
 	if r.header, err = decodeHeader(start, size); err != nil {
 		return nil, r.damaged(err)
 	}
+	// The index is held as it is and decoded, where names take about as much again.
+	count := 2*float64(r.header.IndexBytes)/raw.Size + recordFields*float64(r.header.Nodes)
+	if err := memory.Check("its index", count, "allow more memory"); err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
+	}
 	index := make([]byte, r.header.IndexBytes)
 	if err := r.readAt(index, headerSize); err != nil {
 		return nil, err
 	}
-	if r.Index, err = decodeIndex(r.header, index); err != nil {
+	r.Index, err = decodeIndex(r.header, index, memory)
+	if _, tooLarge := errors.AsType[*budget.Error](err); tooLarge {
+		return nil, fmt.Errorf("%s: %w", name, err)
+	}
+	if err != nil {
 		return nil, r.damaged(fmt.Errorf("the index, bytes %d to %d, is corrupt: %w", headerSize, headerSize+len(index)-1, err))
 	}
 	return r, nil

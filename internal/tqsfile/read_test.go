@@ -55,7 +55,7 @@ func (c *countingReader) ReadAt(p []byte, at int64) (int, error) {
 func TestAPieceIsReadWithoutTheRest(t *testing.T) {
 	file := pathFile(t, 100, 70)
 	in := &countingReader{ReaderAt: bytes.NewReader(file)}
-	r, err := NewReader(in, int64(len(file)), "A.tqs")
+	r, err := NewReader(in, int64(len(file)), "A.tqs", 0)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -112,7 +112,7 @@ func TestALaterVersionIsNamed(t *testing.T) {
 }
 
 func readAll(t *testing.T, file []byte) error {
-	r, err := NewReader(bytes.NewReader(file), int64(len(file)), "A.tqs")
+	r, err := NewReader(bytes.NewReader(file), int64(len(file)), "A.tqs", 0)
 	if err != nil {
 		return err
 	}
