@@ -113,7 +113,11 @@ func (r *marketReader) checkClaim() error {
 	if entries*2*float64(r.fieldsPerEntry()) > float64(r.src.MaxSize) {
 		return r.errorf(0, "the file is too short for the %.0f entries that this line claims; copy it again or correct the sizes", entries)
 	}
-	if err := checkShape(r.src.Memory, r.rows, r.cols, memory); err != nil {
+	peak := peakBytes(r.src, memory)
+	if !r.coordinate && (r.symmetry != general || reorderCopies(r.rows, r.cols)) {
+		peak = memory + 8*entries*float64(r.parts) // as listed, and again by rows
+	}
+	if err := checkShape(r.src.Memory, r.rows, r.cols, peak); err != nil {
 		return r.errorf(0, "%w", err)
 	}
 	r.entries = int(entries)

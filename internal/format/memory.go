@@ -3,14 +3,15 @@ package format
 import (
 	"fmt"
 
-	"github.com/dustin/go-humanize"
-
 	"github.com/tqscluster/tqs-cluster/internal/budget"
 	"github.com/tqscluster/tqs-cluster/internal/text"
 )
 
 // smallCount is a number of entries that is cheap to allocate on a header's word alone.
 const smallCount = 1 << 14
+
+// growthFactor is large so that an array of unknown length is copied seldom, and its last copy is small.
+const growthFactor = 4
 
 // denseBytes is a float so that no header can make it overflow.
 func denseBytes(rows, cols int, isComplex bool) float64 {
@@ -21,18 +22,13 @@ func denseBytes(rows, cols int, isComplex bool) float64 {
 	return bytes
 }
 
-// checkMemory refuses an allocation that would end the process. Its error
+// checkMemory refuses an allocation that does not fit beside what the process holds. Its error
 // continues a sentence whose subject is the thing allocated.
 func checkMemory(limit budget.Limit, bytes float64) error {
-	if bytes < 8*budget.Small {
-		return nil
+	if err := limit.Check("which", bytes/8, "allow more memory, or use a smaller problem"); err != nil {
+		return fmt.Errorf("needs %s, %w", budget.Size(bytes), err)
 	}
-	allowed := limit.Bytes()
-	if bytes <= float64(allowed) {
-		return nil
-	}
-	return fmt.Errorf("needs %s of memory and this process may use %s; use a smaller problem, or give it more memory",
-		humanize.IBytes(uint64(min(bytes, 1<<63))), humanize.IBytes(uint64(allowed)))
+	return nil
 }
 
 // reserve makes room for more elements in s, which a header claims will reach
@@ -44,10 +40,18 @@ func reserve[T int | float64](s []T, more, claimed int) []T {
 		return s
 	}
 	room := claimed
-	for room/4 >= max(need, smallCount) {
-		room /= 4
+	for room/growthFactor >= max(need, smallCount) {
+		room /= growthFactor
 	}
 	return append(make([]T, 0, room), s...)
+}
+
+// peakBytes returns the most that reading so many bytes of numbers takes, which is more where [reserve] has to grow them.
+func peakBytes(src *text.Source, bytes float64) float64 {
+	if src.SizeKnown {
+		return bytes
+	}
+	return bytes + bytes/growthFactor
 }
 
 // newParts returns empty real and imaginary parts for the count that a header

@@ -29,7 +29,12 @@ func (h npyHeader) readArray(src *text.Source) (*Array, error) {
 	if h.dataBytes() > float64(src.MaxSize-h.dataOffset) {
 		return nil, h.cutError(src.Name)
 	}
-	if err := checkShape(src.Memory, h.rows, h.cols, denseBytes(h.rows, h.cols, h.isComplex)); err != nil {
+	bytes := denseBytes(h.rows, h.cols, h.isComplex)
+	peak := peakBytes(src, bytes)
+	if h.columnMajor && reorderCopies(h.rows, h.cols) {
+		peak = 2 * bytes
+	}
+	if err := checkShape(src.Memory, h.rows, h.cols, peak); err != nil {
 		return nil, src.Errorf("%w", err)
 	}
 	a := &Array{Rows: h.rows, Cols: h.cols, Vector: len(h.shape) < 2, Epsilon: h.epsilon()}

@@ -3,7 +3,6 @@ package format
 import (
 	"archive/zip"
 	"bytes"
-	"errors"
 	"io"
 	"maps"
 	"math"
@@ -49,23 +48,12 @@ func readNPZ(src *text.Source) (*Array, error) {
 
 // openNPZ holds the archive in memory, since its directory is at the end and src may be a pipe.
 func openNPZ(src *text.Source) (*npzArchive, error) {
-	const step = 64 << 20
-	var content bytes.Buffer
-	if src.SizeKnown && checkMemory(src.Memory, float64(src.MaxSize)) == nil {
-		content.Grow(int(src.MaxSize) + bytes.MinRead)
-	}
-	for {
-		if err := checkMemory(src.Memory, 3*float64(content.Len())); err != nil {
-			return nil, src.Errorf("the archive %w", err)
-		}
-		if _, err := io.CopyN(&content, src, step); errors.Is(err, io.EOF) {
-			break
-		} else if err != nil {
-			return nil, err
-		}
+	content, err := readWhole(src)
+	if err != nil {
+		return nil, err
 	}
 	z := &npzArchive{src: src, members: map[string]*zip.File{}}
-	directory, err := zip.NewReader(bytes.NewReader(content.Bytes()), int64(content.Len()))
+	directory, err := zip.NewReader(bytes.NewReader(content), int64(len(content)))
 	if err != nil {
 		return nil, src.Errorf("the zip archive is cut short or damaged; copy or save it again")
 	}
@@ -75,6 +63,27 @@ func openNPZ(src *text.Source) (*npzArchive, error) {
 		}
 	}
 	return z, nil
+}
+
+// readWhole checks the memory before each time that it makes room.
+func readWhole(src *text.Source) (content []byte, err error) {
+	room := smallCount
+	if src.SizeKnown {
+		room = int(src.MaxSize) + 1 // so that the first read meets the end
+	}
+	for ; err == nil; room *= 2 {
+		if err := checkMemory(src.Memory, float64(room)); err != nil {
+			return nil, src.Errorf("the archive %w", err)
+		}
+		content = append(make([]byte, 0, room), content...)
+		var n int
+		n, err = io.ReadFull(src, content[len(content):room])
+		content = content[:len(content)+n]
+	}
+	if endedEarly(err) {
+		return content, nil
+	}
+	return nil, err
 }
 
 func (z *npzArchive) open(name string) (*text.Source, error) {
@@ -117,6 +126,9 @@ func (z *npzArchive) integers(name string, least, most int) ([]int, error) {
 	a, _, err := z.numbers(name)
 	if err != nil {
 		return nil, err
+	}
+	if err := checkMemory(z.src.Memory, denseBytes(len(a.Dense), 1, false)); err != nil {
+		return nil, z.src.Errorf("the array %s %w", text.Quote(name), err)
 	}
 	values := make([]int, len(a.Dense))
 	for k, v := range a.Dense {

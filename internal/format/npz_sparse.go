@@ -34,7 +34,7 @@ func (z *npzArchive) readSparse() (*Array, error) {
 	if r.data, r.dataShape, err = z.numbers("data"); err != nil {
 		return nil, err
 	}
-	const numbersPerEntry = 5 // its indices, their copies as floats, and its value
+	const numbersPerEntry = 3 // beside its value: its indices, and a copy of one as floats
 	if err := checkShape(z.src.Memory, shape[0], shape[1], denseBytes(len(r.data.Dense), numbersPerEntry, false)); err != nil {
 		return nil, z.src.Errorf("%w", err)
 	}

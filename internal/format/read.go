@@ -88,6 +88,7 @@ func OpenText(ctx context.Context, path string, opts ReadOptions) (*text.Source,
 	if err != nil {
 		return nil, nil, err
 	}
+	src.WatchGrowth()
 	lines, err := text.NewLines(src, opts.Encoding)
 	if err != nil {
 		src.Close()

@@ -163,7 +163,7 @@ func (r *tableReader) makeRoom() error {
 		return nil
 	}
 	more := max(len(a.Dense), a.Cols)
-	if err := checkMemory(r.opts.Memory, denseBytes(2*len(a.Dense)+more, 1, a.Imag != nil)); err != nil {
+	if err := checkMemory(r.opts.Memory, denseBytes(len(a.Dense)+more, 1, a.Imag != nil)); err != nil {
 		return r.table.RowError("reading the table past this row %w", err)
 	}
 	if a.Dense = slices.Grow(a.Dense, more); a.Imag != nil {

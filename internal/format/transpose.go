@@ -3,6 +3,9 @@ package format
 // tileSize keeps a tile and its mirror image in the first-level cache.
 const tileSize = 32
 
+// reorderCopies reports whether toRowMajor needs a second array.
+func reorderCopies(rows, cols int) bool { return rows != cols && min(rows, cols) > 1 }
+
 // toRowMajor reorders a column-major rows×cols array: in place when it is square.
 func toRowMajor(data []float64, rows, cols int) []float64 {
 	if len(data) == 0 || rows == 1 || cols == 1 {

@@ -41,6 +41,8 @@ type Source struct {
 	ctx     context.Context
 	content *bufio.Reader
 	raw     io.Closer
+	// checkGrowth is nil unless WatchGrowth was called.
+	checkGrowth func() error
 }
 
 // Open opens path, or stdin when path is "-". If progress is not nil, it is told
@@ -127,10 +129,24 @@ func (s *Source) Peek(n int) ([]byte, error) {
 	return head, nil
 }
 
+// WatchGrowth makes Read fail before what the caller makes of the content outgrows Memory. It is
+// for a reader that appends to lists, whose size no header foretells.
+func (s *Source) WatchGrowth() {
+	start := budget.Heap()
+	s.checkGrowth = func() error {
+		return s.Memory.CheckGrowth("reading all of it", start, "allow more memory, or use a smaller problem")
+	}
+}
+
 // Read implements io.Reader.
 func (s *Source) Read(p []byte) (int, error) {
 	if err := s.ctx.Err(); err != nil {
 		return 0, err
+	}
+	if s.checkGrowth != nil {
+		if err := s.checkGrowth(); err != nil {
+			return 0, s.Errorf("%w", err)
+		}
 	}
 	n, err := s.content.Read(p)
 	if err != nil && !errors.Is(err, io.EOF) {
