@@ -40,6 +40,7 @@ func addCompletion(c *cobra.Command) {
 		"decimal":     cli.Words("point", "comma"),
 		"header":      cli.Words("yes", "no"),
 		"index":       cli.Words("yes", "no"),
+		"units":       cli.Words("um", "nm", "mm"),
 		"encoding":    cli.Words("windows-1250", "windows-1251", "windows-1252", "shift_jis", "gbk", "euc-kr"),
 	})
 }

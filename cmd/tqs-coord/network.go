@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"slices"
 
 	"github.com/spf13/cobra"
@@ -16,6 +17,7 @@ type networkFlags struct {
 	edges        network.EdgeOptions
 	cable        network.CableOptions
 	branchLength float64
+	zeroNegative bool
 }
 
 func (f *networkFlags) addTo(c *cobra.Command) {
@@ -26,7 +28,9 @@ func (f *networkFlags) addTo(c *cobra.Command) {
 	flags.Float64Var(&f.cable.Gm, "gm", 1e-4, "its membrane's conductance, in S/cm²")
 	flags.Float64Var(&f.cable.Cm, "cm", 1, "its membrane's capacitance, in µF/cm²")
 	flags.Float64Var(&f.cable.MinRadius, "min-radius", 0, "raise its smaller radii to this, in µm")
+	flags.StringVar(&f.cable.Units, "units", "", "its file's unit of `LENGTH`, such as nm, mm or 8nm (default that of its header, or µm)")
 	flags.Float64Var(&f.branchLength, "branch-length", 0, "length for the branches of a Newick tree that have none")
+	flags.BoolVar(&f.zeroNegative, "zero-negative", false, "count its negative branch lengths as 0")
 }
 
 // kindOf takes a table for an edge list when a flag says so. --columns says so where nothing else could use it.
@@ -84,7 +88,7 @@ func (r *run) buildModel(path string, m *network.Model, check sizeCheck) (matrix
 }
 
 func (r *run) buildPhylogeny(path string, check sizeCheck) (matrix, error) {
-	options := phylo.Options{ReadOptions: r.reading}
+	options := phylo.Options{ReadOptions: r.reading, ZeroNegative: r.network.zeroNegative}
 	if r.given("branch-length") {
 		options.BranchLength = &r.network.branchLength
 	}
@@ -94,8 +98,31 @@ func (r *run) buildPhylogeny(path string, check sizeCheck) (matrix, error) {
 		return nil, err
 	}
 	r.report.Notes = append(r.report.Notes, tree.Notes...)
+	if why := tree.WhySingular(); why != "" {
+		// A .tqs cannot name the tips later.
+		if r.whySingular = path + ": the covariance is singular: " + why; r.command.Name() == "build" {
+			r.report.note("%s", r.whySingular)
+		}
+	}
 	if err := check(len(tree.Tips), len(tree.Tips)); err != nil {
 		return nil, err
 	}
 	return r.timeBuild(path, 0, func(options []tqs.Option) (matrix, error) { return tree.Covariance(r.ctx, options...) })
+}
+
+// explainedError is an error in other words. It keeps the exit status of its cause.
+type explainedError struct {
+	words string
+	cause error
+}
+
+func (e explainedError) Error() string { return e.words }
+func (e explainedError) Unwrap() error { return e.cause }
+
+// inTipNames rewords a singular phylogeny, since the factorisation knows only nodes that are not in the user's file.
+func (r *run) inTipNames(err error) error {
+	if singular, ok := errors.AsType[*tqs.SingularError](err); ok && !singular.LeastSquares && r.whySingular != "" {
+		return explainedError{r.whySingular, err}
+	}
+	return err
 }

@@ -38,6 +38,8 @@ type run struct {
 	partner *tqs.Tree            // of the operand that the next one built must fit
 	bar     *progressBar
 	report  report
+	// whySingular is the message for a phylogeny whose covariance cannot be factored.
+	whySingular string
 }
 
 // newRun gives c the flags that all such commands share, and makes it call do with its operands.
@@ -55,7 +57,7 @@ func newRun(c *cobra.Command, do func(r *run, operands []string) error) *run {
 		if r.kernel.Name != "" {
 			operands = append([]string{r.kernel.label()}, operands...)
 		}
-		err := do(r, operands)
+		err := r.inTipNames(do(r, operands))
 		r.bar.clear()
 		if err != nil {
 			return err

@@ -26,6 +26,8 @@ type CableOptions struct {
 	Gm, Cm float64
 	// MinRadius (--min-radius) raises smaller radii, in µm. If it is 0, they must all be positive.
 	MinRadius float64
+	// Units (--units) is the file's unit of length, such as "nm" or "8 nm". If it is empty, the file's comments decide.
+	Units string
 }
 
 func (o CableOptions) validate() error {
@@ -42,6 +44,9 @@ func (o CableOptions) validate() error {
 		if !f.fits || math.IsInf(f.value, 0) {
 			return fault.Inputf("--%s is %v; give %s", f.flag, f.value, f.want)
 		}
+	}
+	if _, rest, ok := parseUnit(o.Units); o.Units != "" && (!ok || rest != "") {
+		return fault.Inputf("--units is %q; give a metric length, such as um, nm, mm or 8nm", o.Units)
 	}
 	return nil
 }

@@ -68,7 +68,12 @@ func sniff(ctx context.Context, path string, opts format.ReadOptions) Kind {
 	case isMarket:
 		return Matrix
 	}
-	return tableKind(text.NewTable(lines, opts.Decimal, endLabels()...), opts)
+	spaced := isSpacedLikeSWC(lines)
+	table := text.NewTable(lines, opts.Decimal, endLabels()...)
+	if spaced {
+		table.SplitOnAnySpace()
+	}
+	return tableKind(table, opts)
 }
 
 // peek returns the start of a stream, or nothing if ctx ends first.

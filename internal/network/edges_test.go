@@ -22,11 +22,16 @@ func picking(columns ...string) EdgeOptions {
 	return EdgeOptions{ReadOptions: format.ReadOptions{Columns: columns}}
 }
 
-func wantModel(t *testing.T, m *Model, names []string, capacity, conductance []float64) {
-	t.Helper()
+func denseConductance(m *Model) []float64 {
 	n := len(m.Names)
 	k := make([]float64, n*n)
 	m.Conductance.DoNonZero(func(i, j int, v float64) { k[i*n+j] += v })
+	return k
+}
+
+func wantModel(t *testing.T, m *Model, names []string, capacity, conductance []float64) {
+	t.Helper()
+	k := denseConductance(m)
 	near := func(a, b float64) bool { return math.Abs(a-b) <= 1e-14*math.Abs(b) }
 	if !slices.Equal(m.Names, names) || !slices.EqualFunc(m.Capacity, capacity, near) || !slices.EqualFunc(k, conductance, near) {
 		t.Errorf("got %q, %v, %v\nwant %q, %v, %v", m.Names, m.Capacity, k, names, capacity, conductance)

@@ -2,11 +2,11 @@ package network
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"math"
-	"regexp"
 	"slices"
-	"strconv"
+	"strings"
 
 	"github.com/tqscluster/tqs-cluster/internal/format"
 	"github.com/tqscluster/tqs-cluster/internal/text"
@@ -45,9 +45,6 @@ type morphology struct {
 	notes  []string
 }
 
-// unitsComment is how navis declares coordinates that are not in micrometres.
-var unitsComment = regexp.MustCompile(`(?i)\bunits"?\s*[:=]\s*"?([0-9]+\.?[0-9]*)? ?(nanomet|nm\b|micro|[uµμ]m\b)`)
-
 type swcReader struct {
 	morphology
 	table     *text.Table
@@ -57,9 +54,22 @@ type swcReader struct {
 }
 
 func readMorphology(src *text.Source, lines *text.Lines, o CableOptions) (*morphology, error) {
-	r := &swcReader{minRadius: o.MinRadius, scale: 1}
-	lines.SkipWhile(r.readComment)
-	r.table = text.NewTable(lines, o.Decimal)
+	units, err := readSWCComments(lines)
+	if err != nil {
+		return nil, err
+	}
+	if o.Units != "" {
+		units = swcUnits{}
+		units.scale, _, _ = parseUnit(o.Units)
+	}
+	if units.unknown != "" {
+		return nil, lines.ErrorAt(units.line, 0, "the units %s are not one metric length; %s", text.Quote(units.unknown), unitsCure)
+	}
+	r := &swcReader{minRadius: o.MinRadius, scale: cmp.Or(units.scale, 1)}
+	spaced := isSpacedLikeSWC(lines)
+	if r.table = text.NewTable(lines, o.Decimal); spaced {
+		r.table.SplitOnAnySpace()
+	}
 	for r.table.Next() {
 		if err := r.readRow(); err != nil {
 			return nil, err
@@ -70,29 +80,55 @@ func readMorphology(src *text.Source, lines *text.Lines, o CableOptions) (*morph
 			return nil, err
 		}
 	}
-	if r.scale != 1 {
-		r.notes = append(r.notes, fmt.Sprintf("%s: its header gives a unit of %g µm", src.Name, r.scale))
+	remarks := units.remarks
+	if units.scale == 0 {
+		remarks = append(remarks, doubtSize(r.points))
+	} else if r.scale != 1 && o.Units == "" {
+		remarks = append(remarks, fmt.Sprintf("its header gives a unit of %g µm", r.scale))
 	}
 	if r.widened > 0 {
-		r.notes = append(r.notes, fmt.Sprintf("%s: radii raised to %g µm: %d", src.Name, r.minRadius, r.widened))
+		remarks = append(remarks, fmt.Sprintf("radii raised to %g µm: %d", r.minRadius, r.widened))
+	}
+	for _, remark := range remarks {
+		if remark != "" {
+			r.notes = append(r.notes, src.Name+": "+remark)
+		}
 	}
 	return &r.morphology, nil
 }
 
-func (r *swcReader) readComment(line []byte) bool {
-	if !text.IsBlankOrComment(line) {
-		return false
-	}
-	if m := unitsComment.FindSubmatch(line); m != nil {
-		r.scale = 1
-		if count, err := strconv.ParseFloat(string(m[1]), 64); err == nil && count > 0 {
-			r.scale = count
+// readSWCComments passes the opening comments. It also looks at those that follow a title or the first points.
+func readSWCComments(lines *text.Lines) (units swcUnits, err error) {
+	lines.SkipWhile(func(line []byte) bool {
+		if !text.IsBlankOrComment(line) {
+			return false
 		}
-		if m[2][0]|0x20 == 'n' {
-			r.scale /= 1000
+		units.readComment(string(line), lines.Number()+1)
+		labels := strings.FieldsFunc(string(line), func(r rune) bool { return strings.ContainsRune("#%,; \t", r) })
+		isHeader := len(labels) == swcColumns && text.Column{"id", "n", "index", "pointno", "nodeid"}.Find(labels) != absent &&
+			text.Column{"parent", "parentid", "pid"}.Find(labels) != absent
+		if isHeader && misplacedColumn(labels) != absent {
+			err = lines.ErrorAt(lines.Number()+1, 0, "the comment lists the columns in an unusual order; %s, or remove the comment if it is wrong", swcCure)
+		}
+		return err == nil
+	})
+	for _, line := range lines.Ahead() {
+		if text.IsBlankOrComment(line) {
+			units.readComment(string(line), 0)
 		}
 	}
-	return true
+	return units, err
+}
+
+// isSpacedLikeSWC reports whether white space of any kind parts the first row of numbers into the fields of a point.
+func isSpacedLikeSWC(lines *text.Lines) bool {
+	for _, line := range lines.Ahead() {
+		var fields [swcColumns][]byte
+		if count := text.Fields(fields[:], line); count > 0 && (text.Cell{Text: fields[idColumn]}).IsNumber() {
+			return count >= swcColumns && !slices.ContainsFunc(fields[:parentColumn], func(field []byte) bool { return !text.Cell{Text: field}.IsNumber() })
+		}
+	}
+	return false
 }
 
 func (r *swcReader) readRow() error {
@@ -104,7 +140,7 @@ func (r *swcReader) readRow() error {
 		return t.RowError("the row has %d cells; %s", len(t.Cells), swcCure)
 	}
 	if last := &t.Cells[parentColumn]; len(last.Text) > 0 {
-		number, _, _ := bytes.Cut(last.Text, []byte(" #"))
+		number, _, _ := bytes.Cut(last.Text, []byte("#"))
 		last.Text = bytes.TrimSpace(number)
 	}
 	var v [swcColumns]float64
@@ -135,12 +171,29 @@ func (r *swcReader) readRow() error {
 	return nil
 }
 
-// checkHeader passes a title, or a header that has x, y and z in their usual places.
+// checkHeader passes a title, or a header that has the columns in their usual places.
 func (r *swcReader) checkHeader() error {
-	if x := (text.Column{"x"}).Find(r.table.Labels()); x != absent && x != xColumn {
-		return r.table.CellError(x, "the columns are in an unusual order; %s", swcCure)
+	labels := r.table.Labels()
+	if j := misplacedColumn(labels); j != absent {
+		return r.table.CellError(j, "the columns are in an unusual order; %s", swcCure)
+	}
+	if len(labels) > radiusColumn && (text.Column{"diameter", "diam", "d"}).Matches(labels[radiusColumn]) {
+		return r.table.CellError(radiusColumn, "the column holds diameters; halve them, and %s", swcCure)
 	}
 	return nil
+}
+
+// misplacedColumn returns the position of a label that belongs elsewhere, if labels has coordinates.
+func misplacedColumn(labels []string) int {
+	if (text.Column{"x"}).Find(labels) == absent {
+		return absent
+	}
+	for usual, column := range []text.Column{xColumn: {"x"}, radiusColumn: {"radius", "r"}, parentColumn: {"parent", "parentid", "pid"}} {
+		if j := column.Find(labels); j != absent && j != usual {
+			return j
+		}
+	}
+	return absent
 }
 
 // link turns parents' ids into indices, and checks that they form a forest.

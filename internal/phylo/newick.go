@@ -64,7 +64,5 @@ func (s *scanner) annotate(c *clade) {
 	var err error
 	if c.length, err = text.ParseFloat([]byte(number)); err != nil {
 		s.fail(at, "the branch length %s is not a finite number; correct it, or put quotes around a name that holds a colon", text.Quote(number))
-	} else if c.length < 0 && c.parent >= 0 {
-		s.fail(at, "the branch length %s is negative, so it cannot be a variance; set it to 0", number)
 	}
 }

@@ -46,7 +46,7 @@ func TestBadTrees(t *testing.T) {
 		"(a:1,b:1));":              "column 10…balance",
 		"(a:1\rb:1);":              `line 2, column 1…"b"`,
 		"(a:1,\r\n b:x);":          `line 2, column 4…"x"`,
-		"(a:1,b:-1);":              "negative",
+		"(a:1,b:-1);":              "negative…--zero-negative",
 		"(a:1,'b:1);":              "column 6…quote",
 		"(a:1,b[:1);":              "column 7…comment",
 		"(a:1,a:1);":               `"a" is already at line 1, column 2`,

@@ -17,6 +17,8 @@ type Options struct {
 	format.ReadOptions
 	// BranchLength (--branch-length) is given to branches that have none. If it is nil, they are refused.
 	BranchLength *float64
+	// ZeroNegative (--zero-negative) counts any negative length as 0. Without it, only those of rounding size are.
+	ZeroNegative bool
 }
 
 // Tree is a rooted phylogeny with branch lengths.
@@ -58,11 +60,15 @@ func Read(ctx context.Context, path string, o Options) (*Tree, error) {
 		more = s.peek() != end
 	}
 	if more {
-		t.Notes = append(t.Notes, src.Name+": more follows the first tree, and is not used")
+		s.note("more follows the first tree, and is not used")
 	}
 	t.name(s)
-	if t.measure(s, o.BranchLength); s.err != nil {
+	t.measure(s, o.BranchLength)
+	if t.checkSigns(s, o.ZeroNegative); s.err != nil {
 		return nil, s.err
+	}
+	for _, note := range s.notes {
+		t.Notes = append(t.Notes, src.Name+": "+note)
 	}
 	return t, nil
 }
@@ -119,30 +125,5 @@ func (t *Tree) name(s *scanner) {
 		if !isName {
 			c.label = names.invent("node", k+1)
 		}
-	}
-}
-
-// measure finds each node's distance from the root, whose own edge does not count.
-func (t *Tree) measure(s *scanner, fallback *float64) {
-	t.depth = make([]float64, len(t.clades))
-	var unmeasured []string
-	var first place
-	for k := 1; k < len(t.clades); k++ {
-		c := t.clades[k]
-		if !c.hasLength && fallback != nil {
-			c.length = *fallback
-		} else if !c.hasLength {
-			if unmeasured = append(unmeasured, c.label); len(unmeasured) == 1 {
-				first = c.at
-			}
-		}
-		if t.depth[k] = t.depth[c.parent] + c.length; math.IsInf(t.depth[k], 0) {
-			s.fail(c.at, "the branch lengths add up beyond the range of float64; scale them down")
-			return
-		}
-	}
-	if unmeasured != nil {
-		s.fail(first, "branch lengths are missing above %d of the nodes (%s); add them, or set a default, as in --branch-length 1",
-			len(unmeasured), text.QuoteList(unmeasured))
 	}
 }

@@ -3,6 +3,7 @@ package phylo
 import (
 	"bufio"
 	"errors"
+	"fmt"
 	"io"
 	"strings"
 	"unicode"
@@ -23,6 +24,7 @@ type scanner struct {
 	next  rune
 	at    place // of next
 	err   error
+	notes []string
 }
 
 func newScanner(lines *text.Lines) *scanner {
@@ -53,6 +55,11 @@ func (s *scanner) fail(at place, format string, args ...any) {
 		s.err = s.lines.ErrorAt(at.line, at.column, format, args...)
 	}
 	s.next = end
+}
+
+// note records what the reader left out or assumed.
+func (s *scanner) note(format string, args ...any) {
+	s.notes = append(s.notes, fmt.Sprintf(format, args...))
 }
 
 // peek passes over blanks and comments, which may nest, and returns the next character.

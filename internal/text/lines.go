@@ -116,10 +116,10 @@ func (l *Lines) fill() {
 	l.unread = l.buf[:n]
 }
 
-// ahead returns the lines of the coming 64 KiB without consuming them. The last
+// Ahead returns the lines of the coming 64 KiB without consuming them. The last
 // may be cut short, and empty ones are left out. The result is valid until Next
 // is called, and Line no longer is.
-func (l *Lines) ahead() [][]byte {
+func (l *Lines) Ahead() [][]byte {
 	if len(l.unread) < bufferSize {
 		l.fill()
 	}

@@ -17,6 +17,7 @@ type Table struct {
 
 	lines     *Lines
 	separator byte
+	anySpace  bool // blanks include every other kind of white space
 	named     bool
 	line      int
 	err       error
@@ -41,7 +42,7 @@ func NewTable(lines *Lines, decimal Decimal, columns ...Column) *Table {
 		}
 		return len(bytes.TrimSpace(line)) == 0 || !t.named && IsBlankOrComment(line)
 	})
-	ahead := lines.ahead()
+	ahead := lines.Ahead()
 	if t.named {
 		decimal = DecimalPoint // "1,0" is two names under any flag
 	}
@@ -59,6 +60,9 @@ func NewTable(lines *Lines, decimal Decimal, columns ...Column) *Table {
 	}
 	return t
 }
+
+// SplitOnAnySpace lets any run of white space part the cells, whatever separator was found.
+func (t *Table) SplitOnAnySpace() { t.separator, t.anySpace = blanks, true }
 
 // Next moves to the next row. When it returns false, check Err.
 func (t *Table) Next() bool {
@@ -114,10 +118,17 @@ func (t *Table) countCells(line []byte) int {
 
 func (t *Table) split(line []byte) {
 	t.Cells = t.Cells[:0]
-	if bytes.IndexByte(line, '"') < 0 {
-		t.Cells = appendCells(t.Cells, line, t.separator)
-	} else {
+	switch {
+	case bytes.IndexByte(line, '"') >= 0:
 		t.splitQuoted(line)
+	case t.anySpace:
+		for field := range bytes.FieldsSeq(line) {
+			if t.Cells = append(t.Cells, Cell{Text: field}); len(t.Cells) > maxCells {
+				break
+			}
+		}
+	default:
+		t.Cells = appendCells(t.Cells, line, t.separator)
 	}
 	if len(t.Cells) > maxCells {
 		t.err = t.RowError("the row has more than %d cells; save so wide an array as .npy", maxCells)
