@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/tqscluster/tqs-cluster/internal/filetest"
 )
 
 // answer is what a command should print: its numbers, their names if it has any, and parts of its notes between "…".
@@ -33,10 +35,7 @@ func (f folder) wantAnswer(line string, want answer) {
 	if !slices.EqualFunc(values, want.values, func(a, b float64) bool { return math.Abs(a-b) <= 5e-8*math.Abs(b) }) || strings.Join(got.Names, " ") != want.names {
 		f.t.Errorf("%s: got %v for %q, want %v for %q", line, values, got.Names, want.values, want.names)
 	}
-	notes := strings.Join(got.Notes, "\n")
-	if want.notes == "" && notes != "" || slices.ContainsFunc(strings.Split(want.notes, "…"), func(part string) bool { return !strings.Contains(notes, part) }) {
-		f.t.Errorf("%s: got the notes %q, want %q", line, notes, want.notes)
-	}
+	filetest.WantNotes(f.t, line, got.Notes, want.notes)
 }
 
 func TestCellsFromOtherTools(t *testing.T) {
@@ -67,4 +66,45 @@ func TestPhylogeniesFromOtherTools(t *testing.T) {
 	f.wantAnswer("logdet @negative.nwk --zero-negative", answer{[]float64{math.Log(0.75)}, "", "-0.2…count as 0"})
 	f.text("twins.nwk", "((a:0,b:0):1,(c:0.5,d:0.5):0.5);\n")
 	f.wantFailure(3, "logdet @twins.nwk", "singular", `the tips "a", "b"`)
+}
+
+func TestEdgeListsFromOtherTools(t *testing.T) {
+	const snap = "# Undirected graph: x.txt\n# Nodes: 3 Edges: 2\n# FromNodeId\tToNodeId\n0\t1\n1\t0\n1\t2\n2\t1\n"
+	f := newFolder(t)
+	f.text("numbered.csv", "0,1,2\na,b,0.5\nb,c,1.5\n")
+	f.wantAnswer("diag @numbered.csv", answer{[]float64{0.5, 2, 1.5}, "a b c", "line 1 is read as a header"})
+	f.text("networkx.edgelist", "0 1 {'weight': 2.5}\n1 2 {'weight': 4}\n")
+	f.wantAnswer("dense @networkx.edgelist", answer{[]float64{2.5, -2.5, 0, -2.5, 6.5, -4, 0, -4, 4}, "", ""})
+	f.text("snap.txt", snap)
+	f.wantAnswer("dense @snap.txt", answer{[]float64{2, -2, 0, -2, 4, -2, 0, -2, 2}, "", "count twice…--count-once"})
+	f.wantAnswer("dense @snap.txt --count-once", answer{[]float64{1, -1, 0, -1, 2, -1, 0, -1, 1}, "", ""})
+	f.text("bare.txt", "0 1 2.5\n1 2 4.0\n")
+	f.wantFailure(2, "logdet @bare.txt", "2×3", "from,to,weight")
+	f.text("g.graphml", "<?xml version='1.0' encoding='utf-8'?>\n<graphml xmlns=\"http://graphml.graphdrawing.org/xmlns\">\n</graphml>\n")
+	f.wantFailure(2, "diag @g.graphml", "GraphML", "to_pandas_edgelist")
+	f.wantFailure(2, "diag @g.graphml --directed", "GraphML")
+}
+
+func TestTablesFromOtherTools(t *testing.T) {
+	f := newFolder(t)
+	f.text("edges.csv", "from,to,weight\n30,10,1.0\n10,20,2.0\n10,40,3.0\n")
+	f.text("nodes.csv", "node,capacity,leak\n10,1.0,1.0\n20,1.0,0.0\n30,1.0,0.0\n40,1.0,0.0\n")
+	for _, header := range []string{",heat", ",0"} {
+		f.text("heat.csv", header+"\n10,1.5\n20,0.0\n30,0.0\n40,0.0\n")
+		f.wantAnswer("solve @edges.csv @heat.csv --nodes @nodes.csv", answer{[]float64{1.5, 1.5, 1.5, 1.5}, "30 10 20 40", ""})
+	}
+	f.text("volumes.csv", "node,volume,leak\n10,2.5,1\n20,4,0\n30,1,0\n40,1,0\n")
+	f.wantAnswer("simulate @edges.csv --nodes @volumes.csv --inject 10=2 --probe 20 --steady", answer{[]float64{2}, "20", `every capacity is 1…"volume"`})
+
+	f.text("points.csv", "0,0.2202,-1.0096\n1,-0.2092,-0.1592\n2,0.5408,0.2147\n")
+	f.wantAnswer("diag --kernel exp --points @points.csv", answer{[]float64{1, 1, 1}, "", "points.csv: column 1…--index yes"})
+	f.run("dense --kernel exp --points @points.csv --index yes -o @K.npy")
+	if got := f.read("K.npy").At(0, 1); math.Abs(got-0.3857) > 5e-5 {
+		t.Errorf("without the index, entry (0, 1) is %v", got)
+	}
+
+	f.text("A.csv", "1,0,0,0\n0,2,0,0\n0,0,3,0\n0,0,0,4\n")
+	f.text("tree.csv", "\"\",\"node\",\"parent\"\n\"1\",\"a\",NA\n\"2\",\"b\",\"a\"\n\"3\",\"c\",\"a\"\n\"4\",\"d\",\"a\"\n")
+	f.text("x.csv", "d,1\nc,1\nb,1\na,10\n")
+	f.wantAnswer("mul @A.csv @x.csv --tree @tree.csv", answer{[]float64{10, 2, 3, 4}, "a b c d", ""})
 }

@@ -59,6 +59,7 @@ func (r *run) readPoints(path string) (mat.Matrix, error) {
 		return nil, fault.Inputf("%s holds complex numbers; give each point's coordinates as real columns", path)
 	}
 	r.noteDropped(a, path)
+	r.noteFile(path, a.Notes())
 	err = a.Densify(options.Memory)
 	return entriesOf(a), about(path, err)
 }

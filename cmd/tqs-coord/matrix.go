@@ -140,7 +140,7 @@ func (r *run) buildFrom(path string, check sizeCheck) (a matrix, err error) {
 		return nil, err
 	}
 	if err := check(array.Rows, array.Cols); err != nil {
-		return nil, err
+		return nil, withNotes(err, array)
 	}
 	tree, err := r.tree(array.Rows, array.Cols, array.Sparse != nil, path)
 	if err != nil {

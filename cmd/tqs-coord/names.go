@@ -46,22 +46,25 @@ func orNumbers(names []string, count int) []string {
 	return names
 }
 
-// matchNames puts vectors that have a column of names in the order of a matrix's rows, or of its
+// matchNames puts vectors that have a column of names or ids in the order of a matrix's rows, or of its
 // columns. It returns the names for a result along the other axis; nil if there are none to match.
 func (r *run) matchNames(v vectors, a matrix, byRows bool) ([]string, error) {
-	if v.Names == nil {
+	if !v.MayBeNamed() {
+		r.noteFile(v.path, v.Notes())
 		return nil, nil
 	}
 	mine, others := namesOf(a)
 	if !byRows {
 		mine, others = others, mine
 	}
-	isNumber := func(name string) bool { _, err := strconv.Atoi(name); return err == nil }
-	if len(mine) == v.Rows && explicitNames(a.Tree()) == nil && slices.Equal(mine, orNumbers(nil, v.Rows)) && !slices.ContainsFunc(v.Names, isNumber) {
-		r.report.note("the matrix has no names, so the rows of %s keep their order and its column of text is passed over", v.path)
+	numbered := explicitNames(a.Tree()) == nil && slices.Equal(mine, orNumbers(nil, len(mine)))
+	if err := v.Align(mine, numbered, v.path); err != nil {
+		return nil, err
+	}
+	if r.noteFile(v.path, v.Notes()); v.Names == nil {
 		return nil, nil
 	}
-	return others, v.MatchNames(mine, v.path)
+	return others, nil
 }
 
 // explicitNames returns the names that came with a network or a phylogeny.

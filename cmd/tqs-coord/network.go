@@ -23,6 +23,7 @@ type networkFlags struct {
 func (f *networkFlags) addTo(c *cobra.Command) {
 	flags := c.Flags()
 	flags.BoolVar(&f.edges.Directed, "directed", false, "an edge's weight is the rate of flow from its first node to its second")
+	flags.BoolVar(&f.edges.CountOnce, "count-once", false, "count an edge that is listed both ways once")
 	flags.StringVar(&f.edges.NodesPath, "nodes", "", "CSV `FILE` node,capacity,leak for an edge list (default 1 and 0)")
 	flags.Float64Var(&f.cable.Ra, "ra", 100, "axial resistivity of an SWC cell, in Ω·cm")
 	flags.Float64Var(&f.cable.Gm, "gm", 1e-4, "its membrane's conductance, in S/cm²")
@@ -36,7 +37,7 @@ func (f *networkFlags) addTo(c *cobra.Command) {
 // kindOf takes a table for an edge list when a flag says so. --columns says so where nothing else could use it.
 func (r *run) kindOf(path string) (network.Kind, error) {
 	kind, err := network.Detect(r.ctx, path, r.reading)
-	forEdges := r.given("directed") || r.given("nodes") || (r.given("columns") && !r.columnsTaken && r.kernel.Name == "")
+	forEdges := r.given("directed") || r.given("count-once") || r.given("nodes") || (r.given("columns") && !r.columnsTaken && r.kernel.Name == "")
 	if kind == network.Matrix && forEdges {
 		return network.Edges, nil
 	}

@@ -62,6 +62,7 @@ func (r *run) readTree(path string) (*tqs.Tree, error) {
 	if err := core.TreeFits(r.reading.Memory, len(file.Names), core.Total(file.Rows), core.Total(file.Cols)); err != nil {
 		return nil, about(path, err)
 	}
+	r.noteFile(path, file.Notes)
 	nodes := make([]tqs.Node, len(file.Names))
 	for k, name := range file.Names {
 		nodes[k] = tqs.Node{Name: name, Parent: file.Parent[k], Rows: file.Rows[k], Cols: file.Cols[k]}

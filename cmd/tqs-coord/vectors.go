@@ -1,12 +1,15 @@
 package main
 
 import (
+	"fmt"
 	"path/filepath"
+	"strings"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/tqscluster/tqs-cluster/internal/fault"
 	"github.com/tqscluster/tqs-cluster/internal/format"
+	"github.com/tqscluster/tqs-cluster/internal/text"
 )
 
 func (r *run) readArray(path string, isMatrix bool) (*format.Array, error) {
@@ -18,10 +21,27 @@ func (r *run) readArray(path string, isMatrix bool) (*format.Array, error) {
 	r.columnsTaken = r.columnsTaken || !isMatrix
 	options.Progress = func(done, total int64) { r.bar.show("read "+filepath.Base(path), done, total) }
 	a, err := format.ReadArray(r.ctx, path, options)
-	if err == nil {
-		r.noteDropped(a, path)
+	if err != nil {
+		return nil, err
 	}
-	return a, err
+	if r.noteDropped(a, path); isMatrix { // the notes on vectors wait for the matrix's names
+		r.noteFile(path, a.Notes())
+	}
+	return a, nil
+}
+
+func (r *run) noteFile(path string, notes []string) {
+	for _, note := range notes {
+		r.report.note("%s: %s", text.SourceName(path), note)
+	}
+}
+
+// withNotes adds to a refusal of an array's size the reader's guesses, one of which may be the cause.
+func withNotes(err error, a *format.Array) error {
+	if err == nil || len(a.Notes()) == 0 {
+		return err
+	}
+	return fmt.Errorf("%w (%s)", err, strings.Join(a.Notes(), "; "))
 }
 
 func (r *run) noteDropped(a *format.Array, path string) {
@@ -55,6 +75,8 @@ func (v vectors) mustHave(count int, what, matrixPath string) error {
 	cure := "give one row for each"
 	if v.Cols == count {
 		cure += "; it may be transposed"
+	} else if v.Rows == count+1 && v.Labels == nil && v.Cols == 1 && v.Dense[0] == 0 {
+		cure += ", or --header yes if its first 0 is pandas' header"
 	}
 	return fault.Inputf("%s has %d rows but %s has %d %s; %s", v.path, v.Rows, matrixPath, count, what, cure)
 }

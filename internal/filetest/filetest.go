@@ -5,6 +5,7 @@ import (
 	"errors"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -39,5 +40,14 @@ func WantRefusal(t testing.TB, content string, err error, want string) {
 			t.Errorf("%.200q:\ngot %v\nwant an input error with %q", content, err, part)
 			return
 		}
+	}
+}
+
+// WantNotes checks that the notes on content have each of the parts of want between "…", or that there are none if want is empty.
+func WantNotes(t testing.TB, content string, notes []string, want string) {
+	t.Helper()
+	all := strings.Join(notes, "\n")
+	if want == "" && all != "" || slices.ContainsFunc(strings.Split(want, "…"), func(part string) bool { return !strings.Contains(all, part) }) {
+		t.Errorf("%.200q:\ngot the notes %q\nwant %q", content, notes, want)
 	}
 }

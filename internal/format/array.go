@@ -6,7 +6,9 @@
 package format
 
 import (
+	"fmt"
 	"math"
+	"slices"
 
 	"github.com/tqscluster/tqs-cluster/internal/budget"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
@@ -32,6 +34,25 @@ type Array struct {
 	Labels []string
 	// Dropped counts the rows that ReadOptions.DropMissing left out.
 	Dropped int
+
+	notes []string
+	// What only a matrix's names can settle; see Align.
+	doubt              string // a note about a column of values, which may turn out to hold names
+	index              *rowIndex
+	wholeColumns       []wholeColumn
+	mayStartWithHeader bool
+}
+
+// Notes tells what the reader left out or assumed. For named rows, it is complete after Align.
+func (a *Array) Notes() []string {
+	if a.doubt == "" {
+		return a.notes
+	}
+	return append(slices.Clip(a.notes), a.doubt)
+}
+
+func (a *Array) note(format string, args ...any) {
+	a.notes = append(a.notes, fmt.Sprintf(format, args...))
 }
 
 // Coordinates lists entries by 0-based row I and column J, with any symmetry

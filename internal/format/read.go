@@ -82,6 +82,14 @@ func (o ReadOptions) open(ctx context.Context, path string) (*text.Source, error
 	return src, err
 }
 
+func (o ReadOptions) lines(src *text.Source) (*text.Lines, error) {
+	lines, err := text.NewLines(src, o.Encoding)
+	if err != nil {
+		return nil, err
+	}
+	return lines, refuseForeign(src, lines)
+}
+
 // OpenText opens a text file for a reader of some format. The caller closes the Source.
 func OpenText(ctx context.Context, path string, opts ReadOptions) (*text.Source, *text.Lines, error) {
 	src, err := opts.open(ctx, path)
@@ -89,7 +97,7 @@ func OpenText(ctx context.Context, path string, opts ReadOptions) (*text.Source,
 		return nil, nil, err
 	}
 	src.WatchGrowth()
-	lines, err := text.NewLines(src, opts.Encoding)
+	lines, err := opts.lines(src)
 	if err != nil {
 		src.Close()
 		return nil, nil, err
@@ -129,7 +137,7 @@ func ReadArray(ctx context.Context, path string, opts ReadOptions) (*Array, erro
 	case strings.HasPrefix(string(head), zipMagic):
 		return pick(readNPZ(src))
 	}
-	lines, err := text.NewLines(src, opts.Encoding)
+	lines, err := opts.lines(src)
 	if err != nil {
 		return nil, err
 	}

@@ -51,7 +51,16 @@ func (r *tableReader) chooseColumns(hasIndex bool) error {
 			r.dates = append(r.dates, newDateColumn(j, label, r.opts.DateOrder))
 		}
 	}
+	if !r.opts.Matrix || r.labels.numbered {
+		r.spellings = make([]spelling, len(r.used))
+	}
+	for j := 0; j < r.width && r.opts.Named && len(r.opts.Columns) > 0; j++ {
+		if j != r.names.column && !slices.Contains(r.used, j) {
+			r.spare = append(r.spare, wholeColumn{column: j, position: absent, standsOut: j == 0})
+		}
+	}
 	r.array.Cols, r.array.Vector = len(r.used), len(r.used) == 1
+	r.array.mayStartWithHeader = r.names.column == 0 && labels == nil && r.opts.Header == "" && !r.table.Cells[0].IsNumber() && countsFrom(0, r.table.Cells[1:r.width])
 	return nil
 }
 
@@ -97,13 +106,13 @@ func (r *tableReader) readName() error {
 	return nil
 }
 
-// settleNames drops an index of numbers, and refuses numbers under a damaged first entry.
+// settleNames sets an index of numbers aside, and refuses numbers under a damaged first entry.
 func (r *tableReader) settleNames() error {
 	a, n := &r.array, r.names
 	switch isIndex := n.column == 0 && r.indexed; {
 	case isIndex && n.numbers == a.Rows:
-		a.Names = nil
-	case !isIndex && n.numbers > 0 && 2*n.numbers >= a.Rows:
+		a.Names, a.index = nil, &rowIndex{ids: a.Names, counts: r.doubts.counting}
+	case !isIndex && !a.mayStartWithHeader && n.numbers > 0 && 2*n.numbers >= a.Rows:
 		return r.table.ErrorAt(r.firstLine, n.column+1, "%s is not a number, unlike most of its column; correct it or, "+
 			"if these are names, put the column first under the header \"name\"", text.Quote(a.Names[0]))
 	}

@@ -15,6 +15,8 @@ const headerCure = "give --header yes or --header no"
 type doubts struct {
 	// The first row may be labels: it reads 0,1,2, or it alone has quotes.
 	numberedHeader, quotedHeader bool
+	// It is a lone 0 above whole numbers, and was taken for one of them.
+	zeroOnTop bool
 	// pandas never mixes 1 and 1.5 in a column, so this records each one's spellings.
 	spellings []spelling
 
@@ -33,6 +35,14 @@ const (
 	digitsOnly spelling = 1 << iota
 	withFraction
 )
+
+func (s *spelling) add(cell text.Cell) {
+	if cell.IsDigits() {
+		*s |= digitsOnly
+	} else {
+		*s |= withFraction
+	}
+}
 
 func (d *doubts) start(r *tableReader) {
 	row := r.table.Cells[:r.width]
@@ -62,11 +72,7 @@ func (d *doubts) observe(r *tableReader) {
 	}
 	d.quotedHeader = d.quotedHeader && !slices.ContainsFunc(row, func(c text.Cell) bool { return c.Quoted })
 	for j := 0; d.numberedHeader && j < len(row); j++ {
-		if row[j].IsDigits() {
-			d.spellings[j] |= digitsOnly
-		} else {
-			d.spellings[j] |= withFraction
-		}
+		d.spellings[j].add(row[j])
 		d.numberedHeader = d.spellings[j] != digitsOnly|withFraction
 	}
 }
@@ -76,6 +82,7 @@ func (d *doubts) judge(r *tableReader) error {
 	t, rows := r.table, r.seen
 	if d.numberedHeader && !slices.Contains(d.spellings, withFraction) {
 		// Whole numbers are typed by hand far more often than pandas writes them so.
+		d.zeroOnTop = r.width == 1
 		d.numberedHeader = r.width > 1 && (!r.opts.Matrix || rows != r.width)
 	}
 	switch {
@@ -84,7 +91,7 @@ func (d *doubts) judge(r *tableReader) error {
 			"give --decimal point for two columns, or --decimal comma for one")
 	case (d.numberedHeader || d.quotedHeader) && rows > 1:
 		return t.ErrorAt(r.firstLine, 0, "this row may be data or the columns' numbers, as pandas writes them; %s", headerCure)
-	case r.labels.numbered && (!d.counting || d.countStart != 0):
+	case r.labels.numbered && r.opts.Index != Yes && !r.confirmsHeader():
 		return t.ErrorAt(r.labels.line, 1, "the cell is empty; fill it in or, if this row is a header, give --header yes")
 	case d.index && d.counting && rows > 1:
 		return t.ErrorAt(r.firstLine, 1, "this column may be data or the rows' numbers; give --index yes or --index no")

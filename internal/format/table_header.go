@@ -16,7 +16,7 @@ type labelRow struct {
 	cells  []string
 	// certain marks a header that has a label which the caller looks for.
 	certain bool
-	// numbered marks pandas' ",0,1,2". It is a header only if the index counts from 0.
+	// numbered marks pandas' ",0,1,2". The rows under it must confirm that it is a header.
 	numbered bool
 }
 
@@ -117,6 +117,12 @@ func isWords(row []text.Cell) bool {
 // unnamedIndex is the label that pandas gives an index which it has read back.
 const unnamedIndex = "unnamed: 0"
 
+// IsUnnamed reports whether label is one that pandas and R put above an index with no name.
+func IsUnnamed(label string) bool { return label == "" || strings.EqualFold(label, unnamedIndex) }
+
+// NumbersColumns reports whether row reads 0, 1, 2, …, as pandas labels columns that have no names.
+func NumbersColumns(row []text.Cell) bool { return len(row) > 0 && countsFrom(0, row) }
+
 func countsFrom(first int, row []text.Cell) bool {
 	for j, cell := range row {
 		if !spells(cell.Text, first+j) {
@@ -157,7 +163,7 @@ func (r *tableReader) layOut() error {
 	}
 	hasIndex := r.opts.Index == Yes
 	if r.opts.Index == "" && r.width > 1 {
-		hasIndex = full && (labels.corner == "" || labels.corner == unnamedIndex) || short && row[0].Quoted && !row[1].Quoted
+		hasIndex = full && IsUnnamed(labels.corner) || short && row[0].Quoted && !row[1].Quoted
 		named := full && slices.Contains([]string{"index", "idx", "id", "row"}, labels.corner)
 		r.doubts.index = !hasIndex && (named && len(r.opts.Columns) == 0 || short)
 	}

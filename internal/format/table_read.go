@@ -27,10 +27,14 @@ type tableReader struct {
 
 	used    []int // the columns that hold values
 	indexed bool  // the first column is an index
+	index   indexColumn
 	names   nameColumn
 	dates   []dateColumn // for each used column, if dates are allowed
 	dated   []bool       // the same, once they are settled
 	lines   []int        // of each row, if timed
+
+	spellings []spelling // of each used column, where they can tell an index from values
+	spare     []wholeColumn
 }
 
 func (r *tableReader) read() (*Array, error) {
@@ -67,7 +71,11 @@ func (r *tableReader) settle() error {
 		}
 		r.dated = append(r.dated, dated)
 	}
-	return r.settleNames()
+	if err := r.settleNames(); err != nil {
+		return err
+	}
+	r.noteGuesses()
+	return nil
 }
 
 func (r *tableReader) readRow() error {
@@ -93,6 +101,13 @@ func (r *tableReader) readRow() error {
 	}
 	if err := r.makeRoom(); err != nil {
 		return err
+	}
+	if r.indexed {
+		r.index.observe(r)
+	}
+	r.observeSpare()
+	for k := range r.spellings {
+		r.spellings[k].add(t.Cells[r.used[k]])
 	}
 	for k, j := range r.used {
 		if err := r.readValue(k, j); err != nil {

@@ -26,20 +26,20 @@ func (r *treeReader) link() error {
 	r.tree.Parent = make([]int, len(names))
 	var roots []int
 	for node, name := range r.parentNames {
-		if name == "" {
-			r.tree.Parent[node], roots = -1, append(roots, node)
-			continue
-		}
 		parent, known := byName[text.NameKey(name)]
 		if !known {
 			// The root's empty cell makes pandas write a column of numbered parents as floats.
-			whole := strings.TrimSuffix(name, ".0")
-			if parent, known = byName[whole]; !known || !(text.Cell{Text: []byte(whole)}).IsDigits() {
-				return r.nodeError(node, "the parent %s of node %s is not a node; correct it, add its line, or %s%s",
-					text.Quote(name), text.Quote(names[node]), rootCure, r.headerHint(r.lines[node]))
-			}
+			parent, known = byName[text.IDKey(name)]
 		}
-		r.tree.Parent[node] = parent
+		switch {
+		case known:
+			r.tree.Parent[node] = parent
+		case text.Cell{Text: []byte(name)}.IsMissing(): // R writes NA, and MATLAB NaN
+			r.tree.Parent[node], roots = -1, append(roots, node)
+		default:
+			return r.nodeError(node, "the parent %s of node %s is not a node; correct it, add its line, or %s%s",
+				text.Quote(name), text.Quote(names[node]), rootCure, r.headerHint(r.lines[node]))
+		}
 	}
 	if len(roots) > 1 {
 		return r.nodeError(roots[1], "there are %d roots: %s; give all but one a parent, which may be a new node with 0 rows and cols",

@@ -16,6 +16,8 @@ type TreeFile struct {
 	Parent []int
 	// Rows and Cols say how many of the matrix's rows and columns each node takes.
 	Rows, Cols []int
+	// Notes tells of columns that were passed over.
+	Notes []string
 }
 
 // The columns of a tree file, in the order of one with no header.
@@ -38,6 +40,7 @@ type treeReader struct {
 	width      int
 	layoutLine int // the header, or else the first row
 	hasHeader  bool
+	labels     []string
 
 	lines       []int
 	parentNames []string // empty for a root
@@ -88,7 +91,7 @@ func (r *treeReader) readRow() error {
 func (r *treeReader) readHeader() error {
 	t := r.table
 	r.position = [treeColumns]int{absent, absent, absent, absent}
-	r.width, r.layoutLine, r.hasHeader = text.Filled(t.Cells), t.Line(), true
+	r.width, r.layoutLine, r.hasHeader, r.labels = text.Filled(t.Cells), t.Line(), true, t.Labels()
 	labels := make([]string, r.width)
 	for j := range labels {
 		labels[j] = text.LabelKey(string(t.Cells[j].Text))
@@ -121,13 +124,14 @@ func (r *treeReader) layOut() error {
 	if r.hasHeader {
 		// R's write.table adds quoted row names, and no label for them.
 		if text.Filled(t.Cells) == r.width+1 && t.Cells[0].Quoted && t.Cells[0].IsDigits() {
-			r.width++
+			r.width, r.labels = r.width+1, append([]string{""}, r.labels...)
 			for column, j := range r.position {
 				if j != absent {
 					r.position[column]++
 				}
 			}
 		}
+		r.noteUnused()
 		return nil
 	}
 	r.width, r.layoutLine = max(text.Filled(t.Cells), 2), t.Line()
@@ -140,6 +144,19 @@ func (r *treeReader) layOut() error {
 		}
 	}
 	return nil
+}
+
+// noteUnused points out whole numbers that may be sizes under another name.
+func (r *treeReader) noteUnused() {
+	var unused []string
+	for j, label := range r.labels[:min(len(r.labels), len(r.table.Cells))] {
+		if r.table.Cells[j].IsDigits() && !slices.Contains(r.position[:], j) && label != "" && !isIndexLabel(label) {
+			unused = append(unused, label)
+		}
+	}
+	if unused != nil && (r.position[rowsColumn] == absent || r.position[colsColumn] == absent) {
+		r.tree.Notes = append(r.tree.Notes, fmt.Sprintf("these columns are not used: %s; a node's size is 1 unless it is under rows and cols", text.QuoteList(unused)))
+	}
 }
 
 func (r *treeReader) readNode() error {

@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"context"
 	"os"
+	"regexp"
 	"slices"
 
 	"github.com/tqscluster/tqs-cluster/internal/format"
@@ -21,6 +22,9 @@ const (
 	SWC
 	Newick
 )
+
+// snapCounts is a comment that all of SNAP's edge lists have, whatever they call their columns.
+var snapCounts = regexp.MustCompile(`^#\s*Nodes: \d+\s+Edges: \d+`)
 
 // sampleRows is how many rows of a table decide its kind: enough to get past titles.
 const sampleRows = 20
@@ -57,16 +61,19 @@ func sniff(ctx context.Context, path string, opts format.ReadOptions) Kind {
 		return Matrix
 	}
 	defer src.Close()
-	isTree, isMarket := false, false
+	isTree, isMarket, isGraph := false, false, isNetworkX(lines)
 	lines.SkipWhile(func(line []byte) bool {
 		isTree, isMarket = opensTree(bytes.TrimSpace(line)), text.IsMarketBanner(line)
+		isGraph = isGraph || snapCounts.Match(line)
 		return !isTree && !isMarket && text.IsBlankOrComment(line) && !namesEnds(line)
 	})
 	switch {
-	case isTree:
-		return Newick
 	case isMarket:
 		return Matrix
+	case isGraph:
+		return Edges
+	case isTree:
+		return Newick
 	}
 	spaced := isSpacedLikeSWC(lines)
 	table := text.NewTable(lines, opts.Decimal, endLabels()...)
@@ -111,12 +118,15 @@ func tableKind(t *text.Table, opts format.ReadOptions) Kind {
 	if t.BeforeHeader() && opts.Header != format.No {
 		return Edges
 	}
-	isName := func(c text.Cell) bool { return !c.IsNumber() && !c.IsMissing() }
 	kind, points := Matrix, 0
 	ids := map[string]bool{"-1": true}
 	for rows := 0; rows < sampleRows && t.Next(); rows++ {
 		row := t.Cells
-		if kind = Matrix; len(row) >= 2 && isName(row[0]) && isName(row[1]) {
+		ends := row
+		if len(row) > 2 && row[0].IsDigits() {
+			ends = row[1:] // past an index
+		}
+		if kind = Matrix; len(ends) >= 2 && isName(ends[0]) && isName(ends[1]) {
 			kind = Edges
 		}
 		if points == rows && text.Filled(row) == swcColumns && row[idColumn].IsDigits() && row[typeColumn].IsDigits() &&

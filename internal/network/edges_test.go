@@ -137,6 +137,8 @@ func checkAnyModel(t *testing.T, m *Model, err error) {
 func FuzzEdges(f *testing.F) {
 	f.Add("from,to,weight\na,b,1\n", "", uint8(0))
 	f.Add("1 2 3 4\n2 3 4 5\n", "2 1", uint8(4))
+	f.Add("(0, 1) b {'weight': np.float64(2), 'a': [1, '}']}\n", "", uint8(0))
+	f.Add(",0,1\n0,a,b\n", "", uint8(0))
 	f.Add("p;q\n\"a\";b\n", "q p", uint8(1))
 	f.Fuzz(func(t *testing.T, content, columns string, flags uint8) {
 		o := picking(strings.Fields(columns)...)

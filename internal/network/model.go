@@ -6,7 +6,6 @@ package network
 
 import (
 	"math"
-	"strings"
 
 	"github.com/tqscluster/tqs-cluster/internal/text"
 	"github.com/tqscluster/tqs-cluster/tqs"
@@ -36,17 +35,14 @@ func newBuilder() *builder {
 	return &builder{Model: Model{Conductance: &tqs.Triplets{}}, byKey: map[string]int{}}
 }
 
-// nodeKey lets 7.0 match 7, since pandas writes a column of ids as floats if one is missing.
-func nodeKey(name string) string {
-	if whole, ok := strings.CutSuffix(name, ".0"); ok && (text.Cell{Text: []byte(whole)}).IsDigits() {
-		return whole
-	}
-	return text.NameKey(name)
+func (b *builder) has(name string) bool {
+	_, known := b.byKey[text.IDKey(name)]
+	return known
 }
 
 // node returns the node of that name, which it adds with the given capacity if it is new.
 func (b *builder) node(name string, capacity float64) int {
-	key := nodeKey(name)
+	key := text.IDKey(name)
 	k, known := b.byKey[key]
 	if !known {
 		k = len(b.Names)
@@ -74,7 +70,7 @@ func (b *builder) finish(src *text.Source) (*Model, error) {
 	model, byKey := b.Model, b.byKey
 	model.Conductance.Rows, model.Conductance.Cols = len(b.Names), len(b.Names)
 	model.Index = func(name string) (int, bool) {
-		k, ok := byKey[nodeKey(name)]
+		k, ok := byKey[text.IDKey(name)]
 		return k, ok
 	}
 	return &model, nil

@@ -2,7 +2,6 @@ package network
 
 import (
 	"context"
-	"fmt"
 	"slices"
 
 	"github.com/tqscluster/tqs-cluster/internal/format"
@@ -17,20 +16,21 @@ type nodeReader struct {
 	lines                map[int]int
 }
 
-// readNodes sets capacities and leaks from a nodes file. sources holds the first node of each edge.
-func readNodes(ctx context.Context, path string, opts format.ReadOptions, model *builder, sources []int) error {
+// readNodes sets the capacities and leaks of an edge list's model from a nodes file.
+func readNodes(ctx context.Context, path string, opts format.ReadOptions, list *edgeList) error {
 	opts.Columns, opts.Header = nil, "" // they describe the edge list
-	isHeader := func(t *text.Table) bool {
-		return slices.ContainsFunc(t.Cells[1:], text.Cell.IsWord) && !slices.ContainsFunc(t.Cells, text.Cell.IsNumber)
-	}
-	table, err := openRecords(ctx, path, opts, []text.Column{format.NameLabels(), capacityAndLeakLabels()}, isHeader)
+	src, lines, err := format.OpenText(ctx, path, opts)
 	if err != nil {
 		return err
 	}
-	defer table.src.Close()
-	r := &nodeReader{records: table, model: model, lines: map[int]int{}}
+	defer src.Close()
+	model := list.model
+	r := &nodeReader{model: model, lines: map[int]int{}}
+	if r.records, err = newRecords(src, lines, opts, []text.Column{format.NameLabels(), capacityAndLeakLabels()}, r.isHeader); err != nil {
+		return err
+	}
 	if r.width == 1 {
-		return r.readByEdge(sources)
+		return r.readByEdge(list.edges)
 	}
 	if err := r.layOut(); err != nil {
 		return err
@@ -40,10 +40,15 @@ func readNodes(ctx context.Context, path string, opts format.ReadOptions, model 
 		return err
 	}
 	if lone := model.Names[linked:]; len(lone) > 0 {
-		model.Notes = append(model.Notes, fmt.Sprintf("%s: nodes with no edge: %s", r.src.Name, text.QuoteList(lone)))
+		model.note(src, "nodes with no edge: %s", text.QuoteList(lone))
 	}
-	r.noteDropped(model)
-	return nil
+	model.noteDropped(src, r.dropped)
+	return r.checkUnused()
+}
+
+func (r *nodeReader) isHeader(t *text.Table) bool {
+	hasWords := slices.ContainsFunc(t.Cells[1:], text.Cell.IsWord) && !slices.ContainsFunc(t.Cells, text.Cell.IsNumber)
+	return hasWords || headsAnIndex(t) || len(t.Cells) > 1 && format.NumbersColumns(t.Cells) && !r.model.has("0")
 }
 
 func capacityLabels() text.Column {
@@ -55,26 +60,88 @@ func leakLabels() text.Column { return text.Column{"leak", "leakage", "loss", "d
 func capacityAndLeakLabels() text.Column { return append(capacityLabels(), leakLabels()...) }
 
 func (r *nodeReader) layOut() error {
-	if r.labels == nil {
-		if r.name, r.capacity, r.leak = 0, 1, 2; r.width == 2 {
-			r.leak = absent
+	if r.labels == nil || !slices.ContainsFunc(r.labels[1:], func(label string) bool { return !text.Cell{Text: []byte(label)}.IsDigits() }) {
+		return r.layOutByPosition()
+	}
+	r.name, r.capacity, r.leak = max(format.NameLabels().Find(r.labels), 0), capacityLabels().Find(r.labels), leakLabels().Find(r.labels)
+	if r.preferKnownNames(); r.capacity == absent && r.leak == absent || r.name == r.capacity || r.name == r.leak {
+		return r.ErrorAt(r.headerLine, 0, "the header has %s; it needs node, and capacity or leak", text.QuoteList(r.labels))
+	}
+	return nil
+}
+
+// layOutByPosition reads a table with no header, or one whose columns pandas has only numbered.
+func (r *nodeReader) layOutByPosition() error {
+	if r.labels != nil && r.labels[0] == "" && r.width > 2 && (r.width == 4 || isName(r.Cells[1])) {
+		r.name = 1 // after an index
+	}
+	if r.capacity, r.leak = r.name+1, r.name+2; r.leak == r.width {
+		r.leak = absent
+	}
+	if r.width > r.name+3 {
+		return r.RowError("the row has %d cells; write node,capacity,leak, or name the columns in a header", r.width)
+	}
+	if r.leak != absent && r.mayNumberColumns() {
+		r.model.note(r.src, "line 1 gives node 0 a leak of 2; if it only numbers the columns, as pandas does, put node,capacity,leak in its place")
+	}
+	if r.labels != nil {
+		r.model.note(r.src, "line %d only numbers the columns, so column %d is taken for the nodes, and the next for their capacity; "+
+			"a header such as node,capacity,leak says otherwise", r.headerLine, r.name+1)
+	}
+	return nil
+}
+
+// preferKnownNames moves on from a column that has strangers, such as an index, to one that has only nodes of the edge list.
+func (r *nodeReader) preferKnownNames() {
+	rows := r.Preview()
+	listsNodes := func(j int) bool {
+		seen := map[string]bool{}
+		for _, row := range rows[min(1, len(rows)):] {
+			if len(row) != r.width {
+				continue
+			}
+			name := string(row[j].Text)
+			if seen[name] || !r.model.has(name) {
+				return false
+			}
+			seen[name] = true
 		}
-		if r.width > 3 {
-			return r.RowError("the row has %d cells; write node,capacity,leak, or name the columns in a header", r.width)
+		return len(seen) > 0
+	}
+	// A column that is headed as names gives way only to another that is.
+	isHeaded := func(j int) bool { return format.NameLabels().Matches(r.labels[j]) }
+	if r.name != r.capacity && r.name != r.leak && listsNodes(r.name) {
+		return
+	}
+	for j := range r.labels {
+		if j != r.capacity && j != r.leak && (isHeaded(j) || !isHeaded(r.name)) && listsNodes(j) {
+			r.name = j
+			r.model.note(r.src, "the nodes' names are taken from column %d, %s, which matches the edge list", j+1, text.Quote(r.labels[j]))
+			return
+		}
+	}
+}
+
+// checkUnused refuses a misspelt column, and notes the other numbers that were passed over.
+func (r *nodeReader) checkUnused() error {
+	numeric, _ := r.unusedColumns()
+	missing, fallback := "capacity", 1
+	if r.capacity != absent {
+		missing, fallback = "leak", 0
+	}
+	if r.capacity != absent && r.leak != absent {
+		if numeric != nil {
+			r.model.note(r.src, "these columns are not used: %s", r.quoteLabels(numeric))
 		}
 		return nil
 	}
-	r.name, r.capacity, r.leak = max(format.NameLabels().Find(r.labels), 0), capacityLabels().Find(r.labels), leakLabels().Find(r.labels)
-	if r.capacity == absent && r.leak == absent || r.name == r.capacity || r.name == r.leak {
-		return r.ErrorAt(r.headerLine, 0, "the header has %s; it needs node, and capacity or leak", text.QuoteList(r.labels))
-	}
-	// Other columns are ignored, so a misspelt one would take its default in silence.
-	for _, j := range r.unusedNumbers(r.name, r.capacity, r.leak) {
-		for name, position := range map[string]int{"capacity": r.capacity, "leak": r.leak} {
-			if position == absent && text.Resembles(r.labels[j], name) {
-				return r.ErrorAt(r.headerLine, j+1, "the header has %s but no %q; rename the column, or remove it", text.Quote(r.labels[j]), name)
-			}
+	for _, j := range numeric {
+		if text.Resembles(r.labels[j], missing) {
+			return r.ErrorAt(r.headerLine, j+1, "the header has %s but no %q; rename the column, or remove it", text.Quote(r.labels[j]), missing)
 		}
+	}
+	if numeric != nil {
+		r.model.note(r.src, "every %s is %d, and these columns are not used: %s; if one is the %[1]s, head it so", missing, fallback, r.quoteLabels(numeric))
 	}
 	return nil
 }
@@ -111,21 +178,21 @@ func (r *nodeReader) setCapacity(node int) error {
 }
 
 // readByEdge reads bare capacities, one for the first node of each edge, as river models keep their travel times.
-func (r *nodeReader) readByEdge(sources []int) error {
+func (r *nodeReader) readByEdge(edges []edge) error {
 	const cure = "write node,capacity,leak, or one capacity for each row of the edge list"
 	r.capacity, r.opts.DropMissing = 0, false
 	allNames := true
 	err := r.each(nil, []int{0}, func() error {
-		if len(r.lines) == len(sources) || !r.Cells[0].IsNumber() {
+		if len(r.lines) == len(edges) || !r.Cells[0].IsNumber() {
 			return r.RowError("the row has only %s; %s", text.Quote(r.Cells[0].Text), cure)
 		}
 		_, isName := r.model.byKey[string(r.Cells[0].Text)]
 		allNames = allNames && isName
-		return r.setCapacity(sources[len(r.lines)])
+		return r.setCapacity(edges[len(r.lines)].from)
 	})
-	if err == nil && (len(r.lines) < len(sources) || allNames) {
-		return r.src.Errorf("it has one column of %d rows, and the edge list has %d; %s", len(r.lines), len(sources), cure)
+	if err == nil && (len(r.lines) < len(edges) || allNames) {
+		return r.src.Errorf("it has one column of %d rows, and the edge list has %d; %s", len(r.lines), len(edges), cure)
 	}
-	r.model.Notes = append(r.model.Notes, r.src.Name+": each number is the capacity of the first node on the same row of the edge list")
+	r.model.note(r.src, "each number is the capacity of the first node on the same row of the edge list")
 	return err
 }

@@ -1,7 +1,6 @@
 package network
 
 import (
-	"context"
 	"fmt"
 	"slices"
 
@@ -18,32 +17,36 @@ type records struct {
 	src  *text.Source
 	opts format.ReadOptions
 
-	labels     []string // nil without a header
-	headerLine int
-	width      int
-	layoutLine int // the header, or else the first row
-	dropped    int
+	labels         []string // nil without a header
+	headerLine     int
+	numberedHeader bool // it reads 0,1,2
+	width          int
+	layoutLine     int   // the header, or else the first row
+	titles         tally // the rows above the header that are as wide
+	titleHasWeight bool  // some row above it ends in a number
+	dropped        int
+	unused         []unusedColumn
 }
 
-// openRecords moves to the first row of data. It knows the header by the required
-// columns; isHeader judges a first row that lacks them. The caller closes src.
-func openRecords(ctx context.Context, path string, opts format.ReadOptions, required []text.Column, isHeader func(*text.Table) bool) (*records, error) {
-	src, lines, err := format.OpenText(ctx, path, opts)
-	if err != nil {
-		return nil, err
-	}
+// unusedColumn is a column under a header that the reader passes over.
+type unusedColumn struct {
+	position          int
+	filled, hasNumber bool // by its first cell that is not missing
+}
+
+// newRecords moves to the first row of data. It knows the header by the required
+// columns; isHeader judges a first row that lacks them.
+func newRecords(src *text.Source, lines *text.Lines, opts format.ReadOptions, required []text.Column, isHeader func(*text.Table) bool) (*records, error) {
 	if opts.Header == format.No {
 		required = []text.Column{nil}
 	}
 	r := &records{Table: text.NewTable(lines, opts.Decimal, required...), src: src, opts: opts}
-	if err := r.skipHeader(isHeader); err != nil {
-		src.Close()
-		return nil, err
-	}
-	return r, nil
+	return r, r.skipHeader(isHeader)
 }
 
 func (r *records) skipHeader(isHeader func(*text.Table) bool) error {
+	titles := map[int]tally{} // by their width
+	quotedHeader := false
 	for r.Next() {
 		filled := text.Filled(r.Cells)
 		switch {
@@ -51,14 +54,18 @@ func (r *records) skipHeader(isHeader func(*text.Table) bool) error {
 			if r.Delimited() && filled > 1 && slices.ContainsFunc(r.Cells, text.Cell.IsNumber) {
 				return r.RowError("a row stands above the header; move it below, or put \"# \" before it if it is a title")
 			}
+			alike := titles[filled]
+			alike.add(r.Line())
+			titles[filled], r.titleHasWeight = alike, r.titleHasWeight || filled > 2 && r.Cells[filled-1].IsNumber()
 		case r.AtHeader(), r.labels == nil && r.opts.Header != format.No && (r.opts.Header == format.Yes || isHeader(r.Table)):
-			r.labels, r.headerLine = r.Labels(), r.Line()
+			r.labels, r.headerLine, r.numberedHeader = r.Labels(), r.Line(), format.NumbersColumns(r.Cells)
+			r.titles, quotedHeader = titles[filled], r.Cells[0].Quoted
 		case r.labels == nil:
 			r.width, r.layoutLine = filled, r.Line()
 			return nil
 		default:
-			// R's write.table adds quoted row numbers, and no label for them.
-			if filled == len(r.labels)+1 && r.Cells[0].Quoted && r.Cells[0].IsDigits() {
+			// R's write.table adds quoted row names, and no label for them.
+			if filled == len(r.labels)+1 && r.Cells[0].Quoted && (r.Cells[0].IsDigits() || quotedHeader && !r.Delimited()) {
 				r.labels = append([]string{""}, r.labels...)
 			}
 			r.width, r.layoutLine = len(r.labels), r.headerLine
@@ -71,16 +78,47 @@ func (r *records) skipHeader(isHeader func(*text.Table) bool) error {
 	return r.src.Errorf("it has no rows of data; check the step that made it")
 }
 
+// mayNumberColumns reports whether the current row, which was taken for data, could be pandas' header 0,1,2.
+func (r *records) mayNumberColumns() bool {
+	return r.labels == nil && r.Line() == 1 && format.NumbersColumns(r.Cells)
+}
+
+// headsAnIndex knows a first row that leaves a column unlabelled for the rows' numbers:
+// by an empty cell, as pandas and write.csv do, or by one cell too few, as write.table does.
+func headsAnIndex(t *text.Table) bool {
+	rows, row := t.Preview(), t.Cells
+	switch {
+	case len(rows) < 2 || len(row) < 2:
+		return false
+	case format.IsUnnamed(string(row[0].Text)):
+		isSeries := len(row) == 3 && len(row[1].Text) == 0 && row[2].IsDigits()
+		return format.NumbersColumns(row[1:]) || isSeries || len(row) > 2 && !slices.ContainsFunc(row, text.Cell.IsNumber)
+	}
+	return len(rows[1]) == len(row)+1 && text.Filled(rows[1]) > len(row) && rows[1][0].IsDigits() &&
+		!slices.ContainsFunc(row, func(c text.Cell) bool { return !c.Quoted || c.IsNumber() })
+}
+
 // each calls visit on the current row and on every later one, except those that
 // lack one of the names or numbers at the given positions and may be dropped.
 func (r *records) each(names, numbers []int, visit func() error) error {
 	spare := len(r.Cells)
+	for j, label := range r.labels {
+		isIndex := j == 0 && (format.IsUnnamed(label) || text.Column{"id", "index"}.Matches(label))
+		if !isIndex && !slices.Contains(names, j) && !slices.Contains(numbers, j) {
+			r.unused = append(r.unused, unusedColumn{position: j})
+		}
+	}
 	for more := true; more; more = r.Next() {
 		// With --columns and no header, a last column may be empty in the first row only.
 		fits := text.Filled(r.Cells) <= r.width || r.labels == nil && len(r.opts.Columns) > 0 && len(r.Cells) == spare
 		if len(r.Cells) < r.width || !fits {
 			return r.RowError("the row has %d cells but line %d has %d; give every row the same number, and quote a name that holds the separator",
 				len(r.Cells), r.layoutLine, r.width)
+		}
+		for k, c := range r.unused {
+			if cell := r.Cells[c.position]; !c.filled && !cell.IsMissing() {
+				r.unused[k].filled, r.unused[k].hasNumber = true, cell.IsNumber()
+			}
 		}
 		err := r.checkFilled(names, numbers)
 		switch {
@@ -130,19 +168,33 @@ func (r *records) amount(column int, what string, fallback float64) (float64, er
 	return v, err
 }
 
-// unusedNumbers returns the labelled columns, other than those given, that have a number in the current row.
-func (r *records) unusedNumbers(used ...int) (columns []int) {
-	for j, label := range r.labels[:min(len(r.labels), len(r.Cells))] {
-		isIndex := j == 0 && text.Column{"", "unnamed:0", "id", "index"}.Matches(label)
-		if !isIndex && !slices.Contains(used, j) && r.Cells[j].IsNumber() {
-			columns = append(columns, j)
+// unusedColumns returns those that each has passed over: the ones of numbers, and all that hold anything.
+func (r *records) unusedColumns() (numeric, all []int) {
+	for _, c := range r.unused {
+		if c.hasNumber {
+			numeric = append(numeric, c.position)
+		}
+		if c.filled {
+			all = append(all, c.position)
 		}
 	}
-	return columns
+	return numeric, all
 }
 
-func (r *records) noteDropped(b *builder) {
-	if r.dropped > 0 {
-		b.Notes = append(b.Notes, fmt.Sprintf("%s: rows left out for a missing value: %d", r.src.Name, r.dropped))
+func (r *records) quoteLabels(columns []int) string {
+	labels := make([]string, len(columns))
+	for k, j := range columns {
+		labels[k] = r.labels[j]
 	}
+	return text.QuoteList(labels)
+}
+
+func (b *builder) noteDropped(src *text.Source, rows int) {
+	if rows > 0 {
+		b.note(src, "rows left out for a missing value: %d", rows)
+	}
+}
+
+func (b *builder) note(src *text.Source, format string, args ...any) {
+	b.Notes = append(b.Notes, src.Name+": "+fmt.Sprintf(format, args...))
 }

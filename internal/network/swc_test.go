@@ -2,8 +2,6 @@ package network
 
 import (
 	"fmt"
-	"slices"
-	"strings"
 	"testing"
 
 	"github.com/tqscluster/tqs-cluster/internal/filetest"
@@ -13,15 +11,6 @@ import (
 // cellIn writes one cell in a unit of so many micrometres.
 func cellIn(unit float64) string {
 	return fmt.Sprintf("1 1 0 0 0 %g -1\n2 3 %[1]g 0 0 %g 1\n3 3 %g 0 0 %[2]g 2\n", 5/unit, 1/unit, 100/unit)
-}
-
-// wantNote demands a note with each of the parts of want between "…", or no note if want is empty.
-func wantNote(t *testing.T, content string, m *Model, want string) {
-	t.Helper()
-	notes := strings.Join(m.Notes, "\n")
-	if want == "" && notes != "" || slices.ContainsFunc(strings.Split(want, "…"), func(part string) bool { return !strings.Contains(notes, part) }) {
-		t.Errorf("%q: got the notes %q, want %q", content, notes, want)
-	}
 }
 
 func TestSWCUnitsAndSpacing(t *testing.T) {
@@ -48,10 +37,10 @@ func TestSWCUnitsAndSpacing(t *testing.T) {
 			continue
 		}
 		wantModel(t, m, plain.Names, plain.Capacity, denseConductance(plain))
-		wantNote(t, c.content, m, c.note)
+		filetest.WantNotes(t, c.content, m.Notes, c.note)
 	}
 	for unit, want := range map[float64]string{1e-3: "nanometres or voxels…--units", 0.032: "voxels", 1e3: "millimetres"} {
-		wantNote(t, cellIn(unit), testkit.Must(readSWCText(t, cellIn(unit), usualCable())), want)
+		filetest.WantNotes(t, cellIn(unit), testkit.Must(readSWCText(t, cellIn(unit), usualCable())).Notes, want)
 	}
 }
 

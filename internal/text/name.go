@@ -2,6 +2,8 @@ package text
 
 import (
 	"fmt"
+	"math"
+	"strconv"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -33,6 +35,23 @@ func needsGuard(name string) bool {
 // NameKey returns the form in which names are compared: an accent may be a
 // character of its own, as on macOS, or part of its letter, and a blank may be a no-break space.
 func NameKey(name string) string { return strings.ReplaceAll(norm.NFC.String(name), "\u00a0", " ") }
+
+// IDKey is NameKey for a name that may be a whole number in a column of floats.
+// It gives 7 for pandas' 7.0 and NumPy's 7.000e+00, and 100000 for R's 1e+05.
+func IDKey(name string) string {
+	if name == "" || !isDigit(name[0]) && name[0] != '-' {
+		return NameKey(name)
+	}
+	if whole, ok := strings.CutSuffix(name, ".0"); ok && (Cell{Text: []byte(whole)}).IsDigits() {
+		return whole
+	}
+	if strings.Contains(name, "e+") {
+		if v, err := strconv.ParseFloat(name, 64); err == nil && v == math.Trunc(v) && math.Abs(v) < 1<<53 {
+			return strconv.FormatInt(int64(v), 10)
+		}
+	}
+	return NameKey(name)
+}
 
 // CheckName refuses a name that was decoded wrongly. The error names no place.
 func CheckName(name string) error {

@@ -2,7 +2,7 @@ package text
 
 import "strings"
 
-// ambiguous stands for several names that differ only in blanks and underscores.
+// ambiguous stands for several names that differ only in blanks and underscores, or in how they spell a number.
 const ambiguous = -1
 
 // NameIndex finds names as another file may spell them. It is safe for concurrent use.
@@ -15,22 +15,31 @@ func NewNameIndex(names []string) *NameIndex {
 	x := &NameIndex{exact: make(map[string]int, len(names)), loose: map[string]int{}}
 	for k, name := range names {
 		key := NameKey(name)
-		x.exact[key] = k
-		if !strings.ContainsAny(key, " _") {
-			continue
+		if x.exact[key] = k; IDKey(name) != key {
+			x.addLoose(IDKey(name), k)
 		}
-		if _, taken := x.loose[looseKey(key)]; taken {
-			k = ambiguous
+		if strings.ContainsAny(key, " _") {
+			x.addLoose(looseKey(key), k)
 		}
-		x.loose[looseKey(key)] = k
 	}
 	return x
 }
 
+func (x *NameIndex) addLoose(key string, k int) {
+	if _, taken := x.loose[key]; taken {
+		k = ambiguous
+	}
+	x.loose[key] = k
+}
+
 // Find returns the position of name. Blanks and underscores, which Newick does
-// not tell apart, match each other where only one name fits.
+// not tell apart, match each other where only one name fits, and so do 7 and 7.0.
 func (x *NameIndex) Find(name string) (int, bool) {
 	key := NameKey(name)
+	if k, ok := x.exact[key]; ok {
+		return k, true
+	}
+	key = IDKey(key)
 	if k, ok := x.exact[key]; ok {
 		return k, true
 	}

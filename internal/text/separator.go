@@ -24,26 +24,30 @@ func declaredSeparator(line []byte) (byte, bool) {
 }
 
 // findHeader returns the line that has all the named columns, and its separator.
-// Failing that, a comment above the rows will do, as numpy.savetxt writes one,
-// if it is parted like them.
+// Failing that, a comment above the rows will do, as numpy.savetxt and SNAP write one,
+// if it is parted like them or has as many cells.
 func findHeader(lines [][]byte, columns []Column, elected byte) (header []byte, separator byte) {
-	separator = elected
-	aboveRows := true
+	candidates := []byte(string(elected) + separators)
 	for _, line := range lines {
-		if IsBlankOrComment(line) {
-			if aboveRows && hasColumns(uncomment(line), columns, elected) && !isSentence(uncomment(line), columns, elected) {
-				header = line
-			}
-			continue
-		}
-		aboveRows = false
-		for _, candidate := range []byte(string(elected) + separators) {
-			if hasColumns(line, columns, candidate) && (candidate == elected || candidate != blanks) {
+		for _, candidate := range candidates {
+			if !IsBlankOrComment(line) && hasColumns(line, columns, candidate) && (candidate == elected || candidate != blanks) {
 				return line, candidate
 			}
 		}
 	}
-	return header, separator
+	comments, width := lines, 0
+	if first := slices.IndexFunc(lines, func(line []byte) bool { return !IsBlankOrComment(line) }); first >= 0 {
+		comments, width = lines[:first], len(roughCells(lines[first], elected))
+	}
+	for _, line := range slices.Backward(comments) {
+		for _, candidate := range candidates {
+			words := uncomment(line)
+			if hasColumns(words, columns, candidate) && !isSentence(words, columns, candidate) && (candidate == elected || len(roughCells(words, candidate)) == width) {
+				return line, candidate
+			}
+		}
+	}
+	return nil, elected
 }
 
 func hasColumns(line []byte, columns []Column, separator byte) bool {

@@ -26,6 +26,9 @@ type Table struct {
 	header   []byte // its line, until that is reached
 	atHeader bool
 	width    int // of the first rows, to tell a name that starts with # from a comment
+	preview  [][]Cell
+
+	headerSeparator byte // a header in a comment may be parted unlike the rows
 
 	decimal      Decimal
 	point, comma sighting
@@ -50,15 +53,32 @@ func NewTable(lines *Lines, decimal Decimal, columns ...Column) *Table {
 		t.separator = electSeparator(ahead, decimal)
 	}
 	if t.named {
-		t.header, t.separator = findHeader(ahead, columns, t.separator)
-		t.header = bytes.Clone(t.header)
+		t.header, t.headerSeparator = findHeader(ahead, columns, t.separator)
+		if t.header = bytes.Clone(t.header); !IsBlankOrComment(t.header) {
+			t.separator = t.headerSeparator
+		}
 	}
 	for _, line := range ahead[:min(len(ahead), maxVotes)] {
-		if !IsBlankOrComment(line) {
-			t.width = max(t.width, t.countCells(line))
+		if IsBlankOrComment(line) {
+			continue
+		}
+		if t.width = max(t.width, t.countCells(line)); t.named {
+			t.preview = append(t.preview, roughCells(line, t.separator))
 		}
 	}
 	return t
+}
+
+// Preview returns the first rows of a table that holds names, its header among them, to guess
+// its layout from. It is rough: the last may be cut short, and a separator in quotes reads as "_".
+func (t *Table) Preview() [][]Cell { return t.preview }
+
+func roughCells(line []byte, separator byte) []Cell {
+	parts := bytes.Split(line, []byte(`"`))
+	for i := 1; i < len(parts); i += 2 {
+		parts[i] = bytes.ReplaceAll(parts[i], []byte{separator}, []byte("_"))
+	}
+	return appendCells(nil, bytes.Join(parts, nil), separator)
 }
 
 // SplitOnAnySpace lets any run of white space part the cells, whatever separator was found.
@@ -70,7 +90,10 @@ func (t *Table) Next() bool {
 		line := t.lines.Line()
 		t.line = t.lines.Number()
 		if t.atHeader = t.BeforeHeader() && bytes.Equal(line, t.header); t.atHeader {
-			t.header, line = nil, uncomment(line)
+			if t.header, line = nil, uncomment(line); t.headerSeparator != t.separator {
+				t.Cells = roughCells(line, t.headerSeparator)
+				return true
+			}
 		}
 		if IsBlankOrComment(line) {
 			t.err = t.checkComment(bytes.TrimSpace(line))

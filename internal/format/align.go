@@ -1,0 +1,144 @@
+package format
+
+import (
+	"slices"
+	"strconv"
+
+	"github.com/tqscluster/tqs-cluster/internal/text"
+)
+
+// rowIndex is an unlabelled first column of numbers. They may be the ids of nodes, or only count the rows.
+type rowIndex struct {
+	ids    []string
+	counts bool // from 0 or 1, in order
+}
+
+// wholeColumn is a column of whole numbers, which may be the ids of nodes.
+type wholeColumn struct {
+	name      string    // in messages
+	column    int       // in the file
+	position  int       // among the array's columns, or absent
+	values    []float64 // if it is absent there
+	standsOut bool      // by its label or its place, or as the only one with no fractions
+}
+
+// MayBeNamed reports whether Align has anything to go by.
+func (a *Array) MayBeNamed() bool { return a.Names != nil || a.index != nil || a.wholeColumns != nil }
+
+// Align puts the rows of a, which was read from path, in the order of a matrix's names, by whatever
+// in the file names them. If nothing does, Names is nil afterwards and the rows keep their order.
+// The matrix's names are its row numbers if numbered is set.
+func (a *Array) Align(names []string, numbered bool, path string) error {
+	a.dropNumberedHeader(names)
+	if a.Names == nil && a.Rows == len(names) {
+		if !numbered && (a.index == nil || a.index.counts) {
+			a.takeIDColumn(names)
+		}
+		if a.Names == nil && a.index != nil {
+			a.takeIndex(names, numbered)
+		}
+	} else if numbered && a.Rows == len(names) && !slices.ContainsFunc(a.Names, isInteger) {
+		a.note("the matrix has no names, so the rows keep their order and the column of text is passed over")
+		a.Names = nil
+	}
+	return a.MatchNames(names, path)
+}
+
+func isInteger(name string) bool {
+	_, err := strconv.Atoi(text.IDKey(name))
+	return err == nil
+}
+
+// dropNumberedHeader removes a first row such as "city,0", which pandas writes when only the index has a name.
+func (a *Array) dropNumberedHeader(names []string) {
+	if !a.mayStartWithHeader || a.Rows != len(names)+1 {
+		return
+	}
+	if _, isNode := text.NewNameIndex(names).Find(a.Names[0]); isNode {
+		return
+	}
+	if a.Rows, a.Names, a.Dense = a.Rows-1, a.Names[1:], a.Dense[a.Cols:]; a.Imag != nil {
+		a.Imag = a.Imag[a.Cols:]
+	}
+}
+
+// takeIDColumn makes names of a column that lists every node once.
+func (a *Array) takeIDColumn(names []string) {
+	if a.wholeColumns == nil {
+		return
+	}
+	byID, largest := make(map[float64]string, len(names)), 0
+	for _, name := range names {
+		id, err := strconv.Atoi(text.IDKey(name))
+		if err != nil {
+			return
+		}
+		byID[float64(id)], largest = name, max(largest, id)
+	}
+	for _, c := range a.wholeColumns {
+		if c.position != absent {
+			c.values = a.column(c.position)
+		}
+		ids := make([]string, a.Rows)
+		for i, id := range c.values {
+			ids[i] = byID[id]
+		}
+		switch rows, err := matchRows(ids, names); {
+		case err != nil, c.position == absent && slices.IsSorted(rows):
+		case !c.standsOut && largest <= len(names): // whole values may run from 1 to n by chance
+			a.doubt = c.name + " is not taken for names; if it names the nodes, put it first under the header \"node\""
+		default:
+			if c.position != absent {
+				a.deleteColumn(c.position)
+			}
+			a.Names, a.doubt = ids, ""
+			a.note("%s holds the nodes' ids, so the rows are matched by it; give --index no if it holds values", c.name)
+			return
+		}
+	}
+}
+
+func (a *Array) column(j int) []float64 {
+	values := make([]float64, a.Rows)
+	for i := range values {
+		values[i] = a.Dense[i*a.Cols+j]
+	}
+	return values
+}
+
+func (a *Array) deleteColumn(column int) {
+	kept := a.Dense[:0]
+	for k, v := range a.Dense {
+		if k%a.Cols != column {
+			kept = append(kept, v)
+		}
+	}
+	if a.Dense, a.Cols, a.Vector = kept, a.Cols-1, a.Cols == 2; a.Labels != nil {
+		a.Labels = slices.Delete(a.Labels, column, column+1)
+	}
+}
+
+// takeIndex makes names of an index, unless it cannot be meant so.
+func (a *Array) takeIndex(names []string, numbered bool) {
+	index := a.index
+	namesAreIDs := !numbered && slices.ContainsFunc(names, isInteger)
+	switch {
+	case !index.counts && namesAreIDs:
+		a.Names = index.ids
+		return
+	case !index.counts:
+		// A table of points or a matrix that was sorted or filtered along with it has kept its order too.
+		a.note("the matrix has no numbers for names, so the rows keep their order and the index is passed over")
+		return
+	case !namesAreIDs:
+		return
+	}
+	switch rows, err := matchRows(index.ids, names); {
+	case err != nil:
+		a.note("its index counts the rows and does not match the nodes' ids, so the rows are taken in the matrix's order, which starts %s; "+
+			"add a first column \"node\" to match them by name", text.QuoteList(names[:min(len(names), 4)]))
+	case !slices.IsSorted(rows):
+		a.Names = index.ids
+		a.note("its index is matched to the nodes' ids; leave the index out if it only counts rows that are in the matrix's order")
+	}
+}
