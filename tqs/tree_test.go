@@ -1,8 +1,11 @@
 package tqs_test
 
 import (
+	"context"
+	"errors"
 	"math"
 	"strconv"
+	"strings"
 	"testing"
 
 	"github.com/tqscluster/tqs-cluster/internal/testkit"
@@ -56,6 +59,27 @@ func TestPresets(t *testing.T) {
 					children[node.Parent]++
 				}
 			}
+		}
+	}
+}
+
+func TestChoosingATreeHeedsItsContextAndMemory(t *testing.T) {
+	const n = 3_000_000
+	cancelled, cancel := context.WithCancel(t.Context())
+	cancel()
+	for name, choose := range map[string]func(ctx context.Context, size int, options ...tqs.Option) (*tqs.Tree, error){
+		"graph": func(ctx context.Context, size int, options ...tqs.Option) (*tqs.Tree, error) {
+			return tqs.GraphTreeContext(ctx, &tqs.Triplets{Rows: size, Cols: size}, options...)
+		},
+		"points": func(ctx context.Context, size int, options ...tqs.Option) (*tqs.Tree, error) {
+			return tqs.PointTreeContext(ctx, testkit.NewRand(0).Gaussian(size, 1), nil, 1, options...)
+		},
+	} {
+		if _, err := choose(cancelled, 100); !errors.Is(err, context.Canceled) {
+			t.Errorf("%s: a cancelled context gives %v", name, err)
+		}
+		if _, err := choose(t.Context(), n, tqs.Memory(100<<20)); err == nil || !strings.Contains(err.Error(), "it may use 100 MiB") {
+			t.Errorf("%s: too little memory gives %v", name, err)
 		}
 	}
 }

@@ -1,4 +1,4 @@
-// Package budget refuses allocations that would get the process killed.
+// Package budget refuses allocations that would get the process killed, and watches for growth that no check foresaw.
 package budget
 
 import (
@@ -40,7 +40,11 @@ type Error struct {
 }
 
 func (e *Error) Error() string {
-	return fmt.Sprintf("%s would take this process to at least %s of memory, and it may use %s; %s", e.What, Size(e.Need), Size(e.Limit), e.Cure)
+	need, limit, bound := Size(e.Need), Size(e.Limit), "at least"
+	if need == limit {
+		bound = "just over"
+	}
+	return fmt.Sprintf("%s would take this process to %s %s of memory, and it may use %s; %s", e.What, bound, need, limit, e.Cure)
 }
 
 // Size writes a count of bytes for a message.
@@ -65,7 +69,7 @@ func (l Limit) Check(what string, count float64, cure string) error {
 // Check is [Limit.Check] against what the system allows.
 func Check(what string, count float64, cure string) error { return Limit(0).Check(what, count, cure) }
 
-// CheckGrowth returns an [Error] when there is no room to copy all that came to be in use since [LiveHeap]
+// CheckGrowth returns an [Error] when there is no room to copy all that came to be in use since [Heap]
 // was start, as lists and maps do when they grow. It forces no collection, so it may be called often.
 func (l Limit) CheckGrowth(what string, start int64, cure string) error {
 	live := LiveHeap()

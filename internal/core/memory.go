@@ -17,13 +17,17 @@ func (r *Run) fits(what string, numbers float64) error {
 	return r.Pool.memory.Check(what, numbers, memoryCure)
 }
 
-// numbersPerNode is what making a tree takes for each node, garbage aside: its lists in the user's order and in sweep order.
-const numbersPerNode = 20
+// What making a tree takes for each node, garbage aside: from nothing, and from lists that are in sweep order already.
+const numbersPerNode, numbersPerSweptNode = 20, 6
 
 // TreeFits checks that there is room to make a tree of so many nodes for a rows×cols matrix.
 func TreeFits(memory budget.Limit, nodes, rows, cols int) error {
-	what := fmt.Sprintf("a tree of %d nodes for a %d×%d matrix", nodes, rows, cols)
-	return memory.Check(what, numbersPerNode*float64(nodes)+float64(rows)+float64(cols), "allow more memory, or use a smaller problem or a tree of larger leaves")
+	return treeFits(memory, numbersPerNode*float64(nodes), rows, cols)
+}
+
+func treeFits(memory budget.Limit, nodeNumbers float64, rows, cols int) error {
+	what := fmt.Sprintf("the tree of a %d×%d matrix", rows, cols)
+	return memory.Check(what, nodeNumbers+float64(rows)+float64(cols), "allow more memory, or use a smaller problem or a tree of larger leaves")
 }
 
 // Total adds up the sizes that nodes claim, which are not negative. It stops at the largest int.

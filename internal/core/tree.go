@@ -5,6 +5,7 @@ import (
 	"strconv"
 	"sync"
 
+	"github.com/tqscluster/tqs-cluster/internal/budget"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
 )
 
@@ -66,9 +67,12 @@ type SweptTree struct {
 	Order       [2][]int // as in a TreeSpec
 }
 
-// Tree checks the description.
-func (d SweptTree) Tree() (*Tree, error) {
+// Tree checks the description, and that there is room for the rows that it claims.
+func (d SweptTree) Tree(memory budget.Limit) (*Tree, error) {
 	n := len(d.Node)
+	if err := treeFits(memory, numbersPerSweptNode*float64(n), Total(d.Rows), Total(d.Cols)); err != nil {
+		return nil, err
+	}
 	t := &Tree{names: d.Names, node: d.Node, users: d.Users, position: filled(n, -1), parent: filled(n, -1)}
 	if d.Root < 0 || d.Root >= d.Users || d.Users > n {
 		return nil, fault.Inputf("the root %d is not one of the %d nodes", d.Root, d.Users)

@@ -141,6 +141,9 @@ func (t *Table) countCells(line []byte) int {
 
 func (t *Table) split(line []byte) {
 	t.Cells = t.Cells[:0]
+	if t.err = t.makeRoom(line); t.err != nil {
+		return
+	}
 	switch {
 	case bytes.IndexByte(line, '"') >= 0:
 		t.splitQuoted(line)
@@ -156,6 +159,26 @@ func (t *Table) split(line []byte) {
 	if len(t.Cells) > maxCells {
 		t.err = t.RowError("the row has more than %d cells; save so wide an array as .npy", maxCells)
 	}
+}
+
+// makeRoom reserves the cells of a long line at once, since they can take 16 times its own memory.
+func (t *Table) makeRoom(line []byte) error {
+	const numbersPerCell, longCell = 4, 32 // a Cell's size, and a bound on the text of a number
+	if len(line) < max(bufferSize, longCell*cap(t.Cells)) {
+		return nil
+	}
+	cells := 1 + bytes.Count(line, []byte{t.separator})
+	if t.separator == blanks {
+		cells = Fields(nil, line)
+	}
+	if cells = min(cells, maxCells+1); cells <= cap(t.Cells) {
+		return nil
+	}
+	if err := t.lines.src.Memory.Check("so wide a row", numbersPerCell*float64(cells), "allow more memory, or save the array as .npy"); err != nil {
+		return t.RowError("%w", err)
+	}
+	t.Cells = make([]Cell, 0, cells)
+	return nil
 }
 
 // appendCells splits a line that has no quotes.

@@ -154,11 +154,7 @@ func decodeIndex(h header, data []byte, memory budget.Limit) (x Index, err error
 	if in.failed || len(in.data) > 0 {
 		return x, errors.New("its length does not match its contents")
 	}
-	// A few bytes can claim any number of rows.
-	if err := core.TreeFits(memory, len(node), core.Total(rows), core.Total(cols)); err != nil {
-		return x, err
-	}
-	if x.Tree, err = tree.Tree(); err != nil {
+	if x.Tree, err = tree.Tree(memory); err != nil {
 		return x, err
 	}
 	for axis, list := range labels {
