@@ -27,7 +27,7 @@ type Config struct {
 	transport.Config
 	// Threads is the number of cores for all of the worker's jobs together; 0 means all.
 	Threads int
-	// Memory limits the bytes of the worker's process; 0 means what the machine or its container allows.
+	// Memory limits the bytes of the worker's process; 0 means what the machine, its container or ulimit allows.
 	// A job that would exceed it fails, and the worker goes on.
 	Memory int64
 	// Data is a folder under which the worker may read dense input files itself, instead of being sent them.

@@ -66,6 +66,7 @@ func runRank(rank, root *cobra.Command, config launch.Config) (err error) {
 	}
 	if config.Rank.Index > 0 {
 		cli.Memory(config.Memory).LimitCollector()
+		cli.ExpectSignal(ctx)
 		return launch.Follow(ctx, config)
 	}
 	team, err := launch.Lead(ctx, config)

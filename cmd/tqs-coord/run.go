@@ -52,11 +52,11 @@ func newRun(c *cobra.Command, do func(r *run, operands []string) error) *run {
 		r.ctx, r.bar = c.Context(), newProgressBar(c.ErrOrStderr())
 		r.reading.Stdin = bufio.NewReaderSize(c.InOrStdin(), 64<<10) // so that its kind can be told from a peek
 		defer r.disconnect()
-		r.memory().LimitCollector()
 		r.reading.Memory = budget.Limit(r.memory())
 		if r.kernel.Name != "" {
 			operands = append([]string{r.kernel.label()}, operands...)
 		}
+		defer r.memory().Enforce(r.ctx, c.Name()+" of "+strings.Join(operands, " and "))()
 		err := r.inTipNames(do(r, operands))
 		r.bar.clear()
 		if err != nil {

@@ -95,6 +95,7 @@ func (o *options) serve(ctx context.Context, log io.Writer) (err error) {
 	}
 	o.config.Memory = int64(o.memory)
 	o.memory.LimitCollector()
+	cli.ExpectSignal(ctx)
 	w, err := worker.Start(o.config)
 	if err != nil {
 		return err

@@ -48,16 +48,17 @@ func Check(path string) error {
 }
 
 func replace(ctx context.Context, dest destination, fill func(io.Writer) error) error {
-	temp, err := dest.createTemp()
+	ledger := ledgerOf(ctx)
+	temp, err := ledger.createTemp(dest)
 	if err != nil {
 		return err
 	}
 	renamed := false
 	defer func() {
 		if !renamed {
-			_ = temp.Close()
-			_ = os.Remove(temp.Name())
+			discard(temp)
 		}
+		ledger.forget(temp)
 	}()
 	if err := fillBuffered(ctx, temp, dest.name, fill); err != nil {
 		return err

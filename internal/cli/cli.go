@@ -1,4 +1,4 @@
-// Package cli holds what the commands share: signals, the environment, help, completion and exit codes.
+// Package cli holds what the commands share: signals, memory limits, the environment, help, completion and exit codes.
 package cli
 
 import (
@@ -6,9 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"os/signal"
 	"strings"
-	"syscall"
 
 	"github.com/spf13/cobra"
 
@@ -24,15 +22,7 @@ const (
 	exitNumerical = 3
 )
 
-// Main runs a program's command until it is done or signalled, and exits.
-func Main(root *cobra.Command) {
-	if os.Getenv("GOGC") == "" {
-		paceCollector(struct{}{})
-	}
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	context.AfterFunc(ctx, stop) // a second signal then ends the process at once
-	os.Exit(Run(ctx, root))
-}
+const interrupted = "interrupted"
 
 // Run runs a command, prints its error, and returns the exit code.
 func Run(ctx context.Context, root *cobra.Command) int {
@@ -48,10 +38,10 @@ func Run(ctx context.Context, root *cobra.Command) int {
 		return 0
 	}
 	if ctx.Err() != nil {
-		fmt.Fprintf(root.ErrOrStderr(), "%s: interrupted\n", root.Name())
+		fail(ctx, root, interrupted)
 		return exitOther
 	}
-	fmt.Fprintf(Printable(root.ErrOrStderr()), "%s: %s\n", root.Name(), strings.TrimSpace(err.Error()))
+	fail(ctx, root, strings.TrimSpace(err.Error()))
 	_, singular := errors.AsType[*tqs.SingularError](err)
 	_, inaccurate := errors.AsType[*tqs.ToleranceError](err)
 	switch {

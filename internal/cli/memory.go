@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"context"
 	"errors"
 	"os"
 	"runtime/debug"
@@ -17,7 +18,7 @@ const leastMemory = 32 << 20
 type Memory int64
 
 // MemoryUsage is the flag's help.
-const MemoryUsage = "most memory for each worker, such as 8GiB (default what the machine or container allows)"
+const MemoryUsage = "most memory for each worker, such as 8GiB (default what the machine, container or ulimit allows)"
 
 // Set implements pflag.Value.
 func (m *Memory) Set(text string) error {
@@ -41,7 +42,23 @@ func (m *Memory) String() string {
 
 // LimitCollector has Go collect garbage, and give pages back, before the process reaches the limit.
 func (m Memory) LimitCollector() {
-	if os.Getenv("GOMEMLIMIT") == "" {
-		debug.SetMemoryLimit(budget.Limit(m).Bytes() / 10 * 9)
+	limit := budget.Limit(m).CollectorLimit()
+	if os.Getenv("GOMEMLIMIT") == "" || limit < debug.SetMemoryLimit(-1) {
+		debug.SetMemoryLimit(limit)
 	}
+}
+
+// Enforce limits the collector, and ends a process of [Main] as soon as it outgrows the limit, whatever
+// it is doing. what names the work for the message. The watch lasts until stop is called.
+func (m Memory) Enforce(ctx context.Context, what string) (stop func()) {
+	m.LimitCollector()
+	ctx, stop = context.WithCancel(ctx)
+	if p := processOf(ctx); p != nil {
+		go func() {
+			if err := budget.Limit(m).Watch(ctx, what, "allow more memory, or use a smaller problem"); err != nil {
+				p.abort(err.Error())
+			}
+		}()
+	}
+	return stop
 }
