@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -107,4 +108,18 @@ func TestTablesFromOtherTools(t *testing.T) {
 	f.text("tree.csv", "\"\",\"node\",\"parent\"\n\"1\",\"a\",NA\n\"2\",\"b\",\"a\"\n\"3\",\"c\",\"a\"\n\"4\",\"d\",\"a\"\n")
 	f.text("x.csv", "d,1\nc,1\nb,1\na,10\n")
 	f.wantAnswer("mul @A.csv @x.csv --tree @tree.csv", answer{[]float64{10, 2, 3, 4}, "a b c d", ""})
+}
+
+func TestANoteOnAFileHidesNoWarning(t *testing.T) {
+	f, points, shifts := newFolder(t), "x\n", "remark,shift\n"
+	for i := range 200 {
+		points, shifts = points+strconv.Itoa(i)+"\n", shifts+"none yet,0.001\n"
+	}
+	f.text("points.csv", points)
+	f.text("shifts.csv", shifts)
+	f.run("build --kernel gauss --length 20 --points @points.csv --tol 1e-1 -o @rough.tqs")
+	code, _, stderr := f.try("shift @rough.tqs --by @shifts.csv -o @B.tqs")
+	if code != 0 || !strings.Contains(stderr, "passed over") || !strings.Contains(stderr, "relative error") {
+		t.Errorf("exit %d with %q", code, stderr)
+	}
 }

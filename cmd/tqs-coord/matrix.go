@@ -194,7 +194,7 @@ func (r *run) timeBuild(path string, epsilon float64, build func([]tqs.Option) (
 	}
 	// Below the precision of the data there is only its rounding, which has full rank.
 	if tol := 10 * epsilon; tol > r.build.tol && !r.given("tol") {
-		options = append(options, tqs.Tol(tol))
+		options, r.coarseInput = append(options, tqs.Tol(tol)), true
 		r.report.note("%s holds low-precision numbers, so the tolerance is %.1e; set another with --tol", path, tol)
 	}
 	defer stopwatch(&r.report.Seconds.Build)()

@@ -76,7 +76,7 @@ func (r *run) writeMatrix(a matrix) error {
 	r.bar.show("write "+filepath.Base(r.output), 0, -1)
 	r.report.Output = r.output
 	r.report.describeMatrix(a)
-	if e := a.RelativeError(); e > max(fewDigits, 10*r.build.tol) && len(r.report.Notes) == 0 {
+	if e := a.RelativeError(); e > max(fewDigits, 10*r.build.tol) && !r.coarseInput {
 		r.report.warn("the result's relative error is about %.1e, from its operands' errors or their rounding", e)
 	}
 	return a.Save(r.ctx, r.output)

@@ -38,6 +38,8 @@ type run struct {
 	partner *tqs.Tree            // of the operand that the next one built must fit
 	bar     *progressBar
 	report  report
+	// coarseInput says that a note has told of a tolerance raised to the input's precision.
+	coarseInput bool
 	// whySingular is the message for a phylogeny whose covariance cannot be factored.
 	whySingular string
 }
