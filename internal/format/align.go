@@ -30,14 +30,19 @@ func (a *Array) MayBeNamed() bool { return a.Names != nil || a.index != nil || a
 // The matrix's names are its row numbers if numbered is set.
 func (a *Array) Align(names []string, numbered bool, path string) error {
 	a.dropNumberedHeader(names)
-	if a.Names == nil && a.Rows == len(names) {
+	switch {
+	case a.Rows != len(names):
+	case a.Names == nil:
 		if !numbered && (a.index == nil || a.index.counts) {
 			a.takeIDColumn(names)
 		}
 		if a.Names == nil && a.index != nil {
 			a.takeIndex(names, numbered)
 		}
-	} else if numbered && a.Rows == len(names) && !slices.ContainsFunc(a.Names, isInteger) {
+	case slices.ContainsFunc(a.Names, isInteger):
+	case !numbered:
+		a.takeIDColumn(names) // the text may be remarks beside the ids
+	default:
 		a.note("the matrix has no names, so the rows keep their order and the column of text is passed over")
 		a.Names = nil
 	}
@@ -84,7 +89,7 @@ func (a *Array) takeIDColumn(names []string) {
 			ids[i] = byID[id]
 		}
 		switch rows, err := matchRows(ids, names); {
-		case err != nil, c.position == absent && slices.IsSorted(rows):
+		case err != nil, c.position == absent && a.Names == nil && slices.IsSorted(rows):
 		case !c.standsOut && largest <= len(names): // whole values may run from 1 to n by chance
 			a.doubt = c.name + " is not taken for names; if it names the nodes, put it first under the header \"node\""
 		default:

@@ -26,6 +26,7 @@ func TestAlign(t *testing.T) {
 		{"30 10 20", "city,x\n10,7\n20,8\n30,9\n", "", matched, `"city" holds the nodes' ids`},
 		{"30 10 20", ",x,city\n0,7,10\n1,8,20\n2,9,30\n", "", matched, `"city" holds the nodes' ids`},
 		{"30 10 20", "y,city,x\n1,10,7\n1,20,8\n1,30,9\n", "x", matched, `"city" holds the nodes' ids`},
+		{"30 10 20", ",x,remark\n10,7,new\n20,8,old\n30,9,old\n", "", matched, "column 1 holds"},
 		{"30 10 20", ",x\n0,7\n1,8\n2,9\n", "", inOrder, `order, which starts "30"`},
 		{"3e+00 1.0 2", "1,7.0\n2,8.0\n3,9.0\n", "", matched, "column 1 holds"},
 		{"2 0 1", ",x\n0,7\n1,8\n2,9\n", "", matched, "leave the index out"},

@@ -93,7 +93,7 @@ func FuzzCSVName(f *testing.F) {
 }
 
 func FuzzNamedTable(f *testing.F) {
-	for _, seed := range []string{"name,x,y\na,1,NA\nb,2,3\n", "t;x\n3/4/2020 1:02 pm;1,5\n13 Mar 20;\n", "date\n20200101\n", "9,\n1,2\n"} {
+	for _, seed := range []string{"name,x,y\na,1,NA\nb,2,3\n", "t;x\n3/4/2020 1:02 pm;1,5\n13 Mar 20;\n", "date\n20200101\n", "9,\n1,2\n", ",x,y\n0,10,1.5\n1,20,2\n", "a,0\n10,1\n20,2\n"} {
 		f.Add(seed, "", uint8(7))
 		f.Add(seed, "x 1", uint8(3))
 	}
@@ -103,6 +103,9 @@ func FuzzNamedTable(f *testing.F) {
 			filetest.WantRefusal(t, content, err, "standard input")
 		} else if a.Sparse == nil {
 			must(t, a.checkDense())
+			if a.Align([]string{"20", "10"}, false, "-") == nil {
+				must(t, a.checkDense())
+			}
 		}
 		opts.Stdin = strings.NewReader(content)
 		if in, err := ReadInputTable(t.Context(), "-", opts); err != nil {

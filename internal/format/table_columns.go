@@ -54,7 +54,7 @@ func (r *tableReader) chooseColumns(hasIndex bool) error {
 	if !r.opts.Matrix || r.labels.numbered {
 		r.spellings = make([]spelling, len(r.used))
 	}
-	for j := 0; j < r.width && r.opts.Named && len(r.opts.Columns) > 0; j++ {
+	for j := 0; j < r.width && r.opts.Named; j++ {
 		if j != r.names.column && !slices.Contains(r.used, j) {
 			r.spare = append(r.spare, wholeColumn{column: j, position: absent, standsOut: j == 0})
 		}

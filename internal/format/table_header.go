@@ -121,7 +121,9 @@ const unnamedIndex = "unnamed: 0"
 func IsUnnamed(label string) bool { return label == "" || strings.EqualFold(label, unnamedIndex) }
 
 // NumbersColumns reports whether row reads 0, 1, 2, …, as pandas labels columns that have no names.
-func NumbersColumns(row []text.Cell) bool { return len(row) > 0 && countsFrom(0, row) }
+func NumbersColumns(row []text.Cell) bool {
+	return text.Filled(row) > 0 && countsFrom(0, row[:text.Filled(row)])
+}
 
 func countsFrom(first int, row []text.Cell) bool {
 	for j, cell := range row {

@@ -45,7 +45,7 @@ func (r *tableReader) allFractions(except int) bool {
 	return r.spellings != nil
 }
 
-// observeSpare keeps the columns that --columns leaves out for as long as they hold whole numbers.
+// observeSpare keeps the columns that are left out for as long as they hold whole numbers.
 func (r *tableReader) observeSpare() {
 	kept := r.spare[:0]
 	for _, c := range r.spare {
@@ -60,7 +60,7 @@ func (r *tableReader) observeSpare() {
 // findWholeColumns lists the columns that Align may find to hold the ids of nodes.
 func (r *tableReader) findWholeColumns() {
 	a, labels := &r.array, r.labels.aligned(r.width)
-	if !r.opts.Named || r.opts.Index != "" || a.Names != nil {
+	if !r.opts.Named || r.opts.Index == No {
 		return
 	}
 	a.wholeColumns = r.spare
@@ -71,7 +71,7 @@ func (r *tableReader) findWholeColumns() {
 	}
 	for k := range a.wholeColumns {
 		c := &a.wholeColumns[k]
-		if c.name = fmt.Sprintf("column %d", c.column+1); labels != nil {
+		if c.name = fmt.Sprintf("column %d", c.column+1); labels != nil && labels[c.column] != "" {
 			c.name, c.standsOut = "the column "+text.Quote(labels[c.column]), c.standsOut || isIndexLabel(labels[c.column])
 		}
 	}

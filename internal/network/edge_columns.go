@@ -61,7 +61,7 @@ func differsFromEdges(t *text.Table) bool {
 		return false
 	}
 	ends := rows[1][:2]
-	isFloat := len(t.Cells) == 3 && t.Delimited() && !slices.ContainsFunc(rows[1:], func(row []text.Cell) bool { return len(row) == 3 && row[2].IsDigits() })
+	isFloat := text.Filled(t.Cells) == 3 && t.Delimited() && !slices.ContainsFunc(rows[1:], func(row []text.Cell) bool { return len(row) >= 3 && row[2].IsDigits() })
 	numbersAboveOthers := format.NumbersColumns(t.Cells) && (isName(ends[0]) && isName(ends[1]) || isFloat && len(rows) > 2)
 	wordsAboveNumbers := !slices.ContainsFunc(t.Cells, text.Cell.IsNumber) && t.Cells[0].IsWord() && ends[0].IsNumber() && ends[1].IsNumber()
 	isLabel := func(c text.Cell) bool {

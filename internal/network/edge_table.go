@@ -60,6 +60,10 @@ func (r *edgeTable) readEdge() error {
 	return nil
 }
 
+func hasNumberedEnds(names []string, e edge) bool {
+	return text.Cell{Text: []byte(names[e.from])}.IsNumber() && text.Cell{Text: []byte(names[e.to])}.IsNumber()
+}
+
 // checkFirstRow refuses or notes a first row that may be a header as well as an edge.
 func (r *edgeTable) checkFirstRow() error {
 	const doubt = "this row may be a header or an edge; give --header yes or --header no"
@@ -85,6 +89,8 @@ func (r *edgeTable) checkFirstRow() error {
 	case len(edges) == 1:
 	case r.firstRowIsWords && isAlone, r.someFraction && !r.someWhole && r.Delimited() && len(edges) > 3:
 		return r.ErrorAt(edges[0].line, 0, doubt)
+	case isAlone && hasNumberedEnds(r.list.model.Names, edges[0]) && !slices.ContainsFunc(edges[1:], func(e edge) bool { return hasNumberedEnds(r.list.model.Names, e) }):
+		r.list.note("line %d is read as an edge, though no other joins two numbers; if it is a header, give --header yes", edges[0].line)
 	// Lists parted by blanks start with the edge 0 1 far more often than pandas writes them.
 	case r.firstRowCounts && (!r.someWhole || !r.someFraction) && (r.Delimited() || isAlone || r.someFraction):
 		r.list.note("line %d is read as an edge; if it numbers the columns, as pandas does, give --header yes", edges[0].line)

@@ -36,6 +36,7 @@ func TestEdgeListsAsToolsWriteThem(t *testing.T) {
 		{`"V1" "V2"` + "\n\"1\" \"a\" \"b\"\n\"2\" \"b\" \"c\"\n", "a|b|c", 1, 1, `from "V1" to "V2"`},
 		{`"from" "to"` + "\n\"ab\" \"a\" \"b\"\n\"bc\" \"b\" \"c\"\n", "a|b|c", 1, 1, ""},
 		{"0,1\na,b\nb,c\n", "a|b|c", 1, 1, "read as a header"},
+		{"0,1,2,\na,b,0.5,\nb,c,2,\n", "a|b|c", 0.5, 2, "read as a header"},
 		{",0,1,2\n0,a,b,0.5\n1,b,c,2.0\n", "a|b|c", 0.5, 2, "weights in column 4"},
 		{",,0\na,b,0.5\nb,c,2.0\n", "a|b|c", 0.5, 2, "weights in column 3"},
 		{"weight,p,q\n0.5,a,b\n2,b,c\n", "a|b|c", 0.5, 2, `from "p" to "q"`},
@@ -66,6 +67,8 @@ func TestFirstRowsAboveNumberedNodes(t *testing.T) {
 		wantPath(t, m, c.names, 2, 2)
 		filetest.WantNotes(t, content, m.Notes, c.note)
 	}
+	const respelt = "0.0,1.0,2.0\na,b,1\n"
+	filetest.WantNotes(t, respelt, testkit.Must(readEdgeText(t, respelt, "", EdgeOptions{})).Notes, "line 1…--header yes")
 }
 
 func TestFlagsThatSettleEdges(t *testing.T) {

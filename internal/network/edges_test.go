@@ -97,6 +97,7 @@ func TestBadEdges(t *testing.T) {
 		"a,1\na,2\n":                    "line 2…already on line 1",
 		"a,0\n":                         "line 1, column 2…positive",
 		"node,capacity,laek\na,1,2\n":   `"laek"`,
+		",0,1\na\n":                     "line 2…line 1 has 3",
 		"node,size\na,1\n":              "capacity or leak",
 		"node,capacity\na,1\nTotal,1\n": "summary",
 		"1.5\n2.5\n":                    "line 2…each row of the edge list",

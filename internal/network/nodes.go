@@ -72,7 +72,7 @@ func (r *nodeReader) layOut() error {
 
 // layOutByPosition reads a table with no header, or one whose columns pandas has only numbered.
 func (r *nodeReader) layOutByPosition() error {
-	if r.labels != nil && r.labels[0] == "" && r.width > 2 && (r.width == 4 || isName(r.Cells[1])) {
+	if r.labels != nil && r.labels[0] == "" && r.width > 2 && (r.width == 4 || len(r.Cells) > 1 && isName(r.Cells[1])) {
 		r.name = 1 // after an index
 	}
 	if r.capacity, r.leak = r.name+1, r.name+2; r.leak == r.width {
