@@ -38,10 +38,10 @@ func (p *process) supervise() {
 	}
 	signals := make(chan os.Signal, 1)
 	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
-	defer signal.Stop(signals)
 	var dump bytes.Buffer
 	child, childJournal, err := startChild(&dump)
 	if err != nil {
+		signal.Stop(signals)
 		return
 	}
 	go func() {
@@ -52,8 +52,8 @@ func (p *process) supervise() {
 	atomicfile.RemoveLeftovers(childJournal)
 	_ = child.Wait() // its state says more
 	if !child.ProcessState.Success() && regexp.MustCompile(exhaustion).Match(dump.Bytes()) {
-		p.abort(fmt.Sprintf("%q ran out of memory, of which it may use %s; %s, or use a smaller problem",
-			strings.Join(append([]string{p.name}, os.Args[1:]...), " "), budget.Size(float64(budget.Limit(0).Bytes())), budget.AddressCure))
+		line := strings.Join(append([]string{p.name}, os.Args[1:]...), " ")
+		p.abort(fmt.Sprintf("%q ran out of the memory that ulimit allows; %s, or use a smaller problem", line, budget.AddressCure))
 	}
 	_, _ = dump.WriteTo(os.Stderr) // there is nowhere else to say so
 	if status := child.ProcessState.Sys().(syscall.WaitStatus); status.Signaled() {
