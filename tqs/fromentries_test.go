@@ -47,6 +47,34 @@ func TestEveryKernelKeepsItsTolerance(t *testing.T) {
 	}
 }
 
+// Between lines of close points, a few pairs carry all of a short kernel's coupling. These sets are too large to be checked in full.
+func TestShortKernelsOnUnevenPoints(t *testing.T) {
+	for seed, shape := range []string{"lattice", "lattice3", "survey", "wells"} {
+		t.Run(shape, func(t *testing.T) {
+			t.Parallel()
+			points, gap := testkit.NewRand(seed).UnevenPoints(shape, 12000)
+			k := tqs.Kernel{Name: "gauss", Length: gap / 5.5}
+			a := must(tqs.FromKernel(t.Context(), k, points, nil, nil))
+			if truth := testkit.TrueError(t.Context(), a, testkit.SparseKernel(k, points)); !(truth <= min(tqs.DefaultTol, 5*a.RelativeError())) {
+				t.Errorf("the error is %.1e and is reported as %.1e", truth, a.RelativeError())
+			}
+		})
+	}
+}
+
+func TestSmallMatricesAreCheckedInFull(t *testing.T) {
+	linked := &formula{rows: 1500, cols: 1500, entry: func(i, j int) float64 {
+		if i == 201 && j == 1234 {
+			return 1e-3
+		}
+		return 1 / (1 + math.Abs(float64(i-j)))
+	}}
+	a, err := tqs.FromEntries(t.Context(), linked, nil)
+	if _, refused := errors.AsType[*tqs.ToleranceError](err); !refused && (err != nil || math.Abs(a.At(201, 1234)-1e-3) > 1e-8) {
+		t.Errorf("a lone entry was lost without a word: %v", err)
+	}
+}
+
 func TestKernelsOnALongPath(t *testing.T) {
 	const n = 2000
 	w := testkit.KernelWorkloads(n)[0]

@@ -58,6 +58,12 @@ type cell struct {
 	run Span
 	// urgency is above 1 when the cell is too wide for its distance, so that its points see the subtree very differently.
 	urgency float64
+	taken   int // the place that stands for it, or -1
+}
+
+func (c cell) halves() [2]cell {
+	middle := c.run.Lo + half(c.run.Len())
+	return [2]cell{{id: 2 * c.id, run: Span{c.run.Lo, middle}, taken: c.taken}, {id: 2*c.id + 1, run: Span{middle, c.run.Hi}, taken: c.taken}}
 }
 
 // sampler draws points that stand for all those outside a subtree. It splits cells until each looks small from the
@@ -70,6 +76,7 @@ type sampler struct {
 	width  float64
 	source splitMix
 	heap   []cell // with the most urgent first
+	finer  []cell
 
 	sample, spare draw
 }
@@ -83,6 +90,12 @@ type draw struct {
 func (d *draw) add(place int, count float64) {
 	d.places, d.weights = append(d.places, place), append(d.weights, math.Sqrt(count))
 }
+
+func (d *draw) join(more draw) {
+	d.places, d.weights = append(d.places, more.places...), append(d.weights, more.weights...)
+}
+
+func (d draw) part(s Span) draw { return draw{d.places[s.Lo:s.Hi], d.weights[s.Lo:s.Hi]} }
 
 func (d *draw) clear() { d.places, d.weights = d.places[:0], d.weights[:0] }
 
@@ -99,21 +112,20 @@ func (s *sampler) aim(c *cells, inside Span, own dense.Mat, some []int) {
 	}
 }
 
-// draw takes about want samples, or up to most while some cell is still urgent. It also takes spares,
-// second points of some cells, on which to try what was learnt.
+// draw takes about want samples, or up to most while some cell is still urgent.
 func (s *sampler) draw(want, most int) {
 	s.sample.clear()
-	s.spare.clear()
 	s.heap = s.heap[:0]
-	s.consider(1, Span{0, len(s.order)})
+	s.consider(cell{id: 1, run: Span{0, len(s.order)}})
 	for len(s.heap) > 0 {
 		if count := len(s.heap) + len(s.sample.places); count >= most || (count >= want && s.heap[0].urgency <= 1) {
 			break
 		}
 		c := s.pop()
-		if middle := c.run.Lo + half(c.run.Len()); c.run.Len() > cellPoints {
-			s.consider(2*c.id, Span{c.run.Lo, middle})
-			s.consider(2*c.id+1, Span{middle, c.run.Hi})
+		if c.run.Len() > cellPoints {
+			for _, part := range c.halves() {
+				s.consider(part)
+			}
 			continue
 		}
 		for _, place := range s.order[c.run.Lo:c.run.Hi] {
@@ -122,17 +134,10 @@ func (s *sampler) draw(want, most int) {
 			}
 		}
 	}
-	const cellsPerSpare = 2
 	for i, c := range s.heap {
-		front := -1
-		if i%cellsPerSpare == 0 {
-			front = s.front(c)
-		}
-		if place := s.pick(c.run, front); place >= 0 {
+		s.heap[i].taken = s.pick(c.run, -1)
+		if place := s.heap[i].taken; place >= 0 {
 			s.sample.add(place, float64(c.run.Len()))
-		}
-		if front >= 0 {
-			s.spare.add(front, float64(c.run.Len()))
 		}
 	}
 }
@@ -140,16 +145,15 @@ func (s *sampler) draw(want, most int) {
 // front returns a place of the cell that is near the subtree, where a decaying kernel is largest, or -1.
 func (s *sampler) front(c cell) int {
 	for c.run.Len() > cellPoints {
-		middle := c.run.Lo + half(c.run.Len())
-		if s.distance(s.box(2*c.id)) <= s.distance(s.box(2*c.id+1)) {
-			c.id, c.run.Hi = 2*c.id, middle
+		if halves := c.halves(); s.distance(s.box(2*c.id)) <= s.distance(s.box(2*c.id+1)) {
+			c = halves[0]
 		} else {
-			c.id, c.run.Lo = 2*c.id+1, middle
+			c = halves[1]
 		}
 	}
 	front, least := -1, math.Inf(1)
 	for _, place := range s.order[c.run.Lo:c.run.Hi] {
-		if d := s.distance(s.points.Row(place), s.points.Row(place)); d < least && !s.inside.has(place) {
+		if d := s.distance(s.points.Row(place), s.points.Row(place)); d < least && place != c.taken && !s.inside.has(place) {
 			front, least = place, d
 		}
 	}
@@ -181,22 +185,29 @@ func (s *sampler) pick(run Span, taken int) int {
 	return -1
 }
 
-func (s *sampler) consider(id int, run Span) {
-	lo, hi := s.box(id)
+// measure returns a cell's width and its distance, and whether it may have a point outside the subtree.
+func (s *sampler) measure(c cell) (width, distance float64, outside bool) {
+	lo, hi := s.box(c.id)
 	dims := len(s.lo)
-	if run.Len() == 0 || (s.inside.has(int(lo[dims])) && s.inside.has(int(hi[dims]))) {
-		return
+	if c.run.Len() == 0 || (s.inside.has(int(lo[dims])) && s.inside.has(int(hi[dims]))) {
+		return 0, 0, false
 	}
-	width, distance := 0.0, widest*s.distance(lo, hi)
 	for d := range dims {
 		width = max(width, hi[d]-lo[d])
 	}
+	return width, s.distance(lo, hi), true
+}
+
+func (s *sampler) consider(c cell) {
+	width, distance, outside := s.measure(c)
+	if !outside {
+		return
+	}
 	const touching = 1e9
-	c := cell{id: id, run: run}
-	switch {
+	switch distance *= widest; {
 	case width == 0:
 	case !(width < touching*distance):
-		c.urgency = touching * float64(run.Len())
+		c.urgency = touching * float64(c.run.Len())
 	case width > distance || distance <= widest*s.width:
 		c.urgency = width / distance
 	default:

@@ -13,6 +13,8 @@ const (
 	randomLines, boundaryLines = 32, 16
 	// normLines is how many exact rows give the first idea of the norm.
 	normLines = 15
+	// Every entry is checked up to fewEntries of them, or up to entriesPerStored for each number of the form.
+	fewEntries, entriesPerStored = 1 << 24, 32
 )
 
 // randomPlaces returns count different places along an axis, or all of them. Every piece draws the same.
@@ -77,8 +79,16 @@ func (r *Run) sampledNorm(m *Sampled, seed uint64) (float64, error) {
 	return norm, nil
 }
 
-// sampledError estimates ‖A − T‖₂/norm from exact rows, and from exact columns.
+// sampledError estimates ‖A − T‖₂/norm: from every entry if that costs little beside the build, and otherwise from exact rows and columns.
 func (r *Run) sampledError(m *Sampled, a *Piece, norm float64, seed uint64) (worst float64, err error) {
+	stored := []float64{float64(a.Stored())}
+	if err := r.agree(m.Shape, stored, plus); err != nil {
+		return 0, err
+	}
+	if float64(m.total[Row])*float64(m.total[Col]) <= max(fewEntries, entriesPerStored*stored[0]) {
+		worst, err = r.wholeError(m, a, seed)
+		return relative(worst, norm), err
+	}
 	random := rand.New(rand.NewPCG(seed, 1))
 	for _, op := range []dense.Op{dense.Trans, dense.NoTrans} {
 		axis, across := Axes(op)
@@ -104,6 +114,47 @@ func (r *Run) sampledError(m *Sampled, a *Piece, norm float64, seed uint64) (wor
 		worst = 1
 	}
 	return worst, nil
+}
+
+// wholeError estimates ‖A − T‖₂, a little from above, by products with random vectors that every piece draws in full.
+func (r *Run) wholeError(m *Sampled, a *Piece, seed uint64) (float64, error) {
+	const probes, panelEntries = 8, 1 << 15
+	x, random := r.newMat(m.total[Col], probes), nodeRandom(seed, -1)
+	for i := range x.Data {
+		x.Data[i] = float64(int(random.next()>>63)*2 - 1)
+	}
+	mine, all := r.newMat(m.Count(Col), probes), counting(m.total[Col])
+	err := r.each(m.Shape, func(_ *scratch, k int) error {
+		own := m.ownPlaces(Col, k)
+		dense.Copy(m.own(Col, k, mine), x.RowView(own.Lo, own.Len()))
+		return nil
+	})
+	if err != nil {
+		return 0, err
+	}
+	y, err := r.Mul(a, dense.NoTrans, mine)
+	if err == nil {
+		err = r.up(m.Shape, "check", nil, func(w *scratch, k int) error {
+			own := m.ownPlaces(Row, k)
+			for _, panel := range (Span{0, len(all) * min(own.Len(), 1)}).Chunks(max(panelEntries/max(own.Len(), 1), 1)) {
+				w.reset()
+				rows, block := w.zeroInts(own.Len()), w.temp(own.Len(), panel.Len())
+				for i := range rows {
+					rows[i] = own.Lo + i
+				}
+				if err := m.lines(w, block, Row, rows, all[panel.Lo:panel.Hi]); err != nil {
+					return err
+				}
+				w.Gemm(dense.NoTrans, dense.NoTrans, -1, block, x.RowView(panel.Lo, panel.Len()), 1, m.own(Row, k, y))
+			}
+			return nil
+		})
+	}
+	if err != nil {
+		return 0, err
+	}
+	_, distance, err := r.schattenNorms(m.Shape, y)
+	return distance, err
 }
 
 // lineErrors returns the piece's part of some whole columns of op(T − A).

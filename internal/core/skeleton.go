@@ -13,9 +13,7 @@ const (
 	leastSamples, samplesEach = 64, 2
 	// ownCandidates bounds what a node's own rows count for there, since a large node seldom has as large a rank.
 	ownCandidates = 64
-	// spareMargin is how much worse than the samples the spares may be fitted.
-	spareMargin = 20
-	redraws     = 4
+	redraws       = 6
 	// nearPlaces is how many nearest neighbours along the tree are sampled when there are no coordinates.
 	nearPlaces = 12
 )
@@ -95,12 +93,11 @@ func (s *skeletons) candidates(w *scratch, k int) (places []int, weights []float
 	return places, weights
 }
 
-// weighted returns the candidates' entries at some samples, times the weights of both.
-func (s *skeletons) weighted(w *scratch, places []int, weights []float64, samples draw) (dense.Mat, error) {
-	m := w.temp(len(places), len(samples.places))
+// weighted sets m to the candidates' entries at some samples, times the weights of both.
+func (s *skeletons) weighted(w *scratch, m dense.Mat, places []int, weights []float64, samples draw) error {
 	err := s.m.lines(w, m, s.axis, places, samples.places)
 	w.ScaleRowsAndColumns(m, weights, samples.weights)
-	return m, err
+	return err
 }
 
 // sampleCounts returns how many samples to take, and how many at most to reach all of the subtree's surface.
@@ -121,44 +118,57 @@ func (s *skeletons) visit(w *scratch, k int) error {
 	sampler.aim(s.across, s.m.Subtree[s.axis.other()][k], s.m.Points[s.axis], places)
 	sampler.source = nodeRandom(s.seed+uint64(s.axis), s.m.Position(k))
 	want, most := s.sampleCounts(k, len(places))
+	var failed draw // the spares that an earlier try did not fit
 	for redraw := 0; ; redraw++ {
 		sampler.draw(want, most)
+		drawn := len(sampler.sample.places)
+		sampler.sample.join(failed)
 		for j := 0; s.m.Invented && j < s.near.down.get(k).Cols; j++ {
 			sampler.sample.add(int(s.near.down.get(k).At(0, j)), 1)
 		}
-		block, err := s.weighted(w, places, weights, sampler.sample)
+		fit, err := s.fit(w, places, weights, sampler.sample)
 		if err != nil {
 			return err
 		}
-		// Below the rounding of the entries themselves, everything has full rank.
-		size := w.Norm(packed(block))
-		if !finite(size) {
-			return Overflow("the matrix's norm")
-		}
-		cutoff := max(s.cutoff, eps*size/2)
-		picked, basis, dropped := w.interpolation(block, cutoff)
-		spares, err := s.weighted(w, places, weights, sampler.spare)
+		trial, err := s.try(w, fit, most)
 		if err != nil {
 			return err
 		}
-		if misfit := w.misfit(spares, picked, basis); misfit <= spareMargin*cutoff || redraw == redraws {
-			s.missed[k] = max(dropped, misfit/spareMargin)
-			s.keep(w, k, places, weights, picked, basis)
-			return s.foresee(len(picked), s.m.Subtree[s.axis][k].Len(), s.m.Count(s.axis))
+		if trial.passed || redraw == redraws {
+			s.missed[k] = max(fit.dropped, trial.worstRow)
+			s.keep(w, k, places, weights, fit.picked, fit.basis)
+			return s.foresee(len(fit.picked), s.m.Subtree[s.axis][k].Len(), s.m.Count(s.axis))
 		}
-		want = 2 * max(want, len(sampler.sample.places))
-		most = max(2*most, want)
+		failed.join(trial.worst(sampler.spare, max(want, len(failed.places))))
+		// Once a good part of the spares are samples, the rest no longer speak for the points between them.
+		if 4*len(failed.places) > len(sampler.spare.places) || len(sampler.spare.places) < drawn {
+			want = 2 * max(want, drawn)
+			most = max(2*most, want)
+		}
 	}
 }
 
-// misfit returns ‖m − basisᵀ·m[picked]‖, and overwrites m.
-func (w *scratch) misfit(m dense.Mat, picked []int, basis dense.Mat) float64 {
-	rows := w.temp(len(picked), m.Cols)
-	for i, p := range picked {
-		copy(rows.Row(i), m.Row(p))
+// skeleton is some of a node's candidates, and the basis for which all of them ≈ basisᵀ·those at the samples.
+type skeleton struct {
+	places, picked  []int
+	weights         []float64
+	basis           dense.Mat
+	cutoff, dropped float64
+}
+
+func (s *skeletons) fit(w *scratch, places []int, weights []float64, samples draw) (skeleton, error) {
+	block := w.temp(len(places), len(samples.places))
+	if err := s.weighted(w, block, places, weights, samples); err != nil {
+		return skeleton{}, err
 	}
-	w.Gemm(dense.Trans, dense.NoTrans, -1, basis, rows, 1, m)
-	return w.Norm(packed(m))
+	size := w.Norm(packed(block))
+	if !finite(size) {
+		return skeleton{}, Overflow("the matrix's norm")
+	}
+	// Below the rounding of the entries themselves, everything has full rank.
+	fit := skeleton{places: places, weights: weights, cutoff: max(s.cutoff, eps*size/2)}
+	fit.picked, fit.basis, fit.dropped = w.interpolation(block, fit.cutoff)
+	return fit, nil
 }
 
 // keep takes the weights out of the basis. A pick now weighs as much as all that it stands for: the norm of its row in the
