@@ -2,6 +2,7 @@ package coordinator
 
 import (
 	"fmt"
+	"math"
 	"os"
 	"path/filepath"
 	"slices"
@@ -65,6 +66,7 @@ func (s *transcript) exercise(r testkit.Rand, a *tqs.Matrix, place tqs.Option) {
 		s.add("simulation", t, probes)
 		return nil
 	}))
+	s.add("state", must(simulation.State(ctx)), simulation.Run(ctx, 2, 9, nil), simulation.RelativeError(1))
 	if n < 100 {
 		s.algebra(a, b)
 	}
@@ -73,7 +75,7 @@ func (s *transcript) exercise(r testkit.Rand, a *tqs.Matrix, place tqs.Option) {
 		return
 	}
 	solution := must(factors.Solve(ctx, b))
-	s.add("solution", solution.X.RawMatrix().Data, solution.Residual)
+	s.add("solution", solution.X.RawMatrix().Data, solution.Residual, solution.Error, must(factors.LogDetError(ctx)), must(a.AbsoluteError(ctx)))
 	s.dense("transposed solution", must(factors.SolveTrans(ctx, b)).X)
 	logDet, sign, err := factors.LogDet(ctx)
 	s.add("determinant and condition", logDet, sign, err, must(factors.Cond(ctx)))
@@ -96,6 +98,35 @@ func (s *transcript) algebra(a *tqs.Matrix, b *mat.Dense) {
 	c = must(must(c.Add(ctx, 1i, 0.5, c)).Transpose(ctx))
 	logDet, sign, err := must(c.Factor(ctx)).LogDet(ctx)
 	s.add("complex", logDet, sign, err, must(must(c.Inverse(ctx)).Diag(ctx)))
+}
+
+// awkward takes the ways that only badly scaled and stiff matrices do.
+func (s *transcript) awkward(place tqs.Option) {
+	const n = 90
+	ctx, r := s.t.Context(), testkit.NewRand(0)
+	tree, units, b := must(tqs.HSS(n, n, 12)), make([]float64, n), r.Gaussian(n, 1)
+	for i := range units {
+		units[i] = math.Pow(10, 16*r.Float64()-8)
+	}
+	scale, band, network := mat.NewDiagDense(n, units), testkit.Identity(n), &tqs.Triplets{Rows: n, Cols: n}
+	network.Add(0, 0, 1e-9)
+	for k := 1; k < n; k++ {
+		band.Set(k, k-1, 0.3)
+		band.Set(k-1, k, 0.4)
+		for _, ends := range [][2]int{{k, k / 20}, {k / 20, k}} {
+			network.Add(ends[0], ends[0], units[k])
+			network.Add(ends[1], ends[0], -units[k])
+		}
+	}
+	graded := must(tqs.FromDense(ctx, testkit.Product(testkit.Cauchy(n, n), scale), tree, place, tqs.Tol(1e-6)))
+	s.exercise(r, graded, place)
+	s.dense("scaled least squares", must(graded.LeastSquares(ctx, b, 0)).X)
+	s.exercise(r, must(tqs.FromDense(ctx, testkit.Product(scale, testkit.Product(band, scale)), tree, place, tqs.Exact())), place)
+	s.matrix("exact kernel", must(tqs.FromKernel(ctx, tqs.Kernel{Name: "exp"}, r.Points("line", 200), nil, nil, place, tqs.Exact())))
+	stiff := must(tqs.FromSparse(ctx, network, nil, place))
+	solution := must(must(stiff.Factor(ctx)).Solve(ctx, b))
+	s.add("stiff network", solution.X.RawMatrix().Data, solution.Error)
+	s.matrix("exponential as one block", must(stiff.Exp(ctx, -0.1)))
 }
 
 func scenario(t *testing.T, place tqs.Option) []string {
@@ -124,6 +155,7 @@ func scenario(t *testing.T, place tqs.Option) []string {
 		s.exercise(r, a, place)
 		s.add("one column", must(must(a.Inverse(ctx)).MulVec(ctx, r.Gaussian(1, 400).RawRowView(0))))
 	}
+	s.awkward(place)
 	for seed := range 6 {
 		r := testkit.NewRand(seed)
 		spinners := r.Spinners(r.Nodes(1+5*seed, 4, true), func(int, int) int { return r.IntN(2)*r.IntN(9)*(1-seed%2) + 6*(seed%2) })

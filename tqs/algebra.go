@@ -124,31 +124,6 @@ func (a *Matrix) Inverse(ctx context.Context) (*Matrix, error) {
 	return a.derive(ctx, job.Request{Op: job.Inverse}, a.home.tree.Transposed(), nil)
 }
 
-// Exp returns the matrix exponential e^(t·A). Its cost grows with the logarithm of ‖t·A‖, and its rounding
-// error in proportion to it. Without [Tol] it aims for [DefaultTol], and accepts up to 1e-6.
-func (a *Matrix) Exp(ctx context.Context, t float64, options ...Option) (*Matrix, error) {
-	if err := checkSquare(a.home.userTree(), "has an exponential"); err != nil {
-		return nil, err
-	}
-	tree := a.home.tree
-	rows, cols := tree.Layout(core.Row), tree.Layout(core.Col)
-	if rows.Equal(cols) {
-		return a.derive(ctx, job.Request{Op: job.Exp, Scalars: [2]float64{t}}, tree, options)
-	}
-	// Powers need the columns shared out as the rows are.
-	aligned, err := a.withColumns(ctx, rows)
-	if err != nil {
-		return nil, err
-	}
-	defer aligned.discard()
-	exp, err := aligned.Exp(ctx, t, options...)
-	if err != nil {
-		return nil, err
-	}
-	defer exp.discard()
-	return exp.withColumns(ctx, cols)
-}
-
 // withColumns returns the same matrix with its columns shared out another way, as its product with an identity.
 func (a *Matrix) withColumns(ctx context.Context, cols core.Layout) (*Matrix, error) {
 	t := a.home.tree

@@ -126,3 +126,8 @@ func (a *CMatrix) FrobeniusNorm(ctx context.Context) (float64, error) {
 
 // Norm2 estimates the largest singular value.
 func (a *CMatrix) Norm2(ctx context.Context) (float64, error) { return a.form.Norm2(ctx) }
+
+// AbsoluteError is [Matrix.AbsoluteError] for a complex matrix.
+func (a *CMatrix) AbsoluteError(ctx context.Context) (float64, error) {
+	return a.form.AbsoluteError(ctx)
+}

@@ -9,7 +9,6 @@ import (
 
 	"github.com/tqscluster/tqs-cluster/internal/core"
 	"github.com/tqscluster/tqs-cluster/internal/dense"
-	"github.com/tqscluster/tqs-cluster/internal/job"
 )
 
 // CMatrix is a complex TQS matrix. Its methods are those of [Matrix], which documents them in full.
@@ -109,7 +108,7 @@ const (
 func (c complexOp) real() dense.Op { return c != plain }
 
 // apply puts complex vectors through a job on the real form of a matrix on h, which takes them along an axis.
-func (c complexOp) apply(h *home, axis core.Axis, x mat.CMatrix, through func(dense.Mat) (dense.Mat, job.Figures, error)) (CSolution, error) {
+func (c complexOp) apply(h *home, axis core.Axis, x mat.CMatrix, through func(dense.Mat) (solved, error)) (CSolution, error) {
 	parts, err := splitRows(x)
 	if err == nil {
 		err = checkOperand(h.userTree(), axis, parts.Rows/2)
@@ -120,21 +119,22 @@ func (c complexOp) apply(h *home, axis core.Axis, x mat.CMatrix, through func(de
 	if c == transposed {
 		conjugateRows(parts)
 	}
-	parts, figures, err := through(parts)
+	s, err := through(parts)
 	if err != nil {
 		return CSolution{}, err
 	}
 	if c == transposed {
-		conjugateRows(parts)
+		conjugateRows(s.x)
 	}
-	return CSolution{joinRows(parts), figures.Residual, figures.Cond}, nil
+	s.exactRows /= 2
+	return s.complex(joinRows(s.x)), nil
 }
 
 func (a *CMatrix) mul(ctx context.Context, op complexOp, x mat.CMatrix) (*mat.CDense, error) {
 	axis, _ := core.Axes(op.real())
-	product, err := op.apply(a.form.home, axis, x, func(x dense.Mat) (dense.Mat, job.Figures, error) {
+	product, err := op.apply(a.form.home, axis, x, func(x dense.Mat) (solved, error) {
 		y, err := a.form.mul(ctx, op.real(), x)
-		return y, job.Figures{}, err
+		return solved{x: y}, err
 	})
 	return product.X, err
 }

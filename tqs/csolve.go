@@ -15,8 +15,10 @@ type CFactors struct{ form *Factors }
 
 // CSolution is [Solution] with complex entries.
 type CSolution struct {
-	X              *mat.CDense
-	Residual, Cond float64
+	X                    *mat.CDense
+	Residual, Cond       float64
+	Error, ExactResidual float64
+	ExactRows            int
 }
 
 // Factor factors a square matrix.
@@ -30,14 +32,14 @@ func (a *CMatrix) Factor(ctx context.Context) (*CFactors, error) {
 
 // LeastSquares returns the X that minimises ‖A·X − B‖² + ridge·‖X‖².
 func (a *CMatrix) LeastSquares(ctx context.Context, b mat.CMatrix, ridge float64) (CSolution, error) {
-	return plain.apply(a.form.home, core.Row, b, func(b dense.Mat) (dense.Mat, job.Figures, error) {
+	return plain.apply(a.form.home, core.Row, b, func(b dense.Mat) (solved, error) {
 		return a.form.leastSquares(ctx, b, ridge)
 	})
 }
 
 func (f *CFactors) solve(ctx context.Context, op complexOp, b mat.CMatrix) (CSolution, error) {
 	_, axis := core.Axes(op.real())
-	return op.apply(f.form.home, axis, b, func(b dense.Mat) (dense.Mat, job.Figures, error) {
+	return op.apply(f.form.home, axis, b, func(b dense.Mat) (solved, error) {
 		return f.form.solve(ctx, op.real(), b)
 	})
 }
@@ -74,6 +76,9 @@ func (f *CFactors) LogDet(ctx context.Context) (logDet float64, sign complex128,
 	order := h.userTree().Sign()
 	return res.LogDet, complex(order*res.SignRe, order*res.SignIm), err
 }
+
+// LogDetError estimates the absolute error of log|det A|, and of the phase.
+func (f *CFactors) LogDetError(ctx context.Context) (float64, error) { return f.form.LogDetError(ctx) }
 
 // Cond estimates the condition number in the 2-norm.
 func (f *CFactors) Cond(ctx context.Context) (float64, error) { return f.form.Cond(ctx) }

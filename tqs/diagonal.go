@@ -50,7 +50,16 @@ func (a *Matrix) shift(ctx context.Context, count int, by Sparse) (*Matrix, erro
 	if err != nil {
 		return nil, err
 	}
-	return a.home.sparseMatrix(ctx, by, 1, a.handle)
+	return a.scaleAndShift(ctx, 1, by)
+}
+
+// scaleAndShift returns scale·A plus a diagonal matrix.
+func (a *Matrix) scaleAndShift(ctx context.Context, scale float64, by Sparse) (*Matrix, error) {
+	b, err := a.home.sparseMatrix(ctx, by, scale, a.handle)
+	if err == nil {
+		b.leaks = a.leaks.shifted(scale, by)
+	}
+	return b, err
 }
 
 // Diag returns the diagonal. Of an inverse, that is the variances or the effective resistances, in linear time.

@@ -18,7 +18,7 @@ import (
 // lives. If Save fails it leaves nothing behind, and an earlier file of that name stays whole.
 func (a *Matrix) Save(ctx context.Context, path string) error {
 	return atomicfile.Write(ctx, path, func(out io.Writer) error {
-		w, err := tqsfile.NewWriter(out, tqsfile.Index{Tree: a.home.tree, Profile: a.profile, Error: a.estimate, Complex: a.home.settings.Complex})
+		w, err := tqsfile.NewWriter(out, tqsfile.Index{Tree: a.home.tree, Profile: a.profile, Error: a.estimate, Grading: a.grading, Complex: a.home.settings.Complex})
 		if err != nil {
 			return err
 		}
@@ -72,12 +72,12 @@ func load(ctx context.Context, r *tqsfile.Reader, options []Option) (*Matrix, er
 	if err != nil {
 		return nil, err
 	}
-	return h.put(ctx, r.Profile, r.Error, r.Read)
+	return h.put(ctx, r.Profile, r.Error, r.Grading, r.Read)
 }
 
 // withFile opens a source file for use. If a matrix was made from it on a cluster,
-// which may need a piece again, the file stays open until nothing refers to it.
-func withFile(path string, options []Option, use func(*os.File) error) error {
+// which may need a piece again, or keeps it as its input, the file stays open until nothing refers to it.
+func withFile(path string, isInput bool, options []Option, use func(*os.File) error) error {
 	info, err := os.Stat(path)
 	if err == nil && !info.Mode().IsRegular() {
 		return fault.Inputf("%s is not a plain file; it is read out of order, so it cannot come from a pipe", path)
@@ -87,14 +87,14 @@ func withFile(path string, options []Option, use func(*os.File) error) error {
 		return fault.Inputf("%s: %w; check the name and the permissions", path, pathErr.Err)
 	}
 	err = use(file)
-	if settings, _ := newSettings(options); err != nil || settings.Site == nil {
+	if settings, _ := newSettings(options); err != nil || (settings.Site == nil && (!settings.KeepInput || !isInput)) {
 		_ = file.Close() // only read
 	}
 	return err
 }
 
 func readFile(path string, options []Option, use func(*tqsfile.Reader) error) error {
-	return withFile(path, options, func(file *os.File) error {
+	return withFile(path, false, options, func(file *os.File) error {
 		size, err := file.Seek(0, io.SeekEnd)
 		if err != nil {
 			return err

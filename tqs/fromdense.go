@@ -16,6 +16,10 @@ import (
 
 // FromDense returns the TQS form of a with the least ranks that its tolerance allows, by the
 // paper's Algorithm 1. A nil tree means [HSS] with [DefaultLeaf]. It reads every entry several times.
+//
+// If its rows or columns are of very different sizes, as with penalties or mixed units, the tolerance
+// also holds once they are balanced, and without [Tol] it is then near rounding.
+//
 // On a cluster, a must not change while the matrix lives, since a lost worker's piece is built from it again.
 func FromDense(ctx context.Context, a mat.Matrix, tree *Tree, options ...Option) (*Matrix, error) {
 	entries, err := view(a)
@@ -38,7 +42,7 @@ func FromDense(ctx context.Context, a mat.Matrix, tree *Tree, options ...Option)
 // FromNPY is [FromDense] for a real matrix in a NumPy file, which may be larger than memory: it is read in panels.
 // A worker that finds the same numbers under its data folder reads its own rows there. Others are sent theirs.
 func FromNPY(ctx context.Context, path string, tree *Tree, options ...Option) (a *Matrix, err error) {
-	err = withFile(path, options, func(file *os.File) error {
+	err = withFile(path, true, options, func(file *os.File) error {
 		a, err = fromNPY(ctx, file, tree, options)
 		return err
 	})
@@ -69,7 +73,11 @@ func fromNPY(ctx context.Context, file *os.File, tree *Tree, options []Option) (
 		return a, err
 	}
 	defer a.discard()
-	return a.Transpose(ctx)
+	turned, err := a.Transpose(ctx)
+	if err == nil {
+		turned.source = a.source.transposed()
+	}
+	return turned, err
 }
 
 // denseTree checks the user's tree, or makes the default one.
@@ -85,7 +93,16 @@ func fromDense(ctx context.Context, entries core.RowReader, tree *core.Tree, opt
 	if err != nil {
 		return nil, err
 	}
-	return h.matrix(ctx, job.Request{Op: job.FromDense, Accuracy: h.settings.Accuracy}, func(piece *core.Shape) (job.Input, error) {
+	a, err := h.denseMatrix(ctx, entries, h.settings.Accuracy, 0)
+	if err == nil && h.settings.KeepInput {
+		a.source = denseSource(tree, entries)
+	}
+	return a, err
+}
+
+// denseMatrix builds from entries that have some relative error already.
+func (h *home) denseMatrix(ctx context.Context, entries core.RowReader, want core.Accuracy, inherited float64) (*Matrix, error) {
+	return h.matrix(ctx, job.Request{Op: job.FromDense, Accuracy: want, Scalars: [2]float64{inherited}}, func(piece *core.Shape) (job.Input, error) {
 		return job.Input{Dense: h.tree.DenseRows(piece, entries)}, nil
 	})
 }

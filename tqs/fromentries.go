@@ -72,6 +72,9 @@ func FromEntries(ctx context.Context, entries Entries, tree *Tree, options ...Op
 	a, err := here.matrix(ctx, job.Request{Op: job.FromEntries, Accuracy: here.settings.Accuracy}, func(piece *core.Shape) (job.Input, error) {
 		return job.Input{Sampled: t.Sampled(piece, geometry, source, false)}, nil
 	})
+	if err == nil && here.settings.KeepInput {
+		a.source = sampledSource(a, source, 0)
+	}
 	if settings, _ := newSettings(options); err != nil || settings.Site == nil {
 		return a, err
 	}

@@ -59,25 +59,27 @@ func FromKernel(ctx context.Context, k Kernel, points, targets mat.Matrix, tree 
 	if !geometry.Shared() {
 		spec.Nugget = 0
 	}
-	var entries core.Entries
-	if h.settings.Site == nil {
-		custom := map[string]KernelFunc{}
-		if k.Func != nil {
-			custom[k.Name] = k.Func
-		}
-		if entries, err = spec.Entries(geometry, custom); err != nil {
-			return nil, err
-		}
+	custom := map[string]KernelFunc{}
+	if k.Func != nil {
+		custom[k.Name] = k.Func
+	}
+	// Workers may know a kernel that this process does not.
+	entries, err := spec.Entries(geometry, custom)
+	if err != nil && h.settings.Site == nil {
+		return nil, err
 	}
 	mirrored := geometry.Shared() && kernel.IsBuiltIn(k.Name)
 	a, err := h.matrix(ctx, job.Request{Op: job.FromEntries, Accuracy: h.settings.Accuracy}, func(piece *core.Shape) (job.Input, error) {
 		return job.Input{Sampled: h.tree.Sampled(piece, geometry, entries, mirrored), Kernel: spec}, nil
 	})
-	if err != nil || spec.Nugget == k.Nugget {
-		return a, err
+	if err == nil && spec.Nugget != k.Nugget {
+		defer a.discard()
+		a, err = a.Shift(ctx, k.Nugget)
 	}
-	defer a.discard()
-	return a.Shift(ctx, k.Nugget)
+	if err == nil && h.settings.KeepInput && entries != nil {
+		a.source = sampledSource(a, entries, k.Nugget-spec.Nugget)
+	}
+	return a, err
 }
 
 // PointTree returns a balanced binary tree whose leaves own nearby points, at most leaf each, as columns.

@@ -61,6 +61,9 @@ func checkLengths(rows, cols, values int) error {
 // FromSparse writes a sparse matrix down in TQS form, exactly, on any tree. A nil tree means [GraphTree].
 // A state holds the entries of x, or the partial sums of rows, that must cross its edge, so its rank is at most 1
 // when the tree is the matrix's own graph. Only if that exceeds a [MaxRank] is the result compressed to the tolerance.
+//
+// A network with no loop is solved and stepped with no subtraction, however much its weights differ. List each
+// edge's part of the diagonal, and each leak, as an entry of its own: their rounded sum has lost the small ones.
 func FromSparse(ctx context.Context, a Sparse, tree *Tree, options ...Option) (*Matrix, error) {
 	tree, err := sparseTree(ctx, tree, a, options)
 	if err != nil {
@@ -90,6 +93,9 @@ func fromSparse(ctx context.Context, a Sparse, tree *core.Tree, options []Option
 		return nil, err
 	}
 	exact, err := h.writeDown(ctx, a)
+	if err == nil && !h.settings.Complex {
+		exact.leaks = leaksOf(a, exact)
+	}
 	if err != nil || h.settings.MaxRank == 0 || exact.MaxRank() <= h.settings.MaxRank {
 		return exact, err
 	}

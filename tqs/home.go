@@ -112,7 +112,7 @@ func (h *home) matrix(ctx context.Context, req job.Request, input inputs, operan
 	if err != nil {
 		return nil, err
 	}
-	return &Matrix{h, res.handle, profile, res.Error}, nil
+	return &Matrix{home: h, handle: res.handle, profile: profile, estimate: res.Error, grading: res.Grading}, nil
 }
 
 // apply runs a job that takes vectors along one axis, in the user's order, and returns others along the other.

@@ -20,16 +20,20 @@ func (a *Matrix) LeastSquares(ctx context.Context, b mat.Matrix, ridge float64) 
 	if err != nil {
 		return Solution{}, err
 	}
-	x, figures, err := a.leastSquares(ctx, vectors, ridge)
+	s, err := a.leastSquares(ctx, vectors, ridge)
 	if err != nil {
 		return Solution{}, err
 	}
-	return Solution{toGonum(x), figures.Residual, figures.Cond}, nil
+	return s.real(), nil
 }
 
-func (a *Matrix) leastSquares(ctx context.Context, b dense.Mat, ridge float64) (dense.Mat, job.Figures, error) {
+func (a *Matrix) leastSquares(ctx context.Context, b dense.Mat, ridge float64) (s solved, err error) {
 	if !(ridge >= 0) || math.IsInf(ridge, 0) {
-		return dense.Mat{}, job.Figures{}, fault.Inputf("the ridge is %v; it must be a finite number, 0 or more", ridge)
+		return s, fault.Inputf("the ridge is %v; it must be a finite number, 0 or more", ridge)
 	}
-	return a.home.apply(ctx, job.Request{Op: job.LeastSquares, Scalars: [2]float64{ridge}}, a.handle, core.Row, core.Col, b)
+	s.x, s.Figures, err = a.home.apply(ctx, job.Request{Op: job.LeastSquares, Scalars: [2]float64{ridge}}, a.handle, core.Row, core.Col, b)
+	if err == nil {
+		err = a.input().check(ctx, dense.NoTrans, &s, b)
+	}
+	return s, err
 }

@@ -18,6 +18,9 @@ type Matrix struct {
 	handle   job.Handle
 	profile  *core.Profile
 	estimate float64
+	grading  core.Grading
+	leaks    *leaks // nil unless it may be a network on its own tree
+	source   source // nil unless the input was kept
 }
 
 var _ mat.Matrix = (*Matrix)(nil)

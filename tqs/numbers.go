@@ -19,19 +19,24 @@ func (a *Matrix) Copy(ctx context.Context, options ...Option) (*Matrix, error) {
 }
 
 func (a *Matrix) copyTo(ctx context.Context, h *home) (*Matrix, error) {
-	a = &Matrix{a.home, a.handle.Lasting(), a.profile, a.estimate}
-	return h.put(ctx, a.profile, a.estimate, func(ctx context.Context, dst []float64, positions core.Span) error {
-		numbers, err := a.numbers(ctx, positions)
+	lasting := *a
+	lasting.handle = a.handle.Lasting()
+	b, err := h.put(ctx, a.profile, a.estimate, a.grading, func(ctx context.Context, dst []float64, positions core.Span) error {
+		numbers, err := lasting.numbers(ctx, positions)
 		copy(dst, numbers)
 		return err
 	})
+	if err == nil {
+		b.leaks, b.source = a.leaks, a.source
+	}
+	return b, err
 }
 
 // numberSource fills dst with the spinners of the nodes at some positions.
 type numberSource func(ctx context.Context, dst []float64, positions core.Span) error
 
 // put makes a matrix from its numbers. Each piece asks for its own and no others.
-func (h *home) put(ctx context.Context, profile *core.Profile, estimate float64, read numberSource) (*Matrix, error) {
+func (h *home) put(ctx context.Context, profile *core.Profile, estimate float64, grading core.Grading, read numberSource) (*Matrix, error) {
 	return h.matrix(ctx, job.Request{Op: job.Put}, func(shape *core.Shape) (job.Input, error) {
 		part, err := profile.Restrict(shape)
 		if err != nil {
@@ -41,7 +46,7 @@ func (h *home) put(ctx context.Context, profile *core.Profile, estimate float64,
 		if err != nil {
 			return job.Input{}, err
 		}
-		piece.Error = estimate
+		piece.Error, piece.Grading = estimate, grading
 		var numbers []float64
 		for _, span := range shape.Spans() {
 			for _, positions := range part.Batches(span) {

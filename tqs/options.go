@@ -25,6 +25,14 @@ func option(change func(*job.Settings)) Option { return Option(job.NewOption(cha
 // even where that is above [DefaultTol]; [Matrix.RelativeError] then says so.
 func Tol(tol float64) Option { return option(func(s *job.Settings) { s.Tol, s.Strict = tol, true }) }
 
+// Exact has a build from dense entries or from a kernel keep every entry as it is, as [FromSparse] does. Unless most are zero, the
+// form is then as large as the dense matrix. It is for a small problem so ill-conditioned that no tolerance is fine enough.
+func Exact() Option { return option(func(s *job.Settings) { s.Exact = true }) }
+
+// KeepInput has a build from dense entries or from a kernel hold on to them, so that each [Solution] has its residual
+// against them too. They must not change while the matrix or its factors are in use.
+func KeepInput() Option { return option(func(s *job.Settings) { s.KeepInput = true }) }
+
 // MaxRank limits every rank; 0 means no limit. The tolerance still has to hold.
 func MaxRank(rank int) Option { return option(func(s *job.Settings) { s.MaxRank = rank }) }
 
@@ -34,8 +42,8 @@ func Seed(seed uint64) Option { return option(func(s *job.Settings) { s.Seed = s
 // Threads limits the cores that a call in this process uses; 0 means all. Results do not depend on it.
 func Threads(threads int) Option { return option(func(s *job.Settings) { s.Threads = threads }) }
 
-// Memory limits the bytes that this process may come to through a call; 0 means what the machine or its
-// container allows. Work that cannot fit fails with the size that it needs. Workers have their own limits.
+// Memory limits the bytes that this process may come to through a call; 0 means what the machine, its
+// container or ulimit allows. Work that cannot fit fails with the size that it needs. Workers have their own limits.
 func Memory(bytes int64) Option {
 	return option(func(s *job.Settings) { s.Memory = budget.Limit(bytes) })
 }

@@ -48,6 +48,7 @@ type Simulation struct {
 
 	state job.Handle
 	steps int
+	drift float64 // the largest that any step has shown
 	// saved is when the state last came to the coordinator, which is as far back as a lost worker sets it.
 	saved time.Time
 }
@@ -145,7 +146,7 @@ func (s *Simulation) factor(ctx context.Context, a *Matrix) error {
 	d, n := s.dynamics, len(s.dynamics.Mass)
 	var system *Matrix
 	if d.MassMatrix == nil {
-		system, err = a.home.sparseMatrix(ctx, diagonal{n, n, func(i int) float64 { return d.Mass[i] }}, -d.implicit(), a.handle)
+		system, err = a.scaleAndShift(ctx, -d.implicit(), diagonal{n, n, func(i int) float64 { return d.Mass[i] }})
 	} else if s.mass, err = aligned(d.MassMatrix); err == nil {
 		// A copy of its own lives beside A, whatever becomes of the user's.
 		mass := s.mass
@@ -160,8 +161,20 @@ func (s *Simulation) factor(ctx context.Context, a *Matrix) error {
 		return err
 	}
 	defer system.discard()
-	s.factors, err = system.Factor(ctx)
+	// Even a small error in the leaks adds up over many steps, to a gain or a loss of mass.
+	s.factors, err = system.factor(ctx, system.leaks)
 	return err
+}
+
+// Cond estimates the condition number of the system that each step solves.
+func (s *Simulation) Cond() float64 { return s.factors.figures.Cond }
+
+// RelativeError estimates the error that rounding and the TQS form's error leave in the state after so many steps. It leans high.
+// The error of the method itself, which shrinks with the step, is not part of it. An unsymmetric system can magnify errors in a way that
+// shows only as it runs, so ask again at the end: the figure then covers the steps since [Simulation.SetState].
+func (s *Simulation) RelativeError(steps int) float64 {
+	const margin = 4 // the drift is one sample of the error
+	return min(max(float64(steps)*s.factors.figures.Error, margin*s.drift), 1)
 }
 
 // Steps returns how many steps have been taken. The time is that times the step.
@@ -179,12 +192,21 @@ func (s *Simulation) SetState(ctx context.Context, steps int, x []float64) error
 	if steps < 0 {
 		return fault.Inputf("the number of steps is %d; it may not be negative", steps)
 	}
-	columns := dense.New(len(x), 1+min(len(s.dynamics.Mass), 1))
-	dense.Copy(columns.ColView(0, 1), column(x))
-	if columns.Cols > 1 {
-		dense.Copy(columns.ColView(1, 1), column(s.dynamics.Mass))
+	err := s.putState(ctx, steps, column(x))
+	if err == nil {
+		s.drift = 0
 	}
-	res, err := h.do(ctx, job.Request{Op: job.PutState}, h.vectorInputs(core.Row, columns))
+	return err
+}
+
+// putState takes the state, and beside it any drift.
+func (s *Simulation) putState(ctx context.Context, steps int, state dense.Mat) error {
+	h, columns := s.factors.home, dense.New(state.Rows, state.Cols+min(len(s.dynamics.Mass), 1))
+	dense.Copy(columns.ColView(0, state.Cols), state)
+	if columns.Cols > state.Cols {
+		dense.Copy(columns.ColView(state.Cols, 1), column(s.dynamics.Mass))
+	}
+	res, err := h.do(ctx, job.Request{Op: job.PutState, Drift: state.Cols > 1}, h.vectorInputs(core.Row, columns))
 	if err == nil {
 		s.moveOn(res.handle, steps)
 		s.saved = time.Now()
@@ -208,9 +230,12 @@ func (s *Simulation) State(ctx context.Context) ([]float64, error) {
 	}
 	x, err := h.collect(core.Row, res)
 	if err == nil && h.settings.Site != nil {
-		err = s.SetState(ctx, s.steps, x.Data)
+		err = s.putState(ctx, s.steps, x)
 	}
-	return x.Data, err
+	if err != nil {
+		return nil, err
+	}
+	return x.ColView(0, 1).Clone().Data, nil
 }
 
 // Run takes so many more steps. After each whose number is a multiple of every, it passes the time
@@ -267,6 +292,7 @@ func (s *Simulation) advance(ctx context.Context, run core.Stepping, record func
 		return err
 	}
 	s.moveOn(res.handle, run.Steps.Hi-1)
+	s.drift = max(s.drift, res.Error)
 	probes := make([]float64, len(s.dynamics.Probes))
 	for row := range run.Recorded() {
 		for i, piece := range h.placement.Pieces() {

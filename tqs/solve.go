@@ -17,16 +17,57 @@ type Factors struct {
 	home    *home
 	handle  job.Handle
 	figures job.Figures
+	input   input
+}
+
+// input is what a solution can be held against.
+type input struct {
+	isForm bool // the form has no error, so its own residual is the exact one
+	source source
+}
+
+func (a *Matrix) input() input { return input{a.estimate == 0, a.source} }
+
+// solved is a solution in the form's own numbers.
+type solved struct {
+	x dense.Mat
+	job.Figures
+	exactResidual float64
+	exactRows     int
+}
+
+// check holds a solution of op(A)·x = b against the input.
+func (in input) check(ctx context.Context, op dense.Op, s *solved, b dense.Mat) (err error) {
+	switch {
+	case in.isForm:
+		s.exactResidual, s.exactRows = s.Residual, b.Rows
+	case in.source != nil:
+		s.exactResidual, s.exactRows, err = in.source.residual(ctx, op, s.x, b)
+	}
+	return err
+}
+
+func (s solved) real() Solution {
+	return Solution{toGonum(s.x), s.Residual, s.Cond, s.Error, s.exactResidual, s.exactRows}
+}
+
+func (s solved) complex(x *mat.CDense) CSolution {
+	return CSolution{x, s.Residual, s.Cond, s.Error, s.exactResidual, s.exactRows}
 }
 
 // Solution is the result of a solve or of a least-squares problem.
 type Solution struct {
 	X *mat.Dense
-	// Residual is the largest ‖A·x − b‖/‖b‖ of any column.
+	// Residual is the largest ‖A·x − b‖/‖b‖ of any column, where A is the TQS form.
 	Residual float64
 	// Cond is a rough estimate of the condition number, after any balancing of rows and columns.
-	// The solution's relative error is about Cond times the matrix's, or times 2e-16 if that is more.
 	Cond float64
+	// Error estimates the largest relative error of any column, from rounding and from the form's error. It leans high, and is at most 1.
+	Error float64
+	// ExactResidual is Residual against the matrix that the form was built from, estimated from ExactRows of its rows.
+	// Those are 0 for an approximation that was not built with [KeepInput], and fewer than all for a large kernel.
+	ExactResidual float64
+	ExactRows     int
 }
 
 // Factor factors a square matrix. It returns a [SingularError] when the matrix is singular
@@ -35,11 +76,26 @@ func (a *Matrix) Factor(ctx context.Context) (*Factors, error) {
 	if err := checkSquare(a.Tree().core(), "can be factored"); err != nil {
 		return nil, err
 	}
-	res, err := a.home.do(ctx, job.Request{Op: job.Factor}, nil, a.handle)
+	if a.leaks.matter() {
+		return a.factor(ctx, a.leaks)
+	}
+	return a.factor(ctx, nil)
+}
+
+// factor tries elimination from the leaks first, unless they are nil.
+func (a *Matrix) factor(ctx context.Context, l *leaks) (*Factors, error) {
+	req, sums := job.Request{Op: job.Factor}, inputs(nil)
+	if l != nil {
+		req.Leaks, req.Transpose, sums = true, l.axis == core.Row, a.home.vectorInputs(core.Row, column(l.sums))
+	}
+	res, err := a.home.do(ctx, req, sums, a.handle)
 	if err != nil {
 		return nil, err
 	}
-	return &Factors{a.home, res.handle, res.Figures}, nil
+	if l != nil && l.doubtful {
+		res.Error = min(max(res.Error, res.Cond*epsilon), 1)
+	}
+	return &Factors{a.home, res.handle, res.Figures, a.input()}, nil
 }
 
 // Solve solves A·X = B. The backward error ‖A·x − b‖/(‖A‖·‖x‖ + ‖b‖) of each column is under 1e-14, or it fails.
@@ -64,18 +120,21 @@ func (f *Factors) solveGonum(ctx context.Context, op dense.Op, b mat.Matrix) (So
 	if err != nil {
 		return Solution{}, err
 	}
-	x, figures, err := f.solve(ctx, op, vectors)
+	s, err := f.solve(ctx, op, vectors)
 	if err != nil {
 		return Solution{}, err
 	}
-	return Solution{toGonum(x), figures.Residual, figures.Cond}, nil
+	return s.real(), nil
 }
 
-func (f *Factors) solve(ctx context.Context, op dense.Op, b dense.Mat) (dense.Mat, job.Figures, error) {
+func (f *Factors) solve(ctx context.Context, op dense.Op, b dense.Mat) (s solved, err error) {
 	out, in := core.Axes(op)
-	x, figures, err := f.home.apply(ctx, job.Request{Op: job.Solve, Transpose: op, Residual: true}, f.handle, in, out, b)
-	figures.Cond = f.figures.Cond
-	return x, figures, err
+	if s.x, s.Figures, err = f.home.apply(ctx, job.Request{Op: job.Solve, Transpose: op, Residual: true}, f.handle, in, out, b); err != nil {
+		return s, err
+	}
+	s.Cond = f.figures.Cond
+	err = f.input.check(ctx, op, &s, b)
+	return s, err
 }
 
 // SolveComplex solves A·X = B for a complex B, with the real factors.
@@ -84,17 +143,23 @@ func (f *Factors) SolveComplex(ctx context.Context, b mat.CMatrix) (CSolution, e
 	if err != nil {
 		return CSolution{}, err
 	}
-	x, figures, err := f.solve(ctx, dense.NoTrans, parts)
+	s, err := f.solve(ctx, dense.NoTrans, parts)
 	if err != nil {
 		return CSolution{}, err
 	}
-	return CSolution{joinColumns(x), figures.Residual, figures.Cond}, nil
+	return s.complex(joinColumns(s.x)), nil
 }
 
 // LogDet returns log|det A| and the determinant's sign, 1 or −1.
 func (f *Factors) LogDet(ctx context.Context) (logDet, sign float64, err error) {
 	res, err := f.home.do(ctx, job.Request{Op: job.LogDet}, nil, f.handle)
 	return res.LogDet, res.SignRe * f.home.tree.Sign(), err
+}
+
+// LogDetError estimates the absolute error of [Factors.LogDet], from rounding and from the form's error. It leans high.
+func (f *Factors) LogDetError(ctx context.Context) (float64, error) {
+	res, err := f.home.do(ctx, job.Request{Op: job.LogDetError}, nil, f.handle)
+	return res.Error, err
 }
 
 // Cond estimates the condition number ‖A‖₂·‖A⁻¹‖₂ from below, usually to a few per cent.

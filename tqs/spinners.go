@@ -51,7 +51,7 @@ func FromSpinners(ctx context.Context, tree *Tree, rank func(from, to int) int,
 	if err != nil {
 		return nil, err
 	}
-	return h.put(ctx, whole.Profile, 0, func(_ context.Context, dst []float64, positions core.Span) error {
+	return h.put(ctx, whole.Profile, 0, core.Ungraded, func(_ context.Context, dst []float64, positions core.Span) error {
 		copy(dst, whole.Read(positions))
 		return nil
 	})

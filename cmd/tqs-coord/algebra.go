@@ -35,15 +35,27 @@ func transformCommand(c *cobra.Command, needsSquare bool, transform func(r *run,
 		if err != nil {
 			return err
 		}
-		stop := stopwatch(&r.report.Seconds.Apply)
-		result, err := transform(r, a)
-		if stop(); err != nil {
+		operand := []matrix{a}
+		result, err := r.aimAtMatrix(operand, func() (matrix, error) { return transform(r, operand[0]) })
+		if err != nil {
 			return about(operands[0], err)
 		}
 		return r.writeMatrix(result)
 	})
 	r.addMatrixOutput()
 	return r
+}
+
+// aimAtMatrix is aim for an answer that is a matrix.
+func (r *run) aimAtMatrix(operands []matrix, compute func() (matrix, error)) (result matrix, err error) {
+	err = r.aim(operands, func() (float64, error) {
+		defer stopwatch(&r.report.Seconds.Apply)()
+		if result, err = compute(); err != nil {
+			return 0, err
+		}
+		return r.unexpected(result.RelativeError()), nil
+	})
+	return result, err
 }
 
 // combine saves a matrix that it computes from two others, the first of them perhaps turned.
@@ -57,11 +69,13 @@ func (r *run) combine(paths []string, complexScalars bool, o orientation,
 	if err != nil {
 		return err
 	}
-	stop := stopwatch(&r.report.Seconds.Apply)
-	result, err := o.turn(r.ctx, pair[0])
-	if err == nil {
+	result, err := r.aimAtMatrix(pair[:], func() (matrix, error) {
+		first, err := o.turn(r.ctx, pair[0])
+		if err != nil {
+			return nil, err
+		}
 		b, bothReal := pair[1].(*tqs.Matrix)
-		result, err = r.either(result, complexScalars || !bothReal,
+		return r.either(first, complexScalars || !bothReal,
 			func(a *tqs.Matrix) (*tqs.Matrix, error) { return onReal(a, b) },
 			func(a *tqs.CMatrix) (*tqs.CMatrix, error) {
 				b, err := r.complexOf(pair[1])
@@ -70,8 +84,8 @@ func (r *run) combine(paths []string, complexScalars bool, o orientation,
 				}
 				return onComplex(a, b)
 			})
-	}
-	if stop(); errors.Is(err, tqs.ErrMismatch) {
+	})
+	if errors.Is(err, tqs.ErrMismatch) {
 		err = fmt.Errorf("%w, with 'tqs-coord build INPUT --tree %s'", err, r.treeToShare(paths[0], pair[0], o))
 	}
 	if err != nil {
@@ -157,16 +171,28 @@ func expmCommand() *cobra.Command {
 		Example: `  tqs-coord expm laplacian.mtx -o propagator.tqs --time -10
   tqs-coord expm hamiltonian.npy -o U.tqs --time -2i`,
 	}, true, func(r *run, a matrix) (matrix, error) {
-		return r.either(a, time.isComplex,
-			func(a *tqs.Matrix) (*tqs.Matrix, error) { return a.Exp(r.ctx, time.real(), r.accuracy()...) },
-			func(a *tqs.CMatrix) (*tqs.CMatrix, error) { return a.Exp(r.ctx, time.value, r.accuracy()...) })
+		exp := func(options ...tqs.Option) (matrix, error) {
+			return r.either(a, time.isComplex,
+				func(a *tqs.Matrix) (*tqs.Matrix, error) { return a.Exp(r.ctx, time.real(), options...) },
+				func(a *tqs.CMatrix) (*tqs.CMatrix, error) { return a.Exp(r.ctx, time.value, options...) })
+		}
+		// Unless the user named a tolerance, a few digits with a warning are better than none.
+		const fewestDigits = 1e-3
+		x, err := exp(r.accuracy()...)
+		if short, ok := errors.AsType[*tqs.ToleranceError](err); ok && !r.given("tol") && !r.given("max-rank") && short.Reached <= fewestDigits {
+			return exp(append(r.accuracy(), tqs.Tol(10*short.Reached))...)
+		}
+		return x, err
 	})
 	r.command.Flags().Var(time, "time", "factor of A, real or complex")
 	return r.addSharedFlags()
 }
 
 func shiftCommand() *cobra.Command {
-	var by string
+	var (
+		by string
+		d  vectors
+	)
 	r := transformCommand(&cobra.Command{
 		Use:   "shift A -o C.tqs --by NUMBER|FILE",
 		Short: "Add a number or a vector to the diagonal, exactly",
@@ -179,9 +205,11 @@ func shiftCommand() *cobra.Command {
 				func(a *tqs.Matrix) (*tqs.Matrix, error) { return a.Shift(r.ctx, n.real()) },
 				func(a *tqs.CMatrix) (*tqs.CMatrix, error) { return a.Shift(r.ctx, n.value) })
 		}
-		d, err := r.readDiagonal(by, a)
-		if err != nil {
-			return nil, err
+		if d.Array == nil { // a pipe can be read only once
+			var err error
+			if d, err = r.readDiagonal(by, a); err != nil {
+				return nil, err
+			}
 		}
 		return r.either(a, d.Imag != nil,
 			func(a *tqs.Matrix) (*tqs.Matrix, error) { return a.ShiftDiag(r.ctx, d.Dense) },

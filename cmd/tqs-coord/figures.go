@@ -1,6 +1,8 @@
 package main
 
 import (
+	"math"
+
 	"github.com/spf13/cobra"
 
 	"github.com/tqscluster/tqs-cluster/tqs"
@@ -30,20 +32,51 @@ func logdetCommand() *cobra.Command {
 		Short:   "Report log|det A| and the determinant's sign, or for a complex matrix its phase",
 		Example: `  tqs-coord logdet A.mtx --json`,
 	}, true, func(r *run, a matrix) error {
-		f, err := r.factor(a)
-		if err != nil {
-			return err
+		var loss float64
+		err := r.aimWithFactors(a, func(f factors) (_ float64, err error) {
+			loss, err = r.logDet(f)
+			return loss, err
+		})
+		if err == nil {
+			r.report.warnOfLoss(loss, "the matrix is so ill-conditioned that log det may be off by %.0e", *r.report.LogDetError)
 		}
-		defer stopwatch(&r.report.Seconds.Apply)()
-		if f, ok := f.(*tqs.CFactors); ok {
-			logDet, sign, err := f.LogDet(r.ctx)
-			r.report.LogDet, r.report.Sign = realNumber(logDet), complexNumber(sign)
-			return err
-		}
-		logDet, sign, err := f.(*tqs.Factors).LogDet(r.ctx)
-		r.report.LogDet, r.report.Sign = realNumber(logDet), realNumber(sign)
 		return err
 	})
+}
+
+// aimWithFactors is aim for an answer that comes from a matrix's factors.
+func (r *run) aimWithFactors(a matrix, answer func(factors) (loss float64, err error)) error {
+	operands := []matrix{a}
+	return r.aim(operands, func() (float64, error) {
+		f, err := r.factor(operands[0])
+		if err != nil {
+			return 0, err
+		}
+		defer f.Close() //nolint:errcheck // a cluster that cannot be told has lost them already
+		defer stopwatch(&r.report.Seconds.Apply)()
+		return answer(f)
+	})
+}
+
+// logDet returns the error relative to log det, or where that is below 1, to the determinant.
+func (r *run) logDet(f factors) (loss float64, err error) {
+	var logDet float64
+	r.report.Sign = new(number)
+	if c, ok := f.(*tqs.CFactors); ok {
+		r.report.Sign.isComplex = true
+		logDet, r.report.Sign.value, err = c.LogDet(r.ctx)
+	} else {
+		var sign float64
+		logDet, sign, err = f.(*tqs.Factors).LogDet(r.ctx)
+		r.report.Sign = realNumber(sign)
+	}
+	if err != nil {
+		return 0, err
+	}
+	off, err := f.LogDetError(r.ctx)
+	off += 4 * epsilon * math.Abs(logDet)
+	r.report.LogDet, r.report.LogDetError = realNumber(logDet), &off
+	return off / max(math.Abs(logDet), 1), err
 }
 
 func traceCommand() *cobra.Command {
@@ -87,13 +120,11 @@ func condCommand() *cobra.Command {
 		Short:   "Report an estimate of a matrix's condition number",
 		Example: `  tqs-coord cond A.mtx`,
 	}, true, func(r *run, a matrix) error {
-		f, err := r.factor(a)
-		if err != nil {
-			return err
-		}
-		defer stopwatch(&r.report.Seconds.Apply)()
-		cond, err := f.Cond(r.ctx)
-		r.report.Cond = &cond
-		return err
+		// The estimate has no more than two digits to lose.
+		return r.aimWithFactors(a, func(f factors) (float64, error) {
+			cond, err := f.Cond(r.ctx)
+			r.report.Cond = &cond
+			return min(cond*r.report.Error, 1) * fewDigits / 1e-2, err
+		})
 	})
 }

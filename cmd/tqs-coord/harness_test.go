@@ -66,13 +66,26 @@ func (f folder) try(line string) (code int, stdout, stderr string) {
 	return code, out.String(), strings.ReplaceAll(errs.String(), f.path, "")
 }
 
-func (f folder) run(line string) string {
+func (f folder) succeed(line string) (stdout, stderr string) {
 	f.t.Helper()
 	code, stdout, stderr := f.try(line)
 	if code != 0 {
 		f.t.Fatalf("%s: exit %d: %s", line, code, stderr)
 	}
+	return stdout, stderr
+}
+
+func (f folder) run(line string) string {
+	f.t.Helper()
+	stdout, _ := f.succeed(line)
 	return stdout
+}
+
+// remarks returns a command's notes and warnings.
+func (f folder) remarks(line string) string {
+	f.t.Helper()
+	_, stderr := f.succeed(line)
+	return stderr
 }
 
 // report returns the numbers of the --json report.

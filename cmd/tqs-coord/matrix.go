@@ -24,10 +24,12 @@ type matrix interface {
 	MaxRank() int
 	Stored() int
 	RelativeError() float64
+	AbsoluteError(ctx context.Context) (float64, error)
 	Ranks() iter.Seq[tqs.Edge]
 	FrobeniusNorm(ctx context.Context) (float64, error)
 	Norm2(ctx context.Context) (float64, error)
 	Save(ctx context.Context, path string) error
+	Close() error
 }
 
 // complexOf returns a as a complex matrix.
@@ -186,21 +188,29 @@ func (r *run) buildInPanels(path string, header *format.Panels, check sizeCheck)
 	return r.timeBuild(path, header.Epsilon, func(options []tqs.Option) (matrix, error) { return tqs.FromNPY(r.ctx, path, tree, options...) })
 }
 
-// timeBuild runs a build from data whose round-off is epsilon, or 0 for double precision.
-func (r *run) timeBuild(path string, epsilon float64, build func([]tqs.Option) (matrix, error)) (matrix, error) {
+// timeBuild runs a build from data whose round-off is roundOff, or 0 for double precision.
+func (r *run) timeBuild(path string, roundOff float64, build func([]tqs.Option) (matrix, error)) (matrix, error) {
+	c, coarser := &recipe{path: path, tol: r.build.tol, build: build}, tqs.Option{}
+	// Below the precision of the data there is only its rounding, which has full rank.
+	if tol := 10 * roundOff; tol > r.build.tol && !r.given("tol") {
+		c.tol, c.coarse, coarser, r.coarseTol = tol, true, tqs.Tol(tol), max(r.coarseTol, tol)
+		r.report.note("%s holds low-precision numbers, so the tolerance is %.1e; set another with --tol", path, tol)
+	}
+	a, err := r.buildWith(build, coarser)
+	if err == nil && a.RelativeError() > 0 {
+		c.built, r.recipes = a, append(r.recipes, c)
+	}
+	return a, about(path, err)
+}
+
+func (r *run) buildWith(build func([]tqs.Option) (matrix, error), accuracy tqs.Option) (matrix, error) {
 	options, err := r.options()
 	if err != nil {
 		return nil, err
 	}
-	// Below the precision of the data there is only its rounding, which has full rank.
-	if tol := 10 * epsilon; tol > r.build.tol && !r.given("tol") {
-		options, r.coarseInput = append(options, tqs.Tol(tol)), true
-		r.report.note("%s holds low-precision numbers, so the tolerance is %.1e; set another with --tol", path, tol)
-	}
 	defer stopwatch(&r.report.Seconds.Build)()
 	r.bar.show("build", 0, -1)
-	a, err := build(options)
-	return a, about(path, err)
+	return build(append(options, tqs.KeepInput(), accuracy))
 }
 
 func fromArray(ctx context.Context, a *format.Array, tree *tqs.Tree, options []tqs.Option) (matrix, error) {

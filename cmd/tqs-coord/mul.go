@@ -2,8 +2,10 @@ package main
 
 import (
 	"context"
+	"math"
 
 	"github.com/spf13/cobra"
+	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/tqscluster/tqs-cluster/internal/format"
@@ -75,17 +77,58 @@ func (r *run) mul(aPath, xPath string, o orientation) error {
 	if err != nil {
 		return err
 	}
-	return r.writeImage(aPath, a, x, o.turned(), func() (*format.Array, error) {
-		if a, ok := a.(*tqs.CMatrix); ok {
-			return x.throughComplex(outRows, func(x mat.CMatrix) (*mat.CDense, error) {
-				return oriented(o, a.Mul, a.MulTrans, a.MulConjTrans)(r.ctx, x)
-			})
-		}
-		a := a.(*tqs.Matrix)
-		return x.throughReal(outRows, func(x mat.Matrix) (*mat.Dense, error) {
-			return oriented(o, a.Mul, a.MulTrans, a.MulTrans)(r.ctx, x)
+	return r.writeImage(aPath, a, x, o.turned(), func() (y *format.Array, err error) {
+		operands, loss := []matrix{a}, 0.0
+		err = r.aim(operands, func() (float64, error) {
+			if y, err = r.times(operands[0], x, outRows, o); err == nil {
+				loss, err = r.productError(operands[0], x.Array, y)
+			}
+			return loss, err
 		})
+		r.report.warnOfLoss(loss, "the product is far smaller than ‖A‖·‖x‖")
+		return y, err
 	})
+}
+
+func (r *run) times(a matrix, x vectors, outRows int, o orientation) (*format.Array, error) {
+	if a, ok := a.(*tqs.CMatrix); ok {
+		return x.throughComplex(outRows, func(x mat.CMatrix) (*mat.CDense, error) {
+			return oriented(o, a.Mul, a.MulTrans, a.MulConjTrans)(r.ctx, x)
+		})
+	}
+	return x.throughReal(outRows, func(x mat.Matrix) (*mat.Dense, error) {
+		a := a.(*tqs.Matrix)
+		return oriented(o, a.Mul, a.MulTrans, a.MulTrans)(r.ctx, x)
+	})
+}
+
+// productError estimates the relative error that a's own leaves in the worst column of y = A·x.
+// It is 0 unless the product has magnified a's far beyond what a random x would.
+func (r *run) productError(a matrix, x, y *format.Array) (loss float64, err error) {
+	off, err := a.AbsoluteError(r.ctx)
+	if off == 0 || err != nil {
+		return 0, err
+	}
+	sizes := columnNorms(y)
+	for j, size := range columnNorms(x) {
+		if size > 0 {
+			loss = max(loss, min(off*size/sizes[j], 1))
+		}
+	}
+	if loss <= 10*math.Sqrt(float64(x.Rows))*a.RelativeError() {
+		return 0, nil
+	}
+	return loss, nil
+}
+
+func columnNorms(a *format.Array) []float64 {
+	norms := make([]float64, a.Cols)
+	for _, part := range [][]float64{a.Dense, a.Imag} {
+		for j := 0; j < a.Cols && len(part) > 0; j++ {
+			norms[j] = math.Hypot(norms[j], blas64.Nrm2(blas64.Vector{N: a.Rows, Inc: a.Cols, Data: part[j:]}))
+		}
+	}
+	return norms
 }
 
 func (r *run) product(paths []string, o orientation) error {

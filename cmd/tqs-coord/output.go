@@ -54,7 +54,7 @@ func (r *run) writeImage(matrixPath string, a matrix, v vectors, byRows bool, co
 
 // writeResult computes an array from the matrix in a file, and writes or prints it.
 func (r *run) writeResult(matrixPath string, compute func() (*format.Array, error)) error {
-	stop := stopwatch(&r.report.Seconds.Apply)
+	stop := r.report.Seconds.applying()
 	a, err := compute()
 	if stop(); err != nil {
 		return about(matrixPath, err)
@@ -76,10 +76,18 @@ func (r *run) writeMatrix(a matrix) error {
 	r.bar.show("write "+filepath.Base(r.output), 0, -1)
 	r.report.Output = r.output
 	r.report.describeMatrix(a)
-	if e := a.RelativeError(); e > max(fewDigits, 10*r.build.tol) && !r.coarseInput {
-		r.report.warn("the result's relative error is about %.1e, from its operands' errors or their rounding", e)
+	if e := a.RelativeError(); r.unexpected(e) > fewDigits {
+		r.report.warn("the result's relative error is about %.1e, from its operands' errors or their rounding, which leaves only %d correct digits", e, digits(e))
 	}
 	return a.Save(r.ctx, r.output)
+}
+
+// unexpected returns a matrix's relative error, or 0 if that is no more than its tolerance leads the user to expect.
+func (r *run) unexpected(loss float64) float64 {
+	if loss <= 10*max(r.build.tol, r.coarseTol) {
+		return 0
+	}
+	return loss
 }
 
 // print leaves standard output to the data when there is any, so that it can be piped.

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/dustin/go-humanize"
+	"github.com/dustin/go-humanize/english"
 
 	"github.com/tqscluster/tqs-cluster/coordinator"
 	"github.com/tqscluster/tqs-cluster/internal/format"
@@ -16,20 +17,23 @@ import (
 
 // report is what a command says of its work. Scripts depend on the keys.
 type report struct {
-	Rows      int      `json:"rows"`
-	Cols      int      `json:"cols"`
-	Nodes     int      `json:"nodes"`
-	MaxRank   int      `json:"max_rank"`
-	Stored    int      `json:"stored"`
-	Error     float64  `json:"error"`
-	Residual  *float64 `json:"residual,omitempty"`
-	Cond      *float64 `json:"cond,omitempty"`
-	LogDet    *number  `json:"logdet,omitempty"`
-	Sign      *number  `json:"sign,omitempty"`
-	Trace     *number  `json:"trace,omitempty"`
-	Frobenius *number  `json:"frobenius,omitempty"`
-	Norm2     *float64 `json:"norm2,omitempty"`
-	Complex   bool     `json:"complex,omitempty"`
+	Rows          int      `json:"rows"`
+	Cols          int      `json:"cols"`
+	Nodes         int      `json:"nodes"`
+	MaxRank       int      `json:"max_rank"`
+	Stored        int      `json:"stored"`
+	Error         float64  `json:"error"`
+	ExactResidual *float64 `json:"exact_residual,omitempty"`
+	Residual      *float64 `json:"residual,omitempty"`
+	AnswerError   *float64 `json:"answer_error,omitempty"`
+	Cond          *float64 `json:"cond,omitempty"`
+	LogDet        *number  `json:"logdet,omitempty"`
+	LogDetError   *float64 `json:"logdet_error,omitempty"`
+	Sign          *number  `json:"sign,omitempty"`
+	Trace         *number  `json:"trace,omitempty"`
+	Frobenius     *number  `json:"frobenius,omitempty"`
+	Norm2         *float64 `json:"norm2,omitempty"`
+	Complex       bool     `json:"complex,omitempty"`
 	*clusterReport
 	Seconds  seconds         `json:"seconds"`
 	Output   string          `json:"output,omitempty"`
@@ -62,6 +66,15 @@ type seconds struct {
 func stopwatch(total *float64) (stop func()) {
 	start := time.Now()
 	return func() { *total += time.Since(start).Seconds() }
+}
+
+// applying is a stopwatch for Apply that leaves out the builds and factorisations on the way.
+func (s *seconds) applying() (stop func()) {
+	before, stopAll := s.Build+s.Factor, stopwatch(&s.Apply)
+	return func() {
+		stopAll()
+		s.Apply -= s.Build + s.Factor - before
+	}
 }
 
 func (p *report) describeMatrix(a matrix) {
@@ -119,7 +132,7 @@ func (p *report) printTable(out io.Writer) {
 	if p.Complex {
 		kind, entrySize = ", complex,", 2
 	}
-	line("matrix", "%s × %s%s on a tree of %s nodes", count(p.Rows), count(p.Cols), kind, count(p.Nodes))
+	line("matrix", "%s × %s%s on a tree of %s %s", count(p.Rows), count(p.Cols), kind, count(p.Nodes), english.PluralWord(p.Nodes, "node", ""))
 	line("stored", "%s numbers, %.3g%% of dense; largest rank %d",
 		count(p.Stored), 100*float64(p.Stored)/max(entrySize*float64(p.Rows)*float64(p.Cols), 1), p.MaxRank)
 	if p.Error == 0 {
@@ -127,13 +140,25 @@ func (p *report) printTable(out io.Writer) {
 	} else {
 		line("error", "%.1e (relative, estimated)", p.Error)
 	}
-	if p.Residual != nil {
+	switch {
+	case p.Residual == nil:
+	case p.Error == 0:
 		line("residual", "%.1e (‖Ax−b‖/‖b‖)", *p.Residual)
+	case p.ExactResidual != nil:
+		line("residual", "%.1e (‖Ax−b‖/‖b‖, on exact rows); %.1e against the TQS form", *p.ExactResidual, *p.Residual)
+	default:
+		line("residual", "%.1e (‖Ax−b‖/‖b‖, against the TQS form)", *p.Residual)
+	}
+	if p.AnswerError != nil {
+		line("answer", "within about %.0e (relative, estimated)", *p.AnswerError)
 	}
 	for i, figure := range []*number{p.LogDet, p.Sign, p.Trace, p.Frobenius} {
 		if figure != nil {
 			line([...]string{"logdet", "sign", "trace", "frobenius"}[i], "%s", figure)
 		}
+	}
+	if p.LogDetError != nil {
+		line("answer", "within about %.0e (absolute, estimated)", *p.LogDetError)
 	}
 	for i, estimate := range []*float64{p.Norm2, p.Cond} {
 		if estimate != nil {

@@ -38,8 +38,9 @@ type run struct {
 	partner *tqs.Tree            // of the operand that the next one built must fit
 	bar     *progressBar
 	report  report
-	// coarseInput says that a note has told of a tolerance raised to the input's precision.
-	coarseInput bool
+	recipes []*recipe
+	// coarseTol is the tolerance that an input of low precision was given, or 0.
+	coarseTol float64
 	// whySingular is the message for a phylogeny whose covariance cannot be factored.
 	whySingular string
 }

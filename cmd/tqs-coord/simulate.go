@@ -6,7 +6,6 @@ import (
 
 	"github.com/spf13/cobra"
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 
 	"github.com/tqscluster/tqs-cluster/internal/fault"
 	"github.com/tqscluster/tqs-cluster/internal/format"
@@ -101,26 +100,26 @@ func (f simulateFlags) check(r *run) error {
 
 // steadyState solves A·x = −u.
 func (r *run) steadyState(s *system) error {
-	stop := stopwatch(&r.report.Seconds.Factor)
-	factors, err := s.a.Factor(r.ctx)
-	if stop(); err != nil {
+	return r.writeResult(s.path, func() (*format.Array, error) {
+		inputs, b := make([]float64, len(s.Inputs)), &format.Array{Rows: s.size(), Cols: 1, Dense: make([]float64, s.size())}
+		s.Input(0, inputs)
+		for j, node := range s.Inputs {
+			b.Dense[node] -= inputs[j]
+		}
+		x, err := r.solution(s.a, vectors{Array: b}, func(a matrix) (solver, error) {
+			f, err := r.factor(a)
+			if err != nil {
+				return solver{}, err
+			}
+			return solver{real: f.(*tqs.Factors).Solve, factors: f}, nil
+		})
 		if _, singular := errors.AsType[*tqs.SingularError](err); singular {
 			err = fmt.Errorf("it has no one steady state, as when some part has no leak: %w", err)
 		}
-		return about(s.path, err)
-	}
-	return r.writeResult(s.path, func() (*format.Array, error) {
-		inputs, b := make([]float64, len(s.Inputs)), make([]float64, s.size())
-		s.Input(0, inputs)
-		for j, node := range s.Inputs {
-			b[node] -= inputs[j]
-		}
-		solution, err := factors.Solve(r.ctx, mat.NewVecDense(len(b), b))
 		if err != nil {
 			return nil, err
 		}
-		r.report.describeSolution(solution.Residual, solution.Cond)
-		values := s.probed(solution.X.RawMatrix().Data)
+		values := s.probed(x.Dense)
 		floats.AddConst(0, values) // a node at rest is 0, not -0
 		result := &format.Array{Rows: len(values), Cols: 1, Vector: true, Dense: values}
 		if s.names != nil {

@@ -2,7 +2,7 @@ package main
 
 import (
 	"context"
-	"math"
+	"io"
 
 	"github.com/spf13/cobra"
 	"gonum.org/v1/gonum/mat"
@@ -19,17 +19,18 @@ func solveCommand() *cobra.Command {
 		Long: `Solve A·X = B for one or many right-hand sides.
 
 The factorisation is orthogonal, so A need not be definite or have a nonzero diagonal.
-Every solution is checked. A singular matrix ends the command with status 3, and one
-that leaves few correct digits gets a warning.`,
+Every solution is checked, against A's own entries where they are at hand. Without --tol,
+A is built as finely as six correct digits need. A singular matrix ends the command with
+status 3, and one that leaves fewer digits gets a warning.`,
 		Example: `  tqs-coord solve A.mtx b.csv -o x.csv
   tqs-coord solve A.tqs B.npy -o X.npy --join 127.0.0.1:7946 --json`,
 	}, func(r *run, operands []string) error {
 		return r.solve(operands[0], operands[1], o.turned(), r.square(operands[0]), func(a matrix) (solver, error) {
 			switch f, err := r.factor(a); f := f.(type) {
 			case *tqs.Factors:
-				return solver{real: oriented(o, f.Solve, f.SolveTrans, f.SolveTrans)}, err
+				return solver{real: oriented(o, f.Solve, f.SolveTrans, f.SolveTrans), factors: f}, err
 			case *tqs.CFactors:
-				return solver{complex: oriented(o, f.Solve, f.SolveTrans, f.SolveConjTrans)}, err
+				return solver{complex: oriented(o, f.Solve, f.SolveTrans, f.SolveConjTrans), factors: f}, err
 			default:
 				return solver{}, err
 			}
@@ -69,6 +70,8 @@ full rank needs a ridge.`,
 // factors is a *tqs.Factors or a *tqs.CFactors.
 type factors interface {
 	Cond(ctx context.Context) (float64, error)
+	LogDetError(ctx context.Context) (float64, error)
+	io.Closer
 }
 
 func (r *run) factor(a matrix) (f factors, err error) {
@@ -88,6 +91,34 @@ func (r *run) factor(a matrix) (f factors, err error) {
 type solver struct {
 	real    func(context.Context, mat.Matrix) (tqs.Solution, error)
 	complex func(context.Context, mat.CMatrix) (tqs.CSolution, error)
+	factors factors // nil for least squares
+}
+
+// quality is what a real or a complex solution says of itself.
+type quality struct {
+	residual, cond, loss, exactResidual float64
+	exactRows                           int
+}
+
+// apply solves for a result of so many rows, and frees the factors.
+func (s solver) apply(ctx context.Context, b vectors, rows int) (x *format.Array, q quality, err error) {
+	if s.factors != nil {
+		defer s.factors.Close() //nolint:errcheck // a cluster that cannot be told has lost them already
+	}
+	if s.complex != nil {
+		x, err = b.throughComplex(rows, func(b mat.CMatrix) (*mat.CDense, error) {
+			got, err := s.complex(ctx, b)
+			q = quality{got.Residual, got.Cond, got.Error, got.ExactResidual, got.ExactRows}
+			return got.X, err
+		})
+	} else {
+		x, err = b.throughReal(rows, func(b mat.Matrix) (*mat.Dense, error) {
+			got, err := s.real(ctx, b)
+			q = quality{got.Residual, got.Cond, got.Error, got.ExactResidual, got.ExactRows}
+			return got.X, err
+		})
+	}
+	return x, q, err
 }
 
 func (r *run) solve(aPath, bPath string, turned bool, check sizeCheck, prepare func(matrix) (solver, error)) error {
@@ -107,36 +138,31 @@ func (r *run) solve(aPath, bPath string, turned bool, check sizeCheck, prepare f
 	if err != nil {
 		return err
 	}
-	s, err := prepare(a)
-	if err != nil {
-		return about(aPath, err)
-	}
-	return r.writeImage(aPath, a, b, !turned, func() (*format.Array, error) {
-		if s.complex != nil {
-			return b.throughComplex(r.report.Cols, func(b mat.CMatrix) (*mat.CDense, error) {
-				solution, err := s.complex(r.ctx, b)
-				r.report.describeSolution(solution.Residual, solution.Cond)
-				return solution.X, err
-			})
-		}
-		return b.throughReal(r.report.Cols, func(b mat.Matrix) (*mat.Dense, error) {
-			solution, err := s.real(r.ctx, b)
-			r.report.describeSolution(solution.Residual, solution.Cond)
-			return solution.X, err
-		})
-	})
+	return r.writeImage(aPath, a, b, !turned, func() (*format.Array, error) { return r.solution(a, b, prepare) })
 }
 
-// fewDigits is the relative error above which a result comes with a warning.
-const fewDigits = 1e-5
-
-func (p *report) describeSolution(residual, cond float64) {
-	p.Residual, p.Cond = &residual, &cond
-	if loss := cond * max(p.Error, 0x1p-52); loss > fewDigits {
-		cause := "rounding"
-		if p.Error > 1e-14 {
-			cause = "the TQS form's error, which a smaller --tol lowers,"
+// solution aims at the answer, and describes it in the report.
+func (r *run) solution(a matrix, b vectors, prepare func(matrix) (solver, error)) (x *format.Array, err error) {
+	var q quality
+	operands := []matrix{a}
+	err = r.aim(operands, func() (float64, error) {
+		s, err := prepare(operands[0])
+		if err == nil {
+			x, q, err = s.apply(r.ctx, b, r.report.Cols)
 		}
-		p.warn("the condition number is about %.1e, so %s may leave only %d correct digits", cond, cause, int(max(-math.Log10(loss), 0)))
+		return q.loss, err
+	})
+	if err != nil {
+		return nil, err
 	}
+	p := &r.report
+	if p.Residual, p.Cond, p.AnswerError = &q.residual, &q.cond, &q.loss; q.exactRows > 0 {
+		p.ExactResidual = &q.exactResidual
+	}
+	if q.loss > 100*q.cond*max(p.Error, epsilon) {
+		p.warnOfLoss(q.loss, "the answer is small beside the numbers that it comes from")
+	} else {
+		p.warnOfLoss(q.loss, "the condition number is about %.1e", q.cond)
+	}
+	return x, nil
 }

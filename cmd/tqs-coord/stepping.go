@@ -40,14 +40,14 @@ func (r *run) simulate(s *system, f simulateFlags) (err error) {
 			return err
 		}
 	}
-	stop := stopwatch(&r.report.Seconds.Factor)
-	simulation, err := s.a.Simulate(r.ctx, s.Dynamics)
-	if stop(); err != nil {
+	simulation, err := r.startSimulation(s, f.steps)
+	if err != nil {
 		return about(s.path, err)
 	}
 	_ = s.a.Close() // the factors have all that is needed, and a cluster that cannot be told has lost it already
 	defer stopwatch(&r.report.Seconds.Apply)()
 	p := stepper{r, simulation, s, f}
+	defer p.describeAccuracy(p.RelativeError(f.steps))
 	if f.checkpoint != "" {
 		return p.withCheckpoints(x)
 	}
@@ -57,6 +57,38 @@ func (r *run) simulate(s *system, f simulateFlags) (err error) {
 		}
 		return p.finish(emit, nil)
 	})
+}
+
+// startSimulation factors the system, from forms that are fine enough for so many steps.
+func (r *run) startSimulation(s *system, steps int) (simulation *tqs.Simulation, err error) {
+	operands := []matrix{s.a}
+	if s.MassMatrix != nil {
+		operands = append(operands, s.MassMatrix)
+	}
+	err = r.aim(operands, func() (float64, error) {
+		if simulation != nil {
+			_ = simulation.Close() // a cluster that cannot be told has lost it already
+		}
+		if s.a = operands[0].(*tqs.Matrix); s.MassMatrix != nil {
+			s.MassMatrix = operands[1].(*tqs.Matrix)
+		}
+		defer stopwatch(&r.report.Seconds.Factor)()
+		if simulation, err = s.a.Simulate(r.ctx, s.Dynamics); err != nil {
+			return 0, err
+		}
+		return simulation.RelativeError(steps), nil
+	})
+	return simulation, err
+}
+
+// describeAccuracy comes after the steps, which may have shown more than the factors did.
+func (p stepper) describeAccuracy(foreseen float64) {
+	cond, loss := p.Cond(), p.RelativeError(p.flags.steps)
+	if p.report.Cond, p.report.AnswerError = &cond, &loss; loss > foreseen {
+		p.report.warnOfLoss(loss, "the system magnifies small errors as it runs")
+	} else {
+		p.report.warnOfLoss(loss, "each of the %d steps solves a system whose condition number is about %.1e", p.flags.steps, cond)
+	}
 }
 
 func (p stepper) start(x []float64, emit rowFunc) error {

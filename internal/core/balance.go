@@ -13,89 +13,217 @@ const (
 	balanceSlack = 4
 )
 
+// Grading says whether an approximation's error is still as small once its rows and columns are balanced, and in which order.
+// Otherwise its small rows may be nothing but its error, and must not be magnified.
+type Grading uint8
+
+// The gradings. A matrix whose large entries are all in its nodes' own blocks, as penalties are, has no error that either order magnifies.
+const (
+	Ungraded Grading = iota
+	RowsFirst
+	ColumnsFirst
+	EitherFirst
+)
+
+func gradingOf(first dense.Op) Grading { return RowsFirst << opIndex(first) }
+
+func (g Grading) transposed() Grading {
+	return [...]Grading{Ungraded, ColumnsFirst, RowsFirst, EitherFirst}[g]
+}
+
+// mayBalance reports whether the rows of first(A), and then its columns, may be balanced.
+func (p *Piece) mayBalance(first dense.Op) bool {
+	return p.Error == 0 || p.Grading&gradingOf(first) != 0
+}
+
 // scaling holds, by axis, the power of two that multiplies each of a piece's rows or columns; nil for none.
 type scaling [2][]int
 
-// balance scales the rows of first(A), and then its columns, for a matrix whose equations or unknowns are in very
-// different units, which an orthogonal factorisation would take for a singular one. It is exact.
-func (r *Run) balance(a *Piece, first dense.Op) (*Piece, scaling, error) {
-	var scale scaling
-	for _, op := range []dense.Op{first, !first} {
-		_, axis := Axes(op)
-		powers, err := r.balancingPowers(a, op)
-		if err != nil {
-			return nil, scale, err
+func (s scaling) isNone() bool { return s[Row] == nil && s[Col] == nil }
+
+// of returns the operator of the scaled matrix.
+func (s scaling) of(a operator) operator {
+	return func(op dense.Op, x dense.Mat) (dense.Mat, error) {
+		in, out := Axes(op)
+		if s[in] != nil {
+			x = x.Clone()
+			scaleRows(x, s[in])
 		}
-		if scale[axis] = powers; powers != nil {
-			if a, err = r.scaled(a, axis, powers); err != nil {
-				return nil, scale, err
-			}
+		y, err := a(op, x)
+		if err == nil {
+			scaleRows(y, s[out])
 		}
+		return y, err
 	}
-	return a, scale, nil
 }
 
-// balancingPowers estimates the norm of each row of op(A) from its products with random vectors.
-func (r *Run) balancingPowers(a *Piece, op dense.Op) ([]int, error) {
-	in, _ := Axes(op)
-	y, err := r.Mul(a, op, a.probes(in, 2, 0))
-	if err != nil {
-		return nil, err
+// balancing scales the rows of first(A), and then its columns, for a matrix whose equations or unknowns are in very
+// different units, which an orthogonal factorisation would take for a singular one. It also returns the spread that
+// the first scaling leaves to the second.
+func (r *Run) balancing(s *Shape, a operator, first dense.Op) (scale scaling, left float64, err error) {
+	for _, op := range []dense.Op{first, !first} {
+		sizes, err := r.rowSizes(s, scale.of(a), op, 0)
+		if err != nil {
+			return scale, 0, err
+		}
+		_, axis := Axes(op)
+		scale[axis], left = sizes.powers(), sizes.spread()
 	}
-	bits := func(i int) float64 { return math.Logb(max(math.Abs(y.At(i, 0)), math.Abs(y.At(i, 1)))) }
-	extremes := []float64{0, math.Inf(-1)} // the largest size, and minus the least but 0
-	for i := range y.Rows {
-		if size := max(math.Abs(y.At(i, 0)), math.Abs(y.At(i, 1))); size > 0 && finite(size) {
-			extremes[0], extremes[1] = max(extremes[0], size), max(extremes[1], -size)
+	return scale, left, nil
+}
+
+// sizes are estimates of the norms of a piece's rows, with the extremes of all pieces in bits. Zeros are not among those.
+type sizes struct {
+	each        []float64
+	most, least float64
+	someZero    bool
+}
+
+func (z sizes) spread() float64 { return max(z.most-z.least, 0) }
+
+// rowSizes estimates the norm of each row of op(A) from its products with random vectors, and raises it to a floor.
+func (r *Run) rowSizes(s *Shape, a operator, op dense.Op, floor float64) (sizes, error) {
+	const probes = 4 // with fewer, one of a million equal rows would look a thousand times smaller than the rest
+	in, _ := Axes(op)
+	y, err := a(op, s.probes(in, probes, 0))
+	if err != nil {
+		return sizes{}, err
+	}
+	each := make([]float64, y.Rows)
+	extremes := []float64{0, -math.MaxFloat64, 0} // the largest size, minus the least but 0, and whether any is 0
+	for i := range each {
+		each[i] = floor
+		for _, v := range y.Row(i) {
+			each[i] = max(each[i], math.Abs(v))
+		}
+		if each[i] == 0 {
+			extremes[2] = 1
+		} else if finite(each[i]) {
+			extremes[0], extremes[1] = max(extremes[0], each[i]), max(extremes[1], -each[i])
 		}
 	}
-	err = r.agree(a.Shape, extremes, math.Max)
-	extremes[0], extremes[1] = math.Logb(extremes[0]), -math.Logb(extremes[1])
-	if err != nil || extremes[0]+extremes[1] <= balancedSpread {
-		return nil, err
+	err = r.agree(s, extremes, math.Max)
+	return sizes{each, math.Logb(extremes[0]), math.Logb(-extremes[1]), extremes[2] > 0}, err
+}
+
+// powers returns those that balance the rows, or nil if they need none.
+func (z sizes) powers() []int {
+	if z.spread() <= balancedSpread {
+		return nil
 	}
 	// Rows meet in the middle, so that neither the entries nor the scaled vectors leave the range.
-	target, powers := (extremes[0]-extremes[1])/2, make([]int, y.Rows)
-	for i := range powers {
-		if b := bits(i); finite(b) {
-			powers[i] = int(target - min(b+balanceSlack, extremes[0]))
+	target, powers := math.Floor((z.most+z.least)/2), make([]int, len(z.each))
+	for i, size := range z.each {
+		if bits := math.Logb(size); finite(bits) {
+			powers[i] = int(target - min(bits+balanceSlack, z.most))
 		}
 	}
-	return powers, nil
+	return powers
 }
 
-// scaled returns a copy of a with its rows or columns multiplied by powers of two.
-func (r *Run) scaled(a *Piece, axis Axis, powers []int) (*Piece, error) {
+// balanced returns a scaled copy of a whose states are in no one row's units, or a itself for no scaling.
+func (r *Run) balanced(a *Piece, scale scaling) (*Piece, error) {
+	b, err := r.scaled(a, scale)
+	if err != nil || b == a {
+		return b, err
+	}
+	return b, r.normalise(b, b)
+}
+
+// scaled returns a copy of a with its rows and columns multiplied by powers of two, which is exact; or a itself for no scaling.
+func (r *Run) scaled(a *Piece, scale scaling) (*Piece, error) {
+	if scale.isNone() {
+		return a, nil
+	}
 	return r.assemble(a.Shape, a.Up, a.Down, func(w *scratch, k int, sp *spinner) error {
-		old, own := a.spinnerAt(k, &w.operands[0]), powers[a.at[axis][k]:a.at[axis][k+1]]
-		dense.Copy(sp.up, old.up)
-		dense.Copy(sp.down, old.down)
-		copy(sp.inner, old.inner)
-		for port := range sp.parentPort() + 1 {
-			if axis == Row {
-				scaleRows(sp.block(sp.ownPort(), port), own)
-				continue
+		old, own := a.spinnerAt(k, &w.operands[0]), sp.ownPort()
+		power := func(axis Axis, port, i int) int {
+			if port != own || scale[axis] == nil {
+				return 0
 			}
-			for j, power := range own {
-				scaleBy(sp.block(port, sp.ownPort()).ColView(j, 1), power)
+			return scale[axis][a.at[axis][k]+i]
+		}
+		for to, from := range sp.blocks {
+			src, dst := old.block(to, from), sp.block(to, from)
+			dense.Copy(dst, src)
+			for i := 0; (to == own || from == own) && i < dst.Rows; i++ {
+				for j, v := range src.Row(i) {
+					dst.Set(i, j, timesPower(v, power(Row, to, i)+power(Col, from, j)))
+				}
 			}
 		}
 		return nil
 	})
 }
 
+// scaleRows multiplies each row by its power of two, which need not be a float64 itself.
 func scaleRows(m dense.Mat, powers []int) {
 	for i, power := range powers {
-		scaleBy(m.RowView(i, 1), power)
+		row := m.Row(i)
+		for j, v := range row {
+			row[j] = timesPower(v, power)
+		}
 	}
 }
 
-// scaleBy multiplies m by 2^power, which need not be a float64 itself.
-func scaleBy(m dense.Mat, power int) {
-	for i := range m.Rows {
-		row := m.Row(i)
-		for j, v := range row {
-			row[j] = math.Ldexp(v, power)
+func unscaleRows(m dense.Mat, powers []int) {
+	for i, power := range powers {
+		scaleRows(m.RowView(i, 1), []int{-power})
+	}
+}
+
+// timesPower is math.Ldexp, several times faster for the usual powers.
+func timesPower(v float64, power int) float64 {
+	const bias = 1023
+	if -bias < power && power <= bias {
+		return v * math.Float64frombits(uint64(power+bias)<<52)
+	}
+	return math.Ldexp(v, power)
+}
+
+// largestPower returns the largest of all pieces' powers; 0 for none.
+func (r *Run) largestPower(s *Shape, powers []int) (int, error) {
+	if powers == nil {
+		return 0, nil
+	}
+	most := math.MinInt32
+	for _, power := range powers {
+		most = max(most, power)
+	}
+	agreed, err := r.largest(s, float64(most))
+	return int(agreed), err
+}
+
+// magnification bounds how much a relative error of a balanced solution grows when that is multiplied by powers to give x.
+func (r *Run) magnification(s *Shape, x dense.Mat, powers []int) (float64, error) {
+	if powers == nil {
+		return 1, nil
+	}
+	most, err := r.largestPower(s, powers)
+	if err != nil {
+		return 0, err
+	}
+	worst := x.Clone()
+	for i, power := range powers {
+		scaleRows(worst.RowView(i, 1), []int{most - power})
+	}
+	return r.largestRatio(s, worst, x)
+}
+
+// largestRatio returns the largest ‖u‖/‖v‖ of two matching columns, leaving out those where u is 0.
+func (r *Run) largestRatio(s *Shape, u, v dense.Mat) (ratio float64, err error) {
+	above, err := r.columnNorms(s, u)
+	if err != nil {
+		return 0, err
+	}
+	below, err := r.columnNorms(s, v)
+	for j := 0; err == nil && j < len(above); j++ {
+		if !finite(above[j]) {
+			return math.Inf(1), nil
+		}
+		if above[j] > 0 {
+			ratio = max(ratio, above[j]/below[j])
 		}
 	}
+	return ratio, err
 }

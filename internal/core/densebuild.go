@@ -2,6 +2,7 @@ package core
 
 import (
 	"slices"
+	"sync/atomic"
 
 	"github.com/tqscluster/tqs-cluster/internal/dense"
 )
@@ -19,6 +20,8 @@ type denseBuild struct {
 	signs   []float64 // of the sketches; nil for exact singular vectors
 	inOrder bool      // sweep order is the user's order of columns
 	spares  spares
+	// tooLarge is set when an exact build meets a rank above maxRank. What it goes on to make is of no use.
+	tooLarge atomic.Bool
 	// All go by edge. A child's message keeps only its parent's subtree once the parent has sent its own.
 	fromChild, fromParent   parcels
 	inpToChild, inpToParent parcels // S[child,o] of the upper node, S[parent,o] of the lower
@@ -26,6 +29,7 @@ type denseBuild struct {
 	diagonal                parcels // D, by node
 }
 
+// buildDense returns nil if the truncation keeps everything, and that takes a rank above its limit.
 func (r *Run) buildDense(d *DenseRows, t truncation, signs []float64) (*Piece, error) {
 	n := d.Len()
 	b := &denseBuild{run: r, DenseRows: d, truncation: t, signs: signs, inOrder: slices.IsSorted(d.Column)}
@@ -38,6 +42,11 @@ func (r *Run) buildDense(d *DenseRows, t truncation, signs []float64) (*Piece, e
 	b.spares.buffers = nil
 	if err := r.down(d.Shape, "compress downward", b.fromParent, b.visitDown); err != nil {
 		return nil, err
+	}
+	if t.none {
+		if fits, err := r.everywhere(d.Shape, !b.tooLarge.Load()); !fits {
+			return nil, err
+		}
 	}
 	up, down := make([]int, n), make([]int, n)
 	for e := range n {
@@ -72,18 +81,9 @@ func (b *denseBuild) visitUp(w *scratch, k int) error {
 		return err
 	}
 	y := factor{span: all, gap: subtree}
-	short := b.shorten(w, f, y.sides())
-	basis, err := b.basis(w, f.times(w, factor.fromPicks, dense.NoTrans, short))
+	basis, err := b.splitUp(w, k, f, &y)
 	if err != nil {
 		return err
-	}
-	weights, widest := f.times(w, factor.fromPicks, dense.Trans, basis), all.Len()+2*basis.Cols
-	if p, ok := b.pick(w, k, f, basis, weights, short); ok {
-		y.Mat = b.spares.take(w, basis.Cols, y.width()+2*basis.Cols, widest)
-		p.send(f, y)
-	} else {
-		y.Mat = b.spares.take(w, basis.Cols, y.width(), widest)
-		f.project(w, weights, y)
 	}
 	b.parentBasis.set(k, basis)
 	b.fromChild.set(k, y.Mat)
@@ -93,11 +93,47 @@ func (b *denseBuild) visitUp(w *scratch, k int) error {
 		for _, side := range kept.sides() {
 			f[i].apply(w, factor.fromPicks, dense.NoTrans, f[i].columns(side), kept.columns(side))
 		}
-		b.spares.give(f[i].Mat)
+		if !b.none {
+			b.spares.give(f[i].Mat)
+		}
 		b.fromChild.set(c, kept.Mat)
 		b.inpToChild.set(c, kept.columns(b.ownColumns(k, subtree)).Clone())
 	}
 	return b.run.foresee(basis.Cols, max(subtree.Len(), basis.Cols), b.Count(Col))
+}
+
+// splitUp returns U and sets Y, for the edge to the parent.
+func (b *denseBuild) splitUp(w *scratch, k int, f stack, y *factor) (dense.Mat, error) {
+	if b.none {
+		return b.splitExactly(w, f, y), nil
+	}
+	short := b.shorten(w, f, y.sides())
+	basis, err := b.basis(w, f.times(w, factor.fromPicks, dense.NoTrans, short))
+	if err != nil {
+		return basis, err
+	}
+	weights, widest := f.times(w, factor.fromPicks, dense.Trans, basis), y.span.Len()+2*basis.Cols
+	if p, ok := b.pick(w, k, f, basis, weights, short); ok {
+		y.Mat = b.spares.take(w, basis.Cols, y.width()+2*basis.Cols, widest)
+		p.send(f, *y)
+	} else {
+		y.Mat = b.spares.take(w, basis.Cols, y.width(), widest)
+		f.project(w, weights, *y)
+	}
+	return basis, nil
+}
+
+// splitDown is splitUp for the edge to a child.
+func (b *denseBuild) splitDown(w *scratch, f stack, y *factor) (dense.Mat, error) {
+	if b.none {
+		return b.splitExactly(w, f, y), nil
+	}
+	basis, err := b.basis(w, b.shorten(w, f, y.sides()))
+	if err == nil {
+		y.Mat = w.lasting(basis.Cols, y.span.Len())
+		f.project(w, basis, *y)
+	}
+	return basis, err
 }
 
 func (b *denseBuild) visitDown(w *scratch, k int) error {
@@ -115,12 +151,10 @@ func (b *denseBuild) visitDown(w *scratch, k int) error {
 	for i, c := range b.Children(k) {
 		w.used = keepOwn
 		f, y := slices.Concat(all[:i], all[i+1:], stack{above}), factor{span: b.Subtree[c], gap: noGap(b.Subtree[c])}
-		basis, err := b.basis(w, b.shorten(w, f, y.sides()))
+		basis, err := b.splitDown(w, f, &y)
 		if err != nil {
 			return err
 		}
-		y.Mat = w.lasting(basis.Cols, y.span.Len())
-		f.project(w, basis, y)
 		b.childBasis.set(c, basis)
 		b.fromParent.set(c, y.Mat)
 		b.fromChild.set(c, dense.Mat{})

@@ -29,11 +29,13 @@ type DenseRows struct {
 	Column []int
 	// Subtree holds, for each node, the part of Column that its subtree owns.
 	Subtree []Span
+	// scale multiplies the piece's rows, and all the columns in the user's order, as they are read.
+	scale scaling
 }
 
 // DenseRows returns a piece's share of a.
 func (t *Tree) DenseRows(s *Shape, a RowReader) *DenseRows {
-	d := &DenseRows{s, a, make([]int, s.Count(Row)), t.index[Col], t.subtreeRanges(s, Col)}
+	d := &DenseRows{Shape: s, Source: a, Row: make([]int, s.Count(Row)), Column: t.index[Col], Subtree: t.subtreeRanges(s, Col)}
 	t.eachIndex(s, Row, func(first int, users []int) { copy(d.Row[first:], users) })
 	return d
 }
@@ -69,7 +71,18 @@ func (d *DenseRows) Read(rows Span, room func(rows, cols int) dense.Mat) (block 
 
 // rows returns node k's rows, for the length of the visit.
 func (d *DenseRows) rows(w *scratch, k int) (dense.Mat, error) {
-	return d.Read(Span{d.at[Row][k], d.at[Row][k+1]}, w.temp)
+	rows, err := d.Read(Span{d.at[Row][k], d.at[Row][k+1]}, w.temp)
+	if err != nil || d.scale.isNone() {
+		return rows, err
+	}
+	scaled := w.temp(rows.Rows, rows.Cols)
+	for i := range rows.Rows {
+		to, power := scaled.Row(i), d.scale[Row][d.at[Row][k]+i]
+		for j, v := range rows.Row(i) {
+			to[j] = timesPower(v, power+d.scale[Col][j])
+		}
+	}
+	return scaled, nil
 }
 
 // ownColumns returns node k's own columns in sweep order, which end its subtree's.
@@ -103,8 +116,8 @@ func (r *Run) denseOperator(d *DenseRows) operator {
 	}
 }
 
-// denseMul collects all of x at the root and hands it to every piece.
-func (r *Run) denseMul(d *DenseRows, x dense.Mat) (dense.Mat, error) {
+// everyColumn collects the pieces' rows of x at the root, and hands all of them to every piece, in the user's order.
+func (r *Run) everyColumn(d *DenseRows, x dense.Mat) (dense.Mat, error) {
 	all := dense.New(len(d.Column), x.Cols)
 	err := r.up(d.Shape, quiet, d.subtreeSlots(all), func(_ *scratch, k int) error {
 		dense.Copy(d.ownRows(k, all), d.own(Col, k, x))
@@ -113,13 +126,19 @@ func (r *Run) denseMul(d *DenseRows, x dense.Mat) (dense.Mat, error) {
 	if err == nil {
 		err = r.broadcast(d.Shape, all)
 	}
-	if err != nil {
-		return dense.Mat{}, err
-	}
-	inUserOrder, y := dense.New(all.Rows, all.Cols), dense.New(d.Count(Row), x.Cols)
+	inUserOrder := dense.New(all.Rows, all.Cols)
 	for i, user := range d.Column {
 		copy(inUserOrder.Row(user), all.Row(i))
 	}
+	return inUserOrder, err
+}
+
+func (r *Run) denseMul(d *DenseRows, x dense.Mat) (dense.Mat, error) {
+	inUserOrder, err := r.everyColumn(d, x)
+	if err != nil {
+		return dense.Mat{}, err
+	}
+	y := dense.New(d.Count(Row), x.Cols)
 	return y, r.up(d.Shape, "check", nil, func(w *scratch, k int) error {
 		rows, err := d.rows(w, k)
 		w.mul(dense.NoTrans, rows, inUserOrder, d.own(Row, k, y))

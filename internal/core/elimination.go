@@ -27,6 +27,8 @@ type elimination struct {
 	sides []edgeSlots
 	// oneSigned says that no multiplier is positive and all pivots have one sign, as for a Laplacian. Then so do the inverse's entries.
 	oneSigned bool
+	// fromLeaks says that the pivots were found with no subtraction, and uneven that the diagonal is in mixed units.
+	fromLeaks, uneven bool
 }
 
 type edgeSlots struct{ child, parent int32 }
@@ -75,12 +77,22 @@ func (r *Run) anywhere(s *Shape, found uint32) (uint32, error) {
 
 // eliminate returns nil if the matrix does not suit the fast path. It also returns the diagonal, by slot.
 func (r *Run) eliminate(a *Piece) (*elimination, []float64, error) {
+	e, found, err := r.runEliminator(a, false)
+	if e == nil {
+		return nil, nil, err
+	}
+	e.oneSigned = found == positivePivot || found == negativePivot
+	return e.elimination, e.diagonal, nil
+}
+
+// runEliminator returns the findings of all pieces, and nil if the matrix is unsuited.
+func (r *Run) runEliminator(a *Piece, entriesOnly bool) (*eliminator, uint32, error) {
 	found := unsuited
 	if a.isScalar() {
 		found = 0
 	}
 	if found, err := r.anywhere(a.Shape, found); err != nil || found != 0 {
-		return nil, nil, err
+		return nil, 0, err
 	}
 	// Lists that started alike within a page would fight for the same lines of the cache.
 	skip := 0
@@ -89,6 +101,7 @@ func (r *Run) eliminate(a *Piece) (*elimination, []float64, error) {
 		return r.newMat(skip+a.Len()+1, 1).Data[skip:]
 	}
 	e := &eliminator{elimination: &elimination{shape: a.Shape, multiplier: [2][]float64{list(), list()}, inverse: list()}, a: a, pivots: list(), diagonal: list()}
+	e.entriesOnly = entriesOnly
 	e.link()
 	lists := [][]float64{e.multiplier[0], e.multiplier[1], e.pivots}
 	err := r.upRuns(a.Shape, "factor", edgeNumbers{e.elimination, lists}, e.visit)
@@ -96,13 +109,12 @@ func (r *Run) eliminate(a *Piece) (*elimination, []float64, error) {
 		err = r.downRuns(a.Shape, quiet, edgeNumbers{e.elimination, lists[:2]}, func(*scratch, Span) error { return nil })
 	}
 	if err != nil {
-		return nil, nil, err
+		return nil, 0, err
 	}
 	if found, err = r.anywhere(a.Shape, e.findings.Load()); err != nil || found&unsuited != 0 {
-		return nil, nil, err
+		return nil, 0, err
 	}
-	e.oneSigned = found == positivePivot || found == negativePivot
-	return e.elimination, e.diagonal, nil
+	return e, found, nil
 }
 
 func (e *elimination) link() {

@@ -21,14 +21,18 @@ type eliminator struct {
 	pivots   []float64
 	diagonal []float64
 	findings atomic.Uint32
+	// entriesOnly takes every pivot for 1, which leaves the matrix's own entries in the multipliers.
+	entriesOnly bool
 }
 
 func (e *eliminator) visit(_ *scratch, nodes Span) error {
 	a, lower, upper, suited := e.a, e.multiplier[0], e.multiplier[1], true
 	var found uint32
 	for k := nodes.Lo; k < nodes.Hi; k++ {
-		if k += e.visitFull(Span{k, nodes.Hi}); k == nodes.Hi {
-			break
+		if !e.entriesOnly {
+			if k += e.visitFull(Span{k, nodes.Hi}); k == nodes.Hi {
+				break
+			}
 		}
 		kids, slot, own := a.Children(k), e.slot(k), a.Size(Row, k)
 		in, out := own, own
@@ -63,6 +67,9 @@ func (e *eliminator) visit(_ *scratch, nodes Span) error {
 			term := float64(lower[child] * (upper[child] * e.pivots[child]))
 			subtracted, size, inPort, outPort = subtracted+term, size+math.Abs(term), inPort+a.Up[c], outPort+a.Down[c]
 		}
+		if e.entriesOnly {
+			subtracted, size = 0, 0
+		}
 		if own == 0 {
 			lower[slot], upper[slot], e.pivots[slot] = -1, -1, subtracted
 			suited = suited && size <= 2*math.Abs(subtracted)
@@ -70,6 +77,9 @@ func (e *eliminator) visit(_ *scratch, nodes Span) error {
 		}
 		diagonal := reads[in-1]
 		pivot := diagonal - subtracted
+		if e.entriesOnly {
+			pivot = 1
+		}
 		inverse := 1 / pivot
 		found |= positivePivot << (math.Float64bits(pivot) >> 63)
 		if e.diagonal[slot], e.pivots[slot], e.inverse[slot] = diagonal, pivot, inverse; len(up) > 0 {

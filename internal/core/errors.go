@@ -18,6 +18,10 @@ type ToleranceError struct {
 
 func (e *ToleranceError) Error() string {
 	cure := "ask for a larger tolerance"
+	// Builds leave room for the errors of their estimates.
+	if enough := math.Pow(10, math.Ceil(math.Log10(4*e.Reached))); e.Tol < enough && enough < 1 {
+		cure += fmt.Sprintf(", such as %.0e", enough)
+	}
 	if e.MaxRank > 0 {
 		cure = fmt.Sprintf("allow ranks above %d or %s", e.MaxRank, cure)
 	}
@@ -39,6 +43,9 @@ type SingularError struct {
 func (e *SingularError) Error() string {
 	const cure = "check for a missing constraint or a repeated row, or add to the diagonal"
 	switch {
+	case e.LeastSquares && e.Accuracy > 0:
+		return fmt.Sprintf("the matrix does not have full rank to within the error of its TQS form: its condition number is about %.2g "+
+			"and the form's relative error is %.2g; build it with a smaller tolerance, or add a ridge", e.Cond, e.Accuracy)
 	case e.LeastSquares:
 		return fmt.Sprintf("the matrix does not have full rank to within its accuracy: its condition number is about %.2g; add a ridge", e.Cond)
 	case e.Node != "":

@@ -1,17 +1,32 @@
 package core
 
-import "math"
+import (
+	"math"
 
-const (
-	// padeReach is the estimated norm up to which the [7/7] Padé approximant is exact to rounding.
-	// Its true reach is 0.95, which leaves room for an estimate that is low.
-	padeReach = 0.6
-	// looseExp is the error that the exponential may have when the user named no tolerance:
-	// each squaring doubles the rounding, so a stiff matrix cannot keep the default.
-	looseExp = 1e-6
+	"github.com/tqscluster/tqs-cluster/internal/dense"
 )
 
-// Exp returns e^(t·A) by scaling and squaring. Each node must own the same rows as columns.
+const (
+	// taylorReach is the estimated norm up to which the Taylor polynomial of degree 16 is exact to rounding.
+	// Its true reach is 0.8, which leaves room for an estimate that is low.
+	taylorReach = 0.6
+	// LooseExp is the error that the exponential may have when the user named no tolerance:
+	// each squaring doubles the rounding, so a stiff matrix cannot keep the default.
+	LooseExp = 1e-6
+)
+
+// exponential is e^(t·A) by scaling and squaring.
+type exponential struct {
+	*Run
+	a         *Piece // as if it were exact
+	t         float64
+	squarings int
+	want      Accuracy
+	// norms and errors are those of each stage's result, from e^(t·A/2^squarings) on. An error is the stage's own, and relative.
+	norms, errors []float64
+}
+
+// Exp returns e^(t·A). Each node must own the same rows as columns.
 func (r *Run) Exp(a *Piece, t float64, want Accuracy) (*Piece, error) {
 	norm, err := r.finiteNorm(a, powerMethod{vectors: 2, products: 10, seed: want.Seed})
 	if norm *= math.Abs(t); err == nil && !finite(norm) {
@@ -20,22 +35,16 @@ func (r *Run) Exp(a *Piece, t float64, want Accuracy) (*Piece, error) {
 	if err != nil {
 		return nil, err
 	}
-	squarings := int(max(math.Ceil(math.Log2(norm/padeReach)), 0))
-	// Each step may add an equal part of the tolerance, after the squarings that follow have doubled it.
-	step := func(left int) Accuracy {
-		return Accuracy{Tol: math.Ldexp(want.Tol/float64(2*squarings+8), -left), Seed: want.Seed}
-	}
 	limit := want.Tol
 	if !want.Strict {
-		limit = max(limit, looseExp)
+		limit = max(limit, LooseExp)
 	}
-	if least := eps * norm; least > limit {
+	if least := eps * norm; least > limit && a.allNodes > 1 {
 		return nil, &ToleranceError{Tol: limit, Reached: min(least, 1)}
 	}
-	x, err := r.padeExp(a, math.Ldexp(t, -squarings), step(squarings))
-	for left := squarings - 1; left >= 0 && err == nil; left-- {
-		x, err = r.square(x, step(left))
-	}
+	e := &exponential{Run: r, a: &Piece{Profile: a.Profile, Data: a.Data}, t: t, want: want}
+	e.squarings = int(max(math.Ceil(math.Log2(norm/taylorReach)), 0))
+	x, err := e.withError()
 	if err == nil && want.MaxRank > 0 {
 		x, err = r.Compress(x, Accuracy{Tol: want.Tol / 2, MaxRank: want.MaxRank, Seed: want.Seed})
 	}
@@ -45,60 +54,197 @@ func (r *Run) Exp(a *Piece, t float64, want Accuracy) (*Piece, error) {
 	if x.Error > limit {
 		return nil, &ToleranceError{Tol: limit, Reached: x.Error}
 	}
-	x.Error = min(x.Error+a.Error*max(norm, 1), 1)
+	if _, hump := e.humps(); a.Error > 0 {
+		x.Error = min(x.Error+a.Error*max(norm, 1)*hump, 1)
+	}
 	return x, nil
 }
 
-// square lets the error grow by 2‖X‖²/‖X²‖, which exceeds 2 where the matrix is far from normal.
-func (r *Run) square(x *Piece, want Accuracy) (*Piece, error) {
-	method := powerMethod{vectors: 2, products: 6}
-	before, err := r.finiteNorm(x, method)
+// withError returns the exponential, with an estimate of the error that its own steps made.
+func (e *exponential) withError() (*Piece, error) {
+	x, err := e.run(0)
 	if err != nil {
 		return nil, err
 	}
-	squared, err := r.product(x, x, want, roundingNoise)
-	if err != nil {
-		return nil, err
+	switch _, hump := e.humps(); {
+	case x.Error <= e.want.Tol/100:
+	case x.allNodes == 1:
+		err = e.measure(x)
+	case x.Error > e.want.Tol && hump > 4:
+		// The steps' tolerances were shared out as for a normal matrix.
+		e.want.Tol *= max(e.want.Tol/x.Error/2, eps)
+		return e.run(0)
 	}
-	after, err := r.finiteNorm(squared, method)
-	if after > 0 {
-		squared.Error = min(squared.Error+2*x.Error*max(before/after*before-1, 0), 1)
-	}
-	return squared, err
+	return x, err
 }
 
-// padeExp returns e^X for X = t·A of small norm, as I + 2·(V − U)⁻¹·U, where
-// V + U is the approximant's numerator, split into its even and odd powers.
-func (r *Run) padeExp(a *Piece, t float64, want Accuracy) (*Piece, error) {
-	c := [...]float64{17297280, 8648640, 1995840, 277200, 25200, 1512, 56, 1}
-	var err error
+// measure lowers the error of x to what runs with other roundings show. One node is multiplied out entry by entry
+// and drops nothing, so its error may be far below any bound in norm.
+func (e *exponential) measure(x *Piece) error {
+	const twins, margin = 4, 4
+	norm, worst := e.norms[e.squarings], 0.0
+	for twin := range uint64(twins) {
+		other, err := e.run(twin + 1)
+		if err != nil {
+			return err
+		}
+		distance, err := e.norm2(x.Shape, e.operator(x).plus(-1, e.operator(other)), quickNorm())
+		if err != nil {
+			return err
+		}
+		// One twin may agree by luck, which matters only near a limit.
+		if worst = max(worst, margin*relative(distance, norm)); worst <= max(e.want.Tol, LooseExp)/100 {
+			break
+		}
+	}
+	x.Error = min(x.Error, worst+eps)
+	return nil
+}
+
+// run takes all the steps, and bounds the result's error. A seed other than 0 moves every entry by a rounding at each.
+func (e *exponential) run(seed uint64) (*Piece, error) {
+	e.norms, e.errors = nil, nil
+	x, change, err := e.taylor(math.Ldexp(e.t, -e.squarings), e.step(e.squarings))
+	for left := e.squarings; err == nil; left-- {
+		if seed != 0 {
+			jitter(seed<<32+uint64(left), x.Data, change)
+		}
+		if err := e.record(x); err != nil || left == 0 {
+			x.Error = e.bound()
+			return x, err
+		}
+		x, err = e.square(x, change, e.step(left-1))
+	}
+	return nil, err
+}
+
+// step lets each stage add an equal part of the tolerance, after the squarings that follow have doubled it.
+func (e *exponential) step(left int) Accuracy {
+	return Accuracy{Tol: math.Ldexp(e.want.Tol/float64(2*e.squarings+8), -left), Seed: e.want.Seed}
+}
+
+func jitter(seed uint64, lists ...[]float64) {
+	random := nodeRandom(seed, 0)
+	for _, list := range lists {
+		for i, v := range list {
+			list[i] = v + float64(v*(eps*0x1p-63*float64(int64(random.next()))))
+		}
+	}
+}
+
+// record notes a stage's norm and error, and clears the error from x.
+func (e *exponential) record(x *Piece) error {
+	norm, err := e.finiteNorm(x, powerMethod{vectors: 2, products: 6})
+	rounding := eps
+	if n := len(e.norms); n > 0 && norm > 0 {
+		rounding *= max(e.norms[n-1]/norm*e.norms[n-1], 1)
+	}
+	e.norms, e.errors, x.Error = append(e.norms, norm), append(e.errors, x.Error+rounding), 0
+	return err
+}
+
+// humps returns how far each stage's norm, but the last, lies above the steady growth or decay of the last squaring, and the most of those.
+// For a normal matrix they are all 1.
+func (e *exponential) humps() (each []float64, most float64) {
+	last, most := len(e.norms)-1, 1.0
+	for stage, norm := range e.norms[:last] {
+		hump := 1.0
+		if e.norms[last] > 0 {
+			growth := math.Log2(e.norms[last]) - math.Log2(e.norms[last-1])
+			hump = max(math.Exp2(math.Log2(norm)-math.Ldexp(growth, stage+1-last)), 1)
+		}
+		each, most = append(each, hump), max(most, hump)
+	}
+	return each, most
+}
+
+// bound carries each stage's error E to the end, where it is Σ Xⁱ·E·X^(m−1−i) over the m factors X of the result.
+// Each term passes the hump once, not once for every squaring.
+func (e *exponential) bound() float64 {
+	humps, most := e.humps()
+	total := e.errors[len(humps)]
+	for stage, hump := range humps {
+		total += math.Ldexp(e.errors[stage]*hump*most, len(humps)-stage)
+	}
+	return min(total, 1)
+}
+
+func (e *exponential) times(a, b *Piece, want Accuracy) (*Piece, error) {
+	if a.allNodes == 1 {
+		return e.exactProduct(a, b)
+	}
+	return e.product(a, b, want, roundingNoise)
+}
+
+// square returns X². On a tree of one node, change is the diagonal of X − I, which it brings up to date. A diagonal entry
+// near 1 comes from there, since the 1 would round away a rate that is far slower than the fastest.
+func (e *exponential) square(x *Piece, change []float64, want Accuracy) (*Piece, error) {
+	squared, err := e.times(x, x, want)
+	if err != nil || change == nil {
+		return squared, err
+	}
+	before, after := dense.Wrap(len(change), len(change), x.Data), dense.Wrap(len(change), len(change), squared.Data)
+	for i, c := range change {
+		c = float64(c * (2 + c))
+		for j, v := range before.Row(i) {
+			if j != i {
+				c += float64(v * before.At(j, i))
+			}
+		}
+		if change[i] = c; math.Abs(c) < 0.5 {
+			after.Set(i, i, 1+c)
+		} else {
+			change[i] = after.At(i, i) - 1
+		}
+	}
+	return squared, nil
+}
+
+// taylor returns e^X for X = t·A of small norm, by Horner's rule in X⁴. With no inverse in it, zeros and small entries stay so.
+// On a tree of one node it also returns the diagonal of e^X − I.
+func (e *exponential) taylor(t float64, want Accuracy) (result *Piece, change []float64, err error) {
+	const block, degree = 4, 16
 	// Each of these does nothing after a failure.
 	sum := func(terms ...Term) (p *Piece) {
-		if err == nil {
-			p, err = r.Sum(terms, want)
+		switch {
+		case err != nil:
+		case e.a.allNodes == 1:
+			p, err = e.ExactSum(terms)
+		default:
+			p, err = e.Sum(terms, want)
 		}
 		return p
 	}
-	product := func(a, b *Piece) (p *Piece) {
+	times := func(a, b *Piece) (p *Piece) {
 		if err == nil {
-			p, err = r.product(a, b, want, roundingNoise)
+			p, err = e.times(a, b, want)
 		}
 		return p
 	}
-	none := make([]int, a.Len())
-	one, err := r.assemble(a.Shape, none, none, func(_ *scratch, _ int, sp *spinner) error {
+	none := make([]int, e.a.Len())
+	var powers [block + 1]*Piece
+	powers[0], err = e.assemble(e.a.Shape, none, none, func(_ *scratch, _ int, sp *spinner) error {
 		setIdentity(sp.block(sp.ownPort(), sp.ownPort()))
 		return nil
 	})
-	x := sum(Term{t, &Piece{Profile: a.Profile, Data: a.Data}})
-	x2 := product(x, x)
-	x4 := product(x2, x2)
-	x6 := product(x4, x2)
-	u := product(x, sum(Term{c[1], one}, Term{c[3], x2}, Term{c[5], x4}, Term{c[7], x6}))
-	denominator := sum(Term{c[0], one}, Term{c[2], x2}, Term{c[4], x4}, Term{c[6], x6}, Term{-1, u})
-	if err == nil {
-		denominator, err = r.Inverse(denominator)
+	powers[1] = sum(Term{t, e.a})
+	for k := 2; k <= block; k++ {
+		powers[k] = times(powers[k-1], powers[1])
 	}
-	result := sum(Term{1, one}, Term{2, product(denominator, u)})
-	return result, err
+	// result is Σ X^(k−from)/k! over from < k ≤ degree.
+	for from := degree - block; from >= 0; from -= block {
+		var terms []Term
+		if result != nil {
+			terms = append(terms, Term{1, times(powers[block], result)})
+		}
+		for k := 1; k <= block; k++ {
+			terms = append(terms, Term{1 / math.Gamma(float64(from+k+1)), powers[k]})
+		}
+		result = sum(terms...)
+	}
+	for i, n := 0, e.a.Count(Row); err == nil && e.a.allNodes == 1 && i < n; i++ {
+		change = append(change, result.Data[i*n+i])
+	}
+	result = sum(Term{1, powers[0]}, Term{1, result})
+	return result, change, err
 }

@@ -15,6 +15,8 @@ const (
 	luShare, mostLUBackward = 1e-3, 1e-13
 	// balancedCond is the condition number under which one way to balance a matrix is good enough.
 	balancedCond = 1e6
+	// equilibratedCond is the one from which digits are so short that the slow way is worth a try.
+	equilibratedCond = 1e9
 )
 
 // Factors is a piece of the factorisation of a square matrix.
@@ -25,7 +27,8 @@ type Factors struct {
 	lu          *lu
 	ulv         *ulv
 	scale       scaling
-	norm        float64 // of a, from below
+	// norm is that of a, and balancedNorm that of what was factored, both from below.
+	norm, balancedNorm float64
 	// stable says that a solve needs no refinement: elimination proves it, and for the others random solves showed it.
 	stable bool
 	// leastRefinements is how often a solve refines even though its backward error is small in norm.
@@ -34,8 +37,21 @@ type Factors struct {
 	Cond float64
 }
 
-// Factor factors a square matrix, and refuses one that is singular to within its own accuracy.
-func (r *Run) Factor(a *Piece) (*Factors, error) {
+// Error estimates the relative error of a solution in balanced units.
+func (f *Factors) Error() float64 {
+	if f.elimination != nil && f.elimination.fromLeaks {
+		return leakyRounding
+	}
+	return min(f.Cond*max(f.a.Error, eps), 1)
+}
+
+// Factor factors a square matrix, and refuses one that is singular to within its own accuracy. leaks may be nil.
+func (r *Run) Factor(a *Piece, leaks *Leaks) (*Factors, error) {
+	if leaks != nil {
+		if f, err := r.factorLeaky(a, leaks); f != nil || err != nil {
+			return f, err
+		}
+	}
 	if f, err := r.factorScalar(a); f != nil || err != nil {
 		return f, err
 	}
@@ -75,11 +91,28 @@ func (r *Run) factorScalar(a *Piece) (*Factors, error) {
 	if e == nil || err != nil {
 		return nil, err
 	}
+	if !e.oneSigned {
+		if e.uneven, err = r.isUneven(a.Shape, diagonal[:a.Count(Row)]); err != nil {
+			return nil, err
+		}
+	}
 	cond, err := r.eliminationCond(e, diagonal)
 	if err != nil || !(cond < singularCond/mostGrowth) {
 		return nil, err
 	}
 	return &Factors{a: a, elimination: e, Cond: cond, stable: true}, nil
+}
+
+// isUneven reports whether a diagonal's entries are so different that its matrix is in mixed units.
+func (r *Run) isUneven(s *Shape, diagonal []float64) (bool, error) {
+	extremes := []float64{0, -math.MaxFloat64}
+	for _, d := range diagonal {
+		if d = math.Abs(d); d > extremes[0] || -d > extremes[1] {
+			extremes[0], extremes[1] = max(extremes[0], d), max(extremes[1], -d)
+		}
+	}
+	err := r.agree(s, extremes, math.Max)
+	return extremes[0] > -extremes[1]*(1<<balancedSpread), err
 }
 
 // eliminationCond is that of the matrix scaled to a unit diagonal, whose norm is then about 2. It overwrites diagonal.
@@ -116,43 +149,56 @@ func (r *Run) factorOrthogonal(a *Piece) (*Factors, error) {
 	if err != nil {
 		return nil, err
 	}
-	f, err := r.factorBalanced(a, norm, dense.NoTrans)
-	if err != nil {
-		return nil, err
-	}
-	// Scaling rows first spoils a matrix whose columns were the trouble.
-	if f.ulv.a != a && f.Cond > balancedCond {
-		other, err := r.factorBalanced(a, norm, dense.Trans)
-		if err != nil {
+	var best *Factors
+	for _, first := range []dense.Op{dense.NoTrans, dense.Trans} {
+		var scale scaling
+		switch {
+		case a.mayBalance(first):
+			if scale, _, err = r.balancing(a.Shape, r.operator(a), first); err != nil {
+				return nil, err
+			}
+		case a.mayBalance(!first):
+			continue
+		}
+		if best, err = r.factorBetter(best, a, norm, scale); err != nil {
 			return nil, err
 		}
-		if other.Cond < f.Cond {
-			f = other
+		// Scaling rows first spoils a matrix whose columns were the trouble.
+		if scale.isNone() || best.Cond <= balancedCond {
+			return best, r.checkRegular(best)
 		}
 	}
-	return f, r.checkRegular(f)
+	if a.Error == 0 && best.Cond > equilibratedCond {
+		if best, err = r.factorEquilibrated(best); err != nil {
+			return nil, err
+		}
+	}
+	return best, r.checkRegular(best)
 }
 
-func (r *Run) factorBalanced(a *Piece, norm float64, first dense.Op) (f *Factors, err error) {
-	f = &Factors{a: a, norm: norm}
-	// The small rows of an approximation may be nothing but its error, and must not be magnified.
-	if a.Error == 0 {
-		if a, f.scale, err = r.balance(a, first); err == nil && a != f.a {
-			norm, err = r.finiteNorm(a, quickNorm())
-		}
+// factorBetter factors a under a scaling, and returns the better conditioned of that and best, which may be nil.
+func (r *Run) factorBetter(best *Factors, a *Piece, norm float64, scale scaling) (*Factors, error) {
+	f := &Factors{a: a, norm: norm, scale: scale}
+	balanced, err := r.balanced(a, scale)
+	if err == nil && balanced != a {
+		norm, err = r.finiteNorm(balanced, quickNorm())
 	}
 	if err == nil {
-		f.ulv, err = r.factorULV(a)
+		f.ulv, err = r.factorULV(balanced)
 	}
-	if err != nil {
-		return nil, err
+	if err == nil {
+		err = r.estimateCond(f, balanced, norm, goodBackward, dense.Trans, r.ulvInverse(f.ulv))
 	}
-	return f, r.estimateCond(f, a, norm, goodBackward, dense.Trans, r.ulvInverse(f.ulv))
+	if best != nil && !(f.Cond < best.Cond) {
+		return best, err
+	}
+	return f, err
 }
 
 // estimateCond sets f.Cond, given the inverse of first(balanced). If that matrix is f's own, it also finds whether f is stable.
 func (r *Run) estimateCond(f *Factors, balanced *Piece, norm, allowedBackward float64, first dense.Op, inverse operator) (err error) {
 	tried := balanced != f.a
+	f.balancedNorm = norm
 	f.Cond, err = r.cond(balanced.Shape, norm, func(op dense.Op, b dense.Mat) (dense.Mat, error) {
 		x, err := inverse(op, b)
 		if err == nil && !tried {

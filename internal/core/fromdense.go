@@ -9,6 +9,18 @@ import (
 
 // FromDense builds the minimal TQS form of a dense matrix, to a checked tolerance.
 func (r *Run) FromDense(d *DenseRows, want Accuracy) (*Piece, error) {
+	if want.Exact {
+		return r.exactFromDense(d, want)
+	}
+	a, err := r.evenFromDense(d, want)
+	if err != nil || d.allNodes == 1 {
+		return a, err
+	}
+	return r.regrade(a, d, want)
+}
+
+// evenFromDense keeps the tolerance relative to the norm of the whole matrix.
+func (r *Run) evenFromDense(d *DenseRows, want Accuracy) (*Piece, error) {
 	const largeEntries = 1 << 22
 	if float64(d.total[Row])*float64(d.total[Col]) >= largeEntries {
 		if a, err := r.sketchedFromDense(d, want); a != nil || err != nil {
@@ -49,7 +61,7 @@ func (r *Run) sketchedFromDense(d *DenseRows, want Accuracy) (*Piece, error) {
 	// The check adds the edges' errors up in the fourth power.
 	share := edgeShare * min(1, math.Pow(usualNodes/float64(d.allNodes), 0.25))
 	// Σσ⁴/Σσ² is at most the largest σ², and seldom far below it.
-	a, err := r.buildDense(d, truncation{max(share*want.Tol, leastShare) * fourth * (fourth / second), want.MaxRank}, signs)
+	a, err := r.buildDense(d, truncation{cutoff: max(share*want.Tol, leastShare) * fourth * (fourth / second), maxRank: want.MaxRank}, signs)
 	if err != nil {
 		return nil, err
 	}

@@ -11,6 +11,9 @@ import (
 // FromEntries builds a TQS form from a number of entries that is linear in the size. It finds
 // skeletons to well within the tolerance, checks them on exact rows and columns, and compresses.
 func (r *Run) FromEntries(m *Sampled, want Accuracy) (*Piece, error) {
+	if want.Exact {
+		return r.exactFromDense(m.denseRows(), want)
+	}
 	norm, err := r.sampledNorm(m, want.Seed)
 	if err != nil {
 		return nil, err
@@ -34,6 +37,10 @@ func (r *Run) FromEntries(m *Sampled, want Accuracy) (*Piece, error) {
 		// Exact rows seldom meet a lone entry that was small enough to drop.
 		if sampled = max(sampled, relative(missed, exact.norm)); sampled <= want.Tol/3 {
 			return r.compressSampled(a, exact, want, sampled)
+		}
+		// Where the entries' own rounding is what is left, more samples cannot help.
+		if sampled > best/2 && sampled < noiseReach*eps {
+			break
 		}
 		// Along a long path the nodes' errors add up in line, and the share must fall further.
 		best, share, norm = min(best, sampled), share/min(max(6*sampled/want.Tol, 4), 64), min(norm, exact.norm)

@@ -132,3 +132,28 @@ func (m *Sampled) lines(w *scratch, dst dense.Mat, axis Axis, lines, across []in
 	}
 	return nil
 }
+
+// denseRows returns the same matrix as a dense one, whose columns are in sweep order.
+func (m *Sampled) denseRows() *DenseRows {
+	d := &DenseRows{Shape: m.Shape, Source: entryRows{m.Entries}, Column: counting(m.total[Col]), Subtree: m.Subtree[Col]}
+	for k := range m.Len() {
+		for own := m.ownPlaces(Row, k); own.Len() > 0; own.Lo++ {
+			d.Row = append(d.Row, own.Lo)
+		}
+	}
+	return d
+}
+
+// entryRows is a RowReader that goes by places.
+type entryRows struct{ Entries }
+
+func (e entryRows) ReadBlock(dst dense.Mat, i, j int) error {
+	if dst.Empty() {
+		return nil
+	}
+	e.Fill(dst, counting(i + dst.Rows)[i:], counting(j + dst.Cols)[j:])
+	if row, col, found := dst.FirstNonFinite(); found {
+		return &EntryError{i + row, j + col, dst.At(row, col)}
+	}
+	return nil
+}

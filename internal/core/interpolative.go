@@ -20,7 +20,7 @@ const (
 
 // Compact returns an approximation in interpolative form if that is smaller and as accurate, and otherwise a itself.
 func (r *Run) Compact(a *Piece) (*Piece, error) {
-	if a.Interpolative || a.Error < leastInterpolativeError {
+	if a.Interpolative || a.Grading != Ungraded || a.Error < leastInterpolativeError {
 		return a, nil
 	}
 	counts := []float64{0, 1} // the numbers saved, and the pieces that cannot take the form

@@ -1,9 +1,17 @@
 package core
 
-import "github.com/tqscluster/tqs-cluster/internal/dense"
+import (
+	"math"
 
-// inverseBound times the condition number is the relative error that an inverse may have.
-const inverseBound = 100 * eps
+	"github.com/tqscluster/tqs-cluster/internal/dense"
+)
+
+const (
+	// inverseBound times the condition number is the relative error that an inverse may have.
+	inverseBound = 100 * eps
+	// plainInverseCond is the condition number up to which an inverse's rounding is too small to be worth measuring.
+	plainInverseCond = 100
+)
 
 // Inverse returns A⁻¹, on the transposed shape. A factorisation
 // gives the verdict on singular matrices, and the solves that the result is checked against.
@@ -29,16 +37,45 @@ func (r *Run) Inverse(a *Piece) (x *Piece, err error) {
 		return nil, &ToleranceError{Tol: limit, Reached: own}
 	}
 	// (R·A·C)⁻¹ = C⁻¹·A⁻¹·R⁻¹.
-	for axis, powers := range [...][]int{Row: f.scale[Col], Col: f.scale[Row]} {
-		if powers != nil && err == nil {
-			x, err = r.scaled(x, Axis(axis), powers)
-		}
-	}
-	if err != nil {
+	if x, err = r.scaled(x, scaling{Row: f.scale[Col], Col: f.scale[Row]}); err != nil {
 		return nil, err
 	}
-	x.Error = min(own+f.Cond*a.Error, 1)
-	return x, nil
+	inherited := f.Cond * a.Error
+	// The solves above share the inverse's rounding, which an ill-conditioned matrix magnifies.
+	if !f.scale.isNone() || f.Cond > plainInverseCond {
+		var growth float64
+		own, growth, err = r.inverseError(f, x, norm)
+		if a.Grading != EitherFirst {
+			inherited *= growth
+		}
+	}
+	x.Error = min(own+inherited, 1)
+	return x, err
+}
+
+// inverseError measures the relative error of x as the inverse of f's matrix. It also bounds how much
+// an error relative to the balanced inverse, whose norm it is given, grows when the scaling is undone.
+func (r *Run) inverseError(f *Factors, x *Piece, balancedNorm float64) (own, growth float64, err error) {
+	norm, err := r.finiteNorm(x, quickNorm())
+	if err != nil {
+		return 0, 0, err
+	}
+	distance, err := r.norm2(x.Shape, func(op dense.Op, v dense.Mat) (dense.Mat, error) {
+		y, err := r.Mul(x, op, v)
+		if err != nil {
+			return y, err
+		}
+		return r.solutionError(f, op, v, y)
+	}, powerMethod{vectors: 1, products: 3})
+	power := 0
+	for _, powers := range f.scale {
+		if err == nil {
+			var most int
+			most, err = r.largestPower(x.Shape, powers)
+			power += most
+		}
+	}
+	return relative(distance, norm), min(max(math.Ldexp(balancedNorm, power)/norm, 1), math.MaxFloat64), err
 }
 
 // inversion finds an inverse with the same ranks, by orthogonal transforms alone.

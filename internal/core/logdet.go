@@ -96,3 +96,27 @@ func (r *Run) LogDet(f *Factors) (Determinant, error) {
 		return d, rec.ulvSizes
 	})
 }
+
+// LogDetError estimates the error of LogDet. An error E in the matrix moves it by trace(A⁻¹·E), which is about ‖A⁻¹‖_F·‖E‖₂.
+func (r *Run) LogDetError(f *Factors) (float64, error) {
+	n := float64(f.a.total[Row])
+	if f.elimination != nil {
+		return math.Sqrt(n)*f.Error() + n*eps, nil
+	}
+	const probes = 4
+	// As in cond, half of the norm goes in before the solve, to keep the solution in range.
+	x, root := f.a.probes(Row, probes, 0), math.Sqrt(f.balancedNorm)
+	x.Scale(root * math.Sqrt(3.0/probes))
+	unscaled := *f
+	unscaled.scale = scaling{}
+	x, err := r.solveOnce(&unscaled, dense.NoTrans, x)
+	if err != nil {
+		return 0, err
+	}
+	norms, err := r.columnNorms(f.a.Shape, x)
+	frobenius := 0.0
+	for _, norm := range norms {
+		frobenius = math.Hypot(frobenius, norm*root)
+	}
+	return max(frobenius, f.Cond)*max(f.a.Error, eps) + n*eps, err
+}

@@ -27,6 +27,26 @@ func carefulNorm() powerMethod { return powerMethod{vectors: 2, products: 30} }
 // Norm2 estimates the largest singular value, from below.
 func (r *Run) Norm2(a *Piece) (float64, error) { return r.finiteNorm(a, carefulNorm()) }
 
+// AbsoluteError estimates ‖A − T‖₂, for the matrix T that a stands for.
+func (r *Run) AbsoluteError(a *Piece) (float64, error) {
+	var (
+		scale scaling
+		err   error
+	)
+	// Penalties are no part of the norm that such a matrix's error is relative to.
+	if a.Grading == EitherFirst {
+		if scale, _, err = r.balancing(a.Shape, r.operator(a), dense.NoTrans); err != nil {
+			return 0, err
+		}
+	}
+	norm, err := r.norm2(a.Shape, scale.of(r.operator(a)), quickNorm())
+	if err != nil {
+		return 0, err
+	}
+	power, err := r.largestPower(a.Shape, scale[Row])
+	return min(math.Ldexp(norm*a.Error, -power), math.MaxFloat64), err
+}
+
 // FrobeniusNorm is that of the D and Out blocks, once the states are orthonormal functions of the input.
 func (r *Run) FrobeniusNorm(a *Piece) (float64, error) {
 	a, err := r.normalised(a)

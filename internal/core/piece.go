@@ -12,7 +12,8 @@ type Piece struct {
 	// every node's basis along Col in sweep order, and then the rest of every node in the reverse order.
 	Data []float64
 	// Error estimates the whole matrix's relative distance, in the 2-norm, from what it stands for.
-	Error float64
+	Error   float64
+	Grading Grading
 }
 
 // NewPiece returns a piece of stale numbers.

@@ -12,7 +12,7 @@ func (r *Run) Product(a, b *Piece, want Accuracy) (*Piece, error) {
 	return r.product(a, b, want, inverseBound)
 }
 
-// product takes noise relative to ‖A‖·‖B‖.
+// product takes noise relative to ‖A‖·‖B‖, as the operands' errors are, however much smaller the product is.
 func (r *Run) product(a, b *Piece, want Accuracy, noise float64) (*Piece, error) {
 	c, err := r.exactProduct(a, b)
 	if err != nil {
@@ -22,18 +22,24 @@ func (r *Run) product(a, b *Piece, want Accuracy, noise float64) (*Piece, error)
 	if err != nil {
 		return nil, err
 	}
-	if !want.Strict {
-		exact.noise = noise
-		for _, factor := range []*Piece{a, b} {
+	size := 1.0 // ‖A‖·‖B‖
+	for _, factor := range []*Piece{a, b} {
+		if !want.Strict || a.Error+b.Error > 0 {
 			norm, err := r.finiteNorm(factor, quickNorm())
 			if err != nil {
 				return nil, err
 			}
-			exact.noise *= norm
+			size *= norm
 		}
-		exact.noise = min(exact.noise, mostNoise*exact.norm)
 	}
-	return r.compressTo(c, exact, want, a.Error+b.Error)
+	if !want.Strict {
+		exact.noise = min(noise*size, mostNoise*exact.norm)
+	}
+	inherited := a.Error + b.Error
+	if inherited > 0 {
+		inherited = max(inherited, relative(inherited*size, exact.norm))
+	}
+	return r.compressTo(c, exact, want, inherited)
 }
 
 // exactProduct stacks A's states on B's. With M[a,b] = A[a,o]·B[o,b] + Σ A[a,v]·F(v→k)·B[v,b] over the

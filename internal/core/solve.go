@@ -3,6 +3,7 @@ package core
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/tqscluster/tqs-cluster/internal/dense"
 )
@@ -13,11 +14,61 @@ const (
 	// promisedBackward is the backward error above which a solve fails.
 	promisedBackward = 1e-14
 	refinements      = 5
+	// nearUnderflow is the norm below which a vector's smaller entries, or their products, lose digits.
+	nearUnderflow = 0x1p-900
 )
 
-// Solve returns the piece's rows of op(A)⁻¹·B, given its rows of B, and the largest ‖op(A)·x − b‖/‖b‖ of a column.
-// Factors that are known to be stable find the residual only if that is wanted.
-func (r *Run) Solve(f *Factors, op dense.Op, b dense.Mat, wantResidual bool) (x dense.Mat, residual float64, err error) {
+// Quality is how good a solution is, in its worst column.
+type Quality struct {
+	// Residual is ‖op(A)·x − b‖/‖b‖, and Error estimates the relative error of x.
+	Residual, Error float64
+}
+
+// Solve returns the piece's rows of op(A)⁻¹·B, given its rows of B. It finds the quality only if that is wanted.
+func (r *Run) Solve(f *Factors, op dense.Op, b dense.Mat, wantQuality bool) (x dense.Mat, q Quality, err error) {
+	// In mixed units, a residual that is small in norm says little.
+	if !f.scale.isNone() || (wantQuality && f.elimination != nil && f.elimination.uneven) {
+		x, q, err = r.solvePolished(f, op, b)
+	} else {
+		x, q.Residual, err = r.solveStably(f, op, b, wantQuality)
+	}
+	var growth float64
+	switch xAxis, _ := Axes(op); {
+	case err != nil || !wantQuality:
+		return x, q, err
+	case f.elimination != nil && f.elimination.fromLeaks:
+		growth, err = r.cancellation(f.elimination, op, b, x)
+	default:
+		// Only a graded form's error is magnified in full. Rounding's has been measured, as far as polishing can see.
+		if growth, err = r.magnification(f.a.Shape, x, f.scale[xAxis]); f.a.Error == 0 || f.a.Grading == EitherFirst {
+			growth = max(growth*eps*eps, 1)
+		}
+	}
+	q.Error = min(max(f.Error()*growth, q.Error), 1)
+	return x, q, err
+}
+
+// solvePolished gives the error that it measured. If polishing does not keep the promised backward error, plain refinement may.
+func (r *Run) solvePolished(f *Factors, op dense.Op, b dense.Mat) (x dense.Mat, q Quality, err error) {
+	if x, q.Error, err = r.polishedSolution(f, op, b); err != nil {
+		return x, q, err
+	}
+	backward, residual, err := r.worstErrors(f, op, x, b)
+	if q.Residual = residual; err != nil || backward <= promisedBackward {
+		return x, q, err
+	}
+	polished := x
+	if x, q.Residual, err = r.solveStably(f, op, b, true); err != nil {
+		return x, q, err
+	}
+	dense.AddScaled(polished, -1, x)
+	moved, err := r.largestRatio(f.a.Shape, polished, x)
+	q.Error += moved
+	return x, q, err
+}
+
+// solveStably also returns the residual. Factors that are known to be stable find it only if that is wanted.
+func (r *Run) solveStably(f *Factors, op dense.Op, b dense.Mat, wantResidual bool) (x dense.Mat, residual float64, err error) {
 	if f.elimination != nil || (f.stable && !wantResidual && len(f.a.panels(b.Cols)) == 1) {
 		if x, err = r.solveOnce(f, op, b); err == nil && wantResidual {
 			residual, err = r.residual(f.a, op, x, b)
@@ -29,11 +80,31 @@ func (r *Run) Solve(f *Factors, op dense.Op, b dense.Mat, wantResidual bool) (x 
 	for _, panel := range f.a.panels(b.Cols) {
 		worst, err := r.solvePanel(f, op, b.ColView(panel.Lo, panel.Len()), x.ColView(panel.Lo, panel.Len()))
 		if err != nil {
-			return dense.Mat{}, 0, err
+			return x, 0, err
 		}
 		residual = max(residual, worst)
 	}
 	return x, residual, nil
+}
+
+// underflowError comes with a solution that is too small for double precision to hold its digits. To a decaying state that is no fault.
+type underflowError struct{ error }
+
+// unsolved returns the error for a solution whose backward error stays too high.
+func (r *Run) unsolved(f *Factors, x dense.Mat, backward float64) error {
+	if !finite(backward) {
+		return Overflow("the solution")
+	}
+	norms, err := r.columnNorms(f.a.Shape, x)
+	if err != nil {
+		return err
+	}
+	err = fmt.Errorf("the solution's backward error stays at %.2g: its entries underflow, or the spinners cancel each other; "+
+		"scale the input, or build the matrix from its entries", backward)
+	if slices.Max(norms) < nearUnderflow {
+		return underflowError{err}
+	}
+	return err
 }
 
 // solveOnce undoes the balancing round one substitution. If there is any, it overwrites b.
@@ -66,16 +137,12 @@ func (r *Run) solvePanel(f *Factors, op dense.Op, b, x dense.Mat) (residual floa
 		if err != nil {
 			return 0, err
 		}
-		if !finite(backward) {
-			return 0, Overflow("the solution")
-		}
-		stalled := step == refinements || backward > last/2
+		stalled := step == refinements || backward > last/2 || !finite(backward)
 		if (backward <= goodBackward && step >= f.leastRefinements) || (stalled && backward <= promisedBackward) {
 			return residual, nil
 		}
 		if stalled {
-			return 0, fmt.Errorf("the solution's backward error stays at %.2g: its entries underflow, or the spinners cancel each other; "+
-				"scale the input, or build the matrix from its entries", backward)
+			return 0, r.unsolved(f, x, backward)
 		}
 		last = backward
 	}
@@ -106,14 +173,20 @@ func (r *Run) backwardError(f *Factors, op dense.Op, x, b, rest dense.Mat) (back
 }
 
 // residual returns the largest ‖b − op(A)·x‖/‖b‖ of a column.
-func (r *Run) residual(a *Piece, op dense.Op, x, b dense.Mat) (worst float64, err error) {
-	for _, panel := range a.panels(b.Cols) {
+func (r *Run) residual(a *Piece, op dense.Op, x, b dense.Mat) (float64, error) {
+	_, residual, err := r.worstErrors(&Factors{a: a}, op, x, b)
+	return residual, err
+}
+
+// worstErrors is backwardError for any number of columns.
+func (r *Run) worstErrors(f *Factors, op dense.Op, x, b dense.Mat) (backward, residual float64, err error) {
+	for _, panel := range f.a.panels(b.Cols) {
 		columns := func(m dense.Mat) dense.Mat { return m.ColView(panel.Lo, panel.Len()) }
-		_, residual, err := r.backwardError(&Factors{a: a}, op, columns(x), columns(b), r.newMat(b.Rows, panel.Len()))
+		one, other, err := r.backwardError(f, op, columns(x), columns(b), r.newMat(b.Rows, panel.Len()))
 		if err != nil {
-			return 0, err
+			return 0, 0, err
 		}
-		worst = max(worst, residual)
+		backward, residual = max(backward, one), max(residual, other)
 	}
-	return worst, nil
+	return backward, residual, nil
 }

@@ -1,21 +1,41 @@
 package core
 
 import (
+	"errors"
 	"slices"
 
 	"github.com/tqscluster/tqs-cluster/internal/dense"
 )
 
 // State is a piece's part of the state of M·ẋ = A·x + u, with M's diagonal unless M is a matrix.
-type State struct{ X, Mass []float64 }
+type State struct {
+	X, Mass []float64
+	// Drift stands for the error that the steps so far have left in X; nil where that is not followed.
+	Drift []float64
+}
 
-// NewState takes the state, and perhaps the mass, as columns.
-func NewState(columns dense.Mat) *State {
-	s := &State{X: columns.ColView(0, 1).Clone().Data}
-	if columns.Cols > 1 {
-		s.Mass = columns.ColView(1, 1).Clone().Data
+// NewState takes the state, perhaps its drift, and perhaps the mass, as columns.
+func NewState(columns dense.Mat, hasDrift bool) *State {
+	parts := strips{columns}
+	s := &State{X: parts.cols(1).Clone().Data}
+	if hasDrift {
+		s.Drift = append([]float64{}, parts.cols(1).Clone().Data...)
+	}
+	if parts.rest.Cols > 0 {
+		s.Mass = parts.rest.Clone().Data
 	}
 	return s
+}
+
+// Columns returns the state, and beside it any drift.
+func (s *State) Columns() dense.Mat {
+	columns := dense.New(len(s.X), 1)
+	if s.Drift != nil {
+		columns = dense.New(len(s.X), 2)
+		dense.Copy(columns.ColView(1, 1), dense.Wrap(len(s.X), 1, s.Drift))
+	}
+	dense.Copy(columns.ColView(0, 1), dense.Wrap(len(s.X), 1, s.X))
+	return columns
 }
 
 // Stepping is a run of time steps. With θ = 1, or ½ for Crank–Nicolson, each solves
@@ -38,9 +58,14 @@ type Drive struct {
 }
 
 // Advance steps on from a state, and returns the new one and a row of the probes for each recorded step.
+// It also returns the largest drift of any step, relative to the state.
 // f factors M − θ·h·A, and mass is nil when the state has M's diagonal.
-func (r *Run) Advance(f *Factors, mass *Piece, from *State, run Stepping, drive *Drive) (*State, dense.Mat, error) {
+func (r *Run) Advance(f *Factors, mass *Piece, from *State, run Stepping, drive *Drive) (*State, dense.Mat, float64, error) {
 	n := len(from.X)
+	drift, err := r.newDrift(f, mass, from)
+	if err != nil {
+		return nil, dense.Mat{}, 0, err
+	}
 	// The fast path needs room for its neighbours' values after the piece's own.
 	x, z := r.newMat(max(n, f.a.Len())+1, 1).Data, r.newMat(max(n, f.a.Len())+1, 1).Data
 	copy(x, from.X)
@@ -49,14 +74,16 @@ func (r *Run) Advance(f *Factors, mass *Piece, from *State, run Stepping, drive 
 	silent.Progress = nil
 	for step := run.Steps.Lo; step < run.Steps.Hi; step++ {
 		inputs := drive.Values.Row(min(step-run.Steps.Lo, drive.Values.Rows-1))
-		var err error
 		if f.elimination != nil && mass == nil {
 			err = silent.stepFast(f.elimination, z, x, from.Mass, drive.Inputs, inputs, saved)
 		} else {
 			err = silent.step(f, mass, z[:n], x[:n], from.Mass, drive.Inputs, inputs)
 		}
+		if err == nil && drift.vector != nil {
+			err = drift.step(&silent, z[:n], run.CrankNicolson)
+		}
 		if err != nil {
-			return nil, recorded, err
+			return nil, recorded, 0, err
 		}
 		for i := 0; run.CrankNicolson && i < n; i++ {
 			z[i] = 2*z[i] - x[i]
@@ -68,9 +95,9 @@ func (r *Run) Advance(f *Factors, mass *Piece, from *State, run Stepping, drive 
 		}
 	}
 	if slices.ContainsFunc(x[:n], func(v float64) bool { return !finite(v) }) {
-		return nil, recorded, Overflow("the state")
+		return nil, recorded, 0, Overflow("the state")
 	}
-	return &State{x[:n], from.Mass}, recorded, nil
+	return &State{x[:n], from.Mass, drift.vector}, recorded, drift.worst, nil
 }
 
 // stepFast forms M·x on the way up. The inputs ride along in x, which is put back afterwards.
@@ -86,21 +113,28 @@ func (r *Run) stepFast(e *elimination, z, x, mass []float64, at []int, inputs, s
 	return err
 }
 
-func (r *Run) step(f *Factors, mass *Piece, z, x, diagonal []float64, at []int, inputs []float64) error {
-	b := dense.Wrap(len(z), 1, z)
+// timesMass sets z = M·x, where M is mass unless that is nil.
+func (r *Run) timesMass(mass *Piece, diagonal, z, x []float64) error {
 	if mass != nil {
-		if err := r.mulPanel(mass, dense.NoTrans, Vectors{Mat: dense.Wrap(len(x), 1, x)}, Vectors{Mat: b}); err != nil {
-			return err
-		}
+		return r.mulPanel(mass, dense.NoTrans, Vectors{Mat: dense.Wrap(len(x), 1, x)}, Vectors{Mat: dense.Wrap(len(z), 1, z)})
 	}
 	for i, m := range diagonal {
 		z[i] = m * x[i]
+	}
+	return nil
+}
+
+func (r *Run) step(f *Factors, mass *Piece, z, x, diagonal []float64, at []int, inputs []float64) error {
+	b := dense.Wrap(len(z), 1, z)
+	if err := r.timesMass(mass, diagonal, z, x); err != nil {
+		return err
 	}
 	for j, i := range at {
 		z[i] += inputs[j]
 	}
 	solution, _, err := r.Solve(f, dense.NoTrans, b, false)
-	if err == nil {
+	if _, decayed := errors.AsType[underflowError](err); err == nil || decayed {
+		err = nil
 		dense.Copy(b, solution)
 	}
 	return err

@@ -81,6 +81,12 @@ func (r *Run) ExactSum(terms []Term) (*Piece, error) {
 	}
 	norm, err := r.finiteNorm(sum, quickNorm())
 	sum.Error = relative(inherited, norm)
+	// What is added exactly to a graded matrix leaves each row's error as it was.
+	if inexact := slices.DeleteFunc(slices.Clone(terms), func(t Term) bool { return t.Piece.Error == 0 }); len(inexact) == 1 {
+		if only := inexact[0].Piece; only.Grading != Ungraded {
+			sum.Error, sum.Grading = max(sum.Error, only.Error), only.Grading
+		}
+	}
 	return sum, err
 }
 

@@ -8,6 +8,8 @@ type Accuracy struct {
 	Tol float64
 	// Strict says that the user chose Tol, so it holds even below the rounding of an operation's operands.
 	Strict bool
+	// Exact asks a build to keep every entry as it is, whatever the ranks.
+	Exact bool
 	// MaxRank, if positive, bounds every rank.
 	MaxRank int
 	// Seed picks the vectors that norms are estimated with.
@@ -18,6 +20,7 @@ type Accuracy struct {
 type truncation struct {
 	cutoff  float64 // absolute, since a block of pure rounding noise has full rank against its own norm
 	maxRank int
+	none    bool // nothing is dropped, and nothing rounded
 }
 
 func (t truncation) rank(sigma []float64) int {
@@ -62,7 +65,7 @@ func (r *Run) approximate(t target, want Accuracy, truncate func(truncation) (*P
 	limit, floor := want.Tol*t.norm, max(leastShare*t.norm, t.noise)
 	cutoff, best := edgeShare*limit, math.Inf(1)
 	for attempt := range attempts {
-		a, err := truncate(truncation{max(cutoff, floor), want.MaxRank})
+		a, err := truncate(truncation{cutoff: max(cutoff, floor), maxRank: want.MaxRank})
 		if err != nil {
 			return nil, err
 		}

@@ -7,9 +7,13 @@ func (r *Run) Transpose(a *Piece) (*Piece, error) {
 	if a.Interpolative {
 		return r.transposeInterpolative(a)
 	}
-	return r.mapBlocks(a, a.transposed(), a.Down, a.Up, func(old, sp *spinner, to, from int) {
+	b, err := r.mapBlocks(a, a.transposed(), a.Down, a.Up, func(old, sp *spinner, to, from int) {
 		dense.CopyT(sp.block(to, from), old.block(from, to))
 	})
+	if err == nil {
+		b.Grading = a.Grading.transposed()
+	}
+	return b, err
 }
 
 // transposeInterpolative keeps the form: each node's two bases change places.
@@ -51,6 +55,6 @@ func (r *Run) mapBlocks(a *Piece, s *Shape, up, down []int, set func(old, sp *sp
 	if err != nil {
 		return nil, err
 	}
-	b.Error = a.Error
+	b.Error, b.Grading = a.Error, a.Grading
 	return b, nil
 }

@@ -37,6 +37,8 @@ const (
 	Exp           Op = "exp"
 	Sample        Op = "sample"
 	LogDet        Op = "logdet"
+	LogDetError   Op = "logdet-error"
+	AbsoluteError Op = "absolute-error"
 	ComplexLogDet Op = "complex-logdet"
 	Norm2         Op = "norm2"
 	FrobeniusNorm Op = "frobenius-norm"
@@ -56,11 +58,15 @@ type Request struct {
 	Op        Op
 	Transpose dense.Op
 	Accuracy  core.Accuracy
-	// Scalars are a sum's two factors, a complex factor's two parts, or first a ridge or a time.
+	// Scalars are a sum's two factors, a complex factor's two parts, or first a ridge, a time, or the error of a dense input.
 	Scalars  [2]float64
 	Stepping core.Stepping
-	// Residual says that a solve must report its residual.
+	// Residual says that a solve must report its residual and its error.
 	Residual bool
+	// Leaks says that a factorisation's input is the sums of the columns, or with Transpose of the rows.
+	Leaks bool
+	// Drift says that a state comes with its drift.
+	Drift bool
 	// Positions are the nodes whose numbers Read returns.
 	Positions core.Span
 }
@@ -82,9 +88,12 @@ type Input struct {
 // Figures are a job's scalar results, on which all pieces agree.
 type Figures struct {
 	Error, Cond, Residual, Norm float64
+	Grading                     core.Grading
 	// A determinant is (SignRe + i·SignIm)·exp(LogDet).
 	LogDet, SignRe, SignIm float64
 }
+
+func (f *Figures) setQuality(q core.Quality) { f.Residual, f.Error = q.Residual, q.Error }
 
 func (f *Figures) setDeterminant(d core.Determinant, err error) error {
 	f.LogDet, f.SignRe, f.SignIm = d.Log, real(d.Sign), imag(d.Sign)
@@ -113,9 +122,12 @@ func Execute(r *core.Run, req Request, operands []Value, in Input) (kept Value, 
 	copy(all[:], operands)
 	a, b, c := all[0], all[1], all[2]
 	terms := []core.Term{{Scale: req.Scalars[0], Piece: a.Piece}, {Scale: req.Scalars[1], Piece: b.Piece}}
+	var quality core.Quality
 	switch req.Op {
 	case FromDense:
-		kept.Piece, err = r.FromDense(in.Dense, req.Accuracy)
+		if kept.Piece, err = r.FromDense(in.Dense, req.Accuracy); err == nil && req.Scalars[0] > 0 {
+			kept.Piece.Error, kept.Piece.Grading = min(kept.Piece.Error+req.Scalars[0], 1), core.Ungraded
+		}
 	case FromSparse:
 		kept.Piece, err = r.FromSparse(in.Sparse)
 	case FromEntries:
@@ -134,11 +146,17 @@ func Execute(r *core.Run, req Request, operands []Value, in Input) (kept Value, 
 			out.Vectors, err = r.Mul(a.Piece, req.Transpose, in.Vectors)
 		}
 	case Factor:
-		kept.Factors, err = r.Factor(a.Piece)
+		var leaks *core.Leaks
+		if summed, _ := core.Axes(req.Transpose); req.Leaks {
+			leaks = &core.Leaks{Axis: summed, Sums: in.Vectors.Data}
+		}
+		kept.Factors, err = r.Factor(a.Piece, leaks)
 	case Solve:
-		out.Vectors, out.Residual, err = r.Solve(a.Factors, req.Transpose, in.Vectors, req.Residual)
+		out.Vectors, quality, err = r.Solve(a.Factors, req.Transpose, in.Vectors, req.Residual)
+		out.setQuality(quality)
 	case LeastSquares:
-		out.Vectors, out.Residual, out.Cond, err = r.LeastSquares(a.Piece, in.Vectors, req.Scalars[0])
+		out.Vectors, quality, out.Cond, err = r.LeastSquares(a.Piece, in.Vectors, req.Scalars[0])
+		out.setQuality(quality)
 	case Sum:
 		kept.Piece, err = r.Sum(terms, req.Accuracy)
 	case AddSparse:
@@ -146,11 +164,11 @@ func Execute(r *core.Run, req Request, operands []Value, in Input) (kept Value, 
 	case ExactSum:
 		kept.Piece, err = r.ExactSum(terms)
 	case PutState:
-		kept.State = core.NewState(in.Vectors)
+		kept.State = core.NewState(in.Vectors, req.Drift)
 	case ReadState:
-		out.Vectors = dense.Wrap(len(a.State.X), 1, a.State.X).Clone()
+		out.Vectors = a.State.Columns()
 	case Advance:
-		kept.State, out.Vectors, err = r.Advance(a.Factors, c.Piece, b.State, req.Stepping, in.Drive)
+		kept.State, out.Vectors, out.Error, err = r.Advance(a.Factors, c.Piece, b.State, req.Stepping, in.Drive)
 	case Transpose:
 		kept.Piece, err = r.Transpose(a.Piece)
 	case Product:
@@ -163,6 +181,10 @@ func Execute(r *core.Run, req Request, operands []Value, in Input) (kept Value, 
 		out.Vectors, err = r.Sample(a.Piece, in.Sparse)
 	case LogDet:
 		err = out.setDeterminant(r.LogDet(a.Factors))
+	case LogDetError:
+		out.Error, err = r.LogDetError(a.Factors)
+	case AbsoluteError:
+		out.Error, err = r.AbsoluteError(a.Piece)
 	case ComplexLogDet:
 		err = out.setDeterminant(r.ComplexLogDet(a.Factors))
 	case Norm2:
@@ -187,9 +209,9 @@ func Execute(r *core.Run, req Request, operands []Value, in Input) (kept Value, 
 	case err != nil:
 		return Value{}, Output{}, err
 	case kept.Piece != nil:
-		out.Profile, out.Error = kept.Piece.Profile, kept.Piece.Error
+		out.Profile, out.Error, out.Grading = kept.Piece.Profile, kept.Piece.Error, kept.Piece.Grading
 	case kept.Factors != nil:
-		out.Cond = kept.Factors.Cond
+		out.Cond, out.Error = kept.Factors.Cond, kept.Factors.Error()
 	}
 	return kept, out, nil
 }

@@ -11,6 +11,8 @@ type Settings struct {
 	core.Accuracy
 	// Complex says that the matrix is the real form of a complex one.
 	Complex bool
+	// KeepInput says that a build holds on to what it was given, for exact residuals.
+	KeepInput bool
 	// Site is nil for this process.
 	Site     Site
 	Threads  int

@@ -88,7 +88,7 @@ func ReadSWC(ctx context.Context, path string, o CableOptions) (*Model, error) {
 	m.addSpheres(area, node)
 	for i, a := range area {
 		b.Capacity[i] = capacityUnit * o.Cm * a
-		b.diagonal[i] += membraneUnit * o.Gm * a
+		b.leak[i] += membraneUnit * o.Gm * a
 	}
 	if b.Notes = m.notes; roots > 1 {
 		b.Notes = append(b.Notes, fmt.Sprintf("%s: the morphology is in %d unconnected pieces", src.Name, roots))

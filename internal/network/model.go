@@ -18,17 +18,17 @@ type Model struct {
 	Index func(name string) (int, bool)
 	// Capacity is the diagonal of C. It is positive.
 	Capacity []float64
-	// Conductance is K: the Laplacian, plus the leaks on its diagonal.
+	// Conductance is K: the Laplacian, plus the leaks on its diagonal. Each term of the diagonal is an entry of its own, so none is rounded away.
 	Conductance *tqs.Triplets
 	// Notes tells the user what the reader left out or assumed.
 	Notes []string
 }
 
-// builder gathers a model. Until finish, Conductance lacks its diagonal.
+// builder gathers a model. Until finish, Conductance lacks the leaks.
 type builder struct {
 	Model
-	byKey    map[string]int
-	diagonal []float64
+	byKey         map[string]int
+	leak, outflow []float64
 }
 
 func newBuilder() *builder {
@@ -47,7 +47,7 @@ func (b *builder) node(name string, capacity float64) int {
 	if !known {
 		k = len(b.Names)
 		b.byKey[key] = k
-		b.Names, b.Capacity, b.diagonal = append(b.Names, name), append(b.Capacity, capacity), append(b.diagonal, 0)
+		b.Names, b.Capacity, b.leak, b.outflow = append(b.Names, name), append(b.Capacity, capacity), append(b.leak, 0), append(b.outflow, 0)
 	}
 	return k
 }
@@ -55,14 +55,15 @@ func (b *builder) node(name string, capacity float64) int {
 // flow moves rate·x[from] out of one node and into another.
 func (b *builder) flow(from, to int, rate float64) {
 	if from != to && rate != 0 {
-		b.diagonal[from] += rate
+		b.outflow[from] += rate
+		b.Conductance.Add(from, from, rate)
 		b.Conductance.Add(to, from, -rate)
 	}
 }
 
 func (b *builder) finish(src *text.Source) (*Model, error) {
-	for k, v := range b.diagonal {
-		if c := b.Capacity[k]; !(c > 0 && c <= math.MaxFloat64 && v <= math.MaxFloat64) {
+	for k, v := range b.leak {
+		if c := b.Capacity[k]; !(c > 0 && c <= math.MaxFloat64 && v+b.outflow[k] <= math.MaxFloat64) {
 			return nil, src.Errorf("the numbers at node %s are beyond the range of float64; change their units", text.Quote(b.Names[k]))
 		}
 		b.Conductance.Add(k, k, v)

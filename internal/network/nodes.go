@@ -160,7 +160,7 @@ func (r *nodeReader) readNode() error {
 		return err
 	}
 	leak, err := r.amount(r.leak, "leak", 0)
-	r.model.diagonal[node] += leak
+	r.model.leak[node] += leak
 	return err
 }
 

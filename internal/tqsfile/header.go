@@ -32,8 +32,10 @@ const (
 	hasColOrder
 	hasLabels
 	isInterpolative
+	gradedRowsFirst
+	gradedColumnsFirst
 
-	knownFlags = isInterpolative<<1 - 1
+	knownFlags = gradedColumnsFirst<<1 - 1
 )
 
 // header is the file's first bytes. Its size, magic, version and checksum keep their places in every version.

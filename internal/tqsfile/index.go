@@ -14,7 +14,8 @@ type Index struct {
 	Tree    *core.Tree
 	Profile *core.Profile
 	// Error is the estimated relative error of the TQS form.
-	Error float64
+	Error   float64
+	Grading core.Grading
 	// Complex says that each 2×2 block of the matrix stands for a complex entry.
 	Complex bool
 }
@@ -22,6 +23,10 @@ type Index struct {
 // recordFields is the count of varints for each node: its number, the distance to its
 // parent, its rows and columns, and the ranks to and from its parent.
 const recordFields = 6
+
+func gradingFlags() []uint32 {
+	return []uint32{core.Ungraded: 0, core.RowsFirst: gradedRowsFirst, core.ColumnsFirst: gradedColumnsFirst, core.EitherFirst: gradedRowsFirst | gradedColumnsFirst}
+}
 
 func (x Index) encode() (header, []byte) {
 	t, p := x.Tree, x.Profile
@@ -49,6 +54,7 @@ func (x Index) encode() (header, []byte) {
 	if p.Interpolative {
 		h.Flags |= isInterpolative
 	}
+	h.Flags |= gradingFlags()[x.Grading]
 	for _, name := range t.Names() {
 		h.Flags |= hasNames
 		data = appendText(data, name)
@@ -170,6 +176,7 @@ func decodeIndex(h header, data []byte, memory budget.Limit) (x Index, err error
 		return x, errors.New("its ranks do not match the count of numbers in the header")
 	}
 	x.Error, x.Complex = h.Error, h.Flags&isComplex != 0
+	x.Grading = core.Grading(slices.Index(gradingFlags(), h.Flags&(gradedRowsFirst|gradedColumnsFirst)))
 	if x.Complex && !x.Tree.IsDoubled() {
 		return x, errors.New("its nodes do not own whole complex entries")
 	}

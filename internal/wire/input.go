@@ -10,8 +10,9 @@ import (
 
 // inputHeader says which field of a job.Input follows; vectors if none.
 type inputHeader struct {
-	Dense, Sparse, Piece, Sampled, Drive bool    `msgpack:",omitempty"`
-	Error                                float64 `msgpack:",omitempty"`
+	Dense, Sparse, Piece, Sampled, Drive bool         `msgpack:",omitempty"`
+	Error                                float64      `msgpack:",omitempty"`
+	Grading                              core.Grading `msgpack:",omitempty"`
 }
 
 // SendCall sends a call and its input.
@@ -34,7 +35,7 @@ func SendCall(s *transport.Stream, call Call, in job.Input) error {
 		w.ints(in.Drive.Probes)
 		w.mat(in.Drive.Values)
 	case in.Piece != nil:
-		put(w, inputHeader{Piece: true, Error: in.Piece.Error})
+		put(w, inputHeader{Piece: true, Error: in.Piece.Error, Grading: in.Piece.Grading})
 		w.shape(in.Piece.Shape)
 		w.ranks(in.Piece.Profile)
 		w.floats(in.Piece.Data)
@@ -59,7 +60,7 @@ func ReceiveCall(s *transport.Stream, host *Host) (call Call, in job.Input, err 
 	case header.Drive:
 		in.Drive = &core.Drive{Inputs: r.ints(), Probes: r.ints(), Values: r.mat()}
 	case header.Piece:
-		in.Piece = &core.Piece{Profile: r.ranks(r.shape()), Data: r.mat().Data, Error: header.Error}
+		in.Piece = &core.Piece{Profile: r.ranks(r.shape()), Data: r.mat().Data, Error: header.Error, Grading: min(header.Grading, core.EitherFirst)}
 		if r.err == nil && len(in.Piece.Data) != in.Piece.Stored() {
 			r.err = errors.New("a piece's numbers do not match its ranks")
 		}

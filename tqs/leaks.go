@@ -1,0 +1,84 @@
+package tqs
+
+import (
+	"math"
+	"slices"
+
+	"github.com/tqscluster/tqs-cluster/internal/core"
+)
+
+// leaks are the sums of a sparse matrix's columns or rows, found before its repeated entries were added up.
+// For a network on its own tree, they stand in for a diagonal that has rounded them away.
+type leaks struct {
+	axis core.Axis
+	sums []float64
+	// heaviest is the largest sum of a line's absolute entries.
+	heaviest float64
+	// doubtful says that some sum is no more than the rounding of a diagonal entry that came already formed.
+	doubtful bool
+}
+
+// leaksOf returns nil for a matrix whose form cannot be eliminated node by node. It picks the axis whose sums are nearer to having one sign.
+func leaksOf(a Sparse, form *Matrix) *leaks {
+	t := form.home.tree
+	if n, _ := t.Dims(); form.MaxRank() > 1 || n > t.Len() || !t.Layout(core.Row).Equal(t.Layout(core.Col)) {
+		return nil
+	}
+	best, mixed := sumLines(a, core.Col)
+	if mixed > 0 {
+		if other, otherMixed := sumLines(a, core.Row); otherMixed < mixed {
+			return other
+		}
+	}
+	return best
+}
+
+// sumLines adds up in twice the precision. It also returns the lesser of the totals of the positive sums and of the negative ones.
+func sumLines(a Sparse, axis core.Axis) (l *leaks, mixed float64) {
+	type line struct {
+		sum, lost, size float64
+		diagonalParts   int
+	}
+	n, _ := a.Dims()
+	lines := make([]line, n)
+	a.DoNonZero(func(i, j int, v float64) {
+		at := &lines[[...]int{core.Row: i, core.Col: j}[axis]]
+		sum, lost := core.TwoSum(at.sum, v)
+		if at.sum, at.lost, at.size = sum, at.lost+lost, at.size+math.Abs(v); i == j {
+			at.diagonalParts++
+		}
+	})
+	l = &leaks{axis: axis, sums: make([]float64, n)}
+	var positive, negative float64
+	for i, line := range lines {
+		sum, noise := line.sum+line.lost, 2*epsilon*line.size
+		if line.diagonalParts > 1 {
+			noise *= epsilon
+		}
+		l.sums[i], l.heaviest, l.doubtful = sum, max(l.heaviest, line.size), l.doubtful || (sum != 0 && math.Abs(sum) <= noise)
+		positive, negative = positive+max(sum, 0), negative-min(sum, 0)
+	}
+	return l, min(positive, negative)
+}
+
+// epsilon is the spacing of float64 numbers at 1.
+const epsilon = 0x1p-52
+
+// shifted returns the leaks of scale·A plus a diagonal matrix.
+func (l *leaks) shifted(scale float64, by Sparse) *leaks {
+	if l == nil {
+		return nil
+	}
+	next := &leaks{l.axis, make([]float64, len(l.sums)), math.Abs(scale) * l.heaviest, l.doubtful}
+	for i, sum := range l.sums {
+		next.sums[i] = scale * sum
+	}
+	by.DoNonZero(func(i, _ int, v float64) { next.sums[i] += v })
+	return next
+}
+
+// matter reports whether elimination with the diagonal could lose more than three digits, and these sums are fit to replace it.
+func (l *leaks) matter() bool {
+	const dominant = 0x1p-10
+	return l != nil && !l.doubtful && slices.ContainsFunc(l.sums, func(sum float64) bool { return math.Abs(sum) < dominant*l.heaviest })
+}
