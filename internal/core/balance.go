@@ -13,29 +13,6 @@ const (
 	balanceSlack = 4
 )
 
-// Grading says whether an approximation's error is still as small once its rows and columns are balanced, and in which order.
-// Otherwise its small rows may be nothing but its error, and must not be magnified.
-type Grading uint8
-
-// The gradings. A matrix whose large entries are all in its nodes' own blocks, as penalties are, has no error that either order magnifies.
-const (
-	Ungraded Grading = iota
-	RowsFirst
-	ColumnsFirst
-	EitherFirst
-)
-
-func gradingOf(first dense.Op) Grading { return RowsFirst << opIndex(first) }
-
-func (g Grading) transposed() Grading {
-	return [...]Grading{Ungraded, ColumnsFirst, RowsFirst, EitherFirst}[g]
-}
-
-// mayBalance reports whether the rows of first(A), and then its columns, may be balanced.
-func (p *Piece) mayBalance(first dense.Op) bool {
-	return p.Error == 0 || p.Grading&gradingOf(first) != 0
-}
-
 // scaling holds, by axis, the power of two that multiplies each of a piece's rows or columns; nil for none.
 type scaling [2][]int
 
@@ -121,22 +98,13 @@ func (z sizes) powers() []int {
 	return powers
 }
 
-// balanced returns a scaled copy of a whose states are in no one row's units, or a itself for no scaling.
-func (r *Run) balanced(a *Piece, scale scaling) (*Piece, error) {
-	b, err := r.scaled(a, scale)
-	if err != nil || b == a {
-		return b, err
-	}
-	return b, r.normalise(b, b)
-}
-
 // scaled returns a copy of a with its rows and columns multiplied by powers of two, which is exact; or a itself for no scaling.
 func (r *Run) scaled(a *Piece, scale scaling) (*Piece, error) {
 	if scale.isNone() {
 		return a, nil
 	}
 	return r.assemble(a.Shape, a.Up, a.Down, func(w *scratch, k int, sp *spinner) error {
-		old, own := a.spinnerAt(k, &w.operands[0]), sp.ownPort()
+		old, own := a.operandIn(w, k, 0), sp.ownPort()
 		power := func(axis Axis, port, i int) int {
 			if port != own || scale[axis] == nil {
 				return 0
@@ -154,31 +122,6 @@ func (r *Run) scaled(a *Piece, scale scaling) (*Piece, error) {
 		}
 		return nil
 	})
-}
-
-// scaleRows multiplies each row by its power of two, which need not be a float64 itself.
-func scaleRows(m dense.Mat, powers []int) {
-	for i, power := range powers {
-		row := m.Row(i)
-		for j, v := range row {
-			row[j] = timesPower(v, power)
-		}
-	}
-}
-
-func unscaleRows(m dense.Mat, powers []int) {
-	for i, power := range powers {
-		scaleRows(m.RowView(i, 1), []int{-power})
-	}
-}
-
-// timesPower is math.Ldexp, several times faster for the usual powers.
-func timesPower(v float64, power int) float64 {
-	const bias = 1023
-	if -bias < power && power <= bias {
-		return v * math.Float64frombits(uint64(power+bias)<<52)
-	}
-	return math.Ldexp(v, power)
 }
 
 // largestPower returns the largest of all pieces' powers; 0 for none.
@@ -208,22 +151,4 @@ func (r *Run) magnification(s *Shape, x dense.Mat, powers []int) (float64, error
 		scaleRows(worst.RowView(i, 1), []int{most - power})
 	}
 	return r.largestRatio(s, worst, x)
-}
-
-// largestRatio returns the largest ‖u‖/‖v‖ of two matching columns, leaving out those where u is 0.
-func (r *Run) largestRatio(s *Shape, u, v dense.Mat) (ratio float64, err error) {
-	above, err := r.columnNorms(s, u)
-	if err != nil {
-		return 0, err
-	}
-	below, err := r.columnNorms(s, v)
-	for j := 0; err == nil && j < len(above); j++ {
-		if !finite(above[j]) {
-			return math.Inf(1), nil
-		}
-		if above[j] > 0 {
-			ratio = max(ratio, above[j]/below[j])
-		}
-	}
-	return ratio, err
 }

@@ -1,10 +1,6 @@
 package core
 
-import (
-	"math/bits"
-
-	"github.com/tqscluster/tqs-cluster/internal/dense"
-)
+import "github.com/tqscluster/tqs-cluster/internal/dense"
 
 // pickBits is how many picks one number holds, as a whole number.
 const pickBits = 48
@@ -158,18 +154,6 @@ func (b *basis) spellOut(room []float64, order []int32) dense.Mat {
 		row[pick] = 1
 	}
 	return block
-}
-
-// sound reports whether the picks are whole numbers that mark as many columns as the rank.
-func (b *basis) sound() bool {
-	count := 0
-	for i, word := range b.picks {
-		if !(word >= 0 && word < float64(uint64(1)<<min(b.size-i*pickBits, pickBits))) || word != float64(int64(word)) {
-			return false
-		}
-		count += bits.OnesCount64(uint64(word))
-	}
-	return count == b.rank
 }
 
 // addInner sets dst += op(S[inner ports, inner ports])·src at node k.

@@ -79,7 +79,13 @@ type sampler struct {
 	finer  []cell
 
 	sample, spare draw
+	near          [][2]float64 // places and their steps along the tree
 }
+
+func samplerOf(w *scratch) *sampler { return kept[sampler](&w.ForBuild) }
+
+// Forget implements Slot.
+func (s *sampler) Forget() { s.cells = nil }
 
 // draw is a set of places, each with the weight of those that it stands for.
 type draw struct {

@@ -118,3 +118,39 @@ func (r *Run) divideColumns(x dense.Mat, norms []float64) {
 		}
 	})
 }
+
+// eachPart cuts the rows of x among the pool's threads, for a pass that needs no tree. The cuts must not change its result.
+func (r *Run) eachPart(x dense.Mat, pass func(part dense.Mat)) {
+	threads := min(r.Pool.Threads(), 2*x.Rows*x.Cols/leastShared)
+	if threads < 2 {
+		pass(x)
+		return
+	}
+	var passes sync.WaitGroup
+	for _, rows := range (Span{0, x.Rows}).Chunks(1 + x.Rows/threads) {
+		passes.Go(func() {
+			w := <-r.Pool.idle
+			defer func() { r.Pool.idle <- w }()
+			pass(x.RowView(rows.Lo, rows.Len()))
+		})
+	}
+	passes.Wait()
+}
+
+// largestRatio returns the largest ‖u‖/‖v‖ of two matching columns, leaving out those where u is 0.
+func (r *Run) largestRatio(s *Shape, u, v dense.Mat) (ratio float64, err error) {
+	above, err := r.columnNorms(s, u)
+	if err != nil {
+		return 0, err
+	}
+	below, err := r.columnNorms(s, v)
+	for j := 0; err == nil && j < len(above); j++ {
+		if !finite(above[j]) {
+			return math.Inf(1), nil
+		}
+		if above[j] > 0 {
+			ratio = max(ratio, above[j]/below[j])
+		}
+	}
+	return ratio, err
+}

@@ -65,13 +65,14 @@ func singularVectors(message dense.Mat, rank int) dense.Mat {
 func (r *Run) hankelSpectra(a *Piece, floor float64) (spectra, error) {
 	svd := newPortValues(a.Shape)
 	return spectra{a, svd}, r.exchange("compress", svd, func(w *scratch, k, to int) (dense.Mat, error) {
-		m := w.weightedRow(a.spinnerAt(k, &w.spinner), dense.Trans, to, func(port int) dense.Mat {
+		sp := a.spinnerIn(w, k)
+		m := w.weightedRow(sp, dense.Trans, to, func(port int) dense.Mat {
 			message := svd.arriving(k, port)
 			return singularVectors(message, message.Cols)
 		})
 		parts := strips{m}
-		for port := range w.spinner.parentPort() + 1 {
-			if port == w.spinner.ownPort() {
+		for port := range sp.parentPort() + 1 {
+			if port == sp.ownPort() {
 				parts.cols(a.Size(Row, k))
 			} else if port != to {
 				sigma := singularValues(svd.arriving(k, port))
@@ -90,7 +91,7 @@ func (r *Run) hankelSpectra(a *Piece, floor float64) (spectra, error) {
 func (r *Run) truncated(s spectra, t truncation) (*Piece, error) {
 	down, up := s.svd.ranks(func(message dense.Mat) int { return t.rank(singularValues(message)) })
 	return r.assemble(s.Shape, up, down, func(w *scratch, k int, sp *spinner) error {
-		old, own := s.spinnerAt(k, &w.operands[0]), sp.ownPort()
+		old, own := s.operandIn(w, k, 0), sp.ownPort()
 		for a, b := range sp.blocks {
 			w.reset()
 			block, dst := old.block(a, b), sp.block(a, b)

@@ -147,9 +147,9 @@ func (b *denseBuild) visitDown(w *scratch, k int) error {
 	if err != nil {
 		return err
 	}
-	keepOwn := w.used
+	keepOwn := w.mark()
 	for i, c := range b.Children(k) {
-		w.used = keepOwn
+		w.release(keepOwn)
 		f, y := slices.Concat(all[:i], all[i+1:], stack{above}), factor{span: b.Subtree[c], gap: noGap(b.Subtree[c])}
 		basis, err := b.splitDown(w, f, &y)
 		if err != nil {

@@ -1,8 +1,6 @@
 package core
 
-import (
-	"github.com/tqscluster/tqs-cluster/internal/dense"
-)
+import "github.com/tqscluster/tqs-cluster/internal/dense"
 
 // RowReader gives blocks of a dense matrix, wherever it is kept. It is called from many goroutines.
 type RowReader interface {
@@ -35,19 +33,9 @@ type DenseRows struct {
 
 // DenseRows returns a piece's share of a.
 func (t *Tree) DenseRows(s *Shape, a RowReader) *DenseRows {
-	d := &DenseRows{Shape: s, Source: a, Row: make([]int, s.Count(Row)), Column: t.index[Col], Subtree: t.subtreeRanges(s, Col)}
+	d := &DenseRows{Shape: s, Source: a, Row: make([]int, s.Count(Row)), Column: t.Layout(Col).Users(), Subtree: t.subtreeRanges(s, Col)}
 	t.eachIndex(s, Row, func(first int, users []int) { copy(d.Row[first:], users) })
 	return d
-}
-
-// eachRun calls use with the start and length of each stretch of consecutive numbers in a list.
-func eachRun(numbers []int, use func(at, length int)) {
-	for at, i := 0, 1; i <= len(numbers); i++ {
-		if i == len(numbers) || numbers[i] != numbers[i-1]+1 {
-			use(at, i-at)
-			at = i
-		}
-	}
 }
 
 // Read returns some of the piece's rows: a view if it can, or else a copy in a matrix that it asks room for.
@@ -83,11 +71,6 @@ func (d *DenseRows) rows(w *scratch, k int) (dense.Mat, error) {
 		}
 	}
 	return scaled, nil
-}
-
-// ownColumns returns node k's own columns in sweep order, which end its subtree's.
-func (s *Shape) ownColumns(k int, subtree Span) Span {
-	return Span{subtree.Hi - s.Size(Col, k), subtree.Hi}
 }
 
 // copyColumns sets dst to some columns, in sweep order, of rows.

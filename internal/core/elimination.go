@@ -68,13 +68,6 @@ func (p *Piece) isScalar() bool {
 	return true
 }
 
-// anywhere returns the findings of all pieces.
-func (r *Run) anywhere(s *Shape, found uint32) (uint32, error) {
-	all := []float64{float64(found)}
-	err := r.agree(s, all, func(a, b float64) float64 { return float64(uint32(a) | uint32(b)) })
-	return uint32(all[0]), err
-}
-
 // eliminate returns nil if the matrix does not suit the fast path. It also returns the diagonal, by slot.
 func (r *Run) eliminate(a *Piece) (*elimination, []float64, error) {
 	e, found, err := r.runEliminator(a, false)
@@ -128,7 +121,7 @@ func (e *elimination) link() {
 	e.parent[e.slot(s.Top())] = int32(s.Len())
 	parents, sides, rows := e.parent, e.sides, s.Count(Row)
 	for _, c := range s.children {
-		k := s.parent[c]
+		k := s.Parent(c)
 		child, parent := e.slot(c), e.slot(k)
 		if parents[child] = int32(parent); parent < rows && (child != parent-1 || c != k-1) {
 			sides = append(sides, edgeSlots{int32(child), int32(parent)})

@@ -54,7 +54,7 @@ func (s *substitution) riseRows(nodes Span) {
 	lo, x, rising := s.slot(nodes.Lo), s.x, s.rising
 	side, _ := slices.BinarySearchFunc(s.sides, int32(lo), func(edge edgeSlots, slot int32) int { return cmp.Compare(edge.parent, slot) })
 	carried := 0.0
-	if k := nodes.Lo; k > 0 && s.shape.parent[k-1] == k && s.shape.Size(Row, k-1) > 0 {
+	if k := nodes.Lo; k > 0 && s.shape.Parent(k-1) == k && s.shape.Size(Row, k-1) > 0 {
 		carried = float64(rising[lo-1] * x[lo-1])
 	}
 	sides, parent, weight := s.sides[side:], s.parent, s.weight

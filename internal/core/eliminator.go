@@ -143,12 +143,3 @@ func (e *eliminator) visitFull(nodes Span) int {
 	}
 	return k - nodes.Lo
 }
-
-func allZero(values []float64) bool {
-	for _, v := range values {
-		if v != 0 {
-			return false
-		}
-	}
-	return true
-}

@@ -279,3 +279,12 @@ func (r *Run) checkRegular(f *Factors) error {
 		return &SingularError{Cond: f.Cond}
 	}
 }
+
+// balanced returns a scaled copy of a whose states are in no one row's units, or a itself for no scaling.
+func (r *Run) balanced(a *Piece, scale scaling) (*Piece, error) {
+	b, err := r.scaled(a, scale)
+	if err != nil || b == a {
+		return b, err
+	}
+	return b, r.normalise(b, b)
+}

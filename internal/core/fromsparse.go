@@ -67,12 +67,6 @@ func within(columns []float64, span Span) (lo, hi int) {
 	return lo, hi
 }
 
-func (w *scratch) lastingRow(values []float64) dense.Mat {
-	row := w.lasting(1, len(values))
-	copy(row.Data, values)
-	return row
-}
-
 // count adds a block that the result will hold to the running bound.
 func (b *sparseBuild) count(rows, cols int) error {
 	const notWorthCounting = 64

@@ -1,11 +1,6 @@
 package core
 
-import (
-	"math"
-	"math/rand/v2"
-
-	"github.com/tqscluster/tqs-cluster/internal/dense"
-)
+import "github.com/tqscluster/tqs-cluster/internal/dense"
 
 // Entries gives any block of a matrix. Rows and columns are places in sweep order. It is called from many goroutines.
 type Entries interface {
@@ -35,7 +30,7 @@ func (t *Tree) Geometry(points [2]dense.Mat, threads int) *Geometry {
 		if axis := Axis(axis); axis == Col && t.Layout(Row).Equal(t.Layout(Col)) && sameMatrix(points[Row], points[Col]) {
 			g.Points[Col], g.Order[Col], g.Boundary[Col] = g.Points[Row], g.Order[Row], g.Boundary[Row]
 		} else {
-			g.Points[axis], g.Order[axis], g.Boundary[axis] = t.Gather(t.whole, axis, points[axis]), counting(points[axis].Rows), t.boundary(axis)
+			g.Points[axis], g.Order[axis], g.Boundary[axis] = t.Gather(t.Whole(), axis, points[axis]), counting(points[axis].Rows), t.boundary(axis)
 			newSplitter(g.Points[axis]).sort(g.Order[axis], cellPoints, threadCount(threads))
 		}
 	}
@@ -44,51 +39,6 @@ func (t *Tree) Geometry(points [2]dense.Mat, threads int) *Geometry {
 
 // Shared reports whether rows and columns are the same points in the same places.
 func (g *Geometry) Shared() bool { return sameMatrix(g.Points[Row], g.Points[Col]) }
-
-func sameMatrix(a, b dense.Mat) bool {
-	return a.Rows == b.Rows && a.Cols == b.Cols && (a.Empty() || &a.Data[0] == &b.Data[0])
-}
-
-func (t *Tree) circle() [2]dense.Mat {
-	rows, cols := t.Dims()
-	points := [2]dense.Mat{dense.New(rows, 2), dense.New(cols, 2)}
-	at, children := childLists(t.parent)
-	passed := 0
-	for stack := []int{t.Root()}; len(stack) > 0; {
-		node := stack[len(stack)-1]
-		stack = append(stack[:len(stack)-1], children[at[node]:at[node+1]]...)
-		k := t.position[node]
-		arc := t.whole.Size(Row, k) + t.whole.Size(Col, k)
-		for axis, points := range points {
-			index := t.Index(Axis(axis), k)
-			for i, user := range index {
-				// The stack takes the last child first, so each node's own indices run backwards too.
-				along := float64(passed) + float64(arc)*(1-(float64(i)+0.5)/float64(len(index)))
-				points.Row(user)[0], points.Row(user)[1] = math.Sincos(2 * math.Pi * along / float64(rows+cols))
-			}
-		}
-		passed += arc
-	}
-	return points
-}
-
-// boundary takes the two ends of every subtree on a few random walks from the root to a leaf.
-func (t *Tree) boundary(axis Axis) (places []int) {
-	const walks, steps = 8, 64
-	s, random := t.whole, rand.New(rand.NewPCG(1, 1))
-	ranges := t.subtreeRanges(s, axis)
-	for range walks {
-		for k, step := s.Top(), 0; step < steps && ranges[k].Len() > 0; step++ {
-			places = append(places, ranges[k].Lo, ranges[k].Hi-1)
-			kids := s.Children(k)
-			if len(kids) == 0 {
-				break
-			}
-			k = kids[random.IntN(len(kids))]
-		}
-	}
-	return places
-}
 
 // Sampled is a piece's share of a matrix that is given by its entries.
 type Sampled struct {
@@ -105,9 +55,6 @@ type Sampled struct {
 func (t *Tree) Sampled(s *Shape, g *Geometry, entries Entries, mirrored bool) *Sampled {
 	return &Sampled{s, g, entries, mirrored, [2][]Span{t.subtreeRanges(s, Row), t.subtreeRanges(s, Col)}}
 }
-
-// Users returns the user's row or column for each place in sweep order.
-func (l Layout) Users() []int { return l.index }
 
 // ownPlaces returns node k's own places along an axis, which end its subtree's.
 func (m *Sampled) ownPlaces(axis Axis, k int) Span {

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/tqscluster/tqs-cluster/internal/dense"
-	"github.com/tqscluster/tqs-cluster/internal/fault"
 )
 
 const (
@@ -76,7 +75,7 @@ func (r *Run) agreeToRounding(a, b *Piece) (bool, error) {
 // With the children's changes put in, a basis is M = P·[I E] up to the order of its columns, where P is the picked
 // columns. The message is P for both axes. The parent multiplies it into the blocks that meet the state.
 func (r *Run) interpolative(a *Piece, profile *Profile) (*Piece, error) {
-	b, err := NewPiece(profile, r.Pool.memory)
+	b, err := NewPiece(profile, r.Pool.Memory())
 	if err != nil {
 		return nil, err
 	}
@@ -90,7 +89,7 @@ func (r *Run) interpolative(a *Piece, profile *Profile) (*Piece, error) {
 		return both.next(a.Down[e], a.Down[e])
 	}
 	return b, r.up(a.Shape, quiet, messages, func(w *scratch, k int) error {
-		sp, n, kids := a.spinnerAt(k, &w.spinner), b.nodeAt(k, &w.node), a.Children(k)
+		sp, n, kids := a.spinnerIn(w, k), b.nodeIn(w, k), a.Children(k)
 		// changed sets dst = op(block)·diag(P…, I), for a block whose columns are the inner ports but one.
 		changed := func(axis Axis, op dense.Op, block dense.Mat, without int, dst dense.Mat) {
 			from, to := strips{block}, strips{dst}
@@ -157,24 +156,4 @@ func (b *basis) set(w *scratch, m, picked dense.Mat) {
 	if b.op == dense.Trans {
 		dense.CopyT(b.weights, weights)
 	}
-}
-
-// CheckPicks refuses numbers, those of the nodes at some positions, that no interpolative form can have.
-func (p *Profile) CheckPicks(positions Span, numbers []float64) error {
-	nodes := p.nodes(positions)
-	return p.checkPicks(nodes, func(k int) (up, rest []float64) { return p.partsOf(k, numbers[p.start[k]-p.start[nodes.Lo]:]) })
-}
-
-func (p *Profile) checkPicks(nodes Span, parts func(k int) (up, rest []float64)) error {
-	var n node
-	for k := nodes.Lo; p.Interpolative && k < nodes.Hi; k++ {
-		if p.ghost[k] {
-			continue
-		}
-		up, rest := parts(k)
-		if p.viewNode(k, up, rest, &n); !n.bases[Row].sound() || !n.bases[Col].sound() {
-			return fault.Inputf("the picks of the node at place %d do not match its ranks", p.Position(k))
-		}
-	}
-	return nil
 }

@@ -9,13 +9,6 @@ import (
 	"github.com/tqscluster/tqs-cluster/internal/dense"
 )
 
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
 // randomPiece has empty nodes, rank-0 edges, states as long as their inputs, and bases of more than one word of picks.
 func randomPiece(r *Run, random *rand.Rand, square bool) *Piece {
 	var spec TreeSpec
@@ -68,7 +61,7 @@ func TestInterpolativeProductsAgainstThePlainForm(t *testing.T) {
 		if err := twin.CheckPicks(); err != nil {
 			t.Fatal(err)
 		}
-		transpose, speltOut := must(r.Transpose(twin)), must(r.ExactSum([]Term{{1, twin}}))
+		transpose, speltOut := must(r.Transpose(twin)), must(r.mapBlocks(twin, twin.Shape, twin.Up, twin.Down, copyBlock))
 		for _, op := range []dense.Op{dense.NoTrans, dense.Trans} {
 			for _, columns := range []int{1, 3, 9} {
 				in, _ := Axes(op)
@@ -115,3 +108,5 @@ func TestABasisOfLowRankKeepsThePlainForm(t *testing.T) {
 		t.Error("a basis of ones was given an identity")
 	}
 }
+
+func copyBlock(old, sp *spinner, to, from int) { dense.Copy(sp.block(to, from), old.block(to, from)) }

@@ -85,3 +85,21 @@ func permutationSign[Index int | int32](order []Index) float64 {
 	}
 	return sign
 }
+
+// eachRun calls use with the start and length of each stretch of consecutive numbers in a list.
+func eachRun(numbers []int, use func(at, length int)) {
+	for at, i := 0, 1; i <= len(numbers); i++ {
+		if i == len(numbers) || numbers[i] != numbers[i-1]+1 {
+			use(at, i-at)
+			at = i
+		}
+	}
+}
+
+func counting(n int) []int {
+	numbers := make([]int, n)
+	for i := range numbers {
+		numbers[i] = i
+	}
+	return numbers
+}

@@ -145,7 +145,7 @@ func (v inversion) system(w *scratch, sp *spinner, k, free int) dense.Mat {
 }
 
 func (v inversion) relate(w *scratch, k, to int) (dense.Mat, error) {
-	sp := v.a.spinnerAt(k, &w.spinner)
+	sp := v.a.spinnerIn(w, k)
 	m, leaving, arriving := v.system(w, sp, k, to), sp.outSize(to), sp.inSize(to)
 	equations := m.RowView(0, m.Rows-leaving)
 	if equations.Rows > equations.Cols {
@@ -175,7 +175,7 @@ func (v inversion) fill(w *scratch, k int, sp *spinner) error {
 		return nil
 	}
 	// With the own port last, its rows are b_k and its columns x_k.
-	m := v.system(w, v.a.spinnerAt(k, &w.operands[0]), k, own)
+	m := v.system(w, v.a.operandIn(w, k, 0), k, own)
 	tau, solution := w.temp(1, m.Rows).Data, w.temp(m.Rows, sp.inSize(own))
 	w.LQ(m, tau)
 	solution.Zero()

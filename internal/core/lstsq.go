@@ -178,7 +178,7 @@ func (r *Run) augmented(a *Piece, diagonal func(axis Axis, i int) float64) (*Pie
 		return nil, err
 	}
 	return system, r.each(a.Shape, func(w *scratch, k int) error {
-		sp, at := system.spinnerAt(k, &w.spinner), 0
+		sp, at := system.spinnerIn(w, k), 0
 		for _, axis := range []Axis{Row, Col} {
 			for i := a.at[axis][k]; i < a.at[axis][k+1]; i, at = i+1, at+1 {
 				sp.block(sp.ownPort(), sp.ownPort()).Set(at, at, diagonal(axis, i))

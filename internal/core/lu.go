@@ -30,6 +30,11 @@ type luRecord struct {
 	order            []int32
 }
 
+func luRecordOf(w *scratch) *luRecord { return kept[luRecord](&w.ForSolve) }
+
+// Forget implements Slot.
+func (rec *luRecord) Forget() { *rec = luRecord{} }
+
 func (f *lu) record(k int, bundles *ports, rec *luRecord) *luRecord {
 	up, down := f.a.Up[k], f.a.Down[k]
 	rec.order = f.order[bundles.nodeAt[k]:bundles.nodeAt[k+1]]
@@ -58,11 +63,11 @@ func (r *Run) factorLU(a *Piece) (*lu, error) {
 	f.steps, f.rest = numbers[:steps], numbers[steps:]
 	remainders := make(parcels, n)
 	err := r.up(a.Shape, "factor", remainders, func(w *scratch, k int) error {
-		node := a.nodeAt(k, &w.node)
+		node := a.nodeIn(w, k)
 		b, d := f.merge(w, k, node, remainders)
 		remainder := w.recycled(a.Up[k]+a.Down[k], a.Down[k])
 		remainders.set(k, remainder)
-		if !f.record(k, bundles, &w.record).eliminate(w, &node.bases[Row], b, d, remainder) {
+		if !f.record(k, bundles, luRecordOf(w)).eliminate(w, &node.bases[Row], b, d, remainder) {
 			f.broken.Store(true)
 		}
 		return nil

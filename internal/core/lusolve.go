@@ -30,7 +30,7 @@ func (r *Run) substituteLU(f *lu, op dense.Op, b dense.Mat) (dense.Mat, error) {
 }
 
 func (s *luSolve) reduce(w *scratch, k int) error {
-	n, rec, cols := s.a.nodeAt(k, &w.node), s.record(k, s.rows.ports, &w.record), s.cols
+	n, rec, cols := s.a.nodeIn(w, k), s.record(k, s.rows.ports, luRecordOf(w)), s.cols
 	rhs, known, picked, out := s.rows.gather(w, k, &s.b), s.known.at(k), s.rows.at(k), &n.bases[Row]
 	if k+1 < s.a.Len() {
 		_, rest := s.a.parts(k + 1) // these lie in the order of the way down, so the hardware cannot guess them
@@ -58,7 +58,7 @@ func (s *luSolve) reduce(w *scratch, k int) error {
 }
 
 func (s *luSolve) expand(w *scratch, k int) error {
-	rec, bundle, cols := s.record(k, s.rows.ports, &w.record), s.rows.room(w, k, &s.x), s.cols
+	rec, bundle, cols := s.record(k, s.rows.ports, luRecordOf(w)), s.rows.room(w, k, &s.x), s.cols
 	all := w.numbers(len(bundle))
 	others := all[copy(all, bundle[:rec.fixed*cols]):]
 	copy(others, s.rows.at(k))
@@ -77,7 +77,7 @@ func (s *luSolve) expand(w *scratch, k int) error {
 }
 
 func (s *luSolve) expandAdjoint(w *scratch, k int) error {
-	rec, bundle, cols := s.record(k, s.rows.ports, &w.record), s.rows.gather(w, k, &s.b), s.cols
+	rec, bundle, cols := s.record(k, s.rows.ports, luRecordOf(w)), s.rows.gather(w, k, &s.b), s.cols
 	all, others := w.numbers(len(bundle)), s.rows.at(k)
 	for i, place := range rec.order {
 		copyRow(all[i*cols:], bundle[int(place)*cols:], cols)
@@ -89,7 +89,7 @@ func (s *luSolve) expandAdjoint(w *scratch, k int) error {
 }
 
 func (s *luSolve) reduceAdjoint(w *scratch, k int) error {
-	n, rec, cols := s.a.nodeAt(k, &w.node), s.record(k, s.rows.ports, &w.record), s.cols
+	n, rec, cols := s.a.nodeIn(w, k), s.record(k, s.rows.ports, luRecordOf(w)), s.cols
 	rhs, known, picked, out := s.rows.room(w, k, &s.x), s.known.at(k), s.rows.at(k), &n.bases[Row]
 	fixed := w.numbers(rec.fixed * cols)
 	copy(fixed, rhs)

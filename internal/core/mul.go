@@ -63,7 +63,7 @@ func (m *multiplication) rise(w *scratch, nodes Span) error {
 		if k+1 < nodes.Hi {
 			w.Expect(m.in.stored(k+1, &m.x), nil)
 		}
-		m.a.nodeAt(k, &w.node).bases[inAxis].reduce(w, m.in.gather(w, k, &m.x), m.in.at(k), m.cols)
+		m.a.nodeIn(w, k).bases[inAxis].reduce(w, m.in.gather(w, k, &m.x), m.in.at(k), m.cols)
 	}
 	return nil
 }
@@ -79,21 +79,10 @@ func (m *multiplication) fall(w *scratch, nodes Span) error {
 		if k > nodes.Lo {
 			w.Expect(m.in.stored(k-1, &m.x), m.out.stored(k-1, &m.y))
 		}
-		n, result := m.a.nodeAt(k, &w.node), m.out.room(w, k, &m.y)
+		n, result := m.a.nodeIn(w, k), m.out.room(w, k, &m.y)
 		n.bases[outAxis].expand(w, m.out.at(k), result, m.cols)
 		m.a.addInner(w, m.op, k, n, m.in.gather(w, k, &m.x), result, m.cols)
 		m.out.deliver(k, result, &m.y)
 	}
 	return nil
-}
-
-// panels cuts an operand's columns into groups that bound the memory of the states.
-// The width follows from the whole matrix, so every piece cuts alike.
-func (s *Shape) panels(columns int) []Span {
-	const (
-		narrowest, widest = 4, 64
-		stateNumbers      = 1 << 25
-	)
-	width := min(max(stateNumbers/(s.total[Row]+s.total[Col]+s.allNodes), narrowest), widest)
-	return Span{0, columns}.Chunks(width)
 }

@@ -6,9 +6,6 @@ import (
 	"github.com/tqscluster/tqs-cluster/internal/dense"
 )
 
-// eps is the spacing of float64 numbers at 1.
-const eps = 0x1p-52
-
 // powerMethod says how hard to look for a matrix's 2-norm.
 type powerMethod struct {
 	vectors, products int
@@ -45,31 +42,6 @@ func (r *Run) AbsoluteError(a *Piece) (float64, error) {
 	}
 	power, err := r.largestPower(a.Shape, scale[Row])
 	return min(math.Ldexp(norm*a.Error, -power), math.MaxFloat64), err
-}
-
-// FrobeniusNorm is that of the D and Out blocks, once the states are orthonormal functions of the input.
-func (r *Run) FrobeniusNorm(a *Piece) (float64, error) {
-	a, err := r.normalised(a)
-	if err != nil {
-		return 0, err
-	}
-	nodes := dense.New(a.Len(), 1)
-	err = r.each(a.Shape, func(w *scratch, k int) error {
-		sp := a.spinnerAt(k, &w.spinner)
-		nodes.Data[k] = math.Hypot(w.Norm(sp.innerRow(sp.ownPort()).Data), w.Norm(packed(sp.block(sp.ownPort(), sp.parentPort()))))
-		return nil
-	})
-	if err != nil {
-		return 0, err
-	}
-	norm, err := r.columnNorms(a.Shape, nodes)
-	if err != nil {
-		return 0, err
-	}
-	if !finite(norm[0]) {
-		return 0, Overflow("the matrix's norm")
-	}
-	return norm[0], nil
 }
 
 // norm2 returns a lower bound on ‖A‖₂ that rises to it with the number of products.
@@ -109,34 +81,3 @@ func (r *Run) finiteNorm(a *Piece, method powerMethod) (float64, error) {
 	}
 	return norm, err
 }
-
-// probes returns the piece's rows of some vectors that are uniform on (−1, 1). Each node draws
-// from the seed and its own position, so the vectors are the same however the tree is cut.
-func (s *Shape) probes(axis Axis, vectors int, seed uint64) dense.Mat {
-	x := dense.New(s.Count(axis), vectors)
-	for k := range s.Len() {
-		random := nodeRandom(seed, s.Position(k))
-		for i := s.at[axis][k] * vectors; i < s.at[axis][k+1]*vectors; i++ {
-			x.Data[i] = float64(int64(random.next())) * 0x1p-63
-		}
-	}
-	return x
-}
-
-// splitMix is a generator that costs next to nothing to start, since every node has its own.
-type splitMix uint64
-
-func nodeRandom(seed uint64, position int) splitMix {
-	start := splitMix(seed*0xd1342543de82ef95 + uint64(position)*0xaf251af3b0f025b5)
-	return splitMix(start.next())
-}
-
-func (s *splitMix) next() uint64 {
-	*s += 0x9e3779b97f4a7c15
-	z := uint64(*s)
-	z = (z ^ z>>30) * 0xbf58476d1ce4e5b9
-	z = (z ^ z>>27) * 0x94d049bb133111eb
-	return z ^ z>>31
-}
-
-func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }

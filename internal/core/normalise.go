@@ -37,8 +37,8 @@ func (r *Run) normalised(a *Piece) (*Piece, error) {
 func (r *Run) normalise(normal, a *Piece) error {
 	factors := newPortValues(a.Shape)
 	err := r.exchange("normalise", factors, func(w *scratch, k, to int) (dense.Mat, error) {
-		m := w.weightedRow(a.spinnerAt(k, &w.operands[0]), dense.NoTrans, to, func(port int) dense.Mat { return factors.arriving(k, port) })
-		sp, rank := normal.spinnerAt(k, &w.spinner), min(m.Rows, m.Cols)
+		m := w.weightedRow(a.operandIn(w, k, 0), dense.NoTrans, to, func(port int) dense.Mat { return factors.arriving(k, port) })
+		sp, rank := normal.spinnerIn(w, k), min(m.Rows, m.Cols)
 		tau, l, q := w.temp(1, rank).Data, w.lasting(m.Rows, sp.outSize(to)), w.temp(sp.outSize(to), m.Cols)
 		w.LQ(m, tau)
 		dense.Copy(l.ColView(0, rank), m.ColView(0, rank))
@@ -52,7 +52,7 @@ func (r *Run) normalise(normal, a *Piece) error {
 		return err
 	}
 	return r.fill(normal, func(w *scratch, k int, sp *spinner) error {
-		old, own := a.spinnerAt(k, &w.operands[0]), sp.ownPort()
+		old, own := a.operandIn(w, k, 0), sp.ownPort()
 		dense.Copy(sp.block(own, own), old.block(own, own))
 		for port := range sp.neighbours {
 			dense.Copy(sp.block(own, port), w.product(dense.NoTrans, old.block(own, port), factors.arriving(k, port)))

@@ -135,7 +135,7 @@ func (e *complexElimination) merge(sp *spinner, k int) (cmat, ulvSizes) {
 }
 
 func (e *complexElimination) visit(w *scratch, k int) error {
-	m, z := e.merge(e.a.spinnerAt(k, &w.spinner), k)
+	m, z := e.merge(e.a.spinnerIn(w, k), k)
 	if z.restCols() < 0 {
 		return &DependentError{e.a.Position(k)}
 	}

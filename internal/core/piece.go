@@ -29,7 +29,7 @@ func (r *Run) newPiece(s *Shape, up, down []int) (*Piece, error) {
 	if err != nil {
 		return nil, err
 	}
-	return NewPiece(profile, r.Pool.memory)
+	return NewPiece(profile, r.Pool.Memory())
 }
 
 // filler sets blocks of node k's spinner.
@@ -52,7 +52,7 @@ func (r *Run) assemble(s *Shape, up, down []int, fill filler) (*Piece, error) {
 // fill finishes a new piece, and refuses one that overflowed.
 func (r *Run) fill(p *Piece, fill filler) error {
 	return r.each(p.Shape, func(w *scratch, k int) error {
-		if err := fill(w, k, p.spinnerAt(k, &w.spinner)); err != nil {
+		if err := fill(w, k, p.spinnerIn(w, k)); err != nil {
 			return err
 		}
 		return p.checkFinite(k)
@@ -95,6 +95,3 @@ func (p *Piece) Write(positions Span, numbers []float64) {
 		numbers = numbers[copy(rest, numbers):]
 	}
 }
-
-// CheckPicks refuses numbers that no interpolative form can have.
-func (p *Piece) CheckPicks() error { return p.checkPicks(Span{0, p.Len()}, p.parts) }

@@ -134,14 +134,6 @@ func (s splitter) sort(order []int, leaf, threads int) {
 	}
 }
 
-func counting(n int) []int {
-	numbers := make([]int, n)
-	for i := range numbers {
-		numbers[i] = i
-	}
-	return numbers
-}
-
 // PointTree returns a balanced binary tree whose leaves own nearby sources, at most leaf each, as columns.
 // Targets follow the same cuts, so every matrix of the same sources has the same nodes and columns.
 func PointTree(ctx context.Context, targets, sources dense.Mat, leaf, threads int, memory budget.Limit) (*Tree, error) {

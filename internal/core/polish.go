@@ -72,7 +72,7 @@ func (r *Run) fineResidual(a *Piece, op dense.Op, x, b dense.Mat) (dense.Mat, er
 	in, out := Axes(op)
 	states, rest := newPortValues(a.Shape), r.newMat(b.Rows, b.Cols)
 	output := func(w *scratch, k, to int) dense.Mat {
-		sp := a.spinnerAt(k, &w.spinner)
+		sp := a.spinnerIn(w, k)
 		rows, block := sp.outSize(to), sp.block
 		if op == dense.Trans {
 			rows, block = sp.inSize(to), func(to, from int) dense.Mat { return sp.block(from, to) }
@@ -124,11 +124,4 @@ func addFinely(sum dense.Mat, op dense.Op, m, v dense.Mat) {
 			}
 		}
 	}
-}
-
-// TwoSum returns a + b rounded, and what the rounding lost.
-func TwoSum(a, b float64) (sum, lost float64) {
-	sum = a + b
-	part := sum - a
-	return sum, (a - (sum - part)) + (b - part)
 }

@@ -61,7 +61,7 @@ func (r *Run) exactProduct(a, b *Piece) (*Piece, error) {
 		}
 	}
 	err := r.exchange("multiply", turns, func(w *scratch, k, to int) (dense.Mat, error) {
-		sa, sb := a.spinnerAt(k, &w.operands[0]), b.spinnerAt(k, &w.operands[1])
+		sa, sb := a.operandIn(w, k, 0), b.operandIn(w, k, 1)
 		turn := w.lasting(sa.outSize(to), sb.inSize(to))
 		setM(w, k, sa, sb, to, to, turn)
 		return turn, nil
@@ -71,7 +71,7 @@ func (r *Run) exactProduct(a, b *Piece) (*Piece, error) {
 	}
 	shape := a.reshaped(a.extent(Row), b.extent(Col))
 	return r.assemble(shape, added(a.Up, b.Up), added(a.Down, b.Down), func(w *scratch, k int, sp *spinner) error {
-		sa, sb, own := a.spinnerAt(k, &w.operands[0]), b.spinnerAt(k, &w.operands[1]), sp.ownPort()
+		sa, sb, own := a.operandIn(w, k, 0), b.operandIn(w, k, 1), sp.ownPort()
 		for to, from := range sp.blocks {
 			dst, rows, cols := sp.block(to, from), sa.outSize(to), sb.inSize(from)
 			setM(w, k, sa, sb, to, from, dst.View(0, dst.Cols-cols, rows, cols))

@@ -108,18 +108,9 @@ func (p *Profile) Batches(positions Span) (batches []Span) {
 	return batches
 }
 
-// nodes returns the piece's own numbers for those of its nodes that lie at some positions.
-func (s *Shape) nodes(positions Span) Span {
-	if s.position != nil {
-		positions.Lo, _ = slices.BinarySearch(s.position, positions.Lo)
-		positions.Hi, _ = slices.BinarySearch(s.position, positions.Hi)
-	}
-	return positions
-}
-
 // Restrict returns the part of the whole profile p that belongs to a piece.
 func (p *Profile) Restrict(s *Shape) (*Profile, error) {
-	if s.position == nil {
+	if s.IsWhole() {
 		return p, nil
 	}
 	return NewProfile(s, permuted(p.Up, s.position), permuted(p.Down, s.position), p.Interpolative)
@@ -127,7 +118,7 @@ func (p *Profile) Restrict(s *Shape) (*Profile, error) {
 
 // JoinProfiles returns the profile of the whole shape from those of its pieces.
 func JoinProfiles(whole *Shape, pieces []*Profile) (*Profile, error) {
-	if pieces[0].position == nil {
+	if pieces[0].IsWhole() {
 		return pieces[0], nil
 	}
 	up, down := make([]int, whole.Len()), make([]int, whole.Len())

@@ -100,3 +100,10 @@ func (r *Run) largest(s *Shape, value float64) (float64, error) {
 	err := r.agree(s, values, math.Max)
 	return values[0], err
 }
+
+// anywhere returns the findings of all pieces.
+func (r *Run) anywhere(s *Shape, found uint32) (uint32, error) {
+	all := []float64{float64(found)}
+	err := r.agree(s, all, func(a, b float64) float64 { return float64(uint32(a) | uint32(b)) })
+	return uint32(all[0]), err
+}

@@ -176,3 +176,6 @@ func (t *Tree) CheckSameLayout(axis Axis, u *Tree, uAxis Axis) error {
 func (t *Tree) Sign() float64 {
 	return permutationSign(t.index[Row]) * permutationSign(t.index[Col])
 }
+
+// Users returns the user's row or column for each place in sweep order.
+func (l Layout) Users() []int { return l.index }

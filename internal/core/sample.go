@@ -22,7 +22,7 @@ func (r *Run) Sample(a *Piece, pattern *SparseRows) (dense.Mat, error) {
 		}
 	}
 	err = r.exchange(quiet, responses, func(w *scratch, k, to int) (dense.Mat, error) {
-		sp, columns := a.spinnerAt(k, &w.spinner), routes.carried().leaving(k, to).Data
+		sp, columns := a.spinnerIn(w, k), routes.carried().leaving(k, to).Data
 		message := w.lasting(sp.outSize(to), len(columns))
 		for j, column := range columns {
 			respond(w, sp, k, to, 0, int(column), message.ColView(j, 1))
@@ -34,7 +34,7 @@ func (r *Run) Sample(a *Piece, pattern *SparseRows) (dense.Mat, error) {
 	}
 	sums := dense.New(a.Count(Row), 1)
 	return sums, r.each(a.Shape, func(w *scratch, k int) error {
-		sp, entry, first := a.spinnerAt(k, &w.spinner), w.temp(1, 1), a.at[Row][k]
+		sp, entry, first := a.spinnerIn(w, k), w.temp(1, 1), a.at[Row][k]
 		for i := range a.Size(Row, k) {
 			for _, e := range pattern.row(first + i) {
 				respond(w, sp, k, sp.ownPort(), i, e.Col, entry)

@@ -8,22 +8,35 @@ import (
 // scratch is the memory of one thread.
 type scratch struct {
 	dense.Work
-	memory     budget.Limit
-	unchecked  int // numbers allocated since the limit was last checked
-	sampler    sampler
-	near       [][2]float64
-	spinner    spinner
-	operands   [2]spinner // for rules that read some spinners and write another
-	node       node
-	record     luRecord
-	spare      [][]float64
-	placesRoom []int32
-	usedPlaces int
-	floats     []float64 // temporaries of the node being visited
-	used       int
-	ints       []int
-	usedInts   int
-	slab       []float64 // the unused rest of the block that lasting small matrices are cut from
+	memory    budget.Limit
+	unchecked int // numbers allocated since the limit was last checked
+	// Each of these is room for what a later package keeps from node to node.
+	ForForm, ForBuild, ForSolve Slot
+	spare                       [][]float64
+	placesRoom                  []int32
+	usedPlaces                  int
+	floats                      []float64 // temporaries of the node being visited
+	used                        int
+	ints                        []int
+	usedInts                    int
+	slab                        []float64 // the unused rest of the block that lasting small matrices are cut from
+}
+
+// Slot is what a package keeps in a thread's scratch memory, to save making it at each node.
+type Slot interface {
+	// Forget drops all that refers to a matrix, which would otherwise stay alive after it was freed.
+	Forget()
+}
+
+// kept returns the content of a slot, which it makes the first time.
+func kept[T any, P interface {
+	*T
+	Slot
+}](slot *Slot) P {
+	if *slot == nil {
+		*slot = P(new(T))
+	}
+	return (*slot).(P)
 }
 
 // temp returns a matrix of stale numbers that lasts until the next node.
@@ -60,14 +73,24 @@ func (w *scratch) zeroInts(n int) []int {
 
 // shed drops temporaries that grew large, so that an idle worker does not sit on them.
 func (w *scratch) shed() {
-	const kept = 1 << 21
-	if len(w.floats) > kept {
+	const mostKept = 1 << 21 // 16 MiB
+	if len(w.floats) > mostKept {
 		w.floats = nil
 	}
 	w.Expect(nil, nil)
-	w.node, w.record, w.spare = node{}, luRecord{}, nil
-	w.spinner, w.operands, w.sampler.cells = w.spinner.forgotten(), [2]spinner{w.operands[0].forgotten(), w.operands[1].forgotten()}, nil
+	w.spare = nil
+	for _, slot := range [...]Slot{w.ForForm, w.ForBuild, w.ForSolve} {
+		if slot != nil {
+			slot.Forget()
+		}
+	}
 }
+
+// mark returns a place among the temporaries. Release frees those that were made after it.
+func (w *scratch) mark() int { return w.used }
+
+// release goes back to a mark.
+func (w *scratch) release(mark int) { w.used = mark }
 
 // reset frees the temporaries.
 func (w *scratch) reset() { w.used, w.usedInts, w.usedPlaces = 0, 0, 0 }
@@ -108,4 +131,10 @@ func (w *scratch) recycle(messages parcels, edge int) {
 		w.spare = append(w.spare, data)
 	}
 	messages.set(edge, dense.Mat{})
+}
+
+func (w *scratch) lastingRow(values []float64) dense.Mat {
+	row := w.lasting(1, len(values))
+	copy(row.Data, values)
+	return row
 }

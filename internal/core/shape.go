@@ -174,6 +174,9 @@ func (s *Shape) Top() int { return len(s.parent) - 1 }
 // HasRoot reports whether the piece's top is the top of the whole tree.
 func (s *Shape) HasRoot() bool { return s.Position(s.Top()) == s.allNodes-1 }
 
+// IsWhole reports whether the piece is the whole tree, with no cut edge.
+func (s *Shape) IsWhole() bool { return s.position == nil }
+
 // Position returns the place of the piece's node k in the whole tree.
 func (s *Shape) Position(k int) int {
 	if s.position == nil {
@@ -212,4 +215,29 @@ func (s *Shape) firstDescendants() []int {
 		}
 	}
 	return first
+}
+
+// nodes returns the piece's own numbers for those of its nodes that lie at some positions.
+func (s *Shape) nodes(positions Span) Span {
+	if s.position != nil {
+		positions.Lo, _ = slices.BinarySearch(s.position, positions.Lo)
+		positions.Hi, _ = slices.BinarySearch(s.position, positions.Hi)
+	}
+	return positions
+}
+
+// ownColumns returns node k's own columns in sweep order, which end its subtree's.
+func (s *Shape) ownColumns(k int, subtree Span) Span {
+	return Span{subtree.Hi - s.Size(Col, k), subtree.Hi}
+}
+
+// panels cuts an operand's columns into groups that bound the memory of the states.
+// The width follows from the whole matrix, so every piece cuts alike.
+func (s *Shape) panels(columns int) []Span {
+	const (
+		narrowest, widest = 4, 64
+		stateNumbers      = 1 << 25
+	)
+	width := min(max(stateNumbers/(s.total[Row]+s.total[Col]+s.allNodes), narrowest), widest)
+	return Span{0, columns}.Chunks(width)
 }

@@ -54,7 +54,7 @@ func (r *Run) skeletons(m *Sampled, axis Axis, cutoff float64, effort int, seed 
 // nearest sends the places across that are fewest steps from the edge, over their steps.
 func (s *skeletons) nearest(w *scratch, k, to int) (dense.Mat, error) {
 	count, own := nearPlaces<<s.effort, s.m.ownPlaces(s.axis.other(), k)
-	found := w.near[:0]
+	found := samplerOf(w).near[:0]
 	for i := range min(own.Len(), count) {
 		found = append(found, [2]float64{float64(own.Lo + i*own.Len()/min(own.Len(), count)), 0})
 	}
@@ -71,7 +71,7 @@ func (s *skeletons) nearest(w *scratch, k, to int) (dense.Mat, error) {
 		message.Set(0, j, found[j][0])
 		message.Set(1, j, found[j][1])
 	}
-	w.near = found
+	samplerOf(w).near = found
 	return message, nil
 }
 
@@ -114,7 +114,7 @@ func (s *skeletons) visit(w *scratch, k int) error {
 		s.picks.set(k, dense.Mat{Rows: 2})
 		return nil
 	}
-	sampler := &w.sampler
+	sampler := samplerOf(w)
 	sampler.aim(s.across, s.m.Subtree[s.axis.other()][k], s.m.Points[s.axis], places)
 	sampler.source = nodeRandom(s.seed+uint64(s.axis), s.m.Position(k))
 	want, most := s.sampleCounts(k, len(places))

@@ -38,9 +38,9 @@ func (s *skeletons) try(w *scratch, fit skeleton, most int) (trial, error) {
 	if err != nil {
 		return trial{}, err
 	}
-	w.sampler.drawSpares(reach, sparesPerSample*most)
+	samplerOf(w).drawSpares(reach, sparesPerSample*most)
 	const panelWidth = 512
-	spares := w.sampler.spare
+	spares := samplerOf(w).spare
 	width, unit := min(panelWidth, len(spares.places)), 1/max(fit.cutoff, 0x1p-1000)
 	t, rows := trial{misfits: w.numbers(len(spares.places))}, w.numbers(len(fit.places))
 	clear(t.misfits)
@@ -85,7 +85,7 @@ func (t trial) worst(spares draw, count int) (worst draw) {
 
 // reach returns the least distance from which on a few candidates have only negligible entries at the samples, or +Inf.
 func (s *skeletons) reach(w *scratch, fit skeleton) (float64, error) {
-	some, samples := w.zeroInts(2), w.sampler.sample
+	some, samples := w.zeroInts(2), samplerOf(w).sample
 	some[0], some[1] = fit.places[0], fit.places[len(fit.places)-1]
 	if last := len(fit.picked) - 1; last >= 0 {
 		some[0], some[1] = fit.places[fit.picked[0]], fit.places[fit.picked[last]]

@@ -51,11 +51,6 @@ func (p *Profile) viewSpinner(k int, up, rest []float64, sp *spinner) *spinner {
 	return sp
 }
 
-// forgotten keeps sp's own lists but not its node, which would keep a whole freed matrix alive.
-func (sp *spinner) forgotten() spinner {
-	return spinner{inAt: sp.inAt, outAt: sp.outAt, rowAt: sp.rowAt, room: sp.room, order: sp.order}
-}
-
 func (sp *spinner) ownPort() int    { return len(sp.rowAt) - 1 }
 func (sp *spinner) parentPort() int { return len(sp.rowAt) }
 

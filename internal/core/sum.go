@@ -60,15 +60,6 @@ func (r *Run) termSizes(terms []Term) (size, inherited float64, err error) {
 	return size, inherited, err
 }
 
-// AddSparse returns scale·A plus a sparse matrix, exactly. Entries within the nodes' own blocks change only D.
-func (r *Run) AddSparse(a *Piece, scale float64, m *SparseRows) (*Piece, error) {
-	sparse, err := r.FromSparse(m)
-	if err != nil {
-		return nil, err
-	}
-	return r.ExactSum([]Term{{scale, a}, {1, sparse}})
-}
-
 // ExactSum adds matrices of one shape, and does not compress the result.
 func (r *Run) ExactSum(terms []Term) (*Piece, error) {
 	sum, err := r.stacked(terms)
@@ -101,7 +92,7 @@ func (r *Run) stacked(terms []Term) (*Piece, error) {
 		own, ports := sp.ownPort(), sp.parentPort()+1
 		rowAt, colAt := w.zeroInts(ports), w.zeroInts(ports)
 		for _, t := range terms {
-			term := t.Piece.spinnerAt(k, &w.operands[0])
+			term := t.Piece.operandIn(w, k, 0)
 			for to, from := range sp.blocks {
 				block, scale := term.block(to, from), 1.0
 				if to == own {

@@ -22,18 +22,18 @@ func (r *Run) transposeInterpolative(a *Piece) (*Piece, error) {
 	if err != nil {
 		return nil, err
 	}
-	b, err := NewPiece(profile, r.Pool.memory)
+	b, err := NewPiece(profile, r.Pool.Memory())
 	if err != nil {
 		return nil, err
 	}
 	b.Error = a.Error
 	return b, r.each(b.Shape, func(w *scratch, k int) error {
-		from, to := a.nodeAt(k, &w.node), b.nodeAt(k, new(node))
+		from, to := a.nodeIn(w, k), b.nodeAt(k, new(node))
 		for axis, basis := range from.bases {
 			copy(to.bases[Axis(axis).other()].picks, basis.picks)
 			dense.CopyT(to.bases[Axis(axis).other()].weights, basis.weights)
 		}
-		old, sp := a.spinnerAt(k, &w.operands[0]), b.spinnerAt(k, &w.spinner)
+		old, sp := a.operandIn(w, k, 0), b.spinnerIn(w, k)
 		for to, from := range sp.blocks {
 			if max(to, from) < sp.parentPort() {
 				dense.CopyT(sp.block(to, from), old.block(from, to))
@@ -46,7 +46,7 @@ func (r *Run) transposeInterpolative(a *Piece) (*Piece, error) {
 // mapBlocks makes a matrix as accurate as a, each of whose blocks is set from the same node of a.
 func (r *Run) mapBlocks(a *Piece, s *Shape, up, down []int, set func(old, sp *spinner, to, from int)) (*Piece, error) {
 	b, err := r.assemble(s, up, down, func(w *scratch, k int, sp *spinner) error {
-		old := a.spinnerAt(k, &w.operands[0])
+		old := a.operandIn(w, k, 0)
 		for to, from := range sp.blocks {
 			set(old, sp, to, from)
 		}

@@ -199,6 +199,9 @@ func (t *Tree) Len() int { return len(t.node) }
 // Dims returns the size of a matrix on the tree.
 func (t *Tree) Dims() (rows, cols int) { return t.whole.total[Row], t.whole.total[Col] }
 
+// Parent returns a node's neighbour towards the user's root, which may be a helper; or -1.
+func (t *Tree) Parent(node int) int { return t.parent[node] }
+
 // Root returns the user's root.
 func (t *Tree) Root() int { return slices.Index(t.parent, -1) }
 

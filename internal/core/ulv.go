@@ -130,7 +130,7 @@ func (r *Run) factorULV(a *Piece) (*ulv, error) {
 // merge returns [B; D] and Q, with D[a,b] = Q̃_a·S[a,b]·B̃_b, and keeps the children's Q̃ in rec.
 func (f *ulv) merge(w *scratch, k int, rec *ulvRecord, remainders parcels) (bd, q dense.Mat) {
 	a, kids := f.a, f.a.Children(k)
-	sp := a.spinnerAt(k, &w.spinner)
+	sp := a.spinnerIn(w, k)
 	own := sp.ownPort()
 	// throughB sets dst = S[to, inner ports]·diag(B̃…, I).
 	throughB := func(to int, dst dense.Mat) {

@@ -36,7 +36,7 @@ func (s *ulvSolve) fixedUnknowns(k int, rec *ulvRecord) dense.Mat {
 func (s *ulvSolve) reduce(w *scratch, k int) error {
 	var rec ulvRecord
 	s.record(k, &rec)
-	n, kids, columns := s.a.nodeAt(k, &w.node), s.a.Children(k), s.b.Cols
+	n, kids, columns := s.a.nodeIn(w, k), s.a.Children(k), s.b.Cols
 	known, effect := w.temp(n.bases[Col].size, columns), w.temp(n.bases[Row].size, columns)
 	known.Zero()
 	effect.Zero()
@@ -95,7 +95,7 @@ func (s *ulvSolve) expandAdjoint(w *scratch, k int) error {
 func (s *ulvSolve) reduceAdjoint(w *scratch, k int) error {
 	var rec ulvRecord
 	s.record(k, &rec)
-	n, kids, columns := s.a.nodeAt(k, &w.node), s.a.Children(k), s.b.Cols
+	n, kids, columns := s.a.nodeIn(w, k), s.a.Children(k), s.b.Cols
 	all, message := w.temp(rec.out+rec.rows, columns), s.eq.edge(k)
 	fixed := all.RowView(message.Rows, rec.fixed)
 	dense.Copy(all.RowView(0, message.Rows), message)

@@ -6,9 +6,6 @@ import (
 	"github.com/tqscluster/tqs-cluster/internal/dense"
 )
 
-// Own stands for a node's own port where a neighbour is expected.
-const Own = -1
-
 // UserSpinners is a matrix given by its blocks on the user's tree. Ports go by the neighbours that they face, or Own.
 type UserSpinners struct {
 	Rank func(from, to int) int
@@ -19,23 +16,23 @@ type UserSpinners struct {
 // FromUserSpinners lays the blocks out on the whole tree. An edge inside a split hub carries the states of all
 // the hub's children below it, stacked. The block between two children goes to the node where their paths meet.
 func (t *Tree) FromUserSpinners(u UserSpinners) (*Piece, error) {
-	s := t.whole
+	s := t.Whole()
 	// By node: the user's nodes that its edge to its parent serves, and that edge's ranks.
 	served, rising, falling := make([][]int, t.Len()), make([]int, t.Len()), make([]int, t.Len())
-	for node := range t.users {
+	for node := range t.Users() {
 		if hub := t.UserParent(node); hub >= 0 {
 			up, down := u.Rank(node, hub), u.Rank(hub, node)
-			for k := node; k != hub; k = t.parent[k] {
+			for k := node; k != hub; k = t.Parent(k) {
 				served[k], rising[k], falling[k] = append(served[k], node), rising[k]+up, falling[k]+down
 			}
 		}
 	}
 	up, down := make([]int, t.Len()), make([]int, t.Len())
 	for k, p := range s.parent[:s.Top()] {
-		if node := t.node[k]; t.parent[node] == t.node[p] {
+		if node := t.Node(k); t.Parent(node) == t.Node(p) {
 			up[k], down[k] = rising[node], falling[node]
 		} else {
-			up[k], down[k] = falling[t.node[p]], rising[t.node[p]]
+			up[k], down[k] = falling[t.Node(p)], rising[t.Node(p)]
 		}
 	}
 	profile, err := NewProfile(s, up, down, false)
@@ -48,15 +45,16 @@ func (t *Tree) FromUserSpinners(u UserSpinners) (*Piece, error) {
 	}
 	clear(a.Data)
 	var sp spinner
-	for k, node := range t.node {
+	for k := range t.Len() {
+		node := t.Node(k)
 		hub := t.Owner(node)
 		// faces lists the hub's ports that lie behind a port of node; nil for a helper's way to its hub.
 		faces := func(port int) []int {
 			switch j := s.neighbour(k, port); {
 			case j == Own:
 				return []int{Own}
-			case t.node[j] != t.parent[node]:
-				return served[t.node[j]]
+			case t.Node(j) != t.Parent(node):
+				return served[t.Node(j)]
 			case node == hub:
 				return []int{t.UserParent(node)}
 			default:

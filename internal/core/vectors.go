@@ -93,14 +93,6 @@ func (v *Vectors) store(rows Span, src []float64) {
 	}
 }
 
-func copyRow(dst, src []float64, cols int) {
-	if cols == 1 {
-		dst[0] = src[0]
-	} else {
-		copy(dst[:cols], src)
-	}
-}
-
 // InOrder reports whether a piece's rows or columns are all of the user's, in the user's order.
 func (t *Tree) InOrder(s *Shape, axis Axis) bool { return s.position == nil && t.inOrder[axis] }
 

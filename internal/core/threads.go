@@ -3,8 +3,6 @@ package core
 import (
 	"runtime"
 	"sync"
-
-	"github.com/tqscluster/tqs-cluster/internal/dense"
 )
 
 // leastShared is the count of numbers whose pass repays starting another thread.
@@ -29,22 +27,4 @@ func eachHalf(threads, size int, work func(half, threads int)) {
 	other.Go(func() { work(1, threads/2) })
 	work(0, threads-threads/2)
 	other.Wait()
-}
-
-// eachPart cuts the rows of x among the pool's threads, for a pass that needs no tree. The cuts must not change its result.
-func (r *Run) eachPart(x dense.Mat, pass func(part dense.Mat)) {
-	threads := min(r.Pool.Threads(), 2*x.Rows*x.Cols/leastShared)
-	if threads < 2 {
-		pass(x)
-		return
-	}
-	var passes sync.WaitGroup
-	for _, rows := range (Span{0, x.Rows}).Chunks(1 + x.Rows/threads) {
-		passes.Go(func() {
-			w := <-r.Pool.idle
-			defer func() { r.Pool.idle <- w }()
-			pass(x.RowView(rows.Lo, rows.Len()))
-		})
-	}
-	passes.Wait()
 }
