@@ -7,7 +7,7 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/tqscluster/tqs-cluster/internal/core"
+	"github.com/tqscluster/tqs-cluster/internal/core/tree"
 	"github.com/tqscluster/tqs-cluster/internal/job"
 	"github.com/tqscluster/tqs-cluster/partition"
 	"github.com/tqscluster/tqs-cluster/tqs"
@@ -19,7 +19,7 @@ type site struct{ cluster *Cluster }
 // placement is one tree's pieces on a cluster's workers.
 type placement struct {
 	*layout
-	shapes []*core.Shape
+	shapes []*tree.Shape
 }
 
 // layout is what the placements of a matrix and of the results computed from it share.
@@ -41,7 +41,7 @@ type cut struct {
 }
 
 // Place implements job.Site. The cuts follow from the tree and the number of workers alone.
-func (s site) Place(ctx context.Context, tree *core.Tree) (job.Placement, error) {
+func (s site) Place(ctx context.Context, tree *tree.Tree) (job.Placement, error) {
 	members, err := s.cluster.refresh(ctx)
 	if err != nil {
 		return nil, err
@@ -69,8 +69,8 @@ func (s site) Place(ctx context.Context, tree *core.Tree) (job.Placement, error)
 }
 
 // Reshaped implements job.Placement.
-func (p *placement) Reshaped(tree *core.Tree) (_ job.Placement, err error) {
-	other := &placement{p.layout, make([]*core.Shape, len(p.shapes))}
+func (p *placement) Reshaped(t *tree.Tree) (_ job.Placement, err error) {
+	other := &placement{p.layout, make([]*tree.Shape, len(p.shapes))}
 	for i, shape := range p.shapes {
 		var positions []int
 		for _, span := range shape.Spans() {
@@ -78,7 +78,7 @@ func (p *placement) Reshaped(tree *core.Tree) (_ job.Placement, err error) {
 				positions = append(positions, k)
 			}
 		}
-		if other.shapes[i], err = tree.Whole().Cut(positions); err != nil {
+		if other.shapes[i], err = t.Whole().Cut(positions); err != nil {
 			return nil, err
 		}
 	}
@@ -86,7 +86,7 @@ func (p *placement) Reshaped(tree *core.Tree) (_ job.Placement, err error) {
 }
 
 // Pieces implements job.Placement.
-func (p *placement) Pieces() []*core.Shape { return p.shapes }
+func (p *placement) Pieces() []*tree.Shape { return p.shapes }
 
 func (l *layout) allPieces() []int {
 	pieces := make([]int, len(l.cuts))

@@ -11,7 +11,7 @@ import (
 	"slices"
 	"sort"
 
-	"github.com/tqscluster/tqs-cluster/internal/core"
+	"github.com/tqscluster/tqs-cluster/internal/core/tree"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
 	"github.com/tqscluster/tqs-cluster/tqs"
 )
@@ -45,33 +45,33 @@ const slack = 0.03
 // Split cuts a tree for some workers; those beyond the number of nodes get nothing.
 // cost gives a node's work, which must be positive. If it is nil, the work is the size that
 // the node's spinner would have with ranks like the tree's block sizes; otherwise a node that splits a hub costs 1.
-func Split(tree *tqs.Tree, workers int, cost func(node int) float64) (Plan, error) {
-	if tree == nil || workers < 1 {
+func Split(t *tqs.Tree, workers int, cost func(node int) float64) (Plan, error) {
+	if t == nil || workers < 1 {
 		return Plan{}, fault.Inputf("a partition needs a tree and at least one worker, not %d", workers)
 	}
-	t := (*core.Tree)(tree)
+	swept := (*tree.Tree)(t)
 	nominal := cost == nil
 	if nominal {
-		cost = nominalCost(t)
+		cost = nominalCost(swept)
 	}
-	costs, total := make([]float64, t.Len()), 0.0
+	costs, total := make([]float64, swept.Len()), 0.0
 	for k := range costs {
-		if costs[k] = 1; t.Node(k) < t.Users() || nominal {
-			costs[k] = cost(t.Node(k))
+		if costs[k] = 1; swept.Node(k) < swept.Users() || nominal {
+			costs[k] = cost(swept.Node(k))
 		}
 		if total += costs[k]; !(costs[k] > 0) || math.IsInf(total, 0) {
-			return Plan{}, fault.Inputf("node %q has cost %v; costs must be positive and have a finite sum", t.Name(t.Node(k)), costs[k])
+			return Plan{}, fault.Inputf("node %q has cost %v; costs must be positive and have a finite sum", swept.Name(swept.Node(k)), costs[k])
 		}
 	}
-	workers = min(workers, t.Len())
-	return pieces(t, costs, boundaries(t.Whole(), capped(costs, workers), workers)), nil
+	workers = min(workers, swept.Len())
+	return pieces(swept, costs, boundaries(swept.Whole(), capped(costs, workers), workers)), nil
 }
 
-func nominalCost(t *core.Tree) func(node int) float64 {
+func nominalCost(t *tree.Tree) func(node int) float64 {
 	s := t.Whole()
 	size, owners := 0, 0
 	for k := range s.Len() {
-		if n := max(s.Size(core.Row, k), s.Size(core.Col, k)); n > 0 {
+		if n := max(s.Size(tree.Row, k), s.Size(tree.Col, k)); n > 0 {
 			size, owners = size+n, owners+1
 		}
 	}
@@ -79,7 +79,7 @@ func nominalCost(t *core.Tree) func(node int) float64 {
 	return func(node int) float64 {
 		k := t.Position(node)
 		degree := float64(len(s.Children(k)) + 1)
-		return 1 + (float64(s.Size(core.Row, k))+degree*rank)*(float64(s.Size(core.Col, k))+degree*rank) - degree*rank*rank
+		return 1 + (float64(s.Size(tree.Row, k))+degree*rank)*(float64(s.Size(tree.Col, k))+degree*rank) - degree*rank*rank
 	}
 }
 
@@ -103,7 +103,7 @@ func capped(costs []float64, workers int) []float64 {
 }
 
 // boundaries returns the position at which each worker's run ends.
-func boundaries(s *core.Shape, costs []float64, workers int) []int {
+func boundaries(s *tree.Shape, costs []float64, workers int) []int {
 	n := s.Len()
 	// The cost of the nodes before each position, and how many of them have a parent from it on.
 	before, crossing := make([]float64, n+1), make([]int, n+1)
@@ -130,7 +130,7 @@ func boundaries(s *core.Shape, costs []float64, workers int) []int {
 }
 
 // pieces finds the connected parts of each run, from the centre outwards.
-func pieces(t *core.Tree, costs []float64, ends []int) Plan {
+func pieces(t *tree.Tree, costs []float64, ends []int) Plan {
 	var plan Plan
 	pieceOf, worker := make([]int, t.Len()), len(ends)-1
 	for k := t.Len() - 1; k >= 0; k-- {

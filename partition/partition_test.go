@@ -5,7 +5,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/tqscluster/tqs-cluster/internal/core"
+	"github.com/tqscluster/tqs-cluster/internal/core/tree"
 	"github.com/tqscluster/tqs-cluster/internal/testkit"
 	"github.com/tqscluster/tqs-cluster/partition"
 	"github.com/tqscluster/tqs-cluster/tqs"
@@ -22,9 +22,9 @@ func treeOf(n int, parent func(k int) int) *tqs.Tree {
 func unitCost(int) float64 { return 1 }
 
 // checkPlan requires connected pieces that hold each node once, and returns each worker's cost.
-func checkPlan(t *testing.T, tree *tqs.Tree, plan partition.Plan, workers int) []float64 {
+func checkPlan(t *testing.T, given *tqs.Tree, plan partition.Plan, workers int) []float64 {
 	t.Helper()
-	all := (*core.Tree)(tree)
+	all := (*tree.Tree)(given)
 	parent := func(k int) int {
 		if p := all.Whole().Parent(all.Position(k)); p >= 0 {
 			return all.Node(p)
@@ -64,7 +64,7 @@ func checkPlan(t *testing.T, tree *tqs.Tree, plan partition.Plan, workers int) [
 func TestEvenCostsAndFewCuts(t *testing.T) {
 	const n = 4095
 	for name, c := range map[string]struct {
-		tree          *tqs.Tree
+		given         *tqs.Tree
 		cutsPerWorker int
 	}{
 		"balanced":    {treeOf(n, func(k int) int { return (k - 1) / 2 }), 4},
@@ -73,9 +73,9 @@ func TestEvenCostsAndFewCuts(t *testing.T) {
 		"star":        {treeOf(n, func(int) int { return 0 }), 8},
 	} {
 		for _, workers := range []int{1, 2, 3, 4, 7, 16, 64} {
-			plan := testkit.Must(partition.Split(c.tree, workers, unitCost))
-			loads := checkPlan(t, c.tree, plan, workers)
-			if share := float64((*core.Tree)(c.tree).Len()) / float64(workers); slices.Max(loads) > 1.1*share || slices.Min(loads) < 0.9*share {
+			plan := testkit.Must(partition.Split(c.given, workers, unitCost))
+			loads := checkPlan(t, c.given, plan, workers)
+			if share := float64((*tree.Tree)(c.given).Len()) / float64(workers); slices.Max(loads) > 1.1*share || slices.Min(loads) < 0.9*share {
 				t.Errorf("%s on %d workers: loads %v", name, workers, loads)
 			}
 			if len(plan.Cuts) > c.cutsPerWorker*workers {
@@ -96,18 +96,18 @@ func TestAHeavyNodeGetsAWorkerToItself(t *testing.T) {
 func TestRandomTreesAndMoreWorkersThanNodes(t *testing.T) {
 	for seed := range 200 {
 		r := testkit.NewRand(seed)
-		tree, workers := testkit.Must(tqs.NewTree(r.Nodes(1+r.IntN(30), 9, false))), 1+r.IntN(40)
-		loads := checkPlan(t, tree, testkit.Must(partition.Split(tree, workers, nil)), workers)
-		if busy := testkit.CountAbove(loads, 0); busy != min(workers, (*core.Tree)(tree).Len()) {
-			t.Errorf("seed %d: %d of %d workers have some of %d nodes", seed, busy, workers, tree.Len())
+		given, workers := testkit.Must(tqs.NewTree(r.Nodes(1+r.IntN(30), 9, false))), 1+r.IntN(40)
+		loads := checkPlan(t, given, testkit.Must(partition.Split(given, workers, nil)), workers)
+		if busy := testkit.CountAbove(loads, 0); busy != min(workers, (*tree.Tree)(given).Len()) {
+			t.Errorf("seed %d: %d of %d workers have some of %d nodes", seed, busy, workers, given.Len())
 		}
 	}
 }
 
 func TestBadArguments(t *testing.T) {
-	tree := treeOf(3, func(int) int { return 0 })
-	_, noWorkers := partition.Split(tree, 0, nil)
-	_, noCost := partition.Split(tree, 2, func(int) float64 { return 0 })
+	given := treeOf(3, func(int) int { return 0 })
+	_, noWorkers := partition.Split(given, 0, nil)
+	_, noCost := partition.Split(given, 2, func(int) float64 { return 0 })
 	if !errors.Is(noWorkers, tqs.ErrInput) || !errors.Is(noCost, tqs.ErrInput) {
 		t.Errorf("got %v and %v, want input errors", noWorkers, noCost)
 	}

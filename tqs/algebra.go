@@ -6,14 +6,14 @@ import (
 	"math"
 	"slices"
 
-	"github.com/tqscluster/tqs-cluster/internal/core"
+	"github.com/tqscluster/tqs-cluster/internal/core/tree"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
 	"github.com/tqscluster/tqs-cluster/internal/job"
 )
 
 // derive runs a job on a and perhaps another operand, whose result lives on tree.
-func (a *Matrix) derive(ctx context.Context, req job.Request, tree *core.Tree, options []Option, other ...*Matrix) (*Matrix, error) {
-	settings, err := newSettings(withComplex(options, a.home.settings.Complex))
+func (a *Matrix) derive(ctx context.Context, req job.Request, tree *tree.Tree, options []Option, other ...*Matrix) (*Matrix, error) {
+	settings, err := newSettings(withComplex(options, a.location.settings.Complex))
 	if err != nil {
 		return nil, err
 	}
@@ -23,7 +23,7 @@ func (a *Matrix) derive(ctx context.Context, req job.Request, tree *core.Tree, o
 	}
 	operands := []job.Handle{a.handle}
 	for _, b := range other {
-		beside, err := a.home.bring(ctx, b)
+		beside, err := a.location.bring(ctx, b)
 		if err != nil {
 			return nil, err
 		}
@@ -32,20 +32,20 @@ func (a *Matrix) derive(ctx context.Context, req job.Request, tree *core.Tree, o
 		}
 		operands = append(operands, beside.handle)
 	}
-	h, err := a.home.reshaped(tree)
+	loc, err := a.location.reshaped(tree)
 	if err != nil {
 		return nil, err
 	}
-	return h.matrix(ctx, req, nil, operands...)
+	return loc.matrix(ctx, req, nil, operands...)
 }
 
-// bring returns b, or a copy of it, with its pieces where h's are.
-func (h *home) bring(ctx context.Context, b *Matrix) (*Matrix, error) {
-	sameNodes := func(s, t *core.Shape) bool { return slices.Equal(s.Spans(), t.Spans()) }
-	if h.settings.Site == b.home.settings.Site && slices.EqualFunc(h.placement.Pieces(), b.home.placement.Pieces(), sameNodes) {
+// bring returns b, or a copy of it, with its pieces where loc's are.
+func (loc *location) bring(ctx context.Context, b *Matrix) (*Matrix, error) {
+	sameNodes := func(s, t *tree.Shape) bool { return slices.Equal(s.Spans(), t.Spans()) }
+	if loc.settings.Site == b.location.settings.Site && slices.EqualFunc(loc.placement.Pieces(), b.location.placement.Pieces(), sameNodes) {
 		return b, nil
 	}
-	there, err := h.reshaped(b.home.tree)
+	there, err := loc.reshaped(b.location.tree)
 	if err != nil {
 		return nil, err
 	}
@@ -53,11 +53,11 @@ func (h *home) bring(ctx context.Context, b *Matrix) (*Matrix, error) {
 }
 
 // conform checks that b is on a's tree, and that for each pair of axes, a's and b's, the nodes own the same indices.
-func (a *Matrix) conform(b *Matrix, verb string, pairs ...[2]core.Axis) error {
+func (a *Matrix) conform(b *Matrix, verb string, pairs ...[2]tree.Axis) error {
 	if b == nil {
 		return fault.Inputf("the second matrix is nil")
 	}
-	t, u := a.home.userTree(), b.home.userTree()
+	t, u := a.location.userTree(), b.location.userTree()
 	for _, pair := range pairs {
 		if t.Whole().Count(pair[0]) != u.Whole().Count(pair[1]) {
 			aRows, aCols := t.Dims()
@@ -89,50 +89,50 @@ func checkFinite(what string, values ...float64) error {
 
 // Compress returns A with the least ranks that the tolerance allows.
 func (a *Matrix) Compress(ctx context.Context, options ...Option) (*Matrix, error) {
-	return a.derive(ctx, job.Request{Op: job.Compress}, a.home.tree, options)
+	return a.derive(ctx, job.Request{Op: job.Compress}, a.location.tree, options)
 }
 
 // Add returns alpha·A + beta·B, compressed. B must be on A's tree; see [Tree.Fit].
 // Here and in [Matrix.Product], the result lives where A does.
 func (a *Matrix) Add(ctx context.Context, alpha, beta float64, b *Matrix, options ...Option) (*Matrix, error) {
-	if err := a.conform(b, "added", [2]core.Axis{core.Row, core.Row}, [2]core.Axis{core.Col, core.Col}); err != nil {
+	if err := a.conform(b, "added", [2]tree.Axis{tree.Row, tree.Row}, [2]tree.Axis{tree.Col, tree.Col}); err != nil {
 		return nil, err
 	}
-	return a.derive(ctx, job.Request{Op: job.Sum, Scalars: [2]float64{alpha, beta}}, a.home.tree, options, b)
+	return a.derive(ctx, job.Request{Op: job.Sum, Scalars: [2]float64{alpha, beta}}, a.location.tree, options, b)
 }
 
 // Product returns A·B, compressed. Each node must own the same columns of A as rows of B; see [Tree.Fit] and [Tree.T].
 func (a *Matrix) Product(ctx context.Context, b *Matrix, options ...Option) (*Matrix, error) {
-	if err := a.conform(b, "multiplied", [2]core.Axis{core.Col, core.Row}); err != nil {
+	if err := a.conform(b, "multiplied", [2]tree.Axis{tree.Col, tree.Row}); err != nil {
 		return nil, err
 	}
-	t := a.home.tree
-	return a.derive(ctx, job.Request{Op: job.Product}, t.With(t.Layout(core.Row), b.home.tree.Layout(core.Col)), options, b)
+	t := a.location.tree
+	return a.derive(ctx, job.Request{Op: job.Product}, t.With(t.Layout(tree.Row), b.location.tree.Layout(tree.Col)), options, b)
 }
 
 // Transpose returns Aᵀ, exactly.
 func (a *Matrix) Transpose(ctx context.Context) (*Matrix, error) {
-	return a.derive(ctx, job.Request{Op: job.Transpose}, a.home.tree.Transposed(), nil)
+	return a.derive(ctx, job.Request{Op: job.Transpose}, a.location.tree.Transposed(), nil)
 }
 
 // Inverse returns A⁻¹, checked against solves. If A's ranks are minimal and each node owns as many rows
 // as columns, the inverse has the same ranks. It fails on the same matrices as [Matrix.Factor].
 func (a *Matrix) Inverse(ctx context.Context) (*Matrix, error) {
-	if err := checkSquare(a.home.userTree(), "has an inverse"); err != nil {
+	if err := checkSquare(a.location.userTree(), "has an inverse"); err != nil {
 		return nil, err
 	}
-	return a.derive(ctx, job.Request{Op: job.Inverse}, a.home.tree.Transposed(), nil)
+	return a.derive(ctx, job.Request{Op: job.Inverse}, a.location.tree.Transposed(), nil)
 }
 
 // withColumns returns the same matrix with its columns shared out another way, as its product with an identity.
-func (a *Matrix) withColumns(ctx context.Context, cols core.Layout) (*Matrix, error) {
-	t := a.home.tree
-	h, err := a.home.reshaped(t.With(t.Layout(core.Col), cols))
+func (a *Matrix) withColumns(ctx context.Context, cols tree.Layout) (*Matrix, error) {
+	t := a.location.tree
+	loc, err := a.location.reshaped(t.With(t.Layout(tree.Col), cols))
 	if err != nil {
 		return nil, err
 	}
 	_, n := t.Dims()
-	identity, err := h.sparseMatrix(ctx, diagonal{n, n, func(int) float64 { return 1 }}, 0)
+	identity, err := loc.sparseMatrix(ctx, diagonal{n, n, func(int) float64 { return 1 }}, 0)
 	if err != nil {
 		return nil, err
 	}

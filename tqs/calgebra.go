@@ -22,7 +22,7 @@ func (a *CMatrix) withScaled(ctx context.Context, alpha complex128, use func(for
 	if imag(alpha) == 0 {
 		return use(a.form, real(alpha))
 	}
-	scaled, err := a.form.derive(ctx, job.Request{Op: job.ScaleComplex, Scalars: [2]float64{real(alpha), imag(alpha)}}, a.form.home.tree, nil)
+	scaled, err := a.form.derive(ctx, job.Request{Op: job.ScaleComplex, Scalars: [2]float64{real(alpha), imag(alpha)}}, a.form.location.tree, nil)
 	if err != nil {
 		return nil, err
 	}
@@ -59,7 +59,7 @@ func (a *CMatrix) Transpose(ctx context.Context) (*CMatrix, error) {
 		return nil, err
 	}
 	defer h.discard()
-	return asComplex(h.derive(ctx, job.Request{Op: job.Conjugate}, h.home.tree, nil))
+	return asComplex(h.derive(ctx, job.Request{Op: job.Conjugate}, h.location.tree, nil))
 }
 
 // Inverse returns A⁻¹.

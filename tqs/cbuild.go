@@ -5,7 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/tqscluster/tqs-cluster/internal/core"
+	"github.com/tqscluster/tqs-cluster/internal/core/build"
 	"github.com/tqscluster/tqs-cluster/internal/dense"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
 	"github.com/tqscluster/tqs-cluster/internal/job"
@@ -20,7 +20,7 @@ func FromCDense(ctx context.Context, a mat.CMatrix, tree *Tree, options ...Optio
 	if err != nil {
 		return nil, err
 	}
-	return asComplex(fromDense(ctx, core.InMemory(parts), tree.core().Doubled(), withComplex(options, true)))
+	return asComplex(fromDense(ctx, build.InMemory(parts), tree.core().Doubled(), withComplex(options, true)))
 }
 
 // CSparse is [Sparse] with complex entries.
@@ -95,11 +95,11 @@ func (f realForm) DoNonZero(visit func(i, j int, v float64)) {
 
 // Complex returns the same matrix as a complex one, where it lives.
 func (a *Matrix) Complex(ctx context.Context) (*CMatrix, error) {
-	tree, settings := a.home.tree.Doubled(), a.home.settings
+	tree, settings := a.location.tree.Doubled(), a.location.settings
 	settings.Complex = true
-	placement, err := a.home.placement.Reshaped(tree)
+	placement, err := a.location.placement.Reshaped(tree)
 	if err != nil {
 		return nil, err
 	}
-	return asComplex(homeOn(tree, settings, placement).matrix(ctx, job.Request{Op: job.Widen}, nil, a.handle))
+	return asComplex(locationOn(tree, settings, placement).matrix(ctx, job.Request{Op: job.Widen}, nil, a.handle))
 }

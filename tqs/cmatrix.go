@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/tqscluster/tqs-cluster/internal/core"
+	"github.com/tqscluster/tqs-cluster/internal/core/tree"
 	"github.com/tqscluster/tqs-cluster/internal/dense"
 )
 
@@ -107,11 +107,11 @@ const (
 
 func (c complexOp) real() dense.Op { return c != plain }
 
-// apply puts complex vectors through a job on the real form of a matrix on h, which takes them along an axis.
-func (c complexOp) apply(h *home, axis core.Axis, x mat.CMatrix, through func(dense.Mat) (solved, error)) (CSolution, error) {
+// apply puts complex vectors through a job on the real form of a matrix at loc, which takes them along an axis.
+func (c complexOp) apply(loc *location, axis tree.Axis, x mat.CMatrix, through func(dense.Mat) (solved, error)) (CSolution, error) {
 	parts, err := splitRows(x)
 	if err == nil {
-		err = checkOperand(h.userTree(), axis, parts.Rows/2)
+		err = checkOperand(loc.userTree(), axis, parts.Rows/2)
 	}
 	if err != nil {
 		return CSolution{}, err
@@ -131,8 +131,8 @@ func (c complexOp) apply(h *home, axis core.Axis, x mat.CMatrix, through func(de
 }
 
 func (a *CMatrix) mul(ctx context.Context, op complexOp, x mat.CMatrix) (*mat.CDense, error) {
-	axis, _ := core.Axes(op.real())
-	product, err := op.apply(a.form.home, axis, x, func(x dense.Mat) (solved, error) {
+	axis, _ := tree.Axes(op.real())
+	product, err := op.apply(a.form.location, axis, x, func(x dense.Mat) (solved, error) {
 		y, err := a.form.mul(ctx, op.real(), x)
 		return solved{x: y}, err
 	})

@@ -5,7 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/tqscluster/tqs-cluster/internal/core"
+	"github.com/tqscluster/tqs-cluster/internal/core/tree"
 	"github.com/tqscluster/tqs-cluster/internal/dense"
 	"github.com/tqscluster/tqs-cluster/internal/job"
 )
@@ -32,14 +32,14 @@ func (a *CMatrix) Factor(ctx context.Context) (*CFactors, error) {
 
 // LeastSquares returns the X that minimises ‖A·X − B‖² + ridge·‖X‖².
 func (a *CMatrix) LeastSquares(ctx context.Context, b mat.CMatrix, ridge float64) (CSolution, error) {
-	return plain.apply(a.form.home, core.Row, b, func(b dense.Mat) (solved, error) {
+	return plain.apply(a.form.location, tree.Row, b, func(b dense.Mat) (solved, error) {
 		return a.form.leastSquares(ctx, b, ridge)
 	})
 }
 
 func (f *CFactors) solve(ctx context.Context, op complexOp, b mat.CMatrix) (CSolution, error) {
-	_, axis := core.Axes(op.real())
-	return op.apply(f.form.home, axis, b, func(b dense.Mat) (solved, error) {
+	_, axis := tree.Axes(op.real())
+	return op.apply(f.form.location, axis, b, func(b dense.Mat) (solved, error) {
 		return f.form.solve(ctx, op.real(), b)
 	})
 }
@@ -71,9 +71,9 @@ func (f *CFactors) SolveVec(ctx context.Context, b []complex128) ([]complex128, 
 // LogDet returns log|det A| and the determinant's phase, det A/|det A|.
 // The phase takes an elimination of its own, which costs more than the factorisation did.
 func (f *CFactors) LogDet(ctx context.Context) (logDet float64, sign complex128, err error) {
-	h := f.form.home
-	res, err := h.do(ctx, job.Request{Op: job.ComplexLogDet}, nil, f.form.handle)
-	order := h.userTree().Sign()
+	loc := f.form.location
+	res, err := loc.do(ctx, job.Request{Op: job.ComplexLogDet}, nil, f.form.handle)
+	order := loc.userTree().Sign()
 	return res.LogDet, complex(order*res.SignRe, order*res.SignIm), err
 }
 

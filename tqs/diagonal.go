@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/tqscluster/tqs-cluster/internal/core"
+	"github.com/tqscluster/tqs-cluster/internal/core/tree"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
 	"github.com/tqscluster/tqs-cluster/internal/job"
 )
@@ -55,7 +55,7 @@ func (a *Matrix) shift(ctx context.Context, count int, by Sparse) (*Matrix, erro
 
 // scaleAndShift returns scale·A plus a diagonal matrix.
 func (a *Matrix) scaleAndShift(ctx context.Context, scale float64, by Sparse) (*Matrix, error) {
-	b, err := a.home.sparseMatrix(ctx, by, scale, a.handle)
+	b, err := a.location.sparseMatrix(ctx, by, scale, a.handle)
 	if err == nil {
 		b.leaks = a.leaks.shifted(scale, by)
 	}
@@ -74,15 +74,15 @@ func (a *Matrix) Diag(ctx context.Context) ([]float64, error) {
 
 // sample returns, for each row, the sum of A's entries weighted by a pattern's.
 func (a *Matrix) sample(ctx context.Context, pattern Sparse) ([]float64, error) {
-	input, err := a.home.sparseInputs(pattern)
+	input, err := a.location.sparseInputs(pattern)
 	if err != nil {
 		return nil, err
 	}
-	res, err := a.home.do(ctx, job.Request{Op: job.Sample}, input, a.handle)
+	res, err := a.location.do(ctx, job.Request{Op: job.Sample}, input, a.handle)
 	if err != nil {
 		return nil, err
 	}
-	sums, err := a.home.collect(core.Row, res)
+	sums, err := a.location.collect(tree.Row, res)
 	return sums.Data, err
 }
 
@@ -98,7 +98,7 @@ func (a *Matrix) Trace(ctx context.Context) (float64, error) {
 func trace(entries []float64) (float64, error) {
 	sum := floats.SumCompensated(entries)
 	if checkFinite("", sum) != nil {
-		return 0, core.Overflow("the trace")
+		return 0, fault.Overflow("the trace")
 	}
 	return sum, nil
 }

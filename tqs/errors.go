@@ -2,7 +2,6 @@ package tqs
 
 import (
 	"github.com/tqscluster/tqs-cluster/internal/budget"
-	"github.com/tqscluster/tqs-cluster/internal/core"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
 	"github.com/tqscluster/tqs-cluster/internal/job"
 )
@@ -21,13 +20,13 @@ var (
 // ToleranceError reports that a result could not be brought within its tolerance. It comes as a
 // pointer. Its field Tol is the relative error asked for, Reached is the best that was met, and
 // MaxRank is the limit on ranks that was in force, or 0.
-type ToleranceError = core.ToleranceError
+type ToleranceError = fault.ToleranceError
 
 // SingularError reports a matrix that is singular, exactly or to within its own accuracy. It comes
 // as a pointer. Its field Cond is the estimated condition number, Accuracy is the error of the TQS
 // form if that is what rules the matrix out, and Node names the node whose equations proved
 // dependent, if there is one. LeastSquares says that the matrix is that of a least-squares problem.
-type SingularError = core.SingularError
+type SingularError = fault.SingularError
 
 // MemoryError reports work that was refused because it would not fit in memory, here or on a worker. It comes
 // as a pointer. Its field Need is the least that the process would have come to, and Limit what it may use, in bytes.

@@ -4,7 +4,10 @@ import (
 	"context"
 	"errors"
 
-	"github.com/tqscluster/tqs-cluster/internal/core"
+	"github.com/tqscluster/tqs-cluster/internal/core/algebra"
+	"github.com/tqscluster/tqs-cluster/internal/core/build"
+	"github.com/tqscluster/tqs-cluster/internal/core/compress"
+	"github.com/tqscluster/tqs-cluster/internal/core/tree"
 	"github.com/tqscluster/tqs-cluster/internal/job"
 )
 
@@ -18,9 +21,9 @@ const smallExp, largeExp = 256, 4096
 // Compression would drop a decay chain's slow rates beside its fast ones. So where the error would be too large,
 // a matrix of up to 4096 rows is worked on as one dense block, which passes through this process.
 func (a *Matrix) Exp(ctx context.Context, t float64, options ...Option) (*Matrix, error) {
-	settings, err := newSettings(withComplex(options, a.home.settings.Complex))
+	settings, err := newSettings(withComplex(options, a.location.settings.Complex))
 	if err == nil {
-		err = errors.Join(checkSquare(a.home.userTree(), "has an exponential"), checkFinite("a scalar", t))
+		err = errors.Join(checkSquare(a.location.userTree(), "has an exponential"), checkFinite("a scalar", t))
 	}
 	if err != nil {
 		return nil, err
@@ -29,7 +32,7 @@ func (a *Matrix) Exp(ctx context.Context, t float64, options ...Option) (*Matrix
 	n, _ := a.Dims()
 	_, refused := errors.AsType[*ToleranceError](err)
 	switch {
-	case a.home.tree.Len() == 1 || n > largeExp:
+	case a.location.tree.Len() == 1 || n > largeExp:
 		return x, err
 	case err != nil:
 		// A result that is lost in its own error may well overflow.
@@ -37,7 +40,7 @@ func (a *Matrix) Exp(ctx context.Context, t float64, options ...Option) (*Matrix
 			return a.expAsBlock(ctx, t, settings.Accuracy)
 		}
 		return nil, err
-	case x.estimate <= settings.Tol || (n > smallExp && (x.estimate <= core.LooseExp/10 || a.estimate > 0)):
+	case x.estimate <= settings.Tol || (n > smallExp && (x.estimate <= algebra.LooseExp/10 || a.estimate > 0)):
 		return x, nil
 	}
 	better, err := a.expAsBlock(ctx, t, settings.Accuracy)
@@ -51,10 +54,9 @@ func (a *Matrix) Exp(ctx context.Context, t float64, options ...Option) (*Matrix
 }
 
 func (a *Matrix) expOnTree(ctx context.Context, t float64, options []Option) (*Matrix, error) {
-	tree := a.home.tree
-	rows, cols := tree.Layout(core.Row), tree.Layout(core.Col)
+	rows, cols := a.location.tree.Layout(tree.Row), a.location.tree.Layout(tree.Col)
 	if rows.Equal(cols) {
-		return a.derive(ctx, job.Request{Op: job.Exp, Scalars: [2]float64{t}}, tree, options)
+		return a.derive(ctx, job.Request{Op: job.Exp, Scalars: [2]float64{t}}, a.location.tree, options)
 	}
 	// Powers need the columns shared out as the rows are.
 	aligned, err := a.withColumns(ctx, rows)
@@ -71,24 +73,24 @@ func (a *Matrix) expOnTree(ctx context.Context, t float64, options []Option) (*M
 }
 
 // expAsBlock moves the matrix to a tree of one node, and its exponential back.
-func (a *Matrix) expAsBlock(ctx context.Context, t float64, want core.Accuracy) (*Matrix, error) {
+func (a *Matrix) expAsBlock(ctx context.Context, t float64, want compress.Accuracy) (*Matrix, error) {
 	n, _ := a.Dims()
 	tree, err := NewTree([]Node{{Parent: -1, Rows: n, Cols: n}})
 	if err != nil {
 		return nil, err
 	}
-	one, err := newHome(ctx, tree.core(), []Option{option(func(s *job.Settings) { *s = a.home.settings })})
+	one, err := newLocation(ctx, tree.core(), []Option{option(func(s *job.Settings) { *s = a.location.settings })})
 	if err != nil {
 		return nil, err
 	}
-	moved := func(m *Matrix, to *home, want core.Accuracy) (*Matrix, error) {
+	moved := func(m *Matrix, to *location, want compress.Accuracy) (*Matrix, error) {
 		entries, err := m.columns(ctx, 1)
 		if err != nil {
 			return nil, err
 		}
-		return to.denseMatrix(ctx, core.InMemory(entries), want, m.estimate)
+		return to.denseMatrix(ctx, build.InMemory(entries), want, m.estimate)
 	}
-	block, err := moved(a, one, core.Accuracy{Exact: true})
+	block, err := moved(a, one, compress.Accuracy{Exact: true})
 	if err != nil {
 		return nil, err
 	}
@@ -98,7 +100,7 @@ func (a *Matrix) expAsBlock(ctx context.Context, t float64, want core.Accuracy) 
 	x, err := one.matrix(ctx, job.Request{Op: job.Exp, Scalars: [2]float64{t}, Accuracy: half}, nil, block.handle)
 	if err == nil {
 		defer x.discard()
-		x, err = moved(x, a.home, half)
+		x, err = moved(x, a.location, half)
 	}
 	if failure, ok := errors.AsType[*ToleranceError](err); ok && failure.Tol == half.Tol {
 		failure.Tol = want.Tol

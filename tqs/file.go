@@ -9,7 +9,7 @@ import (
 	"os"
 
 	"github.com/tqscluster/tqs-cluster/internal/atomicfile"
-	"github.com/tqscluster/tqs-cluster/internal/core"
+	"github.com/tqscluster/tqs-cluster/internal/core/tree"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
 	"github.com/tqscluster/tqs-cluster/internal/tqsfile"
 )
@@ -18,11 +18,11 @@ import (
 // lives. If Save fails it leaves nothing behind, and an earlier file of that name stays whole.
 func (a *Matrix) Save(ctx context.Context, path string) error {
 	return atomicfile.Write(ctx, path, func(out io.Writer) error {
-		w, err := tqsfile.NewWriter(out, tqsfile.Index{Tree: a.home.tree, Profile: a.profile, Error: a.estimate, Grading: a.grading, Complex: a.home.settings.Complex})
+		w, err := tqsfile.NewWriter(out, tqsfile.Index{Tree: a.location.tree, Ranks: a.ranks, Error: a.estimate, Grading: a.grading, Complex: a.location.settings.Complex})
 		if err != nil {
 			return err
 		}
-		if err := a.eachBatch(ctx, core.Span{Hi: a.home.tree.Len()}, w.Write); err != nil {
+		if err := a.eachBatch(ctx, tree.Span{Hi: a.location.tree.Len()}, w.Write); err != nil {
 			return err
 		}
 		return w.Finish()
@@ -48,7 +48,7 @@ func LoadComplex(ctx context.Context, path string, options ...Option) (*CMatrix,
 		a, err = load(ctx, r, options)
 		return err
 	})
-	if err != nil || a.home.settings.Complex {
+	if err != nil || a.location.settings.Complex {
 		return asComplex(a, err)
 	}
 	defer a.discard()
@@ -57,7 +57,7 @@ func LoadComplex(ctx context.Context, path string, options ...Option) (*CMatrix,
 
 // LoadTree reads only the tree of a .tqs file.
 func LoadTree(path string) (*Tree, error) {
-	var tree *core.Tree
+	var tree *tree.Tree
 	err := readFile(path, nil, func(r *tqsfile.Reader) error {
 		if tree = r.Tree; r.Complex {
 			tree = tree.Halved()
@@ -68,11 +68,11 @@ func LoadTree(path string) (*Tree, error) {
 }
 
 func load(ctx context.Context, r *tqsfile.Reader, options []Option) (*Matrix, error) {
-	h, err := newHome(ctx, r.Tree, withComplex(options, r.Complex))
+	loc, err := newLocation(ctx, r.Tree, withComplex(options, r.Complex))
 	if err != nil {
 		return nil, err
 	}
-	return h.put(ctx, r.Profile, r.Error, r.Grading, r.Read)
+	return loc.put(ctx, r.Ranks, r.Error, r.Grading, r.Read)
 }
 
 // withFile opens a source file for use. If a matrix was made from it on a cluster,

@@ -7,7 +7,9 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/tqscluster/tqs-cluster/internal/core"
+	"github.com/tqscluster/tqs-cluster/internal/core/build"
+	"github.com/tqscluster/tqs-cluster/internal/core/compress"
+	"github.com/tqscluster/tqs-cluster/internal/core/tree"
 	"github.com/tqscluster/tqs-cluster/internal/densefile"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
 	"github.com/tqscluster/tqs-cluster/internal/format"
@@ -29,11 +31,11 @@ func FromDense(ctx context.Context, a mat.Matrix, tree *Tree, options ...Option)
 	if err != nil {
 		return nil, err
 	}
-	form, err := fromDense(ctx, core.InMemory(entries), tree.core(), options)
+	form, err := fromDense(ctx, build.InMemory(entries), tree.core(), options)
 	// A NaN or Inf spoils the first product with the matrix, so only then is it looked for.
 	if errors.Is(err, ErrInput) {
 		if i, j, found := entries.FirstNonFinite(); found {
-			return nil, core.NonFinite("the matrix", i, j, entries.At(i, j))
+			return nil, fault.NonFinite("the matrix", i, j, entries.At(i, j))
 		}
 	}
 	return form, err
@@ -88,21 +90,21 @@ func denseTree(tree *Tree, rows, cols int) (*Tree, error) {
 	return tree, tree.checkFits(rows, cols)
 }
 
-func fromDense(ctx context.Context, entries core.RowReader, tree *core.Tree, options []Option) (*Matrix, error) {
-	h, err := newHome(ctx, tree, options)
+func fromDense(ctx context.Context, entries build.RowReader, tree *tree.Tree, options []Option) (*Matrix, error) {
+	loc, err := newLocation(ctx, tree, options)
 	if err != nil {
 		return nil, err
 	}
-	a, err := h.denseMatrix(ctx, entries, h.settings.Accuracy, 0)
-	if err == nil && h.settings.KeepInput {
+	a, err := loc.denseMatrix(ctx, entries, loc.settings.Accuracy, 0)
+	if err == nil && loc.settings.KeepInput {
 		a.source = denseSource(tree, entries)
 	}
 	return a, err
 }
 
 // denseMatrix builds from entries that have some relative error already.
-func (h *home) denseMatrix(ctx context.Context, entries core.RowReader, want core.Accuracy, inherited float64) (*Matrix, error) {
-	return h.matrix(ctx, job.Request{Op: job.FromDense, Accuracy: want, Scalars: [2]float64{inherited}}, func(piece *core.Shape) (job.Input, error) {
-		return job.Input{Dense: h.tree.DenseRows(piece, entries)}, nil
+func (loc *location) denseMatrix(ctx context.Context, entries build.RowReader, want compress.Accuracy, inherited float64) (*Matrix, error) {
+	return loc.matrix(ctx, job.Request{Op: job.FromDense, Accuracy: want, Scalars: [2]float64{inherited}}, func(piece *tree.Shape) (job.Input, error) {
+		return job.Input{Dense: build.NewDenseRows(loc.tree, piece, entries)}, nil
 	})
 }

@@ -6,7 +6,8 @@ import (
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/tqscluster/tqs-cluster/internal/core"
+	"github.com/tqscluster/tqs-cluster/internal/core/build"
+	"github.com/tqscluster/tqs-cluster/internal/core/tree"
 	"github.com/tqscluster/tqs-cluster/internal/dense"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
 	"github.com/tqscluster/tqs-cluster/internal/job"
@@ -39,7 +40,7 @@ type Located interface {
 //
 // The entries are evaluated in this process, even for a matrix that is placed on a cluster.
 // Workers evaluate those of [FromKernel] themselves.
-func FromEntries(ctx context.Context, entries Entries, tree *Tree, options ...Option) (*Matrix, error) {
+func FromEntries(ctx context.Context, entries Entries, t *Tree, options ...Option) (*Matrix, error) {
 	if entries == nil {
 		return nil, fault.Inputf("the matrix is nil")
 	}
@@ -49,28 +50,28 @@ func FromEntries(ctx context.Context, entries Entries, tree *Tree, options ...Op
 		err    error
 	)
 	if located, ok := entries.(Located); ok {
-		if points, err = viewPoints(located.Points()); err == nil && (points[core.Row].Rows != rows || points[core.Col].Rows != cols) {
-			err = fault.Inputf("the matrix is %d×%d but has %d targets and %d sources", rows, cols, points[core.Row].Rows, points[core.Col].Rows)
+		if points, err = viewPoints(located.Points()); err == nil && (points[tree.Row].Rows != rows || points[tree.Col].Rows != cols) {
+			err = fault.Inputf("the matrix is %d×%d but has %d targets and %d sources", rows, cols, points[tree.Row].Rows, points[tree.Col].Rows)
 		}
 		if err == nil {
-			tree, err = pointTree(ctx, tree, points, DefaultPointLeaf, options)
+			t, err = pointTree(ctx, t, points, DefaultPointLeaf, options)
 		}
-	} else if tree == nil {
-		tree, err = HSS(rows, cols, DefaultPointLeaf)
+	} else if t == nil {
+		t, err = HSS(rows, cols, DefaultPointLeaf)
 	} else {
-		err = tree.checkFits(rows, cols)
+		err = t.checkFits(rows, cols)
 	}
 	if err != nil {
 		return nil, err
 	}
-	t := tree.core()
-	here, err := newHome(ctx, t, append(withComplex(options, false), option(func(s *job.Settings) { s.Site = nil })))
+	swept := t.core()
+	here, err := newLocation(ctx, swept, append(withComplex(options, false), option(func(s *job.Settings) { s.Site = nil })))
 	if err != nil {
 		return nil, err
 	}
-	source, geometry := userEntries{entries, t.Layout(core.Row).Users(), t.Layout(core.Col).Users()}, t.Geometry(points, here.settings.Threads)
-	a, err := here.matrix(ctx, job.Request{Op: job.FromEntries, Accuracy: here.settings.Accuracy}, func(piece *core.Shape) (job.Input, error) {
-		return job.Input{Sampled: t.Sampled(piece, geometry, source, false)}, nil
+	source, geometry := userEntries{entries, swept.Layout(tree.Row).Users(), swept.Layout(tree.Col).Users()}, build.NewGeometry(swept, points, here.settings.Threads)
+	a, err := here.matrix(ctx, job.Request{Op: job.FromEntries, Accuracy: here.settings.Accuracy}, func(piece *tree.Shape) (job.Input, error) {
+		return job.Input{Sampled: build.NewSampled(swept, piece, geometry, source, false)}, nil
 	})
 	if err == nil && here.settings.KeepInput {
 		a.source = sampledSource(a, source, 0)

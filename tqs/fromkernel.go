@@ -7,7 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/tqscluster/tqs-cluster/internal/core"
+	"github.com/tqscluster/tqs-cluster/internal/core/build"
+	"github.com/tqscluster/tqs-cluster/internal/core/tree"
 	"github.com/tqscluster/tqs-cluster/internal/dense"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
 	"github.com/tqscluster/tqs-cluster/internal/job"
@@ -35,26 +36,26 @@ type Kernel struct {
 // FromKernel builds the matrix of a kernel, as [FromEntries] does. Its columns are the points and its
 // rows the targets, or the points again if that is nil; each is a row of coordinates. They may come in any order,
 // and may repeat. A nil tree means [PointTree]. On a cluster, each worker evaluates its own entries.
-func FromKernel(ctx context.Context, k Kernel, points, targets mat.Matrix, tree *Tree, options ...Option) (*Matrix, error) {
+func FromKernel(ctx context.Context, k Kernel, points, targets mat.Matrix, t *Tree, options ...Option) (*Matrix, error) {
 	places, err := viewPoints(targets, points)
 	if err == nil {
-		tree, err = pointTree(ctx, tree, places, DefaultPointLeaf, options)
+		t, err = pointTree(ctx, t, places, DefaultPointLeaf, options)
 	}
 	if err != nil {
 		return nil, err
 	}
 	spec := kernel.Spec{Name: k.Name, Length: cmp.Or(k.Length, 1), Scale: cmp.Or(k.Scale, 1), Nugget: k.Nugget}
-	if err := spec.Check(places[core.Col].Cols); err != nil {
+	if err := spec.Check(places[tree.Col].Cols); err != nil {
 		return nil, err
 	}
 	if k.Func != nil && kernel.IsBuiltIn(k.Name) {
 		return nil, fault.Inputf("%q is a built-in kernel; give your own another name", k.Name)
 	}
-	h, err := newHome(ctx, tree.core(), options)
+	loc, err := newLocation(ctx, t.core(), options)
 	if err != nil {
 		return nil, err
 	}
-	geometry := h.tree.Geometry(places, h.settings.Threads)
+	geometry := build.NewGeometry(loc.tree, places, loc.settings.Threads)
 	// With other targets the diagonal is scattered over the tree, where samples would miss it.
 	if !geometry.Shared() {
 		spec.Nugget = 0
@@ -65,18 +66,18 @@ func FromKernel(ctx context.Context, k Kernel, points, targets mat.Matrix, tree 
 	}
 	// Workers may know a kernel that this process does not.
 	entries, err := spec.Entries(geometry, custom)
-	if err != nil && h.settings.Site == nil {
+	if err != nil && loc.settings.Site == nil {
 		return nil, err
 	}
 	mirrored := geometry.Shared() && kernel.IsBuiltIn(k.Name)
-	a, err := h.matrix(ctx, job.Request{Op: job.FromEntries, Accuracy: h.settings.Accuracy}, func(piece *core.Shape) (job.Input, error) {
-		return job.Input{Sampled: h.tree.Sampled(piece, geometry, entries, mirrored), Kernel: spec}, nil
+	a, err := loc.matrix(ctx, job.Request{Op: job.FromEntries, Accuracy: loc.settings.Accuracy}, func(piece *tree.Shape) (job.Input, error) {
+		return job.Input{Sampled: build.NewSampled(loc.tree, piece, geometry, entries, mirrored), Kernel: spec}, nil
 	})
 	if err == nil && spec.Nugget != k.Nugget {
 		defer a.discard()
 		a, err = a.Shift(ctx, k.Nugget)
 	}
-	if err == nil && h.settings.KeepInput && entries != nil {
+	if err == nil && loc.settings.KeepInput && entries != nil {
 		a.source = sampledSource(a, entries, k.Nugget-spec.Nugget)
 	}
 	return a, err
@@ -102,28 +103,28 @@ func PointTreeContext(ctx context.Context, points, targets mat.Matrix, leaf int,
 }
 
 // pointTree checks the user's tree, or makes one with such leaves.
-func pointTree(ctx context.Context, tree *Tree, points [2]dense.Mat, leaf int, options []Option) (*Tree, error) {
-	if tree != nil {
-		return tree, tree.checkFits(points[core.Row].Rows, points[core.Col].Rows)
+func pointTree(ctx context.Context, t *Tree, points [2]dense.Mat, leaf int, options []Option) (*Tree, error) {
+	if t != nil {
+		return t, t.checkFits(points[tree.Row].Rows, points[tree.Col].Rows)
 	}
 	settings, err := newSettings(options)
 	if err != nil {
 		return nil, err
 	}
-	return publicTree(core.PointTree(ctx, points[core.Row], points[core.Col], leaf, settings.Threads, settings.Memory))
+	return publicTree(tree.OfPoints(ctx, points[tree.Row], points[tree.Col], leaf, settings.Threads, settings.Memory))
 }
 
 // viewPoints checks the coordinates of the rows and of the columns. Equal ones come back as one matrix.
 func viewPoints(targets, sources mat.Matrix) (points [2]dense.Mat, err error) {
-	if points[core.Col], err = view(sources); err != nil {
+	if points[tree.Col], err = view(sources); err != nil {
 		return points, err
 	}
-	if points[core.Row] = points[core.Col]; targets != nil {
-		if points[core.Row], err = view(targets); err != nil {
+	if points[tree.Row] = points[tree.Col]; targets != nil {
+		if points[tree.Row], err = view(targets); err != nil {
 			return points, err
 		}
 	}
-	rows, cols := points[core.Row], points[core.Col]
+	rows, cols := points[tree.Row], points[tree.Col]
 	if cols.Empty() || rows.Rows == 0 {
 		return points, fault.Inputf("there are no points; give a row of coordinates for each")
 	}
@@ -135,11 +136,11 @@ func viewPoints(targets, sources mat.Matrix) (points [2]dense.Mat, err error) {
 		same = slices.Equal(rows.Row(i), cols.Row(i))
 	}
 	if same {
-		points[core.Row] = cols
+		points[tree.Row] = cols
 	}
-	for axis, what := range [...]string{core.Row: "the list of targets", core.Col: "the list of points"} {
-		if i, j, found := points[axis].FirstNonFinite(); found && (targets != nil || axis == int(core.Col)) {
-			return points, core.NonFinite(what, i, j, points[axis].At(i, j))
+	for axis, what := range [...]string{tree.Row: "the list of targets", tree.Col: "the list of points"} {
+		if i, j, found := points[axis].FirstNonFinite(); found && (targets != nil || axis == int(tree.Col)) {
+			return points, fault.NonFinite(what, i, j, points[axis].At(i, j))
 		}
 	}
 	return points, nil

@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"github.com/tqscluster/tqs-cluster/internal/budget"
-	"github.com/tqscluster/tqs-cluster/internal/core"
+	"github.com/tqscluster/tqs-cluster/internal/core/tree"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
 	"github.com/tqscluster/tqs-cluster/internal/job"
 )
@@ -48,7 +48,7 @@ func checkSparse(a Sparse, memory budget.Limit) error {
 			return err
 		}
 	}
-	return core.CheckSparse(a, memory)
+	return tree.CheckSparse(a, memory)
 }
 
 func checkLengths(rows, cols, values int) error {
@@ -73,7 +73,7 @@ func FromSparse(ctx context.Context, a Sparse, tree *Tree, options ...Option) (*
 }
 
 // sparseTree checks a sparse matrix and the user's tree, or makes the default one.
-func sparseTree(ctx context.Context, tree *Tree, a Sparse, options []Option) (*Tree, error) {
+func sparseTree(ctx context.Context, t *Tree, a Sparse, options []Option) (*Tree, error) {
 	settings, err := newSettings(options)
 	if err == nil {
 		err = checkSparse(a, settings.Memory)
@@ -81,39 +81,39 @@ func sparseTree(ctx context.Context, tree *Tree, a Sparse, options []Option) (*T
 	if err != nil {
 		return nil, err
 	}
-	if tree == nil {
-		return publicTree(core.GraphTree(ctx, a, settings.Memory))
+	if t == nil {
+		return publicTree(tree.OfGraph(ctx, a, settings.Memory))
 	}
-	return tree, tree.checkFits(a.Dims())
+	return t, t.checkFits(a.Dims())
 }
 
-func fromSparse(ctx context.Context, a Sparse, tree *core.Tree, options []Option) (*Matrix, error) {
-	h, err := newHome(ctx, tree, options)
+func fromSparse(ctx context.Context, a Sparse, tree *tree.Tree, options []Option) (*Matrix, error) {
+	loc, err := newLocation(ctx, tree, options)
 	if err != nil {
 		return nil, err
 	}
-	exact, err := h.writeDown(ctx, a)
-	if err == nil && !h.settings.Complex {
+	exact, err := loc.writeDown(ctx, a)
+	if err == nil && !loc.settings.Complex {
 		exact.leaks = leaksOf(a, exact)
 	}
-	if err != nil || h.settings.MaxRank == 0 || exact.MaxRank() <= h.settings.MaxRank {
+	if err != nil || loc.settings.MaxRank == 0 || exact.MaxRank() <= loc.settings.MaxRank {
 		return exact, err
 	}
 	defer exact.discard()
-	return h.matrix(ctx, job.Request{Op: job.Compress, Accuracy: h.settings.Accuracy}, nil, exact.handle)
+	return loc.matrix(ctx, job.Request{Op: job.Compress, Accuracy: loc.settings.Accuracy}, nil, exact.handle)
 }
 
 // writeDown sends some entries as partial sums of their rows, where that is cheaper. They are the
 // transpose of a matrix that sends entries of x, so one rule serves both kinds.
-func (h *home) writeDown(ctx context.Context, a Sparse) (*Matrix, error) {
-	byRow, err := h.tree.BestRouting(ctx, a)
+func (loc *location) writeDown(ctx context.Context, a Sparse) (*Matrix, error) {
+	byRow, err := loc.tree.BestRouting(ctx, a)
 	if err != nil {
 		return nil, err
 	}
 	if byRow == nil {
-		return h.sparseMatrix(ctx, a, 0)
+		return loc.sparseMatrix(ctx, a, 0)
 	}
-	turned, err := h.reshaped(h.tree.Transposed())
+	turned, err := loc.reshaped(loc.tree.Transposed())
 	if err != nil {
 		return nil, err
 	}
@@ -121,18 +121,18 @@ func (h *home) writeDown(ctx context.Context, a Sparse) (*Matrix, error) {
 	if err != nil {
 		return nil, err
 	}
-	sums, err := h.matrix(ctx, job.Request{Op: job.Transpose}, nil, mirror.handle)
+	sums, err := loc.matrix(ctx, job.Request{Op: job.Transpose}, nil, mirror.handle)
 	if mirror.discard(); err != nil {
 		return nil, err
 	}
 	defer sums.discard()
-	return h.sparseMatrix(ctx, routed{a, byRow, false}, 1, sums.handle)
+	return loc.sparseMatrix(ctx, routed{a, byRow, false}, 1, sums.handle)
 }
 
 // routed lists the entries that travel as x, or the transpose of those that travel as sums.
 type routed struct {
 	Sparse
-	byRow core.Routing
+	byRow tree.Routing
 	sums  bool
 }
 
@@ -156,14 +156,14 @@ func (r routed) DoNonZero(visit func(i, j int, v float64)) {
 }
 
 // sparseInputs shares out the rows of a checked sparse matrix.
-func (h *home) sparseInputs(a Sparse) (inputs, error) {
-	rows, err := h.tree.SparseRows(a)
-	return func(piece *core.Shape) (job.Input, error) { return job.Input{Sparse: rows.Restrict(piece)}, nil }, err
+func (loc *location) sparseInputs(a Sparse) (inputs, error) {
+	rows, err := loc.tree.SparseRows(a)
+	return func(piece *tree.Shape) (job.Input, error) { return job.Input{Sparse: rows.Restrict(piece)}, nil }, err
 }
 
 // sparseMatrix writes a down, and adds scale times the operand if there is one.
-func (h *home) sparseMatrix(ctx context.Context, a Sparse, scale float64, operands ...job.Handle) (*Matrix, error) {
-	input, err := h.sparseInputs(a)
+func (loc *location) sparseMatrix(ctx context.Context, a Sparse, scale float64, operands ...job.Handle) (*Matrix, error) {
+	input, err := loc.sparseInputs(a)
 	if err != nil {
 		return nil, err
 	}
@@ -171,5 +171,5 @@ func (h *home) sparseMatrix(ctx context.Context, a Sparse, scale float64, operan
 	if len(operands) > 0 {
 		req = job.Request{Op: job.AddSparse, Scalars: [2]float64{scale}}
 	}
-	return h.matrix(ctx, req, input, operands...)
+	return loc.matrix(ctx, req, input, operands...)
 }

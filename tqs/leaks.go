@@ -4,13 +4,14 @@ import (
 	"math"
 	"slices"
 
-	"github.com/tqscluster/tqs-cluster/internal/core"
+	"github.com/tqscluster/tqs-cluster/internal/core/tree"
+	"github.com/tqscluster/tqs-cluster/internal/dense"
 )
 
 // leaks are the sums of a sparse matrix's columns or rows, found before its repeated entries were added up.
 // For a network on its own tree, they stand in for a diagonal that has rounded them away.
 type leaks struct {
-	axis core.Axis
+	axis tree.Axis
 	sums []float64
 	// heaviest is the largest sum of a line's absolute entries.
 	heaviest float64
@@ -20,13 +21,13 @@ type leaks struct {
 
 // leaksOf returns nil for a matrix whose form cannot be eliminated node by node. It picks the axis whose sums are nearer to having one sign.
 func leaksOf(a Sparse, form *Matrix) *leaks {
-	t := form.home.tree
-	if n, _ := t.Dims(); form.MaxRank() > 1 || n > t.Len() || !t.Layout(core.Row).Equal(t.Layout(core.Col)) {
+	t := form.location.tree
+	if n, _ := t.Dims(); form.MaxRank() > 1 || n > t.Len() || !t.Layout(tree.Row).Equal(t.Layout(tree.Col)) {
 		return nil
 	}
-	best, mixed := sumLines(a, core.Col)
+	best, mixed := sumLines(a, tree.Col)
 	if mixed > 0 {
-		if other, otherMixed := sumLines(a, core.Row); otherMixed < mixed {
+		if other, otherMixed := sumLines(a, tree.Row); otherMixed < mixed {
 			return other
 		}
 	}
@@ -34,7 +35,7 @@ func leaksOf(a Sparse, form *Matrix) *leaks {
 }
 
 // sumLines adds up in twice the precision. It also returns the lesser of the totals of the positive sums and of the negative ones.
-func sumLines(a Sparse, axis core.Axis) (l *leaks, mixed float64) {
+func sumLines(a Sparse, axis tree.Axis) (l *leaks, mixed float64) {
 	type line struct {
 		sum, lost, size float64
 		diagonalParts   int
@@ -42,8 +43,8 @@ func sumLines(a Sparse, axis core.Axis) (l *leaks, mixed float64) {
 	n, _ := a.Dims()
 	lines := make([]line, n)
 	a.DoNonZero(func(i, j int, v float64) {
-		at := &lines[[...]int{core.Row: i, core.Col: j}[axis]]
-		sum, lost := core.TwoSum(at.sum, v)
+		at := &lines[[...]int{tree.Row: i, tree.Col: j}[axis]]
+		sum, lost := dense.TwoSum(at.sum, v)
 		if at.sum, at.lost, at.size = sum, at.lost+lost, at.size+math.Abs(v); i == j {
 			at.diagonalParts++
 		}

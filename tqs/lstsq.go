@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/tqscluster/tqs-cluster/internal/core"
+	"github.com/tqscluster/tqs-cluster/internal/core/tree"
 	"github.com/tqscluster/tqs-cluster/internal/dense"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
 	"github.com/tqscluster/tqs-cluster/internal/job"
@@ -31,7 +31,7 @@ func (a *Matrix) leastSquares(ctx context.Context, b dense.Mat, ridge float64) (
 	if !(ridge >= 0) || math.IsInf(ridge, 0) {
 		return s, fault.Inputf("the ridge is %v; it must be a finite number, 0 or more", ridge)
 	}
-	s.x, s.Figures, err = a.home.apply(ctx, job.Request{Op: job.LeastSquares, Scalars: [2]float64{ridge}}, a.handle, core.Row, core.Col, b)
+	s.x, s.Figures, err = a.location.apply(ctx, job.Request{Op: job.LeastSquares, Scalars: [2]float64{ridge}}, a.handle, tree.Row, tree.Col, b)
 	if err == nil {
 		err = a.input().check(ctx, dense.NoTrans, &s, b)
 	}

@@ -7,18 +7,18 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/tqscluster/tqs-cluster/internal/core"
+	"github.com/tqscluster/tqs-cluster/internal/core/form"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
 	"github.com/tqscluster/tqs-cluster/internal/job"
 )
 
 // Matrix is a real TQS matrix. It never changes, and is safe for concurrent use.
 type Matrix struct {
-	home     *home
+	location *location
 	handle   job.Handle
-	profile  *core.Profile
+	ranks    *form.Ranks
 	estimate float64
-	grading  core.Grading
+	grading  form.Grading
 	leaks    *leaks // nil unless it may be a network on its own tree
 	source   source // nil unless the input was kept
 }
@@ -31,19 +31,19 @@ type Edge struct {
 }
 
 // Dims returns the number of rows and columns.
-func (a *Matrix) Dims() (rows, cols int) { return a.home.tree.Dims() }
+func (a *Matrix) Dims() (rows, cols int) { return a.location.tree.Dims() }
 
 // T returns the transpose as a view for gonum. To multiply by it, use [Matrix.MulTrans].
 func (a *Matrix) T() mat.Matrix { return mat.Transpose{Matrix: a} }
 
 // Tree returns the matrix's tree.
-func (a *Matrix) Tree() *Tree { return (*Tree)(a.home.userTree()) }
+func (a *Matrix) Tree() *Tree { return (*Tree)(a.location.userTree()) }
 
 // Stored returns the count of numbers in the TQS form.
-func (a *Matrix) Stored() int { return a.profile.Stored() }
+func (a *Matrix) Stored() int { return a.ranks.Stored() }
 
 // MaxRank returns the largest rank of any edge.
-func (a *Matrix) MaxRank() int { return a.profile.MaxRank() }
+func (a *Matrix) MaxRank() int { return a.ranks.MaxRank() }
 
 // RelativeError returns an estimate of ‖A − T‖₂/‖T‖₂, where T is the matrix that A was made from.
 // It is 0 for a matrix written down from spinners or sparse entries, and at most 1. A result of
@@ -53,10 +53,10 @@ func (a *Matrix) RelativeError() float64 { return a.estimate }
 // Ranks yields both directions of each edge: for each node in turn, to its parent and back.
 func (a *Matrix) Ranks() iter.Seq[Edge] {
 	return func(yield func(Edge) bool) {
-		t := a.home.tree
+		t := a.location.tree
 		edge := func(from, to int) Edge {
 			start, end, _ := t.UserEdge(from, to)
-			return Edge{from, to, a.profile.Rank(start, end)}
+			return Edge{from, to, a.ranks.Rank(start, end)}
 		}
 		for k := range t.Users() {
 			if p := t.UserParent(k); p >= 0 && (!yield(edge(k, p)) || !yield(edge(p, k))) {
@@ -69,7 +69,7 @@ func (a *Matrix) Ranks() iter.Seq[Edge] {
 // At returns entry (i, j), for gonum. Like gonum's own matrices, it panics on an index out of range.
 // It returns NaN where [Matrix.Entry] would return any other error.
 func (a *Matrix) At(i, j int) float64 {
-	if checkIndex((*Tree)(a.home.tree), i, j) != nil {
+	if checkIndex((*Tree)(a.location.tree), i, j) != nil {
 		panic(mat.ErrIndexOutOfRange)
 	}
 	entry, err := a.Entry(context.Background(), i, j)
@@ -82,10 +82,10 @@ func (a *Matrix) At(i, j int) float64 {
 // Entry returns entry (i, j). It walks the path between two nodes, with a round trip for
 // each step on a cluster; [Matrix.Dense] is far quicker for many entries.
 func (a *Matrix) Entry(ctx context.Context, i, j int) (float64, error) {
-	if err := checkIndex((*Tree)(a.home.tree), i, j); err != nil {
+	if err := checkIndex((*Tree)(a.location.tree), i, j); err != nil {
 		return 0, err
 	}
-	return a.home.tree.Entry(a.profile, a.spinners(ctx), i, j)
+	return form.Entry(a.location.tree, a.ranks, a.spinners(ctx), i, j)
 }
 
 func checkIndex(t *Tree, i, j int) error {

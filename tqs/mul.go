@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/tqscluster/tqs-cluster/internal/core"
+	"github.com/tqscluster/tqs-cluster/internal/core/tree"
 	"github.com/tqscluster/tqs-cluster/internal/dense"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
 	"github.com/tqscluster/tqs-cluster/internal/job"
@@ -54,7 +54,7 @@ func (a *Matrix) mulTo(ctx context.Context, y, x dense.Mat) error {
 	if dense.Overlap(x, y) {
 		return fault.Inputf("the destination shares storage with the operand; give it its own")
 	}
-	if err := checkOperand(a.home.tree, core.Col, x.Rows); err != nil {
+	if err := checkOperand(a.location.tree, tree.Col, x.Rows); err != nil {
 		return err
 	}
 	return a.mulInto(ctx, dense.NoTrans, y, x)
@@ -84,11 +84,11 @@ func (a *Matrix) mulGonum(ctx context.Context, op dense.Op, x mat.Matrix) (*mat.
 }
 
 func (a *Matrix) mul(ctx context.Context, op dense.Op, x dense.Mat) (dense.Mat, error) {
-	in, out := core.Axes(op)
-	if err := cmp.Or(checkOperand(a.home.tree, in, x.Rows), a.home.checkRoom(out, x.Cols)); err != nil {
+	in, out := tree.Axes(op)
+	if err := cmp.Or(checkOperand(a.location.tree, in, x.Rows), a.location.checkRoom(out, x.Cols)); err != nil {
 		return dense.Mat{}, err
 	}
-	y := dense.New(a.home.tree.Whole().Count(out), x.Cols)
+	y := dense.New(a.location.tree.Whole().Count(out), x.Cols)
 	if err := a.mulInto(ctx, op, y, x); err != nil {
 		return dense.Mat{}, err
 	}
@@ -97,24 +97,24 @@ func (a *Matrix) mul(ctx context.Context, op dense.Op, x dense.Mat) (dense.Mat, 
 
 // mulInto takes operands of the right sizes. In this process the nodes read and write them where they lie.
 func (a *Matrix) mulInto(ctx context.Context, op dense.Op, y, x dense.Mat) error {
-	h := a.home
-	in, out := core.Axes(op)
-	input := h.vectorInputs(in, x)
-	if h.settings.Site == nil {
-		input = func(*core.Shape) (job.Input, error) {
-			return job.Input{InPlace: &[2]core.Vectors{h.tree.InPlace(in, x), h.tree.InPlace(out, y)}}, nil
+	loc := a.location
+	in, out := tree.Axes(op)
+	input := loc.vectorInputs(in, x)
+	if loc.settings.Site == nil {
+		input = func(*tree.Shape) (job.Input, error) {
+			return job.Input{InPlace: &[2]tree.Vectors{loc.tree.InPlace(in, x), loc.tree.InPlace(out, y)}}, nil
 		}
 	}
-	res, err := h.do(ctx, job.Request{Op: job.Mul, Transpose: op}, input, a.handle)
+	res, err := loc.do(ctx, job.Request{Op: job.Mul, Transpose: op}, input, a.handle)
 	if err != nil {
 		return err
 	}
-	if h.settings.Site != nil {
-		h.scatter(out, y, res)
+	if loc.settings.Site != nil {
+		loc.scatter(out, y, res)
 	}
 	// Through a square node's own block, an entry of x that is not finite spoils y. So x need not be read for that alone.
-	if err := checkResult(y); err != nil || !h.tree.HasSquareNodes() {
-		return cmp.Or(h.checkVectors(in, x), err)
+	if err := checkResult(y); err != nil || !loc.tree.HasSquareNodes() {
+		return cmp.Or(loc.checkVectors(in, x), err)
 	}
 	return nil
 }
@@ -136,7 +136,7 @@ func (a *Matrix) columns(ctx context.Context, step int) (dense.Mat, error) {
 	if err != nil {
 		return all, err
 	}
-	for _, panel := range (core.Span{Hi: all.Cols}).Chunks(panelWidth) {
+	for _, panel := range (tree.Span{Hi: all.Cols}).Chunks(panelWidth) {
 		units := dense.New(cols, panel.Len())
 		for j := range units.Cols {
 			units.Set(step*(panel.Lo+j), j, 1)

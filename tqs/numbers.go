@@ -4,24 +4,25 @@ import (
 	"context"
 	"slices"
 
-	"github.com/tqscluster/tqs-cluster/internal/core"
+	"github.com/tqscluster/tqs-cluster/internal/core/form"
+	"github.com/tqscluster/tqs-cluster/internal/core/tree"
 	"github.com/tqscluster/tqs-cluster/internal/job"
 )
 
 // Copy returns the same matrix with other options, which is how a matrix moves: to a
 // cluster with the option that places it there, and into this process without one.
 func (a *Matrix) Copy(ctx context.Context, options ...Option) (*Matrix, error) {
-	h, err := newHome(ctx, a.home.tree, withComplex(options, a.home.settings.Complex))
+	loc, err := newLocation(ctx, a.location.tree, withComplex(options, a.location.settings.Complex))
 	if err != nil {
 		return nil, err
 	}
-	return a.copyTo(ctx, h)
+	return a.copyTo(ctx, loc)
 }
 
-func (a *Matrix) copyTo(ctx context.Context, h *home) (*Matrix, error) {
+func (a *Matrix) copyTo(ctx context.Context, loc *location) (*Matrix, error) {
 	lasting := *a
 	lasting.handle = a.handle.Lasting()
-	b, err := h.put(ctx, a.profile, a.estimate, a.grading, func(ctx context.Context, dst []float64, positions core.Span) error {
+	b, err := loc.put(ctx, a.ranks, a.estimate, a.grading, func(ctx context.Context, dst []float64, positions tree.Span) error {
 		numbers, err := lasting.numbers(ctx, positions)
 		copy(dst, numbers)
 		return err
@@ -33,16 +34,16 @@ func (a *Matrix) copyTo(ctx context.Context, h *home) (*Matrix, error) {
 }
 
 // numberSource fills dst with the spinners of the nodes at some positions.
-type numberSource func(ctx context.Context, dst []float64, positions core.Span) error
+type numberSource func(ctx context.Context, dst []float64, positions tree.Span) error
 
 // put makes a matrix from its numbers. Each piece asks for its own and no others.
-func (h *home) put(ctx context.Context, profile *core.Profile, estimate float64, grading core.Grading, read numberSource) (*Matrix, error) {
-	return h.matrix(ctx, job.Request{Op: job.Put}, func(shape *core.Shape) (job.Input, error) {
-		part, err := profile.Restrict(shape)
+func (loc *location) put(ctx context.Context, ranks *form.Ranks, estimate float64, grading form.Grading, read numberSource) (*Matrix, error) {
+	return loc.matrix(ctx, job.Request{Op: job.Put}, func(shape *tree.Shape) (job.Input, error) {
+		part, err := ranks.Restrict(shape)
 		if err != nil {
 			return job.Input{}, err
 		}
-		piece, err := core.NewPiece(part, h.settings.Memory)
+		piece, err := form.NewPiece(part, loc.settings.Memory)
 		if err != nil {
 			return job.Input{}, err
 		}
@@ -63,21 +64,21 @@ func (h *home) put(ctx context.Context, profile *core.Profile, estimate float64,
 }
 
 // numbers returns the spinners of the nodes at some positions.
-func (a *Matrix) numbers(ctx context.Context, positions core.Span) ([]float64, error) {
-	res, err := a.home.do(ctx, job.Request{Op: job.Read, Positions: positions}, nil, a.handle)
+func (a *Matrix) numbers(ctx context.Context, positions tree.Span) ([]float64, error) {
+	res, err := a.location.do(ctx, job.Request{Op: job.Read, Positions: positions}, nil, a.handle)
 	if err != nil {
 		return nil, err
 	}
 	if len(res.outputs) == 1 {
 		return res.outputs[0].Vectors.Data, nil
 	}
-	all := a.profile.Numbers(positions)
+	all := a.ranks.Numbers(positions)
 	numbers := make([]float64, all.Len())
-	for i, piece := range a.home.placement.Pieces() {
+	for i, piece := range a.location.placement.Pieces() {
 		received := res.outputs[i].Vectors.Data
 		for _, span := range piece.Spans() {
-			if shared := (core.Span{Lo: max(span.Lo, positions.Lo), Hi: min(span.Hi, positions.Hi)}); shared.Len() > 0 {
-				at := a.profile.Numbers(shared)
+			if shared := (tree.Span{Lo: max(span.Lo, positions.Lo), Hi: min(span.Hi, positions.Hi)}); shared.Len() > 0 {
+				at := a.ranks.Numbers(shared)
 				received = received[copy(numbers[at.Lo-all.Lo:at.Hi-all.Lo], received):]
 			}
 		}
@@ -85,15 +86,15 @@ func (a *Matrix) numbers(ctx context.Context, positions core.Span) ([]float64, e
 	return numbers, nil
 }
 
-func (a *Matrix) spinners(ctx context.Context) core.Spinners {
+func (a *Matrix) spinners(ctx context.Context) form.Spinners {
 	return func(position int) ([]float64, error) {
-		return a.numbers(ctx, core.Span{Lo: position, Hi: position + 1})
+		return a.numbers(ctx, tree.Span{Lo: position, Hi: position + 1})
 	}
 }
 
 // eachBatch passes the spinners of the nodes at some positions to use, in order and a few megabytes at a time.
-func (a *Matrix) eachBatch(ctx context.Context, positions core.Span, use func(numbers []float64) error) error {
-	for _, batch := range a.profile.Batches(positions) {
+func (a *Matrix) eachBatch(ctx context.Context, positions tree.Span, use func(numbers []float64) error) error {
+	for _, batch := range a.ranks.Batches(positions) {
 		numbers, err := a.numbers(ctx, batch)
 		if err != nil {
 			return err

@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/tqscluster/tqs-cluster/internal/budget"
-	"github.com/tqscluster/tqs-cluster/internal/core"
+	"github.com/tqscluster/tqs-cluster/internal/core/tree"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
 	"github.com/tqscluster/tqs-cluster/internal/job"
 )
@@ -72,7 +72,7 @@ func newSettings(options []Option) (job.Settings, error) {
 		return s, fault.Inputf("the largest rank is %d; it must be positive, or 0 for no limit", s.MaxRank)
 	}
 	if s.Complex {
-		s.MaxRank = 2 * min(s.MaxRank, core.MaxSize)
+		s.MaxRank = 2 * min(s.MaxRank, tree.MaxSize)
 	}
 	return s, job.CheckThreads(s.Threads)
 }

@@ -6,7 +6,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/tqscluster/tqs-cluster/internal/core"
+	"github.com/tqscluster/tqs-cluster/internal/core/solve"
+	"github.com/tqscluster/tqs-cluster/internal/core/tree"
 	"github.com/tqscluster/tqs-cluster/internal/dense"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
 	"github.com/tqscluster/tqs-cluster/internal/job"
@@ -44,7 +45,7 @@ type Simulation struct {
 	dynamics Dynamics
 	factors  *Factors
 	mass     *Matrix // nil when it is diagonal
-	shares   map[*core.Shape]share
+	shares   map[*tree.Shape]share
 
 	state job.Handle
 	steps int
@@ -71,7 +72,7 @@ func (a *Matrix) Simulate(ctx context.Context, d Dynamics) (_ *Simulation, err e
 			d.Probes = append(d.Probes, i)
 		}
 	}
-	s := &Simulation{dynamics: d, shares: map[*core.Shape]share{}}
+	s := &Simulation{dynamics: d, shares: map[*tree.Shape]share{}}
 	defer func() {
 		if err != nil {
 			_ = s.Close() // the first failure is the one to report
@@ -80,11 +81,11 @@ func (a *Matrix) Simulate(ctx context.Context, d Dynamics) (_ *Simulation, err e
 	if err := s.factor(ctx, a); err != nil {
 		return nil, err
 	}
-	h := s.factors.home
-	for _, piece := range h.placement.Pieces() {
+	loc := s.factors.location
+	for _, piece := range loc.placement.Pieces() {
 		var mine share
-		mine.inputs, mine.inputRows = h.tree.Locals(piece, d.Inputs)
-		mine.probes, mine.probeRows = h.tree.Locals(piece, d.Probes)
+		mine.inputs, mine.inputRows = loc.tree.Locals(piece, d.Inputs)
+		mine.probes, mine.probeRows = loc.tree.Locals(piece, d.Probes)
 		s.shares[piece] = mine
 	}
 	if err := s.SetState(ctx, 0, make([]float64, n)); err != nil {
@@ -111,11 +112,11 @@ func (d Dynamics) check(a *Matrix) error {
 		return fault.Inputf("there are input nodes but no Input function")
 	}
 	if d.MassMatrix != nil {
-		if err := a.conform(d.MassMatrix, "added", [2]core.Axis{core.Row, core.Row}, [2]core.Axis{core.Col, core.Col}); err != nil {
+		if err := a.conform(d.MassMatrix, "added", [2]tree.Axis{tree.Row, tree.Row}, [2]tree.Axis{tree.Col, tree.Col}); err != nil {
 			return err
 		}
 	}
-	return checkSquare(a.home.tree, "can be simulated")
+	return checkSquare(a.location.tree, "can be simulated")
 }
 
 // implicit returns θ·h, the part of a step that is taken at its end.
@@ -128,9 +129,9 @@ func (d Dynamics) implicit() float64 {
 
 // factor forms M − θ·h·A exactly, on a tree where a node's rows and columns are the same, since one step's result is the next one's input.
 func (s *Simulation) factor(ctx context.Context, a *Matrix) error {
-	rows := a.home.tree.Layout(core.Row)
+	rows := a.location.tree.Layout(tree.Row)
 	aligned := func(m *Matrix) (*Matrix, error) {
-		if rows.Equal(m.home.tree.Layout(core.Col)) {
+		if rows.Equal(m.location.tree.Layout(tree.Col)) {
 			return m, nil
 		}
 		return m.withColumns(ctx, rows)
@@ -150,11 +151,11 @@ func (s *Simulation) factor(ctx context.Context, a *Matrix) error {
 	} else if s.mass, err = aligned(d.MassMatrix); err == nil {
 		// A copy of its own lives beside A, whatever becomes of the user's.
 		mass := s.mass
-		if s.mass, err = mass.copyTo(ctx, a.home); mass != d.MassMatrix {
+		if s.mass, err = mass.copyTo(ctx, a.location); mass != d.MassMatrix {
 			mass.discard()
 		}
 		if err == nil {
-			system, err = a.derive(ctx, job.Request{Op: job.ExactSum, Scalars: [2]float64{-d.implicit(), 1}}, a.home.tree, nil, s.mass)
+			system, err = a.derive(ctx, job.Request{Op: job.ExactSum, Scalars: [2]float64{-d.implicit(), 1}}, a.location.tree, nil, s.mass)
 		}
 	}
 	if err != nil {
@@ -182,8 +183,8 @@ func (s *Simulation) Steps() int { return s.steps }
 
 // SetState makes x the state after so many steps, to start from it or to resume.
 func (s *Simulation) SetState(ctx context.Context, steps int, x []float64) error {
-	h := s.factors.home
-	if err := checkOperand(h.tree, core.Row, len(x)); err != nil {
+	loc := s.factors.location
+	if err := checkOperand(loc.tree, tree.Row, len(x)); err != nil {
 		return err
 	}
 	if err := checkFinite("an entry of the state", x...); err != nil {
@@ -201,12 +202,12 @@ func (s *Simulation) SetState(ctx context.Context, steps int, x []float64) error
 
 // putState takes the state, and beside it any drift.
 func (s *Simulation) putState(ctx context.Context, steps int, state dense.Mat) error {
-	h, columns := s.factors.home, dense.New(state.Rows, state.Cols+min(len(s.dynamics.Mass), 1))
+	loc, columns := s.factors.location, dense.New(state.Rows, state.Cols+min(len(s.dynamics.Mass), 1))
 	dense.Copy(columns.ColView(0, state.Cols), state)
 	if columns.Cols > state.Cols {
 		dense.Copy(columns.ColView(state.Cols, 1), column(s.dynamics.Mass))
 	}
-	res, err := h.do(ctx, job.Request{Op: job.PutState, Drift: state.Cols > 1}, h.vectorInputs(core.Row, columns))
+	res, err := loc.do(ctx, job.Request{Op: job.PutState, Drift: state.Cols > 1}, loc.vectorInputs(tree.Row, columns))
 	if err == nil {
 		s.moveOn(res.handle, steps)
 		s.saved = time.Now()
@@ -223,13 +224,13 @@ func (s *Simulation) moveOn(state job.Handle, steps int) {
 
 // State returns the state of every node. It is also a checkpoint: a worker lost later costs only the steps from here.
 func (s *Simulation) State(ctx context.Context) ([]float64, error) {
-	h := s.factors.home
-	res, err := h.do(ctx, job.Request{Op: job.ReadState}, nil, s.state)
+	loc := s.factors.location
+	res, err := loc.do(ctx, job.Request{Op: job.ReadState}, nil, s.state)
 	if err != nil {
 		return nil, err
 	}
-	x, err := h.collect(core.Row, res)
-	if err == nil && h.settings.Site != nil {
+	x, err := loc.collect(tree.Row, res)
+	if err == nil && loc.settings.Site != nil {
 		err = s.putState(ctx, s.steps, x)
 	}
 	if err != nil {
@@ -245,16 +246,16 @@ func (s *Simulation) Run(ctx context.Context, steps, every int, record func(t fl
 		batchNumbers       = 1 << 21 // of inputs and records in one request
 		checkpointInterval = 30 * time.Second
 	)
-	if steps < 0 || every < 1 || steps > core.MaxSize {
+	if steps < 0 || every < 1 || steps > tree.MaxSize {
 		return fault.Inputf("cannot take %d steps and record every %d; give 0 or more, and 1 or more", steps, every)
 	}
 	d := s.dynamics
 	batch := max(batchNumbers/(1+len(d.Inputs)+len(d.Probes)/every), 1)
-	for _, span := range (core.Span{Lo: s.steps + 1, Hi: s.steps + steps + 1}).Chunks(min(batch, s.stepsAtOnce())) {
-		if err := s.advance(ctx, core.Stepping{Steps: span, Every: every, CrankNicolson: d.Method == CrankNicolson}, record); err != nil {
+	for _, span := range (tree.Span{Lo: s.steps + 1, Hi: s.steps + steps + 1}).Chunks(min(batch, s.stepsAtOnce())) {
+		if err := s.advance(ctx, solve.Stepping{Steps: span, Every: every, CrankNicolson: d.Method == CrankNicolson}, record); err != nil {
 			return err
 		}
-		if s.factors.home.settings.Site != nil && time.Since(s.saved) > checkpointInterval {
+		if s.factors.location.settings.Site != nil && time.Since(s.saved) > checkpointInterval {
 			if _, err := s.State(ctx); err != nil {
 				return err
 			}
@@ -266,12 +267,12 @@ func (s *Simulation) Run(ctx context.Context, steps, every int, record func(t fl
 // stepsAtOnce keeps a request to about a second's work, so that records and checkpoints keep coming.
 func (s *Simulation) stepsAtOnce() int {
 	const rowSteps, fewest = 1 << 26, 16
-	rows, _ := s.factors.home.tree.Dims()
+	rows, _ := s.factors.location.tree.Dims()
 	return max(rowSteps/(rows+1), fewest)
 }
 
-func (s *Simulation) advance(ctx context.Context, run core.Stepping, record func(t float64, probes []float64) error) error {
-	h := s.factors.home
+func (s *Simulation) advance(ctx context.Context, run solve.Stepping, record func(t float64, probes []float64) error) error {
+	loc := s.factors.location
 	values, err := s.inputValues(run.Steps)
 	if err != nil {
 		return err
@@ -280,9 +281,9 @@ func (s *Simulation) advance(ctx context.Context, run core.Stepping, record func
 	if s.mass != nil {
 		operands = append(operands, s.mass.handle)
 	}
-	res, err := h.do(ctx, job.Request{Op: job.Advance, Stepping: run}, func(piece *core.Shape) (job.Input, error) {
+	res, err := loc.do(ctx, job.Request{Op: job.Advance, Stepping: run}, func(piece *tree.Shape) (job.Input, error) {
 		mine := s.shares[piece]
-		drive := &core.Drive{Inputs: mine.inputRows, Probes: mine.probeRows, Values: dense.New(values.Rows, len(mine.inputs))}
+		drive := &solve.Drive{Inputs: mine.inputRows, Probes: mine.probeRows, Values: dense.New(values.Rows, len(mine.inputs))}
 		for j, listed := range mine.inputs {
 			dense.Copy(drive.Values.ColView(j, 1), values.ColView(listed, 1))
 		}
@@ -295,7 +296,7 @@ func (s *Simulation) advance(ctx context.Context, run core.Stepping, record func
 	s.drift = max(s.drift, res.Error)
 	probes := make([]float64, len(s.dynamics.Probes))
 	for row := range run.Recorded() {
-		for i, piece := range h.placement.Pieces() {
+		for i, piece := range loc.placement.Pieces() {
 			recorded := res.outputs[i].Vectors.Row(row)
 			for j, listed := range s.shares[piece].probes {
 				probes[listed] = recorded[j]
@@ -310,7 +311,7 @@ func (s *Simulation) advance(ctx context.Context, run core.Stepping, record func
 }
 
 // inputValues returns θ·h·u for each step: at its end, or for Crank–Nicolson the mean of both ends.
-func (s *Simulation) inputValues(steps core.Span) (dense.Mat, error) {
+func (s *Simulation) inputValues(steps tree.Span) (dense.Mat, error) {
 	d := s.dynamics
 	if len(d.Inputs) == 0 {
 		return dense.Mat{Rows: 1}, nil

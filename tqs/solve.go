@@ -5,7 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/tqscluster/tqs-cluster/internal/core"
+	"github.com/tqscluster/tqs-cluster/internal/core/tree"
 	"github.com/tqscluster/tqs-cluster/internal/dense"
 	"github.com/tqscluster/tqs-cluster/internal/job"
 )
@@ -14,10 +14,10 @@ import (
 // or elimination where checks show that to be accurate: for most approximations, and for sparse trees.
 // It lives where its matrix does, never changes, and is safe for concurrent use.
 type Factors struct {
-	home    *home
-	handle  job.Handle
-	figures job.Figures
-	input   input
+	location *location
+	handle   job.Handle
+	figures  job.Figures
+	input    input
 }
 
 // input is what a solution can be held against.
@@ -86,16 +86,16 @@ func (a *Matrix) Factor(ctx context.Context) (*Factors, error) {
 func (a *Matrix) factor(ctx context.Context, l *leaks) (*Factors, error) {
 	req, sums := job.Request{Op: job.Factor}, inputs(nil)
 	if l != nil {
-		req.Leaks, req.Transpose, sums = true, l.axis == core.Row, a.home.vectorInputs(core.Row, column(l.sums))
+		req.Leaks, req.Transpose, sums = true, l.axis == tree.Row, a.location.vectorInputs(tree.Row, column(l.sums))
 	}
-	res, err := a.home.do(ctx, req, sums, a.handle)
+	res, err := a.location.do(ctx, req, sums, a.handle)
 	if err != nil {
 		return nil, err
 	}
 	if l != nil && l.doubtful {
 		res.Error = min(max(res.Error, res.Cond*epsilon), 1)
 	}
-	return &Factors{a.home, res.handle, res.Figures, a.input()}, nil
+	return &Factors{a.location, res.handle, res.Figures, a.input()}, nil
 }
 
 // Solve solves A·X = B. The backward error ‖A·x − b‖/(‖A‖·‖x‖ + ‖b‖) of each column is under 1e-14, or it fails.
@@ -111,7 +111,7 @@ func (f *Factors) SolveTrans(ctx context.Context, b mat.Matrix) (Solution, error
 // SolveVec returns the x for which A·x = b. It is quicker than [Factors.Solve], since it finds no residual if the factors
 // did well on random solves. For an approximation, the backward error may then be near 1e-13, far below the matrix's own.
 func (f *Factors) SolveVec(ctx context.Context, b []float64) ([]float64, error) {
-	x, _, err := f.home.apply(ctx, job.Request{Op: job.Solve}, f.handle, core.Row, core.Col, column(b))
+	x, _, err := f.location.apply(ctx, job.Request{Op: job.Solve}, f.handle, tree.Row, tree.Col, column(b))
 	return x.Data, err
 }
 
@@ -128,8 +128,8 @@ func (f *Factors) solveGonum(ctx context.Context, op dense.Op, b mat.Matrix) (So
 }
 
 func (f *Factors) solve(ctx context.Context, op dense.Op, b dense.Mat) (s solved, err error) {
-	out, in := core.Axes(op)
-	if s.x, s.Figures, err = f.home.apply(ctx, job.Request{Op: job.Solve, Transpose: op, Residual: true}, f.handle, in, out, b); err != nil {
+	out, in := tree.Axes(op)
+	if s.x, s.Figures, err = f.location.apply(ctx, job.Request{Op: job.Solve, Transpose: op, Residual: true}, f.handle, in, out, b); err != nil {
 		return s, err
 	}
 	s.Cond = f.figures.Cond
@@ -152,19 +152,19 @@ func (f *Factors) SolveComplex(ctx context.Context, b mat.CMatrix) (CSolution, e
 
 // LogDet returns log|det A| and the determinant's sign, 1 or −1.
 func (f *Factors) LogDet(ctx context.Context) (logDet, sign float64, err error) {
-	res, err := f.home.do(ctx, job.Request{Op: job.LogDet}, nil, f.handle)
-	return res.LogDet, res.SignRe * f.home.tree.Sign(), err
+	res, err := f.location.do(ctx, job.Request{Op: job.LogDet}, nil, f.handle)
+	return res.LogDet, res.SignRe * f.location.tree.Sign(), err
 }
 
 // LogDetError estimates the absolute error of [Factors.LogDet], from rounding and from the form's error. It leans high.
 func (f *Factors) LogDetError(ctx context.Context) (float64, error) {
-	res, err := f.home.do(ctx, job.Request{Op: job.LogDetError}, nil, f.handle)
+	res, err := f.location.do(ctx, job.Request{Op: job.LogDetError}, nil, f.handle)
 	return res.Error, err
 }
 
 // Cond estimates the condition number ‖A‖₂·‖A⁻¹‖₂ from below, usually to a few per cent.
 func (f *Factors) Cond(ctx context.Context) (float64, error) {
-	res, err := f.home.do(ctx, job.Request{Op: job.Cond}, nil, f.handle)
+	res, err := f.location.do(ctx, job.Request{Op: job.Cond}, nil, f.handle)
 	return res.Cond, err
 }
 

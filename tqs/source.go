@@ -6,7 +6,8 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"github.com/tqscluster/tqs-cluster/internal/core"
+	"github.com/tqscluster/tqs-cluster/internal/core/build"
+	"github.com/tqscluster/tqs-cluster/internal/core/tree"
 	"github.com/tqscluster/tqs-cluster/internal/dense"
 )
 
@@ -24,14 +25,14 @@ func (s source) transposed() source {
 }
 
 // denseSource reads every entry, once.
-func denseSource(tree *core.Tree, entries core.RowReader) source {
+func denseSource(t *tree.Tree, entries build.RowReader) source {
 	return func(ctx context.Context, op dense.Op, x dense.Mat) (dense.Mat, []int, error) {
 		var w dense.Work
-		rows, cols := tree.Dims()
-		_, out := core.Axes(op)
+		rows, cols := t.Dims()
+		_, out := tree.Axes(op)
 		height := max(panelEntries/max(cols, 1), 8)
-		y, room := dense.New(tree.Whole().Count(out), x.Cols), make([]float64, min(height, rows)*cols)
-		for _, panel := range (core.Span{Hi: rows}).Chunks(height) {
+		y, room := dense.New(t.Whole().Count(out), x.Cols), make([]float64, min(height, rows)*cols)
+		for _, panel := range (tree.Span{Hi: rows}).Chunks(height) {
 			block := dense.Wrap(panel.Len(), cols, room)
 			if err := cmp.Or(ctx.Err(), entries.ReadBlock(block, panel.Lo, 0)); err != nil {
 				return y, nil, err
@@ -47,13 +48,13 @@ func denseSource(tree *core.Tree, entries core.RowReader) source {
 }
 
 // sampledSource evaluates as many rows of T + shift·I as cost little beside a's build: one at random from each of equal runs in sweep order.
-func sampledSource(a *Matrix, entries core.Entries, shift float64) source {
+func sampledSource(a *Matrix, entries build.Entries, shift float64) source {
 	const fewEntries, entriesPerStored, fewestRows, height = 1 << 24, 4, 64, 64
-	tree, affordable := a.home.tree, max(fewEntries, entriesPerStored*a.Stored())
+	t, affordable := a.location.tree, max(fewEntries, entriesPerStored*a.Stored())
 	return func(ctx context.Context, op dense.Op, x dense.Mat) (dense.Mat, []int, error) {
 		var w dense.Work
-		in, out := core.Axes(op)
-		users, random := tree.Layout(out).Users(), rand.New(rand.NewPCG(1, 1))
+		in, out := tree.Axes(op)
+		users, random := t.Layout(out).Users(), rand.New(rand.NewPCG(1, 1))
 		places := make([]int, min(max(affordable/max(x.Rows, 1), fewestRows), len(users)))
 		rows, y := make([]int, len(places)), dense.New(len(places), x.Cols)
 		for i := range places {
@@ -63,21 +64,21 @@ func sampledSource(a *Matrix, entries core.Entries, shift float64) source {
 				dense.AddScaled(y.RowView(i, 1), shift, x.RowView(rows[i], 1))
 			}
 		}
-		x = tree.Gather(tree.Whole(), in, x)
+		x = t.Gather(t.Whole(), in, x)
 		room := make([]float64, panelEntries)
-		for _, run := range (core.Span{Hi: x.Rows}).Chunks(panelEntries / height) {
+		for _, run := range (tree.Span{Hi: x.Rows}).Chunks(panelEntries / height) {
 			across := make([]int, run.Len())
 			for j := range across {
 				across[j] = run.Lo + j
 			}
-			for _, panel := range (core.Span{Hi: len(places)}).Chunks(height) {
+			for _, panel := range (tree.Span{Hi: len(places)}).Chunks(height) {
 				if err := ctx.Err(); err != nil {
 					return y, rows, err
 				}
 				sides := [2][]int{}
 				sides[in], sides[out] = across, places[panel.Lo:panel.Hi]
-				block := dense.Wrap(len(sides[core.Row]), len(sides[core.Col]), room)
-				entries.Fill(block, sides[core.Row], sides[core.Col])
+				block := dense.Wrap(len(sides[tree.Row]), len(sides[tree.Col]), room)
+				entries.Fill(block, sides[tree.Row], sides[tree.Col])
 				w.Gemm(op, dense.NoTrans, 1, block, x.RowView(run.Lo, run.Len()), 1, y.RowView(panel.Lo, panel.Len()))
 			}
 		}

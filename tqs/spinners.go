@@ -7,7 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/tqscluster/tqs-cluster/internal/core"
+	"github.com/tqscluster/tqs-cluster/internal/core/form"
+	"github.com/tqscluster/tqs-cluster/internal/core/tree"
 	"github.com/tqscluster/tqs-cluster/internal/dense"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
 )
@@ -18,40 +19,40 @@ import (
 // one to a neighbour from Own Inp, one to Own from a neighbour Out, and one between two neighbours Trans.
 // There is none from a neighbour back to itself. An entry of the matrix is Out·Trans⋯Trans·Inp along the
 // path from its column's node to its row's.
-const Own = core.Own
+const Own = tree.Own
 
 // FromSpinners makes a matrix from its blocks. rank gives the size of the state that a node sends to a
 // neighbour. block gives a node's block to one port from another, or nil for zeros; it has the size of
 // what leaves by `to` times that of what arrives by `from`, and is not asked for when that is empty.
 // Both are called from the caller's goroutine.
-func FromSpinners(ctx context.Context, tree *Tree, rank func(from, to int) int,
+func FromSpinners(ctx context.Context, t *Tree, rank func(from, to int) int,
 	block func(node, to, from int) mat.Matrix, options ...Option,
 ) (*Matrix, error) {
-	if tree == nil || rank == nil || block == nil {
+	if t == nil || rank == nil || block == nil {
 		return nil, fault.Inputf("FromSpinners needs a tree, a rank function and a block function")
 	}
-	t := tree.core()
-	h, err := newHome(ctx, t, options)
+	swept := t.core()
+	loc, err := newLocation(ctx, swept, options)
 	if err != nil {
 		return nil, err
 	}
-	for node := range t.Users() {
-		if parent := t.UserParent(node); parent >= 0 {
+	for node := range swept.Users() {
+		if parent := swept.UserParent(node); parent >= 0 {
 			if up, down := rank(node, parent), rank(parent, node); min(up, down) < 0 || max(up, down) > math.MaxInt32 {
-				return nil, fault.Inputf("the edge between nodes %q and %q has ranks %d and %d; neither may be negative or huge", t.Name(node), t.Name(parent), up, down)
+				return nil, fault.Inputf("the edge between nodes %q and %q has ranks %d and %d; neither may be negative or huge", swept.Name(node), swept.Name(parent), up, down)
 			}
 		}
 	}
-	whole, err := t.FromUserSpinners(core.UserSpinners{Rank: rank, Fill: func(node, to, from int, dst dense.Mat) error {
+	whole, err := form.FromUserSpinners(swept, form.UserSpinners{Rank: rank, Fill: func(node, to, from int, dst dense.Mat) error {
 		if err := copyBlock(dst, block(node, to, from)); err != nil {
-			return fmt.Errorf("node %q, block to %s from %s: %w", t.Name(node), portName(t, to), portName(t, from), err)
+			return fmt.Errorf("node %q, block to %s from %s: %w", swept.Name(node), portName(swept, to), portName(swept, from), err)
 		}
 		return ctx.Err()
 	}})
 	if err != nil {
 		return nil, err
 	}
-	return h.put(ctx, whole.Profile, 0, core.Ungraded, func(_ context.Context, dst []float64, positions core.Span) error {
+	return loc.put(ctx, whole.Ranks, 0, form.Ungraded, func(_ context.Context, dst []float64, positions tree.Span) error {
 		copy(dst, whole.Read(positions))
 		return nil
 	})
@@ -69,13 +70,13 @@ func copyBlock(dst dense.Mat, given mat.Matrix) error {
 		return fault.Inputf("it is %d×%d but the sizes and ranks call for %d×%d", src.Rows, src.Cols, dst.Rows, dst.Cols)
 	}
 	if i, j, found := src.FirstNonFinite(); found {
-		return core.NonFinite("it", i, j, src.At(i, j))
+		return fault.NonFinite("it", i, j, src.At(i, j))
 	}
 	dense.Copy(dst, src)
 	return nil
 }
 
-func portName(t *core.Tree, port int) string {
+func portName(t *tree.Tree, port int) string {
 	if port == Own {
 		return "its own port"
 	}
@@ -85,7 +86,7 @@ func portName(t *core.Tree, port int) string {
 // Spinner returns a copy of a node's block to one port from another; see [Own].
 // The blocks are those stored, whose states may be in any basis. A block with no entries comes back as gonum's empty matrix.
 func (a *Matrix) Spinner(ctx context.Context, node, to, from int) (*mat.Dense, error) {
-	t := a.home.tree
+	t := a.location.tree
 	if node < 0 || min(to, from) < Own || max(node, to, from) >= t.Users() {
 		return nil, fault.Inputf("node %d with ports %d and %d is out of range; the nodes are 0 to %d", node, to, from, t.Users()-1)
 	}
@@ -97,7 +98,7 @@ func (a *Matrix) Spinner(ctx context.Context, node, to, from int) (*mat.Dense, e
 	if to == from && to != Own {
 		return nil, fault.Inputf("node %q has no block from %s back to it", t.Name(node), portName(t, to))
 	}
-	block, err := t.UserBlock(a.profile, a.spinners(ctx), node, to, from)
+	block, err := form.UserBlock(t, a.ranks, a.spinners(ctx), node, to, from)
 	if err != nil {
 		return nil, err
 	}

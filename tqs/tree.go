@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/tqscluster/tqs-cluster/internal/core"
+	"github.com/tqscluster/tqs-cluster/internal/core/tree"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
 )
 
@@ -23,9 +23,9 @@ type Node struct {
 }
 
 // Tree is a tree whose nodes own the rows and columns of a matrix. It never changes.
-type Tree core.Tree
+type Tree tree.Tree
 
-func (t *Tree) core() *core.Tree { return (*core.Tree)(t) }
+func (t *Tree) core() *tree.Tree { return (*tree.Tree)(t) }
 
 // NewTree returns the tree of the given nodes, which are numbered from 0 and take rows and
 // columns in that order. Which node is the root changes no matrix and no rank.
@@ -46,10 +46,10 @@ func NewTree(nodes []Node) (*Tree, error) {
 			names[k] = strconv.Itoa(k)
 		}
 	}
-	return publicTree(core.NewTree(core.TreeSpec{Parent: parent, Names: names, Size: [2][]int{rows, cols}}))
+	return publicTree(tree.New(tree.Spec{Parent: parent, Names: names, Size: [2][]int{rows, cols}}))
 }
 
-func publicTree(t *core.Tree, err error) (*Tree, error) {
+func publicTree(t *tree.Tree, err error) (*Tree, error) {
 	if err != nil {
 		return nil, err
 	}
@@ -98,14 +98,14 @@ func checkLeaf(size int) error {
 }
 
 func evenBlocks(rows, cols, size int) ([]Node, error) {
-	if min(rows, cols) < 0 || max(rows, cols) > core.MaxSize {
+	if min(rows, cols) < 0 || max(rows, cols) > tree.MaxSize {
 		return nil, fault.Inputf("a matrix cannot be %d×%d", rows, cols)
 	}
 	if err := checkLeaf(size); err != nil {
 		return nil, err
 	}
 	count := 1 + (max(rows, cols, 1)-1)/size
-	if err := core.TreeFits(0, count, rows, cols); err != nil {
+	if err := tree.Fits(0, count, rows, cols); err != nil {
 		return nil, err
 	}
 	// Remainders are dealt out evenly, so that the blocks follow the diagonal of a rectangular matrix too.
@@ -139,13 +139,13 @@ func (t *Tree) Dims() (rows, cols int) { return t.core().Dims() }
 func (t *Tree) Node(k int) Node {
 	c := t.core()
 	position := c.Position(k)
-	return Node{c.Name(k), c.UserParent(k), c.Whole().Size(core.Row, position), c.Whole().Size(core.Col, position)}
+	return Node{c.Name(k), c.UserParent(k), c.Whole().Size(tree.Row, position), c.Whole().Size(tree.Col, position)}
 }
 
 // Owned returns the rows and the columns that node k owns, in the order of its spinner's.
 func (t *Tree) Owned(k int) (rows, cols []int) {
 	c := t.core()
-	return slices.Clone(c.Index(core.Row, c.Position(k))), slices.Clone(c.Index(core.Col, c.Position(k)))
+	return slices.Clone(c.Index(tree.Row, c.Position(k))), slices.Clone(c.Index(tree.Col, c.Position(k)))
 }
 
 // WithNames returns the same tree with a name for each row and each column; either list may be nil. The names
@@ -159,7 +159,7 @@ func (t *Tree) WithNames(rows, cols []string) (*Tree, error) {
 
 // Names returns the lists that [Tree.WithNames] was given, which must not be changed.
 func (t *Tree) Names() (rows, cols []string) {
-	return t.core().Labels(core.Row), t.core().Labels(core.Col)
+	return t.core().Labels(tree.Row), t.core().Labels(tree.Col)
 }
 
 // T returns the tree of a transpose, in which each node's rows and columns have changed places.
@@ -178,13 +178,13 @@ func (t *Tree) Fit(rows, cols int) (*Tree, error) {
 		return nil, fault.Inputf("a %d×%d matrix can be neither added to a %d×%d one nor multiplied with it, so it does not fit its tree", rows, cols, tRows, tCols)
 	}
 	var (
-		rowLayout, colLayout = c.Layout(core.Col), c.Layout(core.Row)
+		rowLayout, colLayout = c.Layout(tree.Col), c.Layout(tree.Row)
 		err                  error
 	)
 	if rows != tCols {
-		rowLayout, err = c.Spread(rows, core.Row)
+		rowLayout, err = c.Spread(rows, tree.Row)
 	} else if cols != tRows {
-		colLayout, err = c.Spread(cols, core.Col)
+		colLayout, err = c.Spread(cols, tree.Col)
 	}
 	if err != nil {
 		return nil, err

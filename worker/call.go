@@ -4,7 +4,7 @@ import (
 	"context"
 	"sync"
 
-	"github.com/tqscluster/tqs-cluster/internal/core"
+	"github.com/tqscluster/tqs-cluster/internal/core/sweep"
 	"github.com/tqscluster/tqs-cluster/internal/job"
 	"github.com/tqscluster/tqs-cluster/internal/wire"
 	"github.com/tqscluster/tqs-cluster/transport"
@@ -42,7 +42,7 @@ func (w *Worker) runCall(ctx context.Context, s *transport.Stream, edges *cutEdg
 		return reply, out, err
 	}
 	edges.call = call
-	run := &core.Run{Ctx: ctx, Pool: pool, Link: edges}
+	run := &sweep.Run{Ctx: ctx, Pool: pool, Link: edges}
 	if call.Progress {
 		var sending sync.Mutex
 		run.Progress = func(stage string, nodes int) {

@@ -4,7 +4,7 @@ import (
 	"context"
 	"sync"
 
-	"github.com/tqscluster/tqs-cluster/internal/core"
+	"github.com/tqscluster/tqs-cluster/internal/core/sweep"
 	"github.com/tqscluster/tqs-cluster/internal/job"
 	"github.com/tqscluster/tqs-cluster/internal/wire"
 )
@@ -16,11 +16,11 @@ type sessions struct {
 }
 
 type session struct {
-	pool   *core.Pool
+	pool   *sweep.Pool
 	values map[uint64]map[int]job.Value // by number, then by piece
 }
 
-func (s *sessions) open(id string, pool *core.Pool) bool {
+func (s *sessions) open(id string, pool *sweep.Pool) bool {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if s.byID[id] != nil {
@@ -40,7 +40,7 @@ func (s *sessions) close(id string) {
 }
 
 // operands returns a piece's values from earlier jobs, and the threads to work on them with.
-func (s *sessions) operands(id string, jobs []uint64, piece int) ([]job.Value, *core.Pool, error) {
+func (s *sessions) operands(id string, jobs []uint64, piece int) ([]job.Value, *sweep.Pool, error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	session := s.byID[id]

@@ -11,7 +11,7 @@ import (
 	"runtime/debug"
 
 	"github.com/tqscluster/tqs-cluster/internal/budget"
-	"github.com/tqscluster/tqs-cluster/internal/core"
+	"github.com/tqscluster/tqs-cluster/internal/core/sweep"
 	"github.com/tqscluster/tqs-cluster/internal/dense"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
 	"github.com/tqscluster/tqs-cluster/internal/job"
@@ -55,7 +55,7 @@ func (c Config) host() (host wire.Host, err error) {
 type Worker struct {
 	server   *transport.Server
 	client   *transport.Client
-	pool     *core.Pool
+	pool     *sweep.Pool
 	logger   *slog.Logger
 	sessions sessions
 	links    rendezvous
@@ -80,7 +80,7 @@ func Start(config Config) (*Worker, error) {
 	if err != nil {
 		return nil, err
 	}
-	w := &Worker{server: server, client: transport.NewClient(config.Network, config.Secret), pool: core.NewPool(config.Threads, host.Memory), host: host, logger: config.Logger}
+	w := &Worker{server: server, client: transport.NewClient(config.Network, config.Secret), pool: sweep.NewPool(config.Threads, host.Memory), host: host, logger: config.Logger}
 	server.Serve(w.handle)
 	w.logger.Info("listening", "address", w.Address(), "threads", w.pool.Threads(), "version", version.String())
 	return w, nil
@@ -135,7 +135,7 @@ func (w *Worker) status() wire.Status {
 func (w *Worker) holdSession(s *transport.Stream, hello wire.Hello) error {
 	pool := w.pool
 	if 0 < hello.Threads && hello.Threads < pool.Threads() {
-		pool = core.NewPool(hello.Threads, w.host.Memory)
+		pool = sweep.NewPool(hello.Threads, w.host.Memory)
 	}
 	if !w.sessions.open(hello.Session, pool) {
 		return errors.New("the session is open already")

@@ -3,7 +3,7 @@ package main
 import (
 	"os"
 
-	"github.com/tqscluster/tqs-cluster/internal/core"
+	"github.com/tqscluster/tqs-cluster/internal/core/tree"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
 	"github.com/tqscluster/tqs-cluster/internal/format"
 	"github.com/tqscluster/tqs-cluster/tqs"
@@ -22,7 +22,7 @@ func (r *run) tree(rows, cols int, choosesItsOwn bool, matrixPath string) (*tqs.
 	// The library's presets know only the system's limit.
 	preset := func(build func(rows, cols, leaf int) (*tqs.Tree, error), nodesPerLeaf int) (*tqs.Tree, error) {
 		leaves := max(rows, cols) / max(r.leaf(), 1)
-		if err := core.TreeFits(r.reading.Memory, nodesPerLeaf*leaves, rows, cols); err != nil {
+		if err := tree.Fits(r.reading.Memory, nodesPerLeaf*leaves, rows, cols); err != nil {
 			return nil, about(matrixPath, err)
 		}
 		return build(rows, cols, r.leaf())
@@ -59,7 +59,7 @@ func (r *run) readTree(path string) (*tqs.Tree, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := core.TreeFits(r.reading.Memory, len(file.Names), core.Total(file.Rows), core.Total(file.Cols)); err != nil {
+	if err := tree.Fits(r.reading.Memory, len(file.Names), tree.SumSizes(file.Rows), tree.SumSizes(file.Cols)); err != nil {
 		return nil, about(path, err)
 	}
 	r.noteFile(path, file.Notes)

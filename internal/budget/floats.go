@@ -18,8 +18,8 @@ func Floats(n int) []float64 {
 	return numbers
 }
 
-// StaleFloats returns n numbers of any value. Clearing a large array would be a pass over memory on one thread.
-func StaleFloats(n int) []float64 {
+// UninitialisedFloats returns n numbers of any value. Clearing a large array would be a pass over memory on one thread.
+func UninitialisedFloats(n int) []float64 {
 	if n < Small {
 		return make([]float64, n)
 	}

@@ -7,7 +7,8 @@ import (
 
 	"github.com/cespare/xxhash/v2"
 
-	"github.com/tqscluster/tqs-cluster/internal/core"
+	"github.com/tqscluster/tqs-cluster/internal/core/build"
+	"github.com/tqscluster/tqs-cluster/internal/core/tree"
 	"github.com/tqscluster/tqs-cluster/internal/dense"
 	"github.com/tqscluster/tqs-cluster/internal/format"
 	"github.com/tqscluster/tqs-cluster/internal/raw"
@@ -46,11 +47,11 @@ func (f *NPY) ReadBlock(dst dense.Mat, i, j int) error {
 }
 
 // EachPanel passes all of a piece's rows to use, in order and about a megabyte at a time.
-func EachPanel(ctx context.Context, d *core.DenseRows, use func(panel dense.Mat) error) error {
+func EachPanel(ctx context.Context, d *build.DenseRows, use func(panel dense.Mat) error) error {
 	const panelNumbers = 1 << 17
 	height := max(panelNumbers/max(len(d.Column), 1), 1)
 	var room []float64
-	for _, rows := range (core.Span{Hi: len(d.Row)}).Chunks(height) {
+	for _, rows := range (tree.Span{Hi: len(d.Row)}).Chunks(height) {
 		panel, err := d.Read(rows, func(rows, cols int) dense.Mat {
 			if room == nil {
 				room = make([]float64, height*cols)
@@ -71,7 +72,7 @@ func EachPanel(ctx context.Context, d *core.DenseRows, use func(panel dense.Mat)
 }
 
 // Hash digests every number in a piece's rows, so that two machines can tell that they see the same ones.
-func Hash(ctx context.Context, d *core.DenseRows) (uint64, error) {
+func Hash(ctx context.Context, d *build.DenseRows) (uint64, error) {
 	digest := xxhash.New()
 	var bytes []byte
 	err := EachPanel(ctx, d, func(panel dense.Mat) error {

@@ -5,7 +5,14 @@ package job
 import (
 	"fmt"
 
-	"github.com/tqscluster/tqs-cluster/internal/core"
+	"github.com/tqscluster/tqs-cluster/internal/core/algebra"
+	"github.com/tqscluster/tqs-cluster/internal/core/apply"
+	"github.com/tqscluster/tqs-cluster/internal/core/build"
+	"github.com/tqscluster/tqs-cluster/internal/core/compress"
+	"github.com/tqscluster/tqs-cluster/internal/core/form"
+	"github.com/tqscluster/tqs-cluster/internal/core/solve"
+	"github.com/tqscluster/tqs-cluster/internal/core/sweep"
+	"github.com/tqscluster/tqs-cluster/internal/core/tree"
 	"github.com/tqscluster/tqs-cluster/internal/dense"
 	"github.com/tqscluster/tqs-cluster/internal/kernel"
 )
@@ -57,10 +64,10 @@ func (op Op) IsLocal() bool {
 type Request struct {
 	Op        Op
 	Transpose dense.Op
-	Accuracy  core.Accuracy
+	Accuracy  compress.Accuracy
 	// Scalars are a sum's two factors, a complex factor's two parts, or first a ridge, a time, or the error of a dense input.
 	Scalars  [2]float64
-	Stepping core.Stepping
+	Stepping solve.Stepping
 	// Residual says that a solve must report its residual and its error.
 	Residual bool
 	// Leaks says that a factorisation's input is the sums of the columns, or with Transpose of the rows.
@@ -68,19 +75,19 @@ type Request struct {
 	// Drift says that a state comes with its drift.
 	Drift bool
 	// Positions are the nodes whose numbers Read returns.
-	Positions core.Span
+	Positions tree.Span
 }
 
 // Input is a piece's own share of a job's data. At most one field is set.
 type Input struct {
-	Dense   *core.DenseRows
-	Sparse  *core.SparseRows
-	Piece   *core.Piece
+	Dense   *build.DenseRows
+	Sparse  *tree.SparseRows
+	Piece   *form.Piece
 	Vectors dense.Mat
 	// InPlace is a product's operand and result, where the caller has them. It serves only in the caller's process.
-	InPlace *[2]core.Vectors
-	Drive   *core.Drive
-	Sampled *core.Sampled
+	InPlace *[2]tree.Vectors
+	Drive   *solve.Drive
+	Sampled *build.Sampled
 	// Kernel goes with Sampled, and lets a worker make the entries.
 	Kernel kernel.Spec
 }
@@ -88,14 +95,14 @@ type Input struct {
 // Figures are a job's scalar results, on which all pieces agree.
 type Figures struct {
 	Error, Cond, Residual, Norm float64
-	Grading                     core.Grading
+	Grading                     form.Grading
 	// A determinant is (SignRe + i·SignIm)·exp(LogDet).
 	LogDet, SignRe, SignIm float64
 }
 
-func (f *Figures) setQuality(q core.Quality) { f.Residual, f.Error = q.Residual, q.Error }
+func (f *Figures) setQuality(q solve.Quality) { f.Residual, f.Error = q.Residual, q.Error }
 
-func (f *Figures) setDeterminant(d core.Determinant, err error) error {
+func (f *Figures) setDeterminant(d solve.Determinant, err error) error {
 	f.LogDet, f.SignRe, f.SignIm = d.Log, real(d.Sign), imag(d.Sign)
 	return err
 }
@@ -103,113 +110,113 @@ func (f *Figures) setDeterminant(d core.Determinant, err error) error {
 // Output is what a piece returns to the caller.
 type Output struct {
 	Figures
-	// Profile is set when the job made a matrix.
-	Profile *core.Profile
+	// Ranks is set when the job made a matrix.
+	Ranks   *form.Ranks
 	Vectors dense.Mat
 }
 
 // Value is what stays with a piece for later jobs. At most one field is set.
 type Value struct {
-	Piece   *core.Piece
-	Factors *core.Factors
-	State   *core.State
+	Piece   *form.Piece
+	Factors *solve.Factors
+	State   *solve.State
 }
 
 // Execute runs one piece's part of a job.
-func Execute(r *core.Run, req Request, operands []Value, in Input) (kept Value, out Output, err error) {
-	defer core.Recover(&err)
+func Execute(r *sweep.Run, req Request, operands []Value, in Input) (kept Value, out Output, err error) {
+	defer sweep.Recover(&err)
 	var all [3]Value
 	copy(all[:], operands)
 	a, b, c := all[0], all[1], all[2]
-	terms := []core.Term{{Scale: req.Scalars[0], Piece: a.Piece}, {Scale: req.Scalars[1], Piece: b.Piece}}
-	var quality core.Quality
+	terms := []algebra.Term{{Scale: req.Scalars[0], Piece: a.Piece}, {Scale: req.Scalars[1], Piece: b.Piece}}
+	var quality solve.Quality
 	switch req.Op {
 	case FromDense:
-		if kept.Piece, err = r.FromDense(in.Dense, req.Accuracy); err == nil && req.Scalars[0] > 0 {
-			kept.Piece.Error, kept.Piece.Grading = min(kept.Piece.Error+req.Scalars[0], 1), core.Ungraded
+		if kept.Piece, err = build.FromDense(r, in.Dense, req.Accuracy); err == nil && req.Scalars[0] > 0 {
+			kept.Piece.Error, kept.Piece.Grading = min(kept.Piece.Error+req.Scalars[0], 1), form.Ungraded
 		}
 	case FromSparse:
-		kept.Piece, err = r.FromSparse(in.Sparse)
+		kept.Piece, err = build.FromSparse(r, in.Sparse)
 	case FromEntries:
-		kept.Piece, err = r.FromEntries(in.Sampled, req.Accuracy)
+		kept.Piece, err = build.FromEntries(r, in.Sampled, req.Accuracy)
 	case Put:
 		kept.Piece = in.Piece
 	case Read:
 		numbers := a.Piece.Read(req.Positions)
 		out.Vectors = dense.Wrap(1, len(numbers), numbers)
 	case Compress:
-		kept.Piece, err = r.Compress(a.Piece, req.Accuracy)
+		kept.Piece, err = compress.Compress(r, a.Piece, req.Accuracy)
 	case Mul:
 		if in.InPlace != nil {
-			err = r.MulInto(a.Piece, req.Transpose, in.InPlace[0], in.InPlace[1])
+			err = apply.MulInto(r, a.Piece, req.Transpose, in.InPlace[0], in.InPlace[1])
 		} else {
-			out.Vectors, err = r.Mul(a.Piece, req.Transpose, in.Vectors)
+			out.Vectors, err = apply.Mul(r, a.Piece, req.Transpose, in.Vectors)
 		}
 	case Factor:
-		var leaks *core.Leaks
-		if summed, _ := core.Axes(req.Transpose); req.Leaks {
-			leaks = &core.Leaks{Axis: summed, Sums: in.Vectors.Data}
+		var leaks *solve.Leaks
+		if summed, _ := tree.Axes(req.Transpose); req.Leaks {
+			leaks = &solve.Leaks{Axis: summed, Sums: in.Vectors.Data}
 		}
-		kept.Factors, err = r.Factor(a.Piece, leaks)
+		kept.Factors, err = solve.Factor(r, a.Piece, leaks)
 	case Solve:
-		out.Vectors, quality, err = r.Solve(a.Factors, req.Transpose, in.Vectors, req.Residual)
+		out.Vectors, quality, err = solve.Solve(r, a.Factors, req.Transpose, in.Vectors, req.Residual)
 		out.setQuality(quality)
 	case LeastSquares:
-		out.Vectors, quality, out.Cond, err = r.LeastSquares(a.Piece, in.Vectors, req.Scalars[0])
+		out.Vectors, quality, out.Cond, err = solve.LeastSquares(r, a.Piece, in.Vectors, req.Scalars[0])
 		out.setQuality(quality)
 	case Sum:
-		kept.Piece, err = r.Sum(terms, req.Accuracy)
+		kept.Piece, err = algebra.Sum(r, terms, req.Accuracy)
 	case AddSparse:
-		kept.Piece, err = r.AddSparse(a.Piece, req.Scalars[0], in.Sparse)
+		kept.Piece, err = algebra.AddSparse(r, a.Piece, req.Scalars[0], in.Sparse)
 	case ExactSum:
-		kept.Piece, err = r.ExactSum(terms)
+		kept.Piece, err = algebra.ExactSum(r, terms)
 	case PutState:
-		kept.State = core.NewState(in.Vectors, req.Drift)
+		kept.State = solve.NewState(in.Vectors, req.Drift)
 	case ReadState:
 		out.Vectors = a.State.Columns()
 	case Advance:
-		kept.State, out.Vectors, out.Error, err = r.Advance(a.Factors, c.Piece, b.State, req.Stepping, in.Drive)
+		kept.State, out.Vectors, out.Error, err = solve.Advance(r, a.Factors, c.Piece, b.State, req.Stepping, in.Drive)
 	case Transpose:
-		kept.Piece, err = r.Transpose(a.Piece)
+		kept.Piece, err = form.Transpose(r, a.Piece)
 	case Product:
-		kept.Piece, err = r.Product(a.Piece, b.Piece, req.Accuracy)
+		kept.Piece, err = algebra.Product(r, a.Piece, b.Piece, req.Accuracy)
 	case Inverse:
-		kept.Piece, err = r.Inverse(a.Piece)
+		kept.Piece, err = solve.Inverse(r, a.Piece)
 	case Exp:
-		kept.Piece, err = r.Exp(a.Piece, req.Scalars[0], req.Accuracy)
+		kept.Piece, err = algebra.Exp(r, a.Piece, req.Scalars[0], req.Accuracy)
 	case Sample:
-		out.Vectors, err = r.Sample(a.Piece, in.Sparse)
+		out.Vectors, err = build.Sample(r, a.Piece, in.Sparse)
 	case LogDet:
-		err = out.setDeterminant(r.LogDet(a.Factors))
+		err = out.setDeterminant(solve.LogDet(r, a.Factors))
 	case LogDetError:
-		out.Error, err = r.LogDetError(a.Factors)
+		out.Error, err = solve.LogDetError(r, a.Factors)
 	case AbsoluteError:
-		out.Error, err = r.AbsoluteError(a.Piece)
+		out.Error, err = apply.AbsoluteError(r, a.Piece)
 	case ComplexLogDet:
-		err = out.setDeterminant(r.ComplexLogDet(a.Factors))
+		err = out.setDeterminant(solve.ComplexLogDet(r, a.Factors))
 	case Norm2:
-		out.Norm, err = r.Norm2(a.Piece)
+		out.Norm, err = apply.Norm2(r, a.Piece)
 	case FrobeniusNorm:
-		out.Norm, err = r.FrobeniusNorm(a.Piece)
+		out.Norm, err = algebra.FrobeniusNorm(r, a.Piece)
 	case Cond:
-		out.Cond, err = r.Cond(a.Factors)
+		out.Cond, err = solve.Cond(r, a.Factors)
 	case Widen:
-		kept.Piece, err = r.Widen(a.Piece)
+		kept.Piece, err = algebra.Widen(r, a.Piece)
 	case Conjugate:
-		kept.Piece, err = r.Conjugate(a.Piece)
+		kept.Piece, err = algebra.Conjugate(r, a.Piece)
 	case ScaleComplex:
-		kept.Piece, err = r.ScaleComplex(a.Piece, complex(req.Scalars[0], req.Scalars[1]))
+		kept.Piece, err = algebra.ScaleComplex(r, a.Piece, complex(req.Scalars[0], req.Scalars[1]))
 	default:
 		err = fmt.Errorf("unknown operation %q", req.Op)
 	}
 	if err == nil && kept.Piece != nil && !req.Op.IsLocal() {
-		kept.Piece, err = r.Compact(kept.Piece)
+		kept.Piece, err = compress.Compact(r, kept.Piece)
 	}
 	switch {
 	case err != nil:
 		return Value{}, Output{}, err
 	case kept.Piece != nil:
-		out.Profile, out.Error, out.Grading = kept.Piece.Profile, kept.Piece.Error, kept.Piece.Grading
+		out.Ranks, out.Error, out.Grading = kept.Piece.Ranks, kept.Piece.Error, kept.Piece.Grading
 	case kept.Factors != nil:
 		out.Cond, out.Error = kept.Factors.Cond, kept.Factors.Error()
 	}

@@ -7,7 +7,8 @@ import (
 	"sync/atomic"
 
 	"github.com/tqscluster/tqs-cluster/internal/budget"
-	"github.com/tqscluster/tqs-cluster/internal/core"
+	"github.com/tqscluster/tqs-cluster/internal/core/sweep"
+	"github.com/tqscluster/tqs-cluster/internal/core/tree"
 )
 
 // ErrClosed reports the use of a matrix or factorisation that was closed.
@@ -16,14 +17,14 @@ var ErrClosed = errors.New("the matrix or factorisation is closed")
 // Site is somewhere that matrices can live.
 type Site interface {
 	// Place cuts a tree into pieces. Equal trees are cut alike.
-	Place(ctx context.Context, tree *core.Tree) (Placement, error)
+	Place(ctx context.Context, tree *tree.Tree) (Placement, error)
 }
 
 // Placement is a tree's pieces at a site.
 type Placement interface {
-	Pieces() []*core.Shape
+	Pieces() []*tree.Shape
 	// Reshaped returns the same cuts, on the same workers, of a tree with the same nodes and other sizes.
-	Reshaped(tree *core.Tree) (Placement, error)
+	Reshaped(tree *tree.Tree) (Placement, error)
 	// Do runs a call on every piece at once. The handle is nil unless the call leaves a value behind.
 	Do(ctx context.Context, call Call) (Handle, error)
 }
@@ -63,16 +64,16 @@ type Local struct {
 }
 
 // Place implements Site.
-func (l Local) Place(_ context.Context, tree *core.Tree) (Placement, error) {
-	return &localPlacement{tree.Whole(), &sync.Pool{New: func() any { return core.NewPool(l.Threads, l.Memory) }}}, nil
+func (l Local) Place(_ context.Context, tree *tree.Tree) (Placement, error) {
+	return &localPlacement{tree.Whole(), &sync.Pool{New: func() any { return sweep.NewPool(l.Threads, l.Memory) }}}, nil
 }
 
 type localPlacement struct {
-	whole *core.Shape
+	whole *tree.Shape
 	pools *sync.Pool // keeps scratch memory warm from call to call
 }
 
-func (p *localPlacement) Reshaped(tree *core.Tree) (Placement, error) {
+func (p *localPlacement) Reshaped(tree *tree.Tree) (Placement, error) {
 	return &localPlacement{tree.Whole(), p.pools}, nil
 }
 
@@ -89,7 +90,7 @@ func (h *localHandle) Lasting() Handle {
 	return other
 }
 
-func (p *localPlacement) Pieces() []*core.Shape { return []*core.Shape{p.whole} }
+func (p *localPlacement) Pieces() []*tree.Shape { return []*tree.Shape{p.whole} }
 
 func (p *localPlacement) Do(ctx context.Context, call Call) (Handle, error) {
 	if err := ctx.Err(); err != nil {
@@ -107,9 +108,9 @@ func (p *localPlacement) Do(ctx context.Context, call Call) (Handle, error) {
 	if err != nil {
 		return nil, err
 	}
-	pool := p.pools.Get().(*core.Pool)
+	pool := p.pools.Get().(*sweep.Pool)
 	defer p.pools.Put(pool)
-	kept, out, err := Execute(&core.Run{Ctx: ctx, Pool: pool, Progress: call.Progress}, call.Request, operands, in)
+	kept, out, err := Execute(&sweep.Run{Ctx: ctx, Pool: pool, Progress: call.Progress}, call.Request, operands, in)
 	if err != nil {
 		return nil, err
 	}

@@ -2,13 +2,13 @@ package job
 
 import (
 	"github.com/tqscluster/tqs-cluster/internal/budget"
-	"github.com/tqscluster/tqs-cluster/internal/core"
+	"github.com/tqscluster/tqs-cluster/internal/core/compress"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
 )
 
 // Settings are what the options of package tqs choose.
 type Settings struct {
-	core.Accuracy
+	compress.Accuracy
 	// Complex says that the matrix is the real form of a complex one.
 	Complex bool
 	// KeepInput says that a build holds on to what it was given, for exact residuals.

@@ -8,7 +8,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/tqscluster/tqs-cluster/internal/core"
+	"github.com/tqscluster/tqs-cluster/internal/core/build"
+	"github.com/tqscluster/tqs-cluster/internal/core/tree"
 	"github.com/tqscluster/tqs-cluster/internal/dense"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
 )
@@ -46,8 +47,8 @@ func (s Spec) Check(dims int) error {
 }
 
 // Entries returns the kernel's matrix on the points of g. A built-in name wins over one of custom.
-func (s Spec) Entries(g *core.Geometry, custom map[string]Func) (core.Entries, error) {
-	m := &matrix{Spec: s, targets: g.Points[core.Row], sources: g.Points[core.Col], set: new(dense.Work).Kernels()}
+func (s Spec) Entries(g *build.Geometry, custom map[string]Func) (build.Entries, error) {
+	m := &matrix{Spec: s, targets: g.Points[tree.Row], sources: g.Points[tree.Col], set: new(dense.Work).Kernels()}
 	if IsBuiltIn(s.Name) {
 		return m, nil
 	}

@@ -6,16 +6,17 @@ import (
 	"slices"
 
 	"github.com/tqscluster/tqs-cluster/internal/budget"
-	"github.com/tqscluster/tqs-cluster/internal/core"
+	"github.com/tqscluster/tqs-cluster/internal/core/form"
+	"github.com/tqscluster/tqs-cluster/internal/core/tree"
 )
 
 // Index is everything about a matrix but its numbers.
 type Index struct {
-	Tree    *core.Tree
-	Profile *core.Profile
+	Tree  *tree.Tree
+	Ranks *form.Ranks
 	// Error is the estimated relative error of the TQS form.
 	Error   float64
-	Grading core.Grading
+	Grading form.Grading
 	// Complex says that each 2×2 block of the matrix stands for a complex entry.
 	Complex bool
 }
@@ -25,15 +26,15 @@ type Index struct {
 const recordFields = 6
 
 func gradingFlags() []uint32 {
-	return []uint32{core.Ungraded: 0, core.RowsFirst: gradedRowsFirst, core.ColumnsFirst: gradedColumnsFirst, core.EitherFirst: gradedRowsFirst | gradedColumnsFirst}
+	return []uint32{form.Ungraded: 0, form.RowsFirst: gradedRowsFirst, form.ColumnsFirst: gradedColumnsFirst, form.EitherFirst: gradedRowsFirst | gradedColumnsFirst}
 }
 
 func (x Index) encode() (header, []byte) {
-	t, p := x.Tree, x.Profile
+	t, p := x.Tree, x.Ranks
 	h := header{Nodes: uint64(t.Len()), Root: uint64(t.Root()), Numbers: uint64(p.Stored()), Error: x.Error}
 	var data []byte
 	for k := range t.Len() {
-		record := [recordFields]int{t.Node(k), max(p.Parent(k)-k, 0), p.Size(core.Row, k), p.Size(core.Col, k), p.Up[k], p.Down[k]}
+		record := [recordFields]int{t.Node(k), max(p.Parent(k)-k, 0), p.Size(tree.Row, k), p.Size(tree.Col, k), p.Up[k], p.Down[k]}
 		for _, field := range record {
 			data = binary.AppendUvarint(data, uint64(field))
 		}
@@ -42,8 +43,8 @@ func (x Index) encode() (header, []byte) {
 		h.Flags |= hasHelpers
 		data = binary.AppendUvarint(data, uint64(t.Users()))
 	}
-	for axis, flag := range [...]uint32{core.Row: hasRowOrder, core.Col: hasColOrder} {
-		for _, i := range t.Order(core.Axis(axis)) {
+	for axis, flag := range [...]uint32{tree.Row: hasRowOrder, tree.Col: hasColOrder} {
+		for _, i := range t.Order(tree.Axis(axis)) {
 			h.Flags |= flag
 			data = binary.AppendUvarint(data, uint64(i))
 		}
@@ -59,7 +60,7 @@ func (x Index) encode() (header, []byte) {
 		h.Flags |= hasNames
 		data = appendText(data, name)
 	}
-	if rows, cols := t.Labels(core.Row), t.Labels(core.Col); rows != nil || cols != nil {
+	if rows, cols := t.Labels(tree.Row), t.Labels(tree.Col); rows != nil || cols != nil {
 		h.Flags |= hasLabels
 		data = appendLabels(appendLabels(data, rows, t.Names()), cols, rows)
 	}
@@ -102,7 +103,7 @@ type varints struct {
 
 func (v *varints) next() int {
 	value, n := binary.Uvarint(v.data)
-	if n <= 0 || value > core.MaxSize {
+	if n <= 0 || value > tree.MaxSize {
 		v.data, v.failed = nil, true
 		return 0
 	}
@@ -138,45 +139,45 @@ func decodeIndex(h header, data []byte, memory budget.Limit) (x Index, err error
 			parent[k] = -1
 		}
 	}
-	tree := core.SweptTree{Outline: core.Outline{Parent: parent, Rows: rows, Cols: cols}, Node: node, Users: len(node), Root: int(min(h.Root, h.Nodes))}
+	t := tree.Swept{Outline: tree.Outline{Parent: parent, Rows: rows, Cols: cols}, Node: node, Users: len(node), Root: int(min(h.Root, h.Nodes))}
 	if h.Flags&hasHelpers != 0 {
-		tree.Users = in.next()
+		t.Users = in.next()
 	}
-	for axis, flag := range [...]uint32{core.Row: hasRowOrder, core.Col: hasColOrder} {
+	for axis, flag := range [...]uint32{tree.Row: hasRowOrder, tree.Col: hasColOrder} {
 		for k := 0; h.Flags&flag != 0 && k < len(node); k++ {
 			for i := 0; i < [...][]int{rows, cols}[axis][k] && !in.failed; i++ {
-				tree.Order[axis] = append(tree.Order[axis], in.next())
+				t.Order[axis] = append(t.Order[axis], in.next())
 			}
 		}
 	}
-	for h.Flags&hasNames != 0 && len(tree.Names) < tree.Users && !in.failed {
-		tree.Names = append(tree.Names, in.text())
+	for h.Flags&hasNames != 0 && len(t.Names) < t.Users && !in.failed {
+		t.Names = append(t.Names, in.text())
 	}
 	var labels [2][]string
 	if h.Flags&hasLabels != 0 {
-		labels[core.Row] = in.labels(tree.Names)
-		labels[core.Col] = in.labels(labels[core.Row])
+		labels[tree.Row] = in.labels(t.Names)
+		labels[tree.Col] = in.labels(labels[tree.Row])
 	}
 	if in.failed || len(in.data) > 0 {
 		return x, errors.New("its length does not match its contents")
 	}
-	if x.Tree, err = tree.Tree(memory); err != nil {
+	if x.Tree, err = t.Tree(memory); err != nil {
 		return x, err
 	}
 	for axis, list := range labels {
-		if list != nil && len(list)<<(h.Flags&isComplex/isComplex) != x.Tree.Whole().Count(core.Axis(axis)) {
+		if list != nil && len(list)<<(h.Flags&isComplex/isComplex) != x.Tree.Whole().Count(tree.Axis(axis)) {
 			return x, errors.New("its names do not match its rows and columns")
 		}
 	}
 	x.Tree = x.Tree.WithLabels(labels)
-	if x.Profile, err = core.NewProfile(x.Tree.Whole(), up, down, h.Flags&isInterpolative != 0); err != nil {
+	if x.Ranks, err = form.NewRanks(x.Tree.Whole(), up, down, h.Flags&isInterpolative != 0); err != nil {
 		return x, err
 	}
-	if uint64(x.Profile.Stored()) != h.Numbers {
+	if uint64(x.Ranks.Stored()) != h.Numbers {
 		return x, errors.New("its ranks do not match the count of numbers in the header")
 	}
 	x.Error, x.Complex = h.Error, h.Flags&isComplex != 0
-	x.Grading = core.Grading(slices.Index(gradingFlags(), h.Flags&(gradedRowsFirst|gradedColumnsFirst)))
+	x.Grading = form.Grading(slices.Index(gradingFlags(), h.Flags&(gradedRowsFirst|gradedColumnsFirst)))
 	if x.Complex && !x.Tree.IsDoubled() {
 		return x, errors.New("its nodes do not own whole complex entries")
 	}

@@ -8,7 +8,7 @@ import (
 	"io"
 
 	"github.com/tqscluster/tqs-cluster/internal/budget"
-	"github.com/tqscluster/tqs-cluster/internal/core"
+	"github.com/tqscluster/tqs-cluster/internal/core/tree"
 	"github.com/tqscluster/tqs-cluster/internal/dense"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
 	"github.com/tqscluster/tqs-cluster/internal/raw"
@@ -67,11 +67,11 @@ func (r *Reader) readAt(dst []byte, at int64) error {
 }
 
 // Read fills dst with the numbers of the nodes at some positions.
-func (r *Reader) Read(ctx context.Context, dst []float64, positions core.Span) error {
-	if err := r.readNumbers(ctx, dst, r.Profile.Numbers(positions).Lo); err != nil {
+func (r *Reader) Read(ctx context.Context, dst []float64, positions tree.Span) error {
+	if err := r.readNumbers(ctx, dst, r.Ranks.Numbers(positions).Lo); err != nil {
 		return err
 	}
-	if err := r.Profile.CheckPicks(positions, dst); err != nil {
+	if err := r.Ranks.CheckPicks(positions, dst); err != nil {
 		return r.damaged(err)
 	}
 	return nil
@@ -84,7 +84,7 @@ func (r *Reader) readNumbers(ctx context.Context, dst []float64, at int) error {
 			return err
 		}
 		block, skip := at/blockNumbers, at%blockNumbers
-		count := min(blockNumbers, r.Profile.Stored()-block*blockNumbers)
+		count := min(blockNumbers, r.Ranks.Stored()-block*blockNumbers)
 		start, data := r.header.blockStart(block), buffer[:count*raw.Size+checksumSize]
 		if err := r.readAt(data, start); err != nil {
 			return err

@@ -9,7 +9,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tqscluster/tqs-cluster/internal/core"
+	"github.com/tqscluster/tqs-cluster/internal/core/form"
+	"github.com/tqscluster/tqs-cluster/internal/core/tree"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
 )
 
@@ -19,11 +20,11 @@ func pathFile(t testing.TB, n, size int) []byte {
 	for k := range parent {
 		parent[k] = k - 1
 	}
-	tree, err := core.NewTree(core.TreeSpec{Parent: parent, Size: [2][]int{sizes, sizes}})
+	tree, err := tree.New(tree.Spec{Parent: parent, Size: [2][]int{sizes, sizes}})
 	if err != nil {
 		t.Fatal(err)
 	}
-	profile, err := core.NewProfile(tree.Whole(), make([]int, n), make([]int, n), false)
+	profile, err := form.NewRanks(tree.Whole(), make([]int, n), make([]int, n), false)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -32,7 +33,7 @@ func pathFile(t testing.TB, n, size int) []byte {
 		numbers[i] = float64(i)
 	}
 	var file bytes.Buffer
-	w, err := NewWriter(&file, Index{Tree: tree, Profile: profile})
+	w, err := NewWriter(&file, Index{Tree: tree, Ranks: profile})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -60,7 +61,7 @@ func TestAPieceIsReadWithoutTheRest(t *testing.T) {
 		t.Fatal(err)
 	}
 	got := make([]float64, 3*70*70)
-	if err := r.Read(t.Context(), got, core.Span{Lo: 40, Hi: 43}); err != nil {
+	if err := r.Read(t.Context(), got, tree.Span{Lo: 40, Hi: 43}); err != nil {
 		t.Fatal(err)
 	}
 	for i, v := range got {
@@ -83,17 +84,17 @@ func TestSwappedBlocksAreNoticed(t *testing.T) {
 }
 
 func TestImpossiblePicksAreRefused(t *testing.T) {
-	tree, err := core.NewTree(core.TreeSpec{Parent: []int{-1, 0}, Size: [2][]int{{2, 2}, {2, 2}}})
+	tree, err := tree.New(tree.Spec{Parent: []int{-1, 0}, Size: [2][]int{{2, 2}, {2, 2}}})
 	if err != nil {
 		t.Fatal(err)
 	}
-	profile, err := core.NewProfile(tree.Whole(), []int{1, 0}, []int{1, 0}, true)
+	profile, err := form.NewRanks(tree.Whole(), []int{1, 0}, []int{1, 0}, true)
 	if err != nil {
 		t.Fatal(err)
 	}
 	for picks, sound := range map[float64]bool{1: true, 2: true, 0: false, 3: false, 4: false, 1.5: false, -1: false, 1e300: false} {
 		var file bytes.Buffer
-		w, err := NewWriter(&file, Index{Tree: tree, Profile: profile})
+		w, err := NewWriter(&file, Index{Tree: tree, Ranks: profile})
 		if err := errors.Join(err, w.Write(slices.Repeat([]float64{picks}, profile.Stored())), w.Finish()); err != nil {
 			t.Fatal(err)
 		}
@@ -116,7 +117,7 @@ func readAll(t *testing.T, file []byte) error {
 	if err != nil {
 		return err
 	}
-	return r.Read(t.Context(), make([]float64, r.Profile.Stored()), core.Span{Hi: r.Tree.Len()})
+	return r.Read(t.Context(), make([]float64, r.Ranks.Stored()), tree.Span{Hi: r.Tree.Len()})
 }
 
 // resealed mends the checksums of the index and the header, so that the checks behind them are reached.

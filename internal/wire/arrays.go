@@ -4,7 +4,7 @@ import (
 	"fmt"
 
 	"github.com/tqscluster/tqs-cluster/internal/budget"
-	"github.com/tqscluster/tqs-cluster/internal/core"
+	"github.com/tqscluster/tqs-cluster/internal/core/tree"
 	"github.com/tqscluster/tqs-cluster/internal/dense"
 	"github.com/tqscluster/tqs-cluster/transport"
 )
@@ -46,7 +46,7 @@ func (w *writer) numbers(m dense.Mat) {
 
 func (w *writer) floats(values []float64) { w.mat(dense.Wrap(1, len(values), values)) }
 
-func (w *writer) spans(spans []core.Span) {
+func (w *writer) spans(spans []tree.Span) {
 	ends := make([]int, 0, 2*len(spans))
 	for _, s := range spans {
 		ends = append(ends, s.Lo, s.Hi)
@@ -78,7 +78,7 @@ func get[Envelope any](r *reader) (envelope Envelope) {
 // extent bounds an array before it is allocated.
 func (r *reader) extent() (rows, cols int) {
 	e := get[extent](r)
-	if r.err == nil && (min(e[0], e[1]) < 0 || max(e[0], e[1]) > core.MaxSize) {
+	if r.err == nil && (min(e[0], e[1]) < 0 || max(e[0], e[1]) > tree.MaxSize) {
 		r.err = fmt.Errorf("an array cannot be %d×%d", e[0], e[1])
 	}
 	if r.err == nil {
@@ -111,11 +111,11 @@ func (r *reader) floats(dst []float64) {
 	}
 }
 
-func (r *reader) spans() []core.Span {
+func (r *reader) spans() []tree.Span {
 	ends := r.ints()
-	spans := make([]core.Span, len(ends)/2)
+	spans := make([]tree.Span, len(ends)/2)
 	for i := range spans {
-		spans[i] = core.Span{Lo: ends[2*i], Hi: ends[2*i+1]}
+		spans[i] = tree.Span{Lo: ends[2*i], Hi: ends[2*i+1]}
 	}
 	return spans
 }

@@ -5,7 +5,8 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/tqscluster/tqs-cluster/internal/core"
+	"github.com/tqscluster/tqs-cluster/internal/core/build"
+	"github.com/tqscluster/tqs-cluster/internal/core/tree"
 	"github.com/tqscluster/tqs-cluster/internal/dense"
 	"github.com/tqscluster/tqs-cluster/internal/densefile"
 )
@@ -23,7 +24,7 @@ type fileOffer struct {
 // system's cache keeps what fits, and the build's own blocks get the heap.
 const spillNumbers = 1 << 25
 
-func (w *writer) dense(d *core.DenseRows) {
+func (w *writer) dense(d *build.DenseRows) {
 	w.shape(d.Shape)
 	w.ints(d.Row)
 	w.ints(d.Column)
@@ -39,7 +40,7 @@ func (w *writer) dense(d *core.DenseRows) {
 }
 
 // offerFile reports whether the worker takes the rows from its own file.
-func (w *writer) offerFile(d *core.DenseRows) bool {
+func (w *writer) offerFile(d *build.DenseRows) bool {
 	file, ok := d.Source.(*densefile.NPY)
 	if !ok {
 		put(w, fileOffer{})
@@ -83,10 +84,10 @@ type SendError struct {
 
 func (e *SendError) Error() string { return "a call could not be sent" }
 
-func (r *reader) dense() *core.DenseRows {
-	d := &core.DenseRows{Shape: r.shape(), Row: r.ints(), Column: r.ints(), Subtree: r.spans()}
+func (r *reader) dense() *build.DenseRows {
+	d := &build.DenseRows{Shape: r.shape(), Row: r.ints(), Column: r.ints(), Subtree: r.spans()}
 	offer := get[fileOffer](r)
-	if r.err == nil && (len(d.Row) != d.Count(core.Row) || len(d.Subtree) != d.Len()) {
+	if r.err == nil && (len(d.Row) != d.Count(tree.Row) || len(d.Subtree) != d.Len()) {
 		r.err = errors.New("a piece's rows do not match its nodes")
 	}
 	if r.err != nil || (offer.Path != "" && r.takeFile(d, offer)) {
@@ -99,7 +100,7 @@ func (r *reader) dense() *core.DenseRows {
 	if numbers <= min(spillNumbers, float64(r.host.Memory.Bytes())/8/8) {
 		rows := dense.New(len(d.Row), len(d.Column))
 		r.floats(rows.Data)
-		d.Source = core.InMemory(rows)
+		d.Source = build.InMemory(rows)
 		return d
 	}
 	spill, err := densefile.NewSpill(len(d.Column))
@@ -116,7 +117,7 @@ func (r *reader) dense() *core.DenseRows {
 	return d
 }
 
-func (r *reader) takeFile(d *core.DenseRows, offer fileOffer) bool {
+func (r *reader) takeFile(d *build.DenseRows, offer fileOffer) bool {
 	answer := func(yes bool) bool {
 		if r.err == nil {
 			r.err = Send(r.Stream, Reply{Yes: yes})

@@ -5,7 +5,6 @@ import (
 	"fmt"
 
 	"github.com/tqscluster/tqs-cluster/internal/budget"
-	"github.com/tqscluster/tqs-cluster/internal/core"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
 	"github.com/tqscluster/tqs-cluster/internal/job"
 )
@@ -20,10 +19,10 @@ var ErrNoSession = errors.New("it has dropped the session, after a restart or a 
 type Failure struct {
 	Message                        string
 	Input, Link, Closed, NoSession bool
-	Tolerance                      *core.ToleranceError
-	Singular                       *core.SingularError
-	Dependent                      *core.DependentError
-	Entry                          *core.EntryError
+	Tolerance                      *fault.ToleranceError
+	Singular                       *fault.SingularError
+	Dependent                      *fault.DependentError
+	Entry                          *fault.EntryError
 	Memory                         *budget.Error
 }
 
@@ -34,10 +33,10 @@ func NewFailure(err error) *Failure {
 		Input:   errors.Is(err, fault.ErrInput), Link: errors.Is(err, ErrLink), Closed: errors.Is(err, job.ErrClosed),
 		NoSession: errors.Is(err, ErrNoSession),
 	}
-	f.Tolerance, _ = errors.AsType[*core.ToleranceError](err)
-	f.Singular, _ = errors.AsType[*core.SingularError](err)
-	f.Dependent, _ = errors.AsType[*core.DependentError](err)
-	f.Entry, _ = errors.AsType[*core.EntryError](err)
+	f.Tolerance, _ = errors.AsType[*fault.ToleranceError](err)
+	f.Singular, _ = errors.AsType[*fault.SingularError](err)
+	f.Dependent, _ = errors.AsType[*fault.DependentError](err)
+	f.Entry, _ = errors.AsType[*fault.EntryError](err)
 	f.Memory, _ = errors.AsType[*budget.Error](err)
 	return f
 }

@@ -7,7 +7,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tqscluster/tqs-cluster/internal/core"
+	"github.com/tqscluster/tqs-cluster/internal/core/build"
+	"github.com/tqscluster/tqs-cluster/internal/core/form"
+	"github.com/tqscluster/tqs-cluster/internal/core/tree"
 	"github.com/tqscluster/tqs-cluster/internal/dense"
 	"github.com/tqscluster/tqs-cluster/internal/job"
 	"github.com/tqscluster/tqs-cluster/internal/kernel"
@@ -27,16 +29,16 @@ func streamsTo(f *testing.F, handle func(*transport.Stream) error) func(context.
 
 // sampleInputs returns one input of each kind, on a tree of two nodes.
 func sampleInputs() []job.Input {
-	shape := testkit.Must(core.NewShape(core.Outline{Parent: []int{1, -1}, Rows: []int{1, 1}, Cols: []int{1, 1}}))
-	profile := testkit.Must(core.NewProfile(shape, []int{1, 0}, []int{1, 0}, false))
-	square, order, spans := dense.Wrap(2, 2, []float64{1, 2, 3, 4}), []int{0, 1}, []core.Span{{Hi: 1}, {Hi: 2}}
-	geometry := &core.Geometry{Points: [2]dense.Mat{square, square}, Order: [2][]int{order, order}}
+	shape := testkit.Must(tree.NewShape(tree.Outline{Parent: []int{1, -1}, Rows: []int{1, 1}, Cols: []int{1, 1}}))
+	profile := testkit.Must(form.NewRanks(shape, []int{1, 0}, []int{1, 0}, false))
+	square, order, spans := dense.Wrap(2, 2, []float64{1, 2, 3, 4}), []int{0, 1}, []tree.Span{{Hi: 1}, {Hi: 2}}
+	geometry := &build.Geometry{Points: [2]dense.Mat{square, square}, Order: [2][]int{order, order}}
 	return []job.Input{
 		{Vectors: square},
-		{Dense: &core.DenseRows{Shape: shape, Row: order, Column: order, Subtree: spans, Source: core.InMemory(square)}},
-		{Sparse: &core.SparseRows{Shape: shape, RowAt: []int{0, 1, 1}, Subtree: spans, Entries: []core.Entry{{Col: 1, Value: 2}}}},
-		{Sampled: &core.Sampled{Shape: shape, Geometry: geometry, Subtree: [2][]core.Span{spans, spans}}, Kernel: kernel.Spec{Name: "exp", Length: 1, Scale: 1}},
-		{Piece: &core.Piece{Profile: profile, Data: make([]float64, profile.Stored())}},
+		{Dense: &build.DenseRows{Shape: shape, Row: order, Column: order, Subtree: spans, Source: build.InMemory(square)}},
+		{Sparse: &tree.SparseRows{Shape: shape, RowAt: []int{0, 1, 1}, Subtree: spans, Entries: []tree.Entry{{Col: 1, Value: 2}}}},
+		{Sampled: &build.Sampled{Shape: shape, Geometry: geometry, Subtree: [2][]tree.Span{spans, spans}}, Kernel: kernel.Spec{Name: "exp", Length: 1, Scale: 1}},
+		{Piece: &form.Piece{Ranks: profile, Data: make([]float64, profile.Stored())}},
 	}
 }
 

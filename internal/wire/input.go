@@ -3,7 +3,9 @@ package wire
 import (
 	"errors"
 
-	"github.com/tqscluster/tqs-cluster/internal/core"
+	"github.com/tqscluster/tqs-cluster/internal/core/form"
+	"github.com/tqscluster/tqs-cluster/internal/core/solve"
+	"github.com/tqscluster/tqs-cluster/internal/core/tree"
 	"github.com/tqscluster/tqs-cluster/internal/job"
 	"github.com/tqscluster/tqs-cluster/transport"
 )
@@ -12,7 +14,7 @@ import (
 type inputHeader struct {
 	Dense, Sparse, Piece, Sampled, Drive bool         `msgpack:",omitempty"`
 	Error                                float64      `msgpack:",omitempty"`
-	Grading                              core.Grading `msgpack:",omitempty"`
+	Grading                              form.Grading `msgpack:",omitempty"`
 }
 
 // SendCall sends a call and its input.
@@ -37,7 +39,7 @@ func SendCall(s *transport.Stream, call Call, in job.Input) error {
 	case in.Piece != nil:
 		put(w, inputHeader{Piece: true, Error: in.Piece.Error, Grading: in.Piece.Grading})
 		w.shape(in.Piece.Shape)
-		w.ranks(in.Piece.Profile)
+		w.ranks(in.Piece.Ranks)
 		w.floats(in.Piece.Data)
 	default:
 		put(w, inputHeader{})
@@ -58,14 +60,14 @@ func ReceiveCall(s *transport.Stream, host *Host) (call Call, in job.Input, err 
 	case header.Sampled:
 		in.Sampled = r.sampled()
 	case header.Drive:
-		in.Drive = &core.Drive{Inputs: r.ints(), Probes: r.ints(), Values: r.mat()}
+		in.Drive = &solve.Drive{Inputs: r.ints(), Probes: r.ints(), Values: r.mat()}
 	case header.Piece:
-		in.Piece = &core.Piece{Profile: r.ranks(r.shape()), Data: r.mat().Data, Error: header.Error, Grading: min(header.Grading, core.EitherFirst)}
+		in.Piece = &form.Piece{Ranks: r.ranks(r.shape()), Data: r.mat().Data, Error: header.Error, Grading: min(header.Grading, form.EitherFirst)}
 		if r.err == nil && len(in.Piece.Data) != in.Piece.Stored() {
 			r.err = errors.New("a piece's numbers do not match its ranks")
 		}
 		if r.err == nil {
-			r.err = in.Piece.CheckPicks()
+			r.err = in.Piece.CheckAllPicks()
 		}
 	default:
 		in.Vectors = r.mat()
@@ -76,7 +78,7 @@ func ReceiveCall(s *transport.Stream, host *Host) (call Call, in job.Input, err 
 // totals are the whole tree's nodes, rows and columns.
 type totals [3]int
 
-func (w *writer) shape(s *core.Shape) {
+func (w *writer) shape(s *tree.Shape) {
 	o := s.Outline()
 	put(w, totals{o.AllNodes, o.AllRows, o.AllCols})
 	for _, list := range [][]int{o.Position, o.Parent, o.Rows, o.Cols} {
@@ -84,32 +86,32 @@ func (w *writer) shape(s *core.Shape) {
 	}
 }
 
-func (r *reader) shape() (s *core.Shape) {
+func (r *reader) shape() (s *tree.Shape) {
 	all := get[totals](r)
-	o := core.Outline{
+	o := tree.Outline{
 		AllNodes: all[0], AllRows: all[1], AllCols: all[2],
 		Position: r.ints(), Parent: r.ints(), Rows: r.ints(), Cols: r.ints(),
 	}
 	if r.err == nil {
-		s, r.err = core.NewShape(o)
+		s, r.err = tree.NewShape(o)
 	}
 	return s
 }
 
-func (w *writer) ranks(p *core.Profile) {
+func (w *writer) ranks(p *form.Ranks) {
 	put(w, p.Interpolative)
 	w.ints(p.Up)
 	w.ints(p.Down)
 }
 
-func (r *reader) ranks(s *core.Shape) (p *core.Profile) {
+func (r *reader) ranks(s *tree.Shape) (p *form.Ranks) {
 	if interpolative, up, down := get[bool](r), r.ints(), r.ints(); r.err == nil {
-		p, r.err = core.NewProfile(s, up, down, interpolative)
+		p, r.err = form.NewRanks(s, up, down, interpolative)
 	}
 	return p
 }
 
-func (w *writer) sparse(m *core.SparseRows) {
+func (w *writer) sparse(m *tree.SparseRows) {
 	w.shape(m.Shape)
 	w.ints(m.RowAt)
 	w.spans(m.Subtree)
@@ -121,12 +123,12 @@ func (w *writer) sparse(m *core.SparseRows) {
 	w.floats(values)
 }
 
-func (r *reader) sparse() *core.SparseRows {
-	m := &core.SparseRows{Shape: r.shape(), RowAt: r.ints(), Subtree: r.spans()}
+func (r *reader) sparse() *tree.SparseRows {
+	m := &tree.SparseRows{Shape: r.shape(), RowAt: r.ints(), Subtree: r.spans()}
 	columns, values := r.ints(), r.mat().Data
-	m.Entries = make([]core.Entry, min(len(columns), len(values)))
+	m.Entries = make([]tree.Entry, min(len(columns), len(values)))
 	for i := range m.Entries {
-		m.Entries[i] = core.Entry{Col: columns[i], Value: values[i]}
+		m.Entries[i] = tree.Entry{Col: columns[i], Value: values[i]}
 	}
 	return m
 }

@@ -1,7 +1,7 @@
 package wire
 
 import (
-	"github.com/tqscluster/tqs-cluster/internal/core"
+	"github.com/tqscluster/tqs-cluster/internal/core/tree"
 	"github.com/tqscluster/tqs-cluster/internal/job"
 	"github.com/tqscluster/tqs-cluster/transport"
 )
@@ -22,21 +22,21 @@ func Send[Envelope any](s *transport.Stream, envelope Envelope) error {
 func SendResult(s *transport.Stream, reply Reply, out job.Output) error {
 	w := &writer{Stream: s}
 	put(w, reply)
-	put(w, outputHeader{out.Figures, out.Profile != nil})
-	if out.Profile != nil {
-		w.ranks(out.Profile)
+	put(w, outputHeader{out.Figures, out.Ranks != nil})
+	if out.Ranks != nil {
+		w.ranks(out.Ranks)
 	}
 	w.mat(out.Vectors)
 	return w.flush()
 }
 
 // ReceiveOutput reads what follows the last Reply of a call on a piece that succeeded.
-func ReceiveOutput(s *transport.Stream, piece *core.Shape) (job.Output, error) {
+func ReceiveOutput(s *transport.Stream, piece *tree.Shape) (job.Output, error) {
 	r := &reader{Stream: s, host: new(Host)}
 	header := get[outputHeader](r)
 	out := job.Output{Figures: header.Figures}
 	if header.Ranks {
-		out.Profile = r.ranks(piece)
+		out.Ranks = r.ranks(piece)
 	}
 	out.Vectors = r.mat()
 	return out, r.err

@@ -1,7 +1,7 @@
 package wire
 
 import (
-	"github.com/tqscluster/tqs-cluster/internal/core"
+	"github.com/tqscluster/tqs-cluster/internal/core/build"
 	"github.com/tqscluster/tqs-cluster/internal/kernel"
 )
 
@@ -11,7 +11,7 @@ type sampledHeader struct {
 	Mirrored, Shared bool
 }
 
-func (w *writer) sampled(m *core.Sampled, spec kernel.Spec) {
+func (w *writer) sampled(m *build.Sampled, spec kernel.Spec) {
 	put(w, sampledHeader{spec, m.Mirrored, m.Shared()})
 	w.shape(m.Shape)
 	for axis := range m.Points {
@@ -23,9 +23,9 @@ func (w *writer) sampled(m *core.Sampled, spec kernel.Spec) {
 	}
 }
 
-func (r *reader) sampled() *core.Sampled {
-	header, g := get[sampledHeader](r), new(core.Geometry)
-	m := &core.Sampled{Shape: r.shape(), Geometry: g, Mirrored: header.Mirrored}
+func (r *reader) sampled() *build.Sampled {
+	header, g := get[sampledHeader](r), new(build.Geometry)
+	m := &build.Sampled{Shape: r.shape(), Geometry: g, Mirrored: header.Mirrored}
 	for axis := range g.Points {
 		if m.Subtree[axis] = r.spans(); axis == 0 || !header.Shared {
 			g.Points[axis], g.Order[axis], g.Boundary[axis] = r.mat(), r.ints(), r.ints()

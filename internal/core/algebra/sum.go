@@ -1,0 +1,115 @@
+package algebra
+
+import (
+	"math"
+	"slices"
+
+	"github.com/tqscluster/tqs-cluster/internal/core/apply"
+	"github.com/tqscluster/tqs-cluster/internal/core/compress"
+	"github.com/tqscluster/tqs-cluster/internal/core/form"
+	"github.com/tqscluster/tqs-cluster/internal/core/sweep"
+	"github.com/tqscluster/tqs-cluster/internal/core/tree"
+	"github.com/tqscluster/tqs-cluster/internal/dense"
+	"github.com/tqscluster/tqs-cluster/internal/fault"
+)
+
+// roundingNoise is the size, relative to the operands, of what rounding leaves in a sum or a product.
+const roundingNoise = 8 * dense.Eps
+
+// Term is Scale·Piece.
+type Term struct {
+	Scale float64
+	Piece *form.Piece
+}
+
+// Sum adds matrices of one shape, and compresses the result.
+func Sum(r *sweep.Run, terms []Term, want compress.Accuracy) (*form.Piece, error) {
+	operator := apply.OperatorOf(r, terms[0].Piece).Scaled(terms[0].Scale)
+	for _, t := range terms[1:] {
+		operator = operator.Plus(t.Scale, apply.OperatorOf(r, t.Piece))
+	}
+	exact, err := compress.NewTarget(r, terms[0].Piece.Shape, operator, want.Seed)
+	if err != nil {
+		return nil, err
+	}
+	size, inherited, err := termSizes(r, terms)
+	if err != nil {
+		return nil, err
+	}
+	// Terms that cancel outright leave nothing for a tolerance to be relative to.
+	if noise := roundingNoise * size; !want.Strict || exact.Norm <= noise {
+		exact.Noise = noise
+	}
+	if exact.Norm == 0 {
+		inherited = 0
+	}
+	stacked, err := stacked(r, terms)
+	if err != nil {
+		return nil, err
+	}
+	return compress.InPlace(r, stacked, exact, want, compress.Relative(inherited, exact.Norm))
+}
+
+// termSizes returns the sum of the terms' norms, and of their absolute errors.
+func termSizes(r *sweep.Run, terms []Term) (size, inherited float64, err error) {
+	for _, t := range terms {
+		norm, err := apply.FiniteNorm(r, t.Piece, apply.QuickNorm())
+		if err != nil {
+			return 0, 0, err
+		}
+		norm *= math.Abs(t.Scale)
+		size, inherited = size+norm, inherited+norm*t.Piece.Error
+	}
+	if !dense.Finite(size) {
+		err = fault.Overflow("a term of the sum")
+	}
+	return size, inherited, err
+}
+
+// ExactSum adds matrices of one shape, and does not compress the result.
+func ExactSum(r *sweep.Run, terms []Term) (*form.Piece, error) {
+	sum, err := stacked(r, terms)
+	if err != nil || !slices.ContainsFunc(terms, func(t Term) bool { return t.Piece.Error > 0 }) {
+		return sum, err
+	}
+	_, inherited, err := termSizes(r, terms)
+	if err != nil {
+		return nil, err
+	}
+	norm, err := apply.FiniteNorm(r, sum, apply.QuickNorm())
+	sum.Error = compress.Relative(inherited, norm)
+	// What is added exactly to a graded matrix leaves each row's error as it was.
+	if inexact := slices.DeleteFunc(slices.Clone(terms), func(t Term) bool { return t.Piece.Error == 0 }); len(inexact) == 1 {
+		if only := inexact[0].Piece; only.Grading != form.Ungraded {
+			sum.Error, sum.Grading = max(sum.Error, only.Error), only.Grading
+		}
+	}
+	return sum, err
+}
+
+// stacked returns the exact sum, whose states are the terms' one above the other.
+func stacked(r *sweep.Run, terms []Term) (*form.Piece, error) {
+	s := terms[0].Piece.Shape
+	up, down := make([]int, s.Len()), make([]int, s.Len())
+	for _, t := range terms {
+		up, down = tree.Added(up, t.Piece.Up), tree.Added(down, t.Piece.Down)
+	}
+	return form.Assemble(r, s, up, down, func(w *sweep.Scratch, k int, sp *form.Spinner) error {
+		own, ports := sp.OwnPort(), sp.ParentPort()+1
+		rowAt, colAt := w.ZeroInts(ports), w.ZeroInts(ports)
+		for _, t := range terms {
+			term := t.Piece.Operand(w, k, 0)
+			for to, from := range sp.Blocks {
+				block, scale := term.Block(to, from), 1.0
+				if to == own {
+					scale = t.Scale
+				}
+				dense.AddScaled(sp.Block(to, from).View(rowAt[to], colAt[from], block.Rows, block.Cols), scale, block)
+			}
+			for port := range sp.Neighbours {
+				rowAt[port], colAt[port] = rowAt[port]+term.OutSize(port), colAt[port]+term.InSize(port)
+			}
+		}
+		return nil
+	})
+}

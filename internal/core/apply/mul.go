@@ -1,0 +1,93 @@
+package apply
+
+import (
+	"github.com/tqscluster/tqs-cluster/internal/core/form"
+	"github.com/tqscluster/tqs-cluster/internal/core/sweep"
+	"github.com/tqscluster/tqs-cluster/internal/core/tree"
+	"github.com/tqscluster/tqs-cluster/internal/dense"
+)
+
+// Mul returns the piece's rows of op(A)·X, given its rows of X.
+func Mul(r *sweep.Run, a *form.Piece, op dense.Op, x dense.Mat) (dense.Mat, error) {
+	_, out := tree.Axes(op)
+	y := r.UninitialisedMat(a.Count(out), x.Cols)
+	return y, MulInto(r, a, op, tree.Vectors{Mat: x}, tree.Vectors{Mat: y})
+}
+
+// MulInto is Mul with the result written to y, which must not overlap x.
+func MulInto(r *sweep.Run, a *form.Piece, op dense.Op, x, y tree.Vectors) error {
+	for _, panel := range a.Panels(x.Cols) {
+		if err := MulPanel(r, a, op, x.Columns(panel), y.Columns(panel)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// multiplication sends the states h(k→j) = S[j,o]·x + Σ S[j,w]·h(w→k), and sets y = D·x + Σ S[o,w]·h(w→k).
+type multiplication struct {
+	a       *form.Piece
+	op      dense.Op
+	kinds   []form.ScalarKind // nil unless scalar nodes take their own rule, which needs plain vectors
+	in, out *form.States
+	x, y    tree.Vectors
+	cols    int
+}
+
+func MulPanel(r *sweep.Run, a *form.Piece, op dense.Op, x, y tree.Vectors) error {
+	var kinds []form.ScalarKind
+	if x.Cols == 1 && !a.Interpolative {
+		kinds = a.Kinds()
+	}
+	inAxis, outAxis := tree.Axes(op)
+	in, out := form.BorrowStates(r, a.Ports()[inAxis], x.Cols), form.BorrowStates(r, a.Ports()[outAxis], x.Cols)
+	defer in.GiveBack()
+	defer out.GiveBack()
+	if kinds != nil && (!x.Plain() || !y.Plain()) {
+		// The states are long enough to hold plain copies.
+		operand, result := in.Data.RowView(0, x.Rows), out.Data.RowView(0, y.Rows)
+		x.Load(tree.Span{Hi: x.Rows}, operand.Data)
+		defer y.Store(tree.Span{Hi: y.Rows}, result.Data)
+		return MulPanel(r, a, op, tree.Vectors{Mat: operand}, tree.Vectors{Mat: result})
+	}
+	m := multiplication{a, op, kinds, in, out, x, y, x.Cols}
+	if err := r.UpRuns(a.Shape, sweep.Quiet, sweep.Slots(m.in.Edge), m.rise); err != nil {
+		return err
+	}
+	return r.DownRuns(a.Shape, "multiply", sweep.Slots(m.out.Edge), m.fall)
+}
+
+func (m *multiplication) rise(w *sweep.Scratch, nodes tree.Span) error {
+	inAxis, _ := tree.Axes(m.op)
+	for k := nodes.Lo; k < nodes.Hi; k++ {
+		if m.kinds != nil && m.kinds[k] != form.NotScalar {
+			k = m.riseScalar(w, tree.Span{Lo: k, Hi: nodes.Hi}) - 1
+			continue
+		}
+		w.Reset()
+		if k+1 < nodes.Hi {
+			w.Expect(m.in.Stored(k+1, &m.x), nil)
+		}
+		m.a.Node(w, k).Bases[inAxis].Reduce(w, m.in.Gather(w, k, &m.x), m.in.At(k), m.cols)
+	}
+	return nil
+}
+
+func (m *multiplication) fall(w *sweep.Scratch, nodes tree.Span) error {
+	_, outAxis := tree.Axes(m.op)
+	for k := nodes.Hi - 1; k >= nodes.Lo; k-- {
+		if m.kinds != nil && m.kinds[k] != form.NotScalar {
+			k = m.fallScalar(w, tree.Span{Lo: nodes.Lo, Hi: k + 1})
+			continue
+		}
+		w.Reset()
+		if k > nodes.Lo {
+			w.Expect(m.in.Stored(k-1, &m.x), m.out.Stored(k-1, &m.y))
+		}
+		n, result := m.a.Node(w, k), m.out.Room(w, k, &m.y)
+		n.Bases[outAxis].Expand(w, m.out.At(k), result, m.cols)
+		m.a.AddInner(w, m.op, k, n, m.in.Gather(w, k, &m.x), result, m.cols)
+		m.out.Deliver(k, result, &m.y)
+	}
+	return nil
+}

@@ -1,0 +1,216 @@
+package build
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/tqscluster/tqs-cluster/internal/core/apply"
+	"github.com/tqscluster/tqs-cluster/internal/core/compress"
+	"github.com/tqscluster/tqs-cluster/internal/core/form"
+	"github.com/tqscluster/tqs-cluster/internal/core/sweep"
+	"github.com/tqscluster/tqs-cluster/internal/core/tree"
+	"github.com/tqscluster/tqs-cluster/internal/dense"
+	"github.com/tqscluster/tqs-cluster/internal/fault"
+)
+
+const (
+	// randomLines and boundaryLines are how many exact rows, and columns, check a sampled build.
+	randomLines, boundaryLines = 32, 16
+	// normLines is how many exact rows give the first idea of the norm.
+	normLines = 15
+	// Every entry is checked up to fewEntries of them, or up to entriesPerStored for each number of the form.
+	fewEntries, entriesPerStored = 1 << 24, 32
+)
+
+// randomPlaces returns count different places along an axis, or all of them. Every piece draws the same.
+func (m *Sampled) randomPlaces(axis tree.Axis, count int, random *rand.Rand) (places []int) {
+	for len(places) < min(count, m.Total[axis]) {
+		if place := random.IntN(m.Total[axis]); !slices.Contains(places, place) {
+			places = append(places, place)
+		}
+	}
+	return places
+}
+
+// exactLines returns the piece's part of some whole rows or columns, each as a column.
+func exactLines(r *sweep.Run, m *Sampled, axis tree.Axis, places []int) (dense.Mat, error) {
+	across := axis.Other()
+	lines := r.NewMat(m.Count(across), len(places))
+	return lines, r.Up(m.Shape, "check", nil, func(w *sweep.Scratch, k int) error {
+		own := w.ZeroInts(m.Size(across, k))
+		for i := range own {
+			own[i] = m.ownPlaces(across, k).Lo + i
+		}
+		return m.lines(w, m.OwnRows(across, k, lines), across, own, places)
+	})
+}
+
+// sampledNorm returns a likely lower bound on ‖T‖₂: the norm of a row, or what a typical row's sum implies.
+func sampledNorm(r *sweep.Run, m *Sampled, seed uint64) (float64, error) {
+	if min(m.Total[tree.Row], m.Total[tree.Col]) == 0 {
+		return 0, nil
+	}
+	rows, err := exactLines(r, m, tree.Row, m.randomPlaces(tree.Row, normLines, rand.New(rand.NewPCG(seed, 0))))
+	if err != nil {
+		return 0, err
+	}
+	norms, err := r.ColumnNorms(m.Shape, rows)
+	if err != nil {
+		return 0, err
+	}
+	total, err := r.SumUp(m.Shape, sweep.Quiet, 1, rows.Cols, func(_ *sweep.Scratch, k int, sum dense.Mat) error {
+		for i, own := 0, m.OwnRows(tree.Col, k, rows); i < own.Rows; i++ {
+			for j, v := range own.Row(i) {
+				sum.Data[j] += v
+			}
+		}
+		return nil
+	})
+	if err == nil {
+		err = r.Broadcast(m.Shape, total)
+	}
+	if err != nil {
+		return 0, err
+	}
+	sums := total.Data
+	for i, sum := range sums {
+		sums[i] = math.Abs(sum)
+	}
+	slices.Sort(sums)
+	norm := max(slices.Max(norms), sums[len(sums)/2]*math.Sqrt(float64(m.Total[tree.Row])/float64(2*m.Total[tree.Col])))
+	if !dense.Finite(norm) {
+		return 0, fault.Overflow("the matrix's norm")
+	}
+	return norm, nil
+}
+
+// sampledError estimates ‖A − T‖₂/norm: from every entry if that costs little beside the build, and otherwise from exact rows and columns.
+func sampledError(r *sweep.Run, m *Sampled, a *form.Piece, norm float64, seed uint64) (worst float64, err error) {
+	stored := []float64{float64(a.Stored())}
+	if err := r.AllReduce(m.Shape, stored, sweep.Plus); err != nil {
+		return 0, err
+	}
+	if float64(m.Total[tree.Row])*float64(m.Total[tree.Col]) <= max(fewEntries, entriesPerStored*stored[0]) {
+		worst, err = wholeError(r, m, a, seed)
+		return compress.Relative(worst, norm), err
+	}
+	random := rand.New(rand.NewPCG(seed, 1))
+	for _, op := range []dense.Op{dense.Trans, dense.NoTrans} {
+		axis, across := tree.Axes(op)
+		if min(m.Total[tree.Row], m.Total[tree.Col]) == 0 || (m.Mirrored && axis == tree.Col) {
+			continue
+		}
+		places := m.randomPlaces(axis, randomLines, random)
+		uniform := len(places)
+		for range boundaryLines {
+			places = append(places, m.Boundary[axis][random.IntN(len(m.Boundary[axis]))])
+		}
+		misses, err := lineErrors(r, m, a, op, places)
+		if err != nil {
+			return 0, err
+		}
+		gram, err := r.Gram(m.Shape, across, misses, norm)
+		if err != nil {
+			return 0, err
+		}
+		worst = max(worst, normFromLines(gram, uniform, m.Total[axis]))
+	}
+	if !(worst < 1) || (norm == 0 && worst > 0) {
+		worst = 1
+	}
+	return worst, nil
+}
+
+// wholeError estimates ‖A − T‖₂, a little from above, by products with random vectors that every piece draws in full.
+func wholeError(r *sweep.Run, m *Sampled, a *form.Piece, seed uint64) (float64, error) {
+	const probes, panelEntries = 8, 1 << 15
+	x, random := r.NewMat(m.Total[tree.Col], probes), sweep.NodeRandom(seed, -1)
+	for i := range x.Data {
+		x.Data[i] = float64(int(random.Next()>>63)*2 - 1)
+	}
+	mine, all := r.NewMat(m.Count(tree.Col), probes), tree.Counting(m.Total[tree.Col])
+	err := r.Each(m.Shape, func(_ *sweep.Scratch, k int) error {
+		own := m.ownPlaces(tree.Col, k)
+		dense.Copy(m.OwnRows(tree.Col, k, mine), x.RowView(own.Lo, own.Len()))
+		return nil
+	})
+	if err != nil {
+		return 0, err
+	}
+	y, err := apply.Mul(r, a, dense.NoTrans, mine)
+	if err == nil {
+		err = r.Up(m.Shape, "check", nil, func(w *sweep.Scratch, k int) error {
+			own := m.ownPlaces(tree.Row, k)
+			for _, panel := range (tree.Span{Hi: len(all) * min(own.Len(), 1)}).Chunks(max(panelEntries/max(own.Len(), 1), 1)) {
+				w.Reset()
+				rows, block := w.ZeroInts(own.Len()), w.Temp(own.Len(), panel.Len())
+				for i := range rows {
+					rows[i] = own.Lo + i
+				}
+				if err := m.lines(w, block, tree.Row, rows, all[panel.Lo:panel.Hi]); err != nil {
+					return err
+				}
+				w.Gemm(dense.NoTrans, dense.NoTrans, -1, block, x.RowView(panel.Lo, panel.Len()), 1, m.OwnRows(tree.Row, k, y))
+			}
+			return nil
+		})
+	}
+	if err != nil {
+		return 0, err
+	}
+	_, distance, err := schattenNorms(r, m.Shape, y)
+	return distance, err
+}
+
+// lineErrors returns the piece's part of some whole columns of op(T − A).
+func lineErrors(r *sweep.Run, m *Sampled, a *form.Piece, op dense.Op, places []int) (dense.Mat, error) {
+	axis, across := tree.Axes(op)
+	misses, err := exactLines(r, m, axis, places)
+	// Narrow panels use the same memory again, and still make matrix products.
+	const width = 16
+	units, lines := r.UninitialisedMat(m.Count(axis), width), r.UninitialisedMat(misses.Rows, width)
+	for _, panel := range (tree.Span{Hi: len(places)}).Chunks(width) {
+		if err == nil {
+			err = r.Each(m.Shape, func(_ *sweep.Scratch, k int) error {
+				own, rows := m.ownPlaces(axis, k), m.OwnRows(axis, k, units)
+				rows.Zero()
+				for j, place := range places[panel.Lo:panel.Hi] {
+					if own.Has(place) {
+						rows.Set(place-own.Lo, j, 1)
+					}
+				}
+				return nil
+			})
+		}
+		if err == nil {
+			err = apply.MulPanel(r, a, op, tree.Vectors{Mat: units}, tree.Vectors{Mat: lines})
+		}
+		if err == nil {
+			err = r.Each(m.Shape, func(_ *sweep.Scratch, k int) error {
+				dense.AddScaled(m.OwnRows(across, k, misses).ColView(panel.Lo, panel.Len()), -1, m.OwnRows(across, k, lines).ColView(0, panel.Len()))
+				return nil
+			})
+		}
+	}
+	return misses, err
+}
+
+// normFromLines estimates a matrix's 2-norm from the Gram matrix of some of its total rows, the first of them
+// drawn uniformly. Those estimate Σσ⁴ without bias, and its fourth root is a little above the largest σ.
+// The others can show a single bad row.
+func normFromLines(gram dense.Mat, uniform, total int) float64 {
+	var fourth, longest float64
+	each := float64(total) / float64(uniform)
+	for i := range gram.Rows {
+		longest = max(longest, gram.At(i, i))
+		for j := 0; i < uniform && j <= i; j++ {
+			pairs := each
+			if j < i {
+				pairs *= 2 * float64(total-1) / float64(uniform-1)
+			}
+			fourth += pairs * gram.At(i, j) * gram.At(i, j)
+		}
+	}
+	return max(math.Sqrt(math.Sqrt(fourth)), math.Sqrt(longest))
+}

@@ -1,0 +1,111 @@
+package build
+
+import (
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/tqscluster/tqs-cluster/internal/core/apply"
+	"github.com/tqscluster/tqs-cluster/internal/core/compress"
+	"github.com/tqscluster/tqs-cluster/internal/core/form"
+	"github.com/tqscluster/tqs-cluster/internal/core/sweep"
+	"github.com/tqscluster/tqs-cluster/internal/core/tree"
+	"github.com/tqscluster/tqs-cluster/internal/dense"
+	"github.com/tqscluster/tqs-cluster/internal/fault"
+)
+
+// FromEntries builds a TQS form from a number of entries that is linear in the size. It finds
+// skeletons to well within the tolerance, checks them on exact rows and columns, and compresses.
+func FromEntries(r *sweep.Run, m *Sampled, want compress.Accuracy) (*form.Piece, error) {
+	if want.Exact {
+		return exactFromDense(r, m.denseRows(), want)
+	}
+	norm, err := sampledNorm(r, m, want.Seed)
+	if err != nil {
+		return nil, err
+	}
+	// The check adds the nodes' errors up in the fourth power.
+	share, best := want.Tol/(40*math.Pow(float64(m.AllNodes), 0.25)), math.Inf(1)
+	for effort := range compress.Attempts {
+		seed := want.Seed + uint64(16*effort)
+		a, missed, err := fromSkeletons(r, m, share*norm, effort, seed)
+		if err != nil {
+			return nil, err
+		}
+		exact, err := compress.NewTarget(r, a.Shape, apply.OperatorOf(r, a), seed)
+		if err != nil {
+			return nil, err
+		}
+		sampled, err := sampledError(r, m, a, exact.Norm, seed)
+		if err != nil {
+			return nil, err
+		}
+		// Exact rows seldom meet a lone entry that was small enough to drop.
+		if sampled = max(sampled, compress.Relative(missed, exact.Norm)); sampled <= want.Tol/3 {
+			return compressSampled(r, a, exact, want, sampled)
+		}
+		// Where the entries' own rounding is what is left, more samples cannot help.
+		if sampled > best/2 && sampled < compress.NoiseReach*dense.Eps {
+			break
+		}
+		// Along a long path the nodes' errors add up in line, and the share must fall further.
+		best, share, norm = min(best, sampled), share/min(max(6*sampled/want.Tol, 4), 64), min(norm, exact.Norm)
+	}
+	return nil, &fault.ToleranceError{Tol: want.Tol, Reached: max(best, want.Tol), MaxRank: want.MaxRank}
+}
+
+// compressSampled leaves room for twice the estimated error of the samples.
+func compressSampled(r *sweep.Run, a *form.Piece, exact compress.Target, want compress.Accuracy, sampled float64) (*form.Piece, error) {
+	rest := want
+	rest.Tol -= 2 * sampled
+	c, err := compress.InputNormal(r, a, exact, rest, sampled)
+	if failure, ok := errors.AsType[*fault.ToleranceError](err); ok {
+		failure.Tol, failure.Reached = want.Tol, failure.Reached+2*sampled
+	}
+	return c, err
+}
+
+// fromSkeletons returns the input-normal form of the skeletons' matrix, and the most that any node missed.
+// The state to the parent stands for x at the
+// picked columns, and the one from it for b at the picked rows, so the blocks between inner ports are plain entries.
+func fromSkeletons(r *sweep.Run, m *Sampled, cutoff float64, effort int, seed uint64) (a *form.Piece, missed float64, err error) {
+	rows, err := findSkeletons(r, m, tree.Row, cutoff, effort, seed)
+	cols := rows
+	if err == nil && !m.Mirrored {
+		cols, err = findSkeletons(r, m, tree.Col, cutoff, effort, seed)
+	}
+	if err != nil {
+		return nil, 0, err
+	}
+	up, down := sweep.PortValues{Shape: m.Shape, Up: cols.picks, Down: rows.picks}.Ranks(func(picks dense.Mat) int { return picks.Cols })
+	missed, err = r.Largest(m.Shape, max(slices.Max(rows.missed), slices.Max(cols.missed)))
+	if err != nil {
+		return nil, 0, err
+	}
+	a, err = form.Assemble(r, m.Shape, up, down, func(w *sweep.Scratch, k int, sp *form.Spinner) error {
+		rowPlaces, _ := rows.candidates(w, k)
+		colPlaces, _ := cols.candidates(w, k)
+		if !sp.Up.Empty() {
+			dense.Copy(sp.Up, cols.bases.Get(k))
+		}
+		if !sp.Down.Empty() {
+			dense.CopyT(sp.Down, rows.bases.Get(k))
+		}
+		rows.bases.Set(k, dense.Mat{})
+		cols.bases.Set(k, dense.Mat{})
+		for port := range sp.OwnPort() + 1 {
+			others := colPlaces
+			if port != sp.OwnPort() {
+				others = append(append(w.ZeroInts(len(colPlaces))[:0], colPlaces[:sp.InAt[port]]...), colPlaces[sp.InAt[port+1]:]...)
+			}
+			if err := m.lines(w, sp.InnerRow(port), tree.Row, rowPlaces[sp.OutAt[port]:sp.OutAt[port+1]], others); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, 0, err
+	}
+	return a, missed, compress.Normalise(r, a, a)
+}

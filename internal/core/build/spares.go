@@ -1,0 +1,168 @@
+package build
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/tqscluster/tqs-cluster/internal/core/sweep"
+	"github.com/tqscluster/tqs-cluster/internal/core/tree"
+	"github.com/tqscluster/tqs-cluster/internal/dense"
+)
+
+// A skeleton is tried on spares: outside points that it was not fitted to. A kernel that dies out within some reach
+// can change from one point to the next however far both are from the subtree, so there the spares are all the points,
+// or so many that the kernel is smooth between them.
+const (
+	// spareMargin is how much worse than the samples the spares may be fitted.
+	spareMargin = 20
+	// negligible is the part of the cutoff under which an entry lies beyond the reach.
+	negligible = 1.0 / 16
+	// A cell within reach is split until it is finest of the reach: about the length of exp, and a third of that of gauss.
+	// Past sparesPerSample times the most samples, as in many dimensions, coarsest has to do.
+	finest, coarsest, sparesPerSample = 1.0 / 24, 1.0 / 3, 16
+)
+
+// trial is how a skeleton fitted its spares.
+type trial struct {
+	passed   bool
+	worstRow float64   // the most that one candidate misses
+	misfits  []float64 // by spare, squared, in units of the cutoff
+}
+
+// try draws spares for the sampler's cells, and holds a skeleton against them.
+func (s *skeletons) try(w *sweep.Scratch, fit skeleton, most int) (trial, error) {
+	dropped := len(fit.places) - len(fit.picked)
+	if dropped == 0 {
+		return trial{passed: true}, nil
+	}
+	reach, err := s.reach(w, fit)
+	if err != nil {
+		return trial{}, err
+	}
+	samplerOf(w).drawSpares(reach, sparesPerSample*most)
+	const panelWidth = 512
+	spares := samplerOf(w).spare
+	width, unit := min(panelWidth, len(spares.places)), 1/max(fit.cutoff, 0x1p-1000)
+	t, rows := trial{misfits: w.Numbers(len(spares.places))}, w.Numbers(len(fit.places))
+	clear(t.misfits)
+	clear(rows)
+	room, pickedRoom := w.Numbers(len(fit.places)*width), w.Numbers(len(fit.picked)*width)
+	for _, panel := range (tree.Span{Hi: len(spares.places)}).Chunks(panelWidth) {
+		m, picked := dense.Wrap(len(fit.places), panel.Len(), room), dense.Wrap(len(fit.picked), panel.Len(), pickedRoom)
+		if err := cmp.Or(s.Ctx.Err(), s.weighted(w, m, fit.places, fit.weights, spares.part(panel))); err != nil {
+			return trial{}, err
+		}
+		for i, p := range fit.picked {
+			copy(picked.Row(i), m.Row(p))
+		}
+		w.Gemm(dense.Trans, dense.NoTrans, -1, fit.basis, picked, 1, m)
+		for i := range rows {
+			sum, misfits := 0.0, t.misfits[panel.Lo:panel.Hi]
+			for j, v := range m.Row(i) {
+				v *= unit
+				sum, misfits[j] = sum+v*v, misfits[j]+v*v
+			}
+			rows[i] += sum
+		}
+	}
+	total := 0.0
+	for _, sum := range rows {
+		total += sum
+	}
+	// Each dropped candidate may miss the cutoff even at the samples.
+	t.passed, t.worstRow = total <= spareMargin*spareMargin+float64(4*dropped), math.Sqrt(slices.Max(rows))/unit
+	return t, nil
+}
+
+// worst returns at most count of the spares, those fitted worst.
+func (t trial) worst(spares draw, count int) (worst draw) {
+	order := slices.DeleteFunc(tree.Counting(len(t.misfits)), func(j int) bool { return t.misfits[j] <= 1/float64(len(t.misfits)) })
+	slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(t.misfits[j], t.misfits[i]) })
+	for _, j := range order[:min(count, len(order))] {
+		worst.join(spares.part(tree.Span{Lo: j, Hi: j + 1}))
+	}
+	return worst
+}
+
+// reach returns the least distance from which on a few candidates have only negligible entries at the samples, or +Inf.
+func (s *skeletons) reach(w *sweep.Scratch, fit skeleton) (float64, error) {
+	some, samples := w.ZeroInts(2), samplerOf(w).sample
+	some[0], some[1] = fit.places[0], fit.places[len(fit.places)-1]
+	if last := len(fit.picked) - 1; last >= 0 {
+		some[0], some[1] = fit.places[fit.picked[0]], fit.places[fit.picked[last]]
+	}
+	entries, heaviest := w.Temp(len(some), len(samples.places)), slices.Max(fit.weights)
+	if err := s.weighted(w, entries, some, []float64{heaviest, heaviest}, samples); err != nil {
+		return 0, err
+	}
+	small := func(v float64) bool { return math.Abs(v) <= negligible*fit.cutoff }
+	reach := math.Inf(1)
+	if !slices.ContainsFunc(dense.Packed(entries), small) {
+		return reach, nil
+	}
+	distances, felt := w.Numbers(len(some) * len(samples.places))[:0], 0.0
+	for i, place := range some {
+		own := s.m.Points[s.axis].Row(place)
+		for j, v := range entries.Row(i) {
+			other := s.across.points.Row(samples.places[j])
+			if d := boxGap(own, own, other, other); small(v) {
+				distances = append(distances, d)
+			} else {
+				felt = max(felt, d)
+			}
+		}
+	}
+	for _, d := range distances {
+		if d > felt {
+			reach = min(reach, d)
+		}
+	}
+	return reach, nil
+}
+
+// boxGap is the Euclidean distance between two boxes. It squares only ratios, which cannot leave the range.
+func boxGap(lo, hi, otherLo, otherHi []float64) float64 {
+	most, sum := 0.0, 0.0
+	for d := range lo {
+		switch gap := max(otherLo[d]-hi[d], lo[d]-otherHi[d]); {
+		case gap > most:
+			most, sum = gap, 1+sum*(most/gap)*(most/gap)
+		case gap > 0 && dense.Finite(most):
+			sum += (gap / most) * (gap / most)
+		}
+	}
+	return most * math.Sqrt(sum)
+}
+
+// drawSpares splits the cells that were sampled further, level by level, and takes a second point from each.
+func (s *sampler) drawSpares(reach float64, most int) {
+	s.spare.clear()
+	for ; len(s.heap) > 0; s.heap, s.finer = s.finer, s.heap {
+		s.finer = s.finer[:0]
+		generous := len(s.heap)+len(s.spare.places) < most
+		for _, c := range s.heap {
+			width, distance, outside := s.measure(c)
+			if !outside {
+				continue
+			}
+			lo, hi := s.box(c.id)
+			near := !dense.Finite(reach) || boxGap(s.lo, s.hi, lo, hi) < reach
+			switch coarse := width > coarsest*reach || (generous && (width > finest*reach || width > widest*distance)); {
+			case !near || !coarse:
+				if front := s.front(c); front >= 0 {
+					s.spare.add(front, float64(c.run.Len()))
+				}
+			case c.run.Len() > cellPoints:
+				halves := c.halves()
+				s.finer = append(s.finer, halves[:]...)
+			default:
+				for _, place := range s.order[c.run.Lo:c.run.Hi] {
+					if !s.inside.Has(place) {
+						s.spare.add(place, 1)
+					}
+				}
+			}
+		}
+	}
+}

@@ -1,0 +1,118 @@
+package compress
+
+import (
+	"math"
+
+	"github.com/tqscluster/tqs-cluster/internal/core/apply"
+	"github.com/tqscluster/tqs-cluster/internal/core/form"
+	"github.com/tqscluster/tqs-cluster/internal/core/sweep"
+	"github.com/tqscluster/tqs-cluster/internal/core/tree"
+	"github.com/tqscluster/tqs-cluster/internal/dense"
+	"github.com/tqscluster/tqs-cluster/internal/fault"
+)
+
+// Accuracy is what a user asks of an approximation.
+type Accuracy struct {
+	// Tol bounds ‖A − T‖₂ / ‖T‖₂.
+	Tol float64
+	// Strict says that the user chose Tol, so it holds even below the rounding of an operation's operands.
+	Strict bool
+	// Exact asks a build to keep every entry as it is, whatever the ranks.
+	Exact bool
+	// MaxRank, if positive, bounds every rank.
+	MaxRank int
+	// Seed picks the vectors that norms are estimated with.
+	Seed uint64
+}
+
+// Truncation is the rule by which an edge drops singular values.
+type Truncation struct {
+	Cutoff  float64 // absolute, since a block of pure rounding noise has full rank against its own norm
+	MaxRank int
+	None    bool // nothing is dropped, and nothing rounded
+}
+
+func (t Truncation) Rank(sigma []float64) int {
+	rank := 0
+	for rank < len(sigma) && sigma[rank] > t.Cutoff && (t.MaxRank <= 0 || rank < t.MaxRank) {
+		rank++
+	}
+	return rank
+}
+
+const (
+	// EdgeShare is the part of the tolerance that one edge may drop at first. The errors of
+	// different edges are nearly orthogonal, and come to a few times this on usual trees.
+	EdgeShare = 0.1
+	// LeastShare is the relative cutoff below which only rounding noise is left to keep.
+	LeastShare = dense.Eps / 8
+	Attempts   = 4
+)
+
+// NoiseReach is how far the rounding of all edges together may exceed that of one.
+const NoiseReach = 1000
+
+// Target is a matrix to approximate.
+type Target struct {
+	exact apply.Operator
+	Norm  float64
+	// Noise is the size below which its singular values are the rounding of what it was computed
+	// from. They are dropped even when the tolerance is finer.
+	Noise float64
+}
+
+func NewTarget(r *sweep.Run, s *tree.Shape, exact apply.Operator, seed uint64) (Target, error) {
+	norm, err := apply.EstimateNorm(r, s, exact, apply.PowerMethod{Vectors: 4, Products: 4, Seed: seed})
+	if err == nil && norm > math.MaxFloat64/4 {
+		err = fault.Overflow("the matrix's norm")
+	}
+	return Target{exact: exact, Norm: norm}, err
+}
+
+// Approximate calls truncate with ever smaller cutoffs until the error, measured against the target, is within the tolerance.
+func Approximate(r *sweep.Run, t Target, want Accuracy, truncate func(Truncation) (*form.Piece, error)) (*form.Piece, error) {
+	limit, floor := want.Tol*t.Norm, max(LeastShare*t.Norm, t.Noise)
+	cutoff, best := EdgeShare*limit, math.Inf(1)
+	for attempt := range Attempts {
+		a, err := truncate(Truncation{Cutoff: max(cutoff, floor), MaxRank: want.MaxRank})
+		if err != nil {
+			return nil, err
+		}
+		if cutoff <= t.Noise {
+			limit = max(limit, NoiseReach*t.Noise)
+		}
+		distance, within, err := Distance(r, a, t.exact, limit, want.Seed+1+uint64(attempt))
+		if err != nil {
+			return nil, err
+		}
+		if a.Error = Relative(distance, t.Norm); within {
+			return a, nil
+		}
+		stalled := a.Error > 0.9*best
+		if best = min(best, a.Error); stalled || cutoff <= floor {
+			break
+		}
+		cutoff *= limit / distance / 4
+	}
+	return nil, &fault.ToleranceError{Tol: want.Tol, Reached: best, MaxRank: want.MaxRank}
+}
+
+// Relative returns a distance as a part of a norm. At 1 nothing is left to lose.
+func Relative(distance, norm float64) float64 {
+	if distance == 0 {
+		return 0
+	}
+	return min(distance/norm, 1)
+}
+
+// Distance estimates ‖A − exact‖₂ and says whether it is under limit. The power method
+// approaches from below, so a short run must clear the limit by half, and a long one nearly clear it.
+func Distance(r *sweep.Run, a *form.Piece, exact apply.Operator, limit float64, seed uint64) (distance float64, within bool, err error) {
+	difference := exact.Plus(-1, apply.OperatorOf(r, a))
+	distance, err = apply.EstimateNorm(r, a.Shape, difference, apply.PowerMethod{Vectors: 4, Products: 6, Seed: seed})
+	if err != nil || distance <= limit/2 || distance > limit {
+		return distance, distance <= limit, err
+	}
+	distance, err = apply.EstimateNorm(r, a.Shape, difference, apply.PowerMethod{Vectors: 4, Products: 60, Seed: seed})
+	return distance, distance <= 0.95*limit, err
+}

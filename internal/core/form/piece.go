@@ -1,0 +1,100 @@
+package form
+
+import (
+	"github.com/tqscluster/tqs-cluster/internal/budget"
+	"github.com/tqscluster/tqs-cluster/internal/core/sweep"
+	"github.com/tqscluster/tqs-cluster/internal/core/tree"
+	"github.com/tqscluster/tqs-cluster/internal/dense"
+	"github.com/tqscluster/tqs-cluster/internal/fault"
+)
+
+// Piece is the part of a TQS matrix that lives on a connected subtree.
+type Piece struct {
+	*Ranks
+	// Data holds the numbers in the order in which a product reads them, so that it streams from memory:
+	// every node's basis along Col in sweep order, and then the rest of every node in the reverse order.
+	Data []float64
+	// Error estimates the whole matrix's relative distance, in the 2-norm, from what it stands for.
+	Error   float64
+	Grading Grading
+}
+
+// NewPiece returns a piece of stale numbers.
+func NewPiece(p *Ranks, memory budget.Limit) (*Piece, error) {
+	if err := memory.Check("the TQS form", float64(p.Stored()), tree.MemoryCure); err != nil {
+		return nil, err
+	}
+	return &Piece{Ranks: p, Data: budget.UninitialisedFloats(p.Stored())}, nil
+}
+
+func Allocate(r *sweep.Run, s *tree.Shape, up, down []int) (*Piece, error) {
+	profile, err := NewRanks(s, up, down, false)
+	if err != nil {
+		return nil, err
+	}
+	return NewPiece(profile, r.Pool.Memory())
+}
+
+// Filler sets blocks of node k's spinner.
+type Filler func(w *sweep.Scratch, k int, sp *Spinner) error
+
+// Assemble makes a piece with the given ranks, whose spinners start at zero and are set by fill.
+func Assemble(r *sweep.Run, s *tree.Shape, up, down []int, fill Filler) (*Piece, error) {
+	p, err := Allocate(r, s, up, down)
+	if err != nil {
+		return nil, err
+	}
+	return p, Fill(r, p, func(w *sweep.Scratch, k int, sp *Spinner) error {
+		up, rest := p.Parts(k)
+		clear(up)
+		clear(rest)
+		return fill(w, k, sp)
+	})
+}
+
+// Fill finishes a new piece, and refuses one that overflowed.
+func Fill(r *sweep.Run, p *Piece, fill Filler) error {
+	return r.Each(p.Shape, func(w *sweep.Scratch, k int) error {
+		if err := fill(w, k, p.Spinner(w, k)); err != nil {
+			return err
+		}
+		return p.checkFinite(k)
+	})
+}
+
+func (p *Piece) checkFinite(k int) error {
+	up, rest := p.Parts(k)
+	for _, part := range [...][]float64{up, rest} {
+		if _, _, found := dense.Wrap(1, len(part), part).FirstNonFinite(); found {
+			return fault.Overflow("the result")
+		}
+	}
+	return nil
+}
+
+// Parts returns node k's basis along Col, and the rest of its numbers.
+func (p *Piece) Parts(k int) (up, rest []float64) {
+	return p.Data[p.UpAt[k]:p.UpAt[k+1]], p.Data[p.RestEnd(k+1):p.RestEnd(k)]
+}
+
+func (p *Piece) RestEnd(k int) int { return len(p.Data) - p.Start[k] + p.UpAt[k] }
+
+// Read returns the numbers of the nodes at some positions, node by node.
+func (p *Piece) Read(positions tree.Span) []float64 {
+	nodes, numbers := p.Nodes(positions), make([]float64, 0, p.Numbers(positions).Len())
+	for k := nodes.Lo; k < nodes.Hi; k++ {
+		up, rest := p.Parts(k)
+		numbers = append(append(numbers, up...), rest...)
+	}
+	return numbers
+}
+
+// Write is the reverse of Read.
+func (p *Piece) Write(positions tree.Span, numbers []float64) {
+	nodes := p.Nodes(positions)
+	for k := nodes.Lo; k < nodes.Hi; k++ {
+		up, rest := p.Parts(k)
+		numbers = numbers[copy(up, numbers):]
+		numbers = numbers[copy(rest, numbers):]
+	}
+}

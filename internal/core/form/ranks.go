@@ -1,0 +1,134 @@
+package form
+
+import (
+	"math"
+	"slices"
+	"sort"
+	"sync"
+
+	"github.com/tqscluster/tqs-cluster/internal/core/tree"
+	"github.com/tqscluster/tqs-cluster/internal/fault"
+)
+
+// Ranks is a piece's ranks, and the layout of its spinners that follows from them.
+type Ranks struct {
+	*tree.Shape
+	// Up[k] is the rank of the edge from node k to its parent, and Down[k] that of the edge back.
+	Up, Down []int
+	// Interpolative says that each node's bases hold the identity, which is not stored.
+	Interpolative bool
+	// Start counts the numbers of the nodes before each one, and upAt those of their bases along Col.
+	Start, UpAt []int
+	Ports       func() [2]*Ports
+	Kinds       func() []ScalarKind
+}
+
+// NewRanks lays out the spinners of a shape. It keeps up and down.
+func NewRanks(s *tree.Shape, up, down []int, interpolative bool) (*Ranks, error) {
+	n := s.Len()
+	if len(up) != n || len(down) != n || min(slices.Min(up), slices.Min(down)) < 0 ||
+		max(slices.Max(up), slices.Max(down)) > tree.MaxSize || (s.HasRoot() && up[n-1]+down[n-1] != 0) {
+		return nil, fault.Inputf("the ranks do not fit the tree")
+	}
+	p := &Ranks{Shape: s, Up: up, Down: down, Interpolative: interpolative, Start: make([]int, n+1), UpAt: make([]int, n+1)}
+	for k := range n {
+		size, upward := p.spinnerSize(k)
+		if size < 0 {
+			return nil, fault.Inputf("the ranks are too large for an interpolative form")
+		}
+		if size+float64(p.Start[k]) > 1<<52 {
+			return nil, fault.Inputf("the ranks are too large for any machine")
+		}
+		p.Start[k+1], p.UpAt[k+1] = p.Start[k]+int(size), p.UpAt[k]+int(upward)
+	}
+	p.Kinds = sync.OnceValue(p.scalarKinds)
+	p.Ports = sync.OnceValue(func() [2]*Ports {
+		if slices.Equal(up, down) && s.HasSquareNodes() {
+			both := NewPorts(s, up, tree.Row)
+			return [2]*Ports{both, both}
+		}
+		return [2]*Ports{tree.Row: NewPorts(s, down, tree.Row), tree.Col: NewPorts(s, up, tree.Col)}
+	})
+	return p, nil
+}
+
+// spinnerSize counts node k's numbers, and those of its basis along Col. Floating point is exact up to 2⁵³ and cannot
+// wrap round. The size is negative if a state is too long to be picked from the inner ports.
+func (p *Ranks) spinnerSize(k int) (size, upward float64) {
+	if p.IsGhost[k] {
+		return 0, 0
+	}
+	in, out := float64(p.Size(tree.Col, k)), float64(p.Size(tree.Row, k))
+	size = in * out
+	add := func(leaving, arriving float64) {
+		size += leaving*in + out*arriving
+		in, out = in+arriving, out+leaving
+	}
+	for _, c := range p.Children(k) {
+		add(float64(p.Down[c]), float64(p.Up[c]))
+	}
+	basis := func(rank int, inner float64) float64 {
+		switch r := float64(rank); {
+		case !p.Interpolative:
+			return r * inner
+		case r > inner:
+			return math.Inf(-1)
+		default:
+			return r*(inner-r) + float64(pickWords(rank, int(inner)))
+		}
+	}
+	upward = basis(p.Up[k], in)
+	return size + upward + basis(p.Down[k], out), upward
+}
+
+// Stored returns the count of numbers in the spinners.
+func (p *Ranks) Stored() int { return p.Start[p.Len()] }
+
+// MaxRank returns the largest rank of any edge.
+func (p *Ranks) MaxRank() int { return max(slices.Max(p.Up), slices.Max(p.Down)) }
+
+// Numbers returns where the spinners of the nodes at some positions lie among the piece's numbers, taken node by node.
+func (p *Ranks) Numbers(positions tree.Span) tree.Span {
+	nodes := p.Nodes(positions)
+	return tree.Span{Lo: p.Start[nodes.Lo], Hi: p.Start[nodes.Hi]}
+}
+
+// partsOf cuts node k's numbers, which start a list, as Piece.parts does.
+func (p *Ranks) partsOf(k int, numbers []float64) (up, rest []float64) {
+	cut := p.UpAt[k+1] - p.UpAt[k]
+	return numbers[:cut], numbers[cut : p.Start[k+1]-p.Start[k]]
+}
+
+// Batches cuts some positions into runs whose nodes have a few megabytes of numbers.
+func (p *Ranks) Batches(positions tree.Span) (batches []tree.Span) {
+	const batchNumbers = 1 << 18
+	for positions.Len() > 0 {
+		count := sort.Search(positions.Len()-1, func(i int) bool {
+			return p.Numbers(tree.Span{Lo: positions.Lo, Hi: positions.Lo + i + 1}).Len() >= batchNumbers
+		})
+		batches, positions.Lo = append(batches, tree.Span{Lo: positions.Lo, Hi: positions.Lo + count + 1}), positions.Lo+count+1
+	}
+	return batches
+}
+
+// Restrict returns the part of the whole profile p that belongs to a piece.
+func (p *Ranks) Restrict(s *tree.Shape) (*Ranks, error) {
+	if s.IsWhole() {
+		return p, nil
+	}
+	return NewRanks(s, tree.Permuted(p.Up, s.Positions), tree.Permuted(p.Down, s.Positions), p.Interpolative)
+}
+
+// JoinRanks returns the profile of the whole shape from those of its pieces.
+func JoinRanks(whole *tree.Shape, pieces []*Ranks) (*Ranks, error) {
+	if pieces[0].IsWhole() {
+		return pieces[0], nil
+	}
+	up, down := make([]int, whole.Len()), make([]int, whole.Len())
+	for _, piece := range pieces {
+		for k := range piece.Len() {
+			up[piece.Position(k)], down[piece.Position(k)] = piece.Up[k], piece.Down[k]
+		}
+	}
+	return NewRanks(whole, up, down, pieces[0].Interpolative)
+}

@@ -1,0 +1,115 @@
+package form
+
+import (
+	"sync"
+
+	"github.com/tqscluster/tqs-cluster/internal/core/sweep"
+	"github.com/tqscluster/tqs-cluster/internal/core/tree"
+	"github.com/tqscluster/tqs-cluster/internal/dense"
+)
+
+// Ports lays out vectors so that each node's bundle is contiguous: a part for each
+// child's edge, then the node's own rows. The top's edge comes after every bundle.
+type Ports struct {
+	Size   []int // of each edge's part
+	EdgeAt []int
+	NodeAt []int
+	idle   sync.Pool // of *states
+	OwnAt  []int     // the shape's offsets along the axis of the own rows
+}
+
+func NewPorts(s *tree.Shape, size []int, axis tree.Axis) *Ports {
+	p := &Ports{Size: size, EdgeAt: make([]int, s.Len()), NodeAt: make([]int, s.Len()+1), OwnAt: s.Starts[axis]}
+	next := 0
+	for k := range s.Len() {
+		for _, c := range s.Children(k) {
+			p.EdgeAt[c] = next
+			next += size[c]
+		}
+		next += s.Size(axis, k)
+		p.NodeAt[k+1] = next
+	}
+	p.EdgeAt[s.Top()] = next
+	return p
+}
+
+// States are vectors laid out by ports, side by side.
+type States struct {
+	*Ports
+	Data dense.Mat
+}
+
+// BorrowStates returns states of stale numbers, so that a repeated product or solve allocates none.
+func BorrowStates(r *sweep.Run, p *Ports, columns int) *States {
+	top := len(p.Size) - 1
+	rows := p.EdgeAt[top] + p.Size[top]
+	v, _ := p.idle.Get().(*States)
+	if v == nil || cap(v.Data.Data) < rows*columns {
+		return &States{p, r.UninitialisedMat(rows, columns)}
+	}
+	v.Data = dense.Wrap(rows, columns, v.Data.Data)
+	return v
+}
+
+func (v *States) GiveBack() { v.idle.Put(v) }
+
+func (v *States) Edge(e int) dense.Mat { return v.Data.RowView(v.EdgeAt[e], v.Size[e]) }
+
+func (v *States) Bundle(k int) dense.Mat {
+	return v.Data.RowView(v.NodeAt[k], v.NodeAt[k+1]-v.NodeAt[k])
+}
+
+func (v *States) Own(k int) dense.Mat {
+	n := v.OwnAt[k+1] - v.OwnAt[k]
+	return v.Data.RowView(v.NodeAt[k+1]-n, n)
+}
+
+// IsLeaf reports whether node k's bundle has only its own rows.
+func (p *Ports) IsLeaf(k int) bool { return p.NodeAt[k+1]-p.NodeAt[k] == p.OwnAt[k+1]-p.OwnAt[k] }
+
+// At returns the numbers of an edge's part.
+func (v *States) At(e int) []float64 {
+	return v.Data.Data[v.EdgeAt[e]*v.Data.Cols:][:v.Size[e]*v.Data.Cols]
+}
+
+func (p *Ports) ownRows(k int) tree.Span { return tree.Span{Lo: p.OwnAt[k], Hi: p.OwnAt[k+1]} }
+
+// Stored returns the numbers of node k's bundle. A leaf's would be a plain copy of its rows of x, so it gets those, or nil if they lie apart.
+func (v *States) Stored(k int, x *tree.Vectors) []float64 {
+	if !v.IsLeaf(k) {
+		return v.Data.Data[v.NodeAt[k]*x.Cols : v.NodeAt[k+1]*x.Cols]
+	}
+	if start := x.Start(k, v.OwnAt[k]); start >= 0 {
+		return x.Data[start : start+v.ownRows(k).Len()*x.Cols]
+	}
+	return nil
+}
+
+// Room is stored, with a temporary in place of nil.
+func (v *States) Room(w *sweep.Scratch, k int, x *tree.Vectors) []float64 {
+	if bundle := v.Stored(k, x); bundle != nil {
+		return bundle
+	}
+	return w.Numbers(v.ownRows(k).Len() * x.Cols)
+}
+
+// needsCopy reports whether node k has rows of x that are not its room.
+func (v *States) needsCopy(k int, x *tree.Vectors) bool {
+	return v.ownRows(k).Len() > 0 && (!v.IsLeaf(k) || x.Start(k, v.OwnAt[k]) < 0)
+}
+
+// Gather is room with the node's rows of x in it.
+func (v *States) Gather(w *sweep.Scratch, k int, x *tree.Vectors) []float64 {
+	bundle := v.Room(w, k, x)
+	if rows := v.ownRows(k); v.needsCopy(k, x) {
+		x.Load(rows, bundle[len(bundle)-rows.Len()*x.Cols:])
+	}
+	return bundle
+}
+
+// Deliver is the reverse of gather.
+func (v *States) Deliver(k int, bundle []float64, x *tree.Vectors) {
+	if rows := v.ownRows(k); v.needsCopy(k, x) {
+		x.Store(rows, bundle[len(bundle)-rows.Len()*x.Cols:])
+	}
+}

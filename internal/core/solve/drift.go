@@ -1,0 +1,83 @@
+package solve
+
+import (
+	"math"
+	"slices"
+
+	"github.com/tqscluster/tqs-cluster/internal/core/apply"
+	"github.com/tqscluster/tqs-cluster/internal/core/form"
+	"github.com/tqscluster/tqs-cluster/internal/core/sweep"
+	"github.com/tqscluster/tqs-cluster/internal/core/tree"
+	"github.com/tqscluster/tqs-cluster/internal/dense"
+)
+
+// drift follows how a system magnifies the errors of its steps. One that is far from normal can do so by any factor, however
+// well conditioned each step is. The drift takes the same steps as the state, driven by an error like that of each solve.
+type drift struct {
+	f        *Factors
+	mass     *form.Piece
+	diagonal []float64
+	// vector is nil for a system that is symmetric, or is so after a scaling, as one on a tree is.
+	vector []float64
+	// push is the error in the equations, for a solution of length 1 in balanced units.
+	push  []float64
+	worst float64
+}
+
+func newDrift(r *sweep.Run, f *Factors, mass *form.Piece, from *State) (*drift, error) {
+	d := &drift{f: f, mass: mass, diagonal: from.Mass}
+	if f.elimination != nil {
+		return d, nil
+	}
+	x := sweep.Probes(f.a.Shape, tree.Col, 1, 0)
+	skew, err := apply.OperatorOf(r, f.a).Plus(-1, apply.OperatorOf(r, f.a).Transposed())(dense.NoTrans, x)
+	if err != nil {
+		return nil, err
+	}
+	const nearlySymmetric = 100 // times the form's error
+	level := max(f.a.Error, dense.Eps)
+	if ratio, err := r.LargestRatio(f.a.Shape, skew, x); err != nil || (ratio <= nearlySymmetric*level*f.norm && f.scale.IsNone()) {
+		return d, err
+	}
+	x.Scale(level * f.balancedNorm * math.Sqrt(3/float64(f.a.Total[tree.Row])))
+	dense.UnscaleRows(x, f.scale[tree.Row])
+	d.push, d.vector = x.Data, make([]float64, len(from.X))
+	copy(d.vector, from.Drift)
+	return d, nil
+}
+
+// step follows one whose solve gave z.
+func (d *drift) step(r *sweep.Run, z []float64, crankNicolson bool) error {
+	const state, balanced, drifted = 0, 1, 2
+	all := r.UninitialisedMat(len(z), 3)
+	for i, v := range z {
+		copy(all.Row(i), []float64{state: v, balanced: v, drifted: d.vector[i]})
+	}
+	dense.UnscaleRows(all.ColView(balanced, 1), d.f.scale[tree.Col])
+	norms, err := r.ColumnNorms(d.f.a.Shape, all)
+	if err != nil {
+		return err
+	}
+	// A state that has decayed to the end of the range has no digits to keep.
+	if norms[state] > nearUnderflow {
+		if d.worst = max(d.worst, min(norms[drifted]/norms[state], 1)); !(norms[drifted] <= norms[state]) {
+			clear(d.vector) // all is lost, and it must not overflow
+		}
+	}
+	b := slices.Clone(z)
+	if err := timesMass(r, d.mass, d.diagonal, b, d.vector); err != nil {
+		return err
+	}
+	for i, v := range d.push {
+		b[i] += float64(norms[balanced] * v)
+	}
+	next, err := substituteOnce(r, d.f, dense.NoTrans, dense.Wrap(len(b), 1, b))
+	for i := 0; err == nil && i < len(b); i++ {
+		if v := next.At(i, 0); crankNicolson {
+			d.vector[i] = 2*v - d.vector[i]
+		} else {
+			d.vector[i] = v
+		}
+	}
+	return err
+}

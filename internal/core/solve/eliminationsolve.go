@@ -1,0 +1,121 @@
+package solve
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/tqscluster/tqs-cluster/internal/core/sweep"
+	"github.com/tqscluster/tqs-cluster/internal/core/tree"
+	"github.com/tqscluster/tqs-cluster/internal/dense"
+)
+
+// substitution is one solve with an elimination. x has every slot; b has the piece's rows, and counts times weight unless that is nil.
+type substitution struct {
+	*elimination
+	rising, falling []float64
+	x, b, weight    []float64
+}
+
+// solveInPlace sets x to op(A)⁻¹·b. They may be the same.
+func solveInPlace(r *sweep.Run, e *elimination, op dense.Op, x, b, weight []float64) error {
+	s := substitution{e, e.multiplier[opIndex(op)], e.multiplier[opIndex(!op)], x, b, weight}
+	one := func(slot int) dense.Mat { return dense.Wrap(1, 1, x[slot:]) }
+	if err := r.UpRuns(e.shape, sweep.Quiet, sweep.Slots(func(edge int) dense.Mat { return one(e.slot(edge)) }), s.rise); err != nil {
+		return err
+	}
+	x[e.shape.Len()] = 0
+	return r.DownRuns(e.shape, sweep.Quiet, sweep.Slots(func(edge int) dense.Mat { return one(int(e.parent[e.slot(edge)])) }), s.fall)
+}
+
+// empties returns the empty nodes among some.
+func (e *elimination) empties(nodes tree.Span) []int {
+	lo, _ := slices.BinarySearch(e.rowless, nodes.Lo)
+	hi, _ := slices.BinarySearch(e.rowless, nodes.Hi)
+	return e.rowless[lo:hi]
+}
+
+func (s *substitution) rise(_ *sweep.Scratch, nodes tree.Span) error {
+	for _, k := range s.empties(nodes) {
+		s.riseRows(tree.Span{Lo: nodes.Lo, Hi: k})
+		y := 0.0
+		for _, c := range s.shape.Children(k) {
+			y -= s.rising[s.slot(c)] * s.x[s.slot(c)]
+		}
+		s.x[s.slot(k)], nodes.Lo = y, k+1
+	}
+	s.riseRows(nodes)
+	return nil
+}
+
+// riseRows keeps the term of the child just before in a register, since that chain sets the pace.
+// The conversions forbid fused operations, so that a term rounds alike wherever a run starts.
+func (s *substitution) riseRows(nodes tree.Span) {
+	if nodes.Len() == 0 {
+		return
+	}
+	lo, x, rising := s.slot(nodes.Lo), s.x, s.rising
+	side, _ := slices.BinarySearchFunc(s.sides, int32(lo), func(edge edgeSlots, slot int32) int { return cmp.Compare(edge.parent, slot) })
+	carried := 0.0
+	if k := nodes.Lo; k > 0 && s.shape.Parent(k-1) == k && s.shape.Size(tree.Row, k-1) > 0 {
+		carried = float64(rising[lo-1] * x[lo-1])
+	}
+	sides, parent, weight := s.sides[side:], s.parent, s.weight
+	for i, y := range s.b[lo : lo+nodes.Len()] {
+		slot := lo + i
+		if weight != nil {
+			y = float64(y * weight[slot])
+		}
+		for ; len(sides) > 0 && int(sides[0].parent) == slot; sides = sides[1:] {
+			y -= float64(rising[sides[0].child] * x[sides[0].child])
+		}
+		y -= carried
+		if x[slot], carried = y, 0; int(parent[slot]) == slot+1 {
+			carried = float64(rising[slot] * y)
+		}
+	}
+}
+
+func (s *substitution) fall(_ *sweep.Scratch, nodes tree.Span) error {
+	for _, k := range slices.Backward(s.empties(nodes)) {
+		s.fallRows(tree.Span{Lo: k + 1, Hi: nodes.Hi})
+		slot := s.slot(k)
+		s.x[slot], nodes.Hi = -s.falling[slot]*s.x[s.parent[slot]], k
+	}
+	s.fallRows(nodes)
+	return nil
+}
+
+func (s *substitution) fallRows(nodes tree.Span) {
+	if nodes.Len() == 0 {
+		return
+	}
+	lo, x := s.slot(nodes.Lo), s.x
+	hi := lo + nodes.Len()
+	own, parent, inverse, falling := x[lo:hi], s.parent[lo:hi], s.inverse[lo:hi], s.falling[lo:hi]
+	after := x[parent[len(own)-1]]
+	for i := len(own) - 1; i >= 0; i-- {
+		if p := int(parent[i]); p != lo+i+1 {
+			after = x[p]
+		}
+		after = own[i]*inverse[i] - falling[i]*after
+		own[i] = after
+	}
+}
+
+// eliminationSolve returns the piece's rows of op(A)⁻¹·B, column by column.
+func eliminationSolve(r *sweep.Run, e *elimination, op dense.Op, b dense.Mat) (dense.Mat, error) {
+	column := dense.Wrap(b.Rows, 1, r.NewMat(e.shape.Len()+1, 1).Data)
+	work := column.Data[:e.shape.Len()+1]
+	if b.Cols == 1 && b.Stride == 1 {
+		return column, solveInPlace(r, e, op, work, b.Data, nil)
+	}
+	x := r.NewMat(b.Rows, b.Cols)
+	for j := range b.Cols {
+		dense.Copy(column, b.ColView(j, 1))
+		if err := solveInPlace(r, e, op, work, work, nil); err != nil {
+			return x, err
+		}
+		dense.Copy(x.ColView(j, 1), column)
+	}
+	return x, nil
+}

@@ -1,0 +1,117 @@
+package solve
+
+import (
+	"math"
+
+	"github.com/tqscluster/tqs-cluster/internal/core/form"
+	"github.com/tqscluster/tqs-cluster/internal/core/sweep"
+	"github.com/tqscluster/tqs-cluster/internal/core/tree"
+	"github.com/tqscluster/tqs-cluster/internal/dense"
+)
+
+// leakyRounding is the relative error of each entry of a solve from leaks, for a right-hand side of one sign.
+const leakyRounding = 8 * dense.Eps
+
+// Leaks are the sums of a matrix's columns, or with axis Row of its rows, by the piece's rows. For a network they are
+// what leaves each node for good. Beside a weight of 1e12 its diagonal entry has rounded them away.
+type Leaks struct {
+	Axis tree.Axis
+	Sums []float64
+}
+
+// leakyElimination finds a network's pivots without its diagonal. With w the weight of k's edge in k's column, and w′
+// that in its parent's, pivot = leak + w, and the parent's leak grows by leak·w′/pivot. Nothing is subtracted.
+type leakyElimination struct {
+	*eliminator
+	sums []float64
+	// own and other are the multipliers that start as −w and −w′.
+	own, other []float64
+	// All go by slot. gains are the factors by which the empty nodes above multiply the two multipliers. passed is
+	// what goes to the parent's leak, and size the same with no cancellation, which shows that there was none.
+	gains        [2][]float64
+	passed, size []float64
+}
+
+// factorLeaky returns nil unless the matrix is that of a regular network on its own tree.
+func factorLeaky(r *sweep.Run, a *form.Piece, leaks *Leaks) (*Factors, error) {
+	entries, _, err := runEliminator(r, a, true)
+	if entries == nil {
+		return nil, err
+	}
+	list := func() []float64 { return r.NewMat(a.Len()+1, 1).Data }
+	e := leakyElimination{entries, leaks.Sums, entries.multiplier[0], entries.multiplier[1], [2][]float64{entries.pivots, list()}, list(), list()}
+	if e.findings.Store(0); leaks.Axis == tree.Row {
+		e.own, e.other = e.other, e.own
+	}
+	if err := r.DownRuns(a.Shape, sweep.Quiet, edgeNumbers{e.elimination, e.gains[:]}, e.passGains); err != nil {
+		return nil, err
+	}
+	if err := r.UpRuns(a.Shape, "factor", edgeNumbers{e.elimination, [][]float64{e.own, e.other, e.passed, e.size}}, e.passLeaks); err != nil {
+		return nil, err
+	}
+	found, err := r.Anywhere(a.Shape, e.findings.Load())
+	if err != nil || (found != positivePivot && found != negativePivot) {
+		return nil, err
+	}
+	e.oneSigned, e.fromLeaks = true, true
+	cond, err := eliminationCond(r, e.elimination, e.diagonal)
+	if err != nil || !dense.Finite(cond) {
+		return nil, err
+	}
+	return &Factors{a: a, elimination: e.elimination, Cond: cond, stable: true}, nil
+}
+
+// passGains moves the empty nodes' factors down to the rows that they serve, whose multipliers are then whole entries.
+func (e leakyElimination) passGains(_ *sweep.Scratch, nodes tree.Span) error {
+	for k := nodes.Hi - 1; k >= nodes.Lo; k-- {
+		for i, multiplier := range e.multiplier {
+			slot, gain := e.slot(k), 1.0
+			if multiplier[slot] *= e.gains[i][slot]; e.a.Size(tree.Row, k) == 0 {
+				gain, multiplier[slot] = -multiplier[slot], -1
+			}
+			for _, c := range e.a.Children(k) {
+				e.gains[i][e.slot(c)] = gain
+			}
+		}
+	}
+	return nil
+}
+
+func (e leakyElimination) passLeaks(_ *sweep.Scratch, nodes tree.Span) error {
+	var found uint32
+	for k := nodes.Lo; k < nodes.Hi; k++ {
+		slot, leak, size := e.slot(k), 0.0, 0.0
+		for _, c := range e.a.Children(k) {
+			leak, size = leak+e.passed[e.slot(c)], size+e.size[e.slot(c)]
+		}
+		if e.a.Size(tree.Row, k) > 0 {
+			weight := -e.own[slot]
+			leak, size = leak+e.sums[slot], size+math.Abs(e.sums[slot])
+			pivot := leak + weight
+			e.inverse[slot], e.own[slot], e.other[slot] = 1/pivot, e.own[slot]/pivot, e.other[slot]/pivot
+			found |= positivePivot << (math.Float64bits(pivot) >> 63)
+			if !(size+math.Abs(weight) <= mostGrowth*math.Abs(pivot) && dense.Finite(pivot) && dense.Finite(1/pivot)) {
+				found |= unsuited
+			}
+		}
+		if e.own[slot] > 0 || e.other[slot] > 0 {
+			found |= positiveMultiplier
+		}
+		e.passed[slot], e.size[slot] = float64(-e.other[slot]*leak), float64(-e.other[slot]*size)
+	}
+	e.findings.Or(found)
+	return nil
+}
+
+// cancellation returns ‖op(A)⁻¹·|b|‖/‖x‖, which is how far the signs of b have let x cancel.
+func cancellation(r *sweep.Run, e *elimination, op dense.Op, b, x dense.Mat) (float64, error) {
+	sizes := b.Clone()
+	for i, v := range sizes.Data {
+		sizes.Data[i] = math.Abs(v)
+	}
+	most, err := eliminationSolve(r, e, op, sizes)
+	if err != nil {
+		return 0, err
+	}
+	return r.LargestRatio(e.shape, most, x)
+}

@@ -1,0 +1,113 @@
+package tree
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/tqscluster/tqs-cluster/internal/budget"
+	"github.com/tqscluster/tqs-cluster/internal/dense"
+	"github.com/tqscluster/tqs-cluster/internal/fault"
+)
+
+// Sparse is a matrix that can list its entries, as often as asked and in the same order.
+// Entries at the same place add up.
+type Sparse interface {
+	Dims() (rows, cols int)
+	DoNonZero(func(i, j int, v float64))
+}
+
+// CheckSparse names the first entry of a that is out of range or not finite, or says that there is no room to sort a by rows.
+func CheckSparse(a Sparse, memory budget.Limit) error {
+	rows, cols := a.Dims()
+	if min(rows, cols) < 0 || max(rows, cols) > MaxSize {
+		return fault.Inputf("a matrix cannot be %d×%d", rows, cols)
+	}
+	var (
+		entries int
+		err     error
+	)
+	a.DoNonZero(func(i, j int, v float64) {
+		switch entries++; {
+		case err != nil:
+		case i < 0 || i >= rows || j < 0 || j >= cols:
+			err = fault.Inputf("entry (%d, %d) lies outside the %d×%d matrix; rows and columns count from 0", i, j, rows, cols)
+		case !dense.Finite(v):
+			err = fault.NonFinite("the matrix", i, j, v)
+		}
+	})
+	if err != nil {
+		return err
+	}
+	// An entry takes its column and its value, a row its start and its place, and a column its place.
+	return memory.Check(fmt.Sprintf("a sparse %d×%d matrix", rows, cols), 2*float64(entries)+2*float64(rows)+float64(cols), "allow more memory, or use a smaller problem")
+}
+
+// Entry is a nonzero of a row, with its column's place in sweep order.
+type Entry struct {
+	Col   int
+	Value float64
+}
+
+// SparseRows is a piece's share of a sparse matrix: each node owns its rows, whole.
+type SparseRows struct {
+	*Shape
+	// Entries[RowAt[i]:RowAt[i+1]] is the piece's row i, by rising column.
+	RowAt   []int
+	Entries []Entry
+	// Subtree holds, for each node, the columns in sweep order that its subtree owns.
+	Subtree []Span
+}
+
+// SparseRows returns all of a checked matrix, with repeated entries summed and zeros dropped.
+func (t *Tree) SparseRows(a Sparse) (*SparseRows, error) {
+	row, col := inversePermutation(t.index[Row]), inversePermutation(t.index[Col])
+	at, entries := group(len(row), func(add func(int, Entry)) {
+		a.DoNonZero(func(i, j int, v float64) { add(row[i], Entry{col[j], v}) })
+	})
+	kept := entries[:0]
+	for i := range row {
+		line := entries[at[i]:at[i+1]]
+		at[i] = len(kept)
+		slices.SortStableFunc(line, func(a, b Entry) int { return cmp.Compare(a.Col, b.Col) })
+		for len(line) > 0 {
+			sum := line[0]
+			for line = line[1:]; len(line) > 0 && line[0].Col == sum.Col; line = line[1:] {
+				sum.Value += line[0].Value
+			}
+			if !dense.Finite(sum.Value) {
+				return nil, fault.NonFinite("the sum of the repeated entries", t.index[Row][i], t.index[Col][sum.Col], sum.Value)
+			}
+			if sum.Value != 0 {
+				kept = append(kept, sum)
+			}
+		}
+	}
+	at[len(row)] = len(kept)
+	return &SparseRows{t.whole, at, kept, t.SubtreeRanges(t.whole, Col)}, nil
+}
+
+// Restrict returns the share of the whole matrix m that belongs to a piece.
+func (m *SparseRows) Restrict(s *Shape) *SparseRows {
+	if s.Positions == nil {
+		return m
+	}
+	part := &SparseRows{Shape: s, RowAt: make([]int, 1, s.Count(Row)+1), Subtree: make([]Span, s.Len())}
+	for k := range part.Subtree {
+		part.Subtree[k] = m.Subtree[s.Position(k)]
+	}
+	for _, span := range s.Spans() {
+		for i := m.Starts[Row][span.Lo]; i < m.Starts[Row][span.Hi]; i++ {
+			part.Entries = append(part.Entries, m.Row(i)...)
+			part.RowAt = append(part.RowAt, len(part.Entries))
+		}
+	}
+	return part
+}
+
+func (m *SparseRows) Row(i int) []Entry { return m.Entries[m.RowAt[i]:m.RowAt[i+1]] }
+
+// NodeEntries returns the nonzeros of all of node k's rows.
+func (m *SparseRows) NodeEntries(k int) []Entry {
+	return m.Entries[m.RowAt[m.Starts[Row][k]]:m.RowAt[m.Starts[Row][k+1]]]
+}
