@@ -34,11 +34,11 @@ solver.set_maxstep(steps * step)
 h.finitialize(0)
 
 
-def advance():
+def advance() -> None:
     solver.psolve(h.t + steps * step)
 
 
-def soma_from_rest(_):
+def soma_from_rest(_: None) -> list[float]:
     h.finitialize(0)
     advance()
     return [soma.v]

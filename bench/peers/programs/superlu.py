@@ -1,7 +1,7 @@
 """A sparse matrix in SciPy. The inputs are its rows, columns and values, and a vector."""
 
 from scipy.sparse import csc_matrix
-from scipy.sparse.linalg import splu
+from scipy.sparse.linalg import SuperLU, splu
 
 from serve import receive, serve
 
@@ -10,7 +10,7 @@ by_columns = csc_matrix((values, (rows, cols)))
 by_rows = by_columns.tocsr()
 
 
-def factor():
+def factor() -> SuperLU:
     # A tree in post-order needs no reordering and no pivoting, and has no supernodes.
     return splu(by_columns, permc_spec="NATURAL", diag_pivot_thresh=0, relax=1, panel_size=1)
 
