@@ -197,6 +197,13 @@ func TestLossesEndClearly(t *testing.T) {
 	if _, err := a.Factor(ctx); err == nil || !strings.Contains(err.Error(), "no worker is left") {
 		t.Errorf("got %v", err)
 	}
+	_, factorErr := a.Factor(ctx)
+	_, buildErr := tqs.FromDense(ctx, testkit.Cauchy(9, 9), nil, c.Place())
+	for _, err := range []error{factorErr, buildErr} {
+		if none, ok := errors.AsType[*NoWorkerError](err); !ok || none.Lost != 2 {
+			t.Errorf("got %#v, want a NoWorkerError after 2 losses", err)
+		}
+	}
 
 	// Each attempt kills the first worker that is left.
 	c, network := trapped(t, 9)

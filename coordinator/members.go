@@ -3,7 +3,6 @@ package coordinator
 import (
 	"context"
 	"crypto/rand"
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -37,6 +36,15 @@ type lossError struct {
 func (e *lossError) Error() string {
 	return fmt.Sprintf("lost the worker at %s: %v", e.address, e.cause)
 }
+
+// NoWorkerError reports that a job found every worker lost, and no other to take on. It comes as a pointer.
+// The cluster and its matrices stay usable: once a worker is back, the same call can succeed.
+type NoWorkerError struct {
+	// Lost is [Cluster.LostWorkers] at that moment.
+	Lost int
+}
+
+func (e *NoWorkerError) Error() string { return "no worker is left; start some, and run the job again" }
 
 // admit opens a session with a worker, and watches it from then on.
 func (c *Cluster) admit(ctx context.Context, address string) error {
@@ -115,7 +123,7 @@ func (c *Cluster) refresh(ctx context.Context) ([]*member, error) {
 	case ctx.Err() != nil:
 		return nil, ctx.Err()
 	case len(members) == 0:
-		return nil, errors.New("no worker is left; start some, and run the job again")
+		return nil, &NoWorkerError{Lost: c.LostWorkers()}
 	}
 	return members, nil
 }
