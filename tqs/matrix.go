@@ -19,8 +19,8 @@ type Matrix struct {
 	ranks    *form.Ranks
 	estimate float64
 	grading  form.Grading
-	leaks    *leaks // nil unless it may be a network on its own tree
-	source   source // nil unless the input was kept
+	leaks    *leaks  // nil unless it may be a network on its own tree
+	source   *source // nil unless the input was kept
 }
 
 var _ mat.Matrix = (*Matrix)(nil)

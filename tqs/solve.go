@@ -23,7 +23,7 @@ type Factors struct {
 // input is what a solution can be held against.
 type input struct {
 	isForm bool // the form has no error, so its own residual is the exact one
-	source source
+	source *source
 }
 
 func (a *Matrix) input() input { return input{a.estimate == 0, a.source} }

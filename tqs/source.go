@@ -14,19 +14,24 @@ import (
 // panelEntries is how many entries of an input are held at a time: they stay in cache.
 const panelEntries = 1 << 16
 
-// source multiplies vectors by the matrix T that a form was built from. It returns some rows of op(T)·x, and their numbers; nil for all.
-type source func(ctx context.Context, op dense.Op, x dense.Mat) (y dense.Mat, rows []int, err error)
+// source is the matrix T that a form was built from. It is held by pointer, since a function would make its holders unfit for ==.
+type source struct {
+	// times returns some rows of op(T)·x, and their numbers; nil for all.
+	times func(ctx context.Context, op dense.Op, x dense.Mat) (y dense.Mat, rows []int, err error)
+}
 
-func (s source) transposed() source {
+func (s *source) transposed() *source {
 	if s == nil {
 		return nil
 	}
-	return func(ctx context.Context, op dense.Op, x dense.Mat) (dense.Mat, []int, error) { return s(ctx, !op, x) }
+	return &source{func(ctx context.Context, op dense.Op, x dense.Mat) (dense.Mat, []int, error) {
+		return s.times(ctx, !op, x)
+	}}
 }
 
 // denseSource reads every entry, once.
-func denseSource(t *tree.Tree, entries build.RowReader) source {
-	return func(ctx context.Context, op dense.Op, x dense.Mat) (dense.Mat, []int, error) {
+func denseSource(t *tree.Tree, entries build.RowReader) *source {
+	return &source{func(ctx context.Context, op dense.Op, x dense.Mat) (dense.Mat, []int, error) {
 		var w dense.Work
 		rows, cols := t.Dims()
 		_, out := tree.Axes(op)
@@ -44,14 +49,14 @@ func denseSource(t *tree.Tree, entries build.RowReader) source {
 			}
 		}
 		return y, nil, nil
-	}
+	}}
 }
 
 // sampledSource evaluates as many rows of T + shift·I as cost little beside a's build: one at random from each of equal runs in sweep order.
-func sampledSource(a *Matrix, entries build.Entries, shift float64) source {
+func sampledSource(a *Matrix, entries build.Entries, shift float64) *source {
 	const fewEntries, entriesPerStored, fewestRows, height = 1 << 24, 4, 64, 64
 	t, affordable := a.location.tree, max(fewEntries, entriesPerStored*a.Stored())
-	return func(ctx context.Context, op dense.Op, x dense.Mat) (dense.Mat, []int, error) {
+	return &source{func(ctx context.Context, op dense.Op, x dense.Mat) (dense.Mat, []int, error) {
 		var w dense.Work
 		in, out := tree.Axes(op)
 		users, random := t.Layout(out).Users(), rand.New(rand.NewPCG(1, 1))
@@ -83,12 +88,12 @@ func sampledSource(a *Matrix, entries build.Entries, shift float64) source {
 			}
 		}
 		return y, rows, nil
-	}
+	}}
 }
 
 // residual returns the largest ‖op(T)·x − b‖/‖b‖ of a column, scaled up from the rows that were evaluated, and their count.
-func (s source) residual(ctx context.Context, op dense.Op, x, b dense.Mat) (worst float64, count int, err error) {
-	y, rows, err := s(ctx, op, x)
+func (s *source) residual(ctx context.Context, op dense.Op, x, b dense.Mat) (worst float64, count int, err error) {
+	y, rows, err := s.times(ctx, op, x)
 	if err != nil || y.Rows == 0 {
 		return 0, 0, err
 	}
