@@ -12,7 +12,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/tqscluster/tqs-cluster/internal/format"
+	"github.com/tqscluster/tqs-cluster/internal/file/arrayfile"
+	"github.com/tqscluster/tqs-cluster/internal/file/text"
 	"github.com/tqscluster/tqs-cluster/internal/testkit"
 )
 
@@ -42,7 +43,7 @@ func solveAsAUser(p project) {
 	if r := parseReport(p.output(p.coordCommand("solve A.npy B.npy -o X.npy --json"))); r.Workers != 3 {
 		p.Errorf("it ran on %d workers", r.Workers)
 	}
-	x := must(format.ReadArray(p.Context(), p.path("X.npy"), format.ReadOptions{}))
+	x := must(arrayfile.Read(p.Context(), p.path("X.npy"), text.Options{}))
 	if e := testkit.BackwardError(a, mat.NewDense(x.Rows, x.Cols, x.Dense), b); !(e < 1e-9) {
 		p.Errorf("backward error %g", e)
 	}

@@ -15,7 +15,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/tqscluster/tqs-cluster/internal/format"
+	"github.com/tqscluster/tqs-cluster/internal/file/array"
+	"github.com/tqscluster/tqs-cluster/internal/file/arrayfile"
 	"github.com/tqscluster/tqs-cluster/internal/testkit"
 )
 
@@ -130,9 +131,9 @@ func (p project) path(name string) string  { return filepath.Join(p.folder, name
 func (p project) bytes(name string) []byte { return must(os.ReadFile(p.path(name))) }
 
 func (p project) write(name string, m *mat.Dense) {
-	a := &format.Array{Dense: m.RawMatrix().Data}
+	a := &array.Array{Dense: m.RawMatrix().Data}
 	a.Rows, a.Cols = m.Dims()
-	must(0, format.WriteArray(p.Context(), p.path(name), a))
+	must(0, arrayfile.Write(p.Context(), p.path(name), a))
 	must(0, os.Chmod(p.path(name), 0o644))
 }
 

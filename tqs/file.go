@@ -8,10 +8,10 @@ import (
 	"io/fs"
 	"os"
 
-	"github.com/tqscluster/tqs-cluster/internal/atomicfile"
 	"github.com/tqscluster/tqs-cluster/internal/core/tree"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
-	"github.com/tqscluster/tqs-cluster/internal/tqsfile"
+	"github.com/tqscluster/tqs-cluster/internal/file/atomicfile"
+	"github.com/tqscluster/tqs-cluster/internal/file/tqsfile"
 )
 
 // Save writes the matrix to a .tqs file. The file's bytes do not depend on where the matrix

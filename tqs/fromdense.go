@@ -10,9 +10,9 @@ import (
 	"github.com/tqscluster/tqs-cluster/internal/core/build"
 	"github.com/tqscluster/tqs-cluster/internal/core/compress"
 	"github.com/tqscluster/tqs-cluster/internal/core/tree"
-	"github.com/tqscluster/tqs-cluster/internal/densefile"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
-	"github.com/tqscluster/tqs-cluster/internal/format"
+	"github.com/tqscluster/tqs-cluster/internal/file/densefile"
+	"github.com/tqscluster/tqs-cluster/internal/file/npy"
 	"github.com/tqscluster/tqs-cluster/internal/job"
 )
 
@@ -52,26 +52,26 @@ func FromNPY(ctx context.Context, path string, tree *Tree, options ...Option) (a
 }
 
 func fromNPY(ctx context.Context, file *os.File, tree *Tree, options []Option) (*Matrix, error) {
-	npy, err := densefile.OpenNPY(file, file.Name())
-	if errors.Is(err, format.ErrNotPanels) || (err == nil && npy.Complex) {
+	onDisk, err := densefile.OpenNPY(file, file.Name())
+	if errors.Is(err, npy.ErrNotPanels) || (err == nil && onDisk.Complex) {
 		err = fault.Inputf("%s is not an uncompressed .npy file of a real matrix", file.Name())
 	}
 	if err == nil {
-		tree, err = denseTree(tree, npy.Rows, npy.Cols)
+		tree, err = denseTree(tree, onDisk.Rows, onDisk.Cols)
 	}
 	if err != nil {
 		return nil, err
 	}
-	if npy.Fortran {
+	if onDisk.Fortran {
 		tree = tree.T()
 	}
-	a, err := fromDense(ctx, npy, tree.core(), options)
+	a, err := fromDense(ctx, onDisk, tree.core(), options)
 	if errors.Is(err, ErrInput) {
-		if bad := npy.FirstNonFinite(ctx); bad != nil {
+		if bad := onDisk.FirstNonFinite(ctx); bad != nil {
 			return nil, bad
 		}
 	}
-	if err != nil || !npy.Fortran {
+	if err != nil || !onDisk.Fortran {
 		return a, err
 	}
 	defer a.discard()

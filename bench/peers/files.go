@@ -7,7 +7,9 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/tqscluster/tqs-cluster/internal/format"
+	"github.com/tqscluster/tqs-cluster/internal/file/array"
+	"github.com/tqscluster/tqs-cluster/internal/file/arrayfile"
+	"github.com/tqscluster/tqs-cluster/internal/file/text"
 	"github.com/tqscluster/tqs-cluster/internal/testkit"
 	"github.com/tqscluster/tqs-cluster/tqs"
 )
@@ -26,10 +28,10 @@ func (b *bench) files(ctx context.Context) error {
 func (b *bench) loadNpy(ctx context.Context) error {
 	n, path := b.size(4096, 512), filepath.Join(b.scratch, "dense.npy")
 	written := testVector(n * n)
-	if err := format.WriteArray(ctx, path, &format.Array{Rows: n, Cols: n, Dense: written}); err != nil {
+	if err := arrayfile.Write(ctx, path, &array.Array{Rows: n, Cols: n, Dense: written}); err != nil {
 		return err
 	}
-	return b.raceLoad(ctx, path, reading(ctx, path, func(a *format.Array) float64 { return relativeDistance(a.Dense, written) }))
+	return b.raceLoad(ctx, path, reading(ctx, path, func(a *array.Array) float64 { return relativeDistance(a.Dense, written) }))
 }
 
 func (b *bench) loadTQS(ctx context.Context) error {
@@ -82,7 +84,7 @@ func (b *bench) loadMatrixMarket(ctx context.Context) error {
 	}
 	defer p.stop()
 	check := against(slices.Concat(asFloats(t.I), asFloats(t.J), t.V))
-	ours := reading(ctx, path, func(a *format.Array) float64 {
+	ours := reading(ctx, path, func(a *array.Array) float64 {
 		return check(slices.Concat(asFloats(a.Sparse.I), asFloats(a.Sparse.J), a.Sparse.V))
 	})
 	size := float64(len(text))
@@ -90,6 +92,6 @@ func (b *bench) loadMatrixMarket(ctx context.Context) error {
 		ours.rate(size, bytesPerSecond), p.side("read", check).rate(size, bytesPerSecond))
 }
 
-func reading(ctx context.Context, path string, check func(*format.Array) float64) side {
-	return returning(func() (*format.Array, error) { return format.ReadArray(ctx, path, format.ReadOptions{Matrix: true}) }, check)
+func reading(ctx context.Context, path string, check func(*array.Array) float64) side {
+	return returning(func() (*array.Array, error) { return arrayfile.Read(ctx, path, text.Options{Matrix: true}) }, check)
 }

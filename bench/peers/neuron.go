@@ -11,7 +11,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/tqscluster/tqs-cluster/internal/network"
+	"github.com/tqscluster/tqs-cluster/internal/file/linear"
+	"github.com/tqscluster/tqs-cluster/internal/file/swc"
 	"github.com/tqscluster/tqs-cluster/internal/testkit"
 	"github.com/tqscluster/tqs-cluster/tqs"
 )
@@ -76,12 +77,12 @@ func (b *bench) neuron(ctx context.Context) error {
 
 // cell is a neuron's model and its simulation.
 type cell struct {
-	model      *network.Model
+	model      *linear.Model
 	simulation *tqs.Simulation
 }
 
 func newCell(ctx context.Context, path string) (cell, error) {
-	model, err := network.ReadSWC(ctx, path, network.CableOptions{Ra: axialResistivity, Gm: membraneConductance, Cm: membraneCapacitance})
+	model, err := swc.Read(ctx, path, swc.Options{Ra: axialResistivity, Gm: membraneConductance, Cm: membraneCapacitance})
 	if err != nil {
 		return cell{}, err
 	}

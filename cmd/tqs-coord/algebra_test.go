@@ -8,8 +8,9 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/tqscluster/tqs-cluster/internal/filetest"
-	"github.com/tqscluster/tqs-cluster/internal/format"
+	"github.com/tqscluster/tqs-cluster/internal/file/arrayfile"
+	"github.com/tqscluster/tqs-cluster/internal/file/filetest"
+	"github.com/tqscluster/tqs-cluster/internal/file/text"
 	"github.com/tqscluster/tqs-cluster/internal/testkit"
 )
 
@@ -113,11 +114,11 @@ func TestPublishedPowerFlow(t *testing.T) {
 		for i := range drop {
 			drop[i] = cmplx.Conj(complex(loads.At(i, cols-2), loads.At(i, cols-1)) / (1 - drop[i]))
 		}
-		if err := format.WriteArray(t.Context(), f.path+"I.npy", complexArray(n, 1, true, drop)); err != nil {
+		if err := arrayfile.Write(t.Context(), f.path+"I.npy", complexArray(n, 1, true, drop)); err != nil {
 			t.Fatal(err)
 		}
 		f.run("solve @Y.tqs @I.npy -o @drop.npy")
-		a := must(format.ReadArray(t.Context(), f.path+"drop.npy", format.ReadOptions{}))
+		a := must(arrayfile.Read(t.Context(), f.path+"drop.npy", text.Options{}))
 		drop = joinParts(a.Dense, a.Imag)
 	}
 	worst := 0

@@ -8,7 +8,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tqscluster/tqs-cluster/internal/format"
+	"github.com/tqscluster/tqs-cluster/internal/file/arrayfile"
+	"github.com/tqscluster/tqs-cluster/internal/file/text"
 	"github.com/tqscluster/tqs-cluster/internal/testkit"
 )
 
@@ -45,7 +46,7 @@ func TestAVectorInGivesAVectorOut(t *testing.T) {
 		t.Errorf("printed %q", got)
 	}
 	f.run("solve @A.csv @b.csv -o @x.npy")
-	if !must(format.ReadArray(t.Context(), f.path+"x.npy", format.ReadOptions{})).Vector {
+	if !must(arrayfile.Read(t.Context(), f.path+"x.npy", text.Options{})).Vector {
 		t.Error("the output is not 1-D")
 	}
 }

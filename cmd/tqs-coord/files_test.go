@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tqscluster/tqs-cluster/internal/filetest"
+	"github.com/tqscluster/tqs-cluster/internal/file/filetest"
 )
 
 // answer is what a command should print: its numbers, their names if it has any, and parts of its notes between "…".

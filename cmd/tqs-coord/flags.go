@@ -8,7 +8,7 @@ import (
 
 	"github.com/tqscluster/tqs-cluster/coordinator"
 	"github.com/tqscluster/tqs-cluster/internal/cli"
-	"github.com/tqscluster/tqs-cluster/internal/format"
+	"github.com/tqscluster/tqs-cluster/internal/file/text"
 	"github.com/tqscluster/tqs-cluster/tqs"
 	"github.com/tqscluster/tqs-cluster/transport"
 )
@@ -68,7 +68,7 @@ func (f *buildFlags) addTo(c *cobra.Command) {
 }
 
 // addReadFlags adds the flags that settle what a text file leaves open.
-func addReadFlags(c *cobra.Command, options *format.ReadOptions) {
+func addReadFlags(c *cobra.Command, options *text.Options) {
 	flags := c.Flags()
 	flags.StringSliceVar(&options.Columns, "columns", nil, "`NAME,...` or numbers from 1 of the columns to read: of the points, else of the vectors, else of an edge list")
 	flags.BoolVar(&options.DropMissing, "drop-missing", false, "leave out a table's rows that lack a value")

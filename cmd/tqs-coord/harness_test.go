@@ -11,7 +11,9 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/tqscluster/tqs-cluster/internal/cli"
-	"github.com/tqscluster/tqs-cluster/internal/format"
+	"github.com/tqscluster/tqs-cluster/internal/file/array"
+	"github.com/tqscluster/tqs-cluster/internal/file/arrayfile"
+	"github.com/tqscluster/tqs-cluster/internal/file/text"
 	"github.com/tqscluster/tqs-cluster/internal/testkit"
 )
 
@@ -32,10 +34,10 @@ func (f folder) text(name, content string) {
 }
 
 func (f folder) array(name string, m mat.Matrix) {
-	a := &format.Array{Dense: mat.DenseCopyOf(m).RawMatrix().Data}
+	a := &array.Array{Dense: mat.DenseCopyOf(m).RawMatrix().Data}
 	a.Rows, a.Cols = m.Dims()
 	_, a.Vector = m.(mat.Vector)
-	if err := format.WriteArray(f.t.Context(), f.path+name, a); err != nil {
+	if err := arrayfile.Write(f.t.Context(), f.path+name, a); err != nil {
 		f.t.Fatal(err)
 	}
 }
@@ -45,7 +47,7 @@ func (f folder) bytes(name string) []byte { return must(os.ReadFile(f.path + nam
 func (f folder) read(name string) *mat.Dense { return readDense(f.t, f.path+name) }
 
 func readDense(t *testing.T, path string) *mat.Dense {
-	a := must(format.ReadArray(t.Context(), path, format.ReadOptions{}))
+	a := must(arrayfile.Read(t.Context(), path, text.Options{}))
 	if err := a.Densify(0); err != nil {
 		t.Fatal(err)
 	}

@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/tqscluster/tqs-cluster/internal/format"
+	"github.com/tqscluster/tqs-cluster/internal/file/text"
 )
 
 type edgeRank struct {
@@ -49,7 +49,7 @@ func printRanks(out io.Writer, ranks []edgeRank) error {
 	buffered := bufio.NewWriter(out)
 	fmt.Fprintln(buffered, "from,to,rank")
 	for _, edge := range ranks {
-		fmt.Fprintf(buffered, "%s,%s,%d\n", format.CSVName(edge.From), format.CSVName(edge.To), edge.Rank)
+		fmt.Fprintf(buffered, "%s,%s,%d\n", text.NameCell(edge.From), text.NameCell(edge.To), edge.Rank)
 	}
 	return buffered.Flush()
 }

@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/tqscluster/tqs-cluster/internal/fault"
-	"github.com/tqscluster/tqs-cluster/internal/format"
+	"github.com/tqscluster/tqs-cluster/internal/file/arrayfile"
 	"github.com/tqscluster/tqs-cluster/internal/kernel"
 	"github.com/tqscluster/tqs-cluster/tqs"
 )
@@ -51,7 +51,7 @@ func (r *run) readPoints(path string) (mat.Matrix, error) {
 	options := r.reading
 	options.Dates = true
 	options.Progress = func(done, total int64) { r.bar.show("read "+filepath.Base(path), done, total) }
-	a, err := format.ReadArray(r.ctx, path, options)
+	a, err := arrayfile.Read(r.ctx, path, options)
 	if err != nil {
 		return nil, err
 	}

@@ -6,7 +6,7 @@ import (
 	"os"
 	"testing"
 
-	"github.com/tqscluster/tqs-cluster/internal/filetest"
+	"github.com/tqscluster/tqs-cluster/internal/file/filetest"
 	"github.com/tqscluster/tqs-cluster/internal/testkit"
 	"github.com/tqscluster/tqs-cluster/tqs"
 )

@@ -11,9 +11,10 @@ import (
 
 	"github.com/tqscluster/tqs-cluster/internal/budget"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
-	"github.com/tqscluster/tqs-cluster/internal/format"
-	"github.com/tqscluster/tqs-cluster/internal/network"
-	"github.com/tqscluster/tqs-cluster/internal/tqsfile"
+	"github.com/tqscluster/tqs-cluster/internal/file/array"
+	"github.com/tqscluster/tqs-cluster/internal/file/kind"
+	"github.com/tqscluster/tqs-cluster/internal/file/npy"
+	"github.com/tqscluster/tqs-cluster/internal/file/tqsfile"
 	"github.com/tqscluster/tqs-cluster/tqs"
 )
 
@@ -125,13 +126,13 @@ func (r *run) load(path string) (matrix, error) {
 }
 
 func (r *run) buildFrom(path string, check sizeCheck) (a matrix, err error) {
-	switch kind, err := r.kindOf(path); {
+	switch k, err := r.kindOf(path); {
 	case err != nil:
 		return nil, err
-	case kind == network.Newick:
+	case k == kind.Newick:
 		return r.buildPhylogeny(path, check)
-	case kind != network.Matrix:
-		model, err := r.readModel(path, kind)
+	case k != kind.Matrix:
+		model, err := r.readModel(path, k)
 		if err != nil {
 			return nil, err
 		}
@@ -156,7 +157,7 @@ func (r *run) buildFrom(path string, check sizeCheck) (a matrix, err error) {
 
 // largeNPY returns the header of a real .npy matrix that is better left on disk: because it is large, or because workers may
 // have it too. One in Fortran order always is, since panels build its transpose, which rounds differently. Any other file gives nil.
-func (r *run) largeNPY(path string) *format.Panels {
+func (r *run) largeNPY(path string) *npy.Panels {
 	const largeFile = 256 << 20
 	info, err := os.Stat(path)
 	if err != nil || !info.Mode().IsRegular() {
@@ -167,7 +168,7 @@ func (r *run) largeNPY(path string) *format.Panels {
 		return nil
 	}
 	defer file.Close() //nolint:errcheck // only read
-	panels, err := format.OpenPanels(file, path)
+	panels, err := npy.OpenPanels(file, path)
 	if err != nil || panels.Complex {
 		return nil
 	}
@@ -177,7 +178,7 @@ func (r *run) largeNPY(path string) *format.Panels {
 	return nil
 }
 
-func (r *run) buildInPanels(path string, header *format.Panels, check sizeCheck) (matrix, error) {
+func (r *run) buildInPanels(path string, header *npy.Panels, check sizeCheck) (matrix, error) {
 	if err := check(header.Rows, header.Cols); err != nil {
 		return nil, err
 	}
@@ -213,7 +214,7 @@ func (r *run) buildWith(build func([]tqs.Option) (matrix, error), accuracy tqs.O
 	return build(append(options, tqs.KeepInput(), accuracy))
 }
 
-func fromArray(ctx context.Context, a *format.Array, tree *tqs.Tree, options []tqs.Option) (matrix, error) {
+func fromArray(ctx context.Context, a *array.Array, tree *tqs.Tree, options []tqs.Option) (matrix, error) {
 	switch s := a.Sparse; {
 	case s != nil && a.Imag != nil:
 		return tqs.FromCSparse(ctx, &tqs.CTriplets{Rows: a.Rows, Cols: a.Cols, I: s.I, J: s.J, V: joinParts(s.V, a.Imag)}, tree, options...)

@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/tqscluster/tqs-cluster/internal/format"
+	"github.com/tqscluster/tqs-cluster/internal/file/array"
 	"github.com/tqscluster/tqs-cluster/tqs"
 )
 
@@ -77,7 +77,7 @@ func (r *run) mul(aPath, xPath string, o orientation) error {
 	if err != nil {
 		return err
 	}
-	return r.writeImage(aPath, a, x, o.turned(), func() (y *format.Array, err error) {
+	return r.writeImage(aPath, a, x, o.turned(), func() (y *array.Array, err error) {
 		operands, loss := []matrix{a}, 0.0
 		err = r.aim(operands, func() (float64, error) {
 			if y, err = r.times(operands[0], x, outRows, o); err == nil {
@@ -90,7 +90,7 @@ func (r *run) mul(aPath, xPath string, o orientation) error {
 	})
 }
 
-func (r *run) times(a matrix, x vectors, outRows int, o orientation) (*format.Array, error) {
+func (r *run) times(a matrix, x vectors, outRows int, o orientation) (*array.Array, error) {
 	if a, ok := a.(*tqs.CMatrix); ok {
 		return x.throughComplex(outRows, func(x mat.CMatrix) (*mat.CDense, error) {
 			return oriented(o, a.Mul, a.MulTrans, a.MulConjTrans)(r.ctx, x)
@@ -104,7 +104,7 @@ func (r *run) times(a matrix, x vectors, outRows int, o orientation) (*format.Ar
 
 // productError estimates the relative error that a's own leaves in the worst column of y = A·x.
 // It is 0 unless the product has magnified a's far beyond what a random x would.
-func (r *run) productError(a matrix, x, y *format.Array) (loss float64, err error) {
+func (r *run) productError(a matrix, x, y *array.Array) (loss float64, err error) {
 	off, err := a.AbsoluteError(r.ctx)
 	if off == 0 || err != nil {
 		return 0, err
@@ -121,7 +121,7 @@ func (r *run) productError(a matrix, x, y *format.Array) (loss float64, err erro
 	return loss, nil
 }
 
-func columnNorms(a *format.Array) []float64 {
+func columnNorms(a *array.Array) []float64 {
 	norms := make([]float64, a.Cols)
 	for _, part := range [][]float64{a.Dense, a.Imag} {
 		for j := 0; j < a.Cols && len(part) > 0; j++ {

@@ -7,15 +7,18 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/tqscluster/tqs-cluster/internal/fault"
-	"github.com/tqscluster/tqs-cluster/internal/network"
-	"github.com/tqscluster/tqs-cluster/internal/phylo"
+	"github.com/tqscluster/tqs-cluster/internal/file/edgelist"
+	"github.com/tqscluster/tqs-cluster/internal/file/kind"
+	"github.com/tqscluster/tqs-cluster/internal/file/linear"
+	"github.com/tqscluster/tqs-cluster/internal/file/phylo"
+	"github.com/tqscluster/tqs-cluster/internal/file/swc"
 	"github.com/tqscluster/tqs-cluster/tqs"
 )
 
 // networkFlags say how edge lists, morphologies and phylogenies are read.
 type networkFlags struct {
-	edges        network.EdgeOptions
-	cable        network.CableOptions
+	edges        edgelist.Options
+	cable        swc.Options
 	branchLength float64
 	zeroNegative bool
 }
@@ -35,26 +38,26 @@ func (f *networkFlags) addTo(c *cobra.Command) {
 }
 
 // kindOf takes a table for an edge list when a flag says so. --columns says so where nothing else could use it.
-func (r *run) kindOf(path string) (network.Kind, error) {
-	kind, err := network.Detect(r.ctx, path, r.reading)
+func (r *run) kindOf(path string) (kind.Kind, error) {
+	k, err := kind.Detect(r.ctx, path, r.reading)
 	forEdges := r.given("directed") || r.given("count-once") || r.given("nodes") || (r.given("columns") && !r.columnsTaken && r.kernel.Name == "")
-	if kind == network.Matrix && forEdges {
-		return network.Edges, nil
+	if k == kind.Matrix && forEdges {
+		return kind.Edges, nil
 	}
-	return kind, err
+	return k, err
 }
 
-func (r *run) readModel(path string, kind network.Kind) (m *network.Model, err error) {
+func (r *run) readModel(path string, k kind.Kind) (m *linear.Model, err error) {
 	defer stopwatch(&r.report.Seconds.Load)()
 	r.bar.show("read "+path, 0, -1)
 	options := r.reading
 	if r.columnsTaken {
 		options.Columns = nil
 	}
-	if r.network.cable.ReadOptions, r.network.edges.ReadOptions = options, options; kind == network.SWC {
-		m, err = network.ReadSWC(r.ctx, path, r.network.cable)
+	if r.network.cable.Options, r.network.edges.Options = options, options; k == kind.SWC {
+		m, err = swc.Read(r.ctx, path, r.network.cable)
 	} else {
-		m, err = network.ReadEdges(r.ctx, path, r.network.edges)
+		m, err = edgelist.Read(r.ctx, path, r.network.edges)
 	}
 	if err == nil {
 		r.report.Notes = append(r.report.Notes, m.Notes...)
@@ -63,7 +66,7 @@ func (r *run) readModel(path string, kind network.Kind) (m *network.Model, err e
 }
 
 // buildModel returns the model's conductances, with its nodes' names on the rows and columns.
-func (r *run) buildModel(path string, m *network.Model, check sizeCheck) (matrix, error) {
+func (r *run) buildModel(path string, m *linear.Model, check sizeCheck) (matrix, error) {
 	n := len(m.Names)
 	if err := check(n, n); err != nil {
 		return nil, err
@@ -89,7 +92,7 @@ func (r *run) buildModel(path string, m *network.Model, check sizeCheck) (matrix
 }
 
 func (r *run) buildPhylogeny(path string, check sizeCheck) (matrix, error) {
-	options := phylo.Options{ReadOptions: r.reading, ZeroNegative: r.network.zeroNegative}
+	options := phylo.Options{Options: r.reading, ZeroNegative: r.network.zeroNegative}
 	if r.given("branch-length") {
 		options.BranchLength = &r.network.branchLength
 	}

@@ -5,10 +5,12 @@ import (
 	"io"
 	"path/filepath"
 
-	"github.com/tqscluster/tqs-cluster/internal/atomicfile"
 	"github.com/tqscluster/tqs-cluster/internal/cli"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
-	"github.com/tqscluster/tqs-cluster/internal/format"
+	"github.com/tqscluster/tqs-cluster/internal/file/array"
+	"github.com/tqscluster/tqs-cluster/internal/file/arrayfile"
+	"github.com/tqscluster/tqs-cluster/internal/file/atomicfile"
+	"github.com/tqscluster/tqs-cluster/internal/file/table"
 )
 
 func (r *run) addArrayOutput() {
@@ -24,7 +26,7 @@ func (r *run) checkArrayOutput() error {
 	if r.output == "" {
 		return nil
 	}
-	if err := format.CheckOutput(r.output); err != nil {
+	if err := arrayfile.CheckOutput(r.output); err != nil {
 		return err
 	}
 	return atomicfile.Check(r.output)
@@ -38,12 +40,12 @@ func (r *run) checkMatrixOutput() error {
 }
 
 // writeImage is writeResult for a result that has the operand's columns, and its names if it came with some.
-func (r *run) writeImage(matrixPath string, a matrix, v vectors, byRows bool, compute func() (*format.Array, error)) error {
+func (r *run) writeImage(matrixPath string, a matrix, v vectors, byRows bool, compute func() (*array.Array, error)) error {
 	names, err := r.matchNames(v, a, byRows)
 	if err != nil {
 		return err
 	}
-	return r.writeResult(matrixPath, func() (*format.Array, error) {
+	return r.writeResult(matrixPath, func() (*array.Array, error) {
 		result, err := compute()
 		if err == nil && names != nil {
 			result.Names, result.Labels = names, v.Labels
@@ -53,7 +55,7 @@ func (r *run) writeImage(matrixPath string, a matrix, v vectors, byRows bool, co
 }
 
 // writeResult computes an array from the matrix in a file, and writes or prints it.
-func (r *run) writeResult(matrixPath string, compute func() (*format.Array, error)) error {
+func (r *run) writeResult(matrixPath string, compute func() (*array.Array, error)) error {
 	stop := r.report.Seconds.applying()
 	a, err := compute()
 	if stop(); err != nil {
@@ -63,11 +65,11 @@ func (r *run) writeResult(matrixPath string, compute func() (*format.Array, erro
 	case r.output != "":
 		r.bar.show("write "+filepath.Base(r.output), 0, -1)
 		r.report.Output = r.output
-		return format.WriteArray(r.ctx, r.output, a)
+		return arrayfile.Write(r.ctx, r.output, a)
 	case r.json:
 		return r.report.setResult(a)
 	default:
-		r.report.data = func(out io.Writer) error { return format.WriteCSV(out, a) }
+		r.report.data = func(out io.Writer) error { return table.Write(out, a) }
 		return nil
 	}
 }

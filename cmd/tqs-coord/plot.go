@@ -3,7 +3,7 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/tqscluster/tqs-cluster/internal/atomicfile"
+	"github.com/tqscluster/tqs-cluster/internal/file/atomicfile"
 	"github.com/tqscluster/tqs-cluster/internal/picture"
 	"github.com/tqscluster/tqs-cluster/partition"
 	"github.com/tqscluster/tqs-cluster/tqs"

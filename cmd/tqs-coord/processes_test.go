@@ -13,7 +13,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/tqscluster/tqs-cluster/internal/filetest"
+	"github.com/tqscluster/tqs-cluster/internal/file/filetest"
 	"github.com/tqscluster/tqs-cluster/internal/testkit"
 )
 

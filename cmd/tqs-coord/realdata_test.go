@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tqscluster/tqs-cluster/internal/filetest"
+	"github.com/tqscluster/tqs-cluster/internal/file/filetest"
 )
 
 // The norms are those of the matrices as SciPy reads them, but for the last, which it refuses, from that file's eight entries.

@@ -11,7 +11,7 @@ import (
 	"github.com/dustin/go-humanize/english"
 
 	"github.com/tqscluster/tqs-cluster/coordinator"
-	"github.com/tqscluster/tqs-cluster/internal/format"
+	"github.com/tqscluster/tqs-cluster/internal/file/array"
 	"github.com/tqscluster/tqs-cluster/tqs"
 )
 
@@ -106,7 +106,7 @@ func (p *report) warn(text string, args ...any) {
 }
 
 // setResult puts an array in the report: a list of numbers, or a list of rows.
-func (p *report) setResult(a *format.Array) (err error) {
+func (p *report) setResult(a *array.Array) (err error) {
 	numbers := make([]number, len(a.Dense))
 	for k, z := range joinParts(a.Dense, a.Imag) {
 		numbers[k] = number{z, a.Imag != nil}

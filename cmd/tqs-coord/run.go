@@ -14,7 +14,7 @@ import (
 	"github.com/tqscluster/tqs-cluster/internal/budget"
 	"github.com/tqscluster/tqs-cluster/internal/cli"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
-	"github.com/tqscluster/tqs-cluster/internal/format"
+	"github.com/tqscluster/tqs-cluster/internal/file/text"
 	"github.com/tqscluster/tqs-cluster/tqs"
 	"github.com/tqscluster/tqs-cluster/worker"
 )
@@ -30,7 +30,7 @@ type run struct {
 	network networkFlags
 	// columnsTaken says that --columns has been used for a file already.
 	columnsTaken bool
-	reading      format.ReadOptions
+	reading      text.Options
 	output       string
 	json         bool
 

@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/tqscluster/tqs-cluster/internal/fault"
-	"github.com/tqscluster/tqs-cluster/internal/format"
+	"github.com/tqscluster/tqs-cluster/internal/file/array"
 	"github.com/tqscluster/tqs-cluster/tqs"
 )
 
@@ -100,8 +100,8 @@ func (f simulateFlags) check(r *run) error {
 
 // steadyState solves A·x = −u.
 func (r *run) steadyState(s *system) error {
-	return r.writeResult(s.path, func() (*format.Array, error) {
-		inputs, b := make([]float64, len(s.Inputs)), &format.Array{Rows: s.size(), Cols: 1, Dense: make([]float64, s.size())}
+	return r.writeResult(s.path, func() (*array.Array, error) {
+		inputs, b := make([]float64, len(s.Inputs)), &array.Array{Rows: s.size(), Cols: 1, Dense: make([]float64, s.size())}
 		s.Input(0, inputs)
 		for j, node := range s.Inputs {
 			b.Dense[node] -= inputs[j]
@@ -121,7 +121,7 @@ func (r *run) steadyState(s *system) error {
 		}
 		values := s.probed(x.Dense)
 		floats.AddConst(0, values) // a node at rest is 0, not -0
-		result := &format.Array{Rows: len(values), Cols: 1, Vector: true, Dense: values}
+		result := &array.Array{Rows: len(values), Cols: 1, Vector: true, Dense: values}
 		if s.names != nil {
 			result.Names = s.probeLabels()
 		}

@@ -13,8 +13,10 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/tqscluster/tqs-cluster/internal/filetest"
-	"github.com/tqscluster/tqs-cluster/internal/format"
+	"github.com/tqscluster/tqs-cluster/internal/file/array"
+	"github.com/tqscluster/tqs-cluster/internal/file/arrayfile"
+	"github.com/tqscluster/tqs-cluster/internal/file/filetest"
+	"github.com/tqscluster/tqs-cluster/internal/file/text"
 	"github.com/tqscluster/tqs-cluster/internal/testkit"
 )
 
@@ -117,15 +119,15 @@ func TestPublishedNeuron(t *testing.T) {
 
 func TestPublishedLikelihood(t *testing.T) {
 	f := newFolder(t)
-	traits := must(format.ReadArray(t.Context(), filetest.Real(t, "newick/mammalHR.csv"), format.ReadOptions{Named: true, Columns: []string{"bodyMass"}}))
-	both := &format.Array{Rows: traits.Rows, Cols: 2, Names: traits.Names}
+	traits := must(arrayfile.Read(t.Context(), filetest.Real(t, "newick/mammalHR.csv"), text.Options{Named: true, Columns: []string{"bodyMass"}}))
+	both := &array.Array{Rows: traits.Rows, Cols: 2, Names: traits.Names}
 	for _, mass := range traits.Dense {
 		both.Dense = append(both.Dense, math.Log(mass), 1)
 	}
-	must(0, format.WriteArray(t.Context(), f.path+"y.csv", both))
+	must(0, arrayfile.Write(t.Context(), f.path+"y.csv", both))
 	f.run("build " + filetest.Real(t, "newick/mammalHR.phy") + " -o @C.tqs")
 	f.run("solve @C.tqs @y.csv -o @w.csv")
-	solved := must(format.ReadArray(t.Context(), f.path+"w.csv", format.ReadOptions{Named: true}))
+	solved := must(arrayfile.Read(t.Context(), f.path+"w.csv", text.Options{Named: true}))
 	must(0, solved.MatchNames(traits.Names, "w.csv"))
 	n, y, w := float64(traits.Rows), mat.NewDense(traits.Rows, 2, both.Dense), mat.NewDense(traits.Rows, 2, solved.Dense)
 	g := testkit.Product(y.T(), w)

@@ -7,7 +7,7 @@ import (
 	"github.com/spf13/cobra"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/tqscluster/tqs-cluster/internal/format"
+	"github.com/tqscluster/tqs-cluster/internal/file/array"
 	"github.com/tqscluster/tqs-cluster/tqs"
 )
 
@@ -101,7 +101,7 @@ type quality struct {
 }
 
 // apply solves for a result of so many rows, and frees the factors.
-func (s solver) apply(ctx context.Context, b vectors, rows int) (x *format.Array, q quality, err error) {
+func (s solver) apply(ctx context.Context, b vectors, rows int) (x *array.Array, q quality, err error) {
 	if s.factors != nil {
 		defer s.factors.Close() //nolint:errcheck // a cluster that cannot be told has lost them already
 	}
@@ -138,11 +138,11 @@ func (r *run) solve(aPath, bPath string, turned bool, check sizeCheck, prepare f
 	if err != nil {
 		return err
 	}
-	return r.writeImage(aPath, a, b, !turned, func() (*format.Array, error) { return r.solution(a, b, prepare) })
+	return r.writeImage(aPath, a, b, !turned, func() (*array.Array, error) { return r.solution(a, b, prepare) })
 }
 
 // solution aims at the answer, and describes it in the report.
-func (r *run) solution(a matrix, b vectors, prepare func(matrix) (solver, error)) (x *format.Array, err error) {
+func (r *run) solution(a matrix, b vectors, prepare func(matrix) (solver, error)) (x *array.Array, err error) {
 	var q quality
 	operands := []matrix{a}
 	err = r.aim(operands, func() (float64, error) {

@@ -13,11 +13,12 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/tqscluster/tqs-cluster/internal/atomicfile"
-	"github.com/tqscluster/tqs-cluster/internal/checkpoint"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
-	"github.com/tqscluster/tqs-cluster/internal/format"
-	"github.com/tqscluster/tqs-cluster/internal/network"
+	"github.com/tqscluster/tqs-cluster/internal/file/arrayfile"
+	"github.com/tqscluster/tqs-cluster/internal/file/atomicfile"
+	"github.com/tqscluster/tqs-cluster/internal/file/checkpoint"
+	"github.com/tqscluster/tqs-cluster/internal/file/kind"
+	"github.com/tqscluster/tqs-cluster/internal/file/text"
 	"github.com/tqscluster/tqs-cluster/internal/picture"
 	"github.com/tqscluster/tqs-cluster/tqs"
 )
@@ -196,12 +197,12 @@ func (p stepper) writeTable(produce func(emit rowFunc) error) error {
 	labels := p.system.probeLabels()
 	var trace *picture.Trace
 	if p.flags.plot != "" {
-		if trace = picture.NewTrace(labels); p.system.kind == network.SWC {
+		if trace = picture.NewTrace(labels); p.system.kind == kind.SWC {
 			trace.TimeLabel, trace.ValueLabel = "time (ms)", "voltage from rest (mV)"
 		}
 	}
 	write := func(out io.Writer, extension string) error {
-		table, err := format.NewRowWriter(out, extension, 1+p.flags.steps/p.flags.every, append([]string{"t"}, labels...))
+		table, err := arrayfile.NewRowWriter(out, extension, 1+p.flags.steps/p.flags.every, append([]string{"t"}, labels...))
 		if err == nil {
 			err = produce(func(row []float64) error {
 				if trace != nil {
@@ -219,7 +220,7 @@ func (p stepper) writeTable(produce func(emit rowFunc) error) error {
 		return err
 	}
 	if p.report.Output = p.output; p.output != "" {
-		return atomicfile.Write(p.ctx, p.output, func(out io.Writer) error { return write(out, format.Extension(p.output)) })
+		return atomicfile.Write(p.ctx, p.output, func(out io.Writer) error { return write(out, text.Extension(p.output)) })
 	}
 	// The rows are the data on standard output, and they do not wait for the report.
 	p.report.data = func(io.Writer) error { return nil }

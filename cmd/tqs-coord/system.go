@@ -9,9 +9,10 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/tqscluster/tqs-cluster/internal/fault"
-	"github.com/tqscluster/tqs-cluster/internal/format"
-	"github.com/tqscluster/tqs-cluster/internal/network"
-	"github.com/tqscluster/tqs-cluster/internal/text"
+	"github.com/tqscluster/tqs-cluster/internal/file/array"
+	"github.com/tqscluster/tqs-cluster/internal/file/kind"
+	"github.com/tqscluster/tqs-cluster/internal/file/table"
+	"github.com/tqscluster/tqs-cluster/internal/file/text"
 	"github.com/tqscluster/tqs-cluster/tqs"
 )
 
@@ -20,7 +21,7 @@ type system struct {
 	tqs.Dynamics
 	a     *tqs.Matrix
 	path  string
-	kind  network.Kind
+	kind  kind.Kind
 	names []string // nil when nodes are row numbers
 	index func(name string) (int, bool)
 	// probeNames are as the user gave them; nil when every node is a probe.
@@ -34,13 +35,13 @@ func (r *run) readSystem(path string, f simulateFlags) (*system, error) {
 		err error
 	)
 	if s.kind, err = r.kindOf(path); r.kernel.Name != "" || isTQS(path) {
-		s.kind, err = network.Matrix, nil
+		s.kind, err = kind.Matrix, nil
 	}
 	switch {
 	case err != nil:
-	case s.kind == network.Newick:
+	case s.kind == kind.Newick:
 		err = fault.Inputf("%s is a phylogeny, which has no dynamics; 'tqs-coord build' gives its covariance", path)
-	case s.kind == network.Matrix:
+	case s.kind == kind.Matrix:
 		a, err = r.matrix(path, r.square(path))
 	case f.mass != "":
 		err = fault.Inputf("--mass is for a matrix; an edge list takes capacities from --nodes, and a cell from --cm")
@@ -167,43 +168,43 @@ func (r *run) readInputs(s *system, f simulateFlags) error {
 		}
 		s.Inputs, constants = append(s.Inputs, node), append(constants, value.real())
 	}
-	table := new(format.InputTable)
+	inputs := new(table.Input)
 	if f.input != "" {
 		options := r.reading
 		options.Columns = nil
 		var err error
-		if table, err = format.ReadInputTable(r.ctx, f.input, options); err != nil {
+		if inputs, err = table.ReadInput(r.ctx, f.input, options); err != nil {
 			return err
 		}
-		if table.Dated {
-			floats.AddConst(-table.Times[0], table.Times)
+		if inputs.Dated {
+			floats.AddConst(-inputs.Times[0], inputs.Times)
 			r.report.note("the dates of %s count as days from the first", f.input)
 		}
-		r.noteDropped(&format.Array{Dropped: table.Dropped}, f.input)
+		r.noteDropped(&array.Array{Dropped: inputs.Dropped}, f.input)
 	}
-	for _, name := range table.Names {
+	for _, name := range inputs.Names {
 		node, err := s.node(name, f.input)
 		if err != nil {
 			return err
 		}
 		s.Inputs = append(s.Inputs, node)
 	}
-	s.Input = func(t float64, u []float64) { interpolate(u[copy(u, constants):], table, t) }
+	s.Input = func(t float64, u []float64) { interpolate(u[copy(u, constants):], inputs, t) }
 	return nil
 }
 
 // interpolate is linear between a table's rows, and holds the first and the last beyond them.
-func interpolate(u []float64, table *format.InputTable, t float64) {
+func interpolate(u []float64, inputs *table.Input, t float64) {
 	if len(u) == 0 {
 		return
 	}
-	row := func(i int) []float64 { return table.Values[i*len(u):][:len(u)] }
-	next := sort.SearchFloat64s(table.Times, t)
-	if next == 0 || next == len(table.Times) || table.Times[next] == t {
-		copy(u, row(min(next, len(table.Times)-1)))
+	row := func(i int) []float64 { return inputs.Values[i*len(u):][:len(u)] }
+	next := sort.SearchFloat64s(inputs.Times, t)
+	if next == 0 || next == len(inputs.Times) || inputs.Times[next] == t {
+		copy(u, row(min(next, len(inputs.Times)-1)))
 		return
 	}
-	part := (t - table.Times[next-1]) / (table.Times[next] - table.Times[next-1])
+	part := (t - inputs.Times[next-1]) / (inputs.Times[next] - inputs.Times[next-1])
 	for j, before := range row(next - 1) {
 		u[j] = before + part*(row(next)[j]-before)
 	}

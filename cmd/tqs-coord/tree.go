@@ -5,7 +5,7 @@ import (
 
 	"github.com/tqscluster/tqs-cluster/internal/core/tree"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
-	"github.com/tqscluster/tqs-cluster/internal/format"
+	"github.com/tqscluster/tqs-cluster/internal/file/treefile"
 	"github.com/tqscluster/tqs-cluster/tqs"
 )
 
@@ -55,7 +55,7 @@ func (r *run) readTree(path string) (*tqs.Tree, error) {
 		return nil, fault.Inputf("--tree %s is not auto, hss, sss or a file that exists", path)
 	}
 	defer stopwatch(&r.report.Seconds.Load)()
-	file, err := format.ReadTree(r.ctx, path, r.reading)
+	file, err := treefile.Read(r.ctx, path, r.reading)
 	if err != nil {
 		return nil, err
 	}

@@ -8,11 +8,12 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/tqscluster/tqs-cluster/internal/fault"
-	"github.com/tqscluster/tqs-cluster/internal/format"
-	"github.com/tqscluster/tqs-cluster/internal/text"
+	"github.com/tqscluster/tqs-cluster/internal/file/array"
+	"github.com/tqscluster/tqs-cluster/internal/file/arrayfile"
+	"github.com/tqscluster/tqs-cluster/internal/file/text"
 )
 
-func (r *run) readArray(path string, isMatrix bool) (*format.Array, error) {
+func (r *run) readArray(path string, isMatrix bool) (*array.Array, error) {
 	defer stopwatch(&r.report.Seconds.Load)()
 	options := r.reading
 	if options.Matrix, options.Named = isMatrix, !isMatrix; isMatrix || r.kernel.Name != "" || r.columnsTaken {
@@ -20,7 +21,7 @@ func (r *run) readArray(path string, isMatrix bool) (*format.Array, error) {
 	}
 	r.columnsTaken = r.columnsTaken || !isMatrix
 	options.Progress = func(done, total int64) { r.bar.show("read "+filepath.Base(path), done, total) }
-	a, err := format.ReadArray(r.ctx, path, options)
+	a, err := arrayfile.Read(r.ctx, path, options)
 	if err != nil {
 		return nil, err
 	}
@@ -37,14 +38,14 @@ func (r *run) noteFile(path string, notes []string) {
 }
 
 // withNotes adds to a refusal of an array's size the reader's guesses, one of which may be the cause.
-func withNotes(err error, a *format.Array) error {
+func withNotes(err error, a *array.Array) error {
 	if err == nil || len(a.Notes()) == 0 {
 		return err
 	}
 	return fmt.Errorf("%w (%s)", err, strings.Join(a.Notes(), "; "))
 }
 
-func (r *run) noteDropped(a *format.Array, path string) {
+func (r *run) noteDropped(a *array.Array, path string) {
 	if a.Dropped > 0 {
 		r.report.note("%d rows of %s lack a value and were left out", a.Dropped, path)
 	}
@@ -52,7 +53,7 @@ func (r *run) noteDropped(a *format.Array, path string) {
 
 // vectors is an array operand, with its file's name.
 type vectors struct {
-	*format.Array
+	*array.Array
 	path string
 }
 
@@ -83,11 +84,11 @@ func (v vectors) mustHave(count int, what, matrixPath string) error {
 
 // throughReal puts the vectors through a real linear map, which gives so many rows.
 // Imaginary parts go through as columns of their own.
-func (v vectors) throughReal(rows int, apply func(mat.Matrix) (*mat.Dense, error)) (*format.Array, error) {
-	out := &format.Array{Rows: rows, Cols: v.Cols, Vector: v.Vector}
+func (v vectors) throughReal(rows int, apply func(mat.Matrix) (*mat.Dense, error)) (*array.Array, error) {
+	out := &array.Array{Rows: rows, Cols: v.Cols, Vector: v.Vector}
 	in := v.Array
 	if v.Imag != nil {
-		in = &format.Array{Rows: v.Rows, Cols: 2 * v.Cols}
+		in = &array.Array{Rows: v.Rows, Cols: 2 * v.Cols}
 		for k, re := range v.Dense {
 			in.Dense = append(in.Dense, re, v.Imag[k])
 		}
@@ -106,7 +107,7 @@ func (v vectors) throughReal(rows int, apply func(mat.Matrix) (*mat.Dense, error
 }
 
 // throughComplex is throughReal for a complex map.
-func (v vectors) throughComplex(rows int, apply func(mat.CMatrix) (*mat.CDense, error)) (*format.Array, error) {
+func (v vectors) throughComplex(rows int, apply func(mat.CMatrix) (*mat.CDense, error)) (*array.Array, error) {
 	y, err := apply(complexEntries{v.Array})
 	if err != nil {
 		return nil, err
@@ -114,13 +115,13 @@ func (v vectors) throughComplex(rows int, apply func(mat.CMatrix) (*mat.CDense, 
 	return complexArray(rows, v.Cols, v.Vector, y.RawCMatrix().Data), nil
 }
 
-func complexArray(rows, cols int, vector bool, values []complex128) *format.Array {
-	a := &format.Array{Rows: rows, Cols: cols, Vector: vector}
+func complexArray(rows, cols int, vector bool, values []complex128) *array.Array {
+	a := &array.Array{Rows: rows, Cols: cols, Vector: vector}
 	setComplex(a, len(values), func(k int) complex128 { return values[k] })
 	return a
 }
 
-func setComplex(a *format.Array, count int, entry func(k int) complex128) {
+func setComplex(a *array.Array, count int, entry func(k int) complex128) {
 	a.Dense, a.Imag = make([]float64, count), make([]float64, count)
 	for k := range count {
 		a.Dense[k], a.Imag[k] = real(entry(k)), imag(entry(k))
@@ -146,7 +147,7 @@ type entries struct {
 
 func (e entries) Dims() (rows, cols int) { return e.rows, e.cols }
 
-func entriesOf(a *format.Array) entries {
+func entriesOf(a *array.Array) entries {
 	e := entries{new(mat.Dense), a.Rows, a.Cols}
 	if len(a.Dense) > 0 {
 		e.Dense = mat.NewDense(a.Rows, a.Cols, a.Dense)
@@ -155,7 +156,7 @@ func entriesOf(a *format.Array) entries {
 }
 
 // complexEntries is a dense array, real or not, as a complex gonum matrix.
-type complexEntries struct{ *format.Array }
+type complexEntries struct{ *array.Array }
 
 func (e complexEntries) Dims() (rows, cols int) { return e.Rows, e.Cols }
 func (e complexEntries) H() mat.CMatrix         { return mat.ConjTranspose{CMatrix: e} }

@@ -13,7 +13,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/tqscluster/tqs-cluster/internal/atomicfile"
+	"github.com/tqscluster/tqs-cluster/internal/file/atomicfile"
 )
 
 const (

@@ -10,8 +10,8 @@ import (
 	"strings"
 	"syscall"
 
-	"github.com/tqscluster/tqs-cluster/internal/atomicfile"
 	"github.com/tqscluster/tqs-cluster/internal/budget"
+	"github.com/tqscluster/tqs-cluster/internal/file/atomicfile"
 )
 
 const (

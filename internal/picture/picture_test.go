@@ -11,7 +11,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/tqscluster/tqs-cluster/internal/filetest"
+	"github.com/tqscluster/tqs-cluster/internal/file/filetest"
 	"github.com/tqscluster/tqs-cluster/internal/testkit"
 	"github.com/tqscluster/tqs-cluster/tqs"
 )

@@ -8,7 +8,7 @@ import (
 	"github.com/tqscluster/tqs-cluster/internal/core/build"
 	"github.com/tqscluster/tqs-cluster/internal/core/tree"
 	"github.com/tqscluster/tqs-cluster/internal/dense"
-	"github.com/tqscluster/tqs-cluster/internal/densefile"
+	"github.com/tqscluster/tqs-cluster/internal/file/densefile"
 )
 
 // A dense piece's rows are sent unless the worker can read them itself. If they come from a file, the

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/tqscluster/tqs-cluster/internal/budget"
-	"github.com/tqscluster/tqs-cluster/internal/densefile"
+	"github.com/tqscluster/tqs-cluster/internal/file/densefile"
 	"github.com/tqscluster/tqs-cluster/internal/kernel"
 )
 

@@ -1,0 +1,4 @@
+// Package edgelist reads edge lists, and the tables of their nodes, as linear models.
+//
+// It may import linear, table and text.
+package edgelist

@@ -1,0 +1,106 @@
+package edgelist
+
+import (
+	"context"
+	"regexp"
+	"slices"
+	"strings"
+	"unicode"
+
+	"golang.org/x/text/unicode/norm"
+
+	"github.com/tqscluster/tqs-cluster/internal/fault"
+	"github.com/tqscluster/tqs-cluster/internal/file/linear"
+	"github.com/tqscluster/tqs-cluster/internal/file/text"
+)
+
+// Options says how to read an edge list. Columns picks from, to and, optionally, the weight.
+type Options struct {
+	text.Options
+	// Directed (--directed) makes a weight the rate of flow from the first node to the second.
+	Directed bool
+	// CountOnce (--count-once) takes an edge that is listed both ways for one edge.
+	CountOnce bool
+	// NodesPath (--nodes) names a table node,capacity,leak. Nodes that it omits have 1 and 0.
+	NodesPath string
+}
+
+type edge struct {
+	from, to, line int
+	weight         float64
+}
+
+// edgeList holds a file's edges until all are known. Their nodes are in the model already.
+type edgeList struct {
+	src   *text.Source
+	model *linear.Builder
+	edges []edge
+}
+
+func (l *edgeList) add(from, to string, weight float64, line int) {
+	l.edges = append(l.edges, edge{l.model.Node(from, 1), l.model.Node(to, 1), line, weight})
+}
+
+func (l *edgeList) note(format string, args ...any) {
+	l.model.Note(l.src, format, args...)
+}
+
+// directedComment opens SNAP's files of directed graphs.
+var directedComment = regexp.MustCompile(`^#\s*Directed (?:multi)?graph`)
+
+// Read reads a table from,to,weight, or networkx's edge list, as the model C·ẋ = −(L + leak)·x + u.
+// Nodes come in order of first appearance, and then those that only the nodes file has.
+func Read(ctx context.Context, path string, o Options) (*linear.Model, error) {
+	if n := len(o.Columns); n == 1 || n > 3 {
+		return nil, fault.Inputf("%s: --columns has %s; give the columns from,to or from,to,weight", text.SourceName(path), text.QuoteList(o.Columns))
+	}
+	if o.Directed && o.CountOnce {
+		return nil, fault.Inputf("--count-once joins the two ways of an edge, and --directed keeps them apart; give only one of the two")
+	}
+	src, lines, err := text.OpenLines(ctx, path, o.Options)
+	if err != nil {
+		return nil, err
+	}
+	defer src.Close()
+	l, read := &edgeList{src: src, model: linear.NewBuilder()}, readEdgeTable
+	if !o.Directed && !o.CountOnce && slices.ContainsFunc(lines.Ahead(), directedComment.Match) {
+		l.note("a comment calls the graph directed, but it is read as undirected; --directed keeps the directions")
+	}
+	if IsNetworkX(lines) {
+		read = readNetworkX
+	}
+	if err := read(l, lines, o); err != nil {
+		return nil, err
+	}
+	if err := l.settleRepeats(o); err != nil {
+		return nil, err
+	}
+	for _, e := range l.edges {
+		if l.model.Flow(e.from, e.to, e.weight); !o.Directed {
+			l.model.Flow(e.to, e.from, e.weight)
+		}
+	}
+	if o.NodesPath != "" {
+		if err := readNodes(ctx, o.NodesPath, o.Options, l); err != nil {
+			return nil, err
+		}
+	}
+	l.noteLookalikes()
+	return l.model.Finish(src)
+}
+
+// noteLookalikes points out the first two nodes that may be one, spelt in two ways.
+func (l *edgeList) noteLookalikes() {
+	spelling := map[string]string{}
+	for _, name := range l.model.Names {
+		key := strings.ToLower(strings.TrimRight(norm.NFKC.String(name), ". "))
+		if !strings.ContainsFunc(key, unicode.IsLetter) {
+			continue
+		}
+		if other, seen := spelling[key]; seen {
+			l.note("%s and %s are two nodes; spell them alike if they are one", text.Quote(other), text.Quote(name))
+			return
+		}
+		spelling[key] = name
+	}
+}

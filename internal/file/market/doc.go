@@ -1,0 +1,4 @@
+// Package market reads and writes Matrix Market files.
+//
+// It may import array and text.
+package market
