@@ -110,6 +110,16 @@ func (a *Matrix) Product(ctx context.Context, b *Matrix, options ...Option) (*Ma
 	return a.derive(ctx, job.Request{Op: job.Product}, t.With(t.Layout(tree.Row), b.location.tree.Layout(tree.Col)), options, b)
 }
 
+// Scale returns by·A, exactly but for the rounding of one product in each entry. The ranks, the storage and
+// [Matrix.RelativeError] stay, and a badly scaled matrix or a stiff network is solved as accurately as before.
+func (a *Matrix) Scale(ctx context.Context, by float64) (*Matrix, error) {
+	b, err := a.derive(ctx, job.Request{Op: job.Scale, Scalars: [2]float64{by}}, a.location.tree, nil)
+	if err == nil {
+		b.leaks = a.leaks.scaled(by)
+	}
+	return b, err
+}
+
 // Transpose returns Aᵀ, exactly.
 func (a *Matrix) Transpose(ctx context.Context) (*Matrix, error) {
 	return a.derive(ctx, job.Request{Op: job.Transpose}, a.location.tree.Transposed(), nil)

@@ -14,6 +14,14 @@ func (a *CMatrix) Compress(ctx context.Context, options ...Option) (*CMatrix, er
 	return asComplex(a.form.Compress(ctx, options...))
 }
 
+// Scale returns by·A, with the same ranks and [CMatrix.RelativeError].
+func (a *CMatrix) Scale(ctx context.Context, by complex128) (*CMatrix, error) {
+	if imag(by) == 0 {
+		return asComplex(a.form.Scale(ctx, real(by)))
+	}
+	return asComplex(a.form.derive(ctx, job.Request{Op: job.ScaleComplex, Scalars: [2]float64{real(by), imag(by)}}, a.form.location.tree, nil))
+}
+
 // withScaled calls use with a real form and a real factor whose product is alpha·A.
 func (a *CMatrix) withScaled(ctx context.Context, alpha complex128, use func(form *Matrix, factor float64) (*Matrix, error)) (*Matrix, error) {
 	if a == nil {
@@ -22,12 +30,12 @@ func (a *CMatrix) withScaled(ctx context.Context, alpha complex128, use func(for
 	if imag(alpha) == 0 {
 		return use(a.form, real(alpha))
 	}
-	scaled, err := a.form.derive(ctx, job.Request{Op: job.ScaleComplex, Scalars: [2]float64{real(alpha), imag(alpha)}}, a.form.location.tree, nil)
+	scaled, err := a.Scale(ctx, alpha)
 	if err != nil {
 		return nil, err
 	}
-	defer scaled.discard()
-	return use(scaled, 1)
+	defer scaled.form.discard()
+	return use(scaled.form, 1)
 }
 
 // Add returns alpha·A + beta·B, compressed.

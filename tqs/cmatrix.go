@@ -156,7 +156,16 @@ func (a *CMatrix) MulConjTrans(ctx context.Context, x mat.CMatrix) (*mat.CDense,
 
 // MulVec returns A·x.
 func (a *CMatrix) MulVec(ctx context.Context, x []complex128) ([]complex128, error) {
-	y, err := a.Mul(ctx, complexColumn(x))
+	return a.mulVec(ctx, plain, x)
+}
+
+// MulTransVec returns Aᵀ·x, with no conjugation.
+func (a *CMatrix) MulTransVec(ctx context.Context, x []complex128) ([]complex128, error) {
+	return a.mulVec(ctx, transposed, x)
+}
+
+func (a *CMatrix) mulVec(ctx context.Context, op complexOp, x []complex128) ([]complex128, error) {
+	y, err := a.mul(ctx, op, complexColumn(x))
 	if err != nil {
 		return nil, err
 	}

@@ -17,39 +17,27 @@ import (
 // Save writes the matrix to a .tqs file. The file's bytes do not depend on where the matrix
 // lives. If Save fails it leaves nothing behind, and an earlier file of that name stays whole.
 func (a *Matrix) Save(ctx context.Context, path string) error {
-	return atomicfile.Write(ctx, path, func(out io.Writer) error {
-		w, err := tqsfile.NewWriter(out, tqsfile.Index{Tree: a.location.tree, Ranks: a.ranks, Error: a.estimate, Grading: a.grading, Complex: a.location.settings.Complex})
-		if err != nil {
-			return err
-		}
-		if err := a.eachBatch(ctx, tree.Span{Hi: a.location.tree.Len()}, w.Write); err != nil {
-			return err
-		}
-		return w.Finish()
-	})
+	return atomicfile.Write(ctx, path, func(out io.Writer) error { return a.SaveTo(ctx, out) })
 }
 
 // Load reads a real matrix from a .tqs file, and checks every byte of it.
-func Load(ctx context.Context, path string, options ...Option) (a *Matrix, err error) {
-	err = readFile(path, options, func(r *tqsfile.Reader) error {
-		if r.Complex {
-			return fmt.Errorf("%s: %w", path, ErrComplex)
-		}
-		a, err = load(ctx, r, options)
-		return err
-	})
-	return a, err
+func Load(ctx context.Context, path string, options ...Option) (*Matrix, error) {
+	return loadFile(ctx, path, options, loadReal)
 }
 
 // LoadComplex reads a complex or a real matrix from a .tqs file, and checks every byte of it.
 func LoadComplex(ctx context.Context, path string, options ...Option) (*CMatrix, error) {
-	var a *Matrix
-	err := readFile(path, options, func(r *tqsfile.Reader) (err error) {
-		a, err = load(ctx, r, options)
-		return err
-	})
-	if err != nil || a.location.settings.Complex {
-		return asComplex(a, err)
+	a, err := loadFile(ctx, path, options, load)
+	if err != nil {
+		return nil, err
+	}
+	return a.intoComplex(ctx)
+}
+
+// intoComplex takes over a loaded form, and widens it if it is real.
+func (a *Matrix) intoComplex(ctx context.Context) (*CMatrix, error) {
+	if a.location.settings.Complex {
+		return &CMatrix{a}, nil
 	}
 	defer a.discard()
 	return a.Complex(ctx)
@@ -65,6 +53,24 @@ func LoadTree(path string) (*Tree, error) {
 		return nil
 	})
 	return publicTree(tree, err)
+}
+
+// loader makes a matrix from a file whose index has been read.
+type loader func(ctx context.Context, r *tqsfile.Reader, options []Option) (*Matrix, error)
+
+func loadFile(ctx context.Context, path string, options []Option, read loader) (a *Matrix, err error) {
+	err = readFile(path, options, func(r *tqsfile.Reader) (err error) {
+		a, err = read(ctx, r, options)
+		return err
+	})
+	return a, err
+}
+
+func loadReal(ctx context.Context, r *tqsfile.Reader, options []Option) (*Matrix, error) {
+	if r.Complex {
+		return nil, fmt.Errorf("%s: %w", r.Name(), ErrComplex)
+	}
+	return load(ctx, r, options)
 }
 
 func load(ctx context.Context, r *tqsfile.Reader, options []Option) (*Matrix, error) {

@@ -65,8 +65,8 @@ func sumLines(a Sparse, axis tree.Axis) (l *leaks, mixed float64) {
 // epsilon is the spacing of float64 numbers at 1.
 const epsilon = 0x1p-52
 
-// shifted returns the leaks of scale·A plus a diagonal matrix.
-func (l *leaks) shifted(scale float64, by Sparse) *leaks {
+// scaled returns the leaks of scale·A.
+func (l *leaks) scaled(scale float64) *leaks {
 	if l == nil {
 		return nil
 	}
@@ -74,7 +74,15 @@ func (l *leaks) shifted(scale float64, by Sparse) *leaks {
 	for i, sum := range l.sums {
 		next.sums[i] = scale * sum
 	}
-	by.DoNonZero(func(i, _ int, v float64) { next.sums[i] += v })
+	return next
+}
+
+// shifted returns the leaks of scale·A plus a diagonal matrix.
+func (l *leaks) shifted(scale float64, by Sparse) *leaks {
+	next := l.scaled(scale)
+	if next != nil {
+		by.DoNonZero(func(i, _ int, v float64) { next.sums[i] += v })
+	}
 	return next
 }
 

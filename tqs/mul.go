@@ -8,7 +8,6 @@ import (
 
 	"github.com/tqscluster/tqs-cluster/internal/core/tree"
 	"github.com/tqscluster/tqs-cluster/internal/dense"
-	"github.com/tqscluster/tqs-cluster/internal/fault"
 	"github.com/tqscluster/tqs-cluster/internal/job"
 )
 
@@ -28,17 +27,19 @@ func (a *Matrix) MulVec(ctx context.Context, x []float64) ([]float64, error) {
 	return y.Data, err
 }
 
+// MulTransVec returns Aᵀ·x.
+func (a *Matrix) MulTransVec(ctx context.Context, x []float64) ([]float64, error) {
+	y, err := a.mul(ctx, dense.Trans, column(x))
+	return y.Data, err
+}
+
 // MulTo sets dst = A·X, which is the quickest way to repeat a product: in this process it makes no new vectors.
 // dst must have the result's size and share no entry with X. After an error it holds rubbish.
 func (a *Matrix) MulTo(ctx context.Context, dst *mat.Dense, x mat.Matrix) error {
-	if dst == nil {
-		return fault.Inputf("the destination is nil")
-	}
-	vectors, err := view(x)
+	y, vectors, err := viewBoth(dst, x)
 	if err != nil {
 		return err
 	}
-	y, _ := view(dst) // a Dense needs no copy
 	return a.mulTo(ctx, y, vectors)
 }
 
@@ -48,11 +49,8 @@ func (a *Matrix) MulVecTo(ctx context.Context, dst, x []float64) error {
 }
 
 func (a *Matrix) mulTo(ctx context.Context, y, x dense.Mat) error {
-	if rows, _ := a.Dims(); y.Rows != rows || y.Cols != x.Cols {
-		return fault.Inputf("the destination is %d×%d but the product is %d×%d", y.Rows, y.Cols, rows, x.Cols)
-	}
-	if dense.Overlap(x, y) {
-		return fault.Inputf("the destination shares storage with the operand; give it its own")
+	if err := a.location.checkDestination("product", tree.Row, y, x); err != nil {
+		return err
 	}
 	if err := checkOperand(a.location.tree, tree.Col, x.Rows); err != nil {
 		return err

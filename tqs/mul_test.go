@@ -57,3 +57,17 @@ func TestNaNIsRefusedInAColumnThatNoRowReads(t *testing.T) {
 	_, err := a.MulVec(t.Context(), []float64{1, 2, math.NaN()})
 	wantInputError(t, err, "NaN")
 }
+
+func TestMulTransVec(t *testing.T) {
+	forSeeds(t, 30, func(t *testing.T, r testkit.Rand) {
+		ctx, nodes := t.Context(), r.Nodes(1+r.IntN(14), 4, false)
+		a, entries := pairOn(t, r, nodes), complexOn(r, nodes, 0)
+		rows, cols := a.Dims()
+		x, z := r.Gaussian(rows, 1), testkit.Complex(r.Gaussian(rows, 1), r.Gaussian(rows, 1))
+		wantClose(t, "real", mat.NewVecDense(cols, must(a.MulTransVec(ctx, x.RawMatrix().Data))), testkit.Product(a.want.T(), x), 1e-14)
+		y := must(must(tqs.FromCDense(ctx, entries, a.Tree())).MulTransVec(ctx, z.RawCMatrix().Data))
+		wantClose(t, "complex", blockForm(mat.NewCDense(cols, 1, y)), testkit.Product(blockForm(entries.T()), blockForm(z)), 1e-13)
+		_, err := a.MulTransVec(ctx, make([]float64, rows+1))
+		wantInputError(t, err, "one row for each of its rows")
+	})
+}

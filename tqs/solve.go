@@ -1,6 +1,7 @@
 package tqs
 
 import (
+	"cmp"
 	"context"
 
 	"gonum.org/v1/gonum/mat"
@@ -113,6 +114,34 @@ func (f *Factors) SolveTrans(ctx context.Context, b mat.Matrix) (Solution, error
 func (f *Factors) SolveVec(ctx context.Context, b []float64) ([]float64, error) {
 	x, _, err := f.location.apply(ctx, job.Request{Op: job.Solve}, f.handle, tree.Row, tree.Col, column(b))
 	return x.Data, err
+}
+
+// SolveTo sets dst to the X for which A·X = B. Like [Factors.SolveVec], it finds no residual. dst must
+// have the solution's size and share no entry with B. After an error it holds rubbish.
+func (f *Factors) SolveTo(ctx context.Context, dst *mat.Dense, b mat.Matrix) error {
+	x, vectors, err := viewBoth(dst, b)
+	if err != nil {
+		return err
+	}
+	return f.solveTo(ctx, x, vectors)
+}
+
+// SolveVecTo is [Factors.SolveTo] for one vector.
+func (f *Factors) SolveVecTo(ctx context.Context, dst, b []float64) error {
+	return f.solveTo(ctx, column(dst), column(b))
+}
+
+func (f *Factors) solveTo(ctx context.Context, x, b dense.Mat) error {
+	loc := f.location
+	if err := cmp.Or(loc.checkDestination("solution", tree.Col, x, b), loc.checkVectors(tree.Row, b)); err != nil {
+		return err
+	}
+	res, err := loc.do(ctx, job.Request{Op: job.Solve}, loc.vectorInputs(tree.Row, b), f.handle)
+	if err != nil {
+		return err
+	}
+	loc.scatter(tree.Col, x, res)
+	return checkResult(x)
 }
 
 func (f *Factors) solveGonum(ctx context.Context, op dense.Op, b mat.Matrix) (Solution, error) {

@@ -52,12 +52,13 @@ const (
 	Cond          Op = "cond"
 	Widen         Op = "widen"
 	Conjugate     Op = "conjugate"
+	Scale         Op = "scale"
 	ScaleComplex  Op = "scale-complex"
 )
 
 // IsLocal reports whether a piece can run the operation without its neighbours.
 func (op Op) IsLocal() bool {
-	return op == Put || op == PutState || op == Transpose || op == Widen || op == Conjugate || op == ScaleComplex
+	return op == Put || op == PutState || op == Transpose || op == Widen || op == Conjugate || op == Scale || op == ScaleComplex
 }
 
 // Request is the part of a job that is the same for every piece.
@@ -204,6 +205,8 @@ func Execute(r *sweep.Run, req Request, operands []Value, in Input) (kept Value,
 		kept.Piece, err = algebra.Widen(r, a.Piece)
 	case Conjugate:
 		kept.Piece, err = algebra.Conjugate(r, a.Piece)
+	case Scale:
+		kept.Piece, err = form.Scale(r, a.Piece, req.Scalars[0])
 	case ScaleComplex:
 		kept.Piece, err = algebra.ScaleComplex(r, a.Piece, complex(req.Scalars[0], req.Scalars[1]))
 	default:

@@ -69,13 +69,13 @@ func (h header) encode() ([]byte, error) {
 	return binary.LittleEndian.AppendUint32(data, checksum(0, data)), nil
 }
 
-// decodeHeader checks start, the first bytes of a file of the given size.
-func decodeHeader(start []byte, size int64) (h header, err error) {
+// decodeHeader checks start, which is as much of the header as the file has.
+func decodeHeader(start []byte) (h header, err error) {
 	if n := min(len(start), len(magic)); n == 0 || string(start[:n]) != magic[:n] {
 		return h, errors.New("bytes 0 to 7 are not the mark of a .tqs file")
 	}
 	if _, err := binary.Decode(start, binary.LittleEndian, &h); err != nil {
-		return h, fmt.Errorf("the file is cut short at byte %d, inside its header", size)
+		return h, fmt.Errorf("the file is cut short at byte %d, inside its header", len(start))
 	}
 	switch {
 	case h.HeaderSum != checksum(0, start[:headerSize-checksumSize]):
@@ -85,13 +85,21 @@ func decodeHeader(start []byte, size int64) (h header, err error) {
 	case max(h.IndexBytes, h.Numbers) > 1<<56 || h.Nodes == 0 || h.Nodes > h.IndexBytes/recordFields || !(h.Error >= 0):
 		return h, errors.New("the header's counts contradict each other")
 	}
-	switch want := h.blockStart(0) + int64(h.Numbers*raw.Size+h.blocks()*checksumSize); {
-	case size < want:
-		return h, fmt.Errorf("the file is cut short at byte %d of %d", size, want)
-	case size > want:
-		return h, fmt.Errorf("the file should end at byte %d but has %d", want, size)
-	}
 	return h, nil
+}
+
+func (h header) fileSize() int64 {
+	return h.blockStart(0) + int64(h.Numbers*raw.Size+h.blocks()*checksumSize)
+}
+
+func (h header) checkSize(size int64) error {
+	switch want := h.fileSize(); {
+	case size < want:
+		return fmt.Errorf("the file is cut short at byte %d of %d", size, want)
+	case size > want:
+		return fmt.Errorf("the file should end at byte %d but has %d", want, size)
+	}
+	return nil
 }
 
 func (h header) blocks() uint64 { return (h.Numbers + blockNumbers - 1) / blockNumbers }

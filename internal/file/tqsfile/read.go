@@ -30,26 +30,39 @@ func NewReader(in io.ReaderAt, size int64, name string, memory budget.Limit) (*R
 	if err != nil {
 		return nil, err
 	}
-	if r.header, err = decodeHeader(start, size); err != nil {
+	if r.header, err = decodeHeader(start); err == nil {
+		err = r.header.checkSize(size)
+	}
+	if err != nil {
 		return nil, r.damaged(err)
 	}
+	if err := r.readIndex(memory); err != nil {
+		return nil, err
+	}
+	return r, nil
+}
+
+// Name returns how errors speak of the file.
+func (r *Reader) Name() string { return r.name }
+
+func (r *Reader) readIndex(memory budget.Limit) (err error) {
 	// The index is held as it is and decoded, where names take about as much again.
 	count := 2*float64(r.header.IndexBytes)/raw.Size + recordFields*float64(r.header.Nodes)
 	if err := memory.Check("its index", count, "allow more memory"); err != nil {
-		return nil, fmt.Errorf("%s: %w", name, err)
+		return fmt.Errorf("%s: %w", r.name, err)
 	}
 	index := make([]byte, r.header.IndexBytes)
 	if err := r.readAt(index, headerSize); err != nil {
-		return nil, err
+		return err
 	}
 	r.Index, err = decodeIndex(r.header, index, memory)
 	if _, tooLarge := errors.AsType[*budget.Error](err); tooLarge {
-		return nil, fmt.Errorf("%s: %w", name, err)
+		return fmt.Errorf("%s: %w", r.name, err)
 	}
 	if err != nil {
-		return nil, r.damaged(fmt.Errorf("the index, bytes %d to %d, is corrupt: %w", headerSize, headerSize+len(index)-1, err))
+		return r.damaged(fmt.Errorf("the index, bytes %d to %d, is corrupt: %w", headerSize, headerSize+len(index)-1, err))
 	}
-	return r, nil
+	return nil
 }
 
 func (r *Reader) damaged(err error) error {
@@ -61,9 +74,16 @@ func (r *Reader) damaged(err error) error {
 
 func (r *Reader) readAt(dst []byte, at int64) error {
 	if n, err := r.in.ReadAt(dst, at); n < len(dst) {
-		return fault.Inputf("%s: cannot read byte %d: %w", r.name, at+int64(n), err)
+		return r.unreadable(at+int64(n), err)
 	}
 	return nil
+}
+
+func (r *Reader) unreadable(at int64, cause error) error {
+	if errors.Is(cause, errStreamEnded) {
+		return r.damaged(r.header.checkSize(at))
+	}
+	return fault.Inputf("%s: cannot read byte %d: %w", r.name, at, cause)
 }
 
 // Read fills dst with the numbers of the nodes at some positions.
