@@ -44,6 +44,9 @@ func (f *CFactors) solve(ctx context.Context, op complexOp, b mat.CMatrix) (CSol
 	})
 }
 
+// Method returns how the matrix's real form was factored.
+func (f *CFactors) Method() FactorMethod { return f.form.Method() }
+
 // Solve solves A·X = B.
 func (f *CFactors) Solve(ctx context.Context, b mat.CMatrix) (CSolution, error) {
 	return f.solve(ctx, plain, b)

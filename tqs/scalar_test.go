@@ -73,3 +73,29 @@ func TestRepeatedWorkAllocatesNothingForANode(t *testing.T) {
 		}
 	}
 }
+
+func TestEachMethodIsChosenWhereItSuits(t *testing.T) {
+	ctx := t.Context()
+	star := &tqs.Triplets{Rows: 100, Cols: 100}
+	for k := range star.Rows {
+		if star.Add(k, k, 200); k > 0 {
+			star.Add(0, k, 1)
+			star.Add(k, 0, -1)
+		}
+	}
+	for what, c := range map[string]struct {
+		a    *tqs.Matrix
+		want tqs.FactorMethod
+	}{
+		"a binary tree":    {must(tqs.FromSparse(ctx, testkit.TreeWorkload(1023), nil)), tqs.ScalarElimination},
+		"a saved one":      {must(tqs.Load(ctx, save(t, must(tqs.FromSparse(ctx, testkit.TreeWorkload(1023), nil))))), tqs.ScalarElimination},
+		"a hub":            {must(tqs.FromSparse(ctx, star, nil)), tqs.ScalarElimination},
+		"leaks at the end": {must(tqs.FromSparse(ctx, path(100, func(int) float64 { return 2 }), nil)), tqs.EliminationFromLeaks},
+		"a zero diagonal":  {must(tqs.FromSparse(ctx, path(100, func(int) float64 { return 0 }), nil)), tqs.Orthogonal},
+		"an approximation": {must(tqs.FromDense(ctx, testkit.Cauchy(500, 500), nil, tqs.Tol(1e-8))), tqs.PivotedElimination},
+	} {
+		if got := must(c.a.Factor(ctx)).Method(); got != c.want {
+			t.Errorf("%s is factored by %q, want %q", what, got, c.want)
+		}
+	}
+}

@@ -99,6 +99,24 @@ func (a *Matrix) factor(ctx context.Context, l *leaks) (*Factors, error) {
 	return &Factors{a.location, res.handle, res.Figures, a.input()}, nil
 }
 
+// FactorMethod names a way to factor a matrix. Later releases may add others.
+type FactorMethod string
+
+// The methods, in the order in which [Matrix.Factor] tries them.
+const (
+	// EliminationFromLeaks subtracts nothing. It is for a stiff network with no loop, as [FromSparse] wrote it down.
+	EliminationFromLeaks FactorMethod = "elimination-from-leaks"
+	// ScalarElimination is for any sparse matrix on its own loop-free graph whose pivots do not grow.
+	ScalarElimination FactorMethod = "scalar-elimination"
+	// PivotedElimination is for most approximations whose nodes own as many rows as columns.
+	PivotedElimination FactorMethod = "pivoted-elimination"
+	// Orthogonal is the ULV factorisation, which suits every matrix.
+	Orthogonal FactorMethod = "orthogonal"
+)
+
+// Method returns how the matrix was factored.
+func (f *Factors) Method() FactorMethod { return FactorMethod(f.figures.Method) }
+
 // Solve solves A·X = B. The backward error ‖A·x − b‖/(‖A‖·‖x‖ + ‖b‖) of each column is under 1e-14, or it fails.
 func (f *Factors) Solve(ctx context.Context, b mat.Matrix) (Solution, error) {
 	return f.solveGonum(ctx, dense.NoTrans, b)

@@ -97,6 +97,7 @@ type Input struct {
 type Figures struct {
 	Error, Cond, Residual, Norm float64
 	Grading                     form.Grading
+	Method                      solve.Method
 	// A determinant is (SignRe + i·SignIm)·exp(LogDet).
 	LogDet, SignRe, SignIm float64
 }
@@ -119,7 +120,7 @@ type Output struct {
 // Value is what stays with a piece for later jobs. At most one field is set.
 type Value struct {
 	Piece   *form.Piece
-	Factors *solve.Factors
+	Factors solve.Factors
 	State   *solve.State
 }
 
@@ -160,7 +161,7 @@ func Execute(r *sweep.Run, req Request, operands []Value, in Input) (kept Value,
 		}
 		kept.Factors, err = solve.Factor(r, a.Piece, leaks)
 	case Solve:
-		out.Vectors, quality, err = solve.Solve(r, a.Factors, req.Transpose, in.Vectors, req.Residual)
+		out.Vectors, quality, err = a.Factors.Solve(r, req.Transpose, in.Vectors, req.Residual)
 		out.setQuality(quality)
 	case LeastSquares:
 		out.Vectors, quality, out.Cond, err = solve.LeastSquares(r, a.Piece, in.Vectors, req.Scalars[0])
@@ -190,7 +191,7 @@ func Execute(r *sweep.Run, req Request, operands []Value, in Input) (kept Value,
 	case LogDet:
 		err = out.setDeterminant(solve.LogDet(r, a.Factors))
 	case LogDetError:
-		out.Error, err = solve.LogDetError(r, a.Factors)
+		out.Error, err = a.Factors.LogDetError(r)
 	case AbsoluteError:
 		out.Error, err = apply.AbsoluteError(r, a.Piece)
 	case ComplexLogDet:
@@ -221,7 +222,8 @@ func Execute(r *sweep.Run, req Request, operands []Value, in Input) (kept Value,
 	case kept.Piece != nil:
 		out.Ranks, out.Error, out.Grading = kept.Piece.Ranks, kept.Piece.Error, kept.Piece.Grading
 	case kept.Factors != nil:
-		out.Cond, out.Error = kept.Factors.Cond, kept.Factors.Error()
+		summary := kept.Factors.Summary()
+		out.Method, out.Cond, out.Error = summary.Method, summary.Cond, summary.Error
 	}
 	return kept, out, nil
 }

@@ -113,7 +113,7 @@ func (e *exponential) run(seed uint64) (*form.Piece, error) {
 	x, change, err := e.taylor(math.Ldexp(e.t, -e.squarings), e.step(e.squarings))
 	for left := e.squarings; err == nil; left-- {
 		if seed != 0 {
-			jitter(seed<<32+uint64(left), x.Data, change)
+			jitter(seed<<32+uint64(left), dense.Packed(onlyBlock(x)), change)
 		}
 		if err := e.record(x); err != nil || left == 0 {
 			x.Error = e.bound()
@@ -128,6 +128,9 @@ func (e *exponential) run(seed uint64) (*form.Piece, error) {
 func (e *exponential) step(left int) compress.Accuracy {
 	return compress.Accuracy{Tol: math.Ldexp(e.want.Tol/float64(2*e.squarings+8), -left), Seed: e.want.Seed}
 }
+
+// onlyBlock returns the entries of a matrix on a tree of one node.
+func onlyBlock(x *form.Piece) dense.Mat { return x.NodeAt(0, new(form.Node)).LeafBlock() }
 
 func jitter(seed uint64, lists ...[]float64) {
 	random := sweep.NodeRandom(seed, 0)
@@ -189,7 +192,7 @@ func (e *exponential) square(x *form.Piece, change []float64, want compress.Accu
 	if err != nil || change == nil {
 		return squared, err
 	}
-	before, after := dense.Wrap(len(change), len(change), x.Data), dense.Wrap(len(change), len(change), squared.Data)
+	before, after := onlyBlock(x), onlyBlock(squared)
 	for i, c := range change {
 		c = float64(c * (2 + c))
 		for j, v := range before.Row(i) {
@@ -249,7 +252,7 @@ func (e *exponential) taylor(t float64, want compress.Accuracy) (result *form.Pi
 		result = sum(terms...)
 	}
 	for i, n := 0, e.a.Count(tree.Row); err == nil && e.a.AllNodes == 1 && i < n; i++ {
-		change = append(change, result.Data[i*n+i])
+		change = append(change, onlyBlock(result).At(i, i))
 	}
 	result = sum(Term{1, powers[0]}, Term{1, result})
 	return result, change, err

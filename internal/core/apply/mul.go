@@ -28,14 +28,14 @@ func MulInto(r *sweep.Run, a *form.Piece, op dense.Op, x, y tree.Vectors) error 
 type multiplication struct {
 	a       *form.Piece
 	op      dense.Op
-	kinds   []form.ScalarKind // nil unless scalar nodes take their own rule, which needs plain vectors
+	kinds   form.ScalarKinds // nil unless scalar nodes take their own rule, which needs plain vectors
 	in, out *form.States
 	x, y    tree.Vectors
 	cols    int
 }
 
 func MulPanel(r *sweep.Run, a *form.Piece, op dense.Op, x, y tree.Vectors) error {
-	var kinds []form.ScalarKind
+	var kinds form.ScalarKinds
 	if x.Cols == 1 && !a.Interpolative {
 		kinds = a.Kinds()
 	}
@@ -60,7 +60,7 @@ func MulPanel(r *sweep.Run, a *form.Piece, op dense.Op, x, y tree.Vectors) error
 func (m *multiplication) rise(w *sweep.Scratch, nodes tree.Span) error {
 	inAxis, _ := tree.Axes(m.op)
 	for k := nodes.Lo; k < nodes.Hi; k++ {
-		if m.kinds != nil && m.kinds[k] != form.NotScalar {
+		if m.kinds != nil && m.kinds.IsScalar(k) {
 			k = m.riseScalar(w, tree.Span{Lo: k, Hi: nodes.Hi}) - 1
 			continue
 		}
@@ -76,7 +76,7 @@ func (m *multiplication) rise(w *sweep.Scratch, nodes tree.Span) error {
 func (m *multiplication) fall(w *sweep.Scratch, nodes tree.Span) error {
 	_, outAxis := tree.Axes(m.op)
 	for k := nodes.Hi - 1; k >= nodes.Lo; k-- {
-		if m.kinds != nil && m.kinds[k] != form.NotScalar {
+		if m.kinds != nil && m.kinds.IsScalar(k) {
 			k = m.fallScalar(w, tree.Span{Lo: nodes.Lo, Hi: k + 1})
 			continue
 		}

@@ -115,13 +115,12 @@ func Interpolative(r *sweep.Run, a *form.Piece, profile *form.Ranks) (*form.Piec
 			changed(tree.Axis(axis), basis.Op, block, -1, m)
 			setBasis(basis, w, m, change(tree.Axis(axis), k))
 		}
-		rows := dense.Cutter(n.Inner)
-		for port := range len(kids) + 1 {
+		for port, row := range b.InnerRows(k, n) {
 			old := sp.InnerRow(port)
 			if port < len(kids) {
 				old = w.Product(dense.Trans, change(tree.Row, kids[port]), old)
 			}
-			changed(tree.Col, dense.NoTrans, old, port, rows.Next(old.Rows, old.Cols))
+			changed(tree.Col, dense.NoTrans, old, port, row)
 		}
 		for _, c := range kids {
 			w.Recycle(messages, c)

@@ -1,6 +1,8 @@
 package form
 
 import (
+	"iter"
+
 	"github.com/tqscluster/tqs-cluster/internal/core/sweep"
 	"github.com/tqscluster/tqs-cluster/internal/core/tree"
 	"github.com/tqscluster/tqs-cluster/internal/dense"
@@ -32,7 +34,7 @@ func pickWords(rank, size int) int {
 // Node views a spinner's numbers as they are stored.
 type Node struct {
 	Bases [2]Basis // by axis
-	Inner []float64
+	inner []float64
 }
 
 // viewNode points n at the two parts of node k's numbers.
@@ -42,13 +44,13 @@ func (p *Ranks) viewNode(k int, up, rest []float64, n *Node) *Node {
 		in, out = in+p.Up[c], out+p.Down[c]
 	}
 	n.Bases[tree.Col].view(dense.NoTrans, p.Up[k], in, p.Interpolative, up)
-	n.Inner = n.Bases[tree.Row].view(dense.Trans, p.Down[k], out, p.Interpolative, rest)
+	n.inner = n.Bases[tree.Row].view(dense.Trans, p.Down[k], out, p.Interpolative, rest)
 	return n
 }
 
 // NodeAt points n at node k and returns it.
 func (p *Piece) NodeAt(k int, n *Node) *Node {
-	up, rest := p.Parts(k)
+	up, rest := p.parts(k)
 	return p.viewNode(k, up, rest, n)
 }
 
@@ -162,7 +164,7 @@ func (b *Basis) spellOut(room []float64, order []int32) dense.Mat {
 
 // AddInner sets dst += op(S[inner ports, inner ports])·src at node k.
 func (p *Ranks) AddInner(w *sweep.Scratch, op dense.Op, k int, n *Node, src, dst []float64, cols int) {
-	width, inAt, outAt, row := n.Bases[tree.Col].Size, 0, 0, n.Inner
+	width, inAt, outAt, row := n.Bases[tree.Col].Size, 0, 0, n.inner
 	add := func(rows, stride, first, count, in int) {
 		if rows == 0 || count == 0 {
 			return
@@ -181,4 +183,22 @@ func (p *Ranks) AddInner(w *sweep.Scratch, op dense.Op, k int, n *Node, src, dst
 		inAt, outAt, row = inAt+p.Up[c], outAt+rows, row[rows*stride:]
 	}
 	add(p.Size(tree.Row, k), width, 0, width, 0)
+}
+
+// InnerRows yields S[a, inner ports] at node k for each inner port a, without the columns of a child's zero S[a,a].
+func (p *Ranks) InnerRows(k int, n *Node) iter.Seq2[int, dense.Mat] {
+	return func(yield func(int, dense.Mat) bool) {
+		rows, kids, width := dense.Cutter(n.inner), p.Children(k), n.Bases[tree.Col].Size
+		for port, c := range kids {
+			if !yield(port, rows.Next(p.Down[c], width-p.Up[c])) {
+				return
+			}
+		}
+		yield(len(kids), rows.Next(p.Size(tree.Row, k), width))
+	}
+}
+
+// LeafBlock returns the D of a node with no children.
+func (n *Node) LeafBlock() dense.Mat {
+	return dense.Wrap(n.Bases[tree.Row].Size, n.Bases[tree.Col].Size, n.inner)
 }

@@ -10,7 +10,7 @@ import (
 // CheckPicks refuses numbers, those of the nodes at some positions, that no interpolative form can have.
 func (p *Ranks) CheckPicks(positions tree.Span, numbers []float64) error {
 	nodes := p.Nodes(positions)
-	return p.checkPicks(nodes, func(k int) (up, rest []float64) { return p.partsOf(k, numbers[p.Start[k]-p.Start[nodes.Lo]:]) })
+	return p.checkPicks(nodes, func(k int) (up, rest []float64) { return p.partsOf(k, numbers[p.start[k]-p.start[nodes.Lo]:]) })
 }
 
 func (p *Ranks) checkPicks(nodes tree.Span, parts func(k int) (up, rest []float64)) error {
@@ -28,7 +28,7 @@ func (p *Ranks) checkPicks(nodes tree.Span, parts func(k int) (up, rest []float6
 }
 
 // CheckAllPicks refuses numbers that no interpolative form can have.
-func (p *Piece) CheckAllPicks() error { return p.checkPicks(tree.Span{Hi: p.Len()}, p.Parts) }
+func (p *Piece) CheckAllPicks() error { return p.checkPicks(tree.Span{Hi: p.Len()}, p.parts) }
 
 // sound reports whether the picks are whole numbers that mark as many columns as the rank.
 func (b *Basis) sound() bool {

@@ -45,7 +45,7 @@ func Assemble(r *sweep.Run, s *tree.Shape, up, down []int, fill Filler) (*Piece,
 		return nil, err
 	}
 	return p, Fill(r, p, func(w *sweep.Scratch, k int, sp *Spinner) error {
-		up, rest := p.Parts(k)
+		up, rest := p.parts(k)
 		clear(up)
 		clear(rest)
 		return fill(w, k, sp)
@@ -63,7 +63,7 @@ func Fill(r *sweep.Run, p *Piece, fill Filler) error {
 }
 
 func (p *Piece) checkFinite(k int) error {
-	up, rest := p.Parts(k)
+	up, rest := p.parts(k)
 	for _, part := range [...][]float64{up, rest} {
 		if _, _, found := dense.Wrap(1, len(part), part).FirstNonFinite(); found {
 			return fault.Overflow("the result")
@@ -72,18 +72,25 @@ func (p *Piece) checkFinite(k int) error {
 	return nil
 }
 
-// Parts returns node k's basis along Col, and the rest of its numbers.
-func (p *Piece) Parts(k int) (up, rest []float64) {
-	return p.Data[p.UpAt[k]:p.UpAt[k+1]], p.Data[p.RestEnd(k+1):p.RestEnd(k)]
+// parts returns node k's basis along Col, and the rest of its numbers.
+func (p *Piece) parts(k int) (up, rest []float64) {
+	return p.Data[p.upAt[k]:p.upAt[k+1]], p.Data[p.restEnd(k+1):p.restEnd(k)]
 }
 
-func (p *Piece) RestEnd(k int) int { return len(p.Data) - p.Start[k] + p.UpAt[k] }
+func (p *Piece) restEnd(k int) int { return len(p.Data) - p.start[k] + p.upAt[k] }
+
+// Prefetch starts to fetch what an upsweep reads of node k beyond its basis along Col. That lies in
+// the order of the way down, so the hardware cannot guess it.
+func (p *Piece) Prefetch(w *sweep.Scratch, k int) {
+	_, rest := p.parts(k)
+	w.Expect(rest, nil)
+}
 
 // Read returns the numbers of the nodes at some positions, node by node.
 func (p *Piece) Read(positions tree.Span) []float64 {
 	nodes, numbers := p.Nodes(positions), make([]float64, 0, p.Numbers(positions).Len())
 	for k := nodes.Lo; k < nodes.Hi; k++ {
-		up, rest := p.Parts(k)
+		up, rest := p.parts(k)
 		numbers = append(append(numbers, up...), rest...)
 	}
 	return numbers
@@ -93,7 +100,7 @@ func (p *Piece) Read(positions tree.Span) []float64 {
 func (p *Piece) Write(positions tree.Span, numbers []float64) {
 	nodes := p.Nodes(positions)
 	for k := nodes.Lo; k < nodes.Hi; k++ {
-		up, rest := p.Parts(k)
+		up, rest := p.parts(k)
 		numbers = numbers[copy(up, numbers):]
 		numbers = numbers[copy(rest, numbers):]
 	}

@@ -17,10 +17,10 @@ type Ranks struct {
 	Up, Down []int
 	// Interpolative says that each node's bases hold the identity, which is not stored.
 	Interpolative bool
-	// Start counts the numbers of the nodes before each one, and upAt those of their bases along Col.
-	Start, UpAt []int
+	// start counts the numbers of the nodes before each one, and upAt those of their bases along Col.
+	start, upAt []int
 	Ports       func() [2]*Ports
-	Kinds       func() []ScalarKind
+	Kinds       func() ScalarKinds
 }
 
 // NewRanks lays out the spinners of a shape. It keeps up and down.
@@ -30,16 +30,16 @@ func NewRanks(s *tree.Shape, up, down []int, interpolative bool) (*Ranks, error)
 		max(slices.Max(up), slices.Max(down)) > tree.MaxSize || (s.HasRoot() && up[n-1]+down[n-1] != 0) {
 		return nil, fault.Inputf("the ranks do not fit the tree")
 	}
-	p := &Ranks{Shape: s, Up: up, Down: down, Interpolative: interpolative, Start: make([]int, n+1), UpAt: make([]int, n+1)}
+	p := &Ranks{Shape: s, Up: up, Down: down, Interpolative: interpolative, start: make([]int, n+1), upAt: make([]int, n+1)}
 	for k := range n {
 		size, upward := p.spinnerSize(k)
 		if size < 0 {
 			return nil, fault.Inputf("the ranks are too large for an interpolative form")
 		}
-		if size+float64(p.Start[k]) > 1<<52 {
+		if size+float64(p.start[k]) > 1<<52 {
 			return nil, fault.Inputf("the ranks are too large for any machine")
 		}
-		p.Start[k+1], p.UpAt[k+1] = p.Start[k]+int(size), p.UpAt[k]+int(upward)
+		p.start[k+1], p.upAt[k+1] = p.start[k]+int(size), p.upAt[k]+int(upward)
 	}
 	p.Kinds = sync.OnceValue(p.scalarKinds)
 	p.Ports = sync.OnceValue(func() [2]*Ports {
@@ -82,7 +82,7 @@ func (p *Ranks) spinnerSize(k int) (size, upward float64) {
 }
 
 // Stored returns the count of numbers in the spinners.
-func (p *Ranks) Stored() int { return p.Start[p.Len()] }
+func (p *Ranks) Stored() int { return p.start[p.Len()] }
 
 // MaxRank returns the largest rank of any edge.
 func (p *Ranks) MaxRank() int { return max(slices.Max(p.Up), slices.Max(p.Down)) }
@@ -90,13 +90,13 @@ func (p *Ranks) MaxRank() int { return max(slices.Max(p.Up), slices.Max(p.Down))
 // Numbers returns where the spinners of the nodes at some positions lie among the piece's numbers, taken node by node.
 func (p *Ranks) Numbers(positions tree.Span) tree.Span {
 	nodes := p.Nodes(positions)
-	return tree.Span{Lo: p.Start[nodes.Lo], Hi: p.Start[nodes.Hi]}
+	return tree.Span{Lo: p.start[nodes.Lo], Hi: p.start[nodes.Hi]}
 }
 
 // partsOf cuts node k's numbers, which start a list, as Piece.parts does.
 func (p *Ranks) partsOf(k int, numbers []float64) (up, rest []float64) {
-	cut := p.UpAt[k+1] - p.UpAt[k]
-	return numbers[:cut], numbers[cut : p.Start[k+1]-p.Start[k]]
+	cut := p.upAt[k+1] - p.upAt[k]
+	return numbers[:cut], numbers[cut : p.start[k+1]-p.start[k]]
 }
 
 // Batches cuts some positions into runs whose nodes have a few megabytes of numbers.

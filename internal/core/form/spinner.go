@@ -23,7 +23,7 @@ type Spinner struct {
 
 // spinnerAt points sp at node k and returns it.
 func (p *Piece) spinnerAt(k int, sp *Spinner) *Spinner {
-	up, rest := p.Parts(k)
+	up, rest := p.parts(k)
 	return p.viewSpinner(k, up, rest, sp)
 }
 
@@ -43,7 +43,7 @@ func (p *Ranks) viewSpinner(k int, up, rest []float64, sp *Spinner) *Spinner {
 	}
 	var n Node
 	p.viewNode(k, up, rest, &n)
-	sp.Up, sp.Down, sp.inner = n.Bases[tree.Col].Weights, n.Bases[tree.Row].Weights, n.Inner
+	sp.Up, sp.Down, sp.inner = n.Bases[tree.Col].Weights, n.Bases[tree.Row].Weights, n.inner
 	if p.Interpolative {
 		first, size := p.Up[k]*in, p.Up[k]*in+p.Down[k]*out
 		sp.room, sp.order = slices.Grow(sp.room[:0], size)[:size], slices.Grow(sp.order[:0], in+out)[:in+out]

@@ -13,13 +13,13 @@ import (
 
 // ComplexLogDet returns the determinant of a complex matrix. The real factors give only |det|²,
 // since their reflectors mix real and imaginary parts, so the phase takes an elimination of its own.
-func ComplexLogDet(r *sweep.Run, f *Factors) (Determinant, error) {
+func ComplexLogDet(r *sweep.Run, f Factors) (Determinant, error) {
 	squared, err := LogDet(r, f)
 	if err != nil {
 		return Determinant{}, err
 	}
 	// Balancing could scale a real and an imaginary part differently, so it is not used.
-	a := f.a
+	a := f.factored().a
 	e := &complexElimination{a, make(sweep.Parcels, a.Len()), make([]Determinant, a.Len()), make([]ulvSizes, a.Len())}
 	if err := r.Up(a.Shape, "determinant", e.remainders, e.visit); err != nil {
 		return Determinant{}, err
@@ -29,7 +29,7 @@ func ComplexLogDet(r *sweep.Run, f *Factors) (Determinant, error) {
 		return Determinant{}, err
 	}
 	// The two eliminations must agree on the modulus as well as the matrix's accuracy lets them.
-	limit := float64(a.Total[tree.Row]) * (1e-9 + 100*f.Cond*max(dense.Eps, a.Error))
+	limit := float64(a.Total[tree.Row]) * (1e-9 + 100*f.factored().cond*max(dense.Eps, a.Error))
 	if gap := math.Abs(d.Log - squared.Log/2); !(gap <= limit) {
 		return Determinant{}, &fault.ToleranceError{Tol: limit, Reached: min(gap, 1)}
 	}

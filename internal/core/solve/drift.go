@@ -14,33 +14,30 @@ import (
 // drift follows how a system magnifies the errors of its steps. One that is far from normal can do so by any factor, however
 // well conditioned each step is. The drift takes the same steps as the state, driven by an error like that of each solve.
 type drift struct {
-	f        *Factors
+	f        Factors
 	mass     *form.Piece
 	diagonal []float64
-	// vector is nil for a system that is symmetric, or is so after a scaling, as one on a tree is.
+	// vector is nil for a system that is symmetric.
 	vector []float64
 	// push is the error in the equations, for a solution of length 1 in balanced units.
 	push  []float64
 	worst float64
 }
 
-func newDrift(r *sweep.Run, f *Factors, mass *form.Piece, from *State) (*drift, error) {
-	d := &drift{f: f, mass: mass, diagonal: from.Mass}
-	if f.elimination != nil {
-		return d, nil
-	}
-	x := sweep.Probes(f.a.Shape, tree.Col, 1, 0)
-	skew, err := apply.OperatorOf(r, f.a).Plus(-1, apply.OperatorOf(r, f.a).Transposed())(dense.NoTrans, x)
+func newDrift(r *sweep.Run, f Factors, mass *form.Piece, from *State) (drift, error) {
+	d, s := drift{f: f, mass: mass, diagonal: from.Mass}, f.factored()
+	x := sweep.Probes(s.a.Shape, tree.Col, 1, 0)
+	skew, err := apply.OperatorOf(r, s.a).Plus(-1, apply.OperatorOf(r, s.a).Transposed())(dense.NoTrans, x)
 	if err != nil {
-		return nil, err
-	}
-	const nearlySymmetric = 100 // times the form's error
-	level := max(f.a.Error, dense.Eps)
-	if ratio, err := r.LargestRatio(f.a.Shape, skew, x); err != nil || (ratio <= nearlySymmetric*level*f.norm && f.scale.IsNone()) {
 		return d, err
 	}
-	x.Scale(level * f.balancedNorm * math.Sqrt(3/float64(f.a.Total[tree.Row])))
-	dense.UnscaleRows(x, f.scale[tree.Row])
+	const nearlySymmetric = 100 // times the form's error
+	level := max(s.a.Error, dense.Eps)
+	if ratio, err := r.LargestRatio(s.a.Shape, skew, x); err != nil || (ratio <= nearlySymmetric*level*s.norm && s.scale.IsNone()) {
+		return d, err
+	}
+	x.Scale(level * s.balancedNorm * math.Sqrt(3/float64(s.a.Total[tree.Row])))
+	dense.UnscaleRows(x, s.scale[tree.Row])
 	d.push, d.vector = x.Data, make([]float64, len(from.X))
 	copy(d.vector, from.Drift)
 	return d, nil
@@ -53,8 +50,8 @@ func (d *drift) step(r *sweep.Run, z []float64, crankNicolson bool) error {
 	for i, v := range z {
 		copy(all.Row(i), []float64{state: v, balanced: v, drifted: d.vector[i]})
 	}
-	dense.UnscaleRows(all.ColView(balanced, 1), d.f.scale[tree.Col])
-	norms, err := r.ColumnNorms(d.f.a.Shape, all)
+	dense.UnscaleRows(all.ColView(balanced, 1), d.f.factored().scale[tree.Col])
+	norms, err := r.ColumnNorms(d.f.factored().a.Shape, all)
 	if err != nil {
 		return err
 	}
@@ -71,7 +68,7 @@ func (d *drift) step(r *sweep.Run, z []float64, crankNicolson bool) error {
 	for i, v := range d.push {
 		b[i] += float64(norms[balanced] * v)
 	}
-	next, err := substituteOnce(r, d.f, dense.NoTrans, dense.Wrap(len(b), 1, b))
+	next, err := d.f.substitute(r, dense.NoTrans, dense.Wrap(len(b), 1, b))
 	for i := 0; err == nil && i < len(b); i++ {
 		if v := next.At(i, 0); crankNicolson {
 			d.vector[i] = 2*v - d.vector[i]

@@ -1,11 +1,8 @@
 package solve
 
 import (
-	"math"
 	"slices"
 
-	"github.com/tqscluster/tqs-cluster/internal/core/form"
-	"github.com/tqscluster/tqs-cluster/internal/core/sweep"
 	"github.com/tqscluster/tqs-cluster/internal/core/tree"
 	"github.com/tqscluster/tqs-cluster/internal/dense"
 )
@@ -21,6 +18,7 @@ const mostGrowth = 4
 // An empty node, as in a split hub, only passes sums up and its parent's value down.
 type elimination struct {
 	shape   *tree.Shape
+	rows    int
 	rowless []int // the ghosts and empty nodes
 	// By op and slot: the entry that joins the node to its parent in its column, over its pivot.
 	multiplier [2][]float64
@@ -30,8 +28,6 @@ type elimination struct {
 	sides []edgeSlots
 	// oneSigned says that no multiplier is positive and all pivots have one sign, as for a Laplacian. Then so do the inverse's entries.
 	oneSigned bool
-	// fromLeaks says that the pivots were found with no subtraction, and uneven that the diagonal is in mixed units.
-	fromLeaks, uneven bool
 }
 
 type edgeSlots struct{ child, parent int32 }
@@ -58,63 +54,9 @@ func (e *elimination) slotAmongRowless(k int) int {
 	return e.shape.Starts[tree.Row][k]
 }
 
-// isScalar reports whether the piece is exact, with ranks of at most 1 and nodes that are 1×1 or empty.
-func isScalar(p *form.Piece) bool {
-	if p.Error != 0 || p.Interpolative || p.Len() >= math.MaxInt32 || p.Count(tree.Row) > p.Len() || !p.HasSquareNodes() {
-		return false
-	}
-	for k := range p.Len() {
-		if p.Size(tree.Row, k)|p.Up[k]|p.Down[k] > 1 {
-			return false
-		}
-	}
-	return true
-}
-
-// eliminate returns nil if the matrix does not suit the fast path. It also returns the diagonal, by slot.
-func eliminate(r *sweep.Run, a *form.Piece) (*elimination, []float64, error) {
-	e, found, err := runEliminator(r, a, false)
-	if e == nil {
-		return nil, nil, err
-	}
-	e.oneSigned = found == positivePivot || found == negativePivot
-	return e.elimination, e.diagonal, nil
-}
-
-// runEliminator returns the findings of all pieces, and nil if the matrix is unsuited.
-func runEliminator(r *sweep.Run, a *form.Piece, entriesOnly bool) (*eliminator, uint32, error) {
-	found := unsuited
-	if isScalar(a) {
-		found = 0
-	}
-	if found, err := r.Anywhere(a.Shape, found); err != nil || found != 0 {
-		return nil, 0, err
-	}
-	// Lists that started alike within a page would fight for the same lines of the cache.
-	skip := 0
-	list := func() []float64 {
-		skip += 72
-		return r.NewMat(skip+a.Len()+1, 1).Data[skip:]
-	}
-	e := &eliminator{elimination: &elimination{shape: a.Shape, multiplier: [2][]float64{list(), list()}, inverse: list()}, a: a, pivots: list(), diagonal: list()}
-	e.entriesOnly = entriesOnly
-	e.link()
-	lists := [][]float64{e.multiplier[0], e.multiplier[1], e.pivots}
-	err := r.UpRuns(a.Shape, "factor", edgeNumbers{e.elimination, lists}, e.visit)
-	if err == nil {
-		err = r.DownRuns(a.Shape, sweep.Quiet, edgeNumbers{e.elimination, lists[:2]}, func(*sweep.Scratch, tree.Span) error { return nil })
-	}
-	if err != nil {
-		return nil, 0, err
-	}
-	if found, err = r.Anywhere(a.Shape, e.findings.Load()); err != nil || found&unsuited != 0 {
-		return nil, 0, err
-	}
-	return e, found, nil
-}
-
 func (e *elimination) link() {
 	s := e.shape
+	e.rows = s.Count(tree.Row)
 	for k := 0; s.Count(tree.Row) < s.Len() && k < s.Len(); k++ {
 		if s.Size(tree.Row, k) == 0 {
 			e.rowless = append(e.rowless, k)

@@ -102,8 +102,8 @@ func (s *substitution) fallRows(nodes tree.Span) {
 	}
 }
 
-// eliminationSolve returns the piece's rows of op(A)⁻¹·B, column by column.
-func eliminationSolve(r *sweep.Run, e *elimination, op dense.Op, b dense.Mat) (dense.Mat, error) {
+// substitute returns the piece's rows of op(A)⁻¹·B, column by column.
+func (e *elimination) substitute(r *sweep.Run, op dense.Op, b dense.Mat) (dense.Mat, error) {
 	column := dense.Wrap(b.Rows, 1, r.NewMat(e.shape.Len()+1, 1).Data)
 	work := column.Data[:e.shape.Len()+1]
 	if b.Cols == 1 && b.Stride == 1 {

@@ -18,133 +18,113 @@ const (
 	negativePivot
 )
 
-// eliminator is the rule that fills an elimination. On its way up, an edge's two multipliers
-// hold the child's Inp and Out over its pivot; the parent multiplies in its own Out and Inp.
+// signOf returns the finding for a pivot.
+func signOf(pivot float64) uint32 { return positivePivot << (math.Float64bits(pivot) >> 63) }
+
+// eliminator fills an elimination. On its way up, an edge's two multipliers hold the child's S[parent,o] and
+// S[o,parent] over its pivot. The parent multiplies in its own two numbers, and subtracts their product times that pivot.
 type eliminator struct {
 	*elimination
 	a        *form.Piece
 	pivots   []float64
 	diagonal []float64
 	findings atomic.Uint32
-	// entriesOnly takes every pivot for 1, which leaves the matrix's own entries in the multipliers.
-	entriesOnly bool
 }
 
-func (e *eliminator) visit(_ *sweep.Scratch, nodes tree.Span) error {
-	a, lower, upper, suited := e.a, e.multiplier[0], e.multiplier[1], true
-	var found uint32
-	for k := nodes.Lo; k < nodes.Hi; k++ {
-		if !e.entriesOnly {
-			if k += e.visitFull(tree.Span{Lo: k, Hi: nodes.Hi}); k == nodes.Hi {
-				break
-			}
-		}
-		kids, slot, own := a.Children(k), e.slot(k), a.Size(tree.Row, k)
-		in, out := own, own
-		for _, c := range kids {
-			in, out = in+a.Up[c], out+a.Down[c]
-		}
-		up, rest := a.Parts(k)
-		down, inner := rest[:a.Down[k]*out], rest[a.Down[k]*out:]
-		// A child meets its parent's own port, or at an empty node the port that leads on up.
-		reads := up
-		if own > 0 {
-			reads = rest[len(rest)-in:]
-		}
-		subtracted, size, inPort, outPort := 0.0, 0.0, 0, 0
-		for _, c := range kids {
-			child, read, written := e.slot(c), 0.0, 0.0
-			if a.Up[c] > 0 && len(reads) > 0 {
-				read = reads[inPort]
-			}
-			if a.Down[c] > 0 {
-				row := inner[:in-a.Up[c]]
-				if inner = inner[len(row):]; own > 0 {
-					written = row[len(row)-1]
-				} else if len(down) > 0 {
-					written = down[outPort]
-				}
-				suited = suited && dense.AllZero(row[:len(row)-own])
-			}
-			if lower[child], upper[child] = lower[child]*read, upper[child]*written; lower[child] > 0 || upper[child] > 0 {
-				found |= positiveMultiplier
-			}
-			term := float64(lower[child] * (upper[child] * e.pivots[child]))
-			subtracted, size, inPort, outPort = subtracted+term, size+math.Abs(term), inPort+a.Up[c], outPort+a.Down[c]
-		}
-		if e.entriesOnly {
-			subtracted, size = 0, 0
-		}
-		if own == 0 {
-			lower[slot], upper[slot], e.pivots[slot] = -1, -1, subtracted
-			suited = suited && size <= 2*math.Abs(subtracted)
-			continue
-		}
-		diagonal := reads[in-1]
-		pivot := diagonal - subtracted
-		if e.entriesOnly {
-			pivot = 1
-		}
-		inverse := 1 / pivot
-		found |= positivePivot << (math.Float64bits(pivot) >> 63)
-		if e.diagonal[slot], e.pivots[slot], e.inverse[slot] = diagonal, pivot, inverse; len(up) > 0 {
-			lower[slot], suited = up[in-1]*inverse, suited && dense.AllZero(up[:in-1])
-		}
-		if len(down) > 0 {
-			upper[slot], suited = down[out-1]*inverse, suited && dense.AllZero(down[:out-1])
-		}
-		suited = suited && size <= mostGrowth*math.Abs(diagonal) && dense.Finite(inverse) && dense.Finite(pivot)
+// linkRule is a rule for a run of nodes, given their numbers. It returns its findings.
+type linkRule func(nodes tree.Span, links *form.Links) uint32
+
+// newEliminator returns nil unless the matrix is exact, with ranks of at most 1 and nodes that are 1×1 or empty.
+func newEliminator(r *sweep.Run, a *form.Piece) (*eliminator, error) {
+	scalar := a.Error == 0 && !a.Interpolative && a.Len() < math.MaxInt32 && a.Count(tree.Row) <= a.Len() && a.HasSquareNodes()
+	for k := 0; scalar && k < a.Len(); k++ {
+		scalar = a.Size(tree.Row, k)|a.Up[k]|a.Down[k] <= 1
 	}
-	if !suited {
-		found |= unsuited
+	if all, err := r.Everywhere(a.Shape, scalar); !all {
+		return nil, err
 	}
-	e.findings.Or(found)
-	return nil
+	// Lists that started alike within a page would fight for the same lines of the cache, so each starts nine lines further on.
+	const stagger = 72
+	skip := 0
+	list := func() []float64 {
+		skip += stagger
+		return r.NewMat(skip+a.Len()+1, 1).Data[skip:]
+	}
+	e := &eliminator{elimination: &elimination{shape: a.Shape, multiplier: [2][]float64{list(), list()}, inverse: list()}, a: a, pivots: list(), diagonal: list()}
+	e.link()
+	return e, nil
 }
 
-// visitFull is visit for the usual nodes, whose blocks are all 1×1. It returns how many of them start a run.
-// Such a node has the most numbers that its children allow: up and down of d+1 each, d rows of d, and the own row.
-func (e *eliminator) visitFull(nodes tree.Span) int {
-	a, lower, upper, pivots := e.a, e.multiplier[0], e.multiplier[1], e.pivots
-	ups, rests := a.Data[a.UpAt[nodes.Lo]:], a.Data[:a.RestEnd(nodes.Lo)]
-	var found uint32
-	var transits uint64 // the bits of every Trans, but their signs
-	k := nodes.Lo
-	for ; k < nodes.Hi; k++ {
-		kids := a.Children(k)
-		d := len(kids)
-		if a.Start[k+1]-a.Start[k] != d*d+3*(d+1) {
-			break
+// sweep takes a rule up the tree, gives both ends of each cut edge its multipliers, and returns the findings of all pieces.
+func (e *eliminator) sweep(r *sweep.Run, rule linkRule) (uint32, error) {
+	const cachedNodes = 256 // whose links stay in the first-level cache
+	lists := [][]float64{e.multiplier[0], e.multiplier[1], e.pivots}
+	err := r.UpRuns(e.shape, "factor", edgeNumbers{e.elimination, lists}, func(_ *sweep.Scratch, nodes tree.Span) error {
+		var links form.Links
+		var found uint32
+		for _, run := range nodes.Chunks(cachedNodes) {
+			if !e.a.ReadLinks(run, &links) {
+				found |= unsuited
+			}
+			found |= rule(run, &links)
 		}
-		up, rest := ups[:d+1], rests[len(rests)-d*d-2*(d+1):]
-		ups, rests = ups[d+1:], rests[:len(rests)-len(rest)]
-		subtracted, size, reads := 0.0, 0.0, rest[len(rest)-d-1:]
+		e.findings.Or(found)
+		return nil
+	})
+	if err == nil {
+		err = r.DownRuns(e.shape, sweep.Quiet, edgeNumbers{e.elimination, lists[:2]}, func(*sweep.Scratch, tree.Span) error { return nil })
+	}
+	if err != nil {
+		return 0, err
+	}
+	return r.Anywhere(e.shape, e.findings.Swap(0))
+}
+
+// eliminate is the rule pivot = diagonal − Σ lower·upper·(the child's pivot). An empty node passes that sum on as its pivot.
+func (e *eliminator) eliminate(nodes tree.Span, links *form.Links) (found uint32) {
+	lower, upper, pivots, children := e.multiplier[0], e.multiplier[1], e.pivots, links.Children
+	for i, own := range links.Own {
+		k, subtracted, size := nodes.Lo+i, 0.0, 0.0
+		kids := e.shape.Children(k)
 		for port, c := range kids {
-			row, child := rest[d+1+port*d:][:d], e.slot(c)
-			for _, v := range row[:d-1] {
-				transits |= math.Float64bits(v)
-			}
-			transits |= math.Float64bits(up[port]) | math.Float64bits(rest[port])
-			l, u := lower[child]*reads[port], upper[child]*row[d-1]
+			child := e.slot(c)
+			l, u := lower[child]*children[port].Up, upper[child]*children[port].Down
 			if lower[child], upper[child] = l, u; l > 0 || u > 0 {
 				found |= positiveMultiplier
 			}
 			term := float64(l * (u * pivots[child]))
 			subtracted, size = subtracted+term, size+math.Abs(term)
 		}
-		slot, diagonal := e.slot(k), reads[d]
+		slot, diagonal := e.slot(k), links.Diagonal[i]
+		if children = children[len(kids):]; slot >= e.rows {
+			if lower[slot], upper[slot], pivots[slot] = -1, -1, subtracted; !(size <= 2*math.Abs(subtracted)) {
+				found |= unsuited
+			}
+			continue
+		}
 		pivot := diagonal - subtracted
 		inverse := 1 / pivot
-		e.diagonal[slot], pivots[slot], e.inverse[slot], lower[slot], upper[slot] = diagonal, pivot, inverse, up[d]*inverse, rest[d]*inverse
-		if found |= positivePivot << (math.Float64bits(pivot) >> 63); !(size <= mostGrowth*math.Abs(diagonal) && dense.Finite(inverse*pivot)) {
+		e.diagonal[slot], pivots[slot], e.inverse[slot], lower[slot], upper[slot] = diagonal, pivot, inverse, own.Up*inverse, own.Down*inverse
+		if found |= signOf(pivot); !(size <= mostGrowth*math.Abs(diagonal) && dense.Finite(inverse*pivot)) {
 			found |= unsuited
 		}
 	}
-	if transits<<1 != 0 {
-		found |= unsuited
+	return found
+}
+
+// gather is the rule that leaves the matrix's own entries in the multipliers, as if every pivot were 1.
+func (e *eliminator) gather(nodes tree.Span, links *form.Links) uint32 {
+	lower, upper, children := e.multiplier[0], e.multiplier[1], links.Children
+	for i, own := range links.Own {
+		for _, c := range e.shape.Children(nodes.Lo + i) {
+			lower[e.slot(c)] *= children[0].Up
+			upper[e.slot(c)] *= children[0].Down
+			children = children[1:]
+		}
+		slot := e.slot(nodes.Lo + i)
+		if e.diagonal[slot], lower[slot], upper[slot] = links.Diagonal[i], own.Up, own.Down; slot >= e.rows {
+			lower[slot], upper[slot] = -1, -1
+		}
 	}
-	if found != 0 {
-		e.findings.Or(found)
-	}
-	return k - nodes.Lo
+	return 0
 }

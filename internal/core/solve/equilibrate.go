@@ -12,7 +12,7 @@ import (
 
 // factorEquilibrated returns better factors than best if equilibration gives any. Where a matrix is nearly triangular it
 // scales without end, and factors that look well conditioned solve nothing in the user's units, so they are tried first.
-func factorEquilibrated(r *sweep.Run, best *Factors) (*Factors, error) {
+func factorEquilibrated(r *sweep.Run, best *orthogonalFactors) (*orthogonalFactors, error) {
 	scale, err := equilibration(r, best.a, best.scale)
 	if err != nil {
 		return nil, err
@@ -29,7 +29,7 @@ func factorEquilibrated(r *sweep.Run, best *Factors) (*Factors, error) {
 		if err != nil {
 			return nil, err
 		}
-		if backward, _, err := worstErrors(r, f, op, x, b); err != nil || backward > goodBackward || change > max(f.Error(), settledChange) {
+		if backward, _, err := f.worstErrors(r, op, x, b); err != nil || backward > goodBackward || change > max(f.solutionError(), settledChange) {
 			return best, err
 		}
 	}

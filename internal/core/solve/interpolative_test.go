@@ -87,13 +87,13 @@ func TestInterpolativeProductsAgainstThePlainForm(t *testing.T) {
 
 func TestPivotedEliminationAgainstTheOrthogonalFactors(t *testing.T) {
 	forInterpolativeTwins(t, true, func(t *testing.T, r *sweep.Run, plain, twin *form.Piece) {
-		orthogonal, pivoted := coretest.Must(factorOrthogonal(r, plain)), &Factors{a: twin, lu: coretest.Must(factorLU(r, twin))}
-		limit := 1000 * dense.Eps * orthogonal.Cond
+		orthogonal, pivoted := coretest.Must(factorOrthogonal(r, plain)), &pivotedFactors{system: system{a: twin}, lu: coretest.Must(factorLU(r, twin))}
+		limit := 1000 * dense.Eps * orthogonal.cond
 		for _, op := range []dense.Op{dense.NoTrans, dense.Trans} {
 			for _, columns := range []int{1, 9} {
 				b := sweep.Probes(plain.Shape, tree.Row, columns, 1)
-				if gap := relativeGap(coretest.Must(substituteOnce(r, pivoted, op, b)), coretest.Must(substituteOnce(r, orthogonal, op, b))); !(gap < limit) {
-					t.Errorf("transposed %v, %d columns: off by %g at condition %g", op, columns, gap, orthogonal.Cond)
+				if gap := relativeGap(coretest.Must(pivoted.substitute(r, op, b)), coretest.Must(orthogonal.substitute(r, op, b))); !(gap < limit) {
+					t.Errorf("transposed %v, %d columns: off by %g at condition %g", op, columns, gap, orthogonal.cond)
 				}
 			}
 		}

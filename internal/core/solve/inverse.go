@@ -39,16 +39,16 @@ func Inverse(r *sweep.Run, a *form.Piece) (x *form.Piece, err error) {
 	}
 	// The quick estimate of the condition number may be low by a small factor.
 	own := compress.Relative(distance, norm)
-	if limit := 4 * InverseBound * f.Cond; own > limit {
+	if limit := 4 * InverseBound * f.cond; own > limit {
 		return nil, &fault.ToleranceError{Tol: limit, Reached: own}
 	}
 	// (R·A·C)⁻¹ = C⁻¹·A⁻¹·R⁻¹.
 	if x, err = apply.Scaled(r, x, apply.Scaling{tree.Row: f.scale[tree.Col], tree.Col: f.scale[tree.Row]}); err != nil {
 		return nil, err
 	}
-	inherited := f.Cond * a.Error
+	inherited := f.cond * a.Error
 	// The solves above share the inverse's rounding, which an ill-conditioned matrix magnifies.
-	if !f.scale.IsNone() || f.Cond > plainInverseCond {
+	if !f.scale.IsNone() || f.cond > plainInverseCond {
 		var growth float64
 		own, growth, err = inverseError(r, f, x, norm)
 		if a.Grading != form.EitherFirst {
@@ -61,7 +61,7 @@ func Inverse(r *sweep.Run, a *form.Piece) (x *form.Piece, err error) {
 
 // inverseError measures the relative error of x as the inverse of f's matrix. It also bounds how much
 // an error relative to the balanced inverse, whose norm it is given, grows when the scaling is undone.
-func inverseError(r *sweep.Run, f *Factors, x *form.Piece, balancedNorm float64) (own, growth float64, err error) {
+func inverseError(r *sweep.Run, f *orthogonalFactors, x *form.Piece, balancedNorm float64) (own, growth float64, err error) {
 	norm, err := apply.FiniteNorm(r, x, apply.QuickNorm())
 	if err != nil {
 		return 0, 0, err
@@ -71,7 +71,7 @@ func inverseError(r *sweep.Run, f *Factors, x *form.Piece, balancedNorm float64)
 		if err != nil {
 			return y, err
 		}
-		return solutionError(r, f, op, v, y)
+		return errorOf(r, f, op, v, y)
 	}, apply.PowerMethod{Vectors: 1, Products: 3})
 	power := 0
 	for _, powers := range f.scale {

@@ -32,15 +32,24 @@ type leakyElimination struct {
 	passed, size []float64
 }
 
-// factorLeaky returns nil unless the matrix is that of a regular network on its own tree.
-func factorLeaky(r *sweep.Run, a *form.Piece, leaks *Leaks) (*Factors, error) {
-	entries, _, err := runEliminator(r, a, true)
+// leakyFactors are scalarFactors in which each pivot, and so each entry of the inverse, is right to a few roundings.
+type leakyFactors struct{ scalarFactors }
+
+// factorLeaky returns nil unless there are leaks, and the matrix is that of a regular network on its own tree.
+func factorLeaky(r *sweep.Run, a *form.Piece, leaks *Leaks) (Factors, error) {
+	if leaks == nil {
+		return nil, nil
+	}
+	entries, err := newEliminator(r, a)
 	if entries == nil {
+		return nil, err
+	}
+	if found, err := entries.sweep(r, entries.gather); err != nil || found != 0 {
 		return nil, err
 	}
 	list := func() []float64 { return r.NewMat(a.Len()+1, 1).Data }
 	e := leakyElimination{entries, leaks.Sums, entries.multiplier[0], entries.multiplier[1], [2][]float64{entries.pivots, list()}, list(), list()}
-	if e.findings.Store(0); leaks.Axis == tree.Row {
+	if leaks.Axis == tree.Row {
 		e.own, e.other = e.other, e.own
 	}
 	if err := r.DownRuns(a.Shape, sweep.Quiet, edgeNumbers{e.elimination, e.gains[:]}, e.passGains); err != nil {
@@ -53,12 +62,37 @@ func factorLeaky(r *sweep.Run, a *form.Piece, leaks *Leaks) (*Factors, error) {
 	if err != nil || (found != positivePivot && found != negativePivot) {
 		return nil, err
 	}
-	e.oneSigned, e.fromLeaks = true, true
+	e.oneSigned = true
 	cond, err := eliminationCond(r, e.elimination, e.diagonal)
 	if err != nil || !dense.Finite(cond) {
 		return nil, err
 	}
-	return &Factors{a: a, elimination: e.elimination, Cond: cond, stable: true}, nil
+	return &leakyFactors{scalarFactors{system: system{a: a, cond: cond}, elimination: e.elimination}}, nil
+}
+
+func (f *leakyFactors) Summary() Summary { return Summary{Leaky, f.cond, leakyRounding} }
+
+func (f *leakyFactors) LogDetError(*sweep.Run) (float64, error) {
+	return f.pivotsError(leakyRounding), nil
+}
+
+// Solve finds its error from ‖op(A)⁻¹·|b|‖/‖x‖, which is how far the signs of b have let x cancel.
+func (f *leakyFactors) Solve(r *sweep.Run, op dense.Op, b dense.Mat, wantQuality bool) (dense.Mat, Quality, error) {
+	x, q, err := f.scalarFactors.Solve(r, op, b, wantQuality)
+	if err != nil || !wantQuality {
+		return x, q, err
+	}
+	sizes := b.Clone()
+	for i, v := range sizes.Data {
+		sizes.Data[i] = math.Abs(v)
+	}
+	most, err := f.substitute(r, op, sizes)
+	if err != nil {
+		return x, q, err
+	}
+	cancelled, err := r.LargestRatio(f.shape, most, x)
+	q.Error = min(leakyRounding*cancelled, 1)
+	return x, q, err
 }
 
 // passGains moves the empty nodes' factors down to the rows that they serve, whose multipliers are then whole entries.
@@ -89,7 +123,7 @@ func (e leakyElimination) passLeaks(_ *sweep.Scratch, nodes tree.Span) error {
 			leak, size = leak+e.sums[slot], size+math.Abs(e.sums[slot])
 			pivot := leak + weight
 			e.inverse[slot], e.own[slot], e.other[slot] = 1/pivot, e.own[slot]/pivot, e.other[slot]/pivot
-			found |= positivePivot << (math.Float64bits(pivot) >> 63)
+			found |= signOf(pivot)
 			if !(size+math.Abs(weight) <= mostGrowth*math.Abs(pivot) && dense.Finite(pivot) && dense.Finite(1/pivot)) {
 				found |= unsuited
 			}
@@ -101,17 +135,4 @@ func (e leakyElimination) passLeaks(_ *sweep.Scratch, nodes tree.Span) error {
 	}
 	e.findings.Or(found)
 	return nil
-}
-
-// cancellation returns ‖op(A)⁻¹·|b|‖/‖x‖, which is how far the signs of b have let x cancel.
-func cancellation(r *sweep.Run, e *elimination, op dense.Op, b, x dense.Mat) (float64, error) {
-	sizes := b.Clone()
-	for i, v := range sizes.Data {
-		sizes.Data[i] = math.Abs(v)
-	}
-	most, err := eliminationSolve(r, e, op, sizes)
-	if err != nil {
-		return 0, err
-	}
-	return r.LargestRatio(e.shape, most, x)
 }

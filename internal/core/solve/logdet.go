@@ -4,7 +4,6 @@ import (
 	"math"
 	"math/cmplx"
 
-	"github.com/tqscluster/tqs-cluster/internal/core/apply"
 	"github.com/tqscluster/tqs-cluster/internal/core/sweep"
 	"github.com/tqscluster/tqs-cluster/internal/core/tree"
 	"github.com/tqscluster/tqs-cluster/internal/dense"
@@ -66,60 +65,25 @@ func determinant(r *sweep.Run, s *tree.Shape, pivots func(k int) (Determinant, u
 	return loadDeterminant(total.Data).Determinant, err
 }
 
-// LogDet reads the determinant off the factors: the triangles, one sign for each reflector, and the balancing.
-func LogDet(r *sweep.Run, f *Factors) (Determinant, error) {
-	return determinant(r, f.a.Shape, func(k int) (Determinant, ulvSizes) {
-		if e := f.elimination; e != nil {
-			if f.a.Size(tree.Row, k) == 0 {
-				return Determinant{Sign: 1}, ulvSizes{}
-			}
-			return Determinant{Sign: 1}.times(complex(1/e.inverse[e.slot(k)], 0)), ulvSizes{rows: 1, cols: 1, fixed: 1}
-		}
-		if f.lu != nil {
-			return f.lu.pivots(k)
-		}
-		var rec ulvRecord
-		f.ulv.record(k, &rec)
-		d := Determinant{Sign: 1}
-		for i := range rec.fixed {
-			d = d.times(complex(rec.pivots.At(i, i), 0))
-		}
-		for _, taus := range [][]float64{rec.tauL, rec.tauR} {
-			for _, tau := range taus {
-				if tau != 0 {
-					d.Sign = -d.Sign
-				}
-			}
-		}
-		for axis, powers := range f.scale {
-			for i := f.a.Starts[axis][k]; powers != nil && i < f.a.Starts[axis][k+1]; i++ {
-				d.Log -= math.Ln2 * float64(powers[i])
-			}
-		}
-		return d, rec.ulvSizes
-	})
+// LogDet reads the determinant off the factors.
+func LogDet(r *sweep.Run, f Factors) (Determinant, error) {
+	return determinant(r, f.factored().a.Shape, f.pivots)
 }
 
-// LogDetError estimates the error of LogDet. An error E in the matrix moves it by trace(A⁻¹·E), which is about ‖A⁻¹‖_F·‖E‖₂.
-func LogDetError(r *sweep.Run, f *Factors) (float64, error) {
-	n := float64(f.a.Total[tree.Row])
-	if f.elimination != nil {
-		return math.Sqrt(n)*f.Error() + n*dense.Eps, nil
-	}
-	const probes = 4
-	// As in cond, half of the norm goes in before the solve, to keep the solution in range.
-	x, root := sweep.Probes(f.a.Shape, tree.Row, probes, 0), math.Sqrt(f.balancedNorm)
+// logDetError is given the inverse of the balanced matrix. An error E in that moves log det by trace(A⁻¹·E), which is about ‖A⁻¹‖_F·‖E‖₂.
+func logDetError(r *sweep.Run, s *system, inverse func(dense.Mat) (dense.Mat, error)) (float64, error) {
+	const probes = 4 // which give ‖A⁻¹‖_F to a factor of about 2
+	// As in conditionOf, half of the norm goes in before the solve, to keep the solution in range.
+	x, root := sweep.Probes(s.a.Shape, tree.Row, probes, 0), math.Sqrt(s.balancedNorm)
 	x.Scale(root * math.Sqrt(3.0/probes))
-	unscaled := *f
-	unscaled.scale = apply.Scaling{}
-	x, err := substituteOnce(r, &unscaled, dense.NoTrans, x)
+	x, err := inverse(x)
 	if err != nil {
 		return 0, err
 	}
-	norms, err := r.ColumnNorms(f.a.Shape, x)
+	norms, err := r.ColumnNorms(s.a.Shape, x)
 	frobenius := 0.0
 	for _, norm := range norms {
 		frobenius = math.Hypot(frobenius, norm*root)
 	}
-	return max(frobenius, f.Cond)*max(f.a.Error, dense.Eps) + n*dense.Eps, err
+	return max(frobenius, s.cond)*max(s.a.Error, dense.Eps) + float64(s.a.Total[tree.Row])*dense.Eps, err
 }

@@ -35,7 +35,7 @@ func LeastSquares(r *sweep.Run, a *form.Piece, b dense.Mat, ridge float64) (x de
 	if x, q.Error, err = solveAugmented(r, p, f, b); err == nil {
 		q.Residual, err = relativeResidual(r, a, dense.NoTrans, x, b)
 	}
-	return x, q, f.Cond, err
+	return x, q, f.cond, err
 }
 
 // fit is a least-squares problem with its shorter side balanced, which changes only the units of the solution.
@@ -80,13 +80,15 @@ func (p *fit) diagonal(axis tree.Axis, i int) float64 {
 }
 
 // solveAugmented returns the solution, and an estimate of its relative error.
-func solveAugmented(r *sweep.Run, p *fit, f *Factors, b dense.Mat) (x dense.Mat, estimate float64, err error) {
+func solveAugmented(r *sweep.Run, p *fit, f *orthogonalFactors, b dense.Mat) (x dense.Mat, estimate float64, err error) {
 	// unmeasured is the estimate of rounding's part up to which measuring it is not worth the time.
 	const unmeasured = 1e-12
+	// A backward error that is small beside y can hide a large error in x, which two refinements remove.
+	const leastRefinements = 2
 	b = b.Clone()
 	dense.ScaleRows(b, p.scale[tree.Row])
 	b = embed(p.Shape, tree.Row, b)
-	both, _, err := solveRefined(r, f, dense.NoTrans, b, false)
+	both, _, err := solveRefined(r, f, dense.NoTrans, b, leastRefinements)
 	if err != nil {
 		return x, 0, err
 	}
@@ -101,17 +103,17 @@ func solveAugmented(r *sweep.Run, p *fit, f *Factors, b dense.Mat) (x dense.Mat,
 		return x, 0, err
 	}
 	growth, err := apply.Magnification(r, p.Shape, solution(both), p.scale[tree.Col])
-	sensitivity := min(f.Cond*(1+misfit)*growth, math.MaxFloat64)
+	sensitivity := min(f.cond*(1+misfit)*growth, math.MaxFloat64)
 	rounding := sensitivity * dense.Eps
 	if err == nil && rounding > unmeasured {
 		rounding, err = polish(r, f, dense.NoTrans, b, both, solution)
-		rounding = max(rounding, f.Cond*dense.Eps, sensitivity*dense.Eps*dense.Eps*dense.Eps)
+		rounding = max(rounding, f.cond*dense.Eps, sensitivity*dense.Eps*dense.Eps*dense.Eps)
 	}
 	return solution(both), min(max(rounding, sensitivity*p.formError), 1), err
 }
 
 // factorAugmented looks for α: each factorisation tells the least singular value better than the last.
-func factorAugmented(r *sweep.Run, p *fit) (*Factors, error) {
+func factorAugmented(r *sweep.Run, p *fit) (*orthogonalFactors, error) {
 	const (
 		firstAlpha = 1e-6 // of the norm; it resolves condition numbers up to about 1e10
 		tries      = 8
@@ -127,7 +129,7 @@ func factorAugmented(r *sweep.Run, p *fit) (*Factors, error) {
 	}
 	cond := math.Inf(1)
 	for try := 0; try < tries && p.alpha > 0; try++ {
-		f := &Factors{norm: norm, leastRefinements: 2}
+		f := &orthogonalFactors{system: system{norm: norm}}
 		if f.a, err = augmented(r, p.Piece, p.diagonal); err != nil {
 			return nil, err
 		}
@@ -159,7 +161,7 @@ func factorAugmented(r *sweep.Run, p *fit) (*Factors, error) {
 		if cond*p.formError >= errorMargin {
 			return nil, &fault.SingularError{Cond: cond, Accuracy: p.formError, LeastSquares: true}
 		}
-		if f.Cond = cond; 1.0/nearEnough <= ratio && ratio <= nearEnough {
+		if f.cond = cond; 1.0/nearEnough <= ratio && ratio <= nearEnough {
 			return f, nil
 		}
 		p.alpha /= ratio

@@ -89,7 +89,7 @@ func (f *lu) merge(w *sweep.Scratch, k int, n *form.Node, remainders sweep.Parce
 	a, kids, in, size := f.a, f.a.Children(k), &n.Bases[tree.Col], n.Bases[tree.Row].Size
 	up := in.Whole(w)
 	if len(kids) == 0 {
-		return up, dense.Wrap(size, size, n.Inner)
+		return up, n.LeafBlock()
 	}
 	// throughB sets dst = row·diag(B̃…, I), for a row that has no block from the port `to`.
 	throughB := func(to int, row, dst dense.Mat) {
@@ -105,11 +105,10 @@ func (f *lu) merge(w *sweep.Scratch, k int, n *form.Node, remainders sweep.Parce
 	}
 	b, d = w.Temp(in.Rank, size), w.Temp(size, size)
 	throughB(-1, up, b)
-	inner, rows := dense.Cutter(n.Inner), dense.Strips{Rest: d}
-	for port, c := range kids {
-		throughB(port, inner.Next(a.Down[c], in.Size-a.Up[c]), rows.Rows(a.Down[c]))
+	rows := dense.Strips{Rest: d}
+	for port, row := range a.InnerRows(k, n) {
+		throughB(port, row, rows.Rows(row.Rows))
 	}
-	throughB(-1, inner.Next(rows.Rest.Rows, in.Size), rows.Rest)
 	for _, c := range kids {
 		w.Recycle(remainders, c)
 	}

@@ -38,8 +38,7 @@ func (s *luSolve) reduce(w *sweep.Scratch, k int) error {
 	n, rec, cols := s.a.Node(w, k), s.record(k, s.rows.Ports, luRecordOf(w)), s.cols
 	rhs, known, picked, out := s.rows.Gather(w, k, &s.b), s.known.At(k), s.rows.At(k), &n.Bases[tree.Row]
 	if k+1 < s.a.Len() {
-		_, rest := s.a.Parts(k + 1) // these lie in the order of the way down, so the hardware cannot guess them
-		w.Expect(rest, nil)
+		s.a.Prefetch(w, k+1)
 	}
 	if s.known.IsLeaf(k) {
 		clear(known)

@@ -62,30 +62,42 @@ type Drive struct {
 	Values dense.Mat
 }
 
+// fastStepper is Factors that can form M·x on their own way up, for a diagonal M.
+type fastStepper interface {
+	stepFast(r *sweep.Run, z, x, mass []float64, at []int, inputs, saved []float64) error
+}
+
 // Advance steps on from a state, and returns the new one and a row of the probes for each recorded step.
 // It also returns the largest drift of any step, relative to the state.
 // f factors M − θ·h·A, and mass is nil when the state has M's diagonal.
-func Advance(r *sweep.Run, f *Factors, mass *form.Piece, from *State, run Stepping, drive *Drive) (*State, dense.Mat, float64, error) {
+func Advance(r *sweep.Run, f Factors, mass *form.Piece, from *State, run Stepping, drive *Drive) (*State, dense.Mat, float64, error) {
 	n := len(from.X)
-	drift, err := newDrift(r, f, mass, from)
-	if err != nil {
-		return nil, dense.Mat{}, 0, err
+	// A system on a tree is symmetric after a scaling, so it magnifies no error.
+	var (
+		trial drift
+		err   error
+	)
+	scalar, isScalar := f.(fastStepper)
+	if !isScalar {
+		if trial, err = newDrift(r, f, mass, from); err != nil {
+			return nil, dense.Mat{}, 0, err
+		}
 	}
 	// The fast path needs room for its neighbours' values after the piece's own.
-	x, z := r.NewMat(max(n, f.a.Len())+1, 1).Data, r.NewMat(max(n, f.a.Len())+1, 1).Data
+	x, z := r.NewMat(max(n, f.factored().a.Len())+1, 1).Data, r.NewMat(max(n, f.factored().a.Len())+1, 1).Data
 	copy(x, from.X)
 	recorded, saved := r.NewMat(run.Recorded(), len(drive.Probes)), make([]float64, len(drive.Inputs))
 	rows, silent := dense.Strips{Rest: recorded}, *r
 	silent.Progress = nil
 	for step := run.Steps.Lo; step < run.Steps.Hi; step++ {
 		inputs := drive.Values.Row(min(step-run.Steps.Lo, drive.Values.Rows-1))
-		if f.elimination != nil && mass == nil {
-			err = stepFast(&silent, f.elimination, z, x, from.Mass, drive.Inputs, inputs, saved)
+		if isScalar && mass == nil {
+			err = scalar.stepFast(&silent, z, x, from.Mass, drive.Inputs, inputs, saved)
 		} else {
 			err = stepBySolving(&silent, f, mass, z[:n], x[:n], from.Mass, drive.Inputs, inputs)
 		}
-		if err == nil && drift.vector != nil {
-			err = drift.step(&silent, z[:n], run.CrankNicolson)
+		if err == nil && trial.vector != nil {
+			err = trial.step(&silent, z[:n], run.CrankNicolson)
 		}
 		if err != nil {
 			return nil, recorded, 0, err
@@ -102,11 +114,11 @@ func Advance(r *sweep.Run, f *Factors, mass *form.Piece, from *State, run Steppi
 	if slices.ContainsFunc(x[:n], func(v float64) bool { return !dense.Finite(v) }) {
 		return nil, recorded, 0, fault.Overflow("the state")
 	}
-	return &State{x[:n], from.Mass, drift.vector}, recorded, drift.worst, nil
+	return &State{x[:n], from.Mass, trial.vector}, recorded, trial.worst, nil
 }
 
 // stepFast forms M·x on the way up. The inputs ride along in x, which is put back afterwards.
-func stepFast(r *sweep.Run, e *elimination, z, x, mass []float64, at []int, inputs, saved []float64) error {
+func (e *elimination) stepFast(r *sweep.Run, z, x, mass []float64, at []int, inputs, saved []float64) error {
 	for j, i := range at {
 		saved[j] = x[i]
 		x[i] += inputs[j] / mass[i]
@@ -129,7 +141,7 @@ func timesMass(r *sweep.Run, mass *form.Piece, diagonal, z, x []float64) error {
 	return nil
 }
 
-func stepBySolving(r *sweep.Run, f *Factors, mass *form.Piece, z, x, diagonal []float64, at []int, inputs []float64) error {
+func stepBySolving(r *sweep.Run, f Factors, mass *form.Piece, z, x, diagonal []float64, at []int, inputs []float64) error {
 	b := dense.Wrap(len(z), 1, z)
 	if err := timesMass(r, mass, diagonal, z, x); err != nil {
 		return err
@@ -137,7 +149,7 @@ func stepBySolving(r *sweep.Run, f *Factors, mass *form.Piece, z, x, diagonal []
 	for j, i := range at {
 		z[i] += inputs[j]
 	}
-	solution, _, err := Solve(r, f, dense.NoTrans, b, false)
+	solution, _, err := f.Solve(r, dense.NoTrans, b, false)
 	if _, decayed := errors.AsType[underflowError](err); err == nil || decayed {
 		err = nil
 		dense.Copy(b, solution)

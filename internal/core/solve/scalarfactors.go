@@ -1,0 +1,114 @@
+package solve
+
+import (
+	"math"
+
+	"github.com/tqscluster/tqs-cluster/internal/core/apply"
+	"github.com/tqscluster/tqs-cluster/internal/core/form"
+	"github.com/tqscluster/tqs-cluster/internal/core/sweep"
+	"github.com/tqscluster/tqs-cluster/internal/core/tree"
+	"github.com/tqscluster/tqs-cluster/internal/dense"
+)
+
+// scalarFactors are those of a sparse matrix on its own tree. Each entry's backward error is a few roundings, so nothing is refined.
+type scalarFactors struct {
+	system
+	*elimination
+	// uneven says that the diagonal is in mixed units, so that the condition number says little of the error in the user's.
+	uneven bool
+}
+
+// factorScalar returns nil if elimination does not suit the matrix, or if the matrix may be singular.
+func factorScalar(r *sweep.Run, a *form.Piece) (Factors, error) {
+	e, err := newEliminator(r, a)
+	if e == nil {
+		return nil, err
+	}
+	found, err := e.sweep(r, e.eliminate)
+	if err != nil || found&unsuited != 0 {
+		return nil, err
+	}
+	f := &scalarFactors{system: system{a: a}, elimination: e.elimination}
+	if e.oneSigned = found == positivePivot || found == negativePivot; !e.oneSigned {
+		if f.uneven, err = isUneven(r, a.Shape, e.diagonal[:e.rows]); err != nil {
+			return nil, err
+		}
+	}
+	if f.cond, err = eliminationCond(r, e.elimination, e.diagonal); err != nil || !(f.cond < singularCond/mostGrowth) {
+		return nil, err
+	}
+	return f, nil
+}
+
+func (f *scalarFactors) Summary() Summary { return Summary{Scalar, f.cond, f.solutionError()} }
+
+func (f *scalarFactors) Solve(r *sweep.Run, op dense.Op, b dense.Mat, wantQuality bool) (x dense.Mat, q Quality, err error) {
+	if wantQuality && f.uneven {
+		x, q.Error, err = polishedSolution(r, f, op, b)
+	} else {
+		x, err = f.substitute(r, op, b)
+	}
+	if err == nil && wantQuality {
+		q.Residual, err = relativeResidual(r, f.a, op, x, b)
+		q.Error = min(max(q.Error, f.solutionError()), 1)
+	}
+	return x, q, err
+}
+
+func (f *scalarFactors) LogDetError(*sweep.Run) (float64, error) {
+	return f.pivotsError(f.solutionError()), nil
+}
+
+// pivotsError adds up the pivots' relative errors, which are independent, and the rounding of their logarithms.
+func (f *scalarFactors) pivotsError(each float64) float64 {
+	n := float64(f.a.Total[tree.Row])
+	return math.Sqrt(n)*each + n*dense.Eps
+}
+
+func (f *scalarFactors) pivots(k int) (Determinant, ulvSizes) {
+	if f.a.Size(tree.Row, k) == 0 {
+		return Determinant{Sign: 1}, ulvSizes{}
+	}
+	return Determinant{Sign: 1}.times(complex(1/f.inverse[f.slot(k)], 0)), ulvSizes{rows: 1, cols: 1, fixed: 1}
+}
+
+// isUneven reports whether a diagonal's entries are so different that its matrix is in mixed units.
+func isUneven(r *sweep.Run, s *tree.Shape, diagonal []float64) (bool, error) {
+	extremes := []float64{0, -math.MaxFloat64}
+	for _, d := range diagonal {
+		if d = math.Abs(d); d > extremes[0] || -d > extremes[1] {
+			extremes[0], extremes[1] = max(extremes[0], d), max(extremes[1], -d)
+		}
+	}
+	err := r.AllReduce(s, extremes, math.Max)
+	return extremes[0] > -extremes[1]*(1<<apply.BalancedSpread), err
+}
+
+// eliminationCond is that of the matrix scaled to a unit diagonal, whose norm is then about 2. It overwrites diagonal.
+func eliminationCond(r *sweep.Run, e *elimination, diagonal []float64) (float64, error) {
+	a, scale := e.shape, diagonal[:e.shape.Count(tree.Row)]
+	if e.oneSigned {
+		// With no cancellation, one solve gives ‖A⁻¹·D‖∞ exactly.
+		if err := solveInPlace(r, e, dense.NoTrans, diagonal, diagonal, nil); err != nil {
+			return 0, err
+		}
+		most := 0.0
+		for _, v := range scale {
+			if !(v <= most) {
+				most = max(most, v)
+			}
+		}
+		return r.Largest(a, 2*most)
+	}
+	for i, d := range scale {
+		scale[i] = math.Sqrt(math.Abs(d))
+	}
+	work := r.NewMat(a.Len()+1, 1).Data
+	return apply.EstimateNorm(r, a, func(op dense.Op, x dense.Mat) (dense.Mat, error) {
+		err := solveInPlace(r, e, op, work, x.Data, scale)
+		for i, s := range scale {
+			x.Data[i] = 2 * s * work[i]
+		}
+		return x, err
+	}, apply.QuickNorm())
+}
