@@ -105,6 +105,6 @@ func fromDense(ctx context.Context, entries build.RowReader, tree *tree.Tree, op
 // denseMatrix builds from entries that have some relative error already.
 func (loc *location) denseMatrix(ctx context.Context, entries build.RowReader, want compress.Accuracy, inherited float64) (*Matrix, error) {
 	return loc.matrix(ctx, job.Request{Op: job.FromDense, Accuracy: want, Scalars: [2]float64{inherited}}, func(piece *tree.Shape) (job.Input, error) {
-		return job.Input{Dense: build.NewDenseRows(loc.tree, piece, entries)}, nil
+		return job.Dense{DenseRows: build.NewDenseRows(loc.tree, piece, entries)}, nil
 	})
 }

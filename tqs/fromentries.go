@@ -71,7 +71,7 @@ func FromEntries(ctx context.Context, entries Entries, t *Tree, options ...Optio
 	}
 	source, geometry := userEntries{entries, swept.Layout(tree.Row).Users(), swept.Layout(tree.Col).Users()}, build.NewGeometry(swept, points, here.settings.Threads)
 	a, err := here.matrix(ctx, job.Request{Op: job.FromEntries, Accuracy: here.settings.Accuracy}, func(piece *tree.Shape) (job.Input, error) {
-		return job.Input{Sampled: build.NewSampled(swept, piece, geometry, source, false)}, nil
+		return job.Sampled{Sampled: build.NewSampled(swept, piece, geometry, source, false)}, nil
 	})
 	if err == nil && here.settings.KeepInput {
 		a.source = sampledSource(a, source, 0)

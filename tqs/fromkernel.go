@@ -71,7 +71,7 @@ func FromKernel(ctx context.Context, k Kernel, points, targets mat.Matrix, t *Tr
 	}
 	mirrored := geometry.Shared() && kernel.IsBuiltIn(k.Name)
 	a, err := loc.matrix(ctx, job.Request{Op: job.FromEntries, Accuracy: loc.settings.Accuracy}, func(piece *tree.Shape) (job.Input, error) {
-		return job.Input{Sampled: build.NewSampled(loc.tree, piece, geometry, entries, mirrored), Kernel: spec}, nil
+		return job.Sampled{Sampled: build.NewSampled(loc.tree, piece, geometry, entries, mirrored), Kernel: spec}, nil
 	})
 	if err == nil && spec.Nugget != k.Nugget {
 		defer a.discard()

@@ -158,7 +158,7 @@ func (r routed) DoNonZero(visit func(i, j int, v float64)) {
 // sparseInputs shares out the rows of a checked sparse matrix.
 func (loc *location) sparseInputs(a Sparse) (inputs, error) {
 	rows, err := loc.tree.SparseRows(a)
-	return func(piece *tree.Shape) (job.Input, error) { return job.Input{Sparse: rows.Restrict(piece)}, nil }, err
+	return func(piece *tree.Shape) (job.Input, error) { return job.Sparse{SparseRows: rows.Restrict(piece)}, nil }, err
 }
 
 // sparseMatrix writes a down, and adds scale times the operand if there is one.

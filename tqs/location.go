@@ -147,9 +147,9 @@ func (loc *location) checkRoom(axis tree.Axis, columns int) error {
 func (loc *location) vectorInputs(axis tree.Axis, x dense.Mat) inputs {
 	return func(piece *tree.Shape) (job.Input, error) {
 		if loc.tree.InOrder(piece, axis) && x.Stride == x.Cols {
-			return job.Input{Vectors: x}, nil
+			return job.Vectors(x), nil
 		}
-		return job.Input{Vectors: loc.tree.Gather(piece, axis, x)}, nil
+		return job.Vectors(loc.tree.Gather(piece, axis, x)), nil
 	}
 }
 

@@ -100,7 +100,7 @@ func (a *Matrix) mulInto(ctx context.Context, op dense.Op, y, x dense.Mat) error
 	input := loc.vectorInputs(in, x)
 	if loc.settings.Site == nil {
 		input = func(*tree.Shape) (job.Input, error) {
-			return job.Input{InPlace: &[2]tree.Vectors{loc.tree.InPlace(in, x), loc.tree.InPlace(out, y)}}, nil
+			return &job.InPlace{X: loc.tree.InPlace(in, x), Y: loc.tree.InPlace(out, y)}, nil
 		}
 	}
 	res, err := loc.do(ctx, job.Request{Op: job.Mul, Transpose: op}, input, a.handle)

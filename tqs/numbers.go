@@ -41,11 +41,11 @@ func (loc *location) put(ctx context.Context, ranks *form.Ranks, estimate float6
 	return loc.matrix(ctx, job.Request{Op: job.Put}, func(shape *tree.Shape) (job.Input, error) {
 		part, err := ranks.Restrict(shape)
 		if err != nil {
-			return job.Input{}, err
+			return nil, err
 		}
 		piece, err := form.NewPiece(part, loc.settings.Memory)
 		if err != nil {
-			return job.Input{}, err
+			return nil, err
 		}
 		piece.Error, piece.Grading = estimate, grading
 		var numbers []float64
@@ -54,12 +54,12 @@ func (loc *location) put(ctx context.Context, ranks *form.Ranks, estimate float6
 				count := part.Numbers(positions).Len()
 				numbers = slices.Grow(numbers[:0], count)[:count]
 				if err := read(ctx, numbers, positions); err != nil {
-					return job.Input{}, err
+					return nil, err
 				}
 				piece.Write(positions, numbers)
 			}
 		}
-		return job.Input{Piece: piece}, nil
+		return job.Piece{Piece: piece}, nil
 	})
 }
 

@@ -283,11 +283,11 @@ func (s *Simulation) advance(ctx context.Context, run solve.Stepping, record fun
 	}
 	res, err := loc.do(ctx, job.Request{Op: job.Advance, Stepping: run}, func(piece *tree.Shape) (job.Input, error) {
 		mine := s.shares[piece]
-		drive := &solve.Drive{Inputs: mine.inputRows, Probes: mine.probeRows, Values: dense.New(values.Rows, len(mine.inputs))}
+		drive := job.Drive{Inputs: mine.inputRows, Probes: mine.probeRows, Values: dense.New(values.Rows, len(mine.inputs))}
 		for j, listed := range mine.inputs {
 			dense.Copy(drive.Values.ColView(j, 1), values.ColView(listed, 1))
 		}
-		return job.Input{Drive: drive}, nil
+		return drive, nil
 	}, operands...)
 	if err != nil {
 		return err

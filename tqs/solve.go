@@ -85,11 +85,13 @@ func (a *Matrix) Factor(ctx context.Context) (*Factors, error) {
 
 // factor tries elimination from the leaks first, unless they are nil.
 func (a *Matrix) factor(ctx context.Context, l *leaks) (*Factors, error) {
-	req, sums := job.Request{Op: job.Factor}, inputs(nil)
+	var sums inputs
 	if l != nil {
-		req.Leaks, req.Transpose, sums = true, l.axis == tree.Row, a.location.vectorInputs(tree.Row, column(l.sums))
+		sums = func(piece *tree.Shape) (job.Input, error) {
+			return job.Leaks{Axis: l.axis, Sums: a.location.tree.Gather(piece, tree.Row, column(l.sums)).Data}, nil
+		}
 	}
-	res, err := a.location.do(ctx, req, sums, a.handle)
+	res, err := a.location.do(ctx, job.Request{Op: job.Factor}, sums, a.handle)
 	if err != nil {
 		return nil, err
 	}

@@ -36,8 +36,8 @@ type Config struct {
 	Kernels map[string]tqs.KernelFunc
 }
 
-func (c Config) host() (host wire.Host, err error) {
-	host = wire.Host{Memory: budget.Limit(c.Memory), Kernels: maps.Clone(c.Kernels)}
+func (c Config) host() (host job.Host, err error) {
+	host = job.Host{Memory: budget.Limit(c.Memory), Kernels: maps.Clone(c.Kernels)}
 	for name := range c.Kernels {
 		if kernel.IsBuiltIn(name) {
 			return host, fault.Inputf("%q is a built-in kernel; give your own another name", name)
@@ -60,7 +60,7 @@ type Worker struct {
 	sessions sessions
 	links    rendezvous
 	counters counters
-	host     wire.Host // copied for each call
+	host     job.Host // copied for each call
 }
 
 // Start starts a worker, and returns once it listens.

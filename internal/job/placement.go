@@ -51,7 +51,7 @@ type Call struct {
 // InputOf returns a piece's input.
 func (c Call) InputOf(piece int) (Input, error) {
 	if c.Input == nil {
-		return Input{}, nil
+		return nil, nil
 	}
 	return c.Input(piece)
 }

@@ -12,7 +12,7 @@ import (
 // extent is the envelope before an array: its rows and columns.
 type extent [2]int
 
-// writer keeps the first error of a stream, and writes nothing after it.
+// writer is a job.Sender. It keeps the first error of a stream, and writes nothing after it.
 type writer struct {
 	*transport.Stream
 	err error
@@ -24,34 +24,28 @@ func put[Envelope any](w *writer, envelope Envelope) {
 	}
 }
 
-func (w *writer) ints(values []int) {
+func (w *writer) Err() error { return w.err }
+
+func (w *writer) Text(text string) { put(w, text) }
+
+func (w *writer) Ints(values []int) {
 	if put(w, extent{1, len(values)}); w.err == nil {
 		w.err = w.WriteInts(values)
 	}
 }
 
-func (w *writer) mat(m dense.Mat) {
+func (w *writer) Mat(m dense.Mat) {
 	put(w, extent{m.Rows, m.Cols})
-	w.numbers(m)
+	w.Entries(m)
 }
 
-func (w *writer) numbers(m dense.Mat) {
+func (w *writer) Entries(m dense.Mat) {
 	if m.Stride == m.Cols {
 		m = dense.Wrap(1, m.Rows*m.Cols, m.Data)
 	}
 	for i := 0; i < m.Rows && w.err == nil; i++ {
 		w.err = w.WriteFloats(m.Row(i))
 	}
-}
-
-func (w *writer) floats(values []float64) { w.mat(dense.Wrap(1, len(values), values)) }
-
-func (w *writer) spans(spans []tree.Span) {
-	ends := make([]int, 0, 2*len(spans))
-	for _, s := range spans {
-		ends = append(ends, s.Lo, s.Hi)
-	}
-	w.ints(ends)
 }
 
 func (w *writer) flush() error {
@@ -61,11 +55,11 @@ func (w *writer) flush() error {
 	return w.Flush()
 }
 
-// reader keeps the first error of a stream, and reads only empty things after it.
+// reader is a job.Receiver. It keeps the first error of a stream, and reads only empty things after it.
 type reader struct {
 	*transport.Stream
-	host *Host
-	err  error
+	memory budget.Limit
+	err    error
 }
 
 func get[Envelope any](r *reader) (envelope Envelope) {
@@ -75,6 +69,10 @@ func get[Envelope any](r *reader) (envelope Envelope) {
 	return envelope
 }
 
+func (r *reader) Err() error { return r.err }
+
+func (r *reader) Text() string { return get[string](r) }
+
 // extent bounds an array before it is allocated.
 func (r *reader) extent() (rows, cols int) {
 	e := get[extent](r)
@@ -82,7 +80,7 @@ func (r *reader) extent() (rows, cols int) {
 		r.err = fmt.Errorf("an array cannot be %d×%d", e[0], e[1])
 	}
 	if r.err == nil {
-		r.err = r.host.Memory.Check("a piece's data", float64(e[0])*float64(e[1]), "allow more memory, or use more workers")
+		r.err = r.memory.Check("a piece's data", float64(e[0])*float64(e[1]), "allow more memory, or use more workers")
 	}
 	if r.err != nil {
 		return 0, 0
@@ -90,7 +88,7 @@ func (r *reader) extent() (rows, cols int) {
 	return e[0], e[1]
 }
 
-func (r *reader) ints() []int {
+func (r *reader) Ints() []int {
 	rows, cols := r.extent()
 	values := make([]int, rows*cols)
 	if r.err == nil {
@@ -99,41 +97,32 @@ func (r *reader) ints() []int {
 	return values
 }
 
-func (r *reader) mat() dense.Mat {
+func (r *reader) Mat() dense.Mat {
 	m := dense.New(r.extent())
-	r.floats(m.Data)
+	r.Entries(m.Data)
 	return m
 }
 
-func (r *reader) floats(dst []float64) {
+func (r *reader) Entries(dst []float64) {
 	if r.err == nil {
 		r.err = r.ReadFloats(dst)
 	}
-}
-
-func (r *reader) spans() []tree.Span {
-	ends := r.ints()
-	spans := make([]tree.Span, len(ends)/2)
-	for i := range spans {
-		spans[i] = tree.Span{Lo: ends[2*i], Hi: ends[2*i+1]}
-	}
-	return spans
 }
 
 // SendMessage sends a rule's message over a link.
 func SendMessage(s *transport.Stream, attempt Attempt, m dense.Mat) error {
 	w := writer{Stream: s}
 	put(&w, attempt)
-	w.mat(m)
+	w.Mat(m)
 	return w.flush()
 }
 
 // ReceiveMessage is the other end of SendMessage.
 func ReceiveMessage(s *transport.Stream, attempt Attempt, memory budget.Limit) (dense.Mat, error) {
-	r := reader{Stream: s, host: &Host{Memory: memory}}
+	r := reader{Stream: s, memory: memory}
 	if got := get[Attempt](&r); r.err == nil && got != attempt {
 		r.err = fmt.Errorf("a message of job %d came during job %d", got, attempt)
 	}
-	m := r.mat()
+	m := r.Mat()
 	return m, r.err
 }

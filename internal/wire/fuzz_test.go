@@ -30,15 +30,18 @@ func streamsTo(f *testing.F, handle func(*transport.Stream) error) func(context.
 // sampleInputs returns one input of each kind, on a tree of two nodes.
 func sampleInputs() []job.Input {
 	shape := testkit.Must(tree.NewShape(tree.Outline{Parent: []int{1, -1}, Rows: []int{1, 1}, Cols: []int{1, 1}}))
-	profile := testkit.Must(form.NewRanks(shape, []int{1, 0}, []int{1, 0}, false))
+	ranks := testkit.Must(form.NewRanks(shape, []int{1, 0}, []int{1, 0}, false))
 	square, order, spans := dense.Wrap(2, 2, []float64{1, 2, 3, 4}), []int{0, 1}, []tree.Span{{Hi: 1}, {Hi: 2}}
 	geometry := &build.Geometry{Points: [2]dense.Mat{square, square}, Order: [2][]int{order, order}}
 	return []job.Input{
-		{Vectors: square},
-		{Dense: &build.DenseRows{Shape: shape, Row: order, Column: order, Subtree: spans, Source: build.InMemory(square)}},
-		{Sparse: &tree.SparseRows{Shape: shape, RowAt: []int{0, 1, 1}, Subtree: spans, Entries: []tree.Entry{{Col: 1, Value: 2}}}},
-		{Sampled: &build.Sampled{Shape: shape, Geometry: geometry, Subtree: [2][]tree.Span{spans, spans}}, Kernel: kernel.Spec{Name: "exp", Length: 1, Scale: 1}},
-		{Piece: &form.Piece{Ranks: profile, Data: make([]float64, profile.Stored())}},
+		nil,
+		job.Vectors(square),
+		job.Leaks{Sums: square.Row(0)},
+		job.Drive{Inputs: order, Values: square},
+		job.Dense{DenseRows: &build.DenseRows{Shape: shape, Row: order, Column: order, Subtree: spans, Source: build.InMemory(square)}},
+		job.Sparse{SparseRows: &tree.SparseRows{Shape: shape, RowAt: []int{0, 1, 1}, Subtree: spans, Entries: []tree.Entry{{Col: 1, Value: 2}}}},
+		job.Sampled{Sampled: &build.Sampled{Shape: shape, Geometry: geometry, Subtree: [2][]tree.Span{spans, spans}}, Kernel: kernel.Spec{Name: "exp", Length: 1, Scale: 1}},
+		job.Piece{Piece: &form.Piece{Ranks: ranks, Data: make([]float64, ranks.Stored())}},
 	}
 }
 
@@ -57,7 +60,7 @@ func FuzzReceiveCall(f *testing.F) {
 		testkit.Must(0, errors.Join(SendCall(s, Call{}, in), s.WriteInts([]int{0}), s.Finish()))
 	}
 	receive := streamsTo(f, func(s *transport.Stream) error {
-		host := Host{Memory: 256 << 20}
+		host := job.Host{Memory: 256 << 20}
 		defer host.Close()
 		_, _, err := ReceiveCall(s, &host)
 		return err

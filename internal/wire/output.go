@@ -24,20 +24,20 @@ func SendResult(s *transport.Stream, reply Reply, out job.Output) error {
 	put(w, reply)
 	put(w, outputHeader{out.Figures, out.Ranks != nil})
 	if out.Ranks != nil {
-		w.ranks(out.Ranks)
+		job.SendRanks(w, out.Ranks)
 	}
-	w.mat(out.Vectors)
+	w.Mat(out.Vectors)
 	return w.flush()
 }
 
 // ReceiveOutput reads what follows the last Reply of a call on a piece that succeeded.
 func ReceiveOutput(s *transport.Stream, piece *tree.Shape) (job.Output, error) {
-	r := &reader{Stream: s, host: new(Host)}
+	r := &reader{Stream: s}
 	header := get[outputHeader](r)
 	out := job.Output{Figures: header.Figures}
 	if header.Ranks {
-		out.Ranks = r.ranks(piece)
+		out.Ranks = job.ReceiveRanks(r, piece)
 	}
-	out.Vectors = r.mat()
+	out.Vectors = r.Mat()
 	return out, r.err
 }

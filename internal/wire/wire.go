@@ -98,7 +98,7 @@ type Reply struct {
 	Nodes int    `msgpack:",omitempty"`
 
 	Failure *Failure `msgpack:",omitempty"`
-	// Yes answers a question about a dense file.
+	// Yes answers a question that an input asked on its way.
 	Yes bool `msgpack:",omitempty"`
 	// Kept says that the call left a value.
 	Kept bool `msgpack:",omitempty"`

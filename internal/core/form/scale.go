@@ -15,7 +15,7 @@ func Scale(r *sweep.Run, a *Piece, by float64) (*Piece, error) {
 	copy(b.Data, a.Data)
 	b.Error, b.Grading = a.Error, a.Grading
 	return b, r.Each(b.Shape, func(w *sweep.Scratch, k int) error {
-		inner := b.Node(w, k).Inner
+		inner := b.Node(w, k).inner
 		dense.Wrap(1, len(inner), inner).Scale(by)
 		return b.checkFinite(k)
 	})

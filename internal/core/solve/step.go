@@ -70,7 +70,7 @@ type fastStepper interface {
 // Advance steps on from a state, and returns the new one and a row of the probes for each recorded step.
 // It also returns the largest drift of any step, relative to the state.
 // f factors M − θ·h·A, and mass is nil when the state has M's diagonal.
-func Advance(r *sweep.Run, f Factors, mass *form.Piece, from *State, run Stepping, drive *Drive) (*State, dense.Mat, float64, error) {
+func Advance(r *sweep.Run, f Factors, mass *form.Piece, from *State, run Stepping, drive Drive) (*State, dense.Mat, float64, error) {
 	n := len(from.X)
 	// A system on a tree is symmetric after a scaling, so it magnifies no error.
 	var (

@@ -1,0 +1,119 @@
+package job
+
+import (
+	"fmt"
+
+	"github.com/tqscluster/tqs-cluster/internal/core/algebra"
+	"github.com/tqscluster/tqs-cluster/internal/core/apply"
+	"github.com/tqscluster/tqs-cluster/internal/core/build"
+	"github.com/tqscluster/tqs-cluster/internal/core/compress"
+	"github.com/tqscluster/tqs-cluster/internal/core/form"
+	"github.com/tqscluster/tqs-cluster/internal/core/solve"
+	"github.com/tqscluster/tqs-cluster/internal/core/sweep"
+	"github.com/tqscluster/tqs-cluster/internal/dense"
+)
+
+// Execute runs one piece's part of a job.
+func Execute(r *sweep.Run, req Request, operands []Value, in Input) (kept Value, out Output, err error) {
+	defer sweep.Recover(&err)
+	var all [3]Value
+	copy(all[:], operands)
+	a, b, c := all[0], all[1], all[2]
+	terms := []algebra.Term{{Scale: req.Scalars[0], Piece: a.Piece}, {Scale: req.Scalars[1], Piece: b.Piece}}
+	var quality solve.Quality
+	vectors, _ := in.(Vectors)
+	switch req.Op {
+	case FromDense:
+		if kept.Piece, err = build.FromDense(r, in.(Dense).DenseRows, req.Accuracy); err == nil && req.Scalars[0] > 0 {
+			kept.Piece.Error, kept.Piece.Grading = min(kept.Piece.Error+req.Scalars[0], 1), form.Ungraded
+		}
+	case FromSparse:
+		kept.Piece, err = build.FromSparse(r, in.(Sparse).SparseRows)
+	case FromEntries:
+		kept.Piece, err = build.FromEntries(r, in.(Sampled).Sampled, req.Accuracy)
+	case Put:
+		kept.Piece = in.(Piece).Piece
+	case Read:
+		numbers := a.Piece.Read(req.Positions)
+		out.Vectors = dense.Wrap(1, len(numbers), numbers)
+	case Compress:
+		kept.Piece, err = compress.Compress(r, a.Piece, req.Accuracy)
+	case Mul:
+		if v, ok := in.(*InPlace); ok {
+			err = apply.MulInto(r, a.Piece, req.Transpose, v.X, v.Y)
+		} else {
+			out.Vectors, err = apply.Mul(r, a.Piece, req.Transpose, dense.Mat(vectors))
+		}
+	case Factor:
+		var leaks *solve.Leaks
+		if given, ok := in.(Leaks); ok {
+			leaks = (*solve.Leaks)(&given)
+		}
+		kept.Factors, err = solve.Factor(r, a.Piece, leaks)
+	case Solve:
+		out.Vectors, quality, err = a.Factors.Solve(r, req.Transpose, dense.Mat(vectors), req.Residual)
+		out.setQuality(quality)
+	case LeastSquares:
+		out.Vectors, quality, out.Cond, err = solve.LeastSquares(r, a.Piece, dense.Mat(vectors), req.Scalars[0])
+		out.setQuality(quality)
+	case Sum:
+		kept.Piece, err = algebra.Sum(r, terms, req.Accuracy)
+	case AddSparse:
+		kept.Piece, err = algebra.AddSparse(r, a.Piece, req.Scalars[0], in.(Sparse).SparseRows)
+	case ExactSum:
+		kept.Piece, err = algebra.ExactSum(r, terms)
+	case PutState:
+		kept.State = solve.NewState(dense.Mat(vectors), req.Drift)
+	case ReadState:
+		out.Vectors = a.State.Columns()
+	case Advance:
+		kept.State, out.Vectors, out.Error, err = solve.Advance(r, a.Factors, c.Piece, b.State, req.Stepping, solve.Drive(in.(Drive)))
+	case Transpose:
+		kept.Piece, err = form.Transpose(r, a.Piece)
+	case Product:
+		kept.Piece, err = algebra.Product(r, a.Piece, b.Piece, req.Accuracy)
+	case Inverse:
+		kept.Piece, err = solve.Inverse(r, a.Piece)
+	case Exp:
+		kept.Piece, err = algebra.Exp(r, a.Piece, req.Scalars[0], req.Accuracy)
+	case Sample:
+		out.Vectors, err = build.Sample(r, a.Piece, in.(Sparse).SparseRows)
+	case LogDet:
+		err = out.setDeterminant(solve.LogDet(r, a.Factors))
+	case LogDetError:
+		out.Error, err = a.Factors.LogDetError(r)
+	case AbsoluteError:
+		out.Error, err = apply.AbsoluteError(r, a.Piece)
+	case ComplexLogDet:
+		err = out.setDeterminant(solve.ComplexLogDet(r, a.Factors))
+	case Norm2:
+		out.Norm, err = apply.Norm2(r, a.Piece)
+	case FrobeniusNorm:
+		out.Norm, err = algebra.FrobeniusNorm(r, a.Piece)
+	case Cond:
+		out.Cond, err = solve.Cond(r, a.Factors)
+	case Widen:
+		kept.Piece, err = algebra.Widen(r, a.Piece)
+	case Conjugate:
+		kept.Piece, err = algebra.Conjugate(r, a.Piece)
+	case Scale:
+		kept.Piece, err = form.Scale(r, a.Piece, req.Scalars[0])
+	case ScaleComplex:
+		kept.Piece, err = algebra.ScaleComplex(r, a.Piece, complex(req.Scalars[0], req.Scalars[1]))
+	default:
+		err = fmt.Errorf("unknown operation %q", req.Op)
+	}
+	if err == nil && kept.Piece != nil && !req.Op.IsLocal() {
+		kept.Piece, err = compress.Compact(r, kept.Piece)
+	}
+	switch {
+	case err != nil:
+		return Value{}, Output{}, err
+	case kept.Piece != nil:
+		out.Ranks, out.Error, out.Grading = kept.Piece.Ranks, kept.Piece.Error, kept.Piece.Grading
+	case kept.Factors != nil:
+		summary := kept.Factors.Summary()
+		out.Method, out.Cond, out.Error = summary.Method, summary.Cond, summary.Error
+	}
+	return kept, out, nil
+}
