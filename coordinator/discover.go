@@ -22,7 +22,8 @@ const (
 	DefaultWait = 10 * time.Second
 	// answerTimeout is how long one worker may take to say how it is.
 	answerTimeout = 3 * time.Second
-	pollInterval  = 50 * time.Millisecond
+	// pollInterval is short beside a worker's start, and long beside a question to it.
+	pollInterval = 50 * time.Millisecond
 )
 
 // Config says which running workers to use.

@@ -13,6 +13,7 @@ import (
 	"github.com/tqscluster/tqs-cluster/internal/wire"
 )
 
+// releaseTimeout bounds how long freeing a value waits for a worker, which frees it with the session in any case.
 const releaseTimeout = 3 * time.Second
 
 // value is what one job left on the workers, with the recipe by which to make it again.

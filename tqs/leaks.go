@@ -88,6 +88,7 @@ func (l *leaks) shifted(scale float64, by Sparse) *leaks {
 
 // matter reports whether elimination with the diagonal could lose more than three digits, and these sums are fit to replace it.
 func (l *leaks) matter() bool {
+	// The condition number is at most the heaviest line over the least leak.
 	const dominant = 0x1p-10
 	return l != nil && !l.doubtful && slices.ContainsFunc(l.sums, func(sum float64) bool { return math.Abs(sum) < dominant*l.heaviest })
 }

@@ -128,6 +128,7 @@ func (a *Matrix) Dense(ctx context.Context) (*mat.Dense, error) {
 
 // columns returns every step-th column.
 func (a *Matrix) columns(ctx context.Context, step int) (dense.Mat, error) {
+	// The unit vectors are made a panel at a time, so that they take far less room than the result.
 	const panelWidth = 256
 	rows, cols := a.Dims()
 	all, err := newDense(rows, cols/step)

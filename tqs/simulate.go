@@ -266,6 +266,7 @@ func (s *Simulation) Run(ctx context.Context, steps, every int, record func(t fl
 
 // stepsAtOnce keeps a request to about a second's work, so that records and checkpoints keep coming.
 func (s *Simulation) stepsAtOnce() int {
+	// A step of a row takes some 15 ns, and a request's own cost is shared by at least a few steps.
 	const rowSteps, fewest = 1 << 26, 16
 	rows, _ := s.factors.location.tree.Dims()
 	return max(rowSteps/(rows+1), fewest)

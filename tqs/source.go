@@ -54,6 +54,7 @@ func denseSource(t *tree.Tree, entries build.RowReader) *source {
 
 // sampledSource evaluates as many rows of T + shift·I as cost little beside a's build: one at random from each of equal runs in sweep order.
 func sampledSource(a *Matrix, entries build.Entries, shift float64) *source {
+	// The first two bound the cost at about a twentieth of a second, or of the build. Fewer rows would be no estimate.
 	const fewEntries, entriesPerStored, fewestRows, height = 1 << 24, 4, 64, 64
 	t, affordable := a.location.tree, max(fewEntries, entriesPerStored*a.Stored())
 	return &source{func(ctx context.Context, op dense.Op, x dense.Mat) (dense.Mat, []int, error) {

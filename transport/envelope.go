@@ -13,8 +13,9 @@ import (
 const (
 	// maxEnvelope has room for the addresses of ten thousand workers. Bulk travels as raw numbers.
 	maxEnvelope = 1 << 20
-	maxDepth    = 16
-	lengthSize  = 4
+	// maxDepth is several times the nesting of any envelope, and keeps a hostile one from exhausting the stack.
+	maxDepth   = 16
+	lengthSize = 4
 )
 
 // Write writes an envelope: a small struct, as msgpack after its length.

@@ -24,7 +24,7 @@ type memoryNetwork struct {
 }
 
 func (n *memoryNetwork) Listen(address string) (net.Listener, error) {
-	const bufferSize = 64 << 10
+	const bufferSize = 64 << 10 // as a socket has
 	n.mu.Lock()
 	defer n.mu.Unlock()
 	n.listeners[address] = bufconn.Listen(bufferSize)

@@ -29,7 +29,8 @@ const (
 // The bytes that may be under way. Windows that grow would answer each small message with a ping of their own.
 const (
 	// streamWindow fills 10 Gbit/s at 3 ms a round trip, and is the most that an unread stream holds.
-	streamWindow     = 4 << 20
+	streamWindow = 4 << 20
+	// connectionWindow lets a few unread streams stand without stopping the others.
 	connectionWindow = 4 * streamWindow
 )
 

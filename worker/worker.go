@@ -8,7 +8,6 @@ import (
 	"log/slog"
 	"maps"
 	"os"
-	"runtime/debug"
 
 	"github.com/tqscluster/tqs-cluster/internal/budget"
 	"github.com/tqscluster/tqs-cluster/internal/core/sweep"
@@ -34,6 +33,9 @@ type Config struct {
 	Data string
 	// Kernels are your own, by the names that [tqs.Kernel] and tqs-coord's --kernel give.
 	Kernels map[string]tqs.KernelFunc
+	// Idle, if set, is called when a coordinator has left and no job runs. A process that then allocates nothing
+	// never collects its garbage, so this is where a program can give memory back, with debug.FreeOSMemory.
+	Idle func()
 }
 
 func (c Config) host() (host job.Host, err error) {
@@ -61,6 +63,7 @@ type Worker struct {
 	links    rendezvous
 	counters counters
 	host     job.Host // copied for each call
+	idle     func()
 }
 
 // Start starts a worker, and returns once it listens.
@@ -80,7 +83,7 @@ func Start(config Config) (*Worker, error) {
 	if err != nil {
 		return nil, err
 	}
-	w := &Worker{server: server, client: transport.NewClient(config.Network, config.Secret), pool: sweep.NewPool(config.Threads, host.Memory), host: host, logger: config.Logger}
+	w := &Worker{server: server, client: transport.NewClient(config.Network, config.Secret), pool: sweep.NewPool(config.Threads, host.Memory), host: host, idle: config.Idle, logger: config.Logger}
 	server.Serve(w.handle)
 	w.logger.Info("listening", "address", w.Address(), "threads", w.pool.Threads(), "version", version.String())
 	return w, nil
@@ -114,14 +117,6 @@ func (w *Worker) handle(s *transport.Stream) error {
 	}
 }
 
-// tidy gives memory back after a large job. An idle process allocates nothing, so it would never collect by itself.
-func (w *Worker) tidy() {
-	const worthIt = 64 << 20
-	if budget.Heap() > worthIt && w.counters.running.Load() == 0 {
-		debug.FreeOSMemory()
-	}
-}
-
 func (w *Worker) status() wire.Status {
 	pieces, stored := w.sessions.held()
 	return wire.Status{
@@ -142,7 +137,9 @@ func (w *Worker) holdSession(s *transport.Stream, hello wire.Hello) error {
 	}
 	defer func() {
 		w.sessions.close(hello.Session)
-		w.tidy()
+		if w.idle != nil && w.counters.running.Load() == 0 {
+			w.idle()
+		}
 	}()
 	w.logger.Info("a coordinator connected")
 	defer w.logger.Info("a coordinator left")

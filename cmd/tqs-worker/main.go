@@ -6,6 +6,7 @@ import (
 	"io"
 	"log/slog"
 	"net"
+	"runtime/debug"
 
 	"github.com/spf13/cobra"
 
@@ -96,6 +97,7 @@ func (o *options) serve(ctx context.Context, log io.Writer) (err error) {
 	o.config.Memory = int64(o.memory)
 	o.memory.LimitCollector()
 	cli.ExpectSignal(ctx)
+	o.config.Idle = debug.FreeOSMemory
 	w, err := worker.Start(o.config)
 	if err != nil {
 		return err

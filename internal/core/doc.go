@@ -1,7 +1,9 @@
-// Package core holds the mathematics of TQS matrices: trees, spinners, the sweep,
-// and each algorithm as a rule for one node.
+// Package core is the folder of the mathematics. Its packages are tree, sweep, form, apply, compress, build, solve
+// and algebra. Each imports only those before it, and internal/dense, internal/budget and internal/fault.
+// So a rule can reach neither a file nor the network.
 //
-// An operation is a function of a [Run] and a [Piece]. Every piece of a matrix calls
+// An operation is a function of a sweep.Run and a form.Piece.
+// Every piece of a matrix calls
 // the same function at the same time, in the manner of MPI, and its sweeps meet
 // their neighbours' on the cut edges. A matrix in one process is a piece with no cut
 // edge. Scalars that steer an operation are reduced along the tree, so every piece

@@ -10787,13 +10787,13 @@ GLOBL all7fffffffffffffff<>(SB), RODATA|NOPTR, $32
 // Requires: AVX, AVX512DQ, AVX512F, BMI2, POPCNT
 TEXT ·splitAVX512(SB), NOSPLIT, $0-8
 	MOVQ  args+0(FP), AX
-	MOVQ  sifting_all+0(AX), CX
+	MOVQ  splitting_all+0(AX), CX
 	MOVQ  $0x000000ff, DX
-	MOVQ  sifting_marks+0(AX), BX
-	MOVQ  sifting_marks+0(AX), SI
-	MOVQ  sifting_marked+0(AX), DI
-	MOVQ  sifting_others+0(AX), R8
-	MOVQ  sifting_n+0(AX), R9
+	MOVQ  splitting_marks+0(AX), BX
+	MOVQ  splitting_marks+0(AX), SI
+	MOVQ  splitting_marked+0(AX), DI
+	MOVQ  splitting_others+0(AX), R8
+	MOVQ  splitting_n+0(AX), R9
 	NOTQ  SI
 	BZHIQ R9, SI, SI
 
@@ -10829,13 +10829,13 @@ loop1:
 // Requires: AVX, AVX512DQ, AVX512F, BMI2, POPCNT
 TEXT ·mergeAVX512(SB), NOSPLIT, $0-8
 	MOVQ  args+0(FP), AX
-	MOVQ  sifting_all+0(AX), CX
+	MOVQ  splitting_all+0(AX), CX
 	MOVQ  $0x000000ff, DX
-	MOVQ  sifting_marks+0(AX), BX
-	MOVQ  sifting_marks+0(AX), SI
-	MOVQ  sifting_marked+0(AX), DI
-	MOVQ  sifting_others+0(AX), R8
-	MOVQ  sifting_n+0(AX), R9
+	MOVQ  splitting_marks+0(AX), BX
+	MOVQ  splitting_marks+0(AX), SI
+	MOVQ  splitting_marked+0(AX), DI
+	MOVQ  splitting_others+0(AX), R8
+	MOVQ  splitting_n+0(AX), R9
 	NOTQ  SI
 	BZHIQ R9, SI, SI
 

@@ -58,7 +58,7 @@ func (w *Work) separate(m *Mat, split int) (norms []float64, err error) {
 		w.pairs = make([][2]int, n*n)
 	}
 	room, y, cosines := w.figures.matrix(4, n), m.ColView(0, n), w.gram.matrix(n, n)
-	clear(room.Data) // Stale subnormals would slow the idle lanes.
+	clear(room.Data) // Leftover subnormals would slow the idle lanes.
 	clear(cosines.Data)
 	norms, inverses := room.Row(0), room.Row(1)
 	o := overlapping{n, cosines.Stride, cosines.Data, inverses, room.Row(2), room.Row(3)}

@@ -210,7 +210,7 @@ func (s kernelSet) replayBack(r *replay) {
 	}
 }
 
-func (s kernelSet) split(f *sifting) {
+func (s kernelSet) split(f *splitting) {
 	if s == avx512 {
 		splitAVX512(f)
 	} else {
@@ -218,7 +218,7 @@ func (s kernelSet) split(f *sifting) {
 	}
 }
 
-func (s kernelSet) merge(f *sifting) {
+func (s kernelSet) merge(f *splitting) {
 	if s == avx512 {
 		mergeAVX512(f)
 	} else {

@@ -22,6 +22,6 @@ func (kernelSet) overlaps(o *overlapping)          { overlapsGo(o) }
 func (kernelSet) replay(r *replay)                 { replayGo(r) }
 func (kernelSet) replayBack(r *replay)             { replayBackGo(r) }
 func (kernelSet) shortDots(p *product)             { dotsGo(p) }
-func (kernelSet) split(f *sifting)                 { splitGo(f) }
-func (kernelSet) merge(f *sifting)                 { mergeGo(f) }
+func (kernelSet) split(f *splitting)               { splitGo(f) }
+func (kernelSet) merge(f *splitting)               { mergeGo(f) }
 func (kernelSet) prefetch([]float64)               {}

@@ -17,6 +17,7 @@ func ClearUpper(m Mat) {
 	}
 }
 
+// ScaleColumns multiplies each of the first columns by its factor.
 func ScaleColumns(m Mat, by []float64) {
 	for i := range m.Rows {
 		row := m.Row(i)
@@ -29,6 +30,7 @@ func ScaleColumns(m Mat, by []float64) {
 // Cutter deals out consecutive matrices from one array.
 type Cutter []float64
 
+// Next returns the next matrix.
 func (c *Cutter) Next(rows, cols int) Mat {
 	m := Wrap(rows, cols, *c)
 	*c = (*c)[rows*cols:]
@@ -38,12 +40,14 @@ func (c *Cutter) Next(rows, cols int) Mat {
 // Strips deals out a matrix's rows from the top, or its columns from the left.
 type Strips struct{ Rest Mat }
 
+// Rows returns the next n rows.
 func (s *Strips) Rows(n int) Mat {
 	strip := s.Rest.RowView(0, n)
 	s.Rest = s.Rest.RowView(n, s.Rest.Rows-n)
 	return strip
 }
 
+// Cols returns the next n columns.
 func (s *Strips) Cols(n int) Mat {
 	strip := s.Rest.ColView(0, n)
 	s.Rest = s.Rest.ColView(n, s.Rest.Cols-n)
@@ -58,6 +62,7 @@ func (s *Strips) Lines(op Op, n int) Mat {
 	return s.Cols(n)
 }
 
+// AllZero reports whether every value is zero.
 func AllZero(values []float64) bool {
 	for _, v := range values {
 		if v != 0 {
@@ -67,10 +72,12 @@ func AllZero(values []float64) bool {
 	return true
 }
 
+// SameMatrix reports whether two matrices are one, in the same storage.
 func SameMatrix(a, b Mat) bool {
 	return a.Rows == b.Rows && a.Cols == b.Cols && (a.Empty() || &a.Data[0] == &b.Data[0])
 }
 
+// CopyRow copies so many numbers, with no call for a single one.
 func CopyRow(dst, src []float64, cols int) {
 	if cols == 1 {
 		dst[0] = src[0]

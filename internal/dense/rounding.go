@@ -5,6 +5,7 @@ import "math"
 // Eps is the spacing of float64 numbers at 1.
 const Eps = 0x1p-52
 
+// Finite reports whether v is neither infinite nor NaN.
 func Finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
 
 // TwoSum returns a + b rounded, and what the rounding lost.
@@ -33,6 +34,7 @@ func ScaleRows(m Mat, powers []int) {
 	}
 }
 
+// UnscaleRows is the reverse of ScaleRows.
 func UnscaleRows(m Mat, powers []int) {
 	for i, power := range powers {
 		ScaleRows(m.RowView(i, 1), []int{-power})

@@ -111,10 +111,10 @@ func replayBackAVX2(args *replay)
 func replayBackAVX512(args *replay)
 
 //go:noescape
-func splitAVX512(args *sifting)
+func splitAVX512(args *splitting)
 
 //go:noescape
-func mergeAVX512(args *sifting)
+func mergeAVX512(args *splitting)
 
 //go:noescape
 func prefetchAVX2(x []float64)

@@ -65,7 +65,7 @@ func (w *Work) sweepAll(s *sweep, c strided, n int) {
 			s.vectors = min(width, n-i)
 			group = Mat{Rows: s.length, Cols: s.vectors, Stride: width, Data: w.reflected.take(s.length * width)}
 			if s.vectors < width {
-				clear(group.Data) // Stale subnormals would slow the idle lanes.
+				clear(group.Data) // Leftover subnormals would slow the idle lanes.
 			}
 			part.transpose()
 			set.pack(&group, part)

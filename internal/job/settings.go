@@ -36,6 +36,7 @@ func (o Option) Apply(s *Settings) {
 
 // CheckThreads refuses a number of threads that no machine has.
 func CheckThreads(threads int) error {
+	// Each thread gets scratch memory, so a typing error must not make millions.
 	const most = 1 << 14
 	if threads < 0 || threads > most {
 		return fault.Inputf("the number of threads is %d; it must be from 1 to %d, or 0 for all cores", threads, most)

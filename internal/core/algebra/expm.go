@@ -76,6 +76,7 @@ func (e *exponential) withError() (*form.Piece, error) {
 	case x.Error <= e.want.Tol/100:
 	case x.AllNodes == 1:
 		err = e.measure(x)
+	// A hump under 4 may be the noise of the norms' estimates, and then a second run would gain nothing.
 	case x.Error > e.want.Tol && hump > 4:
 		// The steps' tolerances were shared out as for a normal matrix.
 		e.want.Tol *= max(e.want.Tol/x.Error/2, dense.Eps)
@@ -87,6 +88,7 @@ func (e *exponential) withError() (*form.Piece, error) {
 // measure lowers the error of x to what runs with other roundings show. One node is multiplied out entry by entry
 // and drops nothing, so its error may be far below any bound in norm.
 func (e *exponential) measure(x *form.Piece) error {
+	// The worst of four twins, times four, is below the true error too seldom for the tests to meet it.
 	const twins, margin = 4, 4
 	norm, worst := e.norms[e.squarings], 0.0
 	for twin := range uint64(twins) {
@@ -212,6 +214,7 @@ func (e *exponential) square(x *form.Piece, change []float64, want compress.Accu
 // taylor returns e^X for X = t·A of small norm, by Horner's rule in X⁴. With no inverse in it, zeros and small entries stay so.
 // On a tree of one node it also returns the diagonal of e^X − I.
 func (e *exponential) taylor(t float64, want compress.Accuracy) (result *form.Piece, change []float64, err error) {
+	// Blocks of four take the fewest products for this degree, which is six.
 	const block, degree = 4, 16
 	// Each of these does nothing after a failure.
 	sum := func(terms ...Term) (p *form.Piece) {

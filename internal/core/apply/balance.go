@@ -19,6 +19,7 @@ const (
 // Scaling holds, by axis, the power of two that multiplies each of a piece's rows or columns; nil for none.
 type Scaling [2][]int
 
+// IsNone reports whether the scaling leaves a matrix as it is.
 func (s Scaling) IsNone() bool { return s[tree.Row] == nil && s[tree.Col] == nil }
 
 // Of returns the operator of the scaled matrix.
@@ -59,6 +60,7 @@ type Sizes struct {
 	SomeZero    bool
 }
 
+// Spread returns the ratio of the extremes, in bits.
 func (z Sizes) Spread() float64 { return max(z.most-z.Least, 0) }
 
 // RowSizes estimates the norm of each row of op(A) from its products with random vectors, and raises it to a floor.

@@ -34,6 +34,7 @@ type multiplication struct {
 	cols    int
 }
 
+// MulPanel is MulInto for few enough columns that their states fit at once.
 func MulPanel(r *sweep.Run, a *form.Piece, op dense.Op, x, y tree.Vectors) error {
 	var kinds form.ScalarKinds
 	if x.Cols == 1 && !a.Interpolative {

@@ -9,10 +9,12 @@ import (
 // Operator multiplies a piece's rows of some vectors by a matrix or by its transpose.
 type Operator func(op dense.Op, x dense.Mat) (dense.Mat, error)
 
+// OperatorOf returns a matrix's operator.
 func OperatorOf(r *sweep.Run, a *form.Piece) Operator {
 	return func(op dense.Op, x dense.Mat) (dense.Mat, error) { return Mul(r, a, op, x) }
 }
 
+// Scaled returns the operator of alpha·A.
 func (a Operator) Scaled(alpha float64) Operator {
 	return func(op dense.Op, x dense.Mat) (dense.Mat, error) {
 		y, err := a(op, x)
@@ -51,6 +53,7 @@ func (a Operator) Times(b Operator) Operator {
 	}
 }
 
+// Transposed returns the operator of Aᵀ.
 func (a Operator) Transposed() Operator {
 	return func(op dense.Op, x dense.Mat) (dense.Mat, error) { return a(!op, x) }
 }

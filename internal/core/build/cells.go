@@ -183,6 +183,7 @@ func (s *sampler) distance(lo, hi []float64) (distance float64) {
 
 // pick returns a random place of a run, outside the subtree and other than taken, or -1 if it finds none.
 func (s *sampler) pick(run tree.Span, taken int) int {
+	// A cell with this many points in a row inside the subtree is nearly all inside it.
 	const tries = 16
 	start := int(s.source.Next() >> 1 % uint64(run.Len()))
 	for i := range min(tries, run.Len()) {
@@ -211,6 +212,7 @@ func (s *sampler) consider(c cell) {
 	if !outside {
 		return
 	}
+	// Cells that touch the subtree come before all others, the largest first.
 	const touching = 1e9
 	switch distance *= widest; {
 	case width == 0:

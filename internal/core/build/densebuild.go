@@ -172,6 +172,7 @@ func (b *denseBuild) shorten(w *sweep.Scratch, f stack, runs []tree.Span) dense.
 	for _, run := range runs {
 		total += run.Len()
 	}
+	// A sketch has four times sketchWidth in all, and is worth making only if it halves the columns.
 	if b.signs != nil && total > 8*sketchWidth(f.rows()) {
 		return f.sketch(w, runs, b.signs)
 	}
@@ -181,6 +182,7 @@ func (b *denseBuild) shorten(w *sweep.Scratch, f stack, runs []tree.Span) dense.
 // basis returns the leading left singular vectors of short, which it overwrites.
 func (b *denseBuild) basis(w *sweep.Scratch, short dense.Mat) (dense.Mat, error) {
 	rows := short.Rows
+	// Values near the cutoff must be resolved, to be judged by it.
 	sigma, u, err := w.LeadingSingular(short, b.Cutoff/4)
 	if err != nil {
 		return u, err

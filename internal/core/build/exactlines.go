@@ -124,6 +124,7 @@ func sampledError(r *sweep.Run, m *Sampled, a *form.Piece, norm float64, seed ui
 
 // wholeError estimates ‖A − T‖₂, a little from above, by products with random vectors that every piece draws in full.
 func wholeError(r *sweep.Run, m *Sampled, a *form.Piece, seed uint64) (float64, error) {
+	// The probes are as many as check a dense build, and a panel of entries stays in cache.
 	const probes, panelEntries = 8, 1 << 15
 	x, random := r.NewMat(m.Total[tree.Col], probes), sweep.NodeRandom(seed, -1)
 	for i := range x.Data {

@@ -26,6 +26,7 @@ func FromDense(r *sweep.Run, d *DenseRows, want compress.Accuracy) (*form.Piece,
 
 // evenFromDense keeps the tolerance relative to the norm of the whole matrix.
 func evenFromDense(r *sweep.Run, d *DenseRows, want compress.Accuracy) (*form.Piece, error) {
+	// From 32 MiB on, a matrix is out of cache, and its passes are the build's cost.
 	const largeEntries = 1 << 22
 	if float64(d.Total[tree.Row])*float64(d.Total[tree.Col]) >= largeEntries {
 		if a, err := sketchedFromDense(r, d, want); a != nil || err != nil {
@@ -43,6 +44,7 @@ func evenFromDense(r *sweep.Run, d *DenseRows, want compress.Accuracy) (*form.Pi
 // vectors, which give its norm and later the check, and once to build from sketches. It returns nil if the check fails.
 func sketchedFromDense(r *sweep.Run, d *DenseRows, want compress.Accuracy) (*form.Piece, error) {
 	const (
+		// With these many, an error of twice the tolerance slips through once in 600 builds.
 		probes = 8
 		// margin is the part of the tolerance under which the probes alone vouch for the result.
 		margin = 0.7
@@ -81,6 +83,7 @@ func sketchedFromDense(r *sweep.Run, d *DenseRows, want compress.Accuracy) (*for
 	dense.AddScaled(y, -1, approximation)
 	_, distance, err := schattenNorms(r, d.Shape, y)
 	within := distance <= margin*want.Tol*built.Norm
+	// The probes lean high by a few times. Beyond ten, the power method would only confirm them.
 	if err == nil && !within && distance <= 10*want.Tol*built.Norm {
 		distance, within, err = compress.Distance(r, a, denseOperator(r, d), want.Tol*built.Norm, want.Seed+1)
 	}

@@ -14,6 +14,17 @@ import (
 	"github.com/tqscluster/tqs-cluster/internal/fault"
 )
 
+const (
+	// nodeShares is how many times the cutoff of one node the tolerance is, before the nodes are counted. Spares may miss by half of that.
+	nodeShares = 2 * spareMargin
+	// sampledShares is how many times the skeletons' error the tolerance is: compression leaves room for twice that, and needs as much itself.
+	sampledShares = 3
+	// Another try lowers the cutoff so as to pass by a factor of two, but at least leastCut and at most mostCut times.
+	leastCut, mostCut = 4, 64
+	// seedsPerTry is more than one try draws on, so that the next one's samples are all new.
+	seedsPerTry = 16
+)
+
 // FromEntries builds a TQS form from a number of entries that is linear in the size. It finds
 // skeletons to well within the tolerance, checks them on exact rows and columns, and compresses.
 func FromEntries(r *sweep.Run, m *Sampled, want compress.Accuracy) (*form.Piece, error) {
@@ -25,9 +36,9 @@ func FromEntries(r *sweep.Run, m *Sampled, want compress.Accuracy) (*form.Piece,
 		return nil, err
 	}
 	// The check adds the nodes' errors up in the fourth power.
-	share, best := want.Tol/(40*math.Pow(float64(m.AllNodes), 0.25)), math.Inf(1)
+	share, best := want.Tol/(nodeShares*math.Pow(float64(m.AllNodes), 0.25)), math.Inf(1)
 	for effort := range compress.Attempts {
-		seed := want.Seed + uint64(16*effort)
+		seed := want.Seed + uint64(seedsPerTry*effort)
 		a, missed, err := fromSkeletons(r, m, share*norm, effort, seed)
 		if err != nil {
 			return nil, err
@@ -41,7 +52,7 @@ func FromEntries(r *sweep.Run, m *Sampled, want compress.Accuracy) (*form.Piece,
 			return nil, err
 		}
 		// Exact rows seldom meet a lone entry that was small enough to drop.
-		if sampled = max(sampled, compress.Relative(missed, exact.Norm)); sampled <= want.Tol/3 {
+		if sampled = max(sampled, compress.Relative(missed, exact.Norm)); sampled <= want.Tol/sampledShares {
 			return compressSampled(r, a, exact, want, sampled)
 		}
 		// Where the entries' own rounding is what is left, more samples cannot help.
@@ -49,7 +60,7 @@ func FromEntries(r *sweep.Run, m *Sampled, want compress.Accuracy) (*form.Piece,
 			break
 		}
 		// Along a long path the nodes' errors add up in line, and the share must fall further.
-		best, share, norm = min(best, sampled), share/min(max(6*sampled/want.Tol, 4), 64), min(norm, exact.Norm)
+		best, share, norm = min(best, sampled), share/min(max(2*sampledShares*sampled/want.Tol, leastCut), mostCut), min(norm, exact.Norm)
 	}
 	return nil, &fault.ToleranceError{Tol: want.Tol, Reached: max(best, want.Tol), MaxRank: want.MaxRank}
 }

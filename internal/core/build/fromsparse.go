@@ -74,6 +74,7 @@ func within(columns []float64, span tree.Span) (lo, hi int) {
 
 // count adds a block that the result will hold to the running bound.
 func (b *sparseBuild) count(rows, cols int) error {
+	// Smaller blocks would make threads fight over the counter, and cannot add up to a surprise.
 	const notWorthCounting = 64
 	size := int64(rows * cols)
 	if size < notWorthCounting {

@@ -233,6 +233,7 @@ func readingScale(r *sweep.Run, d *DenseRows, scale apply.Scaling) (apply.Scalin
 
 // unbalanced undoes a scaling. It clears the rows and columns that are zero in the source, whose rounding would later be magnified.
 func unbalanced(r *sweep.Run, a *form.Piece, order balancingOrder, source apply.Operator) (*form.Piece, error) {
+	// No float64 survives this power of two.
 	const toZero = -1 << 14
 	var back apply.Scaling
 	for _, op := range []dense.Op{dense.NoTrans, dense.Trans} {

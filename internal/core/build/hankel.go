@@ -70,7 +70,8 @@ func (s stack) triangle(w *sweep.Scratch, runs []tree.Span) dense.Mat {
 	return buffer.ColView(0, held)
 }
 
-// sketchWidth returns the columns of a sketch of so many rows, for each end of a run.
+// sketchWidth returns the columns of a sketch of so many rows, for each end of a run: three quarters of
+// the rows, which bound the rank, in whole cache lines, and never so few that columns often share a bucket.
 func sketchWidth(rows int) int { return max(24, (rows*3/4+15)/8*8) }
 
 // sketch is triangle at the cost of one pass: it adds F's columns, with random signs, into a few buckets. The
@@ -113,7 +114,7 @@ type sparePool struct {
 	buffers [][]float64
 }
 
-// take returns a matrix of stale numbers.
+// take returns an uninitialised matrix.
 func (s *sparePool) take(w *sweep.Scratch, rows, cols, widest int) dense.Mat {
 	s.mu.Lock()
 	defer s.mu.Unlock()
@@ -124,6 +125,7 @@ func (s *sparePool) take(w *sweep.Scratch, rows, cols, widest int) dense.Mat {
 		}
 	}
 	s.buffers = nil // ranks have outgrown them
+	// Three rows to spare let the next node, whose rank is about the same, use this memory too.
 	return dense.Wrap(rows, cols, w.Allocate((rows+min(rows, 3))*widest))
 }
 

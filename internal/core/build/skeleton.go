@@ -16,7 +16,8 @@ const (
 	leastSamples, samplesEach = 64, 2
 	// ownCandidates bounds what a node's own rows count for there, since a large node seldom has as large a rank.
 	ownCandidates = 64
-	redraws       = 6
+	// redraws is how often a node tries again with more samples. They may double each time.
+	redraws = 6
 	// nearPlaces is how many nearest neighbours along the tree are sampled when there are no coordinates.
 	nearPlaces = 12
 )
@@ -105,6 +106,8 @@ func (s *skeletons) weighted(w *sweep.Scratch, m dense.Mat, places []int, weight
 
 // sampleCounts returns how many samples to take, and how many at most to reach all of the subtree's surface.
 func (s *skeletons) sampleCounts(k, candidates int) (want, most int) {
+	// A subtree of n points in d dimensions has about n^(1−1/d) on its surface, each with some dozens of close neighbours.
+	// More than three dimensions count as three, or all points would be samples.
 	const perSurfacePoint, solid = 64, 3
 	want = (leastSamples + samplesEach*(candidates-max(s.m.Size(s.axis, k)-ownCandidates, 0))) << s.effort
 	surface := math.Pow(float64(s.m.Subtree[s.axis][k].Len()), 1-1/float64(min(s.across.points.Cols, solid)))

@@ -41,6 +41,7 @@ func (s *skeletons) try(w *sweep.Scratch, fit skeleton, most int) (trial, error)
 		return trial{}, err
 	}
 	samplerOf(w).drawSpares(reach, sparesPerSample*most)
+	// A panel of a usual node stays in the second-level cache.
 	const panelWidth = 512
 	spares := samplerOf(w).spare
 	width, unit := min(panelWidth, len(spares.places)), 1/max(fit.cutoff, 0x1p-1000)

@@ -33,7 +33,7 @@ func InPlace(r *sweep.Run, a *form.Piece, exact Target, want Accuracy, inherited
 	return InputNormal(r, a, exact, want, inherited)
 }
 
-// InputNormal is compressTo for an input-normal matrix.
+// InputNormal is InPlace for an input-normal matrix.
 func InputNormal(r *sweep.Run, a *form.Piece, exact Target, want Accuracy, inherited float64) (*form.Piece, error) {
 	spectra, err := hankelSpectra(r, a, max(EdgeShare*want.Tol*exact.Norm, exact.Noise)/retryRoom)
 	if err != nil {

@@ -27,14 +27,14 @@ func Compact(r *sweep.Run, a *form.Piece) (*form.Piece, error) {
 		return a, nil
 	}
 	counts := []float64{0, 1} // the numbers saved, and the pieces that cannot take the form
-	profile, err := form.NewRanks(a.Shape, a.Up, a.Down, true)
+	ranks, err := form.NewRanks(a.Shape, a.Up, a.Down, true)
 	if err == nil {
-		counts = []float64{float64(a.Stored() - profile.Stored()), 0}
+		counts = []float64{float64(a.Stored() - ranks.Stored()), 0}
 	}
 	if err := r.AllReduce(a.Shape, counts, sweep.Plus); err != nil || counts[1] > 0 || counts[0] < leastSaving*float64(a.AllNodes) {
 		return a, err
 	}
-	b, err := Interpolative(r, a, profile)
+	b, err := Interpolative(r, a, ranks)
 	if err != nil {
 		return nil, err
 	}
@@ -78,8 +78,8 @@ func agreeToRounding(r *sweep.Run, a, b *form.Piece) (bool, error) {
 //
 // With the children's changes put in, a basis is M = P·[I E] up to the order of its columns, where P is the picked
 // columns. The message is P for both axes. The parent multiplies it into the blocks that meet the state.
-func Interpolative(r *sweep.Run, a *form.Piece, profile *form.Ranks) (*form.Piece, error) {
-	b, err := form.NewPiece(profile, r.Pool.Memory())
+func Interpolative(r *sweep.Run, a *form.Piece, ranks *form.Ranks) (*form.Piece, error) {
+	b, err := form.NewPiece(ranks, r.Pool.Memory())
 	if err != nil {
 		return nil, err
 	}

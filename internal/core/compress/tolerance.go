@@ -32,6 +32,7 @@ type Truncation struct {
 	None    bool // nothing is dropped, and nothing rounded
 }
 
+// Rank returns how many of some falling singular values are kept.
 func (t Truncation) Rank(sigma []float64) int {
 	rank := 0
 	for rank < len(sigma) && sigma[rank] > t.Cutoff && (t.MaxRank <= 0 || rank < t.MaxRank) {
@@ -46,7 +47,8 @@ const (
 	EdgeShare = 0.1
 	// LeastShare is the relative cutoff below which only rounding noise is left to keep.
 	LeastShare = dense.Eps / 8
-	Attempts   = 4
+	// Attempts is how often a build or a compression tries. Each try aims well past the last one's miss, so few are needed.
+	Attempts = 4
 )
 
 // NoiseReach is how far the rounding of all edges together may exceed that of one.
@@ -61,6 +63,7 @@ type Target struct {
 	Noise float64
 }
 
+// NewTarget estimates an operator's norm, and refuses one that leaves no room to add to it.
 func NewTarget(r *sweep.Run, s *tree.Shape, exact apply.Operator, seed uint64) (Target, error) {
 	norm, err := apply.EstimateNorm(r, s, exact, apply.PowerMethod{Vectors: 4, Products: 4, Seed: seed})
 	if err == nil && norm > math.MaxFloat64/4 {
@@ -88,10 +91,12 @@ func Approximate(r *sweep.Run, t Target, want Accuracy, truncate func(Truncation
 		if a.Error = Relative(distance, t.Norm); within {
 			return a, nil
 		}
+		// An error that falls by less than a tenth is rounding, or the limit on ranks.
 		stalled := a.Error > 0.9*best
 		if best = min(best, a.Error); stalled || cutoff <= floor {
 			break
 		}
+		// The error falls about in step with the cutoff, so this aims at a quarter of the limit.
 		cutoff *= limit / distance / 4
 	}
 	return nil, &fault.ToleranceError{Tol: want.Tol, Reached: best, MaxRank: want.MaxRank}

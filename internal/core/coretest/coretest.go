@@ -1,3 +1,4 @@
+// Package coretest helps the tests inside the core, which cannot import testkit, since that imports them.
 package coretest
 
 import (

@@ -80,7 +80,7 @@ func (b *Basis) Split(w *sweep.Scratch, all, picked, others []float64, cols int)
 	}
 }
 
-// Merge is the reverse of split.
+// Merge is the reverse of Split.
 func (b *Basis) Merge(w *sweep.Scratch, all, picked, others []float64, cols int) {
 	if len(b.Picks) == 0 {
 		copy(all[:b.Size*cols], others)

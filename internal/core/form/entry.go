@@ -43,7 +43,7 @@ func (p *Ranks) transfer(spinners Spinners, path []int, column int) (state dense
 	return state, nil
 }
 
-// Entry returns entry (i, j), in the user's order, of the matrix with the whole profile p:
+// Entry returns entry (i, j), in the user's order, of the matrix with the whole tree's ranks p:
 // Out·Trans⋯Trans·Inp along the path from the column's node to the row's.
 func Entry(t *tree.Tree, p *Ranks, spinners Spinners, i, j int) (float64, error) {
 	target, i := t.Locate(tree.Row, i)

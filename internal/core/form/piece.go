@@ -19,7 +19,7 @@ type Piece struct {
 	Grading Grading
 }
 
-// NewPiece returns a piece of stale numbers.
+// NewPiece returns an uninitialised piece.
 func NewPiece(p *Ranks, memory budget.Limit) (*Piece, error) {
 	if err := memory.Check("the TQS form", float64(p.Stored()), tree.MemoryCure); err != nil {
 		return nil, err
@@ -27,12 +27,13 @@ func NewPiece(p *Ranks, memory budget.Limit) (*Piece, error) {
 	return &Piece{Ranks: p, Data: budget.UninitialisedFloats(p.Stored())}, nil
 }
 
+// Allocate returns an uninitialised piece in plain form, within the run's budget.
 func Allocate(r *sweep.Run, s *tree.Shape, up, down []int) (*Piece, error) {
-	profile, err := NewRanks(s, up, down, false)
+	ranks, err := NewRanks(s, up, down, false)
 	if err != nil {
 		return nil, err
 	}
-	return NewPiece(profile, r.Pool.Memory())
+	return NewPiece(ranks, r.Pool.Memory())
 }
 
 // Filler sets blocks of node k's spinner.

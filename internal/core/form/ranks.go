@@ -19,8 +19,9 @@ type Ranks struct {
 	Interpolative bool
 	// start counts the numbers of the nodes before each one, and upAt those of their bases along Col.
 	start, upAt []int
-	Ports       func() [2]*Ports
-	Kinds       func() ScalarKinds
+	// Ports lays out the states along each axis, and Kinds is nil unless some node is scalar. Both are made when first needed.
+	Ports func() [2]*Ports
+	Kinds func() ScalarKinds
 }
 
 // NewRanks lays out the spinners of a shape. It keeps up and down.
@@ -101,6 +102,7 @@ func (p *Ranks) partsOf(k int, numbers []float64) (up, rest []float64) {
 
 // Batches cuts some positions into runs whose nodes have a few megabytes of numbers.
 func (p *Ranks) Batches(positions tree.Span) (batches []tree.Span) {
+	// 2 MiB is large beside the cost of a message, and small beside any budget.
 	const batchNumbers = 1 << 18
 	for positions.Len() > 0 {
 		count := sort.Search(positions.Len()-1, func(i int) bool {
@@ -111,7 +113,7 @@ func (p *Ranks) Batches(positions tree.Span) (batches []tree.Span) {
 	return batches
 }
 
-// Restrict returns the part of the whole profile p that belongs to a piece.
+// Restrict returns the part of the whole tree's ranks that belongs to a piece.
 func (p *Ranks) Restrict(s *tree.Shape) (*Ranks, error) {
 	if s.IsWhole() {
 		return p, nil
@@ -119,7 +121,7 @@ func (p *Ranks) Restrict(s *tree.Shape) (*Ranks, error) {
 	return NewRanks(s, tree.Permuted(p.Up, s.Positions), tree.Permuted(p.Down, s.Positions), p.Interpolative)
 }
 
-// JoinRanks returns the profile of the whole shape from those of its pieces.
+// JoinRanks returns the ranks of the whole shape from those of its pieces.
 func JoinRanks(whole *tree.Shape, pieces []*Ranks) (*Ranks, error) {
 	if pieces[0].IsWhole() {
 		return pieces[0], nil

@@ -27,6 +27,7 @@ const (
 	scalarLink
 	scalarFork // the bits above kindBits say how many rows back the first child's is
 
+	// kindBits is how many hold the kind itself.
 	kindBits = 3
 )
 

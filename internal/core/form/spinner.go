@@ -52,7 +52,10 @@ func (p *Ranks) viewSpinner(k int, up, rest []float64, sp *Spinner) *Spinner {
 	return sp
 }
 
-func (sp *Spinner) OwnPort() int    { return len(sp.rowAt) - 1 }
+// OwnPort returns the port of the node's own rows and columns, which is the count of its children.
+func (sp *Spinner) OwnPort() int { return len(sp.rowAt) - 1 }
+
+// ParentPort returns the last port.
 func (sp *Spinner) ParentPort() int { return len(sp.rowAt) }
 
 // InSize returns the size of what arrives at port b.

@@ -14,10 +14,11 @@ type Ports struct {
 	Size   []int // of each edge's part
 	EdgeAt []int
 	NodeAt []int
-	idle   sync.Pool // of *states
+	idle   sync.Pool // of *States
 	OwnAt  []int     // the shape's offsets along the axis of the own rows
 }
 
+// NewPorts takes the size of each edge's part, and the axis of the nodes' own.
 func NewPorts(s *tree.Shape, size []int, axis tree.Axis) *Ports {
 	p := &Ports{Size: size, EdgeAt: make([]int, s.Len()), NodeAt: make([]int, s.Len()+1), OwnAt: s.Starts[axis]}
 	next := 0
@@ -39,7 +40,7 @@ type States struct {
 	Data dense.Mat
 }
 
-// BorrowStates returns states of stale numbers, so that a repeated product or solve allocates none.
+// BorrowStates returns uninitialised states, so that a repeated product or solve allocates none.
 func BorrowStates(r *sweep.Run, p *Ports, columns int) *States {
 	top := len(p.Size) - 1
 	rows := p.EdgeAt[top] + p.Size[top]
@@ -51,14 +52,18 @@ func BorrowStates(r *sweep.Run, p *Ports, columns int) *States {
 	return v
 }
 
+// GiveBack ends the loan.
 func (v *States) GiveBack() { v.idle.Put(v) }
 
+// Edge returns an edge's part, which lies in the bundle of its upper node.
 func (v *States) Edge(e int) dense.Mat { return v.Data.RowView(v.EdgeAt[e], v.Size[e]) }
 
+// Bundle returns the parts of node k's children, and then its own rows.
 func (v *States) Bundle(k int) dense.Mat {
 	return v.Data.RowView(v.NodeAt[k], v.NodeAt[k+1]-v.NodeAt[k])
 }
 
+// Own returns node k's own rows.
 func (v *States) Own(k int) dense.Mat {
 	n := v.OwnAt[k+1] - v.OwnAt[k]
 	return v.Data.RowView(v.NodeAt[k+1]-n, n)
@@ -74,7 +79,8 @@ func (v *States) At(e int) []float64 {
 
 func (p *Ports) ownRows(k int) tree.Span { return tree.Span{Lo: p.OwnAt[k], Hi: p.OwnAt[k+1]} }
 
-// Stored returns the numbers of node k's bundle. A leaf's would be a plain copy of its rows of x, so it gets those, or nil if they lie apart.
+// Stored returns the numbers of node k's bundle. A leaf has no children's parts, so its bundle is just its rows
+// of x, and those are returned where they lie. If they do not lie together, Stored returns nil.
 func (v *States) Stored(k int, x *tree.Vectors) []float64 {
 	if !v.IsLeaf(k) {
 		return v.Data.Data[v.NodeAt[k]*x.Cols : v.NodeAt[k+1]*x.Cols]
@@ -85,7 +91,7 @@ func (v *States) Stored(k int, x *tree.Vectors) []float64 {
 	return nil
 }
 
-// Room is stored, with a temporary in place of nil.
+// Room returns memory for node k's bundle: what Stored does, or an uninitialised temporary for a leaf whose rows of x lie apart.
 func (v *States) Room(w *sweep.Scratch, k int, x *tree.Vectors) []float64 {
 	if bundle := v.Stored(k, x); bundle != nil {
 		return bundle
@@ -98,7 +104,7 @@ func (v *States) needsCopy(k int, x *tree.Vectors) bool {
 	return v.ownRows(k).Len() > 0 && (!v.IsLeaf(k) || x.Start(k, v.OwnAt[k]) < 0)
 }
 
-// Gather is room with the node's rows of x in it.
+// Gather returns node k's bundle with its own rows of x copied in, unless they are there already.
 func (v *States) Gather(w *sweep.Scratch, k int, x *tree.Vectors) []float64 {
 	bundle := v.Room(w, k, x)
 	if rows := v.ownRows(k); v.needsCopy(k, x) {
@@ -107,7 +113,7 @@ func (v *States) Gather(w *sweep.Scratch, k int, x *tree.Vectors) []float64 {
 	return bundle
 }
 
-// Deliver is the reverse of gather.
+// Deliver copies node k's own rows from its bundle to x, unless they are there already.
 func (v *States) Deliver(k int, bundle []float64, x *tree.Vectors) {
 	if rows := v.ownRows(k); v.needsCopy(k, x) {
 		x.Store(rows, bundle[len(bundle)-rows.Len()*x.Cols:])

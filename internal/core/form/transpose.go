@@ -22,11 +22,11 @@ func Transpose(r *sweep.Run, a *Piece) (*Piece, error) {
 
 // transposeInterpolative keeps the form: each node's two bases change places.
 func transposeInterpolative(r *sweep.Run, a *Piece) (*Piece, error) {
-	profile, err := NewRanks(a.Transposed(), a.Down, a.Up, true)
+	ranks, err := NewRanks(a.Transposed(), a.Down, a.Up, true)
 	if err != nil {
 		return nil, err
 	}
-	b, err := NewPiece(profile, r.Pool.Memory())
+	b, err := NewPiece(ranks, r.Pool.Memory())
 	if err != nil {
 		return nil, err
 	}

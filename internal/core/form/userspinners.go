@@ -36,11 +36,11 @@ func FromUserSpinners(t *tree.Tree, u UserSpinners) (*Piece, error) {
 			up[k], down[k] = falling[t.Node(p)], rising[t.Node(p)]
 		}
 	}
-	profile, err := NewRanks(s, up, down, false)
+	ranks, err := NewRanks(s, up, down, false)
 	if err != nil {
 		return nil, err
 	}
-	a, err := NewPiece(profile, 0)
+	a, err := NewPiece(ranks, 0)
 	if err != nil {
 		return nil, err
 	}

@@ -29,6 +29,7 @@ func ComplexLogDet(r *sweep.Run, f Factors) (Determinant, error) {
 		return Determinant{}, err
 	}
 	// The two eliminations must agree on the modulus as well as the matrix's accuracy lets them.
+	// Elimination with no balancing may lose a few digits more than the factors did.
 	limit := float64(a.Total[tree.Row]) * (1e-9 + 100*f.factored().cond*max(dense.Eps, a.Error))
 	if gap := math.Abs(d.Log - squared.Log/2); !(gap <= limit) {
 		return Determinant{}, &fault.ToleranceError{Tol: limit, Reached: min(gap, 1)}

@@ -40,6 +40,7 @@ func factorEquilibrated(r *sweep.Run, best *orthogonalFactors) (*orthogonalFacto
 // Sinkhorn's iteration on estimated norms. One round leaves a banded matrix with both in mixed units far from that.
 func equilibration(r *sweep.Run, a *form.Piece, from apply.Scaling) (scale apply.Scaling, err error) {
 	const (
+		// Each round moves a scale by a few bits against its neighbours', and eight probes give a norm to a quarter.
 		rounds, probes = 48, 8
 		// Each step overshoots, which carries a correction along a band many times faster. The last ones settle.
 		overshoot, settling = 1.8, 6

@@ -117,6 +117,7 @@ func factorAugmented(r *sweep.Run, p *fit) (*orthogonalFactors, error) {
 	const (
 		firstAlpha = 1e-6 // of the norm; it resolves condition numbers up to about 1e10
 		tries      = 8
+		// The condition number grows in step with the miss, so this costs less than a digit.
 		nearEnough = 4
 	)
 	norm, err := apply.FiniteNorm(r, p.Piece, apply.QuickNorm())

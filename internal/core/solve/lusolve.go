@@ -7,9 +7,12 @@ import (
 	"github.com/tqscluster/tqs-cluster/internal/dense"
 )
 
-// luSolve is ulvSolve for an lu. An edge's part of known is minus the known part of its state. Its part of
-// rows is b̃ going up and x̃ coming down, and meanwhile a node's fixed unknowns wait at the start of its room.
-// x has no padding, so that a leaf's room lasts.
+// luSolve is one substitution through an lu, as ulvSolve is through a ulv.
+//
+// Going up, the state that a subtree sends is h = B̃·x̃ + g, where x̃ are its unknowns that are still open, and g comes from
+// those already fixed. known holds −g for each edge, so that it can be added to a right-hand side. rows holds the reduced
+// right-hand side b̃ going up, and x̃ coming down. Between the two sweeps, a node's fixed unknowns wait at the start of
+// its bundle in rows. A leaf's bundle is its rows of x itself, which is why x has no padding.
 type luSolve struct {
 	*lu
 	b, x        tree.Vectors

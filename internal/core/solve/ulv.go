@@ -13,12 +13,13 @@ import (
 // wherever a subtree's own block is singular or not square.
 //
 // Each child c passes up a remainder: equations D̃·x̃ + Q̃·h(k→c) = b̃ in unknowns x̃, and its state
-// h(c→k) = B̃·x̃ + known. Node k merges these with its own block into (D, Q, B), where Q reads the
+// h(c→k) = B̃·x̃ + g, where g comes from the unknowns already fixed. Node k merges
+// these with its own block into (D, Q, B), where Q reads the
 // parent's state and B writes the state to it. A QR of Q leaves rows that the parent's state does not
 // reach, an LQ of those rows fixes as many unknowns, and the rest goes up as [B̃ 0; D̃ Q̃].
 type ulv struct {
 	a *form.Piece
-	// An edge's part is [−known; b̃] among the equations, and x̃ among the unknowns.
+	// An edge's part is [−g; b̃] among the equations, and x̃ among the unknowns.
 	equations, unknowns *form.Ports
 	start               []int // of each node's record in data
 	data                []float64

@@ -37,7 +37,7 @@ func (s *ulvSolve) fixedUnknowns(k int, rec *ulvRecord) dense.Mat {
 	return s.unk.Bundle(k).RowView(0, rec.fixed)
 }
 
-// reduce fixes node k's unknowns, and sends up [−known state; reduced right-hand side].
+// reduce fixes node k's unknowns, and sends up [−g; b̃].
 func (s *ulvSolve) reduce(w *sweep.Scratch, k int) error {
 	var rec ulvRecord
 	s.record(k, &rec)

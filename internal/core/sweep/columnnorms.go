@@ -17,6 +17,7 @@ const squareUnit = 0x1p62
 // It scales each column by the power of two above its largest entry, and adds the squares up as
 // whole multiples of 2⁻⁶². That cannot overflow, and is the same in any order.
 func (r *Run) ColumnNorms(s *tree.Shape, x dense.Mat) ([]float64, error) {
+	// A 128-bit sum travels as four numbers, each of which float64 adds exactly over a million parts.
 	const limbs, limbBits = 4, 32
 	var merging sync.Mutex
 	norms, sums, scales := make([]float64, x.Cols), make([]float64, limbs*x.Cols), make([]float64, x.Cols)

@@ -11,6 +11,7 @@ type PortValues struct {
 	Up, Down Parcels
 }
 
+// NewPortValues returns empty values.
 func NewPortValues(s *tree.Shape) PortValues {
 	return PortValues{s, make(Parcels, s.Len()), make(Parcels, s.Len())}
 }
@@ -28,6 +29,7 @@ func (v PortValues) Leaving(k, port int) dense.Mat {
 	return PortValues{v.Shape, v.Down, v.Up}.Arriving(k, port)
 }
 
+// SetLeaving sets what Leaving returns.
 func (v PortValues) SetLeaving(k, port int, m dense.Mat) {
 	if kids := v.Shape.Children(k); port < len(kids) {
 		v.Down.Set(kids[port], m)

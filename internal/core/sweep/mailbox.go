@@ -16,8 +16,10 @@ type Mailbox interface {
 // Slots is a mailbox whose messages have known places and shapes.
 type Slots func(edge int) dense.Mat
 
+// Get implements Mailbox.
 func (s Slots) Get(edge int) dense.Mat { return s(edge) }
 
+// Put implements Mailbox, and refuses a message of another shape.
 func (s Slots) Put(edge int, message dense.Mat) error {
 	slot := s(edge)
 	if slot.Rows != message.Rows || slot.Cols != message.Cols {
@@ -31,6 +33,7 @@ func (s Slots) Put(edge int, message dense.Mat) error {
 // StackedSlots is a mailbox whose messages are two with known places, one above the other.
 type StackedSlots [2]Slots
 
+// Get implements Mailbox.
 func (s StackedSlots) Get(edge int) dense.Mat {
 	upper, lower := s[0](edge), s[1](edge)
 	message := dense.New(upper.Rows+lower.Rows, upper.Cols)
@@ -39,6 +42,7 @@ func (s StackedSlots) Get(edge int) dense.Mat {
 	return message
 }
 
+// Put implements Mailbox.
 func (s StackedSlots) Put(edge int, message dense.Mat) error {
 	parts := dense.Strips{Rest: message}
 	if err := s[0].Put(edge, parts.Rows(min(s[0](edge).Rows, message.Rows))); err != nil {
@@ -57,12 +61,15 @@ type parcel struct {
 	rows, cols uint32
 }
 
+// Get implements Mailbox.
 func (p Parcels) Get(edge int) dense.Mat {
 	return dense.Wrap(int(p[edge].rows), int(p[edge].cols), p[edge].Data)
 }
 
+// Set is Put for a rule, which has no error to handle.
 func (p Parcels) Set(edge int, m dense.Mat) { p[edge] = parcel{m.Data, uint32(m.Rows), uint32(m.Cols)} }
 
+// Put implements Mailbox.
 func (p Parcels) Put(edge int, message dense.Mat) error {
 	p.Set(edge, message)
 	return nil

@@ -6,6 +6,7 @@ import (
 	"github.com/tqscluster/tqs-cluster/internal/dense"
 )
 
+// Fits checks that so many more numbers are within the run's budget.
 func (r *Run) Fits(what string, numbers float64) error {
 	return r.Pool.memory.Check(what, numbers, tree.MemoryCure)
 }
@@ -23,7 +24,7 @@ func (r *Run) NewMat(rows, cols int) dense.Mat {
 	return dense.New(rows, cols)
 }
 
-// UninitialisedMat is newMat for what will be overwritten.
+// UninitialisedMat is NewMat for what will be overwritten.
 func (r *Run) UninitialisedMat(rows, cols int) dense.Mat {
 	mustFit(r.Pool.memory, float64(rows)*float64(cols))
 	return dense.Wrap(rows, cols, budget.UninitialisedFloats(rows*cols))
@@ -41,6 +42,7 @@ func (w *Scratch) Allocate(numbers int) []float64 {
 // Foresee refuses a build as soon as a subtree shows ranks that the whole piece could not afford:
 // if its other indices are like this subtree's, each such subtree will store a rank×rank block or three.
 func (r *Run) Foresee(rank, subtree, piece int) error {
+	// Below this rank a form is small whatever follows, and a guess could only refuse one wrongly.
 	const alarmingRank = 200
 	if rank < alarmingRank {
 		return nil

@@ -21,11 +21,13 @@ func Probes(s *tree.Shape, axis tree.Axis, vectors int, seed uint64) dense.Mat {
 // SplitMix is a generator that costs next to nothing to start, since every node has its own.
 type SplitMix uint64
 
+// NodeRandom returns the generator of the node at a position, which is the same however the tree is cut.
 func NodeRandom(seed uint64, position int) SplitMix {
 	start := SplitMix(seed*0xd1342543de82ef95 + uint64(position)*0xaf251af3b0f025b5)
 	return SplitMix(start.Next())
 }
 
+// Next returns 64 random bits.
 func (s *SplitMix) Next() uint64 {
 	*s += 0x9e3779b97f4a7c15
 	z := uint64(*s)

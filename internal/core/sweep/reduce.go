@@ -83,6 +83,7 @@ func (r *Run) AllReduce(s *tree.Shape, values []float64, combine func(a, b float
 	return r.Broadcast(s, mine)
 }
 
+// Plus is AllReduce's combination for whole numbers.
 func Plus(a, b float64) float64 { return a + b }
 
 // Everywhere reports whether something holds on every piece.

@@ -39,10 +39,10 @@ func Kept[T any, P interface {
 	return (*slot).(P)
 }
 
-// Temp returns a matrix of stale numbers that lasts until the next node.
+// Temp returns an uninitialised matrix that lasts until the next node.
 func (w *Scratch) Temp(rows, cols int) dense.Mat { return dense.Wrap(rows, cols, w.Numbers(rows*cols)) }
 
-// Numbers is temp for a list.
+// Numbers returns an uninitialised list that lasts until the next node.
 func (w *Scratch) Numbers(n int) []float64 {
 	if w.used+n > len(w.floats) {
 		w.floats, w.used = w.Allocate(max(min(2*len(w.floats), len(w.floats)+budget.Small), w.used+n, 256)), 0
@@ -51,7 +51,7 @@ func (w *Scratch) Numbers(n int) []float64 {
 	return w.floats[w.used-n : w.used : w.used]
 }
 
-// Places is numbers for a list of rows or columns.
+// Places returns an uninitialised list of rows or columns that lasts until the next node.
 func (w *Scratch) Places(n int) []int32 {
 	if w.usedPlaces+n > len(w.placesRoom) {
 		w.placesRoom, w.usedPlaces = make([]int32, 2*(w.usedPlaces+n)), 0
@@ -97,6 +97,7 @@ func (w *Scratch) Reset() { w.used, w.usedInts, w.usedPlaces = 0, 0, 0 }
 
 // Lasting returns a zeroed matrix that outlives the visit, without an allocation for each tiny one.
 func (w *Scratch) Lasting(rows, cols int) dense.Mat {
+	// A slab serves matrices of up to a sixteenth of it, so at most that much of it is wasted.
 	const slabSize = 2048
 	n := rows * cols
 	if n > slabSize/16 {
@@ -110,7 +111,7 @@ func (w *Scratch) Lasting(rows, cols int) dense.Mat {
 	return m
 }
 
-// Recycled is lasting with stale numbers. It takes the memory of a message that was used up, which is still in cache.
+// Recycled returns an uninitialised matrix that outlives the visit. It takes the memory of a message that was used up, which is still in cache.
 func (w *Scratch) Recycled(rows, cols int) dense.Mat {
 	for i := len(w.spare) - 1; i >= 0; i-- {
 		if data := w.spare[i]; cap(data) >= rows*cols {
@@ -126,6 +127,7 @@ func (w *Scratch) Recycled(rows, cols int) dense.Mat {
 
 // Recycle takes an edge's message out of its mailbox for good.
 func (w *Scratch) Recycle(messages Parcels, edge int) {
+	// No node has more children than this, and so no more messages to give back at once.
 	const mostSpare = 16
 	if data := messages.Get(edge).Data; len(w.spare) < mostSpare && cap(data) > 0 {
 		w.spare = append(w.spare, data)
@@ -133,6 +135,7 @@ func (w *Scratch) Recycle(messages Parcels, edge int) {
 	messages.Set(edge, dense.Mat{})
 }
 
+// LastingRow returns a lasting copy of a list, as one row.
 func (w *Scratch) LastingRow(values []float64) dense.Mat {
 	row := w.Lasting(1, len(values))
 	copy(row.Data, values)

@@ -45,6 +45,7 @@ func (r *Run) Up(s *tree.Shape, stage string, box Mailbox, visit Rule) error {
 	return r.UpRuns(s, stage, box, func(w *Scratch, nodes tree.Span) error { return r.visitEach(w, nodes.Lo, nodes.Hi, 1, visit) })
 }
 
+// UpRuns is Up for a rule that takes consecutive nodes.
 func (r *Run) UpRuns(s *tree.Shape, stage string, box Mailbox, visit RunRule) error {
 	sw := pass{r, s, stage, true, box, visit}
 	if err := sw.runTasks(); err != nil || s.HasRoot() {
@@ -71,6 +72,7 @@ func (r *Run) visitEach(w *Scratch, from, until, step int, visit Rule) error {
 	return nil
 }
 
+// DownRuns is Down for a rule that takes consecutive nodes.
 func (r *Run) DownRuns(s *tree.Shape, stage string, box Mailbox, visit RunRule) error {
 	sw := pass{r, s, stage, false, box, visit}
 	if !s.HasRoot() {

@@ -7,6 +7,7 @@ import (
 	"github.com/tqscluster/tqs-cluster/internal/dense"
 )
 
+// Circle returns made-up points for the user's rows and columns: round a circle in depth-first order, so that each side of every edge is an arc.
 func (t *Tree) Circle() [2]dense.Mat {
 	rows, cols := t.Dims()
 	points := [2]dense.Mat{dense.New(rows, 2), dense.New(cols, 2)}
@@ -32,6 +33,7 @@ func (t *Tree) Circle() [2]dense.Mat {
 
 // Boundary takes the two ends of every subtree on a few random walks from the root to a leaf.
 func (t *Tree) Boundary(axis Axis) (places []int) {
+	// These many meet subtrees of every size on a balanced tree, and cost little on a long path.
 	const walks, steps = 8, 64
 	s, random := t.whole, rand.New(rand.NewPCG(1, 1))
 	ranges := t.SubtreeRanges(s, axis)

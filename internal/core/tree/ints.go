@@ -8,6 +8,7 @@ type Span struct{ Lo, Hi int }
 // Len returns the number of integers in the span.
 func (s Span) Len() int { return s.Hi - s.Lo }
 
+// Has reports whether i lies in the span.
 func (s Span) Has(i int) bool { return s.Lo <= i && i < s.Hi }
 
 // Chunks cuts the span into runs of at most width.
@@ -96,6 +97,7 @@ func EachRun(numbers []int, use func(at, length int)) {
 	}
 }
 
+// Counting returns 0, 1, …, n−1.
 func Counting(n int) []int {
 	numbers := make([]int, n)
 	for i := range numbers {

@@ -7,6 +7,7 @@ import (
 	"github.com/tqscluster/tqs-cluster/internal/budget"
 )
 
+// MemoryCure is what to tell a user whose matrix does not fit.
 const MemoryCure = "allow more memory, use more workers, ask for a larger tolerance, or use a tree on which the ranks are smaller"
 
 // checkRoom checks an allocation that no job's budget covers.

@@ -14,7 +14,7 @@ func (s *Shape) Port(k, neighbour int) int {
 	return len(kids) + 1
 }
 
-// Neighbour is the reverse of port.
+// Neighbour is the reverse of Port.
 func (s *Shape) Neighbour(k, port int) int {
 	switch kids := s.Children(k); {
 	case port < len(kids):

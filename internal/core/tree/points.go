@@ -47,6 +47,7 @@ type Splitter struct {
 	lo, hi []float64
 }
 
+// NewSplitter takes the points as rows.
 func NewSplitter(points dense.Mat) Splitter {
 	return Splitter{points, make([]float64, points.Cols), make([]float64, points.Cols)}
 }

@@ -12,14 +12,17 @@ type Extent struct {
 	total int
 }
 
+// Extent returns how the nodes share out an axis.
 func (s *Shape) Extent(axis Axis) Extent { return Extent{s.Starts[axis], s.Total[axis]} }
 
 func (e Extent) equal(other Extent) bool {
 	return e.total == other.total && slices.Equal(e.at, other.at)
 }
 
+// HasSquareNodes reports whether each of the piece's nodes owns as many rows as columns.
 func (s *Shape) HasSquareNodes() bool { return s.Extent(Row).equal(s.Extent(Col)) }
 
+// Plus returns the extent in which each node owns what it does in both.
 func (e Extent) Plus(other Extent) Extent {
 	return Extent{Added(e.at, other.at), e.total + other.total}
 }
@@ -35,6 +38,7 @@ func (s *Shape) Reshaped(rows, cols Extent) *Shape {
 	}
 }
 
+// Transposed returns the shape of the transpose.
 func (s *Shape) Transposed() *Shape { return s.Reshaped(s.Extent(Col), s.Extent(Row)) }
 
 // Layout is how a tree's nodes share out one axis of a matrix.

@@ -21,6 +21,7 @@ type Task struct {
 	Below, Above []int
 }
 
+// Tasks returns the piece's runs of nodes for so many threads, and remembers them.
 func (s *Shape) Tasks(threads int) []Task {
 	plan := s.schedule.Load()
 	if plan == nil || plan.threads != threads {

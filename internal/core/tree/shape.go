@@ -19,6 +19,7 @@ const (
 
 func (a Axis) String() string { return [...]string{Row: "rows", Col: "columns"}[a] }
 
+// Other returns the other axis.
 func (a Axis) Other() Axis { return Row + Col - a }
 
 // Axes returns the axes along which op(A) takes its input and gives its output.
@@ -44,16 +45,20 @@ type Outline struct {
 
 // Shape is the topology of a piece: a connected subtree and the cut edges round it.
 type Shape struct {
-	Positions            []int
-	Parents              []int
+	// Positions has each node's place in the whole tree; nil when the piece is the whole tree.
+	Positions []int
+	Parents   []int // −1 for the top
+	// AllChildren lists each node's children in turn, from childAt on.
 	childAt, AllChildren []int
 	Starts               [2][]int // by axis: each node's first own row or column in the piece
-	IsGhost              []bool
-	Ghosts               []int
-	spans                []Span
-	AllNodes             int
-	Total                [2]int
-	schedule             atomic.Pointer[schedule]
+	// A ghost stands for a child that lives in another piece. Ghosts lists them.
+	IsGhost []bool
+	Ghosts  []int
+	spans   []Span
+	// AllNodes and Total count the whole tree's nodes, and by axis its rows and columns.
+	AllNodes int
+	Total    [2]int
+	schedule atomic.Pointer[schedule]
 }
 
 // NewShape checks an outline. It keeps Position and Parent.
@@ -235,8 +240,10 @@ func (s *Shape) OwnColumns(k int, subtree Span) Span {
 // The width follows from the whole matrix, so every piece cuts alike.
 func (s *Shape) Panels(columns int) []Span {
 	const (
+		// Four columns already make matrix products of the blocks', and past 64 those gain nothing.
 		narrowest, widest = 4, 64
-		stateNumbers      = 1 << 25
+		// 256 MiB of states.
+		stateNumbers = 1 << 25
 	)
 	width := min(max(stateNumbers/(s.Total[Row]+s.Total[Col]+s.AllNodes), narrowest), widest)
 	return Span{0, columns}.Chunks(width)

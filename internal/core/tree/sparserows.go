@@ -105,6 +105,7 @@ func (m *SparseRows) Restrict(s *Shape) *SparseRows {
 	return part
 }
 
+// Row returns the entries of the piece's row i.
 func (m *SparseRows) Row(i int) []Entry { return m.Entries[m.RowAt[i]:m.RowAt[i+1]] }
 
 // NodeEntries returns the nonzeros of all of node k's rows.

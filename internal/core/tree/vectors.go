@@ -36,6 +36,7 @@ func (t *Tree) findStarts() (starts [2][]int) {
 	return starts
 }
 
+// Columns returns some of the vectors, where they lie.
 func (v *Vectors) Columns(panel Span) Vectors {
 	return Vectors{v.ColView(panel.Lo, panel.Len()), v.Index, v.starts}
 }
@@ -79,7 +80,7 @@ func (v *Vectors) Load(rows Span, dst []float64) {
 	}
 }
 
-// Store is the reverse of load.
+// Store is the reverse of Load.
 func (v *Vectors) Store(rows Span, src []float64) {
 	if v.isIndexedColumn() {
 		data, src := v.Data, src[:rows.Len()]

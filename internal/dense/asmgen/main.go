@@ -54,8 +54,8 @@ func (e *emitter) packageDense() {
 	e.scaleBoth()
 	e.overlaps()
 	if e.avx512() {
-		e.sift("split", true)
-		e.sift("merge", false)
+		e.splitOrMerge("split", true)
+		e.splitOrMerge("merge", false)
 	} else {
 		e.copyTransposed()
 		e.prefetch()

@@ -67,7 +67,7 @@ func (e *emitter) sweep(l sweepLayout) {
 
 	weigh, last := e.label("weigh"), e.label("last")
 	e.mark(weigh)
-	e.weigh(l, r, indices, left)
+	e.sumsToWeights(l, r, indices, left)
 	e.SUBQ(imm(len(indices)), left)
 	e.JLE(last)
 	var applied []reg.Register
@@ -92,9 +92,9 @@ func (e *emitter) pairUp(indices []reg.Register, left reg.Register) {
 	}
 }
 
-// weigh turns sums into weights. The second of a pair acts on what the first
+// sumsToWeights turns sums into weights. The second of a pair acts on what the first
 // leaves: w₁ = tau₁·(v₁·c − (v₁·v₀)·w₀). As its own partner, a reflector gets no weight.
-func (e *emitter) weigh(l sweepLayout, r sweepRegisters, indices []reg.Register, left reg.Register) {
+func (e *emitter) sumsToWeights(l sweepLayout, r sweepRegisters, indices []reg.Register, left reg.Register) {
 	total := func(sum vector) {
 		if l.asRows {
 			e.sumLanes(sum, r.x)

@@ -2,9 +2,9 @@ package main
 
 import "github.com/mmcloughlin/avo/reg"
 
-// sift emits the twin of splitGo or of mergeGo, for AVX-512 alone.
-func (e *emitter) sift(name string, splitting bool) {
-	e.kernel(name, "sifting")
+// splitOrMerge emits the twin of splitGo or of mergeGo, for AVX-512 alone.
+func (e *emitter) splitOrMerge(name string, toLists bool) {
+	e.kernel(name, "splitting")
 	file := e.registers()
 	whole, part := file.one(), file.one()
 	all, ones, count := e.load("all"), e.copyOf(imm32(0xff)), e.GP64()
@@ -16,7 +16,7 @@ func (e *emitter) sift(name string, splitting bool) {
 	e.repeat(left, e.lanes, func() {
 		e.BZHIQ(left, ones, count)
 		e.KMOVB(count.As32(), reg.K1)
-		if splitting {
+		if toLists {
 			e.VMOVUPD_Z(at(all), reg.K1, whole)
 		}
 		for i, list := range lists {
@@ -27,7 +27,7 @@ func (e *emitter) sift(name string, splitting bool) {
 			e.BZHIQ(count, ones, first)
 			e.KMOVB(first.As32(), reg.K3)
 			// Some CPUs are very slow to compress to memory.
-			if splitting {
+			if toLists {
 				e.VCOMPRESSPD_Z(whole, reg.K2, part)
 				e.VMOVUPD(part, reg.K3, at(list))
 			} else {
@@ -41,7 +41,7 @@ func (e *emitter) sift(name string, splitting bool) {
 			e.LEAQ(at(list).Idx(count, entryBytes), list)
 			e.SHRQ(imm(e.lanes), marks[i])
 		}
-		if !splitting {
+		if !toLists {
 			e.VMOVUPD(whole, reg.K1, at(all))
 		}
 		e.ADDQ(imm(e.vectorBytes()), all)

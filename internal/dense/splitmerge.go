@@ -2,8 +2,8 @@ package dense
 
 import "math/bits"
 
-// sifting deals the n entries of all to two lists, by the bits of marks. 0 < n < 64.
-type sifting struct {
+// splitting deals the n entries of all to two lists, by the bits of marks. 0 < n < 64.
+type splitting struct {
 	n                   int
 	marks               uint64
 	all, marked, others []float64
@@ -13,7 +13,7 @@ type sifting struct {
 // Each has so many columns and no padding. It returns how many rows are marked.
 func (w *Work) Split(marks uint64, n int, all, marked, others []float64, cols int) int {
 	count := bits.OnesCount64(marks)
-	if f := (sifting{n, marks, all[:n*cols], marked[:count*cols], others[:(n-count)*cols]}); cols == 1 {
+	if f := (splitting{n, marks, all[:n*cols], marked[:count*cols], others[:(n-count)*cols]}); cols == 1 {
 		w.kernels().split(&f)
 	} else {
 		f.eachRun(cols, func(run, list []float64) { copy(list, run) })
@@ -24,7 +24,7 @@ func (w *Work) Split(marks uint64, n int, all, marked, others []float64, cols in
 // Merge is the reverse of Split.
 func (w *Work) Merge(marks uint64, n int, all, marked, others []float64, cols int) int {
 	count := bits.OnesCount64(marks)
-	if f := (sifting{n, marks, all[:n*cols], marked[:count*cols], others[:(n-count)*cols]}); cols == 1 {
+	if f := (splitting{n, marks, all[:n*cols], marked[:count*cols], others[:(n-count)*cols]}); cols == 1 {
 		w.kernels().merge(&f)
 	} else {
 		f.eachRun(cols, func(run, list []float64) { copy(run, list) })
@@ -33,7 +33,7 @@ func (w *Work) Merge(marks uint64, n int, all, marked, others []float64, cols in
 }
 
 // eachRun pairs each run of rows that are marked alike with its place in their list.
-func (f *sifting) eachRun(cols int, pair func(run, list []float64)) {
+func (f *splitting) eachRun(cols int, pair func(run, list []float64)) {
 	all, marks, list, other := f.all, f.marks, f.others, f.marked
 	for len(all) > 0 {
 		rows := bits.TrailingZeros64(marks)
@@ -43,7 +43,7 @@ func (f *sifting) eachRun(cols int, pair func(run, list []float64)) {
 	}
 }
 
-func splitGo(f *sifting) {
+func splitGo(f *splitting) {
 	marks := f.marks
 	for _, list := range [...][]float64{f.marked, f.others} {
 		for i, left := 0, marks; i < len(list); i, left = i+1, left&(left-1) {
@@ -53,7 +53,7 @@ func splitGo(f *sifting) {
 	}
 }
 
-func mergeGo(f *sifting) {
+func mergeGo(f *splitting) {
 	marks := f.marks
 	for _, list := range [...][]float64{f.marked, f.others} {
 		for i, left := 0, marks; i < len(list); i, left = i+1, left&(left-1) {
