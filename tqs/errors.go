@@ -17,17 +17,50 @@ var (
 	ErrClosed = job.ErrClosed
 )
 
-// ToleranceError reports that a result could not be brought within its tolerance. It comes as a
-// pointer. Its field Tol is the relative error asked for, Reached is the best that was met, and
-// MaxRank is the limit on ranks that was in force, or 0.
-type ToleranceError = fault.ToleranceError
+// ToleranceError reports that a result could not be brought within its tolerance. It comes as a pointer.
+type ToleranceError struct {
+	// Tol is the relative error asked for, and Reached the best estimate that was met.
+	Tol, Reached float64
+	// MaxRank is the limit on ranks that was in force, or 0.
+	MaxRank int
+}
 
-// SingularError reports a matrix that is singular, exactly or to within its own accuracy. It comes
-// as a pointer. Its field Cond is the estimated condition number, Accuracy is the error of the TQS
-// form if that is what rules the matrix out, and Node names the node whose equations proved
-// dependent, if there is one. LeastSquares says that the matrix is that of a least-squares problem.
-type SingularError = fault.SingularError
+func (e *ToleranceError) Error() string { return (*fault.ToleranceError)(e).Error() }
 
-// MemoryError reports work that was refused because it would not fit in memory, here or on a worker. It comes
-// as a pointer. Its field Need is the least that the process would have come to, and Limit what it may use, in bytes.
-type MemoryError = budget.Error
+// SingularError reports a matrix that is singular, exactly or to within its own accuracy. It comes as a pointer.
+type SingularError struct {
+	// Cond is the estimated condition number; +Inf when the matrix is exactly singular.
+	Cond float64
+	// Accuracy is the relative error of the TQS form, when it is what rules the matrix out.
+	Accuracy float64
+	// Node names the node at which the equations proved dependent, if there is one.
+	Node string
+	// LeastSquares says that the matrix is that of a least-squares problem.
+	LeastSquares bool
+}
+
+func (e *SingularError) Error() string { return (*fault.SingularError)(e).Error() }
+
+// MemoryError reports work that was refused because it would not fit in memory, here or on a worker. It comes as a pointer.
+type MemoryError struct {
+	// What names the work, and Cure says how to make it fit.
+	What, Cure string
+	// Need is the least that the process would have come to, and Limit what it may use, in bytes.
+	Need, Limit float64
+}
+
+func (e *MemoryError) Error() string { return (*budget.Error)(e).Error() }
+
+// publicError gives an internal package's error its public type, for type assertions. One that is
+// wrapped stays as it is: only errors.As can reach it, and [fault.AsTwin] converts it then.
+func publicError(err error) error {
+	switch e := err.(type) { //nolint:errorlint // see above
+	case *fault.ToleranceError:
+		return (*ToleranceError)(e)
+	case *fault.SingularError:
+		return (*SingularError)(e)
+	case *budget.Error:
+		return (*MemoryError)(e)
+	}
+	return err
+}

@@ -48,7 +48,7 @@ func checkSparse(a Sparse, memory budget.Limit) error {
 			return err
 		}
 	}
-	return tree.CheckSparse(a, memory)
+	return publicError(tree.CheckSparse(a, memory))
 }
 
 func checkLengths(rows, cols, values int) error {

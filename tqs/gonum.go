@@ -43,7 +43,7 @@ func column(x []float64) dense.Mat { return dense.Wrap(len(x), 1, x) }
 
 func newDense(rows, cols int) (dense.Mat, error) {
 	if err := budget.Check("a dense array of this size", float64(rows)*float64(cols), "work on fewer columns at a time"); err != nil {
-		return dense.Mat{}, err
+		return dense.Mat{}, publicError(err)
 	}
 	return dense.New(rows, cols), nil
 }

@@ -78,7 +78,7 @@ func (loc *location) do(ctx context.Context, req job.Request, input inputs, oper
 		if failure, ok := errors.AsType[*ToleranceError](err); ok && loc.settings.Complex {
 			failure.MaxRank /= 2
 		}
-		return result{}, loc.tree.Explain(err)
+		return result{}, publicError(loc.tree.Explain(err))
 	}
 	res.Figures = res.outputs[0].Figures
 	return res, nil
@@ -140,7 +140,7 @@ func (loc *location) checkVectors(axis tree.Axis, x dense.Mat) error {
 }
 
 func (loc *location) checkRoom(axis tree.Axis, columns int) error {
-	return budget.Check("the result", float64(loc.tree.Whole().Count(axis))*float64(columns), "work on fewer columns at a time")
+	return publicError(budget.Check("the result", float64(loc.tree.Whole().Count(axis))*float64(columns), "work on fewer columns at a time"))
 }
 
 // vectorInputs shares out the rows of x, which no job changes.

@@ -50,7 +50,7 @@ func FromSpinners(ctx context.Context, t *Tree, rank func(from, to int) int,
 		return ctx.Err()
 	}})
 	if err != nil {
-		return nil, err
+		return nil, publicError(err)
 	}
 	return loc.put(ctx, whole.Ranks, 0, form.Ungraded, func(_ context.Context, dst []float64, positions tree.Span) error {
 		copy(dst, whole.Read(positions))

@@ -51,7 +51,7 @@ func NewTree(nodes []Node) (*Tree, error) {
 
 func publicTree(t *tree.Tree, err error) (*Tree, error) {
 	if err != nil {
-		return nil, err
+		return nil, publicError(err)
 	}
 	return (*Tree)(t), nil
 }
@@ -106,7 +106,7 @@ func evenBlocks(rows, cols, size int) ([]Node, error) {
 	}
 	count := 1 + (max(rows, cols, 1)-1)/size
 	if err := tree.Fits(0, count, rows, cols); err != nil {
-		return nil, err
+		return nil, publicError(err)
 	}
 	// Remainders are dealt out evenly, so that the blocks follow the diagonal of a rectangular matrix too.
 	nodes := make([]Node, count)
@@ -187,7 +187,7 @@ func (t *Tree) Fit(rows, cols int) (*Tree, error) {
 		colLayout, err = c.Spread(cols, tree.Col)
 	}
 	if err != nil {
-		return nil, err
+		return nil, publicError(err)
 	}
 	return (*Tree)(c.With(rowLayout, colLayout)), nil
 }

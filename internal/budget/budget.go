@@ -8,6 +8,8 @@ import (
 	"runtime/metrics"
 
 	"github.com/dustin/go-humanize"
+
+	"github.com/tqscluster/tqs-cluster/internal/fault"
 )
 
 const (
@@ -38,6 +40,9 @@ type Error struct {
 	What, Cure  string
 	Need, Limit float64
 }
+
+// As lets errors.As see a tqs.MemoryError.
+func (e *Error) As(target any) bool { return fault.AsTwin(e, target) }
 
 func (e *Error) Error() string {
 	need, limit, bound := Size(e.Need), Size(e.Limit), "at least"

@@ -13,6 +13,9 @@ type ToleranceError struct {
 	MaxRank int
 }
 
+// As lets errors.As see a tqs.ToleranceError.
+func (e *ToleranceError) As(target any) bool { return AsTwin(e, target) }
+
 func (e *ToleranceError) Error() string {
 	cure := "ask for a larger tolerance"
 	// Builds leave room for the errors of their estimates.
@@ -36,6 +39,9 @@ type SingularError struct {
 	// LeastSquares says that the matrix is that of a least-squares problem.
 	LeastSquares bool
 }
+
+// As lets errors.As see a tqs.SingularError.
+func (e *SingularError) As(target any) bool { return AsTwin(e, target) }
 
 func (e *SingularError) Error() string {
 	const cure = "check for a missing constraint or a repeated row, or add to the diagonal"
