@@ -1,11 +1,14 @@
 package coordinator
 
 import (
+	"bytes"
+	"errors"
 	"fmt"
 	"math"
-	"os"
+	"math/cmplx"
 	"path/filepath"
 	"slices"
+	"sync"
 	"testing"
 
 	"go.uber.org/goleak"
@@ -30,86 +33,146 @@ func embedded(t *testing.T, workers int) *Cluster {
 	return c
 }
 
-// transcript holds everything that a scenario computed, in forms that keep every bit.
-type transcript struct {
-	t     *testing.T
-	lines []string
-}
-
-func (s *transcript) add(what string, values ...any) {
-	s.lines = append(s.lines, fmt.Sprint(what, ": ", values))
-}
-
-func (s *transcript) dense(what string, m *mat.Dense) { s.add(what, m.RawMatrix().Data) }
-
-func (s *transcript) matrix(what string, a *tqs.Matrix) (path string) {
-	path = filepath.Join(s.t.TempDir(), "A.tqs")
-	if err := a.Save(s.t.Context(), path); err != nil {
-		s.t.Fatal(err)
-	}
-	s.add(what, string(must(os.ReadFile(path))))
-	return path
+// problem is a matrix with what is known of it.
+type problem struct {
+	name    string
+	entries *mat.Dense
+	// tol bounds the errors of products, and solveTol those of all that comes from the factors.
+	tol, solveTol float64
+	singular      bool
 }
 
 // exercise runs every operation on a matrix.
-func (s *transcript) exercise(r testkit.Rand, a *tqs.Matrix, place tqs.Option) {
-	ctx := s.t.Context()
-	a = must(tqs.Load(ctx, s.matrix("built", a), place))
-	s.matrix("fetched and sent back", must(must(a.Copy(ctx)).Copy(ctx, place)))
+func (s *transcript) exercise(r testkit.Rand, a *tqs.Matrix, p problem) {
+	ctx, path := s.t.Context(), filepath.Join(s.t.TempDir(), "A.tqs")
+	var stream bytes.Buffer
+	s.subject = p.name
+	s.matrix("built", a, times(p.entries), p.tol)
+	must(0, errors.Join(a.Save(ctx, path), a.SaveTo(ctx, &stream)))
+	a = must(tqs.Load(ctx, path, s.place))
+	s.matrix("streamed", must(tqs.LoadFrom(ctx, &stream, s.place)), times(p.entries), p.tol)
+	s.matrix("fetched and sent back", must(must(a.Copy(ctx)).Copy(ctx, s.place)), times(p.entries), p.tol)
+	s.matrix("scaled", must(a.Scale(ctx, -0.3)), times(combination(-0.3, p.entries, 0)), p.tol)
 	n, _ := a.Dims()
 	b := r.Gaussian(n, 3)
-	s.add("entry", a.At(0, n-1))
-	s.dense("product", must(a.Mul(ctx, b)))
-	s.dense("transposed product", must(a.MulTrans(ctx, b)))
-	simulation, err := a.Simulate(ctx, tqs.Dynamics{Step: 1e-3 / (1 + must(a.Norm2(ctx))), Method: tqs.CrankNicolson, Inputs: []int{0, n / 2}, Input: func(t float64, u []float64) { u[0], u[1] = t, 1 }})
-	must(0, must(simulation, err).Run(ctx, 4, 2, func(t float64, probes []float64) error {
-		s.add("simulation", t, probes)
-		return nil
-	}))
-	s.add("state", must(simulation.State(ctx)), simulation.Run(ctx, 2, 9, nil), simulation.RelativeError(1))
+	s.number("entry", a.At(0, n-1), func() float64 { return p.entries.At(0, n-1) }, p.tol*mat.Norm(p.entries, 2))
+	s.dense("product", must(a.Mul(ctx, b)), product(p.entries, b), p.tol)
+	s.dense("transposed product", must(a.MulTrans(ctx, b)), product(p.entries.T(), b), p.tol)
+	s.simulate(a, p)
 	if n < 100 {
-		s.algebra(a, b)
+		s.algebra(a, b, p)
 	}
 	factors, err := a.Factor(ctx)
-	if s.add("singular", err != nil); err != nil {
-		return
+	if _, singular := errors.AsType[*tqs.SingularError](err); singular != p.singular || (err != nil && !singular) {
+		s.t.Errorf("%s: Factor gives %v, but singular should be %v", p.name, err, p.singular)
 	}
-	solution := must(factors.Solve(ctx, b))
-	s.add("solution", solution.X.RawMatrix().Data, solution.Residual, solution.Error, must(factors.LogDetError(ctx)), must(a.AbsoluteError(ctx)))
-	s.dense("transposed solution", must(factors.SolveTrans(ctx, b)).X)
-	logDet, sign, err := factors.LogDet(ctx)
-	s.add("determinant and condition", logDet, sign, err, must(factors.Cond(ctx)))
-	s.matrix("inverse", must(a.Inverse(ctx)))
+	if err == nil {
+		s.solve(a, factors, b, p)
+	} else if s.reference {
+		if sigma := testkit.SingularValues(p.entries); !(sigma[n-1] <= 1e-14*sigma[0]) {
+			s.t.Errorf("%s is refused, but its singular values are %.1e", p.name, sigma)
+		}
+	}
 }
 
-func (s *transcript) algebra(a *tqs.Matrix, b *mat.Dense) {
-	ctx := s.t.Context()
+func (s *transcript) solve(a *tqs.Matrix, factors *tqs.Factors, b *mat.Dense, p problem) {
+	ctx, x := s.t.Context(), sync.OnceValue(solution(p.entries, b))
+	solved, into := must(factors.Solve(ctx, b)), mat.DenseCopyOf(b)
+	s.dense("solution", solved.X, x, p.solveTol)
+	must(0, factors.SolveTo(ctx, into, b))
+	s.dense("solution in given storage", into, x, p.solveTol)
+	s.dense("transposed solution", must(factors.SolveTrans(ctx, b)).X, solution(p.entries.T(), b), p.solveTol)
+	s.add("estimates", solved.Residual, solved.Error, must(factors.LogDetError(ctx)), must(a.AbsoluteError(ctx)), must(factors.Cond(ctx)))
+	logDet, sign, err := factors.LogDet(ctx)
+	s.add("sign", must(sign, err))
+	s.number("log det", logDet, func() float64 {
+		_, want, wantSign := solveDensely(p.entries, b)
+		if sign != wantSign {
+			s.t.Errorf("%s: the determinant's sign is %v", p.name, sign)
+		}
+		return want
+	}, p.solveTol*max(math.Abs(logDet), 1))
+	inverse := must(a.Inverse(ctx))
+	s.matrix("inverse", inverse, func(b *mat.Dense) mat.Matrix { return solution(p.entries, b)() }, p.solveTol)
+	s.vector("inverse on one column", must(inverse.MulVec(ctx, mat.Col(nil, 0, b))), func() mat.Matrix { return x().(*mat.Dense).ColView(0) }, p.solveTol)
+}
+
+// simulate drives two rows of ẋ = A·x + u, with t and with 1.
+func (s *transcript) simulate(a *tqs.Matrix, p problem) {
+	const steps = 4
+	ctx, n := s.t.Context(), p.entries.RawMatrix().Rows
+	h := 1e-3 / (1 + must(a.Norm2(ctx)))
+	simulation := must(a.Simulate(ctx, tqs.Dynamics{Step: h, Method: tqs.CrankNicolson, Inputs: []int{0, n / 2}, Input: func(t float64, u []float64) { u[0], u[1] = t, 1 }}))
+	must(0, simulation.Run(ctx, steps, 2, func(t float64, probes []float64) error {
+		s.add("simulation", append([]float64{t}, probes...)...)
+		return nil
+	}))
+	s.vector("state", must(simulation.State(ctx)), func() mat.Matrix {
+		var implicit mat.LU
+		implicit.Factorize(combination(-h/2, p.entries, 1))
+		x := mat.NewDense(n, 1, nil)
+		for step := range steps {
+			next := testkit.Product(combination(h/2, p.entries, 1), x)
+			next.Set(0, 0, next.At(0, 0)+h*h*(float64(step)+0.5))
+			next.Set(n/2, 0, next.At(n/2, 0)+h)
+			must(0, implicit.SolveTo(x, false, next))
+		}
+		return x
+	}, p.tol)
+	must(0, simulation.Run(ctx, 2, 9, nil))
+	s.add("simulation's error", simulation.RelativeError(1))
+}
+
+func (s *transcript) algebra(a *tqs.Matrix, b *mat.Dense, p problem) {
+	ctx, m, tol := s.t.Context(), p.entries, max(p.tol, tqs.DefaultTol)
 	transpose, norm := must(a.Transpose(ctx)), must(a.Norm2(ctx))
 	shifted := must(a.Shift(ctx, 2*norm))
-	s.add("figures", norm, must(a.FrobeniusNorm(ctx)), must(a.Trace(ctx)), must(a.Diag(ctx)))
-	s.matrix("compressed", must(a.Compress(ctx, tqs.Tol(1e-3))))
-	s.matrix("sum with a matrix from this process", must(shifted.Add(ctx, 2, -1, must(a.Copy(ctx)))))
-	s.matrix("product", must(transpose.Product(ctx, a)))
-	s.dense("least squares", must(a.LeastSquares(ctx, b, norm*norm)).X)
+	s.number("2-norm", norm, func() float64 { return testkit.Norm2(m) }, 0.1*norm)
+	s.number("Frobenius norm", must(a.FrobeniusNorm(ctx)), func() float64 { return mat.Norm(m, 2) }, p.tol*norm)
+	s.number("trace", must(a.Trace(ctx)), m.Trace, p.tol*norm)
+	s.vector("diagonal", must(a.Diag(ctx)), func() mat.Matrix { return diagonalOf(m) }, p.tol)
+	s.matrix("compressed", must(a.Compress(ctx, tqs.Tol(1e-3))), times(m), 1e-3)
+	s.matrix("sum with a matrix from this process", must(shifted.Add(ctx, 2, -1, must(a.Copy(ctx)))), times(combination(1, m, 4*norm)), tol)
+	s.matrix("product", must(transpose.Product(ctx, a)), times(m.T(), m), tol)
+	s.dense("least squares", must(a.LeastSquares(ctx, b, norm*norm)).X, solution(combination(1, testkit.Product(m.T(), m), norm*norm), testkit.Product(m.T(), b)), p.tol)
 	if a.Tree().Len() < 15 {
-		s.matrix("exponential", must(a.Exp(ctx, 2/norm)))
+		s.matrix("exponential", must(a.Exp(ctx, 2/norm)), timesExp(2/norm, m), tol)
 	}
+
+	// With S = A + 2‖A‖·I, this is z·Sᵀ.
+	const z = 0.5 + 1i
 	c := must(shifted.Complex(ctx))
 	c = must(must(c.Add(ctx, 1i, 0.5, c)).Transpose(ctx))
-	logDet, sign, err := must(c.Factor(ctx)).LogDet(ctx)
-	s.add("complex", logDet, sign, err, must(must(c.Inverse(ctx)).Diag(ctx)))
+	logDet, phase, err := must(c.Factor(ctx)).LogDet(ctx)
+	n, _ := a.Dims()
+	s.number("complex log det", must(logDet, err), func() float64 {
+		ofShifted, _ := mat.LogDet(combination(1, m, 2*norm))
+		return ofShifted + float64(n)*math.Log(cmplx.Abs(z))
+	}, float64(n)*tol)
+	s.add("phase", real(phase), imag(phase))
+	s.number("phase's error", cmplx.Abs(phase-cmplx.Rect(1, float64(n)*cmplx.Phase(z))), func() float64 { return 0 }, float64(n)*tol)
+	var diagonal []float64
+	for _, entry := range must(must(c.Inverse(ctx)).Diag(ctx)) {
+		s.add("complex inverse", real(entry), imag(entry))
+		diagonal = append(diagonal, real(z*entry))
+	}
+	s.vector("complex inverse's diagonal", diagonal, func() mat.Matrix {
+		var inverse mat.Dense
+		must(0, inverse.Inverse(combination(1, m, 2*norm)))
+		return diagonalOf(&inverse)
+	}, tol)
 }
 
 // awkward takes the ways that only badly scaled and stiff matrices do.
-func (s *transcript) awkward(place tqs.Option) {
-	const n = 90
+func (s *transcript) awkward() {
+	const n, leak = 90, 1e-9
 	ctx, r := s.t.Context(), testkit.NewRand(0)
 	tree, units, b := must(tqs.HSS(n, n, 12)), make([]float64, n), r.Gaussian(n, 1)
 	for i := range units {
 		units[i] = math.Pow(10, 16*r.Float64()-8)
 	}
 	scale, band, network := mat.NewDiagDense(n, units), testkit.Identity(n), &tqs.Triplets{Rows: n, Cols: n}
-	network.Add(0, 0, 1e-9)
+	network.Add(0, 0, leak)
 	for k := 1; k < n; k++ {
 		band.Set(k, k-1, 0.3)
 		band.Set(k-1, k, 0.4)
@@ -118,26 +181,44 @@ func (s *transcript) awkward(place tqs.Option) {
 			network.Add(ends[1], ends[0], -units[k])
 		}
 	}
-	graded := must(tqs.FromDense(ctx, testkit.Product(testkit.Cauchy(n, n), scale), tree, place, tqs.Tol(1e-6)))
-	s.exercise(r, graded, place)
-	s.dense("scaled least squares", must(graded.LeastSquares(ctx, b, 0)).X)
-	s.exercise(r, must(tqs.FromDense(ctx, testkit.Product(scale, testkit.Product(band, scale)), tree, place, tqs.Exact())), place)
-	s.matrix("exact kernel", must(tqs.FromKernel(ctx, tqs.Kernel{Name: "exp"}, r.Points("line", 200), nil, nil, place, tqs.Exact())))
-	stiff := must(tqs.FromSparse(ctx, network, nil, place))
-	solution := must(must(stiff.Factor(ctx)).Solve(ctx, b))
-	s.add("stiff network", solution.X.RawMatrix().Data, solution.Error)
-	s.matrix("exponential as one block", must(stiff.Exp(ctx, -0.1)))
+	entries := testkit.Product(testkit.Cauchy(n, n), scale)
+	graded := must(tqs.FromDense(ctx, entries, tree, s.place, tqs.Tol(1e-6)))
+	s.exercise(r, graded, problem{"graded", entries, 1e-6, 1e-5, false})
+	s.dense("scaled least squares", must(graded.LeastSquares(ctx, b, 0)).X, solution(entries, b), 1e-5)
+	entries = testkit.Product(scale, testkit.Product(band, scale))
+	s.exercise(r, must(tqs.FromDense(ctx, entries, tree, s.place, tqs.Exact())), problem{"scaled band", entries, exactTol, exactTol, false})
+
+	s.subject = "awkward"
+	points, kernel := r.Points("line", 200), tqs.Kernel{Name: "exp"}
+	s.matrix("exact kernel", must(tqs.FromKernel(ctx, kernel, points, nil, nil, s.place, tqs.Exact())), times(testkit.KernelMatrix(kernel, points, points)), exactTol)
+	stiff := must(tqs.FromSparse(ctx, network, nil, s.place))
+	solved := must(must(stiff.Factor(ctx)).Solve(ctx, b))
+	s.add("stiff network's error", solved.Error)
+	s.dense("stiff network", solved.X, func() mat.Matrix {
+		x, _, _ := preciseSum(network).Solve(testkit.NewPrecise(b))
+		return x.Dense()
+	}, exactTol)
+	s.matrix("exponential as one block", must(stiff.Exp(ctx, -0.1)), timesExp(-0.1, preciseSum(network).Dense()), 1e-6)
 }
 
-func scenario(t *testing.T, place tqs.Option) []string {
-	ctx, s := t.Context(), &transcript{t: t}
-	r := testkit.NewRand(0)
-	s.exercise(r, must(tqs.FromDense(ctx, testkit.Cauchy(700, 700), nil, place)), place)
-	s.exercise(r, must(tqs.FromDense(ctx, testkit.Cauchy(150, 150), must(tqs.SSS(150, 150, 7)), place, tqs.Seed(5))), place)
-	s.matrix("sketched", must(tqs.FromDense(ctx, testkit.Cauchy(2100, 2100), must(tqs.HSS(2100, 2100, 140)), place, tqs.Tol(1e-6))))
-	points := r.Points("curve", 900)
-	s.exercise(r, must(tqs.FromKernel(ctx, tqs.Kernel{Name: "log", Nugget: 50}, points, nil, nil, place)), place)
-	s.matrix("kernel with targets", must(tqs.FromKernel(ctx, tqs.Kernel{Name: "exp"}, points, r.Points("square", 300), nil, place)))
+// exactTol is for a form that has only the errors of rounding.
+const exactTol = 1e-13
+
+func (s *transcript) approximations() {
+	ctx, r := s.t.Context(), testkit.NewRand(0)
+	entries := testkit.Cauchy(700, 700)
+	s.exercise(r, must(tqs.FromDense(ctx, entries, nil, s.place)), problem{"HSS", entries, 1e-10, 1e-9, false})
+	entries = testkit.Cauchy(150, 150)
+	s.exercise(r, must(tqs.FromDense(ctx, entries, must(tqs.SSS(150, 150, 7)), s.place, tqs.Seed(5))), problem{"SSS", entries, 1e-10, 1e-9, false})
+	entries = testkit.Cauchy(2100, 2100)
+	s.matrix("sketched", must(tqs.FromDense(ctx, entries, must(tqs.HSS(2100, 2100, 140)), s.place, tqs.Tol(1e-6))), times(entries), 1e-6)
+	points, kernel := r.Points("curve", 900), tqs.Kernel{Name: "log", Nugget: 50}
+	s.exercise(r, must(tqs.FromKernel(ctx, kernel, points, nil, nil, s.place)), problem{"kernel", testkit.KernelMatrix(kernel, points, points), 1e-10, 1e-8, false})
+	targets, kernel := r.Points("square", 300), tqs.Kernel{Name: "exp"}
+	s.matrix("with targets", must(tqs.FromKernel(ctx, kernel, points, targets, nil, s.place)), times(testkit.KernelMatrix(kernel, points, targets)), 1e-10)
+}
+
+func (s *transcript) networks() {
 	for seed := range 3 {
 		r := testkit.NewRand(seed)
 		network := &tqs.Triplets{Rows: 400, Cols: 400}
@@ -151,17 +232,18 @@ func scenario(t *testing.T, place tqs.Option) []string {
 				network.Add(parent, k, r.Float64())
 			}
 		}
-		a := must(tqs.FromSparse(ctx, network, nil, place))
-		s.exercise(r, a, place)
-		s.add("one column", must(must(a.Inverse(ctx)).MulVec(ctx, r.Gaussian(1, 400).RawRowView(0))))
+		s.exercise(r, must(tqs.FromSparse(s.t.Context(), network, nil, s.place)), problem{fmt.Sprint("network ", seed), entriesOf(network), exactTol, exactTol, false})
 	}
-	s.awkward(place)
-	for seed := range 6 {
+}
+
+func (s *transcript) randomTrees() {
+	ctx := s.t.Context()
+	for seed, singular := range []bool{false, false, true, false, true, false} {
 		r := testkit.NewRand(seed)
 		spinners := r.Spinners(r.Nodes(1+5*seed, 4, true), func(int, int) int { return r.IntN(2)*r.IntN(9)*(1-seed%2) + 6*(seed%2) })
-		a, entries := must(spinners.Matrix(ctx, place)), spinners.Dense()
-		s.exercise(r, a, place)
-		s.exercise(r, must(tqs.FromDense(ctx, entries, a.Tree(), place)), place)
+		a, entries := must(spinners.Matrix(ctx, s.place)), spinners.Dense()
+		s.exercise(r, a, problem{fmt.Sprint("spinners ", seed), entries, exactTol, 1e-10, singular})
+		s.exercise(r, must(tqs.FromDense(ctx, entries, a.Tree(), s.place)), problem{fmt.Sprint("dense ", seed), entries, exactTol, 1e-10, singular})
 
 		n, _ := a.Dims()
 		sparse := testkit.Triplets(testkit.Identity(n))
@@ -171,18 +253,26 @@ func scenario(t *testing.T, place tqs.Option) []string {
 		for k := range sparse.V {
 			sparse.V[k] *= []float64{1, 1e30}[sparse.I[k]*seed%2]
 		}
-		s.exercise(r, must(tqs.FromSparse(ctx, sparse, nil, place)), place)
+		s.exercise(r, must(tqs.FromSparse(ctx, sparse, nil, s.place)), problem{fmt.Sprint("sparse ", seed), entriesOf(sparse), exactTol, exactTol, false})
 	}
+}
+
+func scenario(t *testing.T, place tqs.Option, reference bool) []string {
+	s := &transcript{t: t, place: place, reference: reference}
+	s.approximations()
+	s.networks()
+	s.awkward()
+	s.randomTrees()
 	return s.lines
 }
 
 func TestSameBitsEverywhere(t *testing.T) {
-	want := scenario(t, tqs.Threads(1))
+	want := scenario(t, tqs.Threads(1), true)
 	compare := func(t *testing.T, place tqs.Option) {
-		if got := scenario(t, place); !slices.Equal(got, want) {
+		if got := scenario(t, place, false); !slices.Equal(got, want) {
 			for i := range min(len(got), len(want)) {
 				if got[i] != want[i] {
-					t.Fatalf("result %d differs from one thread's: %.40q", i, got[i])
+					t.Fatalf("result %d differs from one thread's: %.80q", i, got[i])
 				}
 			}
 			t.Fatal("the scenario took another course")
