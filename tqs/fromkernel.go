@@ -145,3 +145,6 @@ func viewPoints(targets, sources mat.Matrix) (points [2]dense.Mat, err error) {
 	}
 	return points, nil
 }
+
+// KernelNames lists the built-in kernels.
+func KernelNames() []string { return kernel.Names() }

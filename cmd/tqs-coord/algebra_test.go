@@ -8,10 +8,9 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/tqscluster/tqs-cluster/internal/file/arrayfile"
 	"github.com/tqscluster/tqs-cluster/internal/file/filetest"
-	"github.com/tqscluster/tqs-cluster/internal/file/text"
 	"github.com/tqscluster/tqs-cluster/internal/testkit"
+	"github.com/tqscluster/tqs-cluster/tqs/tqsio"
 )
 
 func TestAlgebraCommands(t *testing.T) {
@@ -114,12 +113,11 @@ func TestPublishedPowerFlow(t *testing.T) {
 		for i := range drop {
 			drop[i] = cmplx.Conj(complex(loads.At(i, cols-2), loads.At(i, cols-1)) / (1 - drop[i]))
 		}
-		if err := arrayfile.Write(t.Context(), f.path+"I.npy", complexArray(n, 1, true, drop)); err != nil {
+		if err := tqsio.WriteArray(t.Context(), f.path+"I.npy", tqsio.NewComplexVector(drop)); err != nil {
 			t.Fatal(err)
 		}
 		f.run("solve @Y.tqs @I.npy -o @drop.npy")
-		a := must(arrayfile.Read(t.Context(), f.path+"drop.npy", text.Options{}))
-		drop = joinParts(a.Dense, a.Imag)
+		drop = must(tqsio.ReadArray(t.Context(), f.path+"drop.npy", tqsio.Options{})).Complex()
 	}
 	worst := 0
 	for i := range drop {

@@ -4,6 +4,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/tqscluster/tqs-cluster/internal/fault"
+	"github.com/tqscluster/tqs-cluster/tqs/tqsio"
 )
 
 func buildCommand() *cobra.Command {
@@ -31,14 +32,17 @@ matrix's rows and columns in the order of its lines.`,
 		if err := r.checkMatrixOutput(); err != nil {
 			return err
 		}
-		if isTQS(operands[0]) {
+		if tqsio.IsTQS(operands[0]) {
 			return fault.Inputf("%s is a TQS matrix already; build takes a .npy, Matrix Market or CSV file", operands[0])
 		}
-		a, err := r.matrix(operands[0], anySize)
+		a, err := r.matrix(operands[0], nil)
 		if err != nil {
 			return err
 		}
-		return r.writeMatrix(a)
+		if why := a.WhySingular(); why != "" { // a .tqs cannot name the tips later
+			r.log.Notes = append(r.log.Notes, why)
+		}
+		return r.save(a)
 	})
 	r.addMatrixOutput()
 	return r.addSharedFlags()

@@ -7,7 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/tqscluster/tqs-cluster/internal/cli"
-	"github.com/tqscluster/tqs-cluster/internal/kernel"
+	"github.com/tqscluster/tqs-cluster/tqs"
 )
 
 // addCompletion tells the shell what a command's operands and flags take.
@@ -34,7 +34,7 @@ func addCompletion(c *cobra.Command) {
 		"checkpoint":  cli.Files(),
 		"secret-file": cli.Files(),
 		"tree":        completeTree,
-		"kernel":      cli.Words(kernel.Names()...),
+		"kernel":      cli.Words(tqs.KernelNames()...),
 		"method":      cli.Words("be\tbackward Euler", "cn\tCrank-Nicolson"),
 		"date-order":  cli.Words("dmy", "mdy"),
 		"decimal":     cli.Words("point", "comma"),

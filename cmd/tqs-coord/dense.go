@@ -1,29 +1,24 @@
 package main
 
 import (
+	"context"
+
 	"github.com/spf13/cobra"
 
-	"github.com/tqscluster/tqs-cluster/internal/file/array"
-	"github.com/tqscluster/tqs-cluster/tqs"
+	"github.com/tqscluster/tqs-cluster/tqs/tqsio"
 )
 
 // arrayCommand makes c write an array that it takes from one matrix.
-func arrayCommand(c *cobra.Command, take func(r *run, a matrix) (*array.Array, error)) *cobra.Command {
+func arrayCommand(c *cobra.Command, take func(*tqsio.Matrix, context.Context) (*tqsio.Array, error)) *cobra.Command {
 	r := newRun(c, func(r *run, operands []string) error {
 		if err := r.checkArrayOutput(); err != nil {
 			return err
 		}
-		a, err := r.matrix(operands[0], anySize)
+		a, err := r.matrix(operands[0], nil)
 		if err != nil {
 			return err
 		}
-		return r.writeResult(operands[0], func() (*array.Array, error) {
-			result, err := take(r, a)
-			if names := explicitNames(a.Tree()); err == nil && result.Vector && names != nil {
-				result.Names = names[:result.Rows]
-			}
-			return result, err
-		})
+		return r.writeArray(func() (*tqsio.Array, error) { return take(a, r.ctx) })
 	})
 	r.addArrayOutput()
 	return r.addSharedFlags()
@@ -34,21 +29,7 @@ func denseCommand() *cobra.Command {
 		Use:     "dense A [-o FILE]",
 		Short:   "Write out every entry of a matrix",
 		Example: `  tqs-coord dense A.tqs -o A.npy`,
-	}, func(r *run, a matrix) (*array.Array, error) {
-		rows, cols := a.Dims()
-		if a, ok := a.(*tqs.CMatrix); ok {
-			all, err := a.Dense(r.ctx)
-			if err != nil {
-				return nil, err
-			}
-			return complexArray(rows, cols, false, all.RawCMatrix().Data), nil
-		}
-		all, err := a.(*tqs.Matrix).Dense(r.ctx)
-		if err != nil {
-			return nil, err
-		}
-		return &array.Array{Rows: rows, Cols: cols, Dense: all.RawMatrix().Data}, nil
-	})
+	}, (*tqsio.Matrix).Dense)
 }
 
 func diagCommand() *cobra.Command {
@@ -56,12 +37,5 @@ func diagCommand() *cobra.Command {
 		Use:     "diag A [-o FILE]",
 		Short:   "Write out the diagonal of a matrix",
 		Example: `  tqs-coord diag inverse.tqs -o variances.csv`,
-	}, func(r *run, a matrix) (*array.Array, error) {
-		if a, ok := a.(*tqs.CMatrix); ok {
-			entries, err := a.Diag(r.ctx)
-			return complexArray(len(entries), 1, true, entries), err
-		}
-		entries, err := a.(*tqs.Matrix).Diag(r.ctx)
-		return &array.Array{Rows: len(entries), Cols: 1, Vector: true, Dense: entries}, err
-	})
+	}, (*tqsio.Matrix).Diag)
 }

@@ -8,8 +8,8 @@ import (
 
 	"github.com/tqscluster/tqs-cluster/coordinator"
 	"github.com/tqscluster/tqs-cluster/internal/cli"
-	"github.com/tqscluster/tqs-cluster/internal/file/text"
 	"github.com/tqscluster/tqs-cluster/tqs"
+	"github.com/tqscluster/tqs-cluster/tqs/tqsio"
 	"github.com/tqscluster/tqs-cluster/transport"
 )
 
@@ -68,13 +68,13 @@ func (f *buildFlags) addTo(c *cobra.Command) {
 }
 
 // addReadFlags adds the flags that settle what a text file leaves open.
-func addReadFlags(c *cobra.Command, options *text.Options) {
+func addReadFlags(c *cobra.Command, options *tqsio.TextOptions) {
 	flags := c.Flags()
 	flags.StringSliceVar(&options.Columns, "columns", nil, "`NAME,...` or numbers from 1 of the columns to read: of the points, else of the vectors, else of an edge list")
 	flags.BoolVar(&options.DropMissing, "drop-missing", false, "leave out a table's rows that lack a value")
-	flags.StringVar((*string)(&options.DateOrder), "date-order", "", "dmy or mdy, where dates could have either")
+	flags.StringVar(&options.DateOrder, "date-order", "", "dmy or mdy, where dates could have either")
 	flags.StringVar(&options.Encoding, "encoding", "", "code page of text that is not Unicode, such as windows-1252")
-	flags.StringVar((*string)(&options.Decimal), "decimal", "", "point or comma, where a table could have either")
-	flags.StringVar((*string)(&options.Header), "header", "", "yes or no: whether a table's first row is labels, where that is unclear")
-	flags.StringVar((*string)(&options.Index), "index", "", "yes or no: whether a table's first column is labels, where that is unclear")
+	flags.StringVar(&options.Decimal, "decimal", "", "point or comma, where a table could have either")
+	flags.StringVar(&options.Header, "header", "", "yes or no: whether a table's first row is labels, where that is unclear")
+	flags.StringVar(&options.Index, "index", "", "yes or no: whether a table's first column is labels, where that is unclear")
 }

@@ -14,8 +14,7 @@ type number struct {
 	isComplex bool
 }
 
-func realNumber(v float64) *number       { return &number{value: complex(v, 0)} }
-func complexNumber(z complex128) *number { return &number{z, true} }
+func realNumber(v float64) *number { return &number{value: complex(v, 0)} }
 
 func (n *number) real() float64 { return real(n.value) }
 

@@ -4,13 +4,11 @@ import (
 	"encoding/json"
 	"io"
 	"path/filepath"
+	"strings"
 
 	"github.com/tqscluster/tqs-cluster/internal/cli"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
-	"github.com/tqscluster/tqs-cluster/internal/file/array"
-	"github.com/tqscluster/tqs-cluster/internal/file/arrayfile"
-	"github.com/tqscluster/tqs-cluster/internal/file/atomicfile"
-	"github.com/tqscluster/tqs-cluster/internal/file/table"
+	"github.com/tqscluster/tqs-cluster/tqs/tqsio"
 )
 
 func (r *run) addArrayOutput() {
@@ -26,70 +24,52 @@ func (r *run) checkArrayOutput() error {
 	if r.output == "" {
 		return nil
 	}
-	if err := arrayfile.CheckOutput(r.output); err != nil {
-		return err
-	}
-	return atomicfile.Check(r.output)
+	return tqsio.CheckArrayOutput(r.output)
 }
+
+func hasTQSExtension(path string) bool { return strings.EqualFold(filepath.Ext(path), ".tqs") }
 
 func (r *run) checkMatrixOutput() error {
 	if !hasTQSExtension(r.output) {
 		return fault.Inputf("%s writes a TQS matrix; name its file with -o NAME.tqs", r.command.Name())
 	}
-	return atomicfile.Check(r.output)
+	return tqsio.CheckWritable(r.output)
 }
 
-// writeImage is writeResult for a result that has the operand's columns, and its names if it came with some.
-func (r *run) writeImage(matrixPath string, a matrix, v vectors, byRows bool, compute func() (*array.Array, error)) error {
-	names, err := r.matchNames(v, a, byRows)
-	if err != nil {
-		return err
-	}
-	return r.writeResult(matrixPath, func() (*array.Array, error) {
-		result, err := compute()
-		if err == nil && names != nil {
-			result.Names, result.Labels = names, v.Labels
-		}
-		return result, err
-	})
-}
-
-// writeResult computes an array from the matrix in a file, and writes or prints it.
-func (r *run) writeResult(matrixPath string, compute func() (*array.Array, error)) error {
-	stop := r.report.Seconds.applying()
+// writeArray computes an array, and writes or prints it.
+func (r *run) writeArray(compute func() (*tqsio.Array, error)) error {
+	stop := r.applying()
 	a, err := compute()
 	if stop(); err != nil {
-		return about(matrixPath, err)
+		return err
 	}
 	switch {
 	case r.output != "":
 		r.bar.show("write "+filepath.Base(r.output), 0, -1)
 		r.report.Output = r.output
-		return arrayfile.Write(r.ctx, r.output, a)
+		return tqsio.WriteArray(r.ctx, r.output, a)
 	case r.json:
 		return r.report.setResult(a)
 	default:
-		r.report.data = func(out io.Writer) error { return table.Write(out, a) }
+		r.report.data = func(out io.Writer) error { return tqsio.WriteCSV(out, a) }
 		return nil
 	}
 }
 
-func (r *run) writeMatrix(a matrix) error {
-	r.bar.show("write "+filepath.Base(r.output), 0, -1)
-	r.report.Output = r.output
-	r.report.describeMatrix(a)
-	if e := a.RelativeError(); r.unexpected(e) > fewDigits {
-		r.report.warn("the result's relative error is about %.1e, from its operands' errors or their rounding, which leaves only %d correct digits", e, digits(e))
+// writeMatrix computes a matrix, and saves it.
+func (r *run) writeMatrix(compute func() (*tqsio.Matrix, error)) error {
+	stop := r.applying()
+	a, err := compute()
+	if stop(); err != nil {
+		return err
 	}
-	return a.Save(r.ctx, r.output)
+	return r.save(a)
 }
 
-// unexpected returns a matrix's relative error, or 0 if that is no more than its tolerance leads the user to expect.
-func (r *run) unexpected(loss float64) float64 {
-	if loss <= 10*max(r.build.tol, r.coarseTol) {
-		return 0
-	}
-	return loss
+func (r *run) save(a *tqsio.Matrix) error {
+	r.bar.show("write "+filepath.Base(r.output), 0, -1)
+	r.subject, r.report.Output = a, r.output
+	return a.Save(r.ctx, r.output)
 }
 
 // print leaves standard output to the data when there is any, so that it can be piped.

@@ -11,8 +11,7 @@ import (
 	"github.com/dustin/go-humanize/english"
 
 	"github.com/tqscluster/tqs-cluster/coordinator"
-	"github.com/tqscluster/tqs-cluster/internal/file/array"
-	"github.com/tqscluster/tqs-cluster/tqs"
+	"github.com/tqscluster/tqs-cluster/tqs/tqsio"
 )
 
 // report is what a command says of its work. Scripts depend on the keys.
@@ -62,23 +61,20 @@ type seconds struct {
 	Total  float64 `json:"total"`
 }
 
-// stopwatch adds to total the time until the function that it returns is called.
-func stopwatch(total *float64) (stop func()) {
-	start := time.Now()
-	return func() { *total += time.Since(start).Seconds() }
+func (p *report) describeWork(log *tqsio.Report, total time.Duration) {
+	s := &p.Seconds
+	s.Load, s.Build, s.Factor, s.Total = log.Load.Seconds(), log.Build.Seconds(), log.Factor.Seconds(), total.Seconds()
+	p.Notes, p.Warnings = log.Notes, log.Warnings
 }
 
-// applying is a stopwatch for Apply that leaves out the builds and factorisations on the way.
-func (s *seconds) applying() (stop func()) {
-	before, stopAll := s.Build+s.Factor, stopwatch(&s.Apply)
-	return func() {
-		stopAll()
-		s.Apply -= s.Build + s.Factor - before
+func (p *report) describeSolution(s *tqsio.Solution) {
+	if p.Residual, p.Cond, p.AnswerError = &s.Residual, &s.Cond, &s.Error; s.ExactRows > 0 {
+		p.ExactResidual = &s.ExactResidual
 	}
 }
 
-func (p *report) describeMatrix(a matrix) {
-	_, p.Complex = a.(*tqs.CMatrix)
+func (p *report) describeMatrix(a *tqsio.Matrix) {
+	p.Complex = a.Complex() != nil
 	p.Rows, p.Cols = a.Dims()
 	p.Nodes, p.MaxRank, p.Stored, p.Error = a.Tree().Len(), a.MaxRank(), a.Stored(), a.RelativeError()
 }
@@ -97,18 +93,10 @@ func (p *report) describeCluster(c *coordinator.Cluster) {
 	}
 }
 
-func (p *report) note(text string, args ...any) {
-	p.Notes = append(p.Notes, fmt.Sprintf(text, args...))
-}
-
-func (p *report) warn(text string, args ...any) {
-	p.Warnings = append(p.Warnings, fmt.Sprintf(text, args...))
-}
-
 // setResult puts an array in the report: a list of numbers, or a list of rows.
-func (p *report) setResult(a *array.Array) (err error) {
-	numbers := make([]number, len(a.Dense))
-	for k, z := range joinParts(a.Dense, a.Imag) {
+func (p *report) setResult(a *tqsio.Array) (err error) {
+	numbers := make([]number, len(a.Real))
+	for k, z := range a.Complex() {
 		numbers[k] = number{z, a.Imag != nil}
 	}
 	if p.Names = a.Names; a.Vector {

@@ -1,9 +1,9 @@
 package main
 
 import (
-	"bufio"
 	"context"
 	"fmt"
+	"io"
 	"log/slog"
 	"strings"
 	"time"
@@ -11,11 +11,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/tqscluster/tqs-cluster/coordinator"
-	"github.com/tqscluster/tqs-cluster/internal/budget"
 	"github.com/tqscluster/tqs-cluster/internal/cli"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
-	"github.com/tqscluster/tqs-cluster/internal/file/text"
 	"github.com/tqscluster/tqs-cluster/tqs"
+	"github.com/tqscluster/tqs-cluster/tqs/tqsio"
 	"github.com/tqscluster/tqs-cluster/worker"
 )
 
@@ -28,21 +27,19 @@ type run struct {
 	build   buildFlags
 	kernel  kernelFlags
 	network networkFlags
+	text    tqsio.TextOptions
+	output  string
+	json    bool
+
+	stdin io.Reader
 	// columnsTaken says that --columns has been used for a file already.
 	columnsTaken bool
-	reading      text.Options
-	output       string
-	json         bool
-
-	cluster *coordinator.Cluster // nil in this process
-	partner *tqs.Tree            // of the operand that the next one built must fit
-	bar     *progressBar
+	cluster      *coordinator.Cluster // nil in this process
+	bar          *progressBar
+	// The report is made of the library's log and of the subject, as that stands at the end.
 	report  report
-	recipes []*recipe
-	// coarseTol is the tolerance that an input of low precision was given, or 0.
-	coarseTol float64
-	// whySingular is the message for a phylogeny whose covariance cannot be factored.
-	whySingular string
+	log     tqsio.Report
+	subject *tqsio.Matrix
 }
 
 // newRun gives c the flags that all such commands share, and makes it call do with its operands.
@@ -52,21 +49,20 @@ func newRun(c *cobra.Command, do func(r *run, operands []string) error) *run {
 	c.Args = r.checkOperands
 	c.RunE = func(c *cobra.Command, operands []string) error {
 		start := time.Now()
-		r.ctx, r.bar = c.Context(), newProgressBar(c.ErrOrStderr())
-		r.reading.Stdin = bufio.NewReaderSize(c.InOrStdin(), 64<<10) // so that its kind can be told from a peek
+		r.ctx, r.stdin, r.bar = c.Context(), c.InOrStdin(), newProgressBar(c.ErrOrStderr())
 		defer r.disconnect()
-		r.reading.Memory = budget.Limit(r.memory())
 		if r.kernel.Name != "" {
-			operands = append([]string{r.kernel.label()}, operands...)
+			operands = append([]string{r.kernel.String()}, operands...)
 		}
 		defer r.memory().Enforce(r.ctx, c.Name()+" of "+strings.Join(operands, " and "))()
-		err := r.inTipNames(do(r, operands))
+		err := do(r, operands)
 		r.bar.clear()
 		if err != nil {
 			return err
 		}
 		r.report.describeCluster(r.cluster)
-		r.report.Seconds.Total = time.Since(start).Seconds()
+		r.report.describeMatrix(r.subject)
+		r.report.describeWork(&r.log, time.Since(start))
 		return r.print()
 	}
 	return r
@@ -79,7 +75,7 @@ func (r *run) addSharedFlags() *cobra.Command {
 	cli.Under("Matrix", flags, func() { r.build.addTo(c) })
 	cli.Under("Kernel", flags, func() { r.kernel.addTo(c) })
 	cli.Under("Network, neuron or phylogeny", flags, func() { r.network.addTo(c) })
-	cli.Under("Text files", flags, func() { addReadFlags(c, &r.reading) })
+	cli.Under("Text files", flags, func() { addReadFlags(c, &r.text) })
 	cli.Under(placeHeading, flags, func() { r.place.addTo(c) })
 	return c
 }
@@ -118,38 +114,31 @@ func (r *run) memory() cli.Memory {
 	return r.place.memory * cli.Memory(min(max(r.place.workers, 1), 1024))
 }
 
-// accuracy passes on only a tolerance that the user chose, since the default gives way to rounding.
-func (r *run) accuracy() []tqs.Option {
-	options := []tqs.Option{tqs.MaxRank(r.build.maxRank), tqs.Seed(r.build.seed)}
-	if r.given("tol") {
-		options = append(options, tqs.Tol(r.build.tol))
-	}
-	return options
+// applying times the work until stop is called, but for the reading, building and factoring on the way.
+func (r *run) applying() (stop func()) {
+	aside := func() time.Duration { return r.log.Load + r.log.Build + r.log.Factor }
+	start, before := time.Now(), aside()
+	return func() { r.report.Seconds.Apply += (time.Since(start) - (aside() - before)).Seconds() }
 }
 
-// options connects to the cluster, if there is one, and returns what every new matrix is made with.
-func (r *run) options() ([]tqs.Option, error) {
-	options := append(r.accuracy(), tqs.Threads(r.place.threads), tqs.Memory(int64(r.memory())))
-	if r.bar != nil {
-		options = append(options, tqs.Progress(func(stage string, done, total int) { r.bar.show(stage, int64(done), int64(total)) }))
-	}
-	var err error
+// connect takes hold of the cluster, if there is one, and returns the option that puts a matrix there.
+func (r *run) connect(ctx context.Context) (place tqs.Option, err error) {
 	switch {
 	case r.cluster != nil:
 	case len(r.place.join) > 0:
 		r.bar.show("wait for workers", 0, -1)
 		config := r.place.config()
 		config.Logger = slog.New(slog.NewTextHandler(r.command.ErrOrStderr(), nil))
-		r.cluster, err = coordinator.Connect(r.ctx, config)
+		r.cluster, err = coordinator.Connect(ctx, config)
 	case r.place.workers > 0:
-		r.cluster, err = coordinator.Embed(r.ctx, r.place.workers, worker.Config{Threads: r.place.threads, Memory: int64(r.memory())})
+		r.cluster, err = coordinator.Embed(ctx, r.place.workers, worker.Config{Threads: r.place.threads, Memory: int64(r.memory())})
 	case r.place.workers < 0:
 		err = fault.Inputf("--workers is %d; it must be positive", r.place.workers)
 	}
 	if r.cluster != nil {
-		options = append(options, r.cluster.Place())
+		place = r.cluster.Place()
 	}
-	return options, err
+	return place, err
 }
 
 func (r *run) disconnect() {
@@ -160,11 +149,3 @@ func (r *run) disconnect() {
 
 // given reports whether the user set a flag.
 func (r *run) given(flag string) bool { return r.command.Flags().Changed(flag) }
-
-// about puts a file's name before an error that concerns its contents.
-func about(path string, err error) error {
-	if err == nil || strings.HasPrefix(err.Error(), path) {
-		return err
-	}
-	return fmt.Errorf("%s: %w", path, err)
-}

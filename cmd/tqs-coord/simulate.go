@@ -1,15 +1,18 @@
 package main
 
 import (
+	"bufio"
 	"errors"
-	"fmt"
+	"io"
+	"strings"
 
 	"github.com/spf13/cobra"
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/tqscluster/tqs-cluster/internal/fault"
-	"github.com/tqscluster/tqs-cluster/internal/file/array"
 	"github.com/tqscluster/tqs-cluster/tqs"
+	"github.com/tqscluster/tqs-cluster/tqs/network"
+	"github.com/tqscluster/tqs-cluster/tqs/plot"
+	"github.com/tqscluster/tqs-cluster/tqs/tqsio"
 )
 
 type simulateFlags struct {
@@ -41,17 +44,20 @@ kept step. --steady writes one value for each probe.`,
 		if err := errors.Join(f.check(r), r.checkArrayOutput()); err != nil {
 			return err
 		}
-		s, err := r.readSystem(operands[0], f)
+		injections, err := parseInjections(f.injections)
+		if err != nil {
+			return err
+		}
+		s, err := r.openSystem(operands[0], f.mass)
 		if err != nil {
 			return err
 		}
 		if f.steady {
-			return r.steadyState(s)
+			return r.writeSolution(func() (*tqsio.Solution, error) {
+				return s.Steady(r.ctx, network.SteadyOptions{Inject: injections, Probes: f.probes})
+			})
 		}
-		if s.Step = f.dt; f.method == "cn" {
-			s.Method = tqs.CrankNicolson
-		}
-		return r.simulate(s, f)
+		return r.simulate(s, f, injections)
 	})
 	r.addArrayOutput()
 	flags := r.command.Flags()
@@ -93,38 +99,85 @@ func (f simulateFlags) check(r *run) error {
 	case r.json && r.output == "":
 		return fault.Inputf("with --json the table needs a file of its own; name one with -o")
 	case f.plot != "":
-		return checkPicture(f.plot)
+		return plot.CheckOutput(f.plot)
 	}
 	return nil
 }
 
-// steadyState solves A·x = −u.
-func (r *run) steadyState(s *system) error {
-	return r.writeResult(s.path, func() (*array.Array, error) {
-		inputs, b := make([]float64, len(s.Inputs)), &array.Array{Rows: s.size(), Cols: 1, Dense: make([]float64, s.size())}
-		s.Input(0, inputs)
-		for j, node := range s.Inputs {
-			b.Dense[node] -= inputs[j]
+func parseInjections(flags []string) (injections []network.Injection, err error) {
+	for _, flag := range flags {
+		at := strings.LastIndex(flag, "=")
+		var value number
+		if at < 0 || value.Set(flag[at+1:]) != nil || value.isComplex {
+			return nil, fault.Inputf("--inject %s is not NODE=VALUE with a finite, real value", flag)
 		}
-		x, err := r.solution(s.a, vectors{Array: b}, func(a matrix) (solver, error) {
-			f, err := r.factor(a)
-			if err != nil {
-				return solver{}, err
-			}
-			return solver{real: f.(*tqs.Factors).Solve, factors: f}, nil
-		})
-		if _, singular := errors.AsType[*tqs.SingularError](err); singular {
-			err = fmt.Errorf("it has no one steady state, as when some part has no leak: %w", err)
+		injections = append(injections, network.Injection{Node: flag[:at], Value: value.real()})
+	}
+	return injections, nil
+}
+
+func (r *run) openSystem(path, mass string) (s *network.System, err error) {
+	o := r.options()
+	if o.CheckSize = r.square; r.kernel.Name == "" {
+		s, err = network.Open(r.ctx, path, o)
+	} else if r.subject, err = r.openKernel(o); err == nil {
+		s, err = network.New(r.subject)
+	}
+	if err != nil {
+		return nil, err
+	}
+	// --columns goes to the first file that is not a .tqs.
+	r.subject, r.columnsTaken = s.Matrix(), !tqsio.IsTQS(path) || mass != "" && !tqsio.IsTQS(mass)
+	if mass == "" {
+		return s, nil
+	}
+	return s, s.OpenMass(r.ctx, mass, o)
+}
+
+func (r *run) simulate(s *network.System, f simulateFlags, injections []network.Injection) (err error) {
+	plan := network.Run{
+		Step: f.dt, Steps: f.steps, Every: f.every, Inject: injections, Probes: f.probes, Output: r.output, Plot: f.plot,
+		Checkpoint: network.Checkpoint{Path: f.checkpoint, Every: f.checkpointEvery, Resume: f.resume},
+		Progress:   func(done, total int) { r.bar.show("simulate", int64(done), int64(total)) },
+	}
+	if f.method == "cn" {
+		plan.Method = tqs.CrankNicolson
+	}
+	if f.input != "" {
+		if plan.Inputs, err = tqsio.ReadSeries(r.ctx, f.input, r.options()); err != nil {
+			return err
 		}
-		if err != nil {
-			return nil, err
+	}
+	if f.x0 != "" {
+		if plan.Start, err = r.readVectors(f.x0); err != nil {
+			return err
 		}
-		values := s.probed(x.Dense)
-		floats.AddConst(0, values) // a node at rest is 0, not -0
-		result := &array.Array{Rows: len(values), Cols: 1, Vector: true, Dense: values}
-		if s.names != nil {
-			result.Names = s.probeLabels()
-		}
-		return result, nil
-	})
+	}
+	if f.checkpoint != "" {
+		plan.Checkpoint.Key = checkpointKey(s.Matrix().Name(), r.command.Flags())
+	}
+	if r.report.Output = r.output; r.output == "" {
+		// The rows are the data on standard output, and they do not wait for the report.
+		rows := rowStream{r, bufio.NewWriter(r.command.OutOrStdout())}
+		defer func() { err = errors.Join(err, rows.out.Flush()) }()
+		plan.CSV, r.report.data = rows, func(io.Writer) error { return nil }
+	}
+	defer r.applying()()
+	result, err := s.Simulate(r.ctx, plan)
+	r.report.Cond, r.report.AnswerError = &result.Cond, &result.Error
+	return err
+}
+
+// rowStream takes the terminal from the progress bar when the first row comes.
+type rowStream struct {
+	run *run
+	out *bufio.Writer
+}
+
+func (s rowStream) Write(row []byte) (int, error) {
+	if s.run.bar != nil {
+		s.run.bar.clear()
+		s.run.bar = nil
+	}
+	return s.out.Write(row)
 }

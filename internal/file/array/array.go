@@ -45,7 +45,7 @@ func (a *Array) Notes() []string {
 
 // Note adds to the notes.
 func (a *Array) Note(format string, args ...any) {
-	a.notes = append(a.notes, fmt.Sprintf(format, args...))
+	a.notes = append(slices.Clip(a.notes), fmt.Sprintf(format, args...))
 }
 
 // Coordinates lists entries by 0-based row I and column J, with any symmetry

@@ -45,13 +45,13 @@ func (a *Array) Column(j int) []float64 {
 }
 
 func (a *Array) deleteColumn(column int) {
-	kept := a.Dense[:0]
+	kept := make([]float64, 0, len(a.Dense)-a.Rows) // the caller may share the old entries
 	for k, v := range a.Dense {
 		if k%a.Cols != column {
 			kept = append(kept, v)
 		}
 	}
 	if a.Dense, a.Cols, a.Vector = kept, a.Cols-1, a.Cols == 2; a.Labels != nil {
-		a.Labels = slices.Delete(a.Labels, column, column+1)
+		a.Labels = slices.Delete(slices.Clone(a.Labels), column, column+1)
 	}
 }

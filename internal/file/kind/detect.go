@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"bytes"
 	"context"
+	"io"
 	"os"
 	"regexp"
 	"slices"
@@ -29,6 +30,15 @@ var snapCounts = regexp.MustCompile(`^#\s*Nodes: \d+\s+Edges: \d+`)
 
 // sampleRows is how many rows of a table decide its kind: enough to get past titles.
 const sampleRows = 20
+
+// Peekable returns a reader of the same bytes whose kind Detect can tell. Nil stays nil.
+func Peekable(stdin io.Reader) io.Reader {
+	const reach = 64 << 10 // far enough to get past long comments
+	if stdin == nil {
+		return nil
+	}
+	return bufio.NewReaderSize(stdin, reach)
+}
 
 // Detect tells a file's kind by its extension or its first lines, and leaves any fault in it
 // for the reader to report. It consumes nothing: a pipe goes by its extension alone, and

@@ -1,4 +1,4 @@
-package picture
+package plot
 
 import (
 	"context"
@@ -14,6 +14,7 @@ import (
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
+	"github.com/tqscluster/tqs-cluster/partition"
 	"github.com/tqscluster/tqs-cluster/tqs"
 )
 
@@ -26,8 +27,8 @@ const (
 	ranksWidth = 170
 )
 
-// Described is a matrix, real or complex, as far as a picture needs it.
-type Described interface {
+// Matrix is what a picture needs of a matrix. Those of packages tqs and tqsio have it.
+type Matrix interface {
 	Tree() *tqs.Tree
 	Ranks() iter.Seq[tqs.Edge]
 }
@@ -39,13 +40,33 @@ type treePicture struct {
 	widest vg.Length
 }
 
-// Tree draws a's tree beside its ranks by depth, as PNG or SVG by path's extension. An edge's
-// width shows the larger of its two ranks, and its colour the worker of its lower node. Edges
-// between two workers are marked. worker may be nil.
-func Tree(ctx context.Context, path string, a Described, worker func(node int) int) error {
-	if worker == nil {
-		worker = func(int) int { return 0 }
+// TreeOptions change the picture that [Tree] draws.
+type TreeOptions struct {
+	// Workers, unless 0, shows how a cluster of so many would share the tree: an edge's colour
+	// is the worker of its lower node, and edges between two workers are marked.
+	Workers int
+}
+
+// Tree draws a's tree beside its ranks by depth, as PNG or SVG by path's extension. An edge's width shows the larger of its two ranks.
+func Tree(ctx context.Context, path string, a Matrix, o TreeOptions) error {
+	workers := make([]int, a.Tree().Len())
+	if o.Workers != 0 {
+		plan, err := partition.Split(a.Tree(), o.Workers, nil)
+		if err != nil {
+			return err
+		}
+		for _, piece := range plan.Pieces {
+			for _, node := range piece.Nodes {
+				if node < len(workers) { // the rest stand in for parts of a node with many children
+					workers[node] = piece.Worker
+				}
+			}
+		}
 	}
+	return drawTree(ctx, path, a, func(node int) int { return workers[node] })
+}
+
+func drawTree(ctx context.Context, path string, a Matrix, worker func(node int) int) error {
 	t := &treePicture{layout: newLayout(a.Tree(), a.Ranks()), tree: a.Tree(), worker: worker, widest: widestEdge}
 	if t.tree.Len() <= maxNamed {
 		t.widest *= 2

@@ -1,6 +1,4 @@
-// Package picture draws trees and traces as PNG or SVG. What it draws is bounded
-// by the size of the page, not by that of the data.
-package picture
+package plot
 
 import (
 	"context"
@@ -30,8 +28,15 @@ const (
 	dotsPerInch           = 144
 )
 
-// CheckOutput reports, as an input error, that path's extension names no picture format.
+// CheckOutput refuses a path where no picture can be written, so that a program can fail before its work and not after it.
 func CheckOutput(path string) error {
+	if err := checkExtension(path); err != nil {
+		return err
+	}
+	return atomicfile.Check(path)
+}
+
+func checkExtension(path string) error {
 	if extension := strings.ToLower(filepath.Ext(path)); extension != ".png" && extension != ".svg" {
 		return fault.Inputf("cannot write a picture to %s: end the name with .png or .svg", path)
 	}
@@ -40,7 +45,7 @@ func CheckOutput(path string) error {
 
 // save lets paint fill a white page, and writes it atomically.
 func save(ctx context.Context, path string, paint func(page draw.Canvas)) error {
-	if err := CheckOutput(path); err != nil {
+	if err := checkExtension(path); err != nil {
 		return err
 	}
 	var canvas vg.CanvasWriterTo = vgsvg.New(pageWidth, pageHeight)

@@ -1,4 +1,4 @@
-package picture
+package plot
 
 import (
 	"context"
@@ -9,6 +9,8 @@ import (
 	"github.com/dustin/go-humanize"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/tqscluster/tqs-cluster/internal/fault"
 )
 
 const (
@@ -40,7 +42,7 @@ type probeLine struct {
 
 // NewTrace starts a trace of the named probes.
 func NewTrace(names []string) *Trace {
-	t := &Trace{TimeLabel: "t", probes: len(names), spanRows: 1}
+	t := &Trace{TimeLabel: "t", probes: len(names)}
 	count := len(names)
 	if count > paletteSize {
 		count = sampleLines
@@ -63,8 +65,11 @@ func (t *Trace) curves() []*curve {
 }
 
 // Add takes in the probes' values, one for each name, at a time after the last. It keeps no reference to them.
-func (t *Trace) Add(time float64, values []float64) {
-	if t.rows == maxSpans*t.spanRows {
+func (t *Trace) Add(time float64, values []float64) error {
+	if len(values) != t.probes {
+		return fault.Inputf("a trace of %d probes was given %d values at t = %v; give one for each name", t.probes, len(values), time)
+	}
+	if t.spanRows = max(t.spanRows, 1); t.rows == maxSpans*t.spanRows {
 		for _, c := range t.curves() {
 			c.halve()
 		}
@@ -76,7 +81,7 @@ func (t *Trace) Add(time float64, values []float64) {
 		t.lines[k].add(time, values[t.lines[k].probe], opens)
 	}
 	if !t.hasBand() {
-		return
+		return nil
 	}
 	low, high, mean, share := values[0], values[0], 0.0, 1/float64(len(values))
 	for _, v := range values {
@@ -90,6 +95,7 @@ func (t *Trace) Add(time float64, values []float64) {
 	t.low.add(time, low, opens)
 	t.high.add(time, high, opens)
 	t.mean.add(time, mean, opens)
+	return nil
 }
 
 // Save writes the picture, as PNG or SVG by path's extension.

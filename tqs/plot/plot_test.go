@@ -1,4 +1,4 @@
-package picture
+package plot
 
 import (
 	"bytes"
@@ -86,19 +86,21 @@ func TestLargeTreesStaySmall(t *testing.T) {
 	const n = 50_000
 	for _, parent := range []func(int) int{balanced, func(k int) int { return k - 1 }, func(int) int { return 0 }, testkit.NewRand(1).IntN} {
 		wantTexts(t, func(path string) error {
-			return Tree(t.Context(), path, newSketch(n, parent), func(k int) int { return k / (n - 1) })
+			return drawTree(t.Context(), path, newSketch(n, parent), func(k int) int { return k / (n - 1) })
 		}, "Tree of 50,000 nodes", "worker 1", "cut edges: 1", "rank 2")
 	}
 }
 
 func TestNamesStayText(t *testing.T) {
 	names, want := []string{"<script>&", "$a\x00\x1b\xff"}, []string{"<script>&", "$a??\ufffd"}
-	wantTexts(t, func(path string) error { return Tree(t.Context(), path, newSketch(2, balanced, names...), nil) }, want...)
+	wantTexts(t, func(path string) error {
+		return Tree(t.Context(), path, newSketch(2, balanced, names...), TreeOptions{})
+	}, want...)
 	wantTexts(t, func(path string) error { return NewTrace(names).Save(t.Context(), path) }, want...)
 }
 
 func TestFormats(t *testing.T) {
-	write := func(path string) error { return Tree(t.Context(), path, newSketch(1, nil), nil) }
+	write := func(path string) error { return Tree(t.Context(), path, newSketch(1, nil), TreeOptions{}) }
 	if got := testkit.Must(png.DecodeConfig(bytes.NewReader(drawn(t, "p.PNG", write)))); got.Width != 1520 {
 		t.Errorf("got %v", got)
 	}
@@ -112,7 +114,7 @@ func TestTraceKeepsSpikesInBoundedMemory(t *testing.T) {
 		if values[7] = 0; i == spike {
 			values[7] = 50
 		}
-		trace.Add(float64(i), values)
+		testkit.Must(0, trace.Add(float64(i), values))
 	}
 	if len(trace.mean) > maxSpans || !slices.Contains(trace.mean.spots(), spot{spike, 1}) || !slices.Contains(trace.high.spots(), spot{spike, 50}) {
 		t.Errorf("the spike is lost among %d spans", len(trace.mean))
@@ -124,7 +126,7 @@ func TestTraceOfAnyValues(t *testing.T) {
 	for _, values := range [][]float64{{0}, {5, 5}, {1, 1 + 1e-15}, {1e-320, 0}, {1e-200, 3e-200}, {-math.MaxFloat64, math.Inf(1), math.NaN()}} {
 		trace := NewTrace([]string{"a"})
 		for i, v := range values {
-			trace.Add(float64(i), []float64{v})
+			testkit.Must(0, trace.Add(float64(i), []float64{v}))
 		}
 		write := func(path string) error { return trace.Save(t.Context(), path) }
 		if drawn(t, "p.png", write); bytes.Contains(drawn(t, "p.svg", write), []byte("NaN")) {

@@ -1,0 +1,91 @@
+package main
+
+import (
+	"github.com/tqscluster/tqs-cluster/internal/fault"
+	"github.com/tqscluster/tqs-cluster/tqs"
+	"github.com/tqscluster/tqs-cluster/tqs/tqsio"
+)
+
+// options returns what the flags say of the next file.
+func (r *run) options() tqsio.Options {
+	o := tqsio.Options{
+		Build: []tqs.Option{tqs.MaxRank(r.build.maxRank), tqs.Seed(r.build.seed), tqs.Threads(r.place.threads), tqs.Memory(int64(r.memory()))},
+		Place: r.connect, InPanels: len(r.place.join) > 0, Tree: r.build.tree,
+		Text: r.text, Edges: r.network.edges, Cell: r.network.cell, Phylogeny: r.network.phylogeny,
+		Stdin: r.stdin, Report: &r.log,
+	}
+	if r.given("tol") { // the default gives way to rounding, and to the answer's needs
+		o.Build = append(o.Build, tqs.Tol(r.build.tol))
+	}
+	if r.given("leaf") {
+		o.Leaf = &r.build.leaf
+	} else if r.kernel.Name != "" { // so that a second operand gets the same preset tree
+		o.Leaf = new(tqs.DefaultPointLeaf)
+	}
+	if !r.given("branch-length") {
+		o.Phylogeny.BranchLength = nil
+	}
+	o.Edges.Assume = r.given("directed") || r.given("count-once") || r.given("nodes")
+	if r.columnsTaken || r.kernel.Name != "" {
+		o.Text.Columns = nil
+	}
+	if r.bar != nil {
+		o.Progress = func(stage string, done, total int64) { r.bar.show(stage, done, total) }
+	}
+	return o
+}
+
+// sizeCheck is a [tqsio.Options.CheckSize]. Nil takes any size.
+type sizeCheck = func(name string, rows, cols int) error
+
+func (r *run) square(name string, rows, cols int) error {
+	if rows != cols {
+		return fault.Inputf("%s is %d×%d, and %s needs a square matrix", name, rows, cols, r.command.Name())
+	}
+	return nil
+}
+
+func (r *run) squareIf(needed bool) sizeCheck {
+	if needed {
+		return r.square
+	}
+	return nil
+}
+
+// matrix opens an operand, and makes it the subject of the report.
+func (r *run) matrix(path string, check sizeCheck) (a *tqsio.Matrix, err error) {
+	o := r.options()
+	o.CheckSize = check
+	r.subject, err = r.open(path, o)
+	return r.subject, err
+}
+
+func (r *run) open(path string, o tqsio.Options) (*tqsio.Matrix, error) {
+	if r.kernel.Name != "" && path == r.kernel.String() {
+		return r.openKernel(o)
+	}
+	return tqsio.Open(r.ctx, path, o)
+}
+
+// twoMatrices builds an operand that is not yet a .tqs on the other's tree, unless the user named a tree.
+func (r *run) twoMatrices(paths []string) (pair [2]*tqsio.Matrix, err error) {
+	first := 0
+	if !tqsio.IsTQS(paths[0]) && tqsio.IsTQS(paths[1]) {
+		first = 1
+	}
+	o := r.options()
+	if pair[first], err = r.open(paths[first], o); err != nil {
+		return pair, err
+	}
+	if !r.given("tree") {
+		o.Fit = pair[first].Tree()
+	}
+	pair[1-first], err = r.open(paths[1-first], o)
+	return pair, err
+}
+
+func (r *run) readVectors(path string) (*tqsio.Array, error) {
+	o := r.options()
+	r.columnsTaken = true
+	return tqsio.ReadArray(r.ctx, path, o)
+}

@@ -1,0 +1,83 @@
+package network
+
+import (
+	"context"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+
+	"github.com/tqscluster/tqs-cluster/internal/fault"
+	"github.com/tqscluster/tqs-cluster/internal/file/checkpoint"
+	"github.com/tqscluster/tqs-cluster/internal/raw"
+)
+
+// withCheckpoints logs the rows beside the checkpoint, and delivers them from the log at the end.
+func (p *stepper) withCheckpoints(ctx context.Context) (err error) {
+	c := p.run.Checkpoint
+	if c.Key == [sha256.Size]byte{} {
+		if c.Key, err = p.digest(ctx); err != nil {
+			return err
+		}
+	}
+	log, steps, state, err := checkpoint.Open(c.Path, c.Key, c.Resume)
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, log.Close(err == nil)) }()
+	switch report := p.system.a.Report(); {
+	case steps > p.run.Steps:
+		return fault.Inputf("%s is at step %d already, past --steps %d", c.Path, steps, p.run.Steps)
+	case state != nil:
+		report.Notes = append(report.Notes, fmt.Sprintf("went on from step %d of %s", steps, c.Path))
+		err = p.simulation.SetState(ctx, steps, state)
+	default:
+		if c.Resume {
+			report.Notes = append(report.Notes, fmt.Sprintf("there is no checkpoint %s, so the run started from the beginning", c.Path))
+		}
+		err = p.start(ctx, log.Append)
+	}
+	if err == nil {
+		err = p.finish(ctx, log.Append, func() error {
+			state, err := p.simulation.State(ctx)
+			if err != nil {
+				return err
+			}
+			return log.Save(ctx, p.simulation.Steps(), state)
+		})
+	}
+	if err != nil {
+		return err
+	}
+	return p.deliver(ctx, func(emit rowFunc) error { return log.Replay(1+len(p.probes.labels), emit) })
+}
+
+// digest covers whatever decides the rows. A matrix enters by its product with a fixed random vector,
+// which takes linear time and, like the rows, has the same bits wherever the matrix lives.
+func (p *stepper) digest(ctx context.Context) (sum [sha256.Size]byte, err error) {
+	s, hash := p.system, sha256.New()
+	fmt.Fprintln(hash, p.run.Step, int(p.run.Method), p.run.Every, p.probes.nodes, p.inputs.nodes)
+	add := func(values []float64) {
+		fmt.Fprintln(hash, len(values))
+		hash.Write(raw.AppendFloats(nil, values))
+	}
+	add(p.initial)
+	add(s.mass)
+	if add(p.inputs.constants); p.inputs.series != nil {
+		add(p.inputs.series.Times)
+		add(p.inputs.series.Values)
+	}
+	x, random := make([]float64, s.size()), rand.New(rand.NewPCG(0, 0))
+	for i := range x {
+		x[i] = random.Float64()
+	}
+	for _, m := range s.matrices() {
+		y, err := m.Real().MulVec(ctx, x)
+		if err != nil {
+			return sum, fault.About(m.Name(), err)
+		}
+		add(y)
+	}
+	hash.Sum(sum[:0])
+	return sum, nil
+}

@@ -1,0 +1,69 @@
+package network
+
+import (
+	"cmp"
+	"math"
+	"sort"
+
+	"github.com/tqscluster/tqs-cluster/internal/fault"
+	"github.com/tqscluster/tqs-cluster/tqs/tqsio"
+)
+
+// Injection (--inject) is a constant input at a node. Inputs at one node add up.
+type Injection struct {
+	// Node is the node's name.
+	Node string
+	// Value is what flows in. For a cell it is in nA.
+	Value float64
+}
+
+// inputs is u(t) where it is not zero: first the constants, and then the columns of a series.
+type inputs struct {
+	nodes     []int
+	constants []float64
+	series    *tqsio.Series
+}
+
+func (s *System) newInputs(injections []Injection, series *tqsio.Series) (in inputs, err error) {
+	names := make([]string, len(injections))
+	for j, injection := range injections {
+		if math.IsNaN(injection.Value) || math.IsInf(injection.Value, 0) {
+			return in, fault.Inputf("the injection at %q is %v; give a finite value", injection.Node, injection.Value)
+		}
+		names[j], in.constants = injection.Node, append(in.constants, injection.Value)
+	}
+	if in.nodes, err = s.nodes(names, "--inject"); err != nil || series == nil {
+		return in, err
+	}
+	name := cmp.Or(series.Name, "the series")
+	if len(series.Times) == 0 || len(series.Values) != len(series.Times)*len(series.Nodes) {
+		return in, fault.Inputf("%s has %d times, %d nodes and %d values; give at least one time, and a value for each node at each",
+			name, len(series.Times), len(series.Nodes), len(series.Values))
+	}
+	for i := 1; i < len(series.Times); i++ {
+		if !(series.Times[i] > series.Times[i-1]) {
+			return in, fault.Inputf("%s has the time %v after %v; sort the rows, and give each time once", name, series.Times[i], series.Times[i-1])
+		}
+	}
+	varying, err := s.nodes(series.Nodes, name)
+	in.nodes, in.series = append(in.nodes, varying...), series
+	return in, err
+}
+
+// at sets u for each of the nodes. A series is linear between its rows, and holds the first and the last beyond them.
+func (in inputs) at(t float64, u []float64) {
+	if u = u[copy(u, in.constants):]; len(u) == 0 {
+		return
+	}
+	times := in.series.Times
+	row := func(i int) []float64 { return in.series.Values[i*len(u):][:len(u)] }
+	next := sort.SearchFloat64s(times, t)
+	if next == 0 || next == len(times) || times[next] == t {
+		copy(u, row(min(next, len(times)-1)))
+		return
+	}
+	part := (t - times[next-1]) / (times[next] - times[next-1])
+	for j, before := range row(next - 1) {
+		u[j] = before + part*(row(next)[j]-before)
+	}
+}

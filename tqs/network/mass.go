@@ -1,0 +1,68 @@
+package network
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"github.com/tqscluster/tqs-cluster/internal/fault"
+	"github.com/tqscluster/tqs-cluster/tqs/tqsio"
+)
+
+// OpenMass (--mass) takes M from a file: as its diagonal if that has one column, and otherwise as a matrix, which is built on A's tree.
+// An edge list or a cell has its capacities instead.
+func (s *System) OpenMass(ctx context.Context, path string, o tqsio.Options) error {
+	if err := s.checkTakesMass(); err != nil {
+		return err
+	}
+	o.Report, o.Fit = s.a.Report(), s.a.Tree()
+	asVector := o
+	asVector.CheckSize = func(_ string, _, cols int) error {
+		if cols != 1 {
+			return errors.New("not a vector")
+		}
+		return nil
+	}
+	if diagonal, err := tqsio.ReadArray(ctx, path, asVector); err == nil {
+		return s.SetMass(diagonal)
+	}
+	m, err := tqsio.Open(ctx, path, o)
+	if err != nil {
+		return err
+	}
+	if err = s.SetMassMatrix(m); err != nil {
+		discard(m)
+	}
+	return err
+}
+
+// SetMass makes M diagonal, with a positive number for each node.
+func (s *System) SetMass(diagonal *tqsio.Array) error {
+	if err := s.checkTakesMass(); err != nil {
+		return err
+	}
+	mass, err := s.byNode(diagonal)
+	if err == nil {
+		s.mass, s.massMatrix = slices.Clone(mass), nil
+	}
+	return err
+}
+
+// SetMassMatrix makes M a real matrix on A's tree, which [System.Close] closes.
+func (s *System) SetMassMatrix(m *tqsio.Matrix) error {
+	if err := s.checkTakesMass(); err != nil {
+		return err
+	}
+	if m.Real() == nil {
+		return fault.Inputf("%s is complex, and a mass must be real", m.Name())
+	}
+	s.mass, s.massMatrix = nil, m
+	return nil
+}
+
+func (s *System) checkTakesMass() error {
+	if s.kind == tqsio.EdgeFile || s.kind == tqsio.CellFile {
+		return fault.Inputf("--mass is for a matrix; an edge list takes capacities from --nodes, and a cell from --cm")
+	}
+	return nil
+}
