@@ -125,15 +125,6 @@ func (a *Matrix) Transpose(ctx context.Context) (*Matrix, error) {
 	return a.derive(ctx, job.Request{Op: job.Transpose}, a.location.tree.Transposed(), nil)
 }
 
-// Inverse returns A⁻¹, checked against solves. If A's ranks are minimal and each node owns as many rows
-// as columns, the inverse has the same ranks. It fails on the same matrices as [Matrix.Factor].
-func (a *Matrix) Inverse(ctx context.Context) (*Matrix, error) {
-	if err := checkSquare(a.location.userTree(), "has an inverse"); err != nil {
-		return nil, err
-	}
-	return a.derive(ctx, job.Request{Op: job.Inverse}, a.location.tree.Transposed(), nil)
-}
-
 // withColumns returns the same matrix with its columns shared out another way, as its product with an identity.
 func (a *Matrix) withColumns(ctx context.Context, cols tree.Layout) (*Matrix, error) {
 	t := a.location.tree

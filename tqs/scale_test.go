@@ -39,7 +39,7 @@ func TestScaleKeepsAnApproximationsFormAndError(t *testing.T) {
 }
 
 func TestScaleKeepsTheGrading(t *testing.T) {
-	entries, b, x := penalised(300)
+	entries, b, x := penalised(700)
 	a := must(must(tqs.FromDense(t.Context(), entries, nil)).Scale(t.Context(), -0.3))
 	if wantClose(t, "the solution", must(must(a.Factor(t.Context())).Solve(t.Context(), scaled(-0.3, b))).X, x, 1e-12); a.RelativeError() == 0 {
 		t.Error("the matrix should be an approximation")

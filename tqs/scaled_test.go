@@ -2,8 +2,10 @@ package tqs_test
 
 import (
 	"math"
+	"math/cmplx"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/tqscluster/tqs-cluster/internal/testkit"
@@ -133,5 +135,80 @@ func TestStiffTreesKeepTheirMass(t *testing.T) {
 		if math.Abs(mat.Sum(x)/1e6-1) > 1e-12 || mat.Min(x) < 0 || s.RelativeError(100) > 1e-12 {
 			t.Errorf("the mass is %v, want 1e6; the least state is %v, and the estimated error %.1e", mat.Sum(x), mat.Min(x), s.RelativeError(100))
 		}
+	})
+}
+
+func TestBandsInMixedUnits(t *testing.T) {
+	forSeeds(t, 12, func(t *testing.T, r testkit.Rand) {
+		n, kind := 100+r.IntN(200), r.IntN(3)
+		ctx, rows, cols, logDet := t.Context(), make([]float64, n), make([]float64, n), 0.0
+		for i := range n {
+			unit, rising := math.Pow(10, 16*r.Float64()-8), math.Pow(10, 20*float64(i)/float64(n))
+			rows[i], cols[i] = []float64{unit, unit, rising}[kind], []float64{unit, math.Pow(10, 16*r.Float64()-8), 1 / rising}[kind]
+			logDet += math.Log(rows[i] * cols[i])
+		}
+		band, b := mat.NewDense(n, n, nil), r.Gaussian(n, 1)
+		path(n, func(int) float64 { return 2.01 }).DoNonZero(band.Set)
+		var x mat.Dense
+		must(0, x.Solve(band, b))
+		plain, _ := mat.LogDet(band)
+		x.Apply(func(i, _ int, v float64) float64 { return v / cols[i] }, &x)
+		entries := testkit.Product(mat.NewDiagDense(n, rows), testkit.Product(band, mat.NewDiagDense(n, cols)))
+		for _, a := range []*tqs.Matrix{must(tqs.FromDense(ctx, entries, nil)), must(tqs.FromSparse(ctx, testkit.Triplets(entries), nil))} {
+			f := must(must(tqs.Load(ctx, save(t, a))).Factor(ctx))
+			solution := must(f.Solve(ctx, testkit.Product(mat.NewDiagDense(n, rows), b)))
+			got, _, _ := f.LogDet(ctx)
+			if wantClose(t, string(f.Method()), solution.X, &x, 1e-11); !(math.Abs(got-plain-logDet) < 1e-7) || solution.Error > 1e-6 {
+				t.Errorf("%s: log det %v, want %v; estimated error %.1e", f.Method(), got, plain+logDet, solution.Error)
+			}
+		}
+	})
+}
+
+func TestThePhaseOfAComplexDeterminantInMixedUnits(t *testing.T) {
+	const n = 120
+	ctx, r, entries := t.Context(), testkit.NewRand(0), mat.NewCDense(n, n, nil)
+	for j := range n {
+		unit := math.Pow(10, 16*r.Float64()-8)
+		for i := range n {
+			gap := float64(i-j) / 4
+			entries.Set(i, j, complex(unit, 0)*cmplx.Exp(complex(-gap*gap, gap)))
+		}
+		entries.Set(j, j, complex(unit*(1+1e-6), 0))
+	}
+	// A definite matrix times positive units has a positive determinant.
+	if _, sign, err := must(must(tqs.FromCDense(ctx, entries, nil)).Factor(ctx)).LogDet(ctx); err != nil || !(cmplx.Abs(sign-1) < 1e-7) {
+		t.Errorf("the phase is %v, want 1: %v", sign, err)
+	}
+}
+
+func TestLeastSquaresWithPenaltyRows(t *testing.T) {
+	r := testkit.NewRand(0)
+	a, b := r.Gaussian(300, 8), r.Gaussian(300, 1)
+	for i := range 3 {
+		floats.Scale(1e20, a.RawRowView(i))
+		floats.Scale(1e20, b.RawRowView(i))
+	}
+	exact := testkit.NewPrecise(a)
+	want, _, _ := exact.T().Mul(exact).Solve(exact.T().Mul(testkit.NewPrecise(b)))
+	wantClose(t, "x", must(must(tqs.FromDense(t.Context(), a, nil)).LeastSquares(t.Context(), b, 0)).X, want.Dense(), 1e-13)
+}
+
+func TestTheInverseOfATriangleInMixedUnits(t *testing.T) {
+	forSeeds(t, 6, func(t *testing.T, r testkit.Rand) {
+		const n = 40
+		a := testkit.Identity(n)
+		for i := range n {
+			for j := range i {
+				a.Set(i, j, r.NormFloat64()/n)
+			}
+		}
+		for i := range n {
+			floats.Scale(math.Pow(10, 24*r.Float64()-12), a.RawRowView(i))
+			column := a.Slice(0, n, i, i+1).(*mat.Dense)
+			column.Scale(math.Pow(10, 24*r.Float64()-12), column)
+		}
+		want, _, _ := testkit.NewPrecise(a).Solve(testkit.NewPrecise(testkit.Identity(n)))
+		wantClose(t, "the inverse", must(must(must(tqs.FromDense(t.Context(), a, nil)).Inverse(t.Context())).Dense(t.Context())), want.Dense(), 1e-10)
 	})
 }

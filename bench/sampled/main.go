@@ -33,6 +33,9 @@ type tally struct {
 // uneven lists the shapes whose kernels are sparse to rounding, so that the true error is cheap to find at any size.
 const uneven = "lattice,lattice3,survey,wells"
 
+// largeSet is the size above which a build takes minutes, so that each seed tries only one kernel.
+const largeSet = 50000
+
 // mostOff is how far the reported error may be from the true one, either way.
 const mostOff = 5
 
@@ -93,7 +96,11 @@ func (t *tally) measureEven(shape string, n, seed int) {
 // measureUneven takes lengths at which the entries between neighbouring lines lie between the tolerance and 1e-2.
 func (t *tally) measureUneven(shape string, n, seed int) {
 	r := testkit.NewRand(seed + n)
-	for _, name := range []string{"gauss", "gauss", "exp", "matern32", "matern52"} {
+	names := []string{"gauss", "exp", "gauss", "matern32", "matern52"}
+	if n > largeSet {
+		names = names[seed%2:][:1]
+	}
+	for _, name := range names {
 		points, gap := r.UnevenPoints(shape, n)
 		k, tol := tqs.Kernel{Name: name, Length: gap}, math.Pow(10, -float64(6+2*r.IntN(4)))
 		for across := math.Pow(tol, 0.4+0.6*r.Float64()); testkit.KernelEntry(k, []float64{0}, []float64{gap}) > across; {

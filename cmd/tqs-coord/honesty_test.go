@@ -166,7 +166,7 @@ func TestRightOrWarnedOrRefused(t *testing.T) {
 		// answered lists the kinds that must come with no warning nine times in ten; benign ones always must.
 		answered, others string
 	}{
-		"solve":    {askSolve, "loop-free network", "scaled,similar,ill-conditioned,non-normal,chain,network"},
+		"solve":    {askSolve, "scaled,similar,loop-free network", "ill-conditioned,non-normal,chain,network"},
 		"lstsq":    {askLeastSquares, "", "scaled,similar,ill-conditioned,non-normal,chain"},
 		"logdet":   {askLogDet, "scaled,similar,chain,loop-free network", "ill-conditioned,non-normal,network"},
 		"inv":      {askInverse, "scaled,similar,chain", "ill-conditioned,non-normal,network"},

@@ -50,7 +50,7 @@ func (e *SingularError) Error() string {
 		return fmt.Sprintf("the matrix does not have full rank to within the error of its TQS form: its condition number is about %.2g "+
 			"and the form's relative error is %.2g; build it with a smaller tolerance, or add a ridge", e.Cond, e.Accuracy)
 	case e.LeastSquares:
-		return fmt.Sprintf("the matrix does not have full rank to within its accuracy: its condition number is about %.2g; add a ridge", e.Cond)
+		return fmt.Sprintf("the matrix does not have full rank to within its accuracy: its condition number is about %.2g; add a ridge, or a larger one", e.Cond)
 	case e.Node != "":
 		return fmt.Sprintf("the matrix is singular: its equations at and around node %q are linearly dependent; %s", e.Node, cure)
 	case e.Accuracy > 0:

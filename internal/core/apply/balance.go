@@ -55,9 +55,9 @@ func Balancing(r *sweep.Run, s *tree.Shape, a Operator, first dense.Op) (scale S
 
 // Sizes are estimates of the norms of a piece's rows, with the extremes of all pieces in bits. Zeros are not among those.
 type Sizes struct {
-	Each        []float64
-	most, Least float64
-	SomeZero    bool
+	Each                   []float64
+	most, Least            float64
+	SomeZero, SomeInfinite bool
 }
 
 // Spread returns the ratio of the extremes, in bits.
@@ -72,7 +72,7 @@ func RowSizes(r *sweep.Run, s *tree.Shape, a Operator, op dense.Op, floor float6
 		return Sizes{}, err
 	}
 	each := make([]float64, y.Rows)
-	extremes := []float64{0, -math.MaxFloat64, 0} // the largest size, minus the least but 0, and whether any is 0
+	extremes := []float64{0, -math.MaxFloat64, 0, 0} // the largest size, minus the least but 0, and whether any is 0, or not finite
 	for i := range each {
 		each[i] = floor
 		for _, v := range y.Row(i) {
@@ -82,10 +82,21 @@ func RowSizes(r *sweep.Run, s *tree.Shape, a Operator, op dense.Op, floor float6
 			extremes[2] = 1
 		} else if dense.Finite(each[i]) {
 			extremes[0], extremes[1] = max(extremes[0], each[i]), max(extremes[1], -each[i])
+		} else {
+			extremes[3] = 1
 		}
 	}
 	err = r.AllReduce(s, extremes, math.Max)
-	return Sizes{each, math.Logb(extremes[0]), math.Logb(-extremes[1]), extremes[2] > 0}, err
+	return Sizes{each, math.Logb(extremes[0]), math.Logb(-extremes[1]), extremes[2] > 0, extremes[3] > 0}, err
+}
+
+// Bits returns the sizes as powers of two about their middle, times a sign. They must be finite and not zero.
+func (z Sizes) Bits(sign int) []int {
+	middle, powers := math.Floor((z.most+z.Least)/2), make([]int, len(z.Each))
+	for i, size := range z.Each {
+		powers[i] = sign * int(math.Logb(size)-middle)
+	}
+	return powers
 }
 
 // Powers returns those that balance the rows, or nil if they need none.

@@ -22,6 +22,10 @@ func exactFromDense(r *sweep.Run, d *DenseRows, want compress.Accuracy) (*form.P
 // splitExactly returns U and sets Y so that F = U·Y, where one of the two only selects: the rows of F that
 // are not zero, or its columns if those are fewer.
 func (b *denseBuild) splitExactly(w *sweep.Scratch, f stack, y *factor) (basis dense.Mat) {
+	if b.tooLarge.Load() {
+		y.Mat = dense.Mat{Cols: y.width(), Stride: y.width()}
+		return dense.Mat{Rows: f.rows()}
+	}
 	whole, used := factor{w.Temp(f.rows(), y.width()), y.span, y.gap}, w.ZeroInts(y.width())
 	for _, side := range y.sides() {
 		parts := dense.Strips{Rest: whole.columns(side)}

@@ -21,8 +21,11 @@ const (
 	gradedTol = 1e-14
 	// gradedRank is the rank that it may always take. Beyond that and twice the even form's, what it keeps is likely the data's noise.
 	gradedRank = 512
-	// exactRoom is how many more numbers than the compressed form the exact one may take.
-	exactRoom = 1.1
+	// exactRoom is how many times the compressed form's numbers the exact one may take. One round of balancing may leave small
+	// what matters, so unless the user named a tolerance, one in mixed units may take mixedRoom times as many, or smallExact.
+	exactRoom, mixedRoom, smallExact = 1.1, 4, 1 << 18
+	// quickPass is the count of entries up to which one more pass, to look for a band's exact form, costs a user nothing.
+	quickPass = 1 << 24
 )
 
 // regrade returns even, a dense matrix's form to a tolerance in norm, unless its rows or columns are of very different sizes.
@@ -37,12 +40,19 @@ func regrade(r *sweep.Run, even *form.Piece, d *DenseRows, want compress.Accurac
 	if err == nil && someZero && spread <= allowed {
 		spread, _, err = widestSpread(r, d.Shape, denseOperator(r, d))
 	}
-	if err != nil || spread <= allowed {
-		return even, err
-	}
-	rank, stored, err := extentOf(r, even)
 	if err != nil {
 		return nil, err
+	}
+	rank, stored, err := extentOf(r, even)
+	switch {
+	case err != nil:
+		return nil, err
+	case spread > allowed:
+	case 0 < even.Error && even.Error < gradedTol && d.Total[tree.Row]*d.Total[tree.Col] <= quickPass:
+		// Only an exact form may be put into other units, which a band can need even if its rows look alike.
+		return exactIfWithin(r, even, d, max(rank, 1), stored)
+	default:
+		return even, nil
 	}
 	if want.MaxRank == 0 {
 		want.MaxRank = max(gradedRank, 2*rank)
@@ -56,11 +66,19 @@ func regrade(r *sweep.Run, even *form.Piece, d *DenseRows, want compress.Accurac
 	if err != nil {
 		return nil, err
 	}
-	exact, err := buildDense(r, d, compress.Truncation{MaxRank: want.MaxRank, None: true}, nil)
+	if spread > apply.BalancedSpread && !want.Strict {
+		return exactIfWithin(r, a, d, want.MaxRank, max(mixedRoom*stored, smallExact))
+	}
+	return exactIfWithin(r, a, d, want.MaxRank, exactRoom*stored)
+}
+
+// exactIfWithin returns the exact form if it keeps within a rank and a count of numbers, and otherwise a.
+func exactIfWithin(r *sweep.Run, a *form.Piece, d *DenseRows, rank int, numbers float64) (*form.Piece, error) {
+	exact, err := buildDense(r, d, compress.Truncation{MaxRank: rank, None: true}, nil)
 	if exact == nil {
 		return a, err
 	}
-	if _, needed, err := extentOf(r, exact); err != nil || needed > exactRoom*stored {
+	if _, needed, err := extentOf(r, exact); err != nil || needed > numbers {
 		return a, err
 	}
 	return exact, nil

@@ -3,7 +3,9 @@ package solve
 import (
 	"math"
 	"math/cmplx"
+	"slices"
 
+	"github.com/tqscluster/tqs-cluster/internal/core/apply"
 	"github.com/tqscluster/tqs-cluster/internal/core/form"
 	"github.com/tqscluster/tqs-cluster/internal/core/sweep"
 	"github.com/tqscluster/tqs-cluster/internal/core/tree"
@@ -18,23 +20,45 @@ func ComplexLogDet(r *sweep.Run, f Factors) (Determinant, error) {
 	if err != nil {
 		return Determinant{}, err
 	}
-	// Balancing could scale a real and an imaginary part differently, so it is not used.
-	a := f.factored().a
+	a, added, err := balancedInPairs(r, f.factored())
+	if err != nil {
+		return Determinant{}, err
+	}
 	e := &complexElimination{a, make(sweep.Parcels, a.Len()), make([]Determinant, a.Len()), make([]ulvSizes, a.Len())}
 	if err := r.Up(a.Shape, "determinant", e.remainders, e.visit); err != nil {
 		return Determinant{}, err
 	}
-	d, err := determinant(r, a.Shape, func(k int) (Determinant, ulvSizes) { return e.pivots[k], e.sizes[k] })
+	d, err := determinant(r, a.Shape, func(k int) (Determinant, ulvSizes) {
+		return Determinant{e.pivots[k].Log - added[k], e.pivots[k].Sign}, e.sizes[k]
+	})
 	if err != nil {
 		return Determinant{}, err
 	}
 	// The two eliminations must agree on the modulus as well as the matrix's accuracy lets them.
-	// Elimination with no balancing may lose a few digits more than the factors did.
-	limit := float64(a.Total[tree.Row]) * (1e-9 + 100*f.factored().cond*max(dense.Eps, a.Error))
+	// Elimination may lose a few digits more than the factors did.
+	limit := float64(a.Total[tree.Row]) * (1e-9 + 100*f.factored().cond*max(dense.Eps, f.factored().a.Error))
 	if gap := math.Abs(d.Log - squared.Log/2); !(gap <= limit) {
 		return Determinant{}, &fault.ToleranceError{Tol: limit, Reached: min(gap, 1)}
 	}
 	return Determinant{squared.Log / 2, d.Sign / complex(cmplx.Abs(d.Sign), 0)}, nil
+}
+
+// balancedInPairs scales the matrix as its factors did, but the real and the imaginary part of each index alike, which
+// leaves it complex and its phase as it was. It also returns, by node, what that adds to log|det|.
+func balancedInPairs(r *sweep.Run, s *system) (a *form.Piece, added []float64, err error) {
+	var scale apply.Scaling
+	added = make([]float64, s.a.Len())
+	for axis, powers := range s.scale {
+		scale[axis] = slices.Clone(powers)
+		for k := 0; powers != nil && k < s.a.Len(); k++ {
+			for i := s.a.Starts[axis][k]; i < s.a.Starts[axis][k+1]; i += 2 {
+				power := (powers[i] + powers[i+1]) / 2
+				scale[axis][i], scale[axis][i+1], added[k] = power, power, added[k]+math.Ln2*float64(power)
+			}
+		}
+	}
+	a, err = balanced(r, s.a, scale)
+	return a, added, err
 }
 
 // complexElimination takes the steps of ulv, by pivoted elimination in complex numbers and keeping only

@@ -19,9 +19,11 @@ type drift struct {
 	diagonal []float64
 	// vector is nil for a system that is symmetric.
 	vector []float64
-	// push is the error in the equations, for a solution of length 1 in balanced units.
-	push  []float64
-	worst float64
+	// push is the error in the equations, for a solution of length 1 in balanced units. Polished solves of an
+	// exact system leave only each entry's own rounding: then byEntry is set, and push is random weights.
+	push    []float64
+	byEntry bool
+	worst   float64
 }
 
 func newDrift(r *sweep.Run, f Factors, mass *form.Piece, from *State) (drift, error) {
@@ -36,8 +38,10 @@ func newDrift(r *sweep.Run, f Factors, mass *form.Piece, from *State) (drift, er
 	if ratio, err := r.LargestRatio(s.a.Shape, skew, x); err != nil || (ratio <= nearlySymmetric*level*s.norm && s.scale.IsNone()) {
 		return d, err
 	}
-	x.Scale(level * s.balancedNorm * math.Sqrt(3/float64(s.a.Total[tree.Row])))
-	dense.UnscaleRows(x, s.scale[tree.Row])
+	if d.byEntry = s.a.Error == 0 && !s.scale.IsNone(); !d.byEntry {
+		x.Scale(level * s.balancedNorm * math.Sqrt(3/float64(s.a.Total[tree.Row])))
+		dense.UnscaleRows(x, s.scale[tree.Row])
+	}
 	d.push, d.vector = x.Data, make([]float64, len(from.X))
 	copy(d.vector, from.Drift)
 	return d, nil
@@ -65,8 +69,8 @@ func (d *drift) step(r *sweep.Run, z []float64, crankNicolson bool) error {
 	if err := timesMass(r, d.mass, d.diagonal, b, d.vector); err != nil {
 		return err
 	}
-	for i, v := range d.push {
-		b[i] += float64(norms[balanced] * v)
+	if err := d.addPush(r, b, z, norms[balanced]); err != nil {
+		return err
 	}
 	next, err := d.f.substitute(r, dense.NoTrans, dense.Wrap(len(b), 1, b))
 	for i := 0; err == nil && i < len(b); i++ {
@@ -75,6 +79,26 @@ func (d *drift) step(r *sweep.Run, z []float64, crankNicolson bool) error {
 		} else {
 			d.vector[i] = v
 		}
+	}
+	return err
+}
+
+// addPush adds to b the error in the equations of a solve that gave z, whose length in balanced units is known.
+func (d *drift) addPush(r *sweep.Run, b, z []float64, length float64) error {
+	if !d.byEntry {
+		for i, v := range d.push {
+			b[i] += float64(length * v)
+		}
+		return nil
+	}
+	// Entry (i, j) is off by 3·eps·wᵢ·wⱼ of itself, which is about one rounding.
+	weighted := dense.New(len(z), 1)
+	for i, v := range d.push {
+		weighted.Data[i] = v * z[i]
+	}
+	terms, err := apply.Mul(r, d.f.factored().a, dense.NoTrans, weighted)
+	for i := 0; err == nil && i < len(b); i++ {
+		b[i] += float64(3 * dense.Eps * d.push[i] * terms.Data[i])
 	}
 	return err
 }

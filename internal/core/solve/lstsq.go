@@ -1,6 +1,7 @@
 package solve
 
 import (
+	"errors"
 	"math"
 
 	"github.com/tqscluster/tqs-cluster/internal/core/apply"
@@ -29,13 +30,52 @@ func LeastSquares(r *sweep.Run, a *form.Piece, b dense.Mat, ridge float64) (x de
 		return x, q, 0, err
 	}
 	f, err := factorAugmented(r, p)
-	if err != nil {
-		return x, q, 0, err
+	if q.Error = 1; err == nil {
+		cond = f.cond
+		x, q.Error, err = solveAugmented(r, p, f, b)
 	}
-	if x, q.Error, err = solveAugmented(r, p, f, b); err == nil {
+	if _, singular := errors.AsType[*fault.SingularError](err); a.Error == 0 && (singular || (err == nil && q.Error > shortCond*dense.Eps)) {
+		if weighted, estimate, failure := solveWeighted(r, a, b, ridge); failure != nil {
+			return x, q, 0, failure
+		} else if estimate < q.Error/worthRescaling {
+			x, q.Error, cond, err = weighted, estimate, estimate/dense.Eps, nil
+		}
+	}
+	if err == nil {
 		q.Residual, err = relativeResidual(r, a, dense.NoTrans, x, b)
 	}
-	return x, q, f.cond, err
+	return x, q, cond, err
+}
+
+// solveWeighted serves a matrix whose longer side is in mixed units, as when some rows are penalties. Its own condition number is
+// then huge, but that of the balanced augmented system need not be. It returns an error estimate, which is 1 if it has no solution.
+func solveWeighted(r *sweep.Run, a *form.Piece, b dense.Mat, ridge float64) (x dense.Mat, estimate float64, err error) {
+	wide := dense.Op(a.Total[tree.Row] < a.Total[tree.Col])
+	sizes, err := apply.RowSizes(r, a.Shape, apply.OperatorOf(r, a), wide, 0)
+	if err != nil || sizes.Spread() <= apply.BalancedSpread {
+		return x, 1, err
+	}
+	p := &fit{ridge: ridge, alpha: max(math.Exp2(sizes.Least), math.Sqrt(ridge))}
+	p.short, _ = tree.Axes(wide)
+	system, err := augmented(r, a, p.diagonal)
+	var f *orthogonalFactors
+	if err == nil {
+		f, err = factorOrthogonal(r, system)
+	}
+	_, singular := errors.AsType[*fault.SingularError](err)
+	if _, dependent := errors.AsType[*fault.DependentError](err); singular || dependent || errors.Is(err, fault.ErrInput) {
+		return x, 1, nil
+	} else if err != nil {
+		return x, 1, err
+	}
+	b = embed(a.Shape, tree.Row, b)
+	both, err := f.substitute(r, dense.NoTrans, b.Clone())
+	if err != nil {
+		return x, 1, err
+	}
+	solution := func(both dense.Mat) dense.Mat { return extract(a.Shape, tree.Col, both) }
+	change, err := polish(r, f, dense.NoTrans, b, both, solution)
+	return solution(both), min(max(change, f.solutionError()), 1), err
 }
 
 // fit is a least-squares problem with its shorter side balanced, which changes only the units of the solution.
@@ -168,53 +208,4 @@ func factorAugmented(r *sweep.Run, p *fit) (*orthogonalFactors, error) {
 		p.alpha /= ratio
 	}
 	return nil, &fault.SingularError{Cond: cond, LeastSquares: true}
-}
-
-// augmented returns [d_Row·I A; Aᵀ d_Col·I]. A node owns its rows of A and then its columns, and a state is A's above Aᵀ's.
-func augmented(r *sweep.Run, a *form.Piece, diagonal func(axis tree.Axis, i int) float64) (*form.Piece, error) {
-	both, ranks := a.Extent(tree.Row).Plus(a.Extent(tree.Col)), tree.Added(a.Up, a.Down)
-	system, err := form.MapBlocks(r, a, a.Reshaped(both, both), ranks, ranks, func(old, sp *form.Spinner, to, from int) {
-		dst, plain, mirror, own := sp.Block(to, from), old.Block(to, from), old.Block(from, to), sp.OwnPort()
-		// A reads the second part of a node's own unknowns, and Aᵀ the first.
-		plainAt, mirrorAt := 0, plain.Cols
-		if from == own {
-			plainAt, mirrorAt = mirror.Rows, 0
-		}
-		dense.Copy(dst.View(0, plainAt, plain.Rows, plain.Cols), plain)
-		dense.CopyT(dst.View(plain.Rows, mirrorAt, mirror.Cols, mirror.Rows), mirror)
-	})
-	if err != nil {
-		return nil, err
-	}
-	return system, r.Each(a.Shape, func(w *sweep.Scratch, k int) error {
-		sp, at := system.Spinner(w, k), 0
-		for _, axis := range []tree.Axis{tree.Row, tree.Col} {
-			for i := a.Starts[axis][k]; i < a.Starts[axis][k+1]; i, at = i+1, at+1 {
-				sp.Block(sp.OwnPort(), sp.OwnPort()).Set(at, at, diagonal(axis, i))
-			}
-		}
-		return nil
-	})
-}
-
-// augmentedPart returns node k's rows, among the augmented system's vectors, that belong to one axis of A.
-func augmentedPart(s *tree.Shape, axis tree.Axis, k int, v dense.Mat) dense.Mat {
-	return v.RowView(s.Starts[tree.Row][k+int(axis)]+s.Starts[tree.Col][k], s.Size(axis, k))
-}
-
-// embed returns vectors of the augmented system that are v along one axis and zero along the other.
-func embed(s *tree.Shape, axis tree.Axis, v dense.Mat) dense.Mat {
-	both := dense.New(s.Count(tree.Row)+s.Count(tree.Col), v.Cols)
-	for k := range s.Len() {
-		dense.Copy(augmentedPart(s, axis, k, both), s.OwnRows(axis, k, v))
-	}
-	return both
-}
-
-func extract(s *tree.Shape, axis tree.Axis, both dense.Mat) dense.Mat {
-	v := dense.New(s.Count(axis), both.Cols)
-	for k := range s.Len() {
-		dense.Copy(s.OwnRows(axis, k, v), augmentedPart(s, axis, k, both))
-	}
-	return v
 }

@@ -15,8 +15,10 @@ import (
 const (
 	// balancedCond is the condition number under which one way to balance a matrix is good enough.
 	balancedCond = 1e6
-	// equilibratedCond is the one from which digits are so short that the slow way is worth a try.
-	equilibratedCond = 1e9
+	// shortCond is the one from which digits are so short that other units are worth a try, even if all rows and columns look alike.
+	shortCond = 1e9
+	// worthRescaling is the least gain for which other units are kept. A smaller one may be the estimates' noise.
+	worthRescaling = 16
 )
 
 // orthogonalFactors suit any square matrix.
@@ -49,11 +51,11 @@ func factorOrthogonal(r *sweep.Run, a *form.Piece) (*orthogonalFactors, error) {
 		}
 		// Scaling rows first spoils a matrix whose columns were the trouble.
 		if scale.IsNone() || best.cond <= balancedCond {
-			return best, checkRegular(r, best)
+			break
 		}
 	}
-	if a.Error == 0 && best.cond > equilibratedCond {
-		if best, err = factorEquilibrated(r, best); err != nil {
+	if a.Error == 0 && (best.cond > shortCond || (best.cond > balancedCond && !best.scale.IsNone())) {
+		if best, err = factorRescaled(r, best); err != nil {
 			return nil, err
 		}
 	}
@@ -63,23 +65,30 @@ func factorOrthogonal(r *sweep.Run, a *form.Piece) (*orthogonalFactors, error) {
 // factorBetter factors a under a scaling, and returns the better conditioned of that and best, which may be nil.
 func factorBetter(r *sweep.Run, best *orthogonalFactors, a *form.Piece, norm float64, scale apply.Scaling) (*orthogonalFactors, error) {
 	f := &orthogonalFactors{system: system{a: a, scale: scale, norm: norm, balancedNorm: norm}}
-	balanced, err := apply.Scaled(r, a, scale)
-	if err == nil && balanced != a {
-		// A state that carries some row's partial sum is in that row's old units.
-		if err = compress.Normalise(r, balanced, balanced); err == nil {
-			f.balancedNorm, err = apply.FiniteNorm(r, balanced, apply.QuickNorm())
-		}
+	factored, err := balanced(r, a, scale)
+	if err == nil && factored != a {
+		f.balancedNorm, err = apply.FiniteNorm(r, factored, apply.QuickNorm())
 	}
 	if err == nil {
-		f.ulv, err = factorULV(r, balanced)
+		f.ulv, err = factorULV(r, factored)
 	}
 	if err == nil {
-		f.stable, err = estimateCond(r, f, balanced, goodBackward, dense.Trans, ulvInverse(r, f.ulv))
+		f.stable, err = estimateCond(r, f, factored, goodBackward, dense.Trans, ulvInverse(r, f.ulv))
 	}
 	if best != nil && !(f.cond < best.cond) {
 		return best, err
 	}
 	return f, err
+}
+
+// balanced returns a scaled copy of a, or a itself for no scaling. It is normalised, since a state that carries
+// some row's partial sum is in that row's old units.
+func balanced(r *sweep.Run, a *form.Piece, scale apply.Scaling) (*form.Piece, error) {
+	b, err := apply.Scaled(r, a, scale)
+	if err != nil || b == a {
+		return b, err
+	}
+	return b, compress.Normalise(r, b, b)
 }
 
 // ulvInverse multiplies by the transpose of the inverse, which has the matrix's own shape.

@@ -2,6 +2,7 @@ package solve
 
 import (
 	"math"
+	"slices"
 
 	"github.com/tqscluster/tqs-cluster/internal/core/apply"
 	"github.com/tqscluster/tqs-cluster/internal/core/form"
@@ -34,7 +35,15 @@ func factorScalar(r *sweep.Run, a *form.Piece) (Factors, error) {
 			return nil, err
 		}
 	}
-	if f.cond, err = eliminationCond(r, e.elimination, e.diagonal); err != nil || !(f.cond < singularCond/mostGrowth) {
+	// The pivots are needed no more, and lend their room.
+	copy(e.pivots, e.diagonal)
+	if f.cond, err = eliminationCond(r, e.elimination, e.pivots); err == nil && !(f.cond <= balancedCond) {
+		var least float64
+		if least, err = leastCond(r, e.elimination, e.diagonal); least < f.cond/worthRescaling {
+			f.cond, f.uneven = least, true
+		}
+	}
+	if err != nil || !(f.cond < singularCond/mostGrowth) {
 		return nil, err
 	}
 	return f, nil
@@ -111,4 +120,34 @@ func eliminationCond(r *sweep.Run, e *elimination, diagonal []float64) (float64,
 		}
 		return x, err
 	}, apply.QuickNorm())
+}
+
+// leastCond bounds the condition number in the best units, which is about 2·ρ(|A⁻¹|·|D|), with D the diagonal. For any positive
+// v the largest entry of (|A⁻¹|·|D|·v)/v is above that, and the power method brings it down. It overwrites diagonal.
+func leastCond(r *sweep.Run, e *elimination, diagonal []float64) (float64, error) {
+	const steps = 4 // the first already takes v to the right units, unless those change smoothly over many nodes
+	sizes := *e
+	sizes.multiplier, sizes.inverse = [2][]float64{slices.Clone(e.multiplier[0]), slices.Clone(e.multiplier[1])}, slices.Clone(e.inverse)
+	for i := range diagonal {
+		diagonal[i], sizes.inverse[i] = math.Abs(diagonal[i]), math.Abs(sizes.inverse[i])
+		sizes.multiplier[0][i], sizes.multiplier[1][i] = -math.Abs(sizes.multiplier[0][i]), -math.Abs(sizes.multiplier[1][i])
+	}
+	v, next, least := slices.Repeat([]float64{1}, len(diagonal)), make([]float64, len(diagonal)), math.Inf(1)
+	for range steps {
+		if err := solveInPlace(r, &sizes, dense.NoTrans, next, v, diagonal); err != nil {
+			return 0, err
+		}
+		most := 0.0
+		for i, before := range v[:e.rows] {
+			if most = max(most, next[i]/before); math.IsNaN(most) {
+				most = math.Inf(1)
+			}
+		}
+		most, err := r.Largest(e.shape, most)
+		if err != nil {
+			return 0, err
+		}
+		v, next, least = next, v, min(least, 2*most)
+	}
+	return least, nil
 }
