@@ -75,7 +75,7 @@ func TestGuessesAreNoted(t *testing.T) {
 		{",a,b\nb,0.5,2\na,3,4\n", square, 2, "another order"},
 		{",a,b\na,0.5,2\nb,3,4\n", square, 2, ""},
 		{"1 2 0.5\n2 3 2\n3 1 1\n", square, 3, "from,to,weight"},
-		{"1 2 5\n2 3 2\n3 1 1\n", square, 3, ""},
+		{"1 2 5\n2 3 2\n3 1 1\n", square, 3, ".edges"},
 		{"1 0\n1 1\n1 2\n", square, 2, ""},
 		{"0,5,5,5\n1,5,5,5\n2,5,5,5\n", square, 4, "--index yes"},
 	} {

@@ -168,8 +168,7 @@ func (r *networkXReader) readLine() error {
 	default:
 		r.weighted.add(r.Number())
 	}
-	r.list.add(row.cells[0], row.cells[1], weight, r.Number())
-	return nil
+	return r.list.add(row.cells[0], row.cells[1], weight, r.Number())
 }
 
 // findWeight returns the weight as a dictionary spells it, and records its other numbers.

@@ -10,6 +10,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/tqscluster/tqs-cluster/internal/fault"
+	"github.com/tqscluster/tqs-cluster/internal/file/array"
 	"github.com/tqscluster/tqs-cluster/internal/file/linear"
 	"github.com/tqscluster/tqs-cluster/internal/file/text"
 )
@@ -30,6 +31,9 @@ type edge struct {
 	weight         float64
 }
 
+// edgeBytes is the size of an edge, and of its place in the order that byPair sorts.
+const edgeBytes = 40
+
 // edgeList holds a file's edges until all are known. Their nodes are in the model already.
 type edgeList struct {
 	src   *text.Source
@@ -37,8 +41,38 @@ type edgeList struct {
 	edges []edge
 }
 
-func (l *edgeList) add(from, to string, weight float64, line int) {
+func (l *edgeList) add(from, to string, weight float64, line int) error {
+	if n := len(l.edges); n == cap(l.edges) {
+		room := n + n/2 + 1
+		if err := array.CheckMemory(l.src.Memory, edgeBytes*float64(room)); err != nil {
+			return l.src.Errorf("reading the edges past line %d %w", line, err)
+		}
+		l.edges = append(make([]edge, 0, room), l.edges...)
+	}
 	l.edges = append(l.edges, edge{l.model.Node(from, 1), l.model.Node(to, 1), line, weight})
+	return nil
+}
+
+// addFlows puts the edges into the model, once all its nodes are known.
+func (l *edgeList) addFlows(directed bool) error {
+	flows := 0
+	for _, e := range l.edges {
+		if e.from != e.to && e.weight != 0 {
+			flows++
+		}
+	}
+	if !directed {
+		flows *= 2
+	}
+	if err := l.model.Reserve(l.src, flows); err != nil {
+		return err
+	}
+	for _, e := range l.edges {
+		if l.model.Flow(e.from, e.to, e.weight); !directed {
+			l.model.Flow(e.to, e.from, e.weight)
+		}
+	}
+	return nil
 }
 
 func (l *edgeList) note(format string, args ...any) {
@@ -75,17 +109,15 @@ func Read(ctx context.Context, path string, o Options) (*linear.Model, error) {
 	if err := l.settleRepeats(o); err != nil {
 		return nil, err
 	}
-	for _, e := range l.edges {
-		if l.model.Flow(e.from, e.to, e.weight); !o.Directed {
-			l.model.Flow(e.to, e.from, e.weight)
-		}
-	}
 	if o.NodesPath != "" {
 		if err := readNodes(ctx, o.NodesPath, o.Options, l); err != nil {
 			return nil, err
 		}
 	}
 	l.noteLookalikes()
+	if err := l.addFlows(o.Directed); err != nil {
+		return nil, err
+	}
 	return l.model.Finish(src)
 }
 

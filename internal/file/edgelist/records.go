@@ -107,6 +107,7 @@ func (r *records) each(names, numbers []int, visit func() error) error {
 		}
 	}
 	for more := true; more; more = r.Next() {
+		r.dropped += r.EmptyRows.Count
 		// With --columns and no header, a last column may be empty in the first row only.
 		fits := text.Filled(r.Cells) <= r.width || r.labels == nil && len(r.opts.Columns) > 0 && len(r.Cells) == spare
 		if len(r.Cells) < r.width || !fits {

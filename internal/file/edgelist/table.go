@@ -56,8 +56,7 @@ func (r *edgeTable) readEdge() error {
 		whole := r.Cells[r.weight].IsDigits()
 		r.someWhole, r.someFraction = r.someWhole || whole, r.someFraction || !whole
 	}
-	r.list.add(from, to, weight, r.Line())
-	return nil
+	return r.list.add(from, to, weight, r.Line())
 }
 
 func hasNumberedEnds(names []string, e edge) bool {

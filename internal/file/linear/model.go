@@ -3,7 +3,9 @@ package linear
 import (
 	"fmt"
 	"math"
+	"slices"
 
+	"github.com/tqscluster/tqs-cluster/internal/file/array"
 	"github.com/tqscluster/tqs-cluster/internal/file/text"
 	"github.com/tqscluster/tqs-cluster/tqs"
 )
@@ -55,6 +57,17 @@ func (b *Builder) Node(name string, capacity float64) int {
 
 // Alias lets Index find a node by another name.
 func (b *Builder) Alias(name string, node int) { b.byKey[text.IDKey(name)] = node }
+
+// Reserve makes room for so many flows and for the leaks, or refuses if src's memory cannot hold them.
+func (b *Builder) Reserve(src *text.Source, flows int) error {
+	const tripletBytes = 24
+	k, more := b.Conductance, 2*flows+len(b.Names)
+	if err := array.CheckMemory(src.Memory, tripletBytes*float64(more)); err != nil {
+		return src.Errorf("the network's matrix %w", err)
+	}
+	k.I, k.J, k.V = slices.Grow(k.I, more), slices.Grow(k.J, more), slices.Grow(k.V, more)
+	return nil
+}
 
 // Flow moves rate·x[from] out of one node and into another.
 func (b *Builder) Flow(from, to int, rate float64) {

@@ -52,7 +52,7 @@ func (r *reader) chooseColumns(hasIndex bool) error {
 			r.dates = append(r.dates, newDateColumn(j, label, r.opts.DateOrder))
 		}
 	}
-	if !r.opts.Matrix || r.labels.numbered {
+	if !r.opts.Matrix || r.labels.numbered || len(r.used) == edgeColumns {
 		r.spellings = make([]spelling, len(r.used))
 	}
 	for j := 0; j < r.width && r.opts.Named; j++ {

@@ -2,7 +2,6 @@ package table
 
 import (
 	"fmt"
-	"math"
 	"slices"
 	"strconv"
 
@@ -125,7 +124,7 @@ func (r *reader) mayLabelRows(k int) bool {
 		slices.Sort(column)
 		return len(slices.Compact(column)) == a.Rows
 	}
-	return column[0] == math.Trunc(column[0]) && risesBy(1, column)
+	return isWhole(column[0]) && risesBy(1, column)
 }
 
 func risesBy(step float64, values []float64) bool {

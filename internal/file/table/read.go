@@ -25,6 +25,9 @@ type reader struct {
 	width      int // cells in a row, with the index
 	seen       int // rows, dropped ones too
 	doubts     doubts
+	top        topRow
+
+	emptyRows, blankLines text.Gap // among the rows of numbers
 
 	used    []int // the columns that hold values
 	indexed bool  // the first column is an index
@@ -81,6 +84,7 @@ func (r *reader) settle() error {
 	if err := r.settleNames(); err != nil {
 		return err
 	}
+	r.settleGaps()
 	r.noteGuesses()
 	return nil
 }
@@ -89,7 +93,7 @@ func (r *reader) readRow() error {
 	t, a := r.table, &r.array
 	if filled := text.Filled(t.Cells); r.opts.DropMissing && r.labels.width < r.width && filled > r.width && filled <= r.firstCells {
 		// With no header to tell, it shows only now that the rows so far lacked their last value.
-		*r = reader{table: t, opts: r.opts, labels: r.labels, array: array.Array{Dropped: r.seen}, seen: r.seen}
+		*r = reader{table: t, opts: r.opts, labels: r.labels, array: array.Array{Dropped: r.seen}, seen: r.seen, emptyRows: r.emptyRows}
 		if err := r.layOut(); err != nil {
 			return err
 		}
@@ -101,6 +105,7 @@ func (r *reader) readRow() error {
 		return t.CellError(0, "%s marks a summary, not a row of the array; remove the row", text.Quote(t.Cells[0].Text))
 	}
 	r.doubts.observe(r)
+	r.observeGaps()
 	r.seen++
 	if r.opts.DropMissing && r.lacksValue() {
 		a.Dropped++
@@ -113,6 +118,7 @@ func (r *reader) readRow() error {
 		r.index.observe(r)
 	}
 	r.observeSpare()
+	r.top.observe(r)
 	for k := range r.spellings {
 		r.spellings[k].add(t.Cells[r.used[k]])
 	}

@@ -14,6 +14,9 @@ const maxCells = 1 << 22
 type Table struct {
 	// Cells is the current row. It is valid until Next is called.
 	Cells []Cell
+	// EmptyRows and BlankLines are what Next passed over on its way to the current row.
+	// An empty row has separators and nothing else, as pandas writes a row of NaN.
+	EmptyRows, BlankLines Gap
 
 	lines     *Lines
 	separator byte
@@ -32,6 +35,17 @@ type Table struct {
 
 	decimal      Decimal
 	point, comma sighting
+}
+
+// Gap counts lines that hold nothing, and keeps the number of the first.
+type Gap struct{ Count, Line int }
+
+// Add takes in a later gap.
+func (g *Gap) Add(later Gap) {
+	if g.Count == 0 {
+		g.Line = later.Line
+	}
+	g.Count += later.Count
 }
 
 // NewTable finds the separator of the coming lines. For a table that holds names,
@@ -86,6 +100,8 @@ func (t *Table) SplitOnAnySpace() { t.separator, t.anySpace = blanks, true }
 
 // Next moves to the next row. When it returns false, check Err.
 func (t *Table) Next() bool {
+	t.EmptyRows, t.BlankLines = Gap{}, Gap{}
+	width := len(t.Cells)
 	for t.err == nil && t.lines.Next() {
 		line := t.lines.Line()
 		t.line = t.lines.Number()
@@ -94,6 +110,10 @@ func (t *Table) Next() bool {
 				t.Cells = roughCells(line, t.headerSeparator)
 				return true
 			}
+		}
+		if len(bytes.TrimSpace(line)) == 0 {
+			t.countBlank(line, width)
+			continue
 		}
 		if IsBlankOrComment(line) {
 			t.err = t.checkComment(bytes.TrimSpace(line))
@@ -104,8 +124,18 @@ func (t *Table) Next() bool {
 		if t.err == nil && (Filled(t.Cells) > 0 || len(t.Cells) == 1) {
 			return true
 		}
+		t.EmptyRows.Add(Gap{1, t.line})
 	}
 	return false
+}
+
+// countBlank takes white space for an empty row only if it parts just as many cells as the row above has.
+func (t *Table) countBlank(line []byte, width int) {
+	gap := &t.BlankLines
+	if width > 1 && len(line) == width-1 && (t.separator == blanks || line[0] == t.separator) {
+		gap = &t.EmptyRows
+	}
+	gap.Add(Gap{1, t.line})
 }
 
 func (t *Table) checkComment(line []byte) error {
