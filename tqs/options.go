@@ -44,6 +44,7 @@ func Threads(threads int) Option { return option(func(s *job.Settings) { s.Threa
 
 // Memory limits the bytes that this process may come to through a call; 0 means what the machine, its
 // container or ulimit allows. Work that cannot fit fails with the size that it needs. Workers have their own limits.
+// No collection is forced, so a matrix that has been dropped counts until the next one.
 func Memory(bytes int64) Option {
 	return option(func(s *job.Settings) { s.Memory = budget.Limit(bytes) })
 }

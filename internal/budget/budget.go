@@ -4,7 +4,6 @@ package budget
 import (
 	"fmt"
 	"math"
-	"runtime"
 	"runtime/metrics"
 
 	"github.com/dustin/go-humanize"
@@ -61,11 +60,15 @@ func (l Limit) Check(what string, count float64, cure string) error {
 	if count < Small {
 		return nil
 	}
-	heap := func() float64 { return float64(Heap()) + 8*count }
-	if l.holds(8*count) && !l.holds(heap()) {
-		runtime.GC()
+	held := Heap()
+	if l.holds(8*count) && !l.holds(float64(held)+8*count) {
+		if collect() {
+			held = Heap()
+		} else { // garbage must not count, and only the last collection can tell it
+			held = min(held, LiveHeap())
+		}
 	}
-	if heap := heap(); !l.holds(heap) {
+	if heap := float64(held) + 8*count; !l.holds(heap) {
 		return l.refusal(what, heap, cure)
 	}
 	return nil

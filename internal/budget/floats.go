@@ -1,11 +1,5 @@
 package budget
 
-import (
-	"runtime"
-	"strings"
-	"unsafe"
-)
-
 // An array repays a collection if it has leastCollecting numbers, and scanRatio times the bytes that the collector must scan.
 const leastCollecting, scanRatio = 1 << 22, 4
 
@@ -18,20 +12,11 @@ func Floats(n int) []float64 {
 	return numbers
 }
 
-// UninitialisedFloats returns n numbers of any value. Clearing a large array would be a pass over memory on one thread.
-func UninitialisedFloats(n int) []float64 {
-	if n < Small {
-		return make([]float64, n)
-	}
-	// Go would collect only after making this array, from fresh pages, which are slow to fault in and raise the peak.
+// RecycledFloats is [Floats] for a result that often replaces one of its size. Go would collect only after
+// making it, from fresh pages, which are slow to fault in and raise the peak. So it asks for a collection first.
+func RecycledFloats(n int) []float64 {
 	if n >= leastCollecting && 8*int64(n) >= scanRatio*gauge("/gc/scan/total:bytes") {
-		runtime.GC()
+		collect()
 	}
-	// A Builder is Go's one way to memory that is not cleared. Its string is used for nothing else.
-	var memory strings.Builder
-	memory.Grow(8 * n)
-	memory.WriteByte(0)
-	numbers := unsafe.Slice((*float64)(unsafe.Pointer(unsafe.StringData(memory.String()))), n)
-	adviseHugePages(numbers)
-	return numbers
+	return Floats(n)
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"os"
+	"runtime"
 	"runtime/debug"
 
 	"github.com/dustin/go-humanize"
@@ -41,7 +42,9 @@ func (m *Memory) String() string {
 }
 
 // LimitCollector has Go collect garbage, and give pages back, before the process reaches the limit.
+// It also lets the libraries ask for a collection, so that their checks count no garbage.
 func (m Memory) LimitCollector() {
+	budget.SetCollector(runtime.GC)
 	limit := budget.Limit(m).CollectorLimit()
 	if os.Getenv("GOMEMLIMIT") == "" || limit < debug.SetMemoryLimit(-1) {
 		debug.SetMemoryLimit(limit)

@@ -24,7 +24,7 @@ func NewPiece(p *Ranks, memory budget.Limit) (*Piece, error) {
 	if err := memory.Check("the TQS form", float64(p.Stored()), tree.MemoryCure); err != nil {
 		return nil, err
 	}
-	return &Piece{Ranks: p, Data: budget.UninitialisedFloats(p.Stored())}, nil
+	return &Piece{Ranks: p, Data: budget.RecycledFloats(p.Stored())}, nil
 }
 
 // Allocate returns an uninitialised piece in plain form, within the run's budget.

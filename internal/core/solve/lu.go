@@ -62,7 +62,7 @@ func factorLU(r *sweep.Run, a *form.Piece) (*lu, error) {
 	if err := r.Fits("the factorisation", float64(steps+rest)); err != nil {
 		return nil, err
 	}
-	numbers := budget.UninitialisedFloats(steps + rest)
+	numbers := budget.RecycledFloats(steps + rest)
 	f.steps, f.rest = numbers[:steps], numbers[steps:]
 	remainders := make(sweep.Parcels, n)
 	err := r.Up(a.Shape, "factor", remainders, func(w *sweep.Scratch, k int) error {
