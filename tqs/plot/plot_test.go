@@ -134,3 +134,7 @@ func TestTraceOfAnyValues(t *testing.T) {
 		}
 	}
 }
+
+func TestTraceRefusesTheWrongCount(t *testing.T) {
+	filetest.WantRefusal(t, "", NewTrace([]string{"a", "b"}).Add(0, []float64{1}), "2 probes was given 1 values")
+}
