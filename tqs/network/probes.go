@@ -13,7 +13,7 @@ func (s *System) newProbes(names []string) (probes, error) {
 		return probes{labels: s.Nodes()}, nil
 	}
 	nodes, err := s.nodes(names, "--probe")
-	return probes{nodes, names}, err
+	return probes{nodes, slices.Clone(names)}, err
 }
 
 // of returns a copy of the probes' entries of a state.

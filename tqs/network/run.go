@@ -27,7 +27,7 @@ type Run struct {
 	// Every (--every) keeps the row for t = 0 and then every so many steps. 0 means 1.
 	Every int
 
-	// The rows go to each of these that is set. Record must not keep the values.
+	// Record is given each row, and must not keep the values. The rows also go to each of the next three that is set.
 	Record func(t float64, probes []float64) error
 	// CSV gets a header, and then each row in one call of Write.
 	CSV io.Writer

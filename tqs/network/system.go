@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"io"
+	"slices"
 	"strconv"
 
 	"gonum.org/v1/gonum/floats"
@@ -82,10 +83,10 @@ func New(a *tqsio.Matrix) (*System, error) {
 // Matrix returns A. Its report gathers the system's notes and warnings.
 func (s *System) Matrix() *tqsio.Matrix { return s.a }
 
-// Nodes returns the name of each node, in the order of the state. The list must not be changed.
+// Nodes returns the name of each node, in the order of the state.
 func (s *System) Nodes() []string {
 	if s.names != nil {
-		return s.names
+		return slices.Clone(s.names)
 	}
 	numbers := make([]string, s.size())
 	for i := range numbers {

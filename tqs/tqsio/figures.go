@@ -3,6 +3,7 @@ package tqsio
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/tqscluster/tqs-cluster/internal/digits"
 )
@@ -85,7 +86,7 @@ func (a *Matrix) Diag(ctx context.Context) (*Array, error) {
 		return nil, a.explain(err)
 	}
 	if names, _ := a.Tree().Names(); names != nil {
-		d.Names = names[:d.Rows]
+		d.Names = slices.Clone(names[:d.Rows])
 	}
 	return d, nil
 }

@@ -7,7 +7,7 @@ import (
 	"github.com/tqscluster/tqs-cluster/tqs"
 )
 
-// Names returns the names of the rows and the columns, which must not be changed. They are those that came with a network or
+// Names returns the names of the rows and the columns. They are those that came with a network or
 // a phylogeny; or those of the tree's nodes, if they have names and each owns at most one; or else the numbers from 0.
 func (a *Matrix) Names() (rows, cols []string) {
 	tree := a.Tree()
@@ -15,7 +15,7 @@ func (a *Matrix) Names() (rows, cols []string) {
 	if rows, cols = tree.Names(); rows == nil && cols == nil {
 		rows, cols = nodeNames(tree, make([]string, m), make([]string, n))
 	}
-	return orNumbers(rows, m), orNumbers(cols, n)
+	return orNumbers(slices.Clone(rows), m), orNumbers(slices.Clone(cols), n)
 }
 
 func nodeNames(tree *tqs.Tree, rows, cols []string) (_, _ []string) {
@@ -106,6 +106,6 @@ func (a *Matrix) operand(x *Array, byRows bool) (operand, error) {
 // label gives names to a result whose operand had them.
 func (x operand) label(result *Array) {
 	if x.resultNames != nil {
-		result.Names, result.Labels = x.resultNames, x.Labels
+		result.Names, result.Labels = x.resultNames, slices.Clone(x.Labels)
 	}
 }

@@ -34,7 +34,7 @@ func Read(ctx context.Context, path string, opts text.Options) (*array.Array, er
 		return a, nil
 	}
 	switch {
-	case strings.HasPrefix(npy.Magic, string(head)):
+	case string(head) == npy.Magic[:len(head)]: // even if it is cut short
 		return pick(npy.Read(src))
 	case strings.HasPrefix(string(head), npz.Magic):
 		return pick(npz.Read(src))

@@ -64,7 +64,7 @@ func (p *Panels) ReadBlock(dst dense.Mat, i, j int) error {
 	case !p.Fortran:
 		return p.readRuns(dst, i*p.Cols+j, p.Cols)
 	}
-	const tallest = 1 << 13
+	const tallest = 1 << 13 // so that a strip stays within 2 MiB
 	room := make([]float64, min(dst.Cols, array.TileSize)*min(dst.Rows, tallest))
 	for left := 0; left < dst.Cols; left += array.TileSize {
 		for top := 0; top < dst.Rows; top += tallest {

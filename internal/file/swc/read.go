@@ -21,12 +21,12 @@ const (
 	zColumn
 	radiusColumn
 	parentColumn
-	swcColumns
+	pointColumns
 )
 
 const (
-	somaType = 1
-	swcCure  = "write id type x y z radius parent"
+	somaType    = 1
+	columnsCure = "write id type x y z radius parent"
 )
 
 // point is a line of an SWC file, in micrometres.
@@ -59,7 +59,7 @@ func readMorphology(src *text.Source, lines *text.Lines, o Options) (*morphology
 		return nil, err
 	}
 	if o.Units != "" {
-		units = swcUnits{}
+		units = headerUnits{}
 		units.scale, _, _ = parseUnit(o.Units)
 	}
 	if units.unknown != "" {
@@ -98,17 +98,17 @@ func readMorphology(src *text.Source, lines *text.Lines, o Options) (*morphology
 }
 
 // readComments passes the opening comments. It also looks at those that follow a title or the first points.
-func readComments(lines *text.Lines) (units swcUnits, err error) {
+func readComments(lines *text.Lines) (units headerUnits, err error) {
 	lines.SkipWhile(func(line []byte) bool {
 		if !text.IsBlankOrComment(line) {
 			return false
 		}
 		units.readComment(string(line), lines.Number()+1)
 		labels := strings.FieldsFunc(string(line), func(r rune) bool { return strings.ContainsRune("#%,; \t", r) })
-		isHeader := len(labels) == swcColumns && text.Column{"id", "n", "index", "pointno", "nodeid"}.Find(labels) != text.Absent &&
+		isHeader := len(labels) == pointColumns && text.Column{"id", "n", "index", "pointno", "nodeid"}.Find(labels) != text.Absent &&
 			text.Column{"parent", "parentid", "pid"}.Find(labels) != text.Absent
 		if isHeader && misplacedColumn(labels) != text.Absent {
-			err = lines.ErrorAt(lines.Number()+1, 0, "the comment lists the columns in an unusual order; %s, or remove the comment if it is wrong", swcCure)
+			err = lines.ErrorAt(lines.Number()+1, 0, "the comment lists the columns in an unusual order; %s, or remove the comment if it is wrong", columnsCure)
 		}
 		return err == nil
 	})
@@ -123,9 +123,9 @@ func readComments(lines *text.Lines) (units swcUnits, err error) {
 // IsSpaced reports whether white space of any kind parts the first row of numbers into the fields of a point.
 func IsSpaced(lines *text.Lines) bool {
 	for _, line := range lines.Ahead() {
-		var fields [swcColumns][]byte
+		var fields [pointColumns][]byte
 		if count := text.Fields(fields[:], line); count > 0 && (text.Cell{Text: fields[idColumn]}).IsNumber() {
-			return count >= swcColumns && !slices.ContainsFunc(fields[:parentColumn], func(field []byte) bool { return !text.Cell{Text: field}.IsNumber() })
+			return count >= pointColumns && !slices.ContainsFunc(fields[:parentColumn], func(field []byte) bool { return !text.Cell{Text: field}.IsNumber() })
 		}
 	}
 	return false
@@ -136,21 +136,21 @@ func (r *reader) readRow() error {
 	if len(r.points) == 0 && t.Cells[0].IsWord() && !slices.ContainsFunc(t.Cells, text.Cell.IsNumber) {
 		return r.checkHeader()
 	}
-	if len(t.Cells) < swcColumns {
-		return t.RowError("the row has %d cells; %s", len(t.Cells), swcCure)
+	if len(t.Cells) < pointColumns {
+		return t.RowError("the row has %d cells; %s", len(t.Cells), columnsCure)
 	}
 	if last := &t.Cells[parentColumn]; len(last.Text) > 0 {
 		number, _, _ := bytes.Cut(last.Text, []byte("#"))
 		last.Text = bytes.TrimSpace(number)
 	}
-	var v [swcColumns]float64
+	var v [pointColumns]float64
 	for j := range v {
 		var err error
 		if v[j], err = t.Float(j); err != nil {
 			return err
 		}
 		if isCount := j == idColumn || j == typeColumn || j == parentColumn; isCount && (v[j] != math.Trunc(v[j]) || math.Abs(v[j]) >= 1<<53) {
-			return t.CellError(j, "%s is not a whole number below 2^53; %s", text.Quote(t.Cells[j].Text), swcCure)
+			return t.CellError(j, "%s is not a whole number below 2^53; %s", text.Quote(t.Cells[j].Text), columnsCure)
 		}
 	}
 	p := point{
@@ -175,10 +175,10 @@ func (r *reader) readRow() error {
 func (r *reader) checkHeader() error {
 	labels := r.table.Labels()
 	if j := misplacedColumn(labels); j != text.Absent {
-		return r.table.CellError(j, "the columns are in an unusual order; %s", swcCure)
+		return r.table.CellError(j, "the columns are in an unusual order; %s", columnsCure)
 	}
 	if len(labels) > radiusColumn && (text.Column{"diameter", "diam", "d"}).Matches(labels[radiusColumn]) {
-		return r.table.CellError(radiusColumn, "the column holds diameters; halve them, and %s", swcCure)
+		return r.table.CellError(radiusColumn, "the column holds diameters; halve them, and %s", columnsCure)
 	}
 	return nil
 }
@@ -200,7 +200,7 @@ func misplacedColumn(labels []string) int {
 func (r *reader) link() error {
 	t := r.table
 	if len(r.points) == 0 {
-		return t.ErrorAt(0, 0, "it has no points; %s for each", swcCure)
+		return t.ErrorAt(0, 0, "it has no points; %s for each", columnsCure)
 	}
 	byID := make(map[int]int, len(r.points))
 	for k, p := range r.points {

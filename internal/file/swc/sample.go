@@ -10,7 +10,7 @@ type Sample struct {
 
 // Add takes in the next row. A point has a new id, and a parent that came before it.
 func (s *Sample) Add(row []text.Cell) {
-	if s.misfit = s.misfit || text.Filled(row) != swcColumns || !row[idColumn].IsDigits() || !row[typeColumn].IsDigits(); s.misfit {
+	if s.misfit = s.misfit || text.Filled(row) != pointColumns || !row[idColumn].IsDigits() || !row[typeColumn].IsDigits(); s.misfit {
 		return
 	}
 	if s.ids == nil {
@@ -22,4 +22,6 @@ func (s *Sample) Add(row []text.Cell) {
 }
 
 // IsMorphology reports whether the rows were all points. Two may be so by chance, and a square table is far likelier to be a matrix.
-func (s *Sample) IsMorphology() bool { return !s.misfit && len(s.ids) > 2 && len(s.ids) != swcColumns }
+func (s *Sample) IsMorphology() bool {
+	return !s.misfit && len(s.ids) > 2 && len(s.ids) != pointColumns
+}

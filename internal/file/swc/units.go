@@ -64,15 +64,15 @@ func unitPower(unit string) (int, bool) {
 	return 0, false
 }
 
-// swcUnits gathers what a file's comments say of its unit of length.
-type swcUnits struct {
+// headerUnits gathers what a file's comments say of its unit of length.
+type headerUnits struct {
 	scale   float64 // micrometres in the unit; 0 if none is declared
 	unknown string  // a declared unit that is not understood
 	line    int     // of that
 	remarks []string
 }
 
-func (u *swcUnits) readComment(comment string, line int) {
+func (u *headerUnits) readComment(comment string, line int) {
 	if m := scaleField.FindStringSubmatch(comment); m != nil && slices.ContainsFunc(strings.Fields(m[1]), func(factor string) bool {
 		return strings.TrimRight(factor, "0") != "1." && factor != "1"
 	}) {

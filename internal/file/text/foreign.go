@@ -14,7 +14,7 @@ var otherGraph = regexp.MustCompile(`(?i)^\s*(?:((?:(?:creator|version) .*\s*)*g
 
 // refuseForeign names a format that is not read, where a table's reader would only stumble over its first line.
 func refuseForeign(src *Source, lines *Lines) error {
-	const headLines = 50
+	const headLines = 50 // enough to get past a licence in a comment
 	ahead := lines.Ahead()
 	head := bytes.Join(ahead[:min(len(ahead), headLines)], []byte("\n"))
 	graph := func(name, reader string) error {
