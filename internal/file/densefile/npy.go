@@ -13,7 +13,7 @@ import (
 	"github.com/tqscluster/tqs-cluster/internal/raw"
 )
 
-// NPY is a .npy file as a core.RowReader. A file in Fortran order reads as its transpose, whose rows lie together.
+// NPY is a .npy file as a build.RowReader. A file in Fortran order reads as its transpose, whose rows lie together.
 type NPY struct {
 	*npy.Panels
 	// Path is where the file was opened.
@@ -34,7 +34,7 @@ func (f *NPY) Dims() (rows, cols int) {
 	return f.Rows, f.Cols
 }
 
-// ReadBlock implements core.RowReader.
+// ReadBlock implements build.RowReader.
 func (f *NPY) ReadBlock(dst dense.Mat, i, j int) error {
 	if !f.Fortran {
 		return f.Panels.ReadBlock(dst, i, j)

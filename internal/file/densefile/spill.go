@@ -9,7 +9,7 @@ import (
 	"github.com/tqscluster/tqs-cluster/internal/raw"
 )
 
-// Spill keeps rows in a temporary file, as a core.RowReader.
+// Spill keeps rows in a temporary file, as a build.RowReader.
 type Spill struct {
 	file     *os.File
 	cols     int
@@ -41,7 +41,7 @@ func (s *Spill) Append(numbers []float64) error {
 	return spillError(err)
 }
 
-// ReadBlock implements core.RowReader.
+// ReadBlock implements build.RowReader.
 func (s *Spill) ReadBlock(dst dense.Mat, i, j int) error {
 	bytes := make([]byte, raw.Size*dst.Cols)
 	for row := range dst.Rows {
