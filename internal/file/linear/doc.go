@@ -1,4 +1,4 @@
 // Package linear gathers the nodes and flows of a network into the model C·ẋ = −K·x + u.
 //
-// It may import text, and package tqs.
+// It may import array and text, and package tqs.
 package linear
