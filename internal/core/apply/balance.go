@@ -78,11 +78,12 @@ func RowSizes(r *sweep.Run, s *tree.Shape, a Operator, op dense.Op, floor float6
 		for _, v := range y.Row(i) {
 			each[i] = max(each[i], math.Abs(v))
 		}
-		if each[i] == 0 {
+		switch {
+		case each[i] == 0:
 			extremes[2] = 1
-		} else if dense.Finite(each[i]) {
+		case dense.Finite(each[i]):
 			extremes[0], extremes[1] = max(extremes[0], each[i]), max(extremes[1], -each[i])
-		} else {
+		default:
 			extremes[3] = 1
 		}
 	}
