@@ -10,7 +10,7 @@ import (
 // Mul returns the piece's rows of op(A)·X, given its rows of X.
 func Mul(r *sweep.Run, a *form.Piece, op dense.Op, x dense.Mat) (dense.Mat, error) {
 	_, out := tree.Axes(op)
-	y := r.UninitialisedMat(a.Count(out), x.Cols)
+	y := r.NewMat(a.Count(out), x.Cols)
 	return y, MulInto(r, a, op, tree.Vectors{Mat: x}, tree.Vectors{Mat: y})
 }
 

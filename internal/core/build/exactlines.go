@@ -170,7 +170,7 @@ func lineErrors(r *sweep.Run, m *Sampled, a *form.Piece, op dense.Op, places []i
 	misses, err := exactLines(r, m, axis, places)
 	// Narrow panels use the same memory again, and still make matrix products.
 	const width = 16
-	units, lines := r.UninitialisedMat(m.Count(axis), width), r.UninitialisedMat(misses.Rows, width)
+	units, lines := r.NewMat(m.Count(axis), width), r.NewMat(misses.Rows, width)
 	for _, panel := range (tree.Span{Hi: len(places)}).Chunks(width) {
 		if err == nil {
 			err = r.Each(m.Shape, func(_ *sweep.Scratch, k int) error {

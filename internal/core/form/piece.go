@@ -19,7 +19,7 @@ type Piece struct {
 	Grading Grading
 }
 
-// NewPiece returns an uninitialised piece.
+// NewPiece returns a piece of zeros.
 func NewPiece(p *Ranks, memory budget.Limit) (*Piece, error) {
 	if err := memory.Check("the TQS form", float64(p.Stored()), tree.MemoryCure); err != nil {
 		return nil, err
@@ -27,7 +27,7 @@ func NewPiece(p *Ranks, memory budget.Limit) (*Piece, error) {
 	return &Piece{Ranks: p, Data: budget.RecycledFloats(p.Stored())}, nil
 }
 
-// Allocate returns an uninitialised piece in plain form, within the run's budget.
+// Allocate returns a piece of zeros in plain form, within the run's budget.
 func Allocate(r *sweep.Run, s *tree.Shape, up, down []int) (*Piece, error) {
 	ranks, err := NewRanks(s, up, down, false)
 	if err != nil {
@@ -45,12 +45,7 @@ func Assemble(r *sweep.Run, s *tree.Shape, up, down []int, fill Filler) (*Piece,
 	if err != nil {
 		return nil, err
 	}
-	return p, Fill(r, p, func(w *sweep.Scratch, k int, sp *Spinner) error {
-		up, rest := p.parts(k)
-		clear(up)
-		clear(rest)
-		return fill(w, k, sp)
-	})
+	return p, Fill(r, p, fill)
 }
 
 // Fill finishes a new piece, and refuses one that overflowed.

@@ -46,7 +46,7 @@ func BorrowStates(r *sweep.Run, p *Ports, columns int) *States {
 	rows := p.EdgeAt[top] + p.Size[top]
 	v, _ := p.idle.Get().(*States)
 	if v == nil || cap(v.Data.Data) < rows*columns {
-		return &States{p, r.UninitialisedMat(rows, columns)}
+		return &States{p, r.NewMat(rows, columns)}
 	}
 	v.Data = dense.Wrap(rows, columns, v.Data.Data)
 	return v

@@ -44,7 +44,6 @@ func FromUserSpinners(t *tree.Tree, u UserSpinners) (*Piece, error) {
 	if err != nil {
 		return nil, err
 	}
-	clear(a.Data)
 	var sp Spinner
 	for k := range t.Len() {
 		node := t.Node(k)

@@ -36,7 +36,7 @@ func estimateCond(r *sweep.Run, f Factors, balanced *form.Piece, allowedBackward
 
 // isStable judges the factors by their solution x of op(A)·x = b, for a random b.
 func isStable(r *sweep.Run, f Factors, op dense.Op, x, b dense.Mat, allowedBackward float64) (bool, error) {
-	s, rest := f.factored(), r.UninitialisedMat(b.Rows, b.Cols)
+	s, rest := f.factored(), r.NewMat(b.Rows, b.Cols)
 	backward, residual, err := s.backwardError(r, op, x, b, rest)
 	if err != nil || backward > allowedBackward || residual <= allowedBackward {
 		return backward <= allowedBackward, err

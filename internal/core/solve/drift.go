@@ -50,7 +50,7 @@ func newDrift(r *sweep.Run, f Factors, mass *form.Piece, from *State) (drift, er
 // step follows one whose solve gave z.
 func (d *drift) step(r *sweep.Run, z []float64, crankNicolson bool) error {
 	const state, balanced, drifted = 0, 1, 2
-	all := r.UninitialisedMat(len(z), 3)
+	all := r.NewMat(len(z), 3)
 	for i, v := range z {
 		copy(all.Row(i), []float64{state: v, balanced: v, drifted: d.vector[i]})
 	}

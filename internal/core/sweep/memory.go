@@ -24,12 +24,6 @@ func (r *Run) NewMat(rows, cols int) dense.Mat {
 	return dense.New(rows, cols)
 }
 
-// UninitialisedMat is NewMat for a result that will be overwritten.
-func (r *Run) UninitialisedMat(rows, cols int) dense.Mat {
-	mustFit(r.Pool.memory, float64(rows)*float64(cols))
-	return dense.Wrap(rows, cols, budget.RecycledFloats(rows*cols))
-}
-
 // Allocate checks the budget for a large array, and whenever the small ones have added up.
 func (w *Scratch) Allocate(numbers int) []float64 {
 	if w.unchecked += numbers; w.unchecked >= budget.Small {
