@@ -2,86 +2,87 @@ package form
 
 import (
 	"math"
-	"slices"
 
 	"github.com/tqscluster/tqs-cluster/internal/core/tree"
-	"github.com/tqscluster/tqs-cluster/internal/dense"
 )
 
-// Link is what joins a node to its parent, on a tree whose nodes have at most one row and column and whose ranks are at most 1.
-// If no block passes a state on, but for those of empty nodes, the entries of the matrix on the edge are the products of the
-// child's two numbers with the parent's.
+// Link is a node's two numbers on one edge, in a piece whose nodes have at most one row and column and whose ranks are at most 1.
+// Unless some block passes a state on, the matrix's two entries on an edge are the products of the child's with the parent's.
 type Link struct{ Up, Down float64 }
 
-// Links are the numbers of a run of such nodes.
+// Links reads such a piece's nodes in sweep order. Each looks like a scalar node: an edge of rank 0 has zeros, and an empty
+// node has its blocks to and from its parent in the place of its own port's.
 type Links struct {
-	// By node, from the run's first: its diagonal entry, and its own S[parent,o] and S[o,parent]. An empty node has zeros.
-	Diagonal []float64
-	Own      []Link
-	// Children has S[o,c] and S[c,o] for each child c of each node in turn. An empty node has its parent's port in place of its own.
-	Children []Link
+	p          *Piece
+	next       int
+	ups, rests []float64 // the numbers of the nodes that are left
+	up, rest   []float64 // those of the node at hand
+	room       []float64 // for pad, as spinner is
+	spinner    Spinner
+	passed     uint64 // the bits of every block so far that passes a state on
 }
 
-// ReadLinks fills dst. It reports false if a node that has a row passes a state on, or an empty one passes it from child to child.
-func (p *Piece) ReadLinks(nodes tree.Span, dst *Links) (direct bool) {
-	dst.Diagonal, dst.Own = slices.Grow(dst.Diagonal[:0], nodes.Len())[:nodes.Len()], slices.Grow(dst.Own[:0], nodes.Len())[:nodes.Len()]
-	dst.Children, direct = dst.Children[:0], true
-	var passed uint64 // the bits of every block that passes a state on
-	for k := nodes.Lo; k < nodes.Hi; k++ {
-		up, rest := p.parts(k)
-		// Only a scalar node has this many numbers. Reading those by the general rule would make a factorisation take half as long again.
-		d := len(p.Children(k))
-		if len(up)+len(rest) != d*d+3*(d+1) {
-			direct = p.readLink(k, k-nodes.Lo, dst) && direct
+// Links returns a reader whose first node is k.
+func (p *Piece) Links(k int) Links {
+	return Links{p: p, next: k, ups: p.Data[p.upAt[k]:], rests: p.Data[:p.restEnd(k)]}
+}
+
+// Next moves to the next node, which has d children.
+func (l *Links) Next(d int) {
+	k := l.next
+	ups, size := l.p.upAt[k+1]-l.p.upAt[k], l.p.start[k+1]-l.p.start[k]
+	rests := len(l.rests) - (size - ups)
+	l.next, l.up, l.rest, l.ups, l.rests = k+1, l.ups[:ups], l.rests[rests:], l.ups[ups:], l.rests[:rests]
+	if size != d*d+3*(d+1) { // only a scalar node has as many
+		l.pad(k, d)
+	}
+}
+
+// pad copies node k to the layout of a scalar one.
+func (l *Links) pad(k, d int) {
+	l.room = append(l.room[:0], make([]float64, d*d+3*(d+1))...)
+	l.up, l.rest = l.room[:d+1], l.room[d+1:]
+	sp := l.p.spinnerAt(k, &l.spinner)
+	hub := sp.OwnPort()
+	if l.p.Size(tree.Row, k) == 0 {
+		hub = sp.ParentPort()
+	}
+	for to, from := range sp.Blocks {
+		block := sp.Block(to, from)
+		if block.Empty() {
 			continue
 		}
-		down, rows, own := rest[:d+1], rest[d+1:], rest[len(rest)-d-1:]
-		for port := range d {
-			row := rows[port*d:][:d]
-			for _, v := range row[:d-1] {
-				passed |= math.Float64bits(v)
-			}
-			passed |= math.Float64bits(up[port]) | math.Float64bits(down[port])
-			dst.Children = append(dst.Children, Link{own[port], row[d-1]})
+		switch v := block.At(0, 0); {
+		case to == hub && from <= d:
+			l.rest[len(l.rest)-d-1+from] = v
+		case from == hub && to < d:
+			l.rest[d+(to+1)*d] = v
+		case from == hub:
+			l.up[d] = v
+		case to == hub:
+			l.rest[d] = v
+		default:
+			l.passed |= math.Float64bits(v)
 		}
-		dst.Diagonal[k-nodes.Lo], dst.Own[k-nodes.Lo] = own[d], Link{up[d], down[d]}
 	}
-	return direct && passed<<1 == 0 // the sign of a zero does not count
 }
 
-// readLink is ReadLinks for any one node, which is the run's i-th.
-func (p *Piece) readLink(k, i int, dst *Links) (direct bool) {
-	kids, own := p.Children(k), p.Size(tree.Row, k)
-	var n Node
-	p.NodeAt(k, &n)
-	up, down := n.Bases[tree.Col].Weights.Data, n.Bases[tree.Row].Weights.Data
-	reads := up
-	if dst.Diagonal[i], dst.Own[i], direct = 0, (Link{}), true; own > 0 {
-		reads = n.inner[len(n.inner)-n.Bases[tree.Col].Size:]
-		dst.Diagonal[i] = reads[len(reads)-1]
-		if last := len(up) - 1; last >= 0 {
-			dst.Own[i].Up, direct = up[last], dense.AllZero(up[:last])
-		}
-		if last := len(down) - 1; last >= 0 {
-			dst.Own[i].Down, direct = down[last], direct && dense.AllZero(down[:last])
-		}
+// Child returns S[o,c] and S[c,o] for the child c at a port.
+func (l *Links) Child(port int) Link {
+	d := len(l.up) - 1
+	row := l.rest[d+1+port*d:][:d]
+	for _, v := range row[:d-1] {
+		l.passed |= math.Float64bits(v)
 	}
-	for port, row := range p.InnerRows(k, &n) {
-		if port == len(kids) {
-			break
-		}
-		var link Link
-		if p.Up[kids[port]] > 0 && len(reads) > 0 {
-			link.Up, reads = reads[0], reads[1:]
-		}
-		if row.Rows > 0 {
-			if direct = direct && dense.AllZero(row.Data[:row.Cols-own]); own > 0 {
-				link.Down = row.Data[row.Cols-1]
-			} else if len(down) > 0 {
-				link.Down, down = down[0], down[1:]
-			}
-		}
-		dst.Children = append(dst.Children, link)
-	}
-	return direct
+	l.passed |= math.Float64bits(l.up[port]) | math.Float64bits(l.rest[port])
+	return Link{l.rest[d+1+d*d+port], row[d-1]}
 }
+
+// Own returns the diagonal entry, with S[parent,o] and S[o,parent].
+func (l *Links) Own() (diagonal float64, toParent Link) {
+	d := len(l.up) - 1
+	return l.rest[len(l.rest)-1], Link{l.up[d], l.rest[d]}
+}
+
+// Direct reports whether no block passed a state on, among those that Child has been asked about. The sign of a zero does not count.
+func (l *Links) Direct() bool { return l.passed<<1 == 0 }

@@ -57,18 +57,12 @@ func newEliminator(r *sweep.Run, a *form.Piece) (*eliminator, error) {
 
 // sweep takes a rule up the tree, gives both ends of each cut edge its multipliers, and returns the findings of all pieces.
 func (e *eliminator) sweep(r *sweep.Run, rule linkRule) (uint32, error) {
-	const cachedNodes = 256 // whose links stay in the first-level cache
 	lists := [][]float64{e.multiplier[0], e.multiplier[1], e.pivots}
 	err := r.UpRuns(e.shape, "factor", edgeNumbers{e.elimination, lists}, func(_ *sweep.Scratch, nodes tree.Span) error {
-		var links form.Links
-		var found uint32
-		for _, run := range nodes.Chunks(cachedNodes) {
-			if !e.a.ReadLinks(run, &links) {
-				found |= unsuited
-			}
-			found |= rule(run, &links)
+		links := e.a.Links(nodes.Lo)
+		if e.findings.Or(rule(nodes, &links)); !links.Direct() {
+			e.findings.Or(unsuited)
 		}
-		e.findings.Or(found)
 		return nil
 	})
 	if err == nil {
@@ -82,26 +76,27 @@ func (e *eliminator) sweep(r *sweep.Run, rule linkRule) (uint32, error) {
 
 // eliminate is the rule pivot = diagonal − Σ lower·upper·(the child's pivot). An empty node passes that sum on as its pivot.
 func (e *eliminator) eliminate(nodes tree.Span, links *form.Links) (found uint32) {
-	lower, upper, pivots, children := e.multiplier[0], e.multiplier[1], e.pivots, links.Children
-	for i, own := range links.Own {
-		k, subtracted, size := nodes.Lo+i, 0.0, 0.0
-		kids := e.shape.Children(k)
+	lower, upper, pivots := e.multiplier[0], e.multiplier[1], e.pivots
+	for k := nodes.Lo; k < nodes.Hi; k++ {
+		kids, subtracted, size := e.shape.Children(k), 0.0, 0.0
+		links.Next(len(kids))
 		for port, c := range kids {
-			child := e.slot(c)
-			l, u := lower[child]*children[port].Up, upper[child]*children[port].Down
+			child, link := e.slot(c), links.Child(port)
+			l, u := lower[child]*link.Up, upper[child]*link.Down
 			if lower[child], upper[child] = l, u; l > 0 || u > 0 {
 				found |= positiveMultiplier
 			}
 			term := float64(l * (u * pivots[child]))
 			subtracted, size = subtracted+term, size+math.Abs(term)
 		}
-		slot, diagonal := e.slot(k), links.Diagonal[i]
-		if children = children[len(kids):]; slot >= e.rows {
+		slot := e.slot(k)
+		if slot >= e.rows {
 			if lower[slot], upper[slot], pivots[slot] = -1, -1, subtracted; !(size <= 2*math.Abs(subtracted)) {
 				found |= unsuited
 			}
 			continue
 		}
+		diagonal, own := links.Own()
 		pivot := diagonal - subtracted
 		inverse := 1 / pivot
 		e.diagonal[slot], pivots[slot], e.inverse[slot], lower[slot], upper[slot] = diagonal, pivot, inverse, own.Up*inverse, own.Down*inverse
@@ -114,15 +109,16 @@ func (e *eliminator) eliminate(nodes tree.Span, links *form.Links) (found uint32
 
 // gather is the rule that leaves the matrix's own entries in the multipliers, as if every pivot were 1.
 func (e *eliminator) gather(nodes tree.Span, links *form.Links) uint32 {
-	lower, upper, children := e.multiplier[0], e.multiplier[1], links.Children
-	for i, own := range links.Own {
-		for _, c := range e.shape.Children(nodes.Lo + i) {
-			lower[e.slot(c)] *= children[0].Up
-			upper[e.slot(c)] *= children[0].Down
-			children = children[1:]
+	lower, upper := e.multiplier[0], e.multiplier[1]
+	for k := nodes.Lo; k < nodes.Hi; k++ {
+		links.Next(len(e.shape.Children(k)))
+		for port, c := range e.shape.Children(k) {
+			child, link := e.slot(c), links.Child(port)
+			lower[child], upper[child] = lower[child]*link.Up, upper[child]*link.Down
 		}
-		slot := e.slot(nodes.Lo + i)
-		if e.diagonal[slot], lower[slot], upper[slot] = links.Diagonal[i], own.Up, own.Down; slot >= e.rows {
+		slot := e.slot(k)
+		diagonal, own := links.Own()
+		if e.diagonal[slot], lower[slot], upper[slot] = diagonal, own.Up, own.Down; slot >= e.rows {
 			lower[slot], upper[slot] = -1, -1
 		}
 	}

@@ -63,7 +63,7 @@ func factorLeaky(r *sweep.Run, a *form.Piece, leaks *Leaks) (Factors, error) {
 		return nil, err
 	}
 	e.oneSigned = true
-	cond, err := eliminationCond(r, e.elimination, e.diagonal)
+	cond, err := e.cond(r)
 	if err != nil || !dense.Finite(cond) {
 		return nil, err
 	}

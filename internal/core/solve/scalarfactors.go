@@ -35,9 +35,7 @@ func factorScalar(r *sweep.Run, a *form.Piece) (Factors, error) {
 			return nil, err
 		}
 	}
-	// The pivots are needed no more, and lend their room.
-	copy(e.pivots, e.diagonal)
-	if f.cond, err = eliminationCond(r, e.elimination, e.pivots); err == nil && !(f.cond <= balancedCond) {
+	if f.cond, err = e.cond(r); err == nil && !(f.cond <= balancedCond) {
 		var least float64
 		if least, err = leastCond(r, e.elimination, e.diagonal); least < f.cond/worthRescaling {
 			f.cond, f.uneven = least, true
@@ -93,12 +91,12 @@ func isUneven(r *sweep.Run, s *tree.Shape, diagonal []float64) (bool, error) {
 	return extremes[0] > -extremes[1]*(1<<apply.BalancedSpread), err
 }
 
-// eliminationCond is that of the matrix scaled to a unit diagonal, whose norm is then about 2. It overwrites diagonal.
-func eliminationCond(r *sweep.Run, e *elimination, diagonal []float64) (float64, error) {
-	a, scale := e.shape, diagonal[:e.shape.Count(tree.Row)]
+// cond is the condition number of the matrix scaled to a unit diagonal, whose norm is then about 2. It overwrites the pivots.
+func (e *eliminator) cond(r *sweep.Run) (float64, error) {
+	a, scale := e.shape, e.pivots[:e.rows]
 	if e.oneSigned {
 		// With no cancellation, one solve gives ‖A⁻¹·D‖∞ exactly.
-		if err := solveInPlace(r, e, dense.NoTrans, diagonal, diagonal, nil); err != nil {
+		if err := solveInPlace(r, e.elimination, dense.NoTrans, e.pivots, e.diagonal, nil); err != nil {
 			return 0, err
 		}
 		most := 0.0
@@ -109,12 +107,12 @@ func eliminationCond(r *sweep.Run, e *elimination, diagonal []float64) (float64,
 		}
 		return r.Largest(a, 2*most)
 	}
-	for i, d := range scale {
+	for i, d := range e.diagonal[:e.rows] {
 		scale[i] = math.Sqrt(math.Abs(d))
 	}
 	work := r.NewMat(a.Len()+1, 1).Data
 	return apply.EstimateNorm(r, a, func(op dense.Op, x dense.Mat) (dense.Mat, error) {
-		err := solveInPlace(r, e, op, work, x.Data, scale)
+		err := solveInPlace(r, e.elimination, op, work, x.Data, scale)
 		for i, s := range scale {
 			x.Data[i] = 2 * s * work[i]
 		}
