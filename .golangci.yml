@@ -76,6 +76,66 @@ linters:
           deny:
             - {pkg: github.com/tqscluster/tqs-cluster/internal/core/build}
             - {pkg: github.com/tqscluster/tqs-cluster/internal/core/algebra}
+        # The file formats lie in layers, and none knows the cluster or the packages that are built on them.
+        files:
+          files: ["**/internal/file/**", "!$test"]
+          deny:
+            - {pkg: github.com/tqscluster/tqs-cluster/coordinator}
+            - {pkg: github.com/tqscluster/tqs-cluster/worker}
+            - {pkg: github.com/tqscluster/tqs-cluster/transport}
+            - {pkg: github.com/tqscluster/tqs-cluster/internal/wire}
+            - {pkg: github.com/tqscluster/tqs-cluster/tqs/}
+        files-1:
+          files: ["**/internal/file/atomicfile/*.go", "**/internal/file/text/*.go", "**/internal/file/tqsfile/*.go", "**/internal/file/filetest/*.go", "!$test"]
+          deny:
+            - {pkg: github.com/tqscluster/tqs-cluster/internal/file/array$}
+            - {pkg: github.com/tqscluster/tqs-cluster/internal/file/checkpoint$}
+            - {pkg: github.com/tqscluster/tqs-cluster/internal/file/phylo$}
+            - {pkg: github.com/tqscluster/tqs-cluster/internal/file/npy$}
+            - {pkg: github.com/tqscluster/tqs-cluster/internal/file/market$}
+            - {pkg: github.com/tqscluster/tqs-cluster/internal/file/table$}
+            - {pkg: github.com/tqscluster/tqs-cluster/internal/file/linear$}
+            - {pkg: github.com/tqscluster/tqs-cluster/internal/file/npz$}
+            - {pkg: github.com/tqscluster/tqs-cluster/internal/file/treefile$}
+            - {pkg: github.com/tqscluster/tqs-cluster/internal/file/densefile$}
+            - {pkg: github.com/tqscluster/tqs-cluster/internal/file/edgelist$}
+            - {pkg: github.com/tqscluster/tqs-cluster/internal/file/arrayfile$}
+            - {pkg: github.com/tqscluster/tqs-cluster/internal/file/swc$}
+            - {pkg: github.com/tqscluster/tqs-cluster/internal/file/kind$}
+        files-2:
+          files: ["**/internal/file/array/*.go", "**/internal/file/checkpoint/*.go", "**/internal/file/phylo/*.go", "!$test"]
+          deny:
+            - {pkg: github.com/tqscluster/tqs-cluster/internal/file/npy$}
+            - {pkg: github.com/tqscluster/tqs-cluster/internal/file/market$}
+            - {pkg: github.com/tqscluster/tqs-cluster/internal/file/table$}
+            - {pkg: github.com/tqscluster/tqs-cluster/internal/file/linear$}
+            - {pkg: github.com/tqscluster/tqs-cluster/internal/file/npz$}
+            - {pkg: github.com/tqscluster/tqs-cluster/internal/file/treefile$}
+            - {pkg: github.com/tqscluster/tqs-cluster/internal/file/densefile$}
+            - {pkg: github.com/tqscluster/tqs-cluster/internal/file/edgelist$}
+            - {pkg: github.com/tqscluster/tqs-cluster/internal/file/arrayfile$}
+            - {pkg: github.com/tqscluster/tqs-cluster/internal/file/swc$}
+            - {pkg: github.com/tqscluster/tqs-cluster/internal/file/kind$}
+        files-3:
+          files: ["**/internal/file/npy/*.go", "**/internal/file/market/*.go", "**/internal/file/table/*.go", "**/internal/file/linear/*.go", "!$test"]
+          deny:
+            - {pkg: github.com/tqscluster/tqs-cluster/internal/file/npz$}
+            - {pkg: github.com/tqscluster/tqs-cluster/internal/file/treefile$}
+            - {pkg: github.com/tqscluster/tqs-cluster/internal/file/densefile$}
+            - {pkg: github.com/tqscluster/tqs-cluster/internal/file/edgelist$}
+            - {pkg: github.com/tqscluster/tqs-cluster/internal/file/arrayfile$}
+            - {pkg: github.com/tqscluster/tqs-cluster/internal/file/swc$}
+            - {pkg: github.com/tqscluster/tqs-cluster/internal/file/kind$}
+        files-4:
+          files: ["**/internal/file/npz/*.go", "**/internal/file/treefile/*.go", "**/internal/file/densefile/*.go", "**/internal/file/edgelist/*.go", "!$test"]
+          deny:
+            - {pkg: github.com/tqscluster/tqs-cluster/internal/file/arrayfile$}
+            - {pkg: github.com/tqscluster/tqs-cluster/internal/file/swc$}
+            - {pkg: github.com/tqscluster/tqs-cluster/internal/file/kind$}
+        files-5:
+          files: ["**/internal/file/arrayfile/*.go", "**/internal/file/swc/*.go", "!$test"]
+          deny:
+            - {pkg: github.com/tqscluster/tqs-cluster/internal/file/kind$}
     errcheck:
       exclude-functions:
         # A report that cannot be printed has nowhere to say so.
