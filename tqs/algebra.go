@@ -122,7 +122,11 @@ func (a *Matrix) Scale(ctx context.Context, by float64) (*Matrix, error) {
 
 // Transpose returns Aᵀ, exactly.
 func (a *Matrix) Transpose(ctx context.Context) (*Matrix, error) {
-	return a.derive(ctx, job.Request{Op: job.Transpose}, a.location.tree.Transposed(), nil)
+	b, err := a.derive(ctx, job.Request{Op: job.Transpose}, a.location.tree.Transposed(), nil)
+	if err == nil {
+		b.leaks = a.leaks.transposed()
+	}
+	return b, err
 }
 
 // withColumns returns the same matrix with its columns shared out another way, as its product with an identity.

@@ -86,6 +86,15 @@ func (l *leaks) shifted(scale float64, by Sparse) *leaks {
 	return next
 }
 
+func (l *leaks) transposed() *leaks {
+	if l == nil {
+		return nil
+	}
+	turned := *l
+	turned.axis = l.axis.Other()
+	return &turned
+}
+
 // matter reports whether elimination with the diagonal could lose more than three digits, and these sums are fit to replace it.
 func (l *leaks) matter() bool {
 	// The condition number is at most the heaviest line over the least leak.

@@ -91,6 +91,7 @@ func TestEachMethodIsChosenWhereItSuits(t *testing.T) {
 		"a saved one":      {must(tqs.Load(ctx, save(t, must(tqs.FromSparse(ctx, testkit.TreeWorkload(1023), nil))))), tqs.ScalarElimination},
 		"a hub":            {must(tqs.FromSparse(ctx, star, nil)), tqs.ScalarElimination},
 		"leaks at the end": {must(tqs.FromSparse(ctx, path(100, func(int) float64 { return 2 }), nil)), tqs.EliminationFromLeaks},
+		"their transpose":  {must(must(tqs.FromSparse(ctx, path(100, func(int) float64 { return 2 }), nil)).Transpose(ctx)), tqs.EliminationFromLeaks},
 		"a zero diagonal":  {must(tqs.FromSparse(ctx, path(100, func(int) float64 { return 0 }), nil)), tqs.Orthogonal},
 		"an approximation": {must(tqs.FromDense(ctx, testkit.Cauchy(500, 500), nil, tqs.Tol(1e-8))), tqs.PivotedElimination},
 	} {

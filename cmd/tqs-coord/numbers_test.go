@@ -142,3 +142,15 @@ func TestExponentialsFarFromNormal(t *testing.T) {
 		}
 	}
 }
+
+func TestOperandsLabelledInTwoOrdersAreNoted(t *testing.T) {
+	f := newFolder(t)
+	f.text("edges.csv", "from,to,weight\na,b,1\n")
+	f.text("turned.csv", ",b,a\nb,2,0\na,0,1\n")
+	f.text("alike.csv", ",a,b\na,1,0\nb,0,2\n")
+	for operands, want := range map[string]bool{"@edges.csv @turned.csv": true, "@turned.csv @alike.csv": true, "@edges.csv @alike.csv": false} {
+		if remarks := f.remarks("add " + operands + " -o @C.tqs"); strings.Contains(remarks, "two orders") != want {
+			t.Errorf("%s: %q", operands, remarks)
+		}
+	}
+}

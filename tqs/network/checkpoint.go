@@ -52,8 +52,8 @@ func (p *stepper) withCheckpoints(ctx context.Context) (err error) {
 	return p.deliver(ctx, func(emit rowFunc) error { return log.Replay(1+len(p.probes.labels), emit) })
 }
 
-// digest covers whatever decides the rows. A matrix enters by its product with a fixed random vector,
-// which takes linear time and, like the rows, has the same bits wherever the matrix lives.
+// digest covers whatever decides the rows. A matrix enters by its stored bytes, which are the same wherever it lives. Those
+// lack a stiff network's leaks, so one step from a fixed random state enters too.
 func (p *stepper) digest(ctx context.Context) (sum [sha256.Size]byte, err error) {
 	s, hash := p.system, sha256.New()
 	fmt.Fprintln(hash, p.run.Step, int(p.run.Method), p.run.Every, p.probes.nodes, p.inputs.nodes)
@@ -72,12 +72,21 @@ func (p *stepper) digest(ctx context.Context) (sum [sha256.Size]byte, err error)
 		x[i] = random.Float64()
 	}
 	for _, m := range s.matrices() {
-		y, err := m.Real().MulVec(ctx, x)
-		if err != nil {
+		if err := m.Real().SaveTo(ctx, hash); err != nil {
 			return sum, fault.About(m.Name(), err)
 		}
-		add(y)
 	}
+	const noRecord = 2 // every second step, of one
+	if err = p.simulation.SetState(ctx, 0, x); err == nil {
+		err = p.simulation.Run(ctx, 1, noRecord, nil)
+	}
+	if err == nil {
+		x, err = p.simulation.State(ctx)
+	}
+	if err != nil {
+		return sum, fault.About(s.a.Name(), err)
+	}
+	add(x)
 	hash.Sum(sum[:0])
 	return sum, nil
 }

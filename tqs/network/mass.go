@@ -53,6 +53,9 @@ func (s *System) SetMassMatrix(m *tqsio.Matrix) error {
 	if err := s.checkTakesMass(); err != nil {
 		return err
 	}
+	if m == nil {
+		return fault.Inputf("the mass matrix is nil")
+	}
 	if m.Real() == nil {
 		return fault.Inputf("%s is complex, and a mass must be real", m.Name())
 	}

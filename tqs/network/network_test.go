@@ -92,3 +92,29 @@ func TestBadRuns(t *testing.T) {
 		}
 	}
 }
+
+func TestACheckpointSeesWhatRoundingHides(t *testing.T) {
+	const chain = "from,to,weight\na,b,1e9\nb,c,1e-9\nc,d,1e9\n"
+	withLeak := func(edges, leak string) *network.System {
+		nodes := filetest.Save(t, "nodes.csv", "node,capacity,leak\na,1,"+leak+"\n")
+		return testkit.Must(network.Open(t.Context(), filetest.Save(t, "system.csv", edges), tqsio.Options{Edges: tqsio.EdgeOptions{Nodes: nodes}}))
+	}
+	run := network.Run{Step: 1, Steps: 20, Checkpoint: network.Checkpoint{Path: filepath.Join(t.TempDir(), "x.csv"), Every: 5, Resume: true}}
+	ctx, stop := context.WithCancel(t.Context())
+	defer stop()
+	stopped := run
+	stopped.Progress = func(int, int) { stop() }
+	if _, err := withLeak(chain, "1e-9").Simulate(ctx, stopped); !errors.Is(err, context.Canceled) {
+		t.Fatalf("got %v, want a cancelled run", err)
+	}
+	_, err := rowsOf(t, withLeak(strings.Replace(chain, "1e-9", "5e-9", 1), "1e-9"), run)
+	filetest.WantRefusal(t, "another light edge", err, "is from a run with other")
+	_, err = rowsOf(t, withLeak(chain, "5e-9"), run)
+	filetest.WantRefusal(t, "another leak", err, "is from a run with other")
+
+	run.Output = run.Checkpoint.Path
+	_, err = withLeak(chain, "1e-9").Simulate(t.Context(), run)
+	filetest.WantRefusal(t, "one name for both", err, "both the checkpoint and an output")
+	_, err = network.New(nil)
+	filetest.WantRefusal(t, "no matrix", err, "is nil")
+}

@@ -2,6 +2,7 @@ package network
 
 import (
 	"io"
+	"path/filepath"
 
 	"github.com/tqscluster/tqs-cluster/internal/fault"
 	"github.com/tqscluster/tqs-cluster/tqs"
@@ -71,6 +72,9 @@ func (r Run) check() error {
 	case r.Checkpoint.Resume && r.Checkpoint.Path == "":
 		return fault.Inputf("the run has Checkpoint.Resume but no Checkpoint.Path; name the file to go on from")
 	}
+	if kept := r.Checkpoint.Path; kept != "" && (samePath(kept, r.Output) || samePath(kept, r.Plot)) {
+		return fault.Inputf("%s is both the checkpoint and an output, and a checkpoint is removed at the end; give each its own name", kept)
+	}
 	if r.Output != "" {
 		if err := tqsio.CheckArrayOutput(r.Output); err != nil {
 			return err
@@ -80,4 +84,10 @@ func (r Run) check() error {
 		return plot.CheckOutput(r.Plot)
 	}
 	return nil
+}
+
+func samePath(a, b string) bool {
+	a, aErr := filepath.Abs(a)
+	b, bErr := filepath.Abs(b)
+	return aErr == nil && bErr == nil && a == b
 }

@@ -66,6 +66,9 @@ func openNetwork(ctx context.Context, path string, found tqsio.Kind, o tqsio.Opt
 
 // New returns the system ẋ = A·x + u of a real, square matrix, which [System.Close] closes.
 func New(a *tqsio.Matrix) (*System, error) {
+	if a == nil {
+		return nil, fault.Inputf("the matrix is nil")
+	}
 	if a.Real() == nil {
 		return nil, fault.Inputf("%s is complex, and simulate takes real systems; 'tqs-coord expm' gives a complex propagator", a.Name())
 	}

@@ -7,6 +7,7 @@ import (
 	"iter"
 	"maps"
 	"math"
+	"reflect"
 	"slices"
 
 	"github.com/dustin/go-humanize"
@@ -14,6 +15,7 @@ import (
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
+	"github.com/tqscluster/tqs-cluster/internal/fault"
 	"github.com/tqscluster/tqs-cluster/partition"
 	"github.com/tqscluster/tqs-cluster/tqs"
 )
@@ -49,6 +51,9 @@ type TreeOptions struct {
 
 // Tree draws a's tree beside its ranks by depth, as PNG or SVG by path's extension. An edge's width shows the larger of its two ranks.
 func Tree(ctx context.Context, path string, a Matrix, o TreeOptions) error {
+	if v := reflect.ValueOf(a); a == nil || (v.Kind() == reflect.Pointer && v.IsNil()) {
+		return fault.Inputf("the matrix is nil")
+	}
 	workers := make([]int, a.Tree().Len())
 	if o.Workers != 0 {
 		plan, err := partition.Split(a.Tree(), o.Workers, nil)

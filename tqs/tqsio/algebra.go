@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/tqscluster/tqs-cluster/internal/digits"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
@@ -98,9 +99,25 @@ func (a *Matrix) transform(ctx context.Context, complexScalars bool, compute fun
 }
 
 func (a *Matrix) combine(ctx context.Context, b *Matrix, compute func() (form, error)) (*Matrix, error) {
+	if b == nil {
+		return nil, fault.Inputf("the second matrix is nil")
+	}
+	if mine, theirs := a.columnNames(), b.columnNames(); !slices.Equal(mine, theirs) && slices.Equal(sorted(mine), sorted(theirs)) {
+		a.Report().note("%s and %s label their columns alike but in two orders, and each keeps its own; sort them alike if they name the same things", a.name, b.name)
+	}
 	result, err := refineMatrix(ctx, []*Matrix{a, b}, compute)
 	return result, fault.About(a.name+" and "+b.name, err)
 }
+
+// columnNames returns those of a table's header, or else those of the tree; or nil.
+func (a *Matrix) columnNames() []string {
+	if _, names := a.Tree().Names(); a.labels == nil {
+		return names
+	}
+	return a.labels
+}
+
+func sorted(names []string) []string { return slices.Sorted(slices.Values(names)) }
 
 // refineMatrix is [Refine] for an answer that is a matrix. An error that the operands' tolerances lead the user to expect does not count.
 func refineMatrix(ctx context.Context, operands []*Matrix, compute func() (form, error)) (*Matrix, error) {

@@ -14,7 +14,12 @@ func Build[M Form](ctx context.Context, name string, o Options, build func(ctx c
 }
 
 // Wrap makes a Matrix of one that exists, and so cannot be built again. Messages call it name.
+//
+// It returns nil for nil.
 func Wrap[M Form](name string, a M, o Options) *Matrix {
+	if a == nil {
+		return nil
+	}
 	f, _ := formOf(a, nil)
 	return newConfig(o).newMatrix(name, f)
 }

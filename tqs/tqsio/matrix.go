@@ -26,6 +26,8 @@ type Matrix struct {
 	// expected is the tolerance that the user has chosen or been told of.
 	expected    float64
 	whySingular string
+	// labels are the header of the table that the matrix came from. They order nothing.
+	labels []string
 }
 
 func (c *config) newMatrix(name string, f form) *Matrix {

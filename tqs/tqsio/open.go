@@ -116,7 +116,7 @@ func (c *config) openArray(ctx context.Context, path string) (*Matrix, error) {
 	if err != nil {
 		return nil, err
 	}
-	return c.build(ctx, path, roundOff, func(ctx context.Context, options []tqs.Option) (form, error) {
+	m, err := c.build(ctx, path, roundOff, func(ctx context.Context, options []tqs.Option) (form, error) {
 		switch s := a.Sparse; {
 		case s != nil && a.Imag != nil:
 			values := (&Array{Real: s.V, Imag: a.Imag}).Complex()
@@ -129,6 +129,10 @@ func (c *config) openArray(ctx context.Context, path string) (*Matrix, error) {
 			return formOf(tqs.FromDense(ctx, fromFile(a, path).Gonum(), tree, options...))
 		}
 	})
+	if err == nil {
+		m.labels = a.Labels
+	}
+	return m, err
 }
 
 func (c *config) openPhylogeny(ctx context.Context, path string) (*Matrix, error) {

@@ -2,6 +2,7 @@ package edgelist_test
 
 import (
 	"runtime"
+	"runtime/debug"
 	"strings"
 	"testing"
 
@@ -21,6 +22,9 @@ func TestEdgesKeepToMemory(t *testing.T) {
 		return err
 	}
 	filetest.WantRefusal(t, "", read(24<<20), "reading…allow more memory")
+	// A collection while the edges are read could let the check on their growth refuse first.
+	defer debug.SetGCPercent(debug.SetGCPercent(-1))
+	budget.SetCollector(runtime.GC)
 	filetest.WantRefusal(t, "", read(68<<20), "the network's matrix needs…allow more memory")
 	if err := read(128 << 20); err != nil {
 		t.Error(err)
