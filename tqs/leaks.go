@@ -52,18 +52,15 @@ func sumLines(a Sparse, axis tree.Axis) (l *leaks, mixed float64) {
 	l = &leaks{axis: axis, sums: make([]float64, n)}
 	var positive, negative float64
 	for i, line := range lines {
-		sum, noise := line.sum+line.lost, 2*epsilon*line.size
+		sum, noise := line.sum+line.lost, 2*dense.Eps*line.size
 		if line.diagonalParts > 1 {
-			noise *= epsilon
+			noise *= dense.Eps
 		}
 		l.sums[i], l.heaviest, l.doubtful = sum, max(l.heaviest, line.size), l.doubtful || (sum != 0 && math.Abs(sum) <= noise)
 		positive, negative = positive+max(sum, 0), negative-min(sum, 0)
 	}
 	return l, min(positive, negative)
 }
-
-// epsilon is the spacing of float64 numbers at 1.
-const epsilon = 0x1p-52
 
 // scaled returns the leaks of scale·A.
 func (l *leaks) scaled(scale float64) *leaks {

@@ -96,7 +96,7 @@ func (a *Matrix) factor(ctx context.Context, l *leaks) (*Factors, error) {
 		return nil, err
 	}
 	if l != nil && l.doubtful {
-		res.Error = min(max(res.Error, res.Cond*epsilon), 1)
+		res.Error = min(max(res.Error, res.Cond*dense.Eps), 1)
 	}
 	return &Factors{a.location, res.handle, res.Figures, a.input()}, nil
 }

@@ -70,7 +70,7 @@ func (w *Work) separate(m *Mat, split int) (norms []float64, err error) {
 		for i := range norms {
 			norms[i], inverses[i] = math.Sqrt(cosines.At(i, i)), 0
 			cosines.Set(i, i, 0)
-			if norms[i] > epsilon*epsilon*norms[0] {
+			if norms[i] > Eps*Eps*norms[0] {
 				inverses[i] = 1 / norms[i]
 			}
 		}

@@ -9,7 +9,6 @@ import (
 var ErrNonFinite = errors.New("a NaN or Inf arose")
 
 const (
-	epsilon = 0x1p-52
 	// Between these sums of squares, products of four entries above rounding stay in range.
 	minTameSquares, maxTameSquares = 0x1p-300, 0x1p+300
 	// Up to this shape, rotations alone beat factoring first.
@@ -50,7 +49,7 @@ func (w *Work) LeftSingular(a Mat, floor float64, sigma []float64, u Mat) (rank 
 			u.Data[i*u.Stride] = a.Data[i*a.Stride] / sigma[0]
 		}
 	case a.Rows <= tinySingularRows && a.Cols <= tinySingularCols:
-		rank, err = tinySingular(&a, (floorSquared+epsilon*epsilon*squares)/float64(a.Rows), sigma, &u)
+		rank, err = tinySingular(&a, (floorSquared+Eps*Eps*squares)/float64(a.Rows), sigma, &u)
 	default:
 		rank, err = w.factoredSingular(&a, floor, sigma, &u)
 	}
@@ -116,7 +115,7 @@ func (w *Work) factoredSingular(a *Mat, floor float64, sigma []float64, u *Mat) 
 	for ; rank < u.Cols; rank++ {
 		best, most, left := p.survey(w, rank)
 		if rank == 0 {
-			floor += epsilon * most
+			floor += Eps * most
 		} else if left <= floor*floor {
 			break
 		}

@@ -65,7 +65,7 @@ func checkSingular(t *testing.T, w *Work, rng *rand.Rand, name string, a Mat, fl
 	if gap := largestGap(gram, identity); !(gap <= 4*roundoff*float64(a.Rows+4)) {
 		t.Errorf("%s: orthonormal only to %g", name, gap)
 	}
-	slack := floor + 32*epsilon*want[0]
+	slack := floor + 32*Eps*want[0]
 	for k := range rank + 1 {
 		next := 0.0
 		if k < rank {

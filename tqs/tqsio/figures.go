@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/tqscluster/tqs-cluster/internal/dense"
 	"github.com/tqscluster/tqs-cluster/internal/digits"
 )
 
@@ -19,7 +20,7 @@ type Determinant struct {
 // LogDet returns the determinant of a square matrix.
 func (a *Matrix) LogDet(ctx context.Context) (Determinant, error) {
 	// The sum of the pivots' logarithms is itself rounded, by a few units in its last place.
-	const rounding = 4 * epsilon
+	const rounding = 4 * dense.Eps
 	var d Determinant
 	// The error is relative to log det or, where that is below 1, to the determinant.
 	relative := func() float64 { return d.Error / max(math.Abs(d.Log), 1) }

@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/tqscluster/tqs-cluster/internal/dense"
 	"github.com/tqscluster/tqs-cluster/internal/digits"
 	"github.com/tqscluster/tqs-cluster/tqs"
 )
@@ -21,8 +22,6 @@ const (
 	quickExact, largestExact = 512, 2048
 	// singularShrink is how far a form's error must shrink when it makes the matrix look singular: from no digits to the aim, and one more.
 	singularShrink = 10 / digits.Aim
-	// epsilon is the spacing of float64 numbers at 1.
-	epsilon = 0x1p-52
 )
 
 // recipe is how an approximation was built, so that it can be built again.
@@ -154,7 +153,7 @@ func (a *Matrix) finerTols(shrink float64, preferTolerance bool) (tols []float64
 			return tol < wanted || tol >= min(a.recipe.tol, sameForm*reached)
 		})
 	}
-	if side <= largestExact && reached > 0 && (reached > 2*epsilon || shrink > graded) {
+	if side <= largestExact && reached > 0 && (reached > 2*dense.Eps || shrink > graded) {
 		tols = append(tols, exactly)
 	}
 	return tols

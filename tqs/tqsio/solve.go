@@ -1,6 +1,10 @@
 package tqsio
 
-import "context"
+import (
+	"context"
+
+	"github.com/tqscluster/tqs-cluster/internal/dense"
+)
 
 // Solution is the result of a solve or of a least-squares problem, with the figures that [tqs.Solution] describes.
 type Solution struct {
@@ -54,7 +58,7 @@ func (a *Matrix) solution(ctx context.Context, b *Array, byRows bool, solve func
 	if err != nil {
 		return nil, a.explain(err)
 	}
-	if s.Error > unexplained*s.Cond*max(a.RelativeError(), epsilon) {
+	if s.Error > unexplained*s.Cond*max(a.RelativeError(), dense.Eps) {
 		a.warn(s.Error, "the answer is small beside the numbers that it comes from")
 	} else {
 		a.warn(s.Error, "the condition number is about %.1e", s.Cond)

@@ -87,11 +87,11 @@ func sampledNorm(r *sweep.Run, m *Sampled, seed uint64) (float64, error) {
 
 // sampledError estimates ‖A − T‖₂/norm: from every entry if that costs little beside the build, and otherwise from exact rows and columns.
 func sampledError(r *sweep.Run, m *Sampled, a *form.Piece, norm float64, seed uint64) (worst float64, err error) {
-	stored := []float64{float64(a.Stored())}
-	if err := r.AllReduce(m.Shape, stored, sweep.Plus); err != nil {
+	_, stored, err := extentOf(r, a)
+	if err != nil {
 		return 0, err
 	}
-	if float64(m.Total[tree.Row])*float64(m.Total[tree.Col]) <= max(fewEntries, entriesPerStored*stored[0]) {
+	if float64(m.Total[tree.Row])*float64(m.Total[tree.Col]) <= max(fewEntries, entriesPerStored*stored) {
 		worst, err = wholeError(r, m, a, seed)
 		return compress.Relative(worst, norm), err
 	}
@@ -128,7 +128,7 @@ func wholeError(r *sweep.Run, m *Sampled, a *form.Piece, seed uint64) (float64, 
 	const probes, panelEntries = 8, 1 << 15
 	x, random := r.NewMat(m.Total[tree.Col], probes), sweep.NodeRandom(seed, -1)
 	for i := range x.Data {
-		x.Data[i] = float64(int(random.Next()>>63)*2 - 1)
+		x.Data[i] = random.Sign()
 	}
 	mine, all := r.NewMat(m.Count(tree.Col), probes), tree.Counting(m.Total[tree.Col])
 	err := r.Each(m.Shape, func(_ *sweep.Scratch, k int) error {

@@ -63,7 +63,7 @@ func sketchedFromDense(r *sweep.Run, d *DenseRows, want compress.Accuracy) (*for
 	}
 	signs, random := make([]float64, len(d.Column)), sweep.NodeRandom(want.Seed, -1)
 	for j := range signs {
-		signs[j] = float64(int(random.Next()>>63)*2 - 1)
+		signs[j] = random.Sign()
 	}
 	// The check adds the edges' errors up in the fourth power.
 	share := compress.EdgeShare * min(1, math.Pow(usualNodes/float64(d.AllNodes), 0.25))

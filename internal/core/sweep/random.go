@@ -35,3 +35,6 @@ func (s *SplitMix) Next() uint64 {
 	z = (z ^ z>>27) * 0x94d049bb133111eb
 	return z ^ z>>31
 }
+
+// Sign returns 1 or −1.
+func (s *SplitMix) Sign() float64 { return float64(int(s.Next()>>63)*2 - 1) }
