@@ -60,6 +60,8 @@ func Execute(r *sweep.Run, req Request, operands []Value, in Input) (kept Value,
 		kept.Piece, err = algebra.Sum(r, terms, req.Accuracy)
 	case AddSparse:
 		kept.Piece, err = algebra.AddSparse(r, a.Piece, req.Scalars[0], in.(Sparse).SparseRows)
+	case Mask:
+		kept.Piece, err = algebra.Mask(r, a.Piece, vectors.Data)
 	case ExactSum:
 		kept.Piece, err = algebra.ExactSum(r, terms)
 	case PutState:

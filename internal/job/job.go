@@ -31,6 +31,7 @@ const (
 	Advance       Op = "advance"
 	Sum           Op = "sum"
 	AddSparse     Op = "add-sparse"
+	Mask          Op = "mask"
 	Transpose     Op = "transpose"
 	Product       Op = "product"
 	Inverse       Op = "inverse"

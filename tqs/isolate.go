@@ -1,0 +1,62 @@
+package tqs
+
+import (
+	"context"
+	"slices"
+
+	"github.com/tqscluster/tqs-cluster/internal/core/tree"
+	"github.com/tqscluster/tqs-cluster/internal/dense"
+	"github.com/tqscluster/tqs-cluster/internal/fault"
+	"github.com/tqscluster/tqs-cluster/internal/job"
+)
+
+// Isolate returns a square matrix with some rows, and the columns of the same numbers, cleared but for a given diagonal entry.
+// That takes their unknowns out of a system, as a boundary condition does. A stiff network is solved as accurately as before.
+func (a *Matrix) Isolate(ctx context.Context, rows []int, entry float64) (*Matrix, error) {
+	t := a.location.tree
+	if err := checkSquare(t, "has unknowns to isolate"); err != nil {
+		return nil, err
+	}
+	if err := checkFinite("the diagonal entry", entry); err != nil {
+		return nil, err
+	}
+	n, _ := a.Dims()
+	kept := slices.Repeat([]float64{1}, n)
+	for _, i := range rows {
+		if i < 0 || i >= n {
+			return nil, fault.Inputf("there is no row %d to isolate; the rows are 0 to %d", i, n-1)
+		}
+		kept[i] = 0
+	}
+	masked, err := a.location.matrix(ctx, job.Request{Op: job.Mask}, func(piece *tree.Shape) (job.Input, error) {
+		return job.Vectors(column(slices.Concat(t.Gather(piece, tree.Row, column(kept)).Data, t.Gather(piece, tree.Col, column(kept)).Data))), nil
+	}, a.handle)
+	if err != nil {
+		return nil, err
+	}
+	defer masked.discard()
+	if masked.leaks, err = a.maskedLeaks(ctx, kept); err != nil {
+		return nil, err
+	}
+	return masked.scaleAndShift(ctx, 1, diagonal{n, n, func(i int) float64 { return entry * (1 - kept[i]) }})
+}
+
+// maskedLeaks counts the edges to the cleared nodes among the leaks of the others.
+func (a *Matrix) maskedLeaks(ctx context.Context, kept []float64) (*leaks, error) {
+	if a.leaks == nil {
+		return nil, nil
+	}
+	cleared := dense.New(len(kept), 1)
+	for i, keep := range kept {
+		cleared.Data[i] = 1 - keep
+	}
+	lost, err := a.mul(ctx, dense.Op(a.leaks.axis == tree.Col), cleared)
+	if err != nil {
+		return nil, err
+	}
+	l := a.leaks.scaled(1)
+	for i, keep := range kept {
+		l.sums[i] = keep * (l.sums[i] - lost.Data[i])
+	}
+	return l, nil
+}
