@@ -70,8 +70,7 @@ func (b *bench) raceLoad(ctx context.Context, path string, loading side) error {
 func (b *bench) loadMatrixMarket(ctx context.Context) error {
 	t, path := testkit.TreeWorkload(b.size(1<<18, 1<<12)-1), filepath.Join(b.scratch, "tree.mtx")
 	t.V = testVector(len(t.V))
-	text := fmt.Appendln([]byte("%%MatrixMarket matrix coordinate real general\n"), t.Rows, t.Cols, len(t.V))
-	t.DoNonZero(func(i, j int, v float64) { text = fmt.Appendf(text, "%d %d %.16e\n", i+1, j+1, v) })
+	text := matrixMarket(t)
 	if err := os.WriteFile(path, text, 0o600); err != nil {
 		return err
 	}
@@ -90,6 +89,12 @@ func (b *bench) loadMatrixMarket(ctx context.Context) error {
 	size := float64(len(text))
 	return b.race(ctx, goal{work: fmt.Sprintf("load Matrix Market, %.0f MB", size/1e6), atLeast: 5},
 		ours.rate(size, bytesPerSecond), p.side("read", check).rate(size, bytesPerSecond))
+}
+
+func matrixMarket(t *tqs.Triplets) []byte {
+	text := fmt.Appendln([]byte("%%MatrixMarket matrix coordinate real general\n"), t.Rows, t.Cols, len(t.V))
+	t.DoNonZero(func(i, j int, v float64) { text = fmt.Appendf(text, "%d %d %.16e\n", i+1, j+1, v) })
+	return text
 }
 
 func reading(ctx context.Context, path string, check func(*array.Array) float64) side {

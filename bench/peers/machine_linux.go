@@ -2,9 +2,11 @@ package main
 
 import (
 	"errors"
+	"fmt"
 	"os"
 	"runtime"
 	"strconv"
+	"strings"
 	"unsafe"
 
 	"golang.org/x/sys/unix"
@@ -47,6 +49,26 @@ func pin(cores []int) error {
 		}
 	}
 	return nil
+}
+
+// resetPeakMemory has peakMemory start again from what this process holds now, and returns that.
+func resetPeakMemory() (float64, error) {
+	if err := os.WriteFile("/proc/self/clear_refs", []byte("5"), 0); err != nil {
+		return 0, err
+	}
+	return peakMemory()
+}
+
+// peakMemory returns the most bytes that this process has had resident.
+func peakMemory() (float64, error) {
+	status, err := os.ReadFile("/proc/self/status")
+	if err != nil {
+		return 0, err
+	}
+	var kibibytes float64
+	_, line, _ := strings.Cut(string(status), "VmHWM:")
+	_, err = fmt.Sscan(line, &kibibytes)
+	return 1024 * kibibytes, err
 }
 
 // share returns zeroed numbers outside Go's heap, a file by which another process can map

@@ -3,13 +3,14 @@
 //
 //	go run ./bench/peers                      # everything
 //	go run ./bench/peers -quick               # small sizes, to see that it works
+//	go run ./bench/peers -only graphs -scale 0.1
 //	go run ./bench/peers -only neuron -swc cell.swc
 //	go run ./bench/peers -only dense,tree -cpuprofile cpu.prof
 //	go tool pprof -tagfocus 'work=cauchy: build' cpu.prof
 //
-// It runs on Linux, from within the module, whose tqs-worker it builds.
+// It runs on Linux, from within the module, whose commands it builds.
 // The peers are C and Python programs that it compiles or starts as it goes,
-// from Debian's gcc, libopenblas-dev, libhmat-oss-dev, python3-scipy and python3-neuron.
+// from Debian's gcc, libopenblas-dev, libhmat-oss-dev, libsuitesparse-dev, python3-scipy and python3-neuron.
 // A row whose peer is missing names the package, and still has our figure.
 //
 // # Method
@@ -24,6 +25,7 @@
 // least five. Go's collector runs as usual within a batch, and finishes untimed after it.
 // A figure is the median of the rounds. The ratio is ours over the peer's within a round:
 // its median, which meets the target or misses it, and its 10th and 90th percentiles.
+// Peak memory is this process's resident size, with the workload in it and Go's default collector.
 //
 // Errors are relative, and each group's function says of what. The command fails if one is too
 // large, but not if a target is missed.
@@ -52,7 +54,7 @@ type group struct {
 }
 
 func allGroups() []group {
-	return []group{
+	return append([]group{
 		{"gemm", (*bench).gemm},
 		{"dense", (*bench).dense},
 		{"hmat", (*bench).hmat},
@@ -62,15 +64,16 @@ func allGroups() []group {
 		{"cores", (*bench).twoCores},
 		{"cluster", (*bench).cluster},
 		{"files", (*bench).files},
-	}
+	}, graphGroups()...)
 }
 
 // bench is one run of the command.
 type bench struct {
 	quick   bool
-	swc     string // the morphology to simulate, or empty for a generated one
-	scratch string // a folder for programs and files
-	cores   []int  // those that the command was given
+	scale   float64 // of the nodes of the graphs with loops
+	swc     string  // the morphology to simulate, or empty for a generated one
+	scratch string  // a folder for programs and files
+	cores   []int   // those that the command was given
 	table   table
 }
 
@@ -87,12 +90,13 @@ func (b *bench) lastCores(count int) []int { return b.cores[len(b.cores)-count:]
 
 func main() {
 	b := bench{table: table{out: os.Stdout}}
-	only := flag.String("only", "", "run only these `groups`, with commas between: "+groupNames())
+	only := flag.String("only", "", "run only these `groups`, with commas between: "+groupNames()+"; or graphs, for those from mesh on")
 	profile := flag.String("cpuprofile", "", "write a CPU profile to `file`; the tag \"work\" names the row of a timed sample")
 	flag.BoolVar(&b.quick, "quick", false, "use small sizes and few rounds, to which the targets do not apply")
+	flag.Float64Var(&b.scale, "scale", 1, "give the graphs with loops this `fraction` of their nodes")
 	flag.StringVar(&b.swc, "swc", "", "simulate the neuron in this SWC `file`, and not a generated one")
 	flag.Parse()
-	if flag.NArg() > 0 {
+	if flag.NArg() > 0 || !(0 < b.scale && b.scale <= 1) {
 		flag.Usage()
 		os.Exit(2)
 	}
@@ -116,6 +120,10 @@ func selectGroups(only string) (selected []group, err error) {
 		return all, nil
 	}
 	for name := range strings.SplitSeq(only, ",") {
+		if name == "graphs" {
+			selected = append(selected, graphGroups()...)
+			continue
+		}
 		i := slices.IndexFunc(all, func(g group) bool { return g.name == name })
 		if i < 0 {
 			return nil, fmt.Errorf("there is no group %q; the groups are %s", name, groupNames())
@@ -150,7 +158,7 @@ func (b *bench) run(only, profile string) (err error) {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
 	defer stop()
 
-	b.table.start(len(b.cores), b.quick)
+	b.table.start(len(b.cores), b.quick || b.scale < 1)
 	for _, g := range groups {
 		if err := pin(b.lastCores(1)); err != nil {
 			return err

@@ -3,7 +3,6 @@ package main
 import (
 	"bytes"
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"os"
@@ -46,12 +45,12 @@ func (b *bench) neuron(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	before, after, err := c.lastStepFromRest(ctx)
+	before, after, err := lastTwoStates(ctx, c.simulation, stepsInCall)
 	if err != nil {
 		return err
 	}
 	ours := timed(
-		func() error { return c.advance(ctx, stepsInCall) },
+		func() error { return advance(ctx, c.simulation, stepsInCall) },
 		func() (float64, error) { return c.residual(before, after), nil })
 
 	p, err := b.pythonPeer(ctx, "NEURON", "cable.py", "neuron", "python3-neuron", path)
@@ -99,21 +98,24 @@ func newCell(ctx context.Context, path string) (cell, error) {
 	return cell{model, simulation}, err
 }
 
-func (c cell) advance(ctx context.Context, steps int) error {
-	return c.simulation.Run(ctx, steps, stepsInCall, func(float64, []float64) error { return nil })
+// advance takes so many steps, and records nothing of note.
+func advance(ctx context.Context, simulation *tqs.Simulation, steps int) error {
+	return simulation.Run(ctx, steps, stepsInCall, func(float64, []float64) error { return nil })
 }
 
-// lastStepFromRest takes a new cell through one call's steps, and returns its last two states.
-func (c cell) lastStepFromRest(ctx context.Context) (before, after []float64, err error) {
+// lastTwoStates takes so many steps, and returns the states on either side of the last.
+func lastTwoStates(ctx context.Context, simulation *tqs.Simulation, steps int) (before, after []float64, err error) {
 	stateAfter := func(steps int) ([]float64, error) {
-		if err := c.advance(ctx, steps); err != nil {
+		if err := advance(ctx, simulation, steps); err != nil {
 			return nil, err
 		}
-		return c.simulation.State(ctx)
+		return simulation.State(ctx)
 	}
-	before, beforeErr := stateAfter(stepsInCall - 1)
-	after, afterErr := stateAfter(1)
-	return before, after, errors.Join(beforeErr, afterErr)
+	if before, err = stateAfter(steps - 1); err != nil {
+		return nil, nil, err
+	}
+	after, err = stateAfter(1)
+	return before, after, err
 }
 
 // residual returns the relative residual of (C/h + K)·after = C/h·before + u.

@@ -78,7 +78,8 @@ func (b *bench) pythonPeer(ctx context.Context, name, file, module, debian strin
 }
 
 func peerEnvironment() []string {
-	env := append(os.Environ(), "OPENBLAS_NUM_THREADS=1", "OMP_NUM_THREADS=1",
+	// CHOLMOD asks for four threads by number, which only the limit overrules.
+	env := append(os.Environ(), "OPENBLAS_NUM_THREADS=1", "OMP_NUM_THREADS=1", "OMP_THREAD_LIMIT=1",
 		"MALLOC_MMAP_MAX_=0", "MALLOC_TRIM_THRESHOLD_=17179869184")
 	switch new(dense.Work).Kernels() {
 	case "avx512":

@@ -80,6 +80,20 @@ func (s side) on(name string, cores []int) side {
 	return s
 }
 
+// once times and checks one call, for work too long to repeat. The side that it returns holds only the figures.
+func (s side) once(ctx context.Context, work string) (done side, err error) {
+	if done = (side{name: s.name, missing: s.missing}); s.missing != "" {
+		return done, nil
+	}
+	pprof.Do(ctx, pprof.Labels("work", work), func(context.Context) { done.fixed, err = s.time(1) })
+	if err != nil {
+		return done, fmt.Errorf("%s: %w", work, err)
+	}
+	relativeError, err := s.check()
+	done.check = func() (float64, error) { return relativeError, nil }
+	return done, err
+}
+
 // calibrate warms the side up, and returns how many calls last about as long as a batch should.
 func (s side) calibrate(batch time.Duration) (calls int, err error) {
 	calls = 1
@@ -114,7 +128,8 @@ func (r runner) lap() error {
 func (b *bench) race(ctx context.Context, g goal, ours, peer side) (err error) {
 	r := row{goal: g}
 	var runners []runner
-	for _, each := range []runner{{side: ours, figure: &r.ours}, {side: peer, figure: &r.peer}} {
+	both := []runner{{side: ours, figure: &r.ours}, {side: peer, figure: &r.peer}}
+	for _, each := range both {
 		*each.figure = figure{name: each.name, missing: each.missing, unit: each.unit, errorLimit: cmp.Or(each.errorLimit, g.errorLimit)}
 		if each.fixed != 0 {
 			each.figure.values = []float64{each.fixed}
@@ -123,8 +138,8 @@ func (b *bench) race(ctx context.Context, g goal, ours, peer side) (err error) {
 		}
 	}
 	pprof.Do(ctx, pprof.Labels("work", g.work), func(ctx context.Context) { err = b.runRounds(ctx, runners) })
-	for _, each := range runners {
-		if err == nil && each.check != nil {
+	for _, each := range both {
+		if err == nil && each.check != nil && each.missing == "" {
 			each.figure.checked = true
 			each.figure.relativeError, err = each.check()
 		}
@@ -146,7 +161,7 @@ func (b *bench) runRounds(ctx context.Context, runners []runner) (err error) {
 			return err
 		}
 	}
-	for round, start := 0, time.Now(); round < leastRounds || time.Since(start) < patience; round++ {
+	for round, start := 0, time.Now(); len(runners) > 0 && (round < leastRounds || time.Since(start) < patience); round++ {
 		for i := range runners {
 			if err := cmp.Or(ctx.Err(), runners[(round+i)%len(runners)].lap()); err != nil {
 				return err

@@ -22,6 +22,7 @@ const (
 	bytesPerSecond
 	flopsPerSecond
 	numbersUnit
+	bytesUnit
 	ratioUnit
 )
 
@@ -35,6 +36,8 @@ func (u unit) format(value float64) string {
 		return threeDigits(value/1e9) + " GFLOP/s"
 	case u == numbersUnit:
 		return threeDigits(value/1e6) + "M"
+	case u == bytesUnit:
+		return threeDigits(value/(1<<20)) + " MiB"
 	case size < 1e-6:
 		return threeDigits(value*1e9) + " ns"
 	case size < 1e-4:
@@ -159,9 +162,9 @@ type table struct {
 	inaccurate error
 }
 
-func (t *table) start(cores int, quick bool) {
+func (t *table) start(cores int, small bool) {
 	fmt.Fprintf(t.out, "%s, %d cores, %s kernels.", runtime.Version(), cores, new(dense.Work).Kernels())
-	if quick {
+	if small {
 		fmt.Fprint(t.out, " The sizes are small, so the targets do not apply.")
 	}
 	fmt.Fprint(t.out, "\n\n")

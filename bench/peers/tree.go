@@ -12,25 +12,27 @@ import (
 // form of the matrix, which is made untimed. Errors are residuals against the triplets.
 func (b *bench) tree(ctx context.Context) error {
 	n := b.size(1<<20, 1<<13) - 1
-	t, v := testkit.TreeWorkload(n), testVector(n)
+	s := newSystem("tree", testkit.TreeWorkload(n))
+	t, v, residual := s.entries, s.vector, s.residual
 	a, err := tqs.FromSparse(ctx, t, nil, tqs.Threads(1))
 	if err != nil {
 		return err
 	}
-	p, err := b.pythonPeer(ctx, "SuperLU", "superlu.py", "scipy", "python3-scipy")
+	p, err := b.superLU(ctx, s, "tree")
 	if err != nil {
-		return err
-	}
-	if err := p.start(asFloats(t.I), asFloats(t.J), t.V, v); err != nil {
 		return err
 	}
 	defer p.stop()
 
-	residual := func(x []float64) float64 { return relativeDistance(sparseProduct(t, x), v) }
+	applying, err := b.commandSolving(ctx, s)
+	if err != nil {
+		return err
+	}
 	factoring, solving := factoringAndSolving(ctx, func() (*tqs.Factors, error) { return a.Factor(ctx) }, v, residual)
 	if err := b.races(ctx, roundingLimit,
 		heat{fmt.Sprintf("tree: factor, N = %d", n), 0.3, factoring, p.side("factor", residual)},
-		heat{"tree: solve", 0.6, solving, p.side("solve", residual)}); err != nil {
+		heat{"tree: solve", 0.6, solving, p.side("solve", residual)},
+		heat{"tree: apply in tqs-coord solve, with its residual", 1.5, applying, p.side("solve", residual)}); err != nil {
 		return err
 	}
 	inverse, err := a.Inverse(ctx)

@@ -5,17 +5,12 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"os"
 	"os/exec"
-	"path/filepath"
 	"regexp"
-	"slices"
 	"strings"
 
 	"github.com/tqscluster/tqs-cluster/coordinator"
 )
-
-const workerPackage = "github.com/tqscluster/tqs-cluster/cmd/tqs-worker"
 
 // workers is a cluster of tqs-worker processes on loopback.
 type workers struct {
@@ -25,12 +20,9 @@ type workers struct {
 
 // startWorkers starts a worker pinned to each of some cores, and leaves this process on all of them.
 func (b *bench) startWorkers(ctx context.Context, cores []int) (_ *workers, err error) {
-	program := filepath.Join(b.scratch, "tqs-worker")
-	if err := pin(b.cores); err != nil {
+	program, err := b.buildCommand(ctx, "tqs-worker")
+	if err != nil {
 		return nil, err
-	}
-	if output, err := exec.CommandContext(ctx, "go", "build", "-o", program, workerPackage).CombinedOutput(); err != nil {
-		return nil, fmt.Errorf("building tqs-worker: %w\n%s", err, output)
 	}
 	w := &workers{}
 	defer func() {
@@ -56,9 +48,9 @@ func (b *bench) startWorkers(ctx context.Context, cores []int) (_ *workers, err 
 	return w, err
 }
 
-// add starts a worker, without the user's settings for real ones, and returns the address that it logs.
+// add starts a worker, and returns the address that it logs.
 func (w *workers) add(process *exec.Cmd) (string, error) {
-	process.Env = slices.DeleteFunc(os.Environ(), func(setting string) bool { return strings.HasPrefix(setting, "TQS_") })
+	process.Env = commandEnvironment()
 	log, err := process.StderrPipe()
 	if err != nil {
 		return "", err

@@ -1,4 +1,9 @@
-"""A sparse matrix in SciPy. The inputs are its rows, columns and values, and a vector."""
+"""A sparse matrix in SciPy. The inputs are its rows, columns and values, and a vector.
+
+The argument is its structure: tree, definite or general.
+"""
+
+import sys
 
 from scipy.sparse import csc_matrix
 from scipy.sparse.linalg import SuperLU, splu
@@ -8,11 +13,16 @@ from serve import receive, serve
 rows, cols, values, vector = receive().astype(int), receive().astype(int), receive(), receive()
 by_columns = csc_matrix((values, (rows, cols)))
 by_rows = by_columns.tocsr()
+settings: dict[str, dict[str, object]] = {
+    # A tree in post-order needs no reordering and no pivoting, and has no supernodes.
+    "tree": dict(permc_spec="NATURAL", diag_pivot_thresh=0, relax=1, panel_size=1),
+    "definite": dict(permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}),
+    "general": {},
+}
 
 
 def factor() -> SuperLU:
-    # A tree in post-order needs no reordering and no pivoting, and has no supernodes.
-    return splu(by_columns, permc_spec="NATURAL", diag_pivot_thresh=0, relax=1, panel_size=1)
+    return splu(by_columns, **settings[sys.argv[1]])
 
 
 factors = factor()

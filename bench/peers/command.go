@@ -1,0 +1,61 @@
+package main
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/tqscluster/tqs-cluster/tqs/tqsio"
+)
+
+// buildCommand compiles one of the module's commands, and leaves this process on all its cores.
+func (b *bench) buildCommand(ctx context.Context, name string) (program string, err error) {
+	if err := pin(b.cores); err != nil {
+		return "", err
+	}
+	program = filepath.Join(b.scratch, name)
+	if output, err := exec.CommandContext(ctx, "go", "build", "-o", program, "github.com/tqscluster/tqs-cluster/cmd/"+name).CombinedOutput(); err != nil {
+		return "", fmt.Errorf("building %s: %w\n%s", name, err, output)
+	}
+	return program, nil
+}
+
+// commandEnvironment leaves out the user's settings for a real cluster.
+func commandEnvironment() []string {
+	return slices.DeleteFunc(os.Environ(), func(setting string) bool { return strings.HasPrefix(setting, "TQS_") })
+}
+
+// commandSolving returns the side whose time is the "apply" that tqs-coord solve reports. Each call is a new process, so nothing is warm.
+func (b *bench) commandSolving(ctx context.Context, s *system) (side, error) {
+	matrix, vector, solution := filepath.Join(b.scratch, "A.mtx"), filepath.Join(b.scratch, "b.npy"), filepath.Join(b.scratch, "x.npy")
+	program, err := b.buildCommand(ctx, "tqs-coord")
+	err = errors.Join(err, pin(b.lastCores(1)), os.WriteFile(matrix, matrixMarket(s.entries), 0o600), tqsio.WriteArray(ctx, vector, tqsio.NewVector(s.vector)))
+	return side{
+		time: func(calls int) (seconds float64, err error) {
+			for range calls {
+				var report struct{ Seconds struct{ Apply float64 } }
+				command := exec.CommandContext(ctx, program, "solve", matrix, vector, "-o", solution, "--threads", "1", "--json")
+				command.Env, command.Stderr = commandEnvironment(), os.Stderr
+				output, err := command.Output()
+				if err := errors.Join(err, json.Unmarshal(output, &report)); err != nil {
+					return 0, err
+				}
+				seconds += report.Seconds.Apply
+			}
+			return seconds, nil
+		},
+		check: func() (float64, error) {
+			x, err := tqsio.ReadArray(ctx, solution, tqsio.Options{})
+			if err != nil {
+				return 0, err
+			}
+			return s.residual(x.Real), nil
+		},
+	}, err
+}
