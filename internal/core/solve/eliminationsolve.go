@@ -75,13 +75,18 @@ func (s *substitution) riseRows(nodes tree.Span) {
 	}
 }
 
-func (s *substitution) fall(_ *sweep.Scratch, nodes tree.Span) error {
-	for _, k := range slices.Backward(s.empties(nodes)) {
-		s.fallRows(tree.Span{Lo: k + 1, Hi: nodes.Hi})
-		slot := s.slot(k)
-		s.x[slot], nodes.Hi = -s.falling[slot]*s.x[s.parent[slot]], k
+// backward visits the empty nodes among some, and the runs of rows between them, from the last to the first.
+func (e *elimination) backward(nodes tree.Span, rows func(tree.Span), empty func(slot int)) {
+	for _, k := range slices.Backward(e.empties(nodes)) {
+		rows(tree.Span{Lo: k + 1, Hi: nodes.Hi})
+		empty(e.slot(k))
+		nodes.Hi = k
 	}
-	s.fallRows(nodes)
+	rows(nodes)
+}
+
+func (s *substitution) fall(_ *sweep.Scratch, nodes tree.Span) error {
+	s.backward(nodes, s.fallRows, func(slot int) { s.x[slot] = -s.falling[slot] * s.x[s.parent[slot]] })
 	return nil
 }
 

@@ -3,6 +3,7 @@ package solve
 import (
 	"math"
 	"slices"
+	"sync/atomic"
 
 	"github.com/tqscluster/tqs-cluster/internal/core/apply"
 	"github.com/tqscluster/tqs-cluster/internal/core/form"
@@ -17,6 +18,8 @@ type scalarFactors struct {
 	*elimination
 	// uneven says that the diagonal is in mixed units, so that the condition number says little of the error in the user's.
 	uneven bool
+	// spare lends two lists by slot to one residual at a time. Factoring leaves its own, since fresh pages are slow to fault in.
+	spare atomic.Pointer[[2][]float64]
 }
 
 // factorScalar returns nil if elimination does not suit the matrix, or if the matrix may be singular.
@@ -44,6 +47,7 @@ func factorScalar(r *sweep.Run, a *form.Piece) (Factors, error) {
 	if err != nil || !(f.cond < singularCond/mostGrowth) {
 		return nil, err
 	}
+	f.spare.Store(&[2][]float64{e.pivots, e.diagonal})
 	return f, nil
 }
 
@@ -56,7 +60,7 @@ func (f *scalarFactors) Solve(r *sweep.Run, op dense.Op, b dense.Mat, wantQualit
 		x, err = f.substitute(r, op, b)
 	}
 	if err == nil && wantQuality {
-		q.Residual, err = relativeResidual(r, f.a, op, x, b)
+		q.Residual, err = f.residual(r, op, x, b)
 		q.Error = min(max(q.Error, f.solutionError()), 1)
 	}
 	return x, q, err
