@@ -134,6 +134,9 @@ func (s *transcript) algebra(a *tqs.Matrix, b *mat.Dense, p problem) {
 	s.matrix("compressed", must(a.Compress(ctx, tqs.Tol(1e-3))), times(m), 1e-3)
 	s.matrix("sum with a matrix from this process", must(shifted.Add(ctx, 2, -1, must(a.Copy(ctx)))), times(combination(1, m, 4*norm)), tol)
 	s.matrix("product", must(transpose.Product(ctx, a)), times(m.T(), m), tol)
+	solved := must(shifted.SolveMatrix(ctx, a))
+	s.matrix("solution in TQS form", solved.X, func(b *mat.Dense) mat.Matrix { return solution(combination(1, m, 2*norm), testkit.Product(m, b))() }, tol)
+	s.add("its estimates", solved.Residual, solved.Error)
 	s.dense("least squares", must(a.LeastSquares(ctx, b, norm*norm)).X, solution(combination(1, testkit.Product(m.T(), m), norm*norm), testkit.Product(m.T(), b)), p.tol)
 	if a.Tree().Len() < 15 {
 		s.matrix("exponential", must(a.Exp(ctx, 2/norm)), timesExp(2/norm, m), tol)
