@@ -33,7 +33,7 @@ func (r *run) combine(paths []string, o tqsio.Orientation, compute func(a, b *tq
 	if err := r.checkMatrixOutput(); err != nil {
 		return err
 	}
-	pair, err := r.twoMatrices(paths)
+	pair, err := r.twoMatrices(paths, func(_ int, other *tqsio.Matrix) (*tqs.Tree, error) { return other.Tree(), nil })
 	if err != nil {
 		return err
 	}

@@ -119,7 +119,7 @@ func TestFailuresWriteNothing(t *testing.T) {
 		"build @A.npy":                      "-o NAME.tqs",
 		"dense @A.tqs -o @A.xlsx":           ".npy",
 		"dense @A.tqs -o @no/such/A.npy":    "no/such",
-		"solve @A.tqs @A.tqs -o @x.npy":     "A.tqs is a TQS matrix",
+		"lstsq @A.tqs @A.tqs -o @x.npy":     "A.tqs is a TQS matrix",
 		"mul @A.tqs @b.csv --transpose=huh": "--transpose",
 	} {
 		f.wantFailure(2, line, mention)

@@ -96,6 +96,19 @@ func askSolve(p problem) (string, func(verdict) float64) {
 	return line, p.from("x.npy", x)
 }
 
+func askSolveMatrix(p problem) (string, func(verdict) float64) {
+	line, a, b := "solve "+p.operand+" @B.npy -o @X.tqs", p.a, p.Gaussian(p.n, 1+p.IntN(p.n))
+	if p.IntN(3) == 0 {
+		line, a = line+" --transpose", a.T()
+	}
+	if p.IntN(2) == 0 && p.mass == nil {
+		b = a.Mul(testkit.NewPrecise(b)).Dense()
+	}
+	p.array("B.npy", b)
+	x, _, _ := a.Solve(testkit.NewPrecise(b))
+	return line, p.from("X.tqs", x)
+}
+
 func askLeastSquares(p problem) (string, func(verdict) float64) {
 	a, ridge := p.a[:1+p.IntN(p.n)], float64(p.IntN(3)/2)*p.power(-8, 0)
 	if p.IntN(3) > 0 {
@@ -166,12 +179,13 @@ func TestRightOrWarnedOrRefused(t *testing.T) {
 		// answered lists the kinds that must come with no warning nine times in ten; benign ones always must.
 		answered, others string
 	}{
-		"solve":    {askSolve, "scaled,similar,loop-free network", "ill-conditioned,non-normal,chain,network"},
-		"lstsq":    {askLeastSquares, "", "scaled,similar,ill-conditioned,non-normal,chain"},
-		"logdet":   {askLogDet, "scaled,similar,chain,loop-free network", "ill-conditioned,non-normal,network"},
-		"inv":      {askInverse, "scaled,similar,chain", "ill-conditioned,non-normal,network"},
-		"expm":     {askExp, "similar,ill-conditioned,chain", "non-normal,network"},
-		"simulate": {askSimulate, "ill-conditioned,chain,loop-free network", "scaled,similar,non-normal,network"},
+		"solve":         {askSolve, "scaled,similar,loop-free network", "ill-conditioned,non-normal,chain,network"},
+		"solve to .tqs": {askSolveMatrix, "similar", "scaled,chain,ill-conditioned,non-normal,network,loop-free network"},
+		"lstsq":         {askLeastSquares, "", "scaled,similar,ill-conditioned,non-normal,chain"},
+		"logdet":        {askLogDet, "scaled,similar,chain,loop-free network", "ill-conditioned,non-normal,network"},
+		"inv":           {askInverse, "scaled,similar,chain", "ill-conditioned,non-normal,network"},
+		"expm":          {askExp, "similar,ill-conditioned,chain", "non-normal,network"},
+		"simulate":      {askSimulate, "ill-conditioned,chain,loop-free network", "scaled,similar,non-normal,network"},
 	} {
 		kinds := map[string]int{"benign": 0}
 		if command != "lstsq" {

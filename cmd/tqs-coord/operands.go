@@ -1,6 +1,10 @@
 package main
 
 import (
+	"path/filepath"
+	"slices"
+	"strings"
+
 	"github.com/tqscluster/tqs-cluster/internal/fault"
 	"github.com/tqscluster/tqs-cluster/tqs"
 	"github.com/tqscluster/tqs-cluster/tqs/tqsio"
@@ -67,21 +71,31 @@ func (r *run) open(path string, o tqsio.Options) (*tqsio.Matrix, error) {
 	return tqsio.Open(r.ctx, path, o)
 }
 
-// twoMatrices builds an operand that is not yet a .tqs on the other's tree, unless the user named a tree.
-func (r *run) twoMatrices(paths []string) (pair [2]*tqsio.Matrix, err error) {
+// twoMatrices builds an operand that is not yet a .tqs on the tree that fit picks from the other, unless the user named a tree.
+func (r *run) twoMatrices(paths []string, fit func(operand int, other *tqsio.Matrix) (*tqs.Tree, error)) (pair [2]*tqsio.Matrix, err error) {
 	first := 0
 	if !tqsio.IsTQS(paths[0]) && tqsio.IsTQS(paths[1]) {
 		first = 1
 	}
 	o := r.options()
-	if pair[first], err = r.open(paths[first], o); err != nil {
+	if pair[first], err = r.openOneOfTwo(paths[first], o); err != nil {
 		return pair, err
 	}
 	if !r.given("tree") {
-		o.Fit = pair[first].Tree()
+		if o.Fit, err = fit(1-first, pair[first]); err != nil {
+			return pair, err
+		}
 	}
-	pair[1-first], err = r.open(paths[1-first], o)
+	pair[1-first], err = r.openOneOfTwo(paths[1-first], o)
 	return pair, err
+}
+
+// openOneOfTwo leaves the flags of an edge list to the other operand, if this one cannot be such a list.
+func (r *run) openOneOfTwo(path string, o tqsio.Options) (*tqsio.Matrix, error) {
+	if slices.Contains([]string{".npy", ".npz", ".mtx"}, strings.ToLower(filepath.Ext(path))) {
+		o.Edges = tqsio.EdgeOptions{}
+	}
+	return r.open(path, o)
 }
 
 func (r *run) readVectors(path string) (*tqsio.Array, error) {

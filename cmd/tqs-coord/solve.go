@@ -16,13 +16,24 @@ func solveCommand() *cobra.Command {
 The factorisation is orthogonal, so A need not be definite or have a nonzero diagonal.
 Every solution is checked, against A's own entries where they are at hand. Without --tol,
 A is built as finely as six correct digits need. A singular matrix ends the command with
-status 3, and one that leaves fewer digits gets a warning.`,
+status 3, and one that leaves fewer digits gets a warning.
+
+If X is a .tqs file, B is taken as a matrix on A's tree, and X is formed in TQS form and
+compressed to --tol. Otherwise a B in TQS form is written out, and solved column by column.`,
 		Example: `  tqs-coord solve A.mtx b.csv -o x.csv
-  tqs-coord solve A.tqs B.npy -o X.npy --join 127.0.0.1:7946 --json`,
+  tqs-coord solve A.tqs B.npy -o X.npy --join 127.0.0.1:7946 --json
+  tqs-coord solve A.tqs B.tqs -o X.tqs`,
 	}, func(r *run, operands []string) error {
+		switch {
+		case hasTQSExtension(r.output):
+			return r.solveMatrix(operands, o.value())
+		case tqsio.IsTQS(operands[1]):
+			return r.solveColumns(operands, o.value())
+		}
 		return r.solve(operands, r.square, func(a *tqsio.Matrix, b *tqsio.Array) (*tqsio.Solution, error) { return a.Solve(r.ctx, b, o.value()) })
 	})
 	r.addArrayOutput()
+	r.command.Flags().Lookup("output").Usage += ", or .tqs for a solution in TQS form"
 	o.addTo(r.command)
 	return r.addSharedFlags()
 }

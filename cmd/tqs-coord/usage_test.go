@@ -26,7 +26,7 @@ func TestCompletion(t *testing.T) {
 		"build --kernel m":    "matern32\nmatern52\n",
 		"build --tree h":      "hss\n:0\n",
 		"build --output A":    "tqs\n" + byExtension,
-		"solve --output x":    "npy\ncsv\nmtx\n" + byExtension,
+		"solve --output x":    "npy\ncsv\nmtx\ntqs\n" + byExtension,
 		"mul --output x":      "tqs\n",
 		"plot --output x":     "png\nsvg\n" + byExtension,
 		"solve A":             "nexus\n" + byExtension,

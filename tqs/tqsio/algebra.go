@@ -26,16 +26,21 @@ func (a *Matrix) Product(ctx context.Context, b *Matrix, o Orientation) (*Matrix
 	if err := o.check(); err != nil {
 		return nil, err
 	}
-	return a.combine(ctx, b, func() (_ form, err error) {
-		left := a.form
-		if o != Plain {
-			if left, err = left.transpose(ctx, o == Adjoint); err != nil {
-				return nil, err
-			}
-			defer discard(left)
-		}
-		return promote(ctx, false, []form{left, b.form}, func(f []form) (form, error) { return f[0].product(ctx, f[1], a.config.Build) })
+	return a.combine(ctx, b, func() (form, error) {
+		return a.withOperands(ctx, b, o, func(f []form) (form, error) { return f[0].product(ctx, f[1], a.config.Build) })
 	})
+}
+
+// withOperands calls compute with the forms of A, oriented by o, and of B. Both are complex if either is.
+func (a *Matrix) withOperands(ctx context.Context, b *Matrix, o Orientation, compute func(forms []form) (form, error)) (_ form, err error) {
+	left := a.form
+	if o != Plain {
+		if left, err = left.transpose(ctx, o == Adjoint); err != nil {
+			return nil, err
+		}
+		defer discard(left)
+	}
+	return promote(ctx, false, []form{left, b.form}, compute)
 }
 
 // Compress returns A with the least ranks that the tolerance in its options allows.
