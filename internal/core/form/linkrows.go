@@ -14,7 +14,7 @@ type LinkRows struct {
 }
 
 // RiseLinks takes from each row its diagonal's term and its children's, in a piece whose node k owns row k. It stops at the
-// first node that is not scalar, and returns that one. It reads what [Links] would, in under half the time.
+// first node that is not scalar, and returns that one. It reads what [Links] would, in about half the time.
 func (p *Piece) RiseLinks(v *LinkRows, nodes tree.Span) int {
 	data, upAt, restAt := p.Data, p.upAt[nodes.Lo], p.restEnd(nodes.Lo)
 	passed, coupling, transposed := v.Passed, v.Coupling, v.Op == dense.Trans
