@@ -19,7 +19,7 @@ type simulateFlags struct {
 	dt                                        float64
 	steps, every, checkpointEvery             int
 	method, mass, x0, input, plot, checkpoint string
-	injections, probes                        []string
+	injections, holds, probes                 []string
 	steady, resume                            bool
 }
 
@@ -36,15 +36,21 @@ NETWORK is one of:
   a matrix or a .tqs, A              M·x' = A·x + u, with --mass; nodes are rows, from 0
 
 The output has a column t and one for each probe, with a row for t = 0 and one for each
-kept step. --steady writes one value for each probe.`,
+kept step. --steady writes one value for each probe. A part with no leak and no held
+node keeps its total from --x0, and settles only if its inputs balance.`,
 		Example: `  tqs-coord simulate pipes.csv --nodes tanks.csv --inject boiler=5 --dt 0.1 --steps 500 -o heat.csv --plot heat.png
   tqs-coord simulate cell.swc --inject 1=0.1 --probe 1 --dt 0.025 --steps 200
-  tqs-coord simulate cell.swc --inject 1=1 --probe 1 --steady`,
+  tqs-coord simulate cell.swc --inject 1=1 --probe 1 --steady
+  tqs-coord simulate grid.csv --hold supply=5 --hold ground=0 --steady`,
 	}, func(r *run, operands []string) error {
 		if err := errors.Join(f.check(r), r.checkArrayOutput()); err != nil {
 			return err
 		}
-		injections, err := parseInjections(f.injections)
+		injections, err := parseNodeValues[network.Injection]("--inject", f.injections)
+		if err != nil {
+			return err
+		}
+		holds, err := parseNodeValues[network.Hold]("--hold", f.holds)
 		if err != nil {
 			return err
 		}
@@ -52,12 +58,18 @@ kept step. --steady writes one value for each probe.`,
 		if err != nil {
 			return err
 		}
+		var start *tqsio.Array
+		if f.x0 != "" {
+			if start, err = r.readVectors(f.x0); err != nil {
+				return err
+			}
+		}
 		if f.steady {
 			return r.writeSolution(func() (*tqsio.Solution, error) {
-				return s.Steady(r.ctx, network.SteadyOptions{Inject: injections, Probes: f.probes})
+				return s.Steady(r.ctx, network.SteadyOptions{Inject: injections, Hold: holds, Start: start, Probes: f.probes})
 			})
 		}
-		return r.simulate(s, f, injections)
+		return r.simulate(s, f, network.Run{Inject: injections, Hold: holds, Start: start})
 	})
 	r.addArrayOutput()
 	flags := r.command.Flags()
@@ -67,6 +79,7 @@ kept step. --steady writes one value for each probe.`,
 	flags.BoolVar(&f.steady, "steady", false, "find the steady state instead")
 	flags.StringVar(&f.x0, "x0", "", "`FILE` with the initial state (default 0)")
 	flags.StringArrayVar(&f.injections, "inject", nil, "constant input `NODE=VALUE`; may be repeated")
+	flags.StringArrayVar(&f.holds, "hold", nil, "fix a node's state, as `NODE=VALUE`; may be repeated")
 	flags.StringVar(&f.input, "input", "", "CSV `FILE` of inputs: a column t, and one for each node that has one")
 	flags.StringVar(&f.mass, "mass", "", "`FILE` with the mass matrix M, or its diagonal (default the identity)")
 	flags.StringArrayVar(&f.probes, "probe", nil, "`NODE` to record; may be repeated (default all)")
@@ -104,16 +117,17 @@ func (f simulateFlags) check(r *run) error {
 	return nil
 }
 
-func parseInjections(flags []string) (injections []network.Injection, err error) {
+// parseNodeValues reads the values of a repeated flag NODE=VALUE. A node's name may hold "=" too.
+func parseNodeValues[T network.Injection | network.Hold](name string, flags []string) (parsed []T, err error) {
 	for _, flag := range flags {
 		at := strings.LastIndex(flag, "=")
 		var value number
 		if at < 0 || value.Set(flag[at+1:]) != nil || value.isComplex {
-			return nil, fault.Inputf("--inject %s is not NODE=VALUE with a finite, real value", flag)
+			return nil, fault.Inputf("%s %s is not NODE=VALUE with a finite, real value", name, flag)
 		}
-		injections = append(injections, network.Injection{Node: flag[:at], Value: value.real()})
+		parsed = append(parsed, T(network.Hold{Node: flag[:at], Value: value.real()}))
 	}
-	return injections, nil
+	return parsed, nil
 }
 
 func (r *run) openSystem(path, mass string) (s *network.System, err error) {
@@ -134,22 +148,15 @@ func (r *run) openSystem(path, mass string) (s *network.System, err error) {
 	return s, s.OpenMass(r.ctx, mass, o)
 }
 
-func (r *run) simulate(s *network.System, f simulateFlags, injections []network.Injection) (err error) {
-	plan := network.Run{
-		Step: f.dt, Steps: f.steps, Every: f.every, Inject: injections, Probes: f.probes, Output: r.output, Plot: f.plot,
-		Checkpoint: network.Checkpoint{Path: f.checkpoint, Every: f.checkpointEvery, Resume: f.resume},
-		Progress:   func(done, total int) { r.bar.show("simulate", int64(done), int64(total)) },
-	}
+func (r *run) simulate(s *network.System, f simulateFlags, plan network.Run) (err error) {
+	plan.Step, plan.Steps, plan.Every, plan.Probes, plan.Output, plan.Plot = f.dt, f.steps, f.every, f.probes, r.output, f.plot
+	plan.Checkpoint = network.Checkpoint{Path: f.checkpoint, Every: f.checkpointEvery, Resume: f.resume}
+	plan.Progress = func(done, total int) { r.bar.show("simulate", int64(done), int64(total)) }
 	if f.method == "cn" {
 		plan.Method = tqs.CrankNicolson
 	}
 	if f.input != "" {
 		if plan.Inputs, err = tqsio.ReadSeries(r.ctx, f.input, r.options()); err != nil {
-			return err
-		}
-	}
-	if f.x0 != "" {
-		if plan.Start, err = r.readVectors(f.x0); err != nil {
 			return err
 		}
 	}

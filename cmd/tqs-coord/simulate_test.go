@@ -2,10 +2,8 @@ package main
 
 import (
 	"bytes"
-	"context"
 	"math"
 	"os"
-	"os/exec"
 	"strconv"
 	"strings"
 	"testing"
@@ -42,7 +40,7 @@ func TestSimulateSmallSystemsByHand(t *testing.T) {
 			t.Errorf("%s printed %q, want %q", line, got, want)
 		}
 	}
-	f.wantFailure(3, "simulate @edges.csv --steady -o @x.csv", "no leak")
+	f.wantFailure(3, "simulate @edges.csv --steady --inject =b=1 -o @x.csv", "no leak")
 	f.wantFailure(2, "simulate @edges.csv --dt 1 --steps 1 --probe c -o @x.csv", `"c"`, "tank a")
 	f.wantFailure(2, "simulate @A.csv --dt 1 --steps 1 --inject 2=1 -o @x.csv", "0 to 1")
 	f.wantFailure(2, "simulate @A.csv --dt 1 -o @x.csv", "--steps")
@@ -73,19 +71,7 @@ func TestAKilledRunResumesToTheSameBits(t *testing.T) {
 	f, line := newFolder(t), heatRun+" --steps 4000"
 	f.run(line + " -o @want.npy --plot @trace.svg")
 	line += " -o @got.npy --checkpoint @run.ckpt"
-	ctx, kill := context.WithCancel(t.Context())
-	defer kill()
-	process := exec.CommandContext(ctx, buildProgram(t, "."), strings.Fields(strings.ReplaceAll(line, "@", f.path)+" --checkpoint-every 10")...)
-	if err := process.Start(); err != nil {
-		t.Fatal(err)
-	}
-	testkit.Eventually(t, "there is a checkpoint", func() bool {
-		_, err := os.Stat(f.path + "run.ckpt")
-		return err == nil
-	})
-	if kill(); process.Wait() == nil {
-		t.Fatal("the run ended before it was killed")
-	}
+	f.killAtCheckpoint(line)
 	f.wantFailure(2, line+" --resume --inject j1=1", "other files or flags")
 	if _, _, stderr := f.try(line + " --resume --workers 1"); !strings.Contains(stderr, "went on from step") || !bytes.Equal(f.bytes("got.npy"), f.bytes("want.npy")) {
 		t.Errorf("the resumed run differs: %s", stderr)

@@ -67,6 +67,10 @@ func (p *stepper) digest(ctx context.Context) (sum [sha256.Size]byte, err error)
 		add(p.inputs.series.Times)
 		add(p.inputs.series.Values)
 	}
+	if len(p.holds.nodes) > 0 { // a run with none keeps the digest that is in released checkpoints
+		fmt.Fprintln(hash, "hold", p.holds.nodes)
+		add(p.holds.values)
+	}
 	x, random := make([]float64, s.size()), rand.New(rand.NewPCG(0, 0))
 	for i := range x {
 		x[i] = random.Float64()

@@ -6,5 +6,7 @@
 //	an SWC morphology     a passive cable, in ms, nA and mV from rest
 //	a matrix or a .tqs    ẋ = A·x + u, to which a mass can be added; its nodes are its names, or its rows from 0
 //
+// A [Hold] fixes a node. A part with no leak keeps its total, and [System.Steady] finds the state that does.
+//
 // Answers aim at six correct digits, and errors and notes are worded, as in package tqsio.
 package network

@@ -49,3 +49,18 @@ func ExampleSystem_Simulate() {
 	// t = 1: [0.816 0.184]
 	// t = 2: [1.432 0.568]
 }
+
+// Two resistors, of 1 Ω and 4 Ω, divide 5 V. An edge's weight is its conductance.
+func ExampleHold() {
+	ctx := context.Background()
+	divider, err := network.Open(ctx, "-", tqsio.Options{Stdin: strings.NewReader("from,to,weight\nsupply,tap,1\ntap,ground,0.25\n")})
+	if err != nil {
+		log.Fatal(err)
+	}
+	steady, err := divider.Steady(ctx, network.SteadyOptions{Hold: []network.Hold{{Node: "supply", Value: 5}, {Node: "ground", Value: 0}}})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%s: %.1f V\n", steady.X.Names, steady.X.Real)
+	// Output: [supply tap ground]: [5.0 4.0 0.0] V
+}

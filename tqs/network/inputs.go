@@ -2,6 +2,7 @@ package network
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"sort"
 
@@ -20,22 +21,22 @@ type Injection struct {
 // inputs is u(t) where it is not zero: first the constants, and then the columns of a series.
 type inputs struct {
 	nodes     []int
+	names     []string // of the constants' nodes, as the caller spelt them
 	constants []float64
 	series    *tqsio.Series
 }
 
 func (s *System) newInputs(injections []Injection, series *tqsio.Series) (in inputs, err error) {
-	names := make([]string, len(injections))
-	for j, injection := range injections {
+	for _, injection := range injections {
 		if math.IsNaN(injection.Value) || math.IsInf(injection.Value, 0) {
 			return in, fault.Inputf("the injection at %q is %v; give a finite value", injection.Node, injection.Value)
 		}
-		names[j], in.constants = injection.Node, append(in.constants, injection.Value)
+		in.names, in.constants = append(in.names, injection.Node), append(in.constants, injection.Value)
 	}
-	if in.nodes, err = s.nodes(names, "--inject"); err != nil || series == nil {
+	if in.nodes, err = s.nodes(in.names, "--inject"); err != nil || series == nil {
 		return in, err
 	}
-	name := cmp.Or(series.Name, "the series")
+	name := seriesName(series)
 	if len(series.Times) == 0 || len(series.Values) != len(series.Times)*len(series.Nodes) {
 		return in, fault.Inputf("%s has %d times, %d nodes and %d values; give at least one time, and a value for each node at each",
 			name, len(series.Times), len(series.Nodes), len(series.Values))
@@ -48,6 +49,16 @@ func (s *System) newInputs(injections []Injection, series *tqsio.Series) (in inp
 	varying, err := s.nodes(series.Nodes, name)
 	in.nodes, in.series = append(in.nodes, varying...), series
 	return in, err
+}
+
+func seriesName(series *tqsio.Series) string { return cmp.Or(series.Name, "the series") }
+
+// describe says where the input at nodes[j] comes from.
+func (in inputs) describe(j int) string {
+	if j < len(in.names) {
+		return fmt.Sprintf("--inject feeds %q", in.names[j])
+	}
+	return fmt.Sprintf("%s feeds %q", seriesName(in.series), in.series.Nodes[j-len(in.names)])
 }
 
 // at sets u for each of the nodes. A series is linear between its rows, and holds the first and the last beyond them.

@@ -5,6 +5,9 @@ import (
 	"errors"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/tqscluster/tqs-cluster/internal/dense"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
 	"github.com/tqscluster/tqs-cluster/tqs/tqsio"
 )
@@ -63,8 +66,33 @@ func (s *System) SetMassMatrix(m *tqsio.Matrix) error {
 	return nil
 }
 
+// checkMass refuses a mass that does not suit A. Package tqs does so too, but only for time steps with no node held.
+func (s *System) checkMass() error {
+	if m, n := s.massMatrix, s.size(); m != nil {
+		if rows, cols := m.Dims(); rows != n || cols != n {
+			return fault.Inputf("the mass matrix %s is %d×%d, but there are %d nodes", m.Name(), rows, cols, n)
+		}
+	}
+	if bad := slices.IndexFunc(s.mass, func(m float64) bool { return !(m > 0 && dense.Finite(m)) }); bad >= 0 {
+		return fault.Inputf("the mass of node %q is %v; it must be a positive, finite number", s.name(bad), s.mass[bad])
+	}
+	return nil
+}
+
+// timesMass returns M·x.
+func (s *System) timesMass(ctx context.Context, x []float64) ([]float64, error) {
+	switch {
+	case s.massMatrix != nil:
+		return s.massMatrix.Real().MulVec(ctx, x)
+	case s.mass != nil:
+		return floats.MulTo(make([]float64, len(x)), s.mass, x), nil
+	default:
+		return x, nil
+	}
+}
+
 func (s *System) checkTakesMass() error {
-	if s.kind == tqsio.EdgeFile || s.kind == tqsio.CellFile {
+	if s.isNetwork() {
 		return fault.Inputf("--mass is for a matrix; an edge list takes capacities from --nodes, and a cell from --cm")
 	}
 	return nil

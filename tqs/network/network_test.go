@@ -1,8 +1,6 @@
 package network_test
 
 import (
-	"context"
-	"errors"
 	"math"
 	"os"
 	"path/filepath"
@@ -35,13 +33,7 @@ func TestAStoppedRunResumesOnlyItsOwnProblem(t *testing.T) {
 	want := testkit.Must(rowsOf(t, s, run))
 
 	run.Checkpoint = network.Checkpoint{Path: path, Every: 5, Resume: true}
-	ctx, stop := context.WithCancel(t.Context())
-	defer stop()
-	stopped := run
-	stopped.Progress = func(int, int) { stop() }
-	if _, err := s.Simulate(ctx, stopped); !errors.Is(err, context.Canceled) {
-		t.Fatalf("got %v, want a cancelled run", err)
-	}
+	stopEarly(t, s, run)
 
 	_, err := rowsOf(t, open(t, strings.Replace(pipes, "0.5", "0.6", 1)), run)
 	filetest.WantRefusal(t, "another weight", err, "is from a run with other")
@@ -100,13 +92,7 @@ func TestACheckpointSeesWhatRoundingHides(t *testing.T) {
 		return testkit.Must(network.Open(t.Context(), filetest.Save(t, "system.csv", edges), tqsio.Options{Edges: tqsio.EdgeOptions{Nodes: nodes}}))
 	}
 	run := network.Run{Step: 1, Steps: 20, Checkpoint: network.Checkpoint{Path: filepath.Join(t.TempDir(), "x.csv"), Every: 5, Resume: true}}
-	ctx, stop := context.WithCancel(t.Context())
-	defer stop()
-	stopped := run
-	stopped.Progress = func(int, int) { stop() }
-	if _, err := withLeak(chain, "1e-9").Simulate(ctx, stopped); !errors.Is(err, context.Canceled) {
-		t.Fatalf("got %v, want a cancelled run", err)
-	}
+	stopEarly(t, withLeak(chain, "1e-9"), run)
 	_, err := rowsOf(t, withLeak(strings.Replace(chain, "1e-9", "5e-9", 1), "1e-9"), run)
 	filetest.WantRefusal(t, "another light edge", err, "is from a run with other")
 	_, err = rowsOf(t, withLeak(chain, "5e-9"), run)

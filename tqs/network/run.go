@@ -22,6 +22,8 @@ type Run struct {
 	// Inject and Inputs (--input) add up to u. Inputs is linear between its times, and holds its first and last rows beyond them.
 	Inject []Injection
 	Inputs *tqsio.Series
+	// Hold (--hold) fixes some nodes for the whole run.
+	Hold []Hold
 
 	// Probes (--probe) names the nodes to record. Empty means all.
 	Probes []string

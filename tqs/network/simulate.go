@@ -20,6 +20,7 @@ type stepper struct {
 	run        Run
 	probes     probes
 	inputs     inputs
+	holds      holds
 	initial    []float64
 	simulation *tqs.Simulation
 }
@@ -70,10 +71,23 @@ func (s *System) newStepper(run Run) (_ *stepper, err error) {
 	if p.inputs, err = s.newInputs(run.Inject, run.Inputs); err != nil {
 		return nil, err
 	}
-	if p.initial = make([]float64, s.size()); run.Start != nil {
-		p.initial, err = s.byNode(run.Start)
+	if p.holds, err = s.newHolds(run.Hold, p.inputs); err != nil {
+		return nil, err
 	}
+	p.initial, err = s.initialState(run.Start, p.holds)
 	return p, err
+}
+
+// initialState returns a copy of start, which may be nil, with 0 at the held nodes.
+func (s *System) initialState(start *tqsio.Array, h holds) ([]float64, error) {
+	x := make([]float64, s.size())
+	if start == nil {
+		return x, nil
+	}
+	given, err := s.byNode(start)
+	copy(x, given)
+	h.clear(x)
+	return x, err
 }
 
 // factor starts the simulation, from forms that are fine enough for all its steps.
@@ -86,7 +100,7 @@ func (p *stepper) factor(ctx context.Context) error {
 			dynamics.MassMatrix = s.massMatrix.Real()
 		}
 		start := time.Now()
-		p.simulation, err = s.a.Real().Simulate(ctx, dynamics)
+		p.simulation, err = s.simulateHeld(ctx, dynamics, p.holds)
 		if s.a.Report().Factor += time.Since(start); err != nil {
 			return 0, err
 		}
@@ -104,7 +118,9 @@ func (p *stepper) start(ctx context.Context, emit rowFunc) error {
 	if err := p.simulation.SetState(ctx, 0, p.initial); err != nil {
 		return err
 	}
-	return emit(append([]float64{0}, p.probes.of(p.initial)...))
+	values := p.probes.of(p.initial)
+	p.holds.among(p.probes).put(values)
+	return emit(append([]float64{0}, values...))
 }
 
 // finish takes the steps that are left, in stretches, and calls pause, if there is one, between them.
@@ -112,11 +128,12 @@ func (p *stepper) finish(ctx context.Context, emit rowFunc, pause func() error) 
 	// Stretches double until one takes this long, and this many times as long as the pause after it.
 	const leastStretch, pauseShare = time.Second / 2, 10
 	var row []float64
-	run, taken := p.run, p.simulation.Steps
+	run, taken, held := p.run, p.simulation.Steps, p.holds.among(p.probes)
 	for stretch := max(run.Checkpoint.Every, 1); taken() < run.Steps; {
 		start := time.Now()
 		err := p.simulation.Run(ctx, min(stretch, run.Steps-taken()), run.Every, func(t float64, probes []float64) error {
 			row = append(append(row[:0], t), probes...)
+			held.put(row[1:])
 			return emit(row)
 		})
 		stepped := time.Since(start)

@@ -26,6 +26,11 @@ type System struct {
 	kind  tqsio.Kind
 	names []string // nil when the nodes are row numbers
 	index func(name string) (int, bool)
+
+	// graph is nil if every node leaks. A matrix has none until a steady state needs it.
+	graph *graph
+	// file is where a matrix's entries can be read again; nil if it is not known.
+	file *matrixFile
 }
 
 // Open reads a system from any file that [tqsio.Open] takes, but a phylogeny.
@@ -46,8 +51,10 @@ func Open(ctx context.Context, path string, o tqsio.Options) (*System, error) {
 	s, err := New(a)
 	if err != nil {
 		discard(a)
+		return nil, err
 	}
-	return s, err
+	s.file = newMatrixFile(path, o)
+	return s, nil
 }
 
 func openNetwork(ctx context.Context, path string, found tqsio.Kind, o tqsio.Options) (*System, error) {
@@ -60,8 +67,9 @@ func openNetwork(ctx context.Context, path string, found tqsio.Kind, o tqsio.Opt
 	if err != nil {
 		return nil, err
 	}
+	s := &System{a: a, mass: n.Capacity, kind: found, names: n.Names, index: n.Index, graph: newGraph(n.Conductance, exactSums)}
 	n.Conductance = nil // Index keeps n alive
-	return &System{a: a, mass: n.Capacity, kind: found, names: n.Names, index: n.Index}, nil
+	return s, nil
 }
 
 // New returns the system ẋ = A·x + u of a real, square matrix, which [System.Close] closes.
@@ -117,6 +125,16 @@ func (s *System) matrices() []*tqsio.Matrix {
 func (s *System) size() int {
 	n, _ := s.a.Dims()
 	return n
+}
+
+// isNetwork tells an edge list or a cell from a matrix.
+func (s *System) isNetwork() bool { return s.kind == tqsio.EdgeFile || s.kind == tqsio.CellFile }
+
+func (s *System) name(node int) string {
+	if s.names == nil {
+		return strconv.Itoa(node)
+	}
+	return s.names[node]
 }
 
 func (s *System) rowNumber(name string) (int, bool) {

@@ -18,6 +18,7 @@ type Model struct {
 	// Capacity is the diagonal of C. It is positive.
 	Capacity []float64
 	// Conductance is K: the Laplacian, plus the leaks on its diagonal. Each term of the diagonal is an entry of its own, so none is rounded away.
+	// It stands beside the entry that it cancels, so a column summed in order gives the leak exactly.
 	Conductance *tqs.Triplets
 	// Notes tells the user what the reader left out or assumed.
 	Notes []string
