@@ -239,6 +239,29 @@ func (s *transcript) networks() {
 	}
 }
 
+func (s *transcript) graphs() {
+	ctx := s.t.Context()
+	for seed, kind := range testkit.GraphKinds() {
+		r := testkit.NewRand(seed)
+		entries := r.OnGraph(kind, 60+seed%2*100)
+		var tree *tqs.Tree
+		if kind == "unsymmetric" {
+			tree = must(tqs.HSS(entries.Rows, entries.Cols, 5))
+		}
+		a, p := must(tqs.FromSparse(ctx, entries, tree, s.place)), problem{kind + " graph", entriesOf(entries), exactTol, 1e-10, false}
+		s.exercise(r, a, p)
+		for edge := range a.Ranks() {
+			s.add("rank", float64(edge.Rank))
+		}
+		s.dense("isolated", must(must(a.Isolate(ctx, nil, 1)).Dense(ctx)), known(p.entries), exactTol)
+		if b := r.Gaussian(entries.Rows, 1); seed < 3 {
+			solved := must(must(a.Prepare(ctx, tqs.Plan{Solver: tqs.Iterative})).SolveTrans(ctx, b))
+			s.dense("iterated", solved.X, solution(p.entries.T(), b), 1e-8)
+			s.add("its figures", solved.Error, float64(solved.Iterations))
+		}
+	}
+}
+
 func (s *transcript) randomTrees() {
 	ctx := s.t.Context()
 	for seed, singular := range []bool{false, false, true, false, true, false} {
@@ -264,6 +287,7 @@ func scenario(t *testing.T, place tqs.Option, reference bool) []string {
 	s := &transcript{t: t, place: place, reference: reference}
 	s.approximations()
 	s.networks()
+	s.graphs()
 	s.awkward()
 	s.randomTrees()
 	return s.lines

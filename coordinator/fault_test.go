@@ -122,6 +122,31 @@ func faultJob(t *testing.T, place tqs.Option, path string, before func(step int)
 	return fmt.Sprint(y.RawMatrix().Data, x.RawMatrix().Data, string(must(os.ReadFile(saved))))
 }
 
+// graphJob steps a network with loops, and solves with it. It calls midway after half of the steps.
+func graphJob(t *testing.T, place tqs.Option, entries *tqs.Triplets, solver tqs.Solver, midway func()) string {
+	ctx, plan := t.Context(), tqs.Plan{Solver: solver}
+	a := must(must(tqs.FromSparse(ctx, entries, nil, place)).Scale(ctx, -1))
+	f := must(a.Prepare(ctx, plan))
+	s := must(a.Simulate(ctx, tqs.Dynamics{Step: 1, Plan: plan, Inputs: []int{7}, Input: func(_ float64, u []float64) { u[0] = 1 }}))
+	must(0, s.Run(ctx, 2, 9, nil))
+	midway()
+	must(0, s.Run(ctx, 2, 9, nil))
+	state := must(s.State(ctx))
+	return fmt.Sprint(state, must(f.SolveVec(ctx, state)))
+}
+
+func TestAKilledWorkerChangesNoBitOfAGraph(t *testing.T) {
+	for solver, entries := range map[tqs.Solver]*tqs.Triplets{tqs.Direct: testkit.MeshWorkload(40), tqs.Iterative: testkit.ScaleFreeWorkload(2000)} {
+		want := graphJob(t, tqs.Threads(1), entries, solver, func() {})
+		for victim := range 3 {
+			c, network := trapped(t, 3)
+			if graphJob(t, c.Place(), entries, solver, func() { network.arm(fmt.Sprint("embedded-", victim), 1000) }) != want || c.LostWorkers() != 1 {
+				t.Errorf("solver %d: the bits differ, or %d workers were lost", solver, c.LostWorkers())
+			}
+		}
+	}
+}
+
 func TestAKilledWorkerChangesNoBit(t *testing.T) {
 	const workers = 4
 	steps, path := strings.Fields(faultSteps), filepath.Join(t.TempDir(), "A.tqs")

@@ -41,8 +41,7 @@ func (a *Matrix) derive(ctx context.Context, req job.Request, tree *tree.Tree, o
 
 // bring returns b, or a copy of it, with its pieces where loc's are.
 func (loc *location) bring(ctx context.Context, b *Matrix) (*Matrix, error) {
-	sameNodes := func(s, t *tree.Shape) bool { return slices.Equal(s.Spans(), t.Spans()) }
-	if loc.settings.Site == b.location.settings.Site && slices.EqualFunc(loc.placement.Pieces(), b.location.placement.Pieces(), sameNodes) {
+	if loc.hasPiecesOf(b.location) {
 		return b, nil
 	}
 	there, err := loc.reshaped(b.location.tree)
@@ -50,6 +49,12 @@ func (loc *location) bring(ctx context.Context, b *Matrix) (*Matrix, error) {
 		return nil, err
 	}
 	return b.copyTo(ctx, there)
+}
+
+// hasPiecesOf reports whether two locations are at one site, and cut alike.
+func (loc *location) hasPiecesOf(other *location) bool {
+	sameNodes := func(s, t *tree.Shape) bool { return slices.Equal(s.Spans(), t.Spans()) }
+	return loc.settings.Site == other.settings.Site && slices.EqualFunc(loc.placement.Pieces(), other.placement.Pieces(), sameNodes)
 }
 
 // conform checks that b is on a's tree, and that for each pair of axes, a's and b's, the nodes own the same indices.
@@ -93,6 +98,7 @@ func (a *Matrix) Compress(ctx context.Context, options ...Option) (*Matrix, erro
 }
 
 // Add returns alpha·A + beta·B, compressed. B must be on A's tree; see [Tree.Fit].
+// A sum of sparse matrices stays sparse and exact, unless [Tol] or [MaxRank] is given.
 // Here and in [Matrix.Product], the result lives where A does.
 func (a *Matrix) Add(ctx context.Context, alpha, beta float64, b *Matrix, options ...Option) (*Matrix, error) {
 	if err := a.conform(b, "added", [2]tree.Axis{tree.Row, tree.Row}, [2]tree.Axis{tree.Col, tree.Col}); err != nil {
@@ -132,6 +138,13 @@ func (a *Matrix) Transpose(ctx context.Context) (*Matrix, error) {
 // withColumns returns the same matrix with its columns shared out another way, as its product with an identity.
 func (a *Matrix) withColumns(ctx context.Context, cols tree.Layout) (*Matrix, error) {
 	t := a.location.tree
+	if a.ranks.Pattern != nil {
+		loc, err := a.location.reshaped(t.With(t.Layout(tree.Row), cols))
+		if err != nil {
+			return nil, err
+		}
+		return a.rewritten(ctx, loc)
+	}
 	loc, err := a.location.reshaped(t.With(t.Layout(tree.Col), cols))
 	if err != nil {
 		return nil, err

@@ -19,11 +19,16 @@ type CSolution struct {
 	Residual, Cond       float64
 	Error, ExactResidual float64
 	ExactRows            int
+	Method               FactorMethod
+	Iterations           int
 }
 
 // Factor factors a square matrix.
 func (a *CMatrix) Factor(ctx context.Context) (*CFactors, error) {
-	form, err := a.form.Factor(ctx)
+	return complexFactors(a.form.Factor(ctx))
+}
+
+func complexFactors(form *Factors, err error) (*CFactors, error) {
 	if err != nil {
 		return nil, err
 	}
@@ -46,6 +51,9 @@ func (f *CFactors) solve(ctx context.Context, op complexOp, b mat.CMatrix) (CSol
 
 // Method returns how the matrix's real form was factored.
 func (f *CFactors) Method() FactorMethod { return f.form.Method() }
+
+// Stored returns the count of real numbers in the factors.
+func (f *CFactors) Stored() int { return f.form.Stored() }
 
 // Solve solves A·X = B.
 func (f *CFactors) Solve(ctx context.Context, b mat.CMatrix) (CSolution, error) {

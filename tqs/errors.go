@@ -41,6 +41,17 @@ type SingularError struct {
 
 func (e *SingularError) Error() string { return (*fault.SingularError)(e).Error() }
 
+// ConvergenceError reports an iteration that stopped short of its residual. It comes as a pointer.
+type ConvergenceError struct {
+	// Tol is the relative residual asked for, and Residual the one that was reached.
+	Tol, Residual float64
+	Iterations    int
+	// Trial says that the right-hand side was a random one, on which the method was being tried.
+	Trial bool
+}
+
+func (e *ConvergenceError) Error() string { return (*fault.ConvergenceError)(e).Error() }
+
 // MemoryError reports work that was refused because it would not fit in memory, here or on a worker. It comes as a pointer.
 type MemoryError struct {
 	// What names the work, and Cure says how to make it fit.
@@ -59,6 +70,8 @@ func publicError(err error) error {
 		return (*ToleranceError)(e)
 	case *fault.SingularError:
 		return (*SingularError)(e)
+	case *fault.ConvergenceError:
+		return (*ConvergenceError)(e)
 	case *budget.Error:
 		return (*MemoryError)(e)
 	}

@@ -66,6 +66,11 @@ func TestVersion1InInterpolativeFormStillOpens(t *testing.T) {
 	wantClose(t, "the entries", must(a.Dense(t.Context())), testkit.Cauchy(40, 40), 1e-5)
 }
 
+func TestVersion1InSparseFormStillOpens(t *testing.T) {
+	a := must(tqs.Load(t.Context(), "testdata/v1-sparse.tqs"))
+	wantClose(t, "the entries", must(a.Dense(t.Context())), denseOf(testkit.ConvectionWorkload(5)), 0)
+}
+
 func TestDamagedFilesAreRefused(t *testing.T) {
 	good, path := must(os.ReadFile("testdata/v1.tqs")), filepath.Join(t.TempDir(), "damaged.tqs")
 	check := func(data []byte, mentions ...string) {

@@ -59,10 +59,10 @@ func checkLengths(rows, cols, values int) error {
 }
 
 // FromSparse writes a sparse matrix down in TQS form, exactly, on any tree. A nil tree means [GraphTree].
-// A state holds the entries of x, or the partial sums of rows, that must cross its edge, so its rank is at most 1
-// when the tree is the matrix's own graph. Only if that exceeds a [MaxRank] is the result compressed to the tolerance.
+// It takes space and product time in proportion to the nonzeros. A state holds the entries of x, or the partial sums of rows, that must cross
+// its edge, so its rank is at most 1 when the tree is the matrix's own graph. Only if that exceeds a [MaxRank] is the result compressed to the tolerance.
 //
-// A network with no loop is solved and stepped with no subtraction, however much its weights differ. List each
+// A network is eliminated with no subtraction, however much its weights differ. List each
 // edge's part of the diagonal, and each leak, as an entry of its own: their rounded sum has lost the small ones.
 func FromSparse(ctx context.Context, a Sparse, tree *Tree, options ...Option) (*Matrix, error) {
 	tree, err := sparseTree(ctx, tree, a, options)
@@ -82,7 +82,7 @@ func sparseTree(ctx context.Context, t *Tree, a Sparse, options []Option) (*Tree
 		return nil, err
 	}
 	if t == nil {
-		return publicTree(tree.OfGraph(ctx, a, settings.Memory))
+		return publicTree(tree.OfGraph(ctx, a, tree.UsualEffort, settings.Memory))
 	}
 	return t, t.checkFits(a.Dims())
 }
@@ -92,7 +92,7 @@ func fromSparse(ctx context.Context, a Sparse, tree *tree.Tree, options []Option
 	if err != nil {
 		return nil, err
 	}
-	exact, err := loc.writeDown(ctx, a)
+	exact, err := loc.sparseMatrix(ctx, a, 0)
 	if err == nil && !loc.settings.Complex {
 		exact.leaks = leaksOf(a, exact)
 	}
@@ -101,58 +101,6 @@ func fromSparse(ctx context.Context, a Sparse, tree *tree.Tree, options []Option
 	}
 	defer exact.discard()
 	return loc.matrix(ctx, job.Request{Op: job.Compress, Accuracy: loc.settings.Accuracy}, nil, exact.handle)
-}
-
-// writeDown sends some entries as partial sums of their rows, where that is cheaper. They are the
-// transpose of a matrix that sends entries of x, so one rule serves both kinds.
-func (loc *location) writeDown(ctx context.Context, a Sparse) (*Matrix, error) {
-	byRow, err := loc.tree.BestRouting(ctx, a)
-	if err != nil {
-		return nil, err
-	}
-	if byRow == nil {
-		return loc.sparseMatrix(ctx, a, 0)
-	}
-	turned, err := loc.reshaped(loc.tree.Transposed())
-	if err != nil {
-		return nil, err
-	}
-	mirror, err := turned.sparseMatrix(ctx, routed{a, byRow, true}, 0)
-	if err != nil {
-		return nil, err
-	}
-	sums, err := loc.matrix(ctx, job.Request{Op: job.Transpose}, nil, mirror.handle)
-	if mirror.discard(); err != nil {
-		return nil, err
-	}
-	defer sums.discard()
-	return loc.sparseMatrix(ctx, routed{a, byRow, false}, 1, sums.handle)
-}
-
-// routed lists the entries that travel as x, or the transpose of those that travel as sums.
-type routed struct {
-	Sparse
-	byRow tree.Routing
-	sums  bool
-}
-
-func (r routed) Dims() (rows, cols int) {
-	if rows, cols = r.Sparse.Dims(); r.sums {
-		return cols, rows
-	}
-	return rows, cols
-}
-
-func (r routed) DoNonZero(visit func(i, j int, v float64)) {
-	r.Sparse.DoNonZero(func(i, j int, v float64) {
-		switch {
-		case r.byRow(i, j) != r.sums:
-		case r.sums:
-			visit(j, i, v)
-		default:
-			visit(i, j, v)
-		}
-	})
 }
 
 // sparseInputs shares out the rows of a checked sparse matrix.

@@ -9,7 +9,7 @@ import (
 )
 
 // leaks are the sums of a sparse matrix's columns or rows, found before its repeated entries were added up.
-// For a network on its own tree, they stand in for a diagonal that has rounded them away.
+// For a network, they stand in for a diagonal that has rounded them away.
 type leaks struct {
 	axis tree.Axis
 	sums []float64
@@ -19,10 +19,10 @@ type leaks struct {
 	doubtful bool
 }
 
-// leaksOf returns nil for a matrix whose form cannot be eliminated node by node. It picks the axis whose sums are nearer to having one sign.
+// leaksOf returns nil for a matrix that cannot be eliminated. It picks the axis whose sums are nearer to having one sign.
 func leaksOf(a Sparse, form *Matrix) *leaks {
 	t := form.location.tree
-	if n, _ := t.Dims(); form.MaxRank() > 1 || n > t.Len() || !t.Layout(tree.Row).Equal(t.Layout(tree.Col)) {
+	if rows, cols := t.Dims(); rows != cols || (form.ranks.Pattern == nil && !t.Layout(tree.Row).Equal(t.Layout(tree.Col))) {
 		return nil
 	}
 	best, mixed := sumLines(a, tree.Col)

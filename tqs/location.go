@@ -113,7 +113,11 @@ func (loc *location) matrix(ctx context.Context, req job.Request, input inputs, 
 	if err != nil {
 		return nil, err
 	}
-	return &Matrix{location: loc, handle: res.handle, ranks: ranks, estimate: res.Error, grading: res.Grading}, nil
+	a := &Matrix{location: loc, handle: res.handle, ranks: ranks, estimate: res.Error, grading: res.Grading}
+	if ranks.Pattern != nil {
+		a.spelled = new(spelling)
+	}
+	return a, nil
 }
 
 // apply runs a job that takes vectors along one axis, in the user's order, and returns others along the other.

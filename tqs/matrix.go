@@ -19,8 +19,9 @@ type Matrix struct {
 	ranks    *form.Ranks
 	estimate float64
 	grading  form.Grading
-	leaks    *leaks  // nil unless it may be a network on its own tree
-	source   *source // nil unless the input was kept
+	leaks    *leaks    // nil unless it may be a network
+	spelled  *spelling // nil but in sparse form
+	source   *source   // nil unless the input was kept
 }
 
 var _ mat.Matrix = (*Matrix)(nil)
@@ -39,7 +40,7 @@ func (a *Matrix) T() mat.Matrix { return mat.Transpose{Matrix: a} }
 // Tree returns the matrix's tree.
 func (a *Matrix) Tree() *Tree { return (*Tree)(a.location.userTree()) }
 
-// Stored returns the count of numbers in the TQS form.
+// Stored returns the count of numbers in the TQS form. Those of a sparse matrix with loops are its entries and their indices.
 func (a *Matrix) Stored() int { return a.ranks.Stored() }
 
 // MaxRank returns the largest rank of any edge.
@@ -97,7 +98,10 @@ func checkIndex(t *Tree, i, j int) error {
 
 // Close frees the matrix's spinners. A matrix on a cluster keeps its workers' memory until it or
 // the cluster is closed; one in this process need not be closed. Factors of the matrix stay usable.
-func (a *Matrix) Close() error { return a.handle.Close() }
+func (a *Matrix) Close() error {
+	a.spelled.close()
+	return a.handle.Close()
+}
 
 // discard frees an intermediate result. A cluster that cannot be told has lost it already.
 func (a *Matrix) discard() { _ = a.Close() }

@@ -38,29 +38,46 @@ type numberSource func(ctx context.Context, dst []float64, positions tree.Span) 
 
 // put makes a matrix from its numbers. Each piece asks for its own and no others.
 func (loc *location) put(ctx context.Context, ranks *form.Ranks, estimate float64, grading form.Grading, read numberSource) (*Matrix, error) {
-	return loc.matrix(ctx, job.Request{Op: job.Put}, func(shape *tree.Shape) (job.Input, error) {
+	op := job.Put
+	if ranks.Pattern != nil {
+		op = job.FromSparse
+	}
+	return loc.matrix(ctx, job.Request{Op: op}, func(shape *tree.Shape) (job.Input, error) {
 		part, err := ranks.Restrict(shape)
 		if err != nil {
 			return nil, err
+		}
+		if part.Pattern != nil {
+			rows := &tree.SparseRows{Shape: shape, RowAt: []int{0}}
+			if err := loc.settings.Memory.Check("the sparse matrix", float64(part.Stored()), tree.MemoryCure); err != nil {
+				return nil, err
+			}
+			rows.Entries = make([]tree.Entry, 0, (part.Stored()-shape.Count(tree.Row))/2)
+			return job.Sparse{SparseRows: rows}, read.each(ctx, part, func(_ tree.Span, numbers []float64) { form.AppendRows(rows, numbers) })
 		}
 		piece, err := form.NewPiece(part, loc.settings.Memory)
 		if err != nil {
 			return nil, err
 		}
 		piece.Error, piece.Grading = estimate, grading
-		var numbers []float64
-		for _, span := range shape.Spans() {
-			for _, positions := range part.Batches(span) {
-				count := part.Numbers(positions).Len()
-				numbers = slices.Grow(numbers[:0], count)[:count]
-				if err := read(ctx, numbers, positions); err != nil {
-					return nil, err
-				}
-				piece.Write(positions, numbers)
-			}
-		}
-		return job.Piece{Piece: piece}, nil
+		return job.Piece{Piece: piece}, read.each(ctx, part, piece.Write)
 	})
+}
+
+// each passes a piece's numbers to use, in order and a few megabytes at a time.
+func (read numberSource) each(ctx context.Context, piece *form.Ranks, use func(positions tree.Span, numbers []float64)) error {
+	var numbers []float64
+	for _, span := range piece.Spans() {
+		for _, positions := range piece.Batches(span) {
+			count := piece.Numbers(positions).Len()
+			numbers = slices.Grow(numbers[:0], count)[:count]
+			if err := read(ctx, numbers, positions); err != nil {
+				return err
+			}
+			use(positions, numbers)
+		}
+	}
+	return nil
 }
 
 // numbers returns the spinners of the nodes at some positions.

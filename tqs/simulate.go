@@ -1,7 +1,9 @@
 package tqs
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"math"
 	"slices"
 	"time"
@@ -36,6 +38,8 @@ type Dynamics struct {
 	Input  func(t float64, u []float64)
 	// Probes lists the nodes to record; nil means all.
 	Probes []int
+	// Plan says how each step is solved. Its Solves is the number of steps; 0 means many.
+	Plan Plan
 }
 
 // Simulation steps a system through time with one factorisation. On a cluster its state stays on the
@@ -49,7 +53,9 @@ type Simulation struct {
 
 	state job.Handle
 	steps int
-	drift float64 // the largest that any step has shown
+	// drift and stepError are the largest that any step has shown.
+	drift, stepError float64
+	iterations       int
 	// saved is when the state last came to the coordinator, which is as far back as a lost worker sets it.
 	saved time.Time
 }
@@ -116,7 +122,7 @@ func (d Dynamics) check(a *Matrix) error {
 			return err
 		}
 	}
-	return checkSquare(a.location.tree, "can be simulated")
+	return errors.Join(checkSquare(a.location.tree, "can be simulated"), d.Plan.check())
 }
 
 // implicit returns θ·h, the part of a step that is taken at its end.
@@ -163,9 +169,22 @@ func (s *Simulation) factor(ctx context.Context, a *Matrix) error {
 	}
 	defer system.discard()
 	// Even a small error in the leaks adds up over many steps, to a gain or a loss of mass.
-	s.factors, err = system.factor(ctx, system.leaks)
+	d.Plan.Solves = cmp.Or(d.Plan.Solves, int(tree.UsualEffort))
+	if s.factors, err = system.prepare(ctx, d.Plan, system.leaks); err != nil || s.mass == nil || s.factors.location.isBeside(s.mass.location) {
+		return err
+	}
+	// Only a sparse system moves to another tree, and then so can its mass.
+	mass := s.mass
+	defer mass.discard()
+	s.mass, err = mass.rewritten(ctx, s.factors.location)
 	return err
 }
+
+// Solver returns how each step is solved.
+func (s *Simulation) Solver() FactorMethod { return s.factors.Method() }
+
+// Iterations returns how many all the steps have taken; 0 for a direct method.
+func (s *Simulation) Iterations() int { return s.iterations }
 
 // Cond estimates the condition number of the system that each step solves.
 func (s *Simulation) Cond() float64 { return s.factors.figures.Cond }
@@ -175,7 +194,7 @@ func (s *Simulation) Cond() float64 { return s.factors.figures.Cond }
 // shows only as it runs, so ask again at the end: the figure then covers the steps since [Simulation.SetState].
 func (s *Simulation) RelativeError(steps int) float64 {
 	const margin = 4 // the drift is one sample of the error
-	return min(max(float64(steps)*s.factors.figures.Error, margin*s.drift), 1)
+	return min(max(float64(steps)*max(s.factors.figures.Error, s.stepError), margin*s.drift), 1)
 }
 
 // Steps returns how many steps have been taken. The time is that times the step.
@@ -195,7 +214,7 @@ func (s *Simulation) SetState(ctx context.Context, steps int, x []float64) error
 	}
 	err := s.putState(ctx, steps, column(x))
 	if err == nil {
-		s.drift = 0
+		s.drift, s.stepError = 0, 0
 	}
 	return err
 }
@@ -269,7 +288,12 @@ func (s *Simulation) stepsAtOnce() int {
 	// A step of a row takes some 15 ns, and a request's own cost is shared by at least a few steps.
 	const rowSteps, fewest = 1 << 26, 16
 	rows, _ := s.factors.location.tree.Dims()
-	return max(rowSteps/(rows+1), fewest)
+	if s.factors.iterates() {
+		// A step takes dozens of iterations, each like a few plain steps.
+		const iterated = 100
+		return max(rowSteps/iterated/(rows+1), 1)
+	}
+	return max(rowSteps/(max(rows, s.factors.stored/3)+1), fewest)
 }
 
 func (s *Simulation) advance(ctx context.Context, run solve.Stepping, record func(t float64, probes []float64) error) error {
@@ -294,7 +318,7 @@ func (s *Simulation) advance(ctx context.Context, run solve.Stepping, record fun
 		return err
 	}
 	s.moveOn(res.handle, run.Steps.Hi-1)
-	s.drift = max(s.drift, res.Error)
+	s.drift, s.stepError, s.iterations = max(s.drift, res.Error), max(s.stepError, res.StepError), s.iterations+res.Iterations
 	probes := make([]float64, len(s.dynamics.Probes))
 	for row := range run.Recorded() {
 		for i, piece := range loc.placement.Pieces() {

@@ -11,14 +11,17 @@ import (
 	"github.com/tqscluster/tqs-cluster/internal/job"
 )
 
-// Factors is a factorisation of a square matrix, for any number of solves. It is an orthogonal (ULV) one,
-// or elimination where checks show that to be accurate: for most approximations, and for sparse trees.
+// Factors solves any number of systems with a square matrix. It is an elimination where checks show that to be
+// accurate, as for most approximations and sparse matrices; an orthogonal (ULV) factorisation; or an iteration.
 // It lives where its matrix does, never changes, and is safe for concurrent use.
 type Factors struct {
 	location *location
 	handle   job.Handle
 	figures  job.Figures
 	input    input
+	stored   int
+	// formError is what a solution may be off by, where the pieces were told to take the form as exact.
+	formError float64
 }
 
 // input is what a solution can be held against.
@@ -49,11 +52,11 @@ func (in input) check(ctx context.Context, op dense.Op, s *solved, b dense.Mat) 
 }
 
 func (s solved) real() Solution {
-	return Solution{toGonum(s.x), s.Residual, s.Cond, s.Error, s.exactResidual, s.exactRows}
+	return Solution{toGonum(s.x), s.Residual, s.Cond, s.Error, s.exactResidual, s.exactRows, FactorMethod(s.Method), s.Iterations}
 }
 
 func (s solved) complex(x *mat.CDense) CSolution {
-	return CSolution{x, s.Residual, s.Cond, s.Error, s.exactResidual, s.exactRows}
+	return CSolution{x, s.Residual, s.Cond, s.Error, s.exactResidual, s.exactRows, FactorMethod(s.Method), s.Iterations}
 }
 
 // Solution is the result of a solve or of a least-squares problem.
@@ -69,18 +72,17 @@ type Solution struct {
 	// Those are 0 for an approximation that was not built with [KeepInput], and fewer than all for a large kernel.
 	ExactResidual float64
 	ExactRows     int
+	// Method is that of the factors; empty for least squares. Iterations is the most that any column took.
+	Method     FactorMethod
+	Iterations int
 }
 
 // Factor factors a square matrix. It returns a [SingularError] when the matrix is singular
 // to working precision, or to within its [Matrix.RelativeError].
+//
+// It never iterates; [Matrix.Prepare] may. A sparse matrix on a tree that does not suit elimination is written down again on one that does.
 func (a *Matrix) Factor(ctx context.Context) (*Factors, error) {
-	if err := checkSquare(a.Tree().core(), "can be factored"); err != nil {
-		return nil, err
-	}
-	if a.leaks.matter() {
-		return a.factor(ctx, a.leaks)
-	}
-	return a.factor(ctx, nil)
+	return a.Prepare(ctx, Plan{Solver: Direct})
 }
 
 // factor tries elimination from the leaks first, unless they are nil.
@@ -98,7 +100,15 @@ func (a *Matrix) factor(ctx context.Context, l *leaks) (*Factors, error) {
 	if l != nil && l.doubtful {
 		res.Error = min(max(res.Error, res.Cond*dense.Eps), 1)
 	}
-	return &Factors{a.location, res.handle, res.Figures, a.input()}, nil
+	return a.factors(res), nil
+}
+
+func (a *Matrix) factors(res result) *Factors {
+	f := &Factors{location: a.location, handle: res.handle, figures: res.Figures, input: a.input()}
+	for _, out := range res.outputs {
+		f.stored += out.Stored
+	}
+	return f
 }
 
 // FactorMethod names a way to factor a matrix. Later releases may add others.
@@ -106,20 +116,34 @@ type FactorMethod string
 
 // The methods, in the order in which [Matrix.Factor] tries them.
 const (
-	// EliminationFromLeaks subtracts nothing. It is for a stiff network with no loop, as [FromSparse] wrote it down.
+	// EliminationFromLeaks subtracts nothing. It is for a stiff network, as [FromSparse] wrote it down.
 	EliminationFromLeaks FactorMethod = "elimination-from-leaks"
 	// ScalarElimination is for any sparse matrix on its own loop-free graph whose pivots do not grow.
 	ScalarElimination FactorMethod = "scalar-elimination"
+	// MultifrontalElimination is for any other sparse matrix, with pivoting unless it is symmetric and definite.
+	MultifrontalElimination FactorMethod = "multifrontal-elimination"
 	// PivotedElimination is for most approximations whose nodes own as many rows as columns.
 	PivotedElimination FactorMethod = "pivoted-elimination"
 	// Orthogonal is the ULV factorisation, which suits every matrix.
 	Orthogonal FactorMethod = "orthogonal"
 )
 
+// The methods of [Matrix.Iterate].
+const (
+	// ConjugateGradients is for a sparse matrix that is symmetric and definite.
+	ConjugateGradients FactorMethod = "conjugate-gradients"
+	// GMRES is for any matrix.
+	GMRES FactorMethod = "gmres"
+)
+
+// Stored returns the count of numbers in the factors, or in an iteration's preconditioner.
+func (f *Factors) Stored() int { return f.stored }
+
 // Method returns how the matrix was factored.
 func (f *Factors) Method() FactorMethod { return FactorMethod(f.figures.Method) }
 
 // Solve solves A·X = B. The backward error ‖A·x − b‖/(‖A‖·‖x‖ + ‖b‖) of each column is under 1e-14, or it fails.
+// An iteration stops sooner, at its residual.
 func (f *Factors) Solve(ctx context.Context, b mat.Matrix) (Solution, error) {
 	return f.solveGonum(ctx, dense.NoTrans, b)
 }
@@ -181,7 +205,7 @@ func (f *Factors) solve(ctx context.Context, op dense.Op, b dense.Mat) (s solved
 	if s.x, s.Figures, err = f.location.apply(ctx, job.Request{Op: job.Solve, Transpose: op, Residual: true}, f.handle, in, out, b); err != nil {
 		return s, err
 	}
-	s.Cond = f.figures.Cond
+	s.Cond, s.Method, s.Error = f.figures.Cond, f.figures.Method, max(s.Error, f.formError)
 	err = f.input.check(ctx, op, &s, b)
 	return s, err
 }
@@ -208,6 +232,10 @@ func (f *Factors) LogDet(ctx context.Context) (logDet, sign float64, err error) 
 // LogDetError estimates the absolute error of [Factors.LogDet], from rounding and from the form's error. It leans high.
 func (f *Factors) LogDetError(ctx context.Context) (float64, error) {
 	res, err := f.location.do(ctx, job.Request{Op: job.LogDetError}, nil, f.handle)
+	if f.formError > 0 {
+		rows, _ := f.location.tree.Dims()
+		res.Error += float64(rows) * f.formError
+	}
 	return res.Error, err
 }
 

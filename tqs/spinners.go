@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"sync"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -11,6 +12,7 @@ import (
 	"github.com/tqscluster/tqs-cluster/internal/core/tree"
 	"github.com/tqscluster/tqs-cluster/internal/dense"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
+	"github.com/tqscluster/tqs-cluster/internal/job"
 )
 
 // Own is the port of a node's own rows and columns. Its other ports go by the neighbours that they face.
@@ -84,7 +86,8 @@ func portName(t *tree.Tree, port int) string {
 }
 
 // Spinner returns a copy of a node's block to one port from another; see [Own].
-// The blocks are those stored, whose states may be in any basis. A block with no entries comes back as gonum's empty matrix.
+// The blocks are those stored, whose states may be in any basis. The first call writes out all those of a sparse matrix, and keeps them.
+// A block with no entries comes back as gonum's empty matrix.
 func (a *Matrix) Spinner(ctx context.Context, node, to, from int) (*mat.Dense, error) {
 	t := a.location.tree
 	if node < 0 || min(to, from) < Own || max(node, to, from) >= t.Users() {
@@ -98,9 +101,43 @@ func (a *Matrix) Spinner(ctx context.Context, node, to, from int) (*mat.Dense, e
 	if to == from && to != Own {
 		return nil, fault.Inputf("node %q has no block from %s back to it", t.Name(node), portName(t, to))
 	}
+	a, err := a.withSpinners(ctx)
+	if err != nil {
+		return nil, err
+	}
 	block, err := form.UserBlock(t, a.ranks, a.spinners(ctx), node, to, from)
 	if err != nil {
 		return nil, err
 	}
 	return toGonum(block), nil
+}
+
+// spelling keeps the plain spinners of a sparse form, from the first time that one is asked for.
+type spelling struct {
+	sync.Mutex
+	plain *Matrix
+}
+
+func (a *Matrix) withSpinners(ctx context.Context) (_ *Matrix, err error) {
+	s := a.spelled
+	if s == nil {
+		return a, nil
+	}
+	s.Lock()
+	defer s.Unlock()
+	if s.plain == nil {
+		s.plain, err = a.location.matrix(ctx, job.Request{Op: job.Spell}, nil, a.handle)
+	}
+	return s.plain, err
+}
+
+func (s *spelling) close() {
+	if s == nil {
+		return
+	}
+	s.Lock()
+	defer s.Unlock()
+	if s.plain != nil {
+		s.plain.discard()
+	}
 }

@@ -44,6 +44,7 @@ func TestAStreamIsNotHeldBesideItsMatrix(t *testing.T) {
 	const n, block = 60_000, 100 // 48 MB, whose batches of nodes end inside the file's blocks
 	ctx, x := t.Context(), testkit.NewRand(0).Gaussian(n, 1)
 	a := must(tqs.FromSparse(ctx, path(n, func(i int) float64 { return float64(i) }), must(tqs.SSS(n, n, block))))
+	a = must(a.Compress(ctx)) // into dense blocks
 	var stream bytes.Buffer
 	must(0, a.SaveTo(ctx, &stream))
 	var before, after runtime.MemStats

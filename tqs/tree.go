@@ -121,7 +121,8 @@ func evenBlocks(rows, cols, size int) ([]Node, error) {
 
 // GraphTree returns the tree on which [FromSparse] writes a matrix when it is given none. If the matrix's
 // graph has no loop it is the tree: node i owns row i and column i, and components are joined by edges of rank 0.
-// Otherwise it is the cheapest of two spanning forests, the graph's level sets, and a nested dissection.
+// Otherwise it is an elimination tree, in an order of approximate minimum degree, whose nodes own the rows that are
+// eliminated together. Where that would fill in hopelessly, it is the graph's heaviest spanning forest.
 func GraphTree(a Sparse) (*Tree, error) { return GraphTreeContext(context.Background(), a) }
 
 // GraphTreeContext is [GraphTree] that stops when ctx ends. Of the options it heeds [Memory].

@@ -45,7 +45,7 @@ func (s *system) factoring(ctx context.Context) side {
 		}
 		factors, err := a.Factor(ctx)
 		if err == nil {
-			s.stored = a.Stored()
+			s.stored = factors.Stored()
 		}
 		return factors, err
 	}, s.vector, s.backwardError)

@@ -36,6 +36,7 @@ func addCompletion(c *cobra.Command) {
 		"tree":        completeTree,
 		"kernel":      cli.Words(tqs.KernelNames()...),
 		"method":      cli.Words("be\tbackward Euler", "cn\tCrank-Nicolson"),
+		"solver":      cli.Words(solverNames()...),
 		"date-order":  cli.Words("dmy", "mdy"),
 		"decimal":     cli.Words("point", "comma"),
 		"header":      cli.Words("yes", "no"),

@@ -51,8 +51,9 @@ func TestStiffSystemsKeepTheirDigits(t *testing.T) {
 		}
 	}
 	f.text("ring.csv", "from,to,weight\na,b,1e12\nb,c,1\nc,d,1\nd,a,1\n")
-	if remarks := f.remarks("simulate @ring.csv --inject a=1 --dt 10 --steps 100"); !strings.Contains(remarks, "warning") {
-		t.Errorf("a stiff ring is stepped with no warning: %q", remarks)
+	remarks := f.remarks("simulate @ring.csv --inject a=1 --dt 10 --steps 100 -o @x.npy")
+	if mass := mat.Sum(f.read("x.npy").Slice(100, 101, 1, 5)); !(math.Abs(mass-1000) < 1e-11) || strings.Contains(remarks, "warning") {
+		t.Errorf("a stiff ring has a mass of %v after an input of 1000; %s", mass, remarks)
 	}
 }
 

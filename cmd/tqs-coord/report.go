@@ -11,28 +11,31 @@ import (
 	"github.com/dustin/go-humanize/english"
 
 	"github.com/tqscluster/tqs-cluster/coordinator"
+	"github.com/tqscluster/tqs-cluster/tqs"
 	"github.com/tqscluster/tqs-cluster/tqs/tqsio"
 )
 
 // report is what a command says of its work. Scripts depend on the keys.
 type report struct {
-	Rows          int      `json:"rows"`
-	Cols          int      `json:"cols"`
-	Nodes         int      `json:"nodes"`
-	MaxRank       int      `json:"max_rank"`
-	Stored        int      `json:"stored"`
-	Error         float64  `json:"error"`
-	ExactResidual *float64 `json:"exact_residual,omitempty"`
-	Residual      *float64 `json:"residual,omitempty"`
-	AnswerError   *float64 `json:"answer_error,omitempty"`
-	Cond          *float64 `json:"cond,omitempty"`
-	LogDet        *number  `json:"logdet,omitempty"`
-	LogDetError   *float64 `json:"logdet_error,omitempty"`
-	Sign          *number  `json:"sign,omitempty"`
-	Trace         *number  `json:"trace,omitempty"`
-	Frobenius     *number  `json:"frobenius,omitempty"`
-	Norm2         *float64 `json:"norm2,omitempty"`
-	Complex       bool     `json:"complex,omitempty"`
+	Rows          int              `json:"rows"`
+	Cols          int              `json:"cols"`
+	Nodes         int              `json:"nodes"`
+	MaxRank       int              `json:"max_rank"`
+	Stored        int              `json:"stored"`
+	Error         float64          `json:"error"`
+	ExactResidual *float64         `json:"exact_residual,omitempty"`
+	Residual      *float64         `json:"residual,omitempty"`
+	AnswerError   *float64         `json:"answer_error,omitempty"`
+	Cond          *float64         `json:"cond,omitempty"`
+	Method        tqs.FactorMethod `json:"method,omitempty"`
+	Iterations    *int             `json:"iterations,omitempty"`
+	LogDet        *number          `json:"logdet,omitempty"`
+	LogDetError   *float64         `json:"logdet_error,omitempty"`
+	Sign          *number          `json:"sign,omitempty"`
+	Trace         *number          `json:"trace,omitempty"`
+	Frobenius     *number          `json:"frobenius,omitempty"`
+	Norm2         *float64         `json:"norm2,omitempty"`
+	Complex       bool             `json:"complex,omitempty"`
 	*clusterReport
 	Seconds  seconds         `json:"seconds"`
 	Output   string          `json:"output,omitempty"`
@@ -70,6 +73,13 @@ func (p *report) describeWork(log *tqsio.Report, total time.Duration) {
 func (p *report) describeSolution(s *tqsio.Solution) {
 	if p.Residual, p.Cond, p.AnswerError = &s.Residual, &s.Cond, &s.Error; s.ExactRows > 0 {
 		p.ExactResidual = &s.ExactResidual
+	}
+	p.describeMethod(s.Method, s.Iterations)
+}
+
+func (p *report) describeMethod(method tqs.FactorMethod, iterations int) {
+	if method != "" {
+		p.Method, p.Iterations = method, &iterations
 	}
 }
 
@@ -127,6 +137,11 @@ func (p *report) printTable(out io.Writer) {
 		line("error", "0")
 	} else {
 		line("error", "%.1e (relative, estimated)", p.Error)
+	}
+	if p.Method != "" && *p.Iterations > 0 {
+		line("method", "%s, %s %s", p.Method, count(*p.Iterations), english.PluralWord(*p.Iterations, "iteration", ""))
+	} else if p.Method != "" {
+		line("method", "%s", p.Method)
 	}
 	switch {
 	case p.Residual == nil:

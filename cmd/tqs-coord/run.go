@@ -20,6 +20,7 @@ import (
 
 // run is one use of a command that works on matrices.
 type run struct {
+	solver  solverFlag
 	command *cobra.Command
 	ctx     context.Context
 

@@ -66,10 +66,10 @@ node keeps its total from --x0, and settles only if its inputs balance.`,
 		}
 		if f.steady {
 			return r.writeSolution(func() (*tqsio.Solution, error) {
-				return s.Steady(r.ctx, network.SteadyOptions{Inject: injections, Hold: holds, Start: start, Probes: f.probes})
+				return s.Steady(r.ctx, network.SteadyOptions{Inject: injections, Hold: holds, Start: start, Probes: f.probes, Solver: tqs.Solver(r.solver)})
 			})
 		}
-		return r.simulate(s, f, network.Run{Inject: injections, Hold: holds, Start: start})
+		return r.simulate(s, f, network.Run{Inject: injections, Hold: holds, Start: start, Solver: tqs.Solver(r.solver)})
 	})
 	r.addArrayOutput()
 	flags := r.command.Flags()
@@ -88,6 +88,7 @@ node keeps its total from --x0, and settles only if its inputs balance.`,
 	flags.StringVar(&f.checkpoint, "checkpoint", "", "`FILE` in which to keep the run's progress until it ends")
 	flags.IntVar(&f.checkpointEvery, "checkpoint-every", 0, "steps between checkpoints (default about a second's worth)")
 	flags.BoolVar(&f.resume, "resume", false, "go on from the checkpoint, if there is one")
+	r.addSolverFlag()
 	return r.addSharedFlags()
 }
 
@@ -172,6 +173,7 @@ func (r *run) simulate(s *network.System, f simulateFlags, plan network.Run) (er
 	defer r.applying()()
 	result, err := s.Simulate(r.ctx, plan)
 	r.report.Cond, r.report.AnswerError = &result.Cond, &result.Error
+	r.report.describeMethod(result.Solver, result.Iterations)
 	return err
 }
 

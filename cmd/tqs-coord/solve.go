@@ -3,6 +3,8 @@ package main
 import (
 	"github.com/spf13/cobra"
 
+	"github.com/tqscluster/tqs-cluster/internal/fault"
+	"github.com/tqscluster/tqs-cluster/tqs"
 	"github.com/tqscluster/tqs-cluster/tqs/tqsio"
 )
 
@@ -13,7 +15,8 @@ func solveCommand() *cobra.Command {
 		Short: "Solve A·X = B for one or many right-hand sides",
 		Long: `Solve A·X = B for one or many right-hand sides.
 
-The factorisation is orthogonal, so A need not be definite or have a nonzero diagonal.
+A need not be definite or have a nonzero diagonal. A sparse A is eliminated, or solved by
+iteration if its graph would fill in too much; --solver overrides that choice.
 Every solution is checked, against A's own entries where they are at hand. Without --tol,
 A is built as finely as six correct digits need. A singular matrix ends the command with
 status 3, and one that leaves fewer digits gets a warning.
@@ -25,6 +28,8 @@ compressed to --tol. Otherwise a B in TQS form is written out, and solved column
   tqs-coord solve A.tqs B.tqs -o X.tqs`,
 	}, func(r *run, operands []string) error {
 		switch {
+		case hasTQSExtension(r.output) && tqs.Solver(r.solver) == tqs.Iterative:
+			return fault.Inputf("an iteration gives columns, and %s is to be in TQS form; drop --solver, or write a .npy", r.output)
 		case hasTQSExtension(r.output):
 			return r.solveMatrix(operands, o.value())
 		case tqsio.IsTQS(operands[1]):
@@ -35,6 +40,7 @@ compressed to --tol. Otherwise a B in TQS form is written out, and solved column
 	r.addArrayOutput()
 	r.command.Flags().Lookup("output").Usage += ", or .tqs for a solution in TQS form"
 	o.addTo(r.command)
+	r.addSolverFlag()
 	return r.addSharedFlags()
 }
 

@@ -44,13 +44,14 @@ func Run(ctx context.Context, root *cobra.Command) int {
 	fail(ctx, root, strings.TrimSpace(err.Error()))
 	_, singular := errors.AsType[*tqs.SingularError](err)
 	_, inaccurate := errors.AsType[*tqs.ToleranceError](err)
+	_, stuck := errors.AsType[*tqs.ConvergenceError](err)
 	switch {
 	case !understood:
 		fmt.Fprintf(root.ErrOrStderr(), "Run '%s --help' for usage.\n", command.CommandPath())
 		return exitBadInput
 	case errors.Is(err, fault.ErrInput):
 		return exitBadInput
-	case singular || inaccurate:
+	case singular || inaccurate || stuck:
 		return exitNumerical
 	default:
 		return exitOther

@@ -61,8 +61,33 @@ func (e *SingularError) Error() string {
 	}
 }
 
+// ConvergenceError reports an iteration that stopped short of its aim.
+type ConvergenceError struct {
+	// Tol is the relative residual asked for, and Residual the one that was reached.
+	Tol, Residual float64
+	Iterations    int
+	// Trial says that the right-hand side was a random one, on which the method was being tried.
+	Trial bool
+}
+
+// As lets errors.As see a tqs.ConvergenceError.
+func (e *ConvergenceError) As(target any) bool { return AsTwin(e, target) }
+
+func (e *ConvergenceError) Error() string {
+	on := ""
+	if e.Trial {
+		on = " on a trial right-hand side"
+	}
+	return fmt.Sprintf("the iteration did not converge%s: after %d iterations the relative residual is %.2g, and %.2g is needed; "+
+		"the matrix may be singular or far from definite, so use the direct solver (--solver direct), or add to the diagonal", on, e.Iterations, e.Residual, e.Tol)
+}
+
 // DependentError is a SingularError from a piece, which knows its nodes by position alone.
-type DependentError struct{ Position int }
+type DependentError struct {
+	Position int
+	// IsRow says that it is the place of a row in sweep order instead.
+	IsRow bool
+}
 
 func (e *DependentError) Error() string { return "the matrix is singular" }
 

@@ -18,6 +18,11 @@ func Execute(r *sweep.Run, req Request, operands []Value, in Input) (kept Value,
 	defer sweep.Recover(&err)
 	var all [3]Value
 	copy(all[:], operands)
+	for i := 0; req.Op.needsSpinners() && i < len(operands); i++ {
+		if all[i].Piece, err = form.Spelled(r, all[i].Piece); err != nil {
+			return kept, out, err
+		}
+	}
 	a, b, c := all[0], all[1], all[2]
 	terms := []algebra.Term{{Scale: req.Scalars[0], Piece: a.Piece}, {Scale: req.Scalars[1], Piece: b.Piece}}
 	var quality solve.Quality
@@ -28,7 +33,7 @@ func Execute(r *sweep.Run, req Request, operands []Value, in Input) (kept Value,
 			kept.Piece.Error, kept.Piece.Grading = min(kept.Piece.Error+req.Scalars[0], 1), form.Ungraded
 		}
 	case FromSparse:
-		kept.Piece, err = build.FromSparse(r, in.(Sparse).SparseRows)
+		kept.Piece, err = form.FromRows(r, in.(Sparse).SparseRows)
 	case FromEntries:
 		kept.Piece, err = build.FromEntries(r, in.(Sampled).Sampled, req.Accuracy)
 	case Put:
@@ -36,6 +41,8 @@ func Execute(r *sweep.Run, req Request, operands []Value, in Input) (kept Value,
 	case Read:
 		numbers := a.Piece.Read(req.Positions)
 		out.Vectors = dense.Wrap(1, len(numbers), numbers)
+	case Spell:
+		kept.Piece = a.Piece
 	case Compress:
 		kept.Piece, err = compress.Compress(r, a.Piece, req.Accuracy)
 	case Mul:
@@ -50,6 +57,18 @@ func Execute(r *sweep.Run, req Request, operands []Value, in Input) (kept Value,
 			leaks = (*solve.Leaks)(&given)
 		}
 		kept.Factors, err = solve.Factor(r, a.Piece, leaks)
+	case FactorAsItIs:
+		exact := *a.Piece
+		exact.Error = 0
+		kept.Factors, err = solve.Factor(r, &exact, nil)
+	case FactorForest:
+		kept.Factors, err = solve.ForestFactors(r, a.Piece)
+	case Iterate:
+		given, isGiven := in.(Preconditioner)
+		if !isGiven {
+			given = Preconditioner(solve.PreconditionerOf(b.Factors))
+		}
+		kept.Factors, err = solve.Iterate(r, a.Piece, solve.Preconditioner(given), req.Iteration)
 	case Solve:
 		out.Vectors, quality, err = a.Factors.Solve(r, req.Transpose, dense.Mat(vectors), req.Residual)
 		out.setQuality(quality)
@@ -69,7 +88,9 @@ func Execute(r *sweep.Run, req Request, operands []Value, in Input) (kept Value,
 	case ReadState:
 		out.Vectors = a.State.Columns()
 	case Advance:
-		kept.State, out.Vectors, out.Error, err = solve.Advance(r, a.Factors, c.Piece, b.State, req.Stepping, solve.Drive(in.(Drive)))
+		var s solve.Stepped
+		s, err = solve.Advance(r, a.Factors, c.Piece, b.State, req.Stepping, solve.Drive(in.(Drive)))
+		kept.State, out.Vectors, out.Error, out.StepError, out.Iterations = s.State, s.Recorded, s.Drift, s.StepError, s.Iterations
 	case Transpose:
 		kept.Piece, err = form.Transpose(r, a.Piece)
 	case Product:
@@ -105,7 +126,7 @@ func Execute(r *sweep.Run, req Request, operands []Value, in Input) (kept Value,
 	default:
 		err = fmt.Errorf("unknown operation %q", req.Op)
 	}
-	if err == nil && kept.Piece != nil && !req.Op.IsLocal() {
+	if err == nil && kept.Piece != nil && !req.Op.keepsForm() {
 		kept.Piece, err = compress.Compact(r, kept.Piece)
 	}
 	switch {
@@ -115,7 +136,7 @@ func Execute(r *sweep.Run, req Request, operands []Value, in Input) (kept Value,
 		out.Ranks, out.Error, out.Grading = kept.Piece.Ranks, kept.Piece.Error, kept.Piece.Grading
 	case kept.Factors != nil:
 		summary := kept.Factors.Summary()
-		out.Method, out.Cond, out.Error = summary.Method, summary.Cond, summary.Error
+		out.Method, out.Cond, out.Error, out.Stored = summary.Method, summary.Cond, summary.Error, summary.Stored
 	}
 	return kept, out, nil
 }

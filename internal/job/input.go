@@ -79,6 +79,14 @@ func (*InPlace) Send(s Sender) {
 	s.Fail(errors.New("a product in place serves only in the caller's process"))
 }
 
+// Preconditioner solves with factors that live elsewhere.
+type Preconditioner solve.Preconditioner
+
+// Send implements Input, by failing.
+func (Preconditioner) Send(s Sender) {
+	s.Fail(errors.New("a preconditioner on another tree serves only in the caller's process"))
+}
+
 // Leaks are the input of a factorisation that may use them.
 type Leaks solve.Leaks
 
@@ -115,7 +123,7 @@ func (p Piece) Send(s Sender) {
 
 func receivePiece(r Receiver) Piece {
 	p := &form.Piece{Ranks: ReceiveRanks(r, receiveShape(r)), Data: r.Mat().Data, Error: receiveNumber(r), Grading: form.Grading(receiveNumber(r)) & form.EitherFirst}
-	if r.Err() == nil && len(p.Data) != p.Stored() {
+	if r.Err() == nil && (len(p.Data) != p.Stored() || p.Pattern != nil) {
 		r.Fail(errors.New("a piece's numbers do not match its ranks"))
 	}
 	if r.Err() == nil {
@@ -132,7 +140,6 @@ func (m Sparse) Send(s Sender) {
 	s.Text(sparseInput)
 	sendShape(s, m.Shape)
 	s.Ints(m.RowAt)
-	sendSpans(s, m.Subtree)
 	columns, values := make([]int, len(m.Entries)), make([]float64, len(m.Entries))
 	for i, e := range m.Entries {
 		columns[i], values[i] = e.Col, e.Value
@@ -142,7 +149,7 @@ func (m Sparse) Send(s Sender) {
 }
 
 func receiveSparse(r Receiver) Sparse {
-	m := &tree.SparseRows{Shape: receiveShape(r), RowAt: r.Ints(), Subtree: receiveSpans(r)}
+	m := &tree.SparseRows{Shape: receiveShape(r), RowAt: r.Ints()}
 	columns, values := r.Ints(), r.Mat().Data
 	m.Entries = make([]tree.Entry, min(len(columns), len(values)))
 	for i := range m.Entries {

@@ -20,9 +20,13 @@ const (
 	FromEntries   Op = "from-entries"
 	Put           Op = "put"
 	Read          Op = "read"
+	Spell         Op = "spell"
 	Compress      Op = "compress"
 	Mul           Op = "mul"
 	Factor        Op = "factor"
+	FactorAsItIs  Op = "factor-as-it-is"
+	FactorForest  Op = "factor-forest"
+	Iterate       Op = "iterate"
 	Solve         Op = "solve"
 	LeastSquares  Op = "least-squares"
 	ExactSum      Op = "exact-sum"
@@ -51,8 +55,16 @@ const (
 )
 
 // IsLocal reports whether a piece can run the operation without its neighbours.
-func (op Op) IsLocal() bool {
-	return op == Put || op == PutState || op == Transpose || op == Widen || op == Conjugate || op == Scale || op == ScaleComplex
+func (op Op) IsLocal() bool { return op == Put || op == PutState || op == Transpose || op == Scale }
+
+// keepsForm reports whether the result is left in the form that the operation gives it.
+func (op Op) keepsForm() bool {
+	return op.IsLocal() || op == Widen || op == Conjugate || op == ScaleComplex
+}
+
+// needsSpinners reports whether operands in sparse form must be spelled out.
+func (op Op) needsSpinners() bool {
+	return op == Spell || op == Compress || op == LeastSquares || op == Product || op == Inverse || op == Exp
 }
 
 // Request is the part of a job that is the same for every piece.
@@ -61,8 +73,9 @@ type Request struct {
 	Transpose dense.Op
 	Accuracy  compress.Accuracy
 	// Scalars are a sum's two factors, a complex factor's two parts, or first a ridge, a time, or the error of a dense input.
-	Scalars  [2]float64
-	Stepping solve.Stepping
+	Scalars   [2]float64
+	Stepping  solve.Stepping
+	Iteration solve.Iteration
 	// Residual says that a solve must report its residual and its error.
 	Residual bool
 	// Drift says that a state comes with its drift.
@@ -76,11 +89,16 @@ type Figures struct {
 	Error, Cond, Residual, Norm float64
 	Grading                     form.Grading
 	Method                      solve.Method
+	// Iterations are those of a solve or of a run of steps, and StepError the largest error that they left in one step.
+	Iterations int
+	StepError  float64
 	// A determinant is (SignRe + i·SignIm)·exp(LogDet).
 	LogDet, SignRe, SignIm float64
 }
 
-func (f *Figures) setQuality(q solve.Quality) { f.Residual, f.Error = q.Residual, q.Error }
+func (f *Figures) setQuality(q solve.Quality) {
+	f.Residual, f.Error, f.Iterations = q.Residual, q.Error, q.Iterations
+}
 
 func (f *Figures) setDeterminant(d solve.Determinant, err error) error {
 	f.LogDet, f.SignRe, f.SignIm = d.Log, real(d.Sign), imag(d.Sign)
@@ -93,6 +111,8 @@ type Output struct {
 	// Ranks is set when the job made a matrix.
 	Ranks   *form.Ranks
 	Vectors dense.Mat
+	// Stored counts the numbers of the piece's factors, when the job made some.
+	Stored int
 }
 
 // Value is what stays with a piece for later jobs. At most one field is set.

@@ -98,15 +98,23 @@ func SendRanks(s Sender, ranks *form.Ranks) {
 	sendFlag(s, ranks.Interpolative)
 	s.Ints(ranks.Up)
 	s.Ints(ranks.Down)
+	if sendFlag(s, ranks.Pattern != nil); ranks.Pattern != nil {
+		s.Ints(ranks.Pattern.Nonzeros)
+		sendFlag(s, ranks.Pattern.Nested)
+	}
 }
 
 // ReceiveRanks is the other end of SendRanks.
 func ReceiveRanks(r Receiver, shape *tree.Shape) *form.Ranks {
 	interpolative, up, down := receiveFlag(r), r.Ints(), r.Ints()
+	var pattern *form.Pattern
+	if receiveFlag(r) {
+		pattern = &form.Pattern{Nonzeros: r.Ints(), Nested: receiveFlag(r)}
+	}
 	if r.Err() != nil {
 		return nil
 	}
-	ranks, err := form.NewRanks(shape, up, down, interpolative)
+	ranks, err := form.RanksOf(shape, up, down, interpolative, pattern)
 	r.Fail(err)
 	return ranks
 }

@@ -22,6 +22,7 @@ type Failure struct {
 	Tolerance                      *fault.ToleranceError
 	Singular                       *fault.SingularError
 	Dependent                      *fault.DependentError
+	Convergence                    *fault.ConvergenceError
 	Entry                          *fault.EntryError
 	Memory                         *budget.Error
 }
@@ -36,6 +37,7 @@ func NewFailure(err error) *Failure {
 	f.Tolerance, _ = errors.AsType[*fault.ToleranceError](err)
 	f.Singular, _ = errors.AsType[*fault.SingularError](err)
 	f.Dependent, _ = errors.AsType[*fault.DependentError](err)
+	f.Convergence, _ = errors.AsType[*fault.ConvergenceError](err)
 	f.Entry, _ = errors.AsType[*fault.EntryError](err)
 	f.Memory, _ = errors.AsType[*budget.Error](err)
 	return f
@@ -50,6 +52,8 @@ func (f *Failure) Err(worker string) error {
 		return f.Singular
 	case f.Dependent != nil:
 		return f.Dependent
+	case f.Convergence != nil:
+		return f.Convergence
 	case f.Entry != nil:
 		return f.Entry
 	case f.Memory != nil:

@@ -39,7 +39,7 @@ func sampleInputs() []job.Input {
 		job.Leaks{Sums: square.Row(0)},
 		job.Drive{Inputs: order, Values: square},
 		job.Dense{DenseRows: &build.DenseRows{Shape: shape, Row: order, Column: order, Subtree: spans, Source: build.InMemory(square)}},
-		job.Sparse{SparseRows: &tree.SparseRows{Shape: shape, RowAt: []int{0, 1, 1}, Subtree: spans, Entries: []tree.Entry{{Col: 1, Value: 2}}}},
+		job.Sparse{SparseRows: &tree.SparseRows{Shape: shape, RowAt: []int{0, 1, 1}, Entries: []tree.Entry{{Col: 1, Value: 2}}}},
 		job.Sampled{Sampled: &build.Sampled{Shape: shape, Geometry: geometry, Subtree: [2][]tree.Span{spans, spans}}, Kernel: kernel.Spec{Name: "exp", Length: 1, Scale: 1}},
 		job.Piece{Piece: &form.Piece{Ranks: ranks, Data: make([]float64, ranks.Stored())}},
 	}

@@ -9,6 +9,7 @@ import (
 type outputHeader struct {
 	Figures job.Figures
 	Ranks   bool
+	Stored  int
 }
 
 // Send writes an envelope and flushes it.
@@ -22,7 +23,7 @@ func Send[Envelope any](s *transport.Stream, envelope Envelope) error {
 func SendResult(s *transport.Stream, reply Reply, out job.Output) error {
 	w := &writer{Stream: s}
 	put(w, reply)
-	put(w, outputHeader{out.Figures, out.Ranks != nil})
+	put(w, outputHeader{out.Figures, out.Ranks != nil, out.Stored})
 	if out.Ranks != nil {
 		job.SendRanks(w, out.Ranks)
 	}
@@ -34,7 +35,7 @@ func SendResult(s *transport.Stream, reply Reply, out job.Output) error {
 func ReceiveOutput(s *transport.Stream, piece *tree.Shape) (job.Output, error) {
 	r := &reader{Stream: s}
 	header := get[outputHeader](r)
-	out := job.Output{Figures: header.Figures}
+	out := job.Output{Figures: header.Figures, Stored: header.Stored}
 	if header.Ranks {
 		out.Ranks = job.ReceiveRanks(r, piece)
 	}

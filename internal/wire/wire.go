@@ -12,7 +12,7 @@ import (
 )
 
 // Protocol changes with any change to the envelopes or to the messages of a rule.
-const Protocol = 2
+const Protocol = 3
 
 // Kind says what a stream is for.
 type Kind string

@@ -23,7 +23,7 @@ func (q *question) settleClosed(ctx context.Context, p parts, u []float64) (*tqs
 	if err := s.checkMass(); err != nil {
 		return nil, err
 	}
-	z, err := s.newNullSpace(ctx, p, q.holds.nodes, u)
+	z, err := s.newNullSpace(ctx, p, q.holds.nodes, u, q.solver)
 	if err != nil {
 		return nil, err
 	}

@@ -37,9 +37,13 @@ func newMatrixFile(path string, o tqsio.Options) *matrixFile {
 
 // entries returns those of a system that came as a matrix, or nil if they cannot be had. An approximation has lost its zeros.
 func (s *System) entries(ctx context.Context) (*tqs.Triplets, error) {
-	switch n := s.size(); {
-	case s.a.RelativeError() > 0:
+	if s.a.RelativeError() > 0 {
 		return nil, nil
+	}
+	if entries, err := s.a.Real().Nonzeros(ctx); entries != nil || err != nil {
+		return entries, err
+	}
+	switch n := s.size(); {
 	case n <= largestScan:
 		return scan(ctx, s.a.Real())
 	case s.file == nil:

@@ -17,7 +17,7 @@ type grounded struct {
 	fixed   []int
 }
 
-func (s *System) ground(ctx context.Context, a *tqs.Matrix, fixed []int) (_ *grounded, err error) {
+func (s *System) ground(ctx context.Context, a *tqs.Matrix, fixed []int, solver tqs.Solver) (_ *grounded, err error) {
 	defer func(start time.Time) { s.a.Report().Factor += time.Since(start) }(time.Now())
 	if len(fixed) > 0 {
 		if a, err = isolate(ctx, a, fixed, 0); err != nil {
@@ -25,7 +25,7 @@ func (s *System) ground(ctx context.Context, a *tqs.Matrix, fixed []int) (_ *gro
 		}
 		defer discard(a)
 	}
-	factors, err := a.Factor(ctx)
+	factors, err := a.Prepare(ctx, tqs.Plan{Solver: solver})
 	if err != nil {
 		return nil, err
 	}
@@ -50,7 +50,10 @@ func (g *grounded) settle(ctx context.Context, u []float64, o tqsio.Orientation)
 	for _, node := range g.fixed {
 		x[node] = 0 // orthogonal factors leave rounding there
 	}
-	return &tqsio.Solution{X: tqsio.NewVector(x), Residual: s.Residual, Cond: s.Cond, Error: s.Error, ExactResidual: s.ExactResidual, ExactRows: s.ExactRows}, nil
+	return &tqsio.Solution{
+		X: tqsio.NewVector(x), Residual: s.Residual, Cond: s.Cond, Error: s.Error, ExactResidual: s.ExactResidual, ExactRows: s.ExactRows,
+		Method: s.Method, Iterations: s.Iterations,
+	}, nil
 }
 
 func (g *grounded) close() { discard(g.factors) }

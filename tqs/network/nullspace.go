@@ -17,6 +17,7 @@ import (
 // nullSpace holds A·Z = 0 and Wᵀ·A = 0 on the nodes that are not held, with a column of Z and of W for each closed part.
 // Parts share no node, so one solve serves them all, and neither Z nor W is ever written out.
 type nullSpace struct {
+	solver tqs.Solver
 	system *System
 	parts  parts
 	held   []int
@@ -29,14 +30,14 @@ type nullSpace struct {
 }
 
 // newNullSpace anchors each part where the input u is largest, so that what rounding leaves of the balance has nowhere to flow.
-func (s *System) newNullSpace(ctx context.Context, p parts, held []int, u []float64) (_ *nullSpace, err error) {
+func (s *System) newNullSpace(ctx context.Context, p parts, held []int, u []float64, solver tqs.Solver) (_ *nullSpace, err error) {
 	// An anchor with so much less than another node of its part costs digits.
 	const lopsided = 16
 	diagonal, err := s.a.Real().Diag(ctx)
 	if err != nil {
 		return nil, err
 	}
-	z := &nullSpace{system: s, parts: p, held: held}
+	z := &nullSpace{solver: solver, system: s, parts: p, held: held}
 	err = z.anchor(ctx, p.best(func(i, j int) int { return cmp.Or(byMagnitude(u)(i, j), byMagnitude(diagonal)(i, j)) }))
 	// Against a drift, the shape can span more than float64 does. An overflow is an input error.
 	if !z.uniform() && (isSingular(err) || errors.Is(err, tqs.ErrInput)) {
@@ -69,7 +70,7 @@ func (z *nullSpace) side() tqsio.Orientation {
 
 // anchor factors A and finds the shape. After an error it leaves nothing open.
 func (z *nullSpace) anchor(ctx context.Context, anchors []int) (err error) {
-	if z.grounded, err = z.system.ground(ctx, z.system.a.Real(), slices.Concat(z.held, anchors)); err != nil {
+	if z.grounded, err = z.system.ground(ctx, z.system.a.Real(), slices.Concat(z.held, anchors), z.solver); err != nil {
 		return err
 	}
 	z.shape, z.shapeError = z.ones(), dense.Eps
@@ -129,7 +130,7 @@ func (z *nullSpace) roughShape(ctx context.Context, diagonal []float64) ([]float
 		return nil, err
 	}
 	defer discard(leaky)
-	g, err := z.system.ground(ctx, leaky, fixed)
+	g, err := z.system.ground(ctx, leaky, fixed, z.solver)
 	if err != nil {
 		return nil, err
 	}

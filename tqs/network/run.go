@@ -17,6 +17,8 @@ type Run struct {
 	Steps int
 	// Method (--method) is how a step is taken.
 	Method tqs.Method
+	// Solver (--solver) is how each step's system is solved.
+	Solver tqs.Solver
 	// Start (--x0) is the state at t = 0, whose rows are matched to the nodes by name if they have any. Nil means 0.
 	Start *tqsio.Array
 	// Inject and Inputs (--input) add up to u. Inputs is linear between its times, and holds its first and last rows beyond them.
@@ -64,6 +66,9 @@ type Result struct {
 	Cond float64
 	// Error estimates the relative error that rounding and the TQS form leave in the last state. The method's own is not part of it.
 	Error float64
+	// Solver is the method that was used, and Iterations the total of this call's steps.
+	Solver     tqs.FactorMethod
+	Iterations int
 }
 
 // check refuses what can be refused before any work. Package tqs checks the step and the method.

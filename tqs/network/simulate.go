@@ -50,9 +50,9 @@ func (s *System) Simulate(ctx context.Context, run Run) (Result, error) {
 		return Result{}, err
 	}
 	// The steps may have shown more than the factors did.
-	result := Result{Cond: p.simulation.Cond(), Error: p.simulation.RelativeError(run.Steps)}
+	result := Result{Cond: p.simulation.Cond(), Error: p.simulation.RelativeError(run.Steps), Solver: p.simulation.Solver(), Iterations: p.simulation.Iterations()}
 	because := fmt.Sprintf("each of the %d steps solves a system whose condition number is about %.1e", run.Steps, result.Cond)
-	if result.Error > foreseen {
+	if result.Error > foreseen && result.Iterations == 0 {
 		because = "the system magnifies small errors as it runs"
 	}
 	digits.Warn(&s.a.Report().Warnings, result.Error, s.a.RelativeError(), because)
@@ -96,6 +96,7 @@ func (p *stepper) factor(ctx context.Context) error {
 	return tqsio.Refine(ctx, s.matrices(), func() (_ float64, err error) {
 		p.close()
 		dynamics := tqs.Dynamics{Step: p.run.Step, Method: p.run.Method, Mass: s.mass, Inputs: p.inputs.nodes, Input: p.inputs.at, Probes: p.probes.nodes}
+		dynamics.Plan = tqs.Plan{Solver: p.run.Solver, Solves: max(p.run.Steps, 1)}
 		if s.massMatrix != nil {
 			dynamics.MassMatrix = s.massMatrix.Real()
 		}

@@ -25,6 +25,8 @@ type SteadyOptions struct {
 	Hold []Hold
 	// Start (--x0) is the state at t = 0, as in [Run]. It matters only to the parts that keep their totals.
 	Start *tqsio.Array
+	// Solver (--solver) is how the system is solved.
+	Solver tqs.Solver
 }
 
 // question is a steady state that has been asked for.
@@ -33,6 +35,7 @@ type question struct {
 	inputs  inputs
 	holds   holds
 	initial []float64
+	solver  tqs.Solver
 }
 
 // Steady solves A·x = −u at the nodes that are not held. The solution's X has a value for each probe, with its name unless the
@@ -64,7 +67,7 @@ func (s *System) Steady(ctx context.Context, o SteadyOptions) (*tqsio.Solution, 
 }
 
 func (s *System) newQuestion(o SteadyOptions) (q *question, err error) {
-	q = &question{system: s}
+	q = &question{system: s, solver: o.Solver}
 	if q.inputs, err = s.newInputs(o.Inject, nil); err != nil {
 		return nil, err
 	}
@@ -161,7 +164,7 @@ func (q *question) input(ctx context.Context) ([]float64, error) {
 }
 
 func (q *question) settleRegular(ctx context.Context, u []float64) (*tqsio.Solution, error) {
-	g, err := q.system.ground(ctx, q.system.a.Real(), q.holds.nodes)
+	g, err := q.system.ground(ctx, q.system.a.Real(), q.holds.nodes, q.solver)
 	if err != nil {
 		return nil, err
 	}

@@ -43,8 +43,8 @@ func (a complexForm) leastSquares(ctx context.Context, b *Array, ridge float64) 
 	return b.complexSolution(cols, s), nil
 }
 
-func (a complexForm) factor(ctx context.Context) (factors, error) {
-	f, err := a.Factor(ctx)
+func (a complexForm) factor(ctx context.Context, plan tqs.Plan) (factors, error) {
+	f, err := a.Prepare(ctx, plan)
 	return complexFactors{f}, err
 }
 
@@ -101,5 +101,8 @@ func (x *Array) complexImage(rows int, mapped *mat.CDense) *Array {
 }
 
 func (x *Array) complexSolution(rows int, s tqs.CSolution) *Solution {
-	return &Solution{X: x.complexImage(rows, s.X), Residual: s.Residual, Cond: s.Cond, Error: s.Error, ExactResidual: s.ExactResidual, ExactRows: s.ExactRows}
+	return &Solution{
+		X: x.complexImage(rows, s.X), Residual: s.Residual, Cond: s.Cond, Error: s.Error, ExactResidual: s.ExactResidual, ExactRows: s.ExactRows,
+		Method: s.Method, Iterations: s.Iterations,
+	}
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/tqscluster/tqs-cluster/internal/dense"
 	"github.com/tqscluster/tqs-cluster/internal/digits"
+	"github.com/tqscluster/tqs-cluster/tqs"
 )
 
 // Determinant is Sign·e^Log.
@@ -53,7 +54,7 @@ func (a *Matrix) Cond(ctx context.Context) (cond float64, err error) {
 // refineFactors is [Refine] for an answer that comes from the factors.
 func (a *Matrix) refineFactors(ctx context.Context, answer func(factors) (relativeError float64, err error)) error {
 	return a.explain(Refine(ctx, []*Matrix{a}, func() (float64, error) {
-		f, err := a.factor(ctx)
+		f, err := a.factor(ctx, tqs.Plan{Solver: tqs.Direct})
 		if err != nil {
 			return 0, err
 		}

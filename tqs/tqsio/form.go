@@ -58,7 +58,7 @@ type form interface {
 	dense(ctx context.Context) (*Array, error)
 	mul(ctx context.Context, x *Array, o Orientation, resultRows int) (*Array, error)
 	leastSquares(ctx context.Context, b *Array, ridge float64) (*Solution, error)
-	factor(ctx context.Context) (factors, error)
+	factor(ctx context.Context, plan tqs.Plan) (factors, error)
 
 	add(ctx context.Context, alpha, beta complex128, b form, options []tqs.Option) (form, error)
 	product(ctx context.Context, b form, options []tqs.Option) (form, error)

@@ -33,6 +33,9 @@ type Options struct {
 	// CheckSize, if set, may refuse a file's size as soon as that is known, which is long before a build ends.
 	CheckSize func(name string, rows, cols int) error
 
+	// Solver (--solver) is how [Matrix.Solve] solves.
+	Solver tqs.Solver
+
 	// Text, Edges, Cell and Phylogeny each apply to their kind of file.
 	Text      TextOptions
 	Edges     EdgeOptions

@@ -46,8 +46,8 @@ func (a realForm) leastSquares(ctx context.Context, b *Array, ridge float64) (*S
 	return b.realSolution(cols, s), nil
 }
 
-func (a realForm) factor(ctx context.Context) (factors, error) {
-	f, err := a.Factor(ctx)
+func (a realForm) factor(ctx context.Context, plan tqs.Plan) (factors, error) {
+	f, err := a.Prepare(ctx, plan)
 	return realFactors{f}, err
 }
 
@@ -122,5 +122,8 @@ func (x *Array) realImage(rows int, mapped *mat.Dense) *Array {
 }
 
 func (x *Array) realSolution(rows int, s tqs.Solution) *Solution {
-	return &Solution{X: x.realImage(rows, s.X), Residual: s.Residual, Cond: s.Cond, Error: s.Error, ExactResidual: s.ExactResidual, ExactRows: s.ExactRows}
+	return &Solution{
+		X: x.realImage(rows, s.X), Residual: s.Residual, Cond: s.Cond, Error: s.Error, ExactResidual: s.ExactResidual, ExactRows: s.ExactRows,
+		Method: s.Method, Iterations: s.Iterations,
+	}
 }

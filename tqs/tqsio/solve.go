@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/tqscluster/tqs-cluster/internal/dense"
+	"github.com/tqscluster/tqs-cluster/tqs"
 )
 
 // Solution is the result of a solve or of a least-squares problem, with the figures that [tqs.Solution] describes.
@@ -19,6 +20,9 @@ type Solution struct {
 	// ExactResidual is Residual against the matrix's own entries, from ExactRows of its rows. Those are 0 if they are not at hand.
 	ExactResidual float64
 	ExactRows     int
+	// Method is how it was solved; empty for least squares. Iterations is the most that any column took.
+	Method     tqs.FactorMethod
+	Iterations int
 }
 
 // Solve solves A·X = B, with A oriented by o. Each call factors anew, so pass all right-hand sides at once, or keep the factors of [Matrix.Real].
@@ -27,7 +31,7 @@ func (a *Matrix) Solve(ctx context.Context, b *Array, o Orientation) (*Solution,
 		return nil, err
 	}
 	return a.solution(ctx, b, o == Plain, func(b *Array) (*Solution, error) {
-		f, err := a.factor(ctx)
+		f, err := a.factor(ctx, tqs.Plan{Solver: a.config.Solver, Solves: b.Cols})
 		if err != nil {
 			return nil, err
 		}
@@ -67,7 +71,7 @@ func (a *Matrix) solution(ctx context.Context, b *Array, byRows bool, solve func
 	return s, nil
 }
 
-func (a *Matrix) factor(ctx context.Context) (factors, error) {
+func (a *Matrix) factor(ctx context.Context, plan tqs.Plan) (factors, error) {
 	defer stopwatch(&a.Report().Factor)()
-	return a.form.factor(ctx)
+	return a.form.factor(ctx, plan)
 }

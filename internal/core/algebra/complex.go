@@ -1,6 +1,8 @@
 package algebra
 
 import (
+	"slices"
+
 	"github.com/tqscluster/tqs-cluster/internal/core/form"
 	"github.com/tqscluster/tqs-cluster/internal/core/sweep"
 	"github.com/tqscluster/tqs-cluster/internal/core/tree"
@@ -14,6 +16,11 @@ import (
 func Widen(r *sweep.Run, a *form.Piece) (*form.Piece, error) {
 	rows, cols := a.Extent(tree.Row), a.Extent(tree.Col)
 	shape := a.Reshaped(rows.Plus(rows), cols.Plus(cols))
+	if a.Sparse != nil {
+		return changeRows(r, a, func(m *tree.SparseRows) *tree.SparseRows {
+			return fromRows(m, shape, func(i int) int { return i / 2 }, func(i int, e tree.Entry) tree.Entry { return tree.Entry{Col: 2*e.Col + i%2, Value: e.Value} })
+		})
+	}
 	return form.MapBlocks(r, a, shape, tree.Added(a.Up, a.Up), tree.Added(a.Down, a.Down), func(old, sp *form.Spinner, to, from int) {
 		src, dst := old.Block(to, from), sp.Block(to, from)
 		for i := range src.Rows {
@@ -27,6 +34,10 @@ func Widen(r *sweep.Run, a *form.Piece) (*form.Piece, error) {
 
 // Conjugate negates a complex matrix's odd rows and odd columns.
 func Conjugate(r *sweep.Run, a *form.Piece) (*form.Piece, error) {
+	if a.Sparse != nil {
+		signs := func(axis tree.Axis) []float64 { return slices.Repeat([]float64{1, -1}, a.Count(axis)/2) }
+		return form.Weighted(r, a, signs(tree.Row), signs(tree.Col), func(v, row, col float64) float64 { return v * row * col })
+	}
 	return form.MapBlocks(r, a, a.Shape, a.Up, a.Down, func(old, sp *form.Spinner, to, from int) {
 		dst := sp.Block(to, from)
 		dense.Copy(dst, old.Block(to, from))
@@ -41,6 +52,14 @@ func Conjugate(r *sweep.Run, a *form.Piece) (*form.Piece, error) {
 
 // ScaleComplex multiplies a complex matrix by a number, which mixes each pair of its rows.
 func ScaleComplex(r *sweep.Run, a *form.Piece, alpha complex128) (*form.Piece, error) {
+	if a.Sparse != nil {
+		return changeRows(r, a, func(m *tree.SparseRows) *tree.SparseRows {
+			timesI := fromRows(m, a.Shape, func(i int) int { return i ^ 1 }, func(i int, e tree.Entry) tree.Entry {
+				return tree.Entry{Col: e.Col, Value: e.Value * float64(i%2*2-1)}
+			})
+			return m.Plus(real(alpha), imag(alpha), timesI)
+		})
+	}
 	return form.MapBlocks(r, a, a.Shape, a.Up, a.Down, func(old, sp *form.Spinner, to, from int) {
 		dst := sp.Block(to, from)
 		dense.Copy(dst, old.Block(to, from))

@@ -12,6 +12,9 @@ import (
 // Mask clears some rows and columns. kept has a 1 or a 0 for each of the piece's rows, and then for each of its columns.
 func Mask(r *sweep.Run, a *form.Piece, kept []float64) (*form.Piece, error) {
 	rows, cols := kept[:a.Count(tree.Row)], kept[a.Count(tree.Row):]
+	if a.Sparse != nil {
+		return form.Weighted(r, a, rows, cols, func(v, row, col float64) float64 { return v * row * col })
+	}
 	b, err := form.Assemble(r, a.Shape, a.Up, a.Down, func(w *sweep.Scratch, k int, sp *form.Spinner) error {
 		old := a.Operand(w, k, 0)
 		for to, from := range sp.Blocks {

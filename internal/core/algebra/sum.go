@@ -22,8 +22,13 @@ type Term struct {
 	Piece *form.Piece
 }
 
-// Sum adds matrices of one shape, and compresses the result.
+// Sum adds matrices of one shape, and compresses the result. A sum of sparse forms stays one, unless the user has chosen an accuracy.
 func Sum(r *sweep.Run, terms []Term, want compress.Accuracy) (*form.Piece, error) {
+	if !want.Strict && want.MaxRank == 0 {
+		if sum, err := sparseSum(r, terms); sum != nil || err != nil {
+			return sum, err
+		}
+	}
 	operator := apply.OperatorOf(r, terms[0].Piece).Scaled(terms[0].Scale)
 	for _, t := range terms[1:] {
 		operator = operator.Plus(t.Scale, apply.OperatorOf(r, t.Piece))
@@ -68,6 +73,9 @@ func termSizes(r *sweep.Run, terms []Term) (size, inherited float64, err error) 
 
 // ExactSum adds matrices of one shape, and does not compress the result.
 func ExactSum(r *sweep.Run, terms []Term) (*form.Piece, error) {
+	if sum, err := sparseSum(r, terms); sum != nil || err != nil {
+		return sum, err
+	}
 	sum, err := stacked(r, terms)
 	if err != nil || !slices.ContainsFunc(terms, func(t Term) bool { return t.Piece.Error > 0 }) {
 		return sum, err
@@ -89,6 +97,10 @@ func ExactSum(r *sweep.Run, terms []Term) (*form.Piece, error) {
 
 // stacked returns the exact sum, whose states are the terms' one above the other.
 func stacked(r *sweep.Run, terms []Term) (*form.Piece, error) {
+	terms, err := spelledTerms(r, terms)
+	if err != nil {
+		return nil, err
+	}
 	s := terms[0].Piece.Shape
 	up, down := make([]int, s.Len()), make([]int, s.Len())
 	for _, t := range terms {

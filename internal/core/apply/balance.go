@@ -120,6 +120,16 @@ func Scaled(r *sweep.Run, a *form.Piece, scale Scaling) (*form.Piece, error) {
 	if scale.IsNone() {
 		return a, nil
 	}
+	if a.Sparse != nil {
+		var powers [2][]float64
+		for axis := range powers {
+			powers[axis] = make([]float64, a.Count(tree.Axis(axis)))
+			for i, power := range scale[axis] {
+				powers[axis][i] = float64(power)
+			}
+		}
+		return form.Weighted(r, a, powers[tree.Row], powers[tree.Col], func(v, row, col float64) float64 { return dense.TimesPower(v, int(row+col)) })
+	}
 	return form.Assemble(r, a.Shape, a.Up, a.Down, func(w *sweep.Scratch, k int, sp *form.Spinner) error {
 		old, own := a.Operand(w, k, 0), sp.OwnPort()
 		power := func(axis tree.Axis, port, i int) int {

@@ -13,6 +13,9 @@ import (
 // A message has the leading parts, and beside them the remainders; so may x.
 func FineResidual(r *sweep.Run, a *form.Piece, op dense.Op, x, b dense.Mat) (dense.Mat, error) {
 	in, out := tree.Axes(op)
+	if a.Sparse != nil {
+		return fineSparseResidual(r, a.Sparse.Lines[out], x, b)
+	}
 	states, rest := sweep.NewPortValues(a.Shape), r.NewMat(b.Rows, b.Cols)
 	output := func(w *sweep.Scratch, k, to int) dense.Mat {
 		sp := a.Spinner(w, k)
@@ -46,7 +49,6 @@ func FineResidual(r *sweep.Run, a *form.Piece, op dense.Op, x, b dense.Mat) (den
 
 // addFinely adds op(m)·v to sum, which has leading parts and then remainders. v may have both, or only the first.
 func addFinely(sum dense.Mat, op dense.Op, m, v dense.Mat) {
-	width := sum.Cols / 2
 	for i := 0; i < m.Rows && !m.Empty(); i++ {
 		for j, entry := range m.Row(i) {
 			if entry == 0 {
@@ -56,15 +58,35 @@ func addFinely(sum dense.Mat, op dense.Op, m, v dense.Mat) {
 			if op == dense.Trans {
 				to, from = j, i
 			}
-			total, term := sum.Row(to), v.Row(from)
-			for c := range width {
-				product := float64(entry * term[c])
-				lead, lost := dense.TwoSum(total[c], product)
-				if lost += math.FMA(entry, term[c], -product); len(term) > width {
-					lost = math.FMA(entry, term[width+c], lost)
-				}
-				total[c], total[width+c] = lead, total[width+c]+lost
-			}
+			addTermFinely(sum.Row(to), entry, v.Row(from))
 		}
 	}
+}
+
+func addTermFinely(total []float64, entry float64, term []float64) {
+	width := len(total) / 2
+	for c := range width {
+		product := float64(entry * term[c])
+		lead, lost := dense.TwoSum(total[c], product)
+		if lost += math.FMA(entry, term[c], -product); len(term) > width {
+			lost = math.FMA(entry, term[width+c], lost)
+		}
+		total[c], total[width+c] = lead, total[width+c]+lost
+	}
+}
+
+func fineSparseResidual(r *sweep.Run, lines *form.Lines, x, b dense.Mat) (dense.Mat, error) {
+	rest, total := r.NewMat(b.Rows, b.Cols), make([]float64, 2*b.Cols)
+	return rest, lines.With(r, tree.Vectors{Mat: x}, func(x dense.Mat) {
+		for i := range b.Rows {
+			clear(total)
+			slots, values := lines.Line(i)
+			for at, slot := range slots {
+				addTermFinely(total, values[at], x.Row(int(slot)))
+			}
+			for j, v := range b.Row(i) {
+				rest.Set(i, j, v-total[j]-total[b.Cols+j])
+			}
+		}
+	})
 }

@@ -36,11 +36,14 @@ type multiplication struct {
 
 // MulPanel is MulInto for few enough columns that their states fit at once.
 func MulPanel(r *sweep.Run, a *form.Piece, op dense.Op, x, y tree.Vectors) error {
+	inAxis, outAxis := tree.Axes(op)
+	if a.Sparse != nil {
+		return mulSparse(r, a.Sparse.Lines[outAxis], x, y)
+	}
 	var kinds form.ScalarKinds
 	if x.Cols == 1 && !a.Interpolative {
 		kinds = a.Kinds()
 	}
-	inAxis, outAxis := tree.Axes(op)
 	in, out := form.BorrowStates(r, a.Ports()[inAxis], x.Cols), form.BorrowStates(r, a.Ports()[outAxis], x.Cols)
 	defer in.GiveBack()
 	defer out.GiveBack()

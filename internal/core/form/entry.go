@@ -48,6 +48,13 @@ func (p *Ranks) transfer(spinners Spinners, path []int, column int) (state dense
 func Entry(t *tree.Tree, p *Ranks, spinners Spinners, i, j int) (float64, error) {
 	target, i := t.Locate(tree.Row, i)
 	source, j := t.Locate(tree.Col, j)
+	if p.Pattern != nil {
+		numbers, err := spinners(target)
+		if err != nil {
+			return 0, err
+		}
+		return sparseEntry(numbers, i, p.Starts[tree.Col][source]+j), nil
+	}
 	column, err := p.transfer(spinners, slices.Concat([]int{tree.Own}, t.Whole().Path(source, target), []int{tree.Own}), j)
 	if err != nil {
 		return 0, err

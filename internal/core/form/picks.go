@@ -7,9 +7,12 @@ import (
 	"github.com/tqscluster/tqs-cluster/internal/fault"
 )
 
-// CheckPicks refuses numbers, those of the nodes at some positions, that no interpolative form can have.
-func (p *Ranks) CheckPicks(positions tree.Span, numbers []float64) error {
+// CheckIndices refuses numbers, those of the nodes at some positions, that no interpolative or sparse form can have.
+func (p *Ranks) CheckIndices(positions tree.Span, numbers []float64) error {
 	nodes := p.Nodes(positions)
+	if p.Pattern != nil {
+		return p.checkRows(nodes, numbers)
+	}
 	return p.checkPicks(nodes, func(k int) (up, rest []float64) { return p.partsOf(k, numbers[p.start[k]-p.start[nodes.Lo]:]) })
 }
 

@@ -14,6 +14,8 @@ type Piece struct {
 	// Data holds the numbers in the order in which a product reads them, so that it streams from memory:
 	// every node's basis along Col in sweep order, and then the rest of every node in the reverse order.
 	Data []float64
+	// Sparse takes the place of Data in sparse form. Only a rule that looks for it may be given such a piece.
+	Sparse *Sparse
 	// Error estimates the whole matrix's relative distance, in the 2-norm, from what it stands for.
 	Error   float64
 	Grading Grading
@@ -85,6 +87,9 @@ func (p *Piece) Prefetch(w *sweep.Scratch, k int) {
 // Read returns the numbers of the nodes at some positions, node by node.
 func (p *Piece) Read(positions tree.Span) []float64 {
 	nodes, numbers := p.Nodes(positions), make([]float64, 0, p.Numbers(positions).Len())
+	if p.Sparse != nil {
+		return p.readSparse(numbers, nodes)
+	}
 	for k := nodes.Lo; k < nodes.Hi; k++ {
 		up, rest := p.parts(k)
 		numbers = append(append(numbers, up...), rest...)
@@ -92,7 +97,7 @@ func (p *Piece) Read(positions tree.Span) []float64 {
 	return numbers
 }
 
-// Write is the reverse of Read.
+// Write is the reverse of Read, but for a sparse form.
 func (p *Piece) Write(positions tree.Span, numbers []float64) {
 	nodes := p.Nodes(positions)
 	for k := nodes.Lo; k < nodes.Hi; k++ {

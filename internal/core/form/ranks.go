@@ -17,6 +17,8 @@ type Ranks struct {
 	Up, Down []int
 	// Interpolative says that each node's bases hold the identity, which is not stored.
 	Interpolative bool
+	// Pattern is nil but in sparse form, whose ranks are those that it has when it is spelled out.
+	Pattern *Pattern
 	// start counts the numbers of the nodes before each one, and upAt those of their bases along Col.
 	start, upAt []int
 	// Ports lays out the states along each axis, and Kinds is nil unless some node is scalar. Both are made when first needed.
@@ -24,12 +26,71 @@ type Ranks struct {
 	Kinds func() ScalarKinds
 }
 
+// Pattern is what is known of a sparse form without its numbers.
+type Pattern struct {
+	// Nonzeros counts the entries in each node's rows.
+	Nonzeros []int
+	// Nested says that every entry lies within a node or joins it to an ancestor, so that the tree is an elimination tree.
+	Nested bool
+}
+
+func checkRanks(s *tree.Shape, up, down []int) error {
+	if n := s.Len(); len(up) != n || len(down) != n || min(slices.Min(up), slices.Min(down)) < 0 ||
+		max(slices.Max(up), slices.Max(down)) > tree.MaxSize || (s.HasRoot() && up[n-1]+down[n-1] != 0) {
+		return fault.Inputf("the ranks do not fit the tree")
+	}
+	return nil
+}
+
+// RanksOf lays out the numbers of any form. pattern is nil unless that is sparse.
+func RanksOf(s *tree.Shape, up, down []int, interpolative bool, pattern *Pattern) (*Ranks, error) {
+	switch {
+	case pattern == nil:
+		return NewRanks(s, up, down, interpolative)
+	case interpolative:
+		return nil, fault.Inputf("a form cannot be both sparse and interpolative")
+	}
+	return newSparseRanks(s, up, down, pattern)
+}
+
+// newSparseRanks lays out the numbers of a sparse form. It keeps its arguments.
+func newSparseRanks(s *tree.Shape, up, down []int, pattern *Pattern) (*Ranks, error) {
+	if err := checkRanks(s, up, down); err != nil {
+		return nil, err
+	}
+	p := &Ranks{Shape: s, Up: up, Down: down, Pattern: pattern, start: make([]int, 1, s.Len()+1)}
+	for k, count := range pattern.Nonzeros {
+		if k >= s.Len() || count < 0 || count > tree.MaxSize-p.start[k] {
+			break
+		}
+		p.start = append(p.start, p.start[k]+s.Size(tree.Row, k)+2*count)
+	}
+	if len(p.start) != s.Len()+1 {
+		return nil, fault.Inputf("the counts of entries do not fit the tree")
+	}
+	return p, nil
+}
+
+// Work estimates the multiplications that an orthogonal factorisation takes at the piece's nodes, as a whole number.
+func (p *Ranks) Work() (work float64) {
+	const most = 1 << 13 // keeps the sum exact, and is far past what anyone would wait for
+	for k := range p.Len() {
+		size := p.Size(tree.Row, k) + max(p.Up[k], p.Down[k])
+		for _, c := range p.Children(k) {
+			size += max(p.Up[c], p.Down[c])
+		}
+		if size = min(size, most); !p.IsGhost[k] {
+			work += float64(size * size * size)
+		}
+	}
+	return work
+}
+
 // NewRanks lays out the spinners of a shape. It keeps up and down.
 func NewRanks(s *tree.Shape, up, down []int, interpolative bool) (*Ranks, error) {
 	n := s.Len()
-	if len(up) != n || len(down) != n || min(slices.Min(up), slices.Min(down)) < 0 ||
-		max(slices.Max(up), slices.Max(down)) > tree.MaxSize || (s.HasRoot() && up[n-1]+down[n-1] != 0) {
-		return nil, fault.Inputf("the ranks do not fit the tree")
+	if err := checkRanks(s, up, down); err != nil {
+		return nil, err
 	}
 	p := &Ranks{Shape: s, Up: up, Down: down, Interpolative: interpolative, start: make([]int, n+1), upAt: make([]int, n+1)}
 	for k := range n {
@@ -118,7 +179,15 @@ func (p *Ranks) Restrict(s *tree.Shape) (*Ranks, error) {
 	if s.IsWhole() {
 		return p, nil
 	}
-	return NewRanks(s, tree.Permuted(p.Up, s.Positions), tree.Permuted(p.Down, s.Positions), p.Interpolative)
+	up, down := tree.Permuted(p.Up, s.Positions), tree.Permuted(p.Down, s.Positions)
+	if p.Pattern == nil {
+		return NewRanks(s, up, down, p.Interpolative)
+	}
+	nonzeros := tree.Permuted(p.Pattern.Nonzeros, s.Positions)
+	for _, ghost := range s.Ghosts {
+		nonzeros[ghost] = 0
+	}
+	return newSparseRanks(s, up, down, &Pattern{nonzeros, p.Pattern.Nested})
 }
 
 // JoinRanks returns the ranks of the whole shape from those of its pieces.
@@ -132,5 +201,14 @@ func JoinRanks(whole *tree.Shape, pieces []*Ranks) (*Ranks, error) {
 			up[piece.Position(k)], down[piece.Position(k)] = piece.Up[k], piece.Down[k]
 		}
 	}
-	return NewRanks(whole, up, down, pieces[0].Interpolative)
+	if pieces[0].Pattern == nil {
+		return NewRanks(whole, up, down, pieces[0].Interpolative)
+	}
+	pattern := &Pattern{make([]int, whole.Len()), pieces[0].Pattern.Nested}
+	for _, piece := range pieces {
+		for k, count := range piece.Pattern.Nonzeros {
+			pattern.Nonzeros[piece.Position(k)] += count
+		}
+	}
+	return newSparseRanks(whole, up, down, pattern)
 }

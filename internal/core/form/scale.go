@@ -8,6 +8,9 @@ import (
 // Scale returns by·A, in the same form as A. The path of each entry turns once, through a block
 // between two inner ports. So only those blocks are scaled, and interpolative bases keep their identities.
 func Scale(r *sweep.Run, a *Piece, by float64) (*Piece, error) {
+	if a.Sparse != nil {
+		return scaleSparse(r, a, by)
+	}
 	b, err := NewPiece(a.Ranks, r.Pool.Memory())
 	if err != nil {
 		return nil, err

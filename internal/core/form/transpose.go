@@ -8,6 +8,9 @@ import (
 
 // Transpose swaps the two ports of every block, and the two directions of every edge.
 func Transpose(r *sweep.Run, a *Piece) (*Piece, error) {
+	if a.Sparse != nil {
+		return transposeSparse(a)
+	}
 	if a.Interpolative {
 		return transposeInterpolative(r, a)
 	}

@@ -20,7 +20,11 @@ func ComplexLogDet(r *sweep.Run, f Factors) (Determinant, error) {
 	if err != nil {
 		return Determinant{}, err
 	}
-	a, added, err := balancedInPairs(r, f.factored())
+	s := *f.factored()
+	if s.a, err = form.Spelled(r, s.a); err != nil {
+		return Determinant{}, err
+	}
+	a, added, err := balancedInPairs(r, &s)
 	if err != nil {
 		return Determinant{}, err
 	}

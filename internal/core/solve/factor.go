@@ -12,15 +12,22 @@ type Method string
 
 // The methods, in the order in which Factor tries them.
 const (
-	Leaky      Method = "elimination-from-leaks"
-	Scalar     Method = "scalar-elimination"
-	Pivoted    Method = "pivoted-elimination"
-	Orthogonal Method = "orthogonal"
+	Leaky        Method = "elimination-from-leaks"
+	Scalar       Method = "scalar-elimination"
+	Multifrontal Method = "multifrontal-elimination"
+	Pivoted      Method = "pivoted-elimination"
+	Orthogonal   Method = "orthogonal"
+)
+
+// The methods of Iterate.
+const (
+	ConjugateGradients Method = "conjugate-gradients"
+	GMRES              Method = "gmres"
 )
 
 // Factors is a piece of the factorisation of a square matrix.
 type Factors interface {
-	// Summary is the same on every piece.
+	// Summary is the same on every piece, but for Stored.
 	Summary() Summary
 	// Solve returns the piece's rows of op(A)⁻¹·B, given its rows of B. It finds the quality only if that is wanted.
 	Solve(r *sweep.Run, op dense.Op, b dense.Mat, wantQuality bool) (dense.Mat, Quality, error)
@@ -40,12 +47,15 @@ type Summary struct {
 	Method Method
 	// Cond estimates the condition number of the balanced matrix, from below, and Error the relative error of a solution in its units.
 	Cond, Error float64
+	// Stored counts the numbers that the piece keeps beside the matrix.
+	Stored int
 }
 
 // Quality is how good a solution is, in its worst column.
 type Quality struct {
 	// Residual is ‖op(A)·x − b‖/‖b‖, and Error estimates the relative error of x.
 	Residual, Error float64
+	Iterations      int
 }
 
 // system is a matrix that was factored.
@@ -55,6 +65,8 @@ type system struct {
 	scale apply.Scaling
 	// norm is that of a, and balancedNorm and cond are those of the balanced matrix, all from below. Elimination needs no norm, and has 0.
 	norm, balancedNorm, cond float64
+	// definite says that elimination found pivots of one sign, and damped that time steps with the matrix magnify no error.
+	definite, damped bool
 }
 
 func (s *system) factored() *system { return s }
@@ -65,6 +77,9 @@ func (s *system) solutionError() float64 { return min(s.cond*max(s.a.Error, dens
 // Factor factors a square matrix by the quickest method that suits it, and refuses one that is singular to
 // within its own accuracy. leaks may be nil. The methods before the last give no verdict, and return nil instead.
 func Factor(r *sweep.Run, a *form.Piece, leaks *Leaks) (Factors, error) {
+	if a.Sparse != nil {
+		return factorSparse(r, a, leaks)
+	}
 	if f, err := factorLeaky(r, a, leaks); f != nil || err != nil {
 		return f, err
 	}

@@ -26,14 +26,14 @@ func Inverse(r *sweep.Run, a *form.Piece) (x *form.Piece, err error) {
 	if err != nil {
 		return nil, err
 	}
-	if x, err = invert(r, f.ulv.a); err != nil {
+	if x, err = invert(r, f.inside.(*ulv).a); err != nil {
 		return nil, err
 	}
 	norm, err := apply.FiniteNorm(r, x, apply.QuickNorm())
 	if err != nil {
 		return nil, err
 	}
-	distance, err := apply.EstimateNorm(r, x.Shape, ulvInverse(r, f.ulv).Transposed().Plus(-1, apply.OperatorOf(r, x)), apply.QuickNorm())
+	distance, err := apply.EstimateNorm(r, x.Shape, f.inverse(r).Transposed().Plus(-1, apply.OperatorOf(r, x)), apply.QuickNorm())
 	if err != nil {
 		return nil, err
 	}
@@ -61,7 +61,7 @@ func Inverse(r *sweep.Run, a *form.Piece) (x *form.Piece, err error) {
 
 // inverseError measures the relative error of x as the inverse of f's matrix. It also bounds how much
 // an error relative to the balanced inverse, whose norm it is given, grows when the scaling is undone.
-func inverseError(r *sweep.Run, f *orthogonalFactors, x *form.Piece, balancedNorm float64) (own, growth float64, err error) {
+func inverseError(r *sweep.Run, f *balancedFactors, x *form.Piece, balancedNorm float64) (own, growth float64, err error) {
 	norm, err := apply.FiniteNorm(r, x, apply.QuickNorm())
 	if err != nil {
 		return 0, 0, err

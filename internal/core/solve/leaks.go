@@ -67,32 +67,36 @@ func factorLeaky(r *sweep.Run, a *form.Piece, leaks *Leaks) (Factors, error) {
 	if err != nil || !dense.Finite(cond) {
 		return nil, err
 	}
-	return &leakyFactors{scalarFactors{system: system{a: a, cond: cond}, elimination: e.elimination}}, nil
+	return &leakyFactors{scalarFactors{system: system{a: a, cond: cond, definite: true, damped: true}, elimination: e.elimination}}, nil
 }
 
-func (f *leakyFactors) Summary() Summary { return Summary{Leaky, f.cond, leakyRounding} }
+func (f *leakyFactors) Summary() Summary { return Summary{Leaky, f.cond, leakyRounding, f.stored()} }
 
 func (f *leakyFactors) LogDetError(*sweep.Run) (float64, error) {
 	return f.pivotsError(leakyRounding), nil
 }
 
-// Solve finds its error from ‖op(A)⁻¹·|b|‖/‖x‖, which is how far the signs of b have let x cancel.
 func (f *leakyFactors) Solve(r *sweep.Run, op dense.Op, b dense.Mat, wantQuality bool) (dense.Mat, Quality, error) {
 	x, q, err := f.scalarFactors.Solve(r, op, b, wantQuality)
 	if err != nil || !wantQuality {
 		return x, q, err
 	}
+	q.Error, err = cancellation(r, f, op, x, b, leakyRounding)
+	return x, q, err
+}
+
+// cancellation returns the error of a solution from leaks. ‖op(A)⁻¹·|b|‖/‖x‖ is how far the signs of b have let x cancel.
+func cancellation(r *sweep.Run, f Factors, op dense.Op, x, b dense.Mat, rounding float64) (float64, error) {
 	sizes := b.Clone()
 	for i, v := range sizes.Data {
 		sizes.Data[i] = math.Abs(v)
 	}
 	most, err := f.substitute(r, op, sizes)
 	if err != nil {
-		return x, q, err
+		return 0, err
 	}
-	cancelled, err := r.LargestRatio(f.shape, most, x)
-	q.Error = min(leakyRounding*cancelled, 1)
-	return x, q, err
+	cancelled, err := r.LargestRatio(f.factored().a.Shape, most, x)
+	return min(rounding*cancelled, 1), err
 }
 
 // passGains moves the empty nodes' factors down to the rows that they serve, whose multipliers are then whole entries.

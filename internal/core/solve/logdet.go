@@ -67,6 +67,9 @@ func determinant(r *sweep.Run, s *tree.Shape, pivots func(k int) (Determinant, u
 
 // LogDet reads the determinant off the factors.
 func LogDet(r *sweep.Run, f Factors) (Determinant, error) {
+	if _, iterates := f.(*iterativeFactors); iterates {
+		return Determinant{}, errNoDeterminant()
+	}
 	return determinant(r, f.factored().a.Shape, f.pivots)
 }
 

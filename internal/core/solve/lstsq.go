@@ -58,12 +58,11 @@ func solveWeighted(r *sweep.Run, a *form.Piece, b dense.Mat, ridge float64) (x d
 	p := &fit{ridge: ridge, alpha: max(math.Exp2(sizes.Least), math.Sqrt(ridge))}
 	p.short, _ = tree.Axes(wide)
 	system, err := augmented(r, a, p.diagonal)
-	var f *orthogonalFactors
+	var f *balancedFactors
 	if err == nil {
 		f, err = factorOrthogonal(r, system)
 	}
-	_, singular := errors.AsType[*fault.SingularError](err)
-	if _, dependent := errors.AsType[*fault.DependentError](err); singular || dependent || errors.Is(err, fault.ErrInput) {
+	if isSingular(err) || errors.Is(err, fault.ErrInput) {
 		return x, 1, nil
 	} else if err != nil {
 		return x, 1, err
@@ -120,7 +119,7 @@ func (p *fit) diagonal(axis tree.Axis, i int) float64 {
 }
 
 // solveAugmented returns the solution, and an estimate of its relative error.
-func solveAugmented(r *sweep.Run, p *fit, f *orthogonalFactors, b dense.Mat) (x dense.Mat, estimate float64, err error) {
+func solveAugmented(r *sweep.Run, p *fit, f *balancedFactors, b dense.Mat) (x dense.Mat, estimate float64, err error) {
 	// unmeasured is the estimate of rounding's part up to which measuring it is not worth the time.
 	const unmeasured = 1e-12
 	// A backward error that is small beside y can hide a large error in x, which two refinements remove.
@@ -153,7 +152,7 @@ func solveAugmented(r *sweep.Run, p *fit, f *orthogonalFactors, b dense.Mat) (x 
 }
 
 // factorAugmented looks for α: each factorisation tells the least singular value better than the last.
-func factorAugmented(r *sweep.Run, p *fit) (*orthogonalFactors, error) {
+func factorAugmented(r *sweep.Run, p *fit) (*balancedFactors, error) {
 	const (
 		firstAlpha = 1e-6 // of the norm; it resolves condition numbers up to about 1e10
 		tries      = 8
@@ -170,7 +169,7 @@ func factorAugmented(r *sweep.Run, p *fit) (*orthogonalFactors, error) {
 	}
 	cond := math.Inf(1)
 	for try := 0; try < tries && p.alpha > 0; try++ {
-		f := &orthogonalFactors{system: system{norm: norm}}
+		f := &balancedFactors{system: system{norm: norm}}
 		if f.a, err = augmented(r, p.Piece, p.diagonal); err != nil {
 			return nil, err
 		}
@@ -179,14 +178,14 @@ func factorAugmented(r *sweep.Run, p *fit) (*orthogonalFactors, error) {
 			factored, err = augmented(r, p.normal, p.diagonal)
 		}
 		if err == nil {
-			f.ulv, err = factorULV(r, factored)
+			f.inside, err = factorULV(r, factored)
 		}
 		if err != nil {
 			return nil, err
 		}
 		// The short side's block of the inverse is −α·(AᵀA + ridge)⁻¹, whose norm is α/σ².
 		ratio, err := conditionOf(r, p.Reshaped(p.Extent(p.short), p.Extent(p.short)), p.alpha, func(_ dense.Op, v dense.Mat) (dense.Mat, error) {
-			y, err := substituteULV(r, f.ulv, dense.NoTrans, embed(p.Shape, p.short, v))
+			y, err := f.inside.solve(r, dense.NoTrans, embed(p.Shape, p.short, v))
 			if err != nil {
 				return y, err
 			}

@@ -1,158 +1,27 @@
 package solve
 
 import (
-	"math"
-
-	"github.com/tqscluster/tqs-cluster/internal/core/apply"
-	"github.com/tqscluster/tqs-cluster/internal/core/compress"
 	"github.com/tqscluster/tqs-cluster/internal/core/form"
 	"github.com/tqscluster/tqs-cluster/internal/core/sweep"
-	"github.com/tqscluster/tqs-cluster/internal/core/tree"
 	"github.com/tqscluster/tqs-cluster/internal/dense"
-	"github.com/tqscluster/tqs-cluster/internal/fault"
 )
 
-const (
-	// balancedCond is the condition number under which one way to balance a matrix is good enough.
-	balancedCond = 1e6
-	// shortCond is the one from which digits are so short that other units are worth a try, even if all rows and columns look alike.
-	shortCond = 1e9
-	// worthRescaling is the least gain for which other units are kept. A smaller one may be the estimates' noise.
-	worthRescaling = 16
-)
-
-// orthogonalFactors suit any square matrix.
-type orthogonalFactors struct {
-	system
-	ulv *ulv // of the balanced matrix
-	// stable says that random solves needed no refinement.
-	stable bool
+// factorOrthogonal suits any square matrix.
+func factorOrthogonal(r *sweep.Run, a *form.Piece) (*balancedFactors, error) {
+	return factorBalanced(r, a, func(r *sweep.Run, a *form.Piece) (inside, error) { return factorULV(r, a) })
 }
 
-// factorOrthogonal tries each balancing that the matrix allows until one is good enough, and gives the verdict on a singular matrix.
-func factorOrthogonal(r *sweep.Run, a *form.Piece) (*orthogonalFactors, error) {
-	norm, err := apply.FiniteNorm(r, a, apply.QuickNorm())
-	if err != nil {
-		return nil, err
-	}
-	var best *orthogonalFactors
-	for _, first := range []dense.Op{dense.NoTrans, dense.Trans} {
-		var scale apply.Scaling
-		switch {
-		case a.MayBalance(first):
-			if scale, _, err = apply.Balancing(r, a.Shape, apply.OperatorOf(r, a), first); err != nil {
-				return nil, err
-			}
-		case a.MayBalance(!first):
-			continue
-		}
-		if best, err = factorBetter(r, best, a, norm, scale); err != nil {
-			return nil, err
-		}
-		// Scaling rows first spoils a matrix whose columns were the trouble.
-		if scale.IsNone() || best.cond <= balancedCond {
-			break
-		}
-	}
-	if a.Error == 0 && (best.cond > shortCond || (best.cond > balancedCond && !best.scale.IsNone())) {
-		if best, err = factorRescaled(r, best); err != nil {
-			return nil, err
-		}
-	}
-	return best, checkRegular(r, best)
+func (*ulv) method() Method { return Orthogonal }
+func (f *ulv) stored() int  { return len(f.data) }
+
+func (f *ulv) solve(r *sweep.Run, op dense.Op, b dense.Mat) (dense.Mat, error) {
+	return substituteULV(r, f, op, b)
 }
 
-// factorBetter factors a under a scaling, and returns the better conditioned of that and best, which may be nil.
-func factorBetter(r *sweep.Run, best *orthogonalFactors, a *form.Piece, norm float64, scale apply.Scaling) (*orthogonalFactors, error) {
-	f := &orthogonalFactors{system: system{a: a, scale: scale, norm: norm, balancedNorm: norm}}
-	factored, err := balanced(r, a, scale)
-	if err == nil && factored != a {
-		f.balancedNorm, err = apply.FiniteNorm(r, factored, apply.QuickNorm())
-	}
-	if err == nil {
-		f.ulv, err = factorULV(r, factored)
-	}
-	if err == nil {
-		f.stable, err = estimateCond(r, f, factored, goodBackward, dense.Trans, ulvInverse(r, f.ulv))
-	}
-	if best != nil && !(f.cond < best.cond) {
-		return best, err
-	}
-	return f, err
-}
-
-// balanced returns a scaled copy of a, or a itself for no scaling. It is normalised, since a state that carries
-// some row's partial sum is in that row's old units.
-func balanced(r *sweep.Run, a *form.Piece, scale apply.Scaling) (*form.Piece, error) {
-	b, err := apply.Scaled(r, a, scale)
-	if err != nil || b == a {
-		return b, err
-	}
-	return b, compress.Normalise(r, b, b)
-}
-
-// ulvInverse multiplies by the transpose of the inverse, which has the matrix's own shape.
-func ulvInverse(r *sweep.Run, f *ulv) apply.Operator {
-	return func(op dense.Op, x dense.Mat) (dense.Mat, error) { return substituteULV(r, f, !op, x) }
-}
-
-func checkRegular(r *sweep.Run, f *orthogonalFactors) error {
-	if f.cond < singularCond {
-		if f.cond*f.a.Error >= errorMargin {
-			return &fault.SingularError{Cond: f.cond, Accuracy: f.a.Error}
-		}
-		return nil
-	}
-	position, err := zeroPivot(r, f.ulv)
-	switch {
-	case err != nil:
-		return err
-	case position >= 0:
-		return &fault.DependentError{Position: position}
-	default:
-		return &fault.SingularError{Cond: f.cond}
-	}
-}
-
-func (f *orthogonalFactors) Summary() Summary { return Summary{Orthogonal, f.cond, f.solutionError()} }
-
-func (f *orthogonalFactors) Solve(r *sweep.Run, op dense.Op, b dense.Mat, wantQuality bool) (dense.Mat, Quality, error) {
-	if f.scale.IsNone() {
-		return solveInNorm(r, f, op, b, f.stable && !wantQuality)
-	}
-	// In mixed units, a residual that is small in norm says little.
-	x, q, err := solvePolished(r, f, op, b)
-	if err != nil || !wantQuality {
-		return x, q, err
-	}
-	// Only a graded form's error is magnified in full. Rounding's has been measured, as far as polishing can see.
-	xAxis, _ := tree.Axes(op)
-	growth, err := apply.Magnification(r, f.a.Shape, x, f.scale[xAxis])
-	if f.a.Error == 0 || f.a.Grading == form.EitherFirst {
-		growth = max(growth*dense.Eps*dense.Eps, 1)
-	}
-	q.Error = min(max(f.solutionError()*growth, q.Error), 1)
-	return x, q, err
-}
-
-func (f *orthogonalFactors) LogDetError(r *sweep.Run) (float64, error) {
-	return logDetError(r, &f.system, func(b dense.Mat) (dense.Mat, error) { return substituteULV(r, f.ulv, dense.NoTrans, b) })
-}
-
-func (f *orthogonalFactors) substitute(r *sweep.Run, op dense.Op, b dense.Mat) (dense.Mat, error) {
-	xAxis, bAxis := tree.Axes(op)
-	dense.ScaleRows(b, f.scale[bAxis])
-	x, err := substituteULV(r, f.ulv, op, b)
-	if err == nil {
-		dense.ScaleRows(x, f.scale[xAxis])
-	}
-	return x, err
-}
-
-// pivots are the triangle's, with one sign for each reflector, less the balancing.
-func (f *orthogonalFactors) pivots(k int) (Determinant, ulvSizes) {
+// pivots are the triangle's, with one sign for each reflector.
+func (f *ulv) pivots(k int) (Determinant, ulvSizes) {
 	var rec ulvRecord
-	f.ulv.record(k, &rec)
+	f.record(k, &rec)
 	d := Determinant{Sign: 1}
 	for i := range rec.fixed {
 		d = d.times(complex(rec.pivots.At(i, i), 0))
@@ -162,11 +31,6 @@ func (f *orthogonalFactors) pivots(k int) (Determinant, ulvSizes) {
 			if tau != 0 {
 				d.Sign = -d.Sign
 			}
-		}
-	}
-	for axis, powers := range f.scale {
-		for i := f.a.Starts[axis][k]; powers != nil && i < f.a.Starts[axis][k+1]; i++ {
-			d.Log -= math.Ln2 * float64(powers[i])
 		}
 	}
 	return d, rec.ulvSizes

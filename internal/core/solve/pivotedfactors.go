@@ -42,7 +42,9 @@ func factorPivoted(r *sweep.Run, a *form.Piece) (_ Factors, err error) {
 	return f, nil
 }
 
-func (f *pivotedFactors) Summary() Summary { return Summary{Pivoted, f.cond, f.solutionError()} }
+func (f *pivotedFactors) Summary() Summary {
+	return Summary{Pivoted, f.cond, f.solutionError(), len(f.lu.steps) + len(f.lu.rest)}
+}
 
 func (f *pivotedFactors) Solve(r *sweep.Run, op dense.Op, b dense.Mat, wantQuality bool) (dense.Mat, Quality, error) {
 	return solveInNorm(r, f, op, b, !wantQuality)

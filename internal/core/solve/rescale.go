@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/tqscluster/tqs-cluster/internal/core/apply"
+	"github.com/tqscluster/tqs-cluster/internal/core/frontal"
 	"github.com/tqscluster/tqs-cluster/internal/core/sweep"
 	"github.com/tqscluster/tqs-cluster/internal/core/tree"
 	"github.com/tqscluster/tqs-cluster/internal/dense"
@@ -15,7 +16,7 @@ import (
 //
 // Equal norms of rows and columns do not make a band or a triangle well conditioned. The best units give each unknown the size that
 // solutions have there, and each equation the size of its terms (Bauer, 1963). Even poor factors show those sizes roughly, so it goes in rounds.
-func factorRescaled(r *sweep.Run, first *orthogonalFactors) (*orthogonalFactors, error) {
+func factorRescaled(r *sweep.Run, first *balancedFactors, method factoring) (*balancedFactors, error) {
 	// Each round gains up to 16 digits. A matrix that is truly singular costs blindRounds more factorisations, and one.
 	const rounds, blindRounds = 8, 2
 	best, f := first, first
@@ -25,8 +26,8 @@ func factorRescaled(r *sweep.Run, first *orthogonalFactors) (*orthogonalFactors,
 			return best, err
 		}
 		last := f.cond
-		if f, err = factorBetter(r, nil, f.a, f.norm, scale); errors.Is(err, fault.ErrInput) {
-			return best, nil // these units overflow
+		if f, err = factorBetter(r, nil, f.a, f.norm, scale, method); errors.Is(err, fault.ErrInput) || errors.Is(err, frontal.ErrUnsuited) || isSingular(err) {
+			return best, nil // these units overflow or underflow
 		} else if err != nil {
 			return nil, err
 		}
@@ -48,10 +49,10 @@ func factorRescaled(r *sweep.Run, first *orthogonalFactors) (*orthogonalFactors,
 }
 
 // solutionUnits returns the scaling that f's solutions suggest, or none if they are not finite.
-func solutionUnits(r *sweep.Run, f *orthogonalFactors) (scale apply.Scaling, err error) {
+func solutionUnits(r *sweep.Run, f *balancedFactors) (scale apply.Scaling, err error) {
 	// Random right-hand sides are of size 1 in f's own units.
 	inverse := func(_ dense.Op, b dense.Mat) (dense.Mat, error) {
-		x, err := substituteULV(r, f.ulv, dense.NoTrans, b)
+		x, err := f.inside.solve(r, dense.NoTrans, b)
 		if err == nil {
 			dense.ScaleRows(x, f.scale[tree.Col])
 		}
@@ -71,7 +72,7 @@ func solutionUnits(r *sweep.Run, f *orthogonalFactors) (scale apply.Scaling, err
 }
 
 // solvesWell tries factors in the user's units, where a scaling of very wide range may leave them no digit.
-func solvesWell(r *sweep.Run, f *orthogonalFactors) (bool, error) {
+func solvesWell(r *sweep.Run, f *balancedFactors) (bool, error) {
 	for _, op := range []dense.Op{dense.NoTrans, dense.Trans} {
 		_, axis := tree.Axes(op)
 		b := sweep.Probes(f.a.Shape, axis, 1, 0)

@@ -32,7 +32,7 @@ func factorScalar(r *sweep.Run, a *form.Piece) (Factors, error) {
 	if err != nil || found&unsuited != 0 {
 		return nil, err
 	}
-	f := &scalarFactors{system: system{a: a}, elimination: e.elimination}
+	f := &scalarFactors{system: system{a: a, definite: found&positivePivot == 0 || found&negativePivot == 0, damped: true}, elimination: e.elimination}
 	if e.oneSigned = found == positivePivot || found == negativePivot; !e.oneSigned {
 		if f.uneven, err = isUneven(r, a.Shape, e.diagonal[:e.rows]); err != nil {
 			return nil, err
@@ -51,7 +51,12 @@ func factorScalar(r *sweep.Run, a *form.Piece) (Factors, error) {
 	return f, nil
 }
 
-func (f *scalarFactors) Summary() Summary { return Summary{Scalar, f.cond, f.solutionError()} }
+func (f *scalarFactors) Summary() Summary {
+	return Summary{Scalar, f.cond, f.solutionError(), f.stored()}
+}
+
+// stored counts a pivot and two multipliers for each node.
+func (f *scalarFactors) stored() int { return 3 * (f.shape.Len() - len(f.shape.Ghosts)) }
 
 func (f *scalarFactors) Solve(r *sweep.Run, op dense.Op, b dense.Mat, wantQuality bool) (x dense.Mat, q Quality, err error) {
 	if wantQuality && f.uneven {
@@ -71,8 +76,8 @@ func (f *scalarFactors) LogDetError(*sweep.Run) (float64, error) {
 }
 
 // pivotsError adds up the pivots' relative errors, which are independent, and the rounding of their logarithms.
-func (f *scalarFactors) pivotsError(each float64) float64 {
-	n := float64(f.a.Total[tree.Row])
+func (s *system) pivotsError(each float64) float64 {
+	n := float64(s.a.Total[tree.Row])
 	return math.Sqrt(n)*each + n*dense.Eps
 }
 
@@ -103,13 +108,7 @@ func (e *eliminator) cond(r *sweep.Run) (float64, error) {
 		if err := solveInPlace(r, e.elimination, dense.NoTrans, e.pivots, e.diagonal, nil); err != nil {
 			return 0, err
 		}
-		most := 0.0
-		for _, v := range scale {
-			if !(v <= most) {
-				most = max(most, v)
-			}
-		}
-		return r.Largest(a, 2*most)
+		return unitDiagonalCond(r, a, scale)
 	}
 	for i, d := range e.diagonal[:e.rows] {
 		scale[i] = math.Sqrt(math.Abs(d))
@@ -122,6 +121,17 @@ func (e *eliminator) cond(r *sweep.Run) (float64, error) {
 		}
 		return x, err
 	}, apply.QuickNorm())
+}
+
+// unitDiagonalCond is given A⁻¹·D·1, for an inverse with entries of one sign.
+func unitDiagonalCond(r *sweep.Run, s *tree.Shape, sums []float64) (float64, error) {
+	most := 0.0
+	for _, v := range sums {
+		if !(v <= most) {
+			most = max(most, v)
+		}
+	}
+	return r.Largest(s, 2*most)
 }
 
 // leastCond bounds the condition number in the best units, which is about 2·ρ(|A⁻¹|·|D|), with D the diagonal. For any positive

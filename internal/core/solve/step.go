@@ -67,40 +67,51 @@ type fastStepper interface {
 	stepFast(r *sweep.Run, z, x, mass []float64, at []int, inputs, saved []float64) error
 }
 
-// Advance steps on from a state, and returns the new one and a row of the probes for each recorded step.
-// It also returns the largest drift of any step, relative to the state.
-// f factors M − θ·h·A, and mass is nil when the state has M's diagonal.
-func Advance(r *sweep.Run, f Factors, mass *form.Piece, from *State, run Stepping, drive Drive) (*State, dense.Mat, float64, error) {
+// Stepped is what a run of steps gives.
+type Stepped struct {
+	State *State
+	// Recorded has a row of the probes for each recorded step.
+	Recorded dense.Mat
+	// Drift is the largest of any step, relative to the state. StepError is the largest error that an iteration left, and Iterations their total.
+	Drift, StepError float64
+	Iterations       int
+}
+
+// Advance steps on from a state. f factors M − θ·h·A, and mass is nil when the state has M's diagonal.
+func Advance(r *sweep.Run, f Factors, mass *form.Piece, from *State, run Stepping, drive Drive) (out Stepped, err error) {
 	n := len(from.X)
-	// A system on a tree is symmetric after a scaling, so it magnifies no error.
-	var (
-		trial drift
-		err   error
-	)
-	scalar, isScalar := f.(fastStepper)
-	if !isScalar {
+	var trial drift
+	if !f.factored().damped {
 		if trial, err = newDrift(r, f, mass, from); err != nil {
-			return nil, dense.Mat{}, 0, err
+			return out, err
 		}
 	}
+	scalar, isScalar := f.(fastStepper)
 	// The fast path needs room for its neighbours' values after the piece's own.
 	x, z := r.NewMat(max(n, f.factored().a.Len())+1, 1).Data, r.NewMat(max(n, f.factored().a.Len())+1, 1).Data
 	copy(x, from.X)
 	recorded, saved := r.NewMat(run.Recorded(), len(drive.Probes)), make([]float64, len(drive.Inputs))
 	rows, silent := dense.Strips{Rest: recorded}, *r
 	silent.Progress = nil
+	solve := stepSolver(&silent, f, &out)
 	for step := run.Steps.Lo; step < run.Steps.Hi; step++ {
 		inputs := drive.Values.Row(min(step-run.Steps.Lo, drive.Values.Rows-1))
 		if isScalar && mass == nil {
 			err = scalar.stepFast(&silent, z, x, from.Mass, drive.Inputs, inputs, saved)
-		} else {
-			err = stepBySolving(&silent, f, mass, z[:n], x[:n], from.Mass, drive.Inputs, inputs)
+		} else if err = timesMass(&silent, mass, from.Mass, z[:n], x[:n]); err == nil {
+			for j, i := range drive.Inputs {
+				z[i] += inputs[j]
+			}
+			err = solve(z[:n], x[:n])
+		}
+		if _, decayed := errors.AsType[underflowError](err); decayed {
+			err = nil
 		}
 		if err == nil && trial.vector != nil {
 			err = trial.step(&silent, z[:n], run.CrankNicolson)
 		}
 		if err != nil {
-			return nil, recorded, 0, err
+			return out, err
 		}
 		for i := 0; run.CrankNicolson && i < n; i++ {
 			z[i] = 2*z[i] - x[i]
@@ -112,9 +123,10 @@ func Advance(r *sweep.Run, f Factors, mass *form.Piece, from *State, run Steppin
 		}
 	}
 	if slices.ContainsFunc(x[:n], func(v float64) bool { return !dense.Finite(v) }) {
-		return nil, recorded, 0, fault.Overflow("the state")
+		return out, fault.Overflow("the state")
 	}
-	return &State{x[:n], from.Mass, trial.vector}, recorded, trial.worst, nil
+	out.State, out.Recorded, out.Drift = &State{x[:n], from.Mass, trial.vector}, recorded, trial.worst
+	return out, nil
 }
 
 // stepFast forms M·x on the way up. The inputs ride along in x, which is put back afterwards.
@@ -141,18 +153,26 @@ func timesMass(r *sweep.Run, mass *form.Piece, diagonal, z, x []float64) error {
 	return nil
 }
 
-func stepBySolving(r *sweep.Run, f Factors, mass *form.Piece, z, x, diagonal []float64, at []int, inputs []float64) error {
-	b := dense.Wrap(len(z), 1, z)
-	if err := timesMass(r, mass, diagonal, z, x); err != nil {
+// stepSolver returns the function that overwrites a step's right-hand side with its solution. An iteration starts from the state x.
+func stepSolver(r *sweep.Run, f Factors, out *Stepped) func(z, x []float64) error {
+	if iterative, is := f.(*iterativeFactors); is {
+		it := iterative.newIterator(r)
+		b := it.Vector()
+		return func(z, x []float64) error {
+			copy(b, z)
+			copy(z, x)
+			q, err := it.solve(dense.NoTrans, z, b)
+			if out.Iterations += q.Iterations; err == nil {
+				out.StepError = max(out.StepError, q.Error)
+			}
+			return err
+		}
+	}
+	return func(z, _ []float64) error {
+		solution, _, err := f.Solve(r, dense.NoTrans, dense.Wrap(len(z), 1, z), false)
+		if solution.Rows == len(z) && solution.Cols == 1 {
+			dense.Copy(dense.Wrap(len(z), 1, z), solution)
+		}
 		return err
 	}
-	for j, i := range at {
-		z[i] += inputs[j]
-	}
-	solution, _, err := f.Solve(r, dense.NoTrans, b, false)
-	if _, decayed := errors.AsType[underflowError](err); err == nil || decayed {
-		err = nil
-		dense.Copy(b, solution)
-	}
-	return err
 }

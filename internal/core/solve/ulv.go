@@ -194,8 +194,7 @@ func (rec *ulvRecord) eliminate(w *sweep.Scratch, bd, q, rest dense.Mat) {
 	dense.Copy(rest.ColView(0, rec.restCols()), kept.ColView(rec.fixed, rec.restCols()))
 }
 
-// zeroPivot returns the last position at which a pivot is exactly zero, or -1.
-func zeroPivot(r *sweep.Run, f *ulv) (int, error) {
+func (f *ulv) zeroPivot(r *sweep.Run) (int, error) {
 	last := -1
 	for k := range f.a.Len() {
 		var rec ulvRecord

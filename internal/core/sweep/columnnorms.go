@@ -125,20 +125,7 @@ func (r *Run) DivideColumns(x dense.Mat, norms []float64) {
 
 // eachPart cuts the rows of x among the pool's threads, for a pass that needs no tree. The cuts must not change its result.
 func (r *Run) eachPart(x dense.Mat, pass func(part dense.Mat)) {
-	threads := min(r.Pool.Threads(), 2*x.Rows*x.Cols/tree.LeastShared)
-	if threads < 2 {
-		pass(x)
-		return
-	}
-	var passes sync.WaitGroup
-	for _, rows := range (tree.Span{Hi: x.Rows}).Chunks(1 + x.Rows/threads) {
-		passes.Go(func() {
-			w := <-r.Pool.idle
-			defer func() { r.Pool.idle <- w }()
-			pass(x.RowView(rows.Lo, rows.Len()))
-		})
-	}
-	passes.Wait()
+	r.EachRange(x.Rows, x.Rows*x.Cols, func(rows tree.Span) { pass(x.RowView(rows.Lo, rows.Len())) })
 }
 
 // LargestRatio returns the largest ‖u‖/‖v‖ of two matching columns, leaving out those where u is 0.

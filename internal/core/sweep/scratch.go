@@ -19,6 +19,7 @@ type Scratch struct {
 	used                        int
 	ints                        []int
 	usedInts                    int
+	placesSlab                  []int32
 	slab                        []float64 // the unused rest of the block that lasting small matrices are cut from
 }
 
@@ -109,6 +110,20 @@ func (w *Scratch) Lasting(rows, cols int) dense.Mat {
 	m := dense.Wrap(rows, cols, w.slab[:n:n])
 	w.slab = w.slab[n:]
 	return m
+}
+
+// LastingPlaces is Lasting for a list of rows or columns.
+func (w *Scratch) LastingPlaces(n int) []int32 {
+	const slabSize = 4096
+	if n > slabSize/16 {
+		return make([]int32, n)
+	}
+	if n > len(w.placesSlab) {
+		w.placesSlab = make([]int32, slabSize)
+	}
+	places := w.placesSlab[:n:n]
+	w.placesSlab = w.placesSlab[n:]
+	return places
 }
 
 // Recycled returns an uninitialised matrix that outlives the visit. It takes the memory of a message that was used up, which is still in cache.

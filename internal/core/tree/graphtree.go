@@ -1,143 +1,121 @@
 package tree
 
 import (
-	"cmp"
 	"context"
-	"slices"
+	"math"
 
 	"github.com/tqscluster/tqs-cluster/internal/budget"
+	"github.com/tqscluster/tqs-cluster/internal/fault"
 )
 
+// Effort is how many solves by iteration an elimination may cost before it is given up.
+type Effort float64
+
+// The efforts that are not a count of solves.
+const (
+	// NoElimination asks for a spanning forest, and AnyElimination for an elimination tree.
+	NoElimination  Effort = 0
+	AnyElimination Effort = math.MaxFloat64
+	// UsualEffort is for a matrix whose use is not known.
+	UsualEffort Effort = 1000
+)
+
+// CheapElimination returns the multiplications up to which a matrix with so many nonzeros is eliminated, whatever its use.
+// That is a tenth of a second, or about what it took to read and order the matrix.
+func CheapElimination(nonzeros int) float64 { return max(1e9, 3000*float64(nonzeros)) }
+
 // OfGraph returns a tree for a checked sparse matrix. A graph with no loop is its own tree, in which node i owns
-// row i and column i, and components are joined by edges that come to have rank 0. A graph with loops gets
-// the cheapest of two spanning forests, its level sets, and a nested dissection.
-func OfGraph(ctx context.Context, a Sparse, memory budget.Limit) (best *Tree, err error) {
+// row i and column i, and components are joined by edges that come to have rank 0. A graph with loops gets an
+// elimination tree, or its heaviest spanning forest if elimination would take more than the effort.
+func OfGraph(ctx context.Context, a Sparse, effort Effort, memory budget.Limit) (*Tree, error) {
 	rows, cols := a.Dims()
 	if err := Fits(memory, max(rows, cols), rows, cols); err != nil {
 		return nil, err
+	}
+	if max(rows, cols) >= math.MaxInt32 {
+		return nil, fault.Inputf("a tree can be chosen for a sparse matrix of under 2³¹ rows and columns, and this one is %d×%d; give a tree", rows, cols)
 	}
 	g := newGraph(a)
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	forest := func(search func(root int, parent []int)) (spec Spec, components int) {
-		spec.Parent, components = g.spanningForest(search)
-		for axis, count := range []int{rows, cols} {
-			spec.Size[axis] = make([]int, g.len())
-			copy(spec.Size[axis], filled(count, 1))
+	order := g.peeled()
+	if len(order.pivots) == g.len() {
+		return New(g.forestSpec(g.breadthFirst, rows, cols))
+	}
+	if effort > NoElimination {
+		done, err := order.minimiseDegrees(ctx, g, g.allowance(effort))
+		if err != nil {
+			return nil, err
 		}
-		return spec, components
+		if done {
+			return newChosen(order.spec(rows, cols), choice{true, false, effort})
+		}
 	}
-	// Breadth first keeps loops short in networks; depth first follows a band.
-	wide, components := forest(g.breadthFirst)
-	if len(g.neighbour) == 2*(g.len()-components) {
-		return New(wide)
+	return newChosen(g.forestSpec(g.heaviestFirst(), rows, cols), choice{false, true, effort})
+}
+
+// choice is what OfGraph made of a graph with loops, and with what effort. It saves asking again, and no file keeps it.
+type choice struct {
+	eliminates, spans bool
+	effort            Effort
+}
+
+func newChosen(spec Spec, c choice) (*Tree, error) {
+	t, err := New(spec)
+	if err == nil {
+		t.choice = c
 	}
-	// Each candidate is made when its turn comes, so that few are in memory at once.
-	candidates := []func() Spec{
-		func() Spec { return wide },
-		func() Spec {
-			deep, _ := forest(g.depthFirst)
-			return deep
+	return t, err
+}
+
+// Spans reports whether t is a spanning forest that [OfGraph] would also choose with some effort.
+func (t *Tree) Spans(effort Effort) bool { return t.choice.spans && effort <= t.choice.effort }
+
+// Eliminates reports whether t is an elimination tree that [OfGraph] would also choose with some effort.
+func (t *Tree) Eliminates(effort Effort) bool {
+	return t.choice.eliminates && effort >= t.choice.effort
+}
+
+func (g graph) forestSpec(search func(root int, parent []int), rows, cols int) Spec {
+	spec := Spec{Parent: g.spanningForest(search)}
+	for axis, count := range []int{rows, cols} {
+		spec.Size[axis] = make([]int, g.len())
+		copy(spec.Size[axis], filled(count, 1))
+	}
+	return spec
+}
+
+// allowance bounds an ordering: the multiplications of the elimination that it finds, and the list entries that it reads to find it.
+type allowance struct {
+	multiplications, reads float64
+	// more returns a second bound on the multiplications, which takes a pass over the graph to find.
+	more func() float64
+}
+
+func (g graph) allowance(effort Effort) allowance {
+	const (
+		// An iteration takes as long for each nonzero as this many multiplications do in the dense kernels.
+		iterationCost = 40
+		// Iterations are at least this many, and more in proportion to the distance that a signal must go.
+		leastIterations, iterationsPerEdge = 30, 3
+		// Meshes in two and three dimensions take 10 to 50 reads for each nonzero. A read takes some 10 ns.
+		readsPerNonzero, leastReads = 60, 2e7
+	)
+	nonzeros := len(g.neighbour) + g.len()
+	return allowance{
+		multiplications: CheapElimination(nonzeros),
+		reads:           max(readsPerNonzero*float64(nonzeros), leastReads) * max(float64(effort/UsualEffort), 1),
+		more: func() float64 {
+			return float64(effort) * iterationCost * float64(nonzeros) * float64(leastIterations+iterationsPerEdge*int(g.depth()))
 		},
-		func() Spec { return g.levelSets().spec(rows, cols) },
-		func() Spec { return g.dissection(ctx).spec(rows, cols) },
-	}
-	least := 0.0
-	for _, candidate := range candidates {
-		spec := candidate()
-		if err := cmp.Or(ctx.Err(), Fits(memory, len(spec.Parent), rows, cols)); err != nil {
-			return nil, err
-		}
-		t, err := New(spec)
-		if err != nil {
-			return nil, err
-		}
-		_, cost, err := t.cheapestRouting(ctx, a)
-		if err != nil {
-			return nil, err
-		}
-		if best == nil || cost < least {
-			best, least = t, cost
-		}
-	}
-	return best, nil
-}
-
-// graph is the symmetric pattern of a matrix, without its diagonal.
-type graph struct{ at, neighbour []int }
-
-func newGraph(a Sparse) graph {
-	rows, cols := a.Dims()
-	n := max(rows, cols, 1)
-	at, neighbour := group(n, func(add func(int, int)) {
-		a.DoNonZero(func(i, j int, v float64) {
-			if i != j && v != 0 {
-				add(i, j)
-				add(j, i)
-			}
-		})
-	})
-	kept := neighbour[:0]
-	for k := range n {
-		list := neighbour[at[k]:at[k+1]]
-		slices.Sort(list)
-		at[k] = len(kept)
-		kept = append(kept, slices.Compact(list)...)
-	}
-	at[n] = len(kept)
-	return graph{at, kept}
-}
-
-func (g graph) len() int               { return len(g.at) - 1 }
-func (g graph) neighbours(k int) []int { return g.neighbour[g.at[k]:g.at[k+1]] }
-
-const unreached = -2
-
-// spanningForest hangs the components' roots from each other as a binary heap, so that none becomes a hub.
-func (g graph) spanningForest(search func(root int, parent []int)) (parent []int, components int) {
-	parent = filled(g.len(), unreached)
-	var roots []int
-	for k := range parent {
-		if parent[k] != unreached {
-			continue
-		}
-		parent[k] = -1
-		if len(roots) > 0 {
-			parent[k] = roots[(len(roots)-1)/2]
-		}
-		roots = append(roots, k)
-		if len(g.neighbours(k)) > 0 {
-			search(k, parent)
-		}
-	}
-	return parent, len(roots)
-}
-
-func (g graph) breadthFirst(root int, parent []int) {
-	for queue := []int{root}; len(queue) > 0; queue = queue[1:] {
-		for _, j := range g.neighbours(queue[0]) {
-			if parent[j] == unreached {
-				parent[j] = queue[0]
-				queue = append(queue, j)
-			}
-		}
 	}
 }
 
-func (g graph) depthFirst(root int, parent []int) {
-	type frame struct{ node, next int }
-	for path := []frame{{root, 0}}; len(path) > 0; {
-		top := &path[len(path)-1]
-		list := g.neighbours(top.node)
-		if top.next == len(list) {
-			path = path[:len(path)-1]
-			continue
-		}
-		j := list[top.next]
-		if top.next++; parent[j] == unreached {
-			parent[j] = top.node
-			path = append(path, frame{j, 0})
-		}
+// covers reports whether so much work is allowed.
+func (a *allowance) covers(multiplications, reads float64) bool {
+	if multiplications > a.multiplications && a.more != nil {
+		a.multiplications, a.more = max(a.multiplications, a.more()), nil
 	}
+	return multiplications <= a.multiplications && reads <= a.reads
 }

@@ -26,7 +26,7 @@ func TestHelpersLieBelowTheirHubs(t *testing.T) {
 			broom[k] = 0
 		}
 	}
-	tree, err := OfGraph(t.Context(), broom, 0)
+	tree, err := OfGraph(t.Context(), broom, UsualEffort, 0)
 	if err != nil {
 		t.Fatal(err)
 	}

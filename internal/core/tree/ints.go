@@ -59,9 +59,9 @@ func inversePermutation(order []int) []int {
 	return inverse
 }
 
-// group sorts items by key, keeping their order: those of key k are items[at[k]:at[k+1]].
+// Group sorts items by key, keeping their order: those of key k are items[at[k]:at[k+1]].
 // It calls list twice, first to count.
-func group[T comparable](keys int, list func(add func(key int, item T))) (at []int, items []T) {
+func Group[T comparable](keys int, list func(add func(key int, item T))) (at []int, items []T) {
 	at = make([]int, keys+2)
 	list(func(key int, _ T) { at[key+2]++ })
 	for k := 2; k < len(at); k++ {

@@ -94,7 +94,7 @@ func peel(parent []int) (order, waiting []int) {
 
 // childLists returns the children of node k, in rising order, as children[at[k]:at[k+1]].
 func childLists(parent []int) (at, children []int) {
-	return group(len(parent), func(add func(key, child int)) {
+	return Group(len(parent), func(add func(key, child int)) {
 		for k, p := range parent {
 			if p >= 0 {
 				add(p, k)

@@ -55,21 +55,19 @@ type SparseRows struct {
 	// Entries[RowAt[i]:RowAt[i+1]] is the piece's row i, by rising column.
 	RowAt   []int
 	Entries []Entry
-	// Subtree holds, for each node, the columns in sweep order that its subtree owns.
-	Subtree []Span
 }
 
 // SparseRows returns all of a checked matrix, with repeated entries summed and zeros dropped.
 func (t *Tree) SparseRows(a Sparse) (*SparseRows, error) {
-	row, col := inversePermutation(t.index[Row]), inversePermutation(t.index[Col])
-	at, entries := group(len(row), func(add func(int, Entry)) {
+	row, col := t.places()[Row], t.places()[Col]
+	at, entries := Group(len(row), func(add func(int, Entry)) {
 		a.DoNonZero(func(i, j int, v float64) { add(row[i], Entry{col[j], v}) })
 	})
 	kept := entries[:0]
 	for i := range row {
 		line := entries[at[i]:at[i+1]]
 		at[i] = len(kept)
-		slices.SortStableFunc(line, func(a, b Entry) int { return cmp.Compare(a.Col, b.Col) })
+		SortEntries(line)
 		for len(line) > 0 {
 			sum := line[0]
 			for line = line[1:]; len(line) > 0 && line[0].Col == sum.Col; line = line[1:] {
@@ -84,7 +82,23 @@ func (t *Tree) SparseRows(a Sparse) (*SparseRows, error) {
 		}
 	}
 	at[len(row)] = len(kept)
-	return &SparseRows{t.whole, at, kept, t.SubtreeRanges(t.whole, Col)}, nil
+	return &SparseRows{t.whole, at, kept}, nil
+}
+
+// SortEntries sorts by column. It keeps repeated entries in order, so that they add up as the user listed them. Most rows are short.
+func SortEntries(line []Entry) {
+	const short = 24
+	if len(line) > short {
+		slices.SortStableFunc(line, func(a, b Entry) int { return cmp.Compare(a.Col, b.Col) })
+		return
+	}
+	for i := 1; i < len(line); i++ {
+		e, at := line[i], i
+		for ; at > 0 && line[at-1].Col > e.Col; at-- {
+			line[at] = line[at-1]
+		}
+		line[at] = e
+	}
 }
 
 // Restrict returns the share of the whole matrix m that belongs to a piece.
@@ -92,10 +106,7 @@ func (m *SparseRows) Restrict(s *Shape) *SparseRows {
 	if s.Positions == nil {
 		return m
 	}
-	part := &SparseRows{Shape: s, RowAt: make([]int, 1, s.Count(Row)+1), Subtree: make([]Span, s.Len())}
-	for k := range part.Subtree {
-		part.Subtree[k] = m.Subtree[s.Position(k)]
-	}
+	part := &SparseRows{Shape: s, RowAt: make([]int, 1, s.Count(Row)+1)}
 	for _, span := range s.Spans() {
 		for i := m.Starts[Row][span.Lo]; i < m.Starts[Row][span.Hi]; i++ {
 			part.Entries = append(part.Entries, m.Row(i)...)
@@ -111,4 +122,25 @@ func (m *SparseRows) Row(i int) []Entry { return m.Entries[m.RowAt[i]:m.RowAt[i+
 // NodeEntries returns the nonzeros of all of node k's rows.
 func (m *SparseRows) NodeEntries(k int) []Entry {
 	return m.Entries[m.RowAt[m.Starts[Row][k]]:m.RowAt[m.Starts[Row][k+1]]]
+}
+
+// Plus returns alpha·M + beta·B, for a B of the same shape.
+func (m *SparseRows) Plus(alpha, beta float64, b *SparseRows) *SparseRows {
+	sum := &SparseRows{m.Shape, make([]int, 1, len(m.RowAt)), make([]Entry, 0, max(len(m.Entries), len(b.Entries)))}
+	for i := range m.Count(Row) {
+		for first, second := m.Row(i), b.Row(i); len(first)+len(second) > 0; {
+			e := Entry{Col: MaxSize}
+			if len(first) > 0 && (len(second) == 0 || first[0].Col <= second[0].Col) {
+				e, first = Entry{first[0].Col, float64(alpha * first[0].Value)}, first[1:]
+			}
+			if len(second) > 0 && second[0].Col <= e.Col {
+				e, second = Entry{second[0].Col, e.Value + float64(beta*second[0].Value)}, second[1:]
+			}
+			if e.Value != 0 {
+				sum.Entries = append(sum.Entries, e)
+			}
+		}
+		sum.RowAt = append(sum.RowAt, len(sum.Entries))
+	}
+	return sum
 }

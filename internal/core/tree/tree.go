@@ -26,6 +26,7 @@ type Tree struct {
 	places   func() [2][]int // the inverse of index, made when first needed
 	starts   func() [2][]int // as in Vectors, likewise
 	square   func() bool     // likewise
+	choice   choice
 }
 
 // Spec describes a user's tree, by the numbers of its nodes.
@@ -35,6 +36,8 @@ type Spec struct {
 	// By axis: how many rows or columns each node owns, and a list of them, node after node.
 	// A nil list means that the nodes take them in rising order.
 	Size, Order [2][]int
+	// AtRoot has sweeps turn at the root, as an elimination must, and not at the centre.
+	AtRoot bool
 }
 
 // New checks a user's tree, splits its hubs, and orders it for sweeps. It keeps Parent and Names.
@@ -47,7 +50,10 @@ func New(spec Spec) (*Tree, error) {
 	if err != nil {
 		return nil, err
 	}
-	middle := centre(t.parent, upward)
+	middle := upward[len(upward)-1]
+	if !spec.AtRoot {
+		middle = centre(t.parent, upward)
+	}
 	if t.parent = splitHubs(t.parent, middle); len(t.parent) > t.users {
 		for axis, size := range spec.Size {
 			spec.Size[axis] = append(slices.Clip(size), make([]int, len(t.parent)-t.users)...)
@@ -187,7 +193,13 @@ func (t *Tree) setIndex(rows, cols []int) {
 	t.index, t.inOrder = [2][]int{rows, cols}, [2]bool{slices.IsSorted(rows), slices.IsSorted(cols)}
 	t.starts = sync.OnceValue(t.findStarts)
 	t.square = sync.OnceValue(func() bool { return t.whole.HasSquareNodes() })
-	t.places = sync.OnceValue(func() [2][]int { return [2][]int{inversePermutation(rows), inversePermutation(cols)} })
+	t.places = sync.OnceValue(func() [2][]int {
+		places := inversePermutation(rows)
+		if slices.Equal(rows, cols) {
+			return [2][]int{places, places}
+		}
+		return [2][]int{places, inversePermutation(cols)}
+	})
 }
 
 // Whole returns the shape of the piece that holds every node.

@@ -32,8 +32,9 @@ const (
 	isInterpolative
 	gradedRowsFirst
 	gradedColumnsFirst
+	isSparse
 
-	knownFlags = gradedColumnsFirst<<1 - 1
+	knownFlags = isSparse<<1 - 1
 )
 
 // header is the file's first bytes. Its size, magic, version and checksum keep their places in every version.

@@ -39,6 +39,12 @@ func (x Index) encode() (header, []byte) {
 			data = binary.AppendUvarint(data, uint64(field))
 		}
 	}
+	if p.Pattern != nil {
+		h.Flags |= isSparse
+		for _, count := range p.Pattern.Nonzeros {
+			data = binary.AppendUvarint(data, uint64(count))
+		}
+	}
 	if t.Users() < t.Len() {
 		h.Flags |= hasHelpers
 		data = binary.AppendUvarint(data, uint64(t.Users()))
@@ -139,6 +145,13 @@ func decodeIndex(h header, data []byte, memory budget.Limit) (x Index, err error
 			parent[k] = -1
 		}
 	}
+	var pattern *form.Pattern
+	if h.Flags&isSparse != 0 {
+		pattern = &form.Pattern{Nonzeros: make([]int, h.Nodes)}
+		for k := range pattern.Nonzeros {
+			pattern.Nonzeros[k] = in.next()
+		}
+	}
 	t := tree.Swept{Outline: tree.Outline{Parent: parent, Rows: rows, Cols: cols}, Node: node, Users: len(node), Root: int(min(h.Root, h.Nodes))}
 	if h.Flags&hasHelpers != 0 {
 		t.Users = in.next()
@@ -170,7 +183,7 @@ func decodeIndex(h header, data []byte, memory budget.Limit) (x Index, err error
 		}
 	}
 	x.Tree = x.Tree.WithLabels(labels)
-	if x.Ranks, err = form.NewRanks(x.Tree.Whole(), up, down, h.Flags&isInterpolative != 0); err != nil {
+	if x.Ranks, err = form.RanksOf(x.Tree.Whole(), up, down, h.Flags&isInterpolative != 0, pattern); err != nil {
 		return x, err
 	}
 	if uint64(x.Ranks.Stored()) != h.Numbers {

@@ -91,7 +91,7 @@ func (r *Reader) Read(ctx context.Context, dst []float64, positions tree.Span) e
 	if err := r.readNumbers(ctx, dst, r.Ranks.Numbers(positions).Lo); err != nil {
 		return err
 	}
-	if err := r.Ranks.CheckPicks(positions, dst); err != nil {
+	if err := r.Ranks.CheckIndices(positions, dst); err != nil {
 		return r.damaged(err)
 	}
 	return nil

@@ -1,0 +1,53 @@
+package sweep
+
+import (
+	"sync"
+
+	"github.com/tqscluster/tqs-cluster/internal/core/tree"
+	"github.com/tqscluster/tqs-cluster/internal/dense"
+)
+
+// Relay is a sweep in which a whole piece is one node, for data that only passes through the nodes between its cut edges.
+// rise gets the message of each ghost, and returns the one for the piece above. fall gets that piece's answer, which
+// is empty at the root, and returns a message for each ghost.
+func (r *Run) Relay(s *tree.Shape, rise func(below []dense.Mat) dense.Mat, fall func(above dense.Mat) []dense.Mat) (err error) {
+	below := make([]dense.Mat, len(s.Ghosts))
+	for i, ghost := range s.Ghosts {
+		if below[i], err = r.Link.Receive(s.Position(ghost)); err != nil {
+			return err
+		}
+	}
+	var above dense.Mat
+	if message := rise(below); !s.HasRoot() {
+		if err := r.Link.Send(s.Position(s.Top()), message); err != nil {
+			return err
+		}
+		if above, err = r.Link.Receive(s.Position(s.Top())); err != nil {
+			return err
+		}
+	}
+	for i, message := range fall(above) {
+		if err := r.Link.Send(s.Position(s.Ghosts[i]), message); err != nil {
+			return err
+		}
+	}
+	return r.Ctx.Err()
+}
+
+// EachRange cuts a count of rows among the pool's threads, for a pass over so many numbers that needs no tree. The cuts must not change its result.
+func (r *Run) EachRange(rows, numbers int, pass func(rows tree.Span)) {
+	threads := min(r.Pool.Threads(), 2*numbers/tree.LeastShared)
+	if threads < 2 {
+		pass(tree.Span{Hi: rows})
+		return
+	}
+	var passes sync.WaitGroup
+	for _, part := range (tree.Span{Hi: rows}).Chunks(1 + rows/threads) {
+		passes.Go(func() {
+			w := <-r.Pool.idle
+			defer func() { r.Pool.idle <- w }()
+			pass(part)
+		})
+	}
+	passes.Wait()
+}

@@ -1,0 +1,135 @@
+package tree
+
+import (
+	"math"
+	"slices"
+)
+
+// graph is the symmetric pattern of a matrix, without its diagonal. Vertex i stands for row i and column i.
+type graph struct {
+	at        []int
+	neighbour []int32 // in rising order
+	// heft grows with the logarithm of the larger of an edge's two entries.
+	heft []uint16
+}
+
+// heftBits is the bits of a float64 that make a heft: its exponent, and one more.
+const heftBits = 12
+
+func newGraph(a Sparse) graph {
+	rows, cols := a.Dims()
+	n := max(rows, cols, 1)
+	at, edges := Group(n, func(add func(int, uint64)) {
+		a.DoNonZero(func(i, j int, v float64) {
+			if i != j && v != 0 {
+				heft := math.Float64bits(v) << 1 >> (64 - heftBits)
+				add(i, uint64(j)<<heftBits|heft)
+				add(j, uint64(i)<<heftBits|heft)
+			}
+		})
+	})
+	kept := edges[:0]
+	for v := range n {
+		list := edges[at[v]:at[v+1]]
+		slices.Sort(list)
+		at[v] = len(kept)
+		for i, edge := range list {
+			if i+1 == len(list) || list[i+1]>>heftBits != edge>>heftBits {
+				kept = append(kept, edge)
+			}
+		}
+	}
+	at[n] = len(kept)
+	g := graph{at, make([]int32, len(kept)), make([]uint16, len(kept))}
+	for i, edge := range kept {
+		g.neighbour[i], g.heft[i] = int32(edge>>heftBits), uint16(edge%(1<<heftBits))
+	}
+	return g
+}
+
+func (g graph) len() int                 { return len(g.at) - 1 }
+func (g graph) neighbours(v int) []int32 { return g.neighbour[g.at[v]:g.at[v+1]] }
+
+// unreached is the parent of a vertex that has none yet.
+const unreached = -2
+
+// spanningForest hangs the components' roots from each other as a binary heap, so that none becomes a hub.
+func (g graph) spanningForest(search func(root int, parent []int)) (parent []int) {
+	parent = filled(g.len(), unreached)
+	var roots []int
+	for v := range parent {
+		if parent[v] != unreached {
+			continue
+		}
+		parent[v] = -1
+		if len(roots) > 0 {
+			parent[v] = roots[(len(roots)-1)/2]
+		}
+		roots = append(roots, v)
+		if len(g.neighbours(v)) > 0 {
+			search(v, parent)
+		}
+	}
+	return parent
+}
+
+func (g graph) breadthFirst(root int, parent []int) {
+	for queue := []int{root}; len(queue) > 0; queue = queue[1:] {
+		for _, u := range g.neighbours(queue[0]) {
+			if parent[u] == unreached {
+				parent[u] = queue[0]
+				queue = append(queue, int(u))
+			}
+		}
+	}
+}
+
+// heaviestFirst returns Prim's search, with a queue for each heft. Among equal edges it goes breadth first, which keeps loops short.
+func (g graph) heaviestFirst() func(root int, parent []int) {
+	type edge struct{ from, to int32 }
+	queues, offered := make([][]edge, 1<<heftBits), make([]uint16, g.len())
+	return func(v int, parent []int) {
+		for top, waiting := 0, 0; ; {
+			for i, u := range g.neighbours(v) {
+				if heft := g.heft[g.at[v]+i]; heft >= offered[u] && parent[u] == unreached {
+					queues[heft], offered[u] = append(queues[heft], edge{int32(v), u}), heft+1
+					top, waiting = max(top, int(heft)), waiting+1
+				}
+			}
+			for ; parent[v] != unreached; waiting-- {
+				if waiting == 0 {
+					return
+				}
+				for len(queues[top]) == 0 {
+					top--
+				}
+				next := queues[top][0]
+				v, queues[top] = int(next.to), queues[top][1:]
+				if parent[v] == unreached {
+					parent[v], waiting = int(next.from), waiting-1
+					break
+				}
+			}
+		}
+	}
+}
+
+// depth returns the most edges between the first vertex of a component and another, which is at least half the diameter.
+func (g graph) depth() (most int32) {
+	distance, queue := make([]int32, g.len()), make([]int32, 0, g.len())
+	for root := range distance {
+		if distance[root] > 0 {
+			continue
+		}
+		distance[root], queue = 1, append(queue, int32(root))
+		for ; len(queue) > 0; queue = queue[1:] {
+			for _, u := range g.neighbours(int(queue[0])) {
+				if distance[u] == 0 {
+					distance[u], queue = distance[queue[0]]+1, append(queue, u)
+					most = max(most, distance[queue[0]])
+				}
+			}
+		}
+	}
+	return most
+}
