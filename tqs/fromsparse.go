@@ -33,9 +33,15 @@ func (t *Triplets) Dims() (rows, cols int) { return t.Rows, t.Cols }
 
 // DoNonZero calls visit for each triplet.
 func (t *Triplets) DoNonZero(visit func(i, j int, v float64)) {
-	for k, v := range t.V {
-		visit(t.I[k], t.J[k], v)
+	(*tree.Coordinates)(t).DoNonZero(visit)
+}
+
+// coreSparse lets the core read triplets where they lie.
+func coreSparse(a Sparse) tree.Sparse {
+	if t, are := a.(*Triplets); are {
+		return (*tree.Coordinates)(t)
 	}
+	return a
 }
 
 func checkSparse(a Sparse, memory budget.Limit) error {
@@ -48,7 +54,7 @@ func checkSparse(a Sparse, memory budget.Limit) error {
 			return err
 		}
 	}
-	return publicError(tree.CheckSparse(a, memory))
+	return publicError(tree.CheckSparse(coreSparse(a), memory))
 }
 
 func checkLengths(rows, cols, values int) error {
@@ -82,7 +88,7 @@ func sparseTree(ctx context.Context, t *Tree, a Sparse, options []Option) (*Tree
 		return nil, err
 	}
 	if t == nil {
-		return publicTree(tree.OfGraph(ctx, a, tree.UsualEffort, settings.Memory))
+		return publicTree(tree.OfGraph(ctx, coreSparse(a), tree.UsualEffort, settings.Memory))
 	}
 	return t, t.checkFits(a.Dims())
 }
@@ -105,7 +111,7 @@ func fromSparse(ctx context.Context, a Sparse, tree *tree.Tree, options []Option
 
 // sparseInputs shares out the rows of a checked sparse matrix.
 func (loc *location) sparseInputs(a Sparse) (inputs, error) {
-	rows, err := loc.tree.SparseRows(a)
+	rows, err := loc.tree.SparseRows(coreSparse(a))
 	return func(piece *tree.Shape) (job.Input, error) { return job.Sparse{SparseRows: rows.Restrict(piece)}, nil }, err
 }
 

@@ -90,6 +90,15 @@ func (a *Matrix) iterate(ctx context.Context, preconditioner *Factors, stop Iter
 		aligned.source = a.source
 		return aligned.iterate(ctx, preconditioner, stop)
 	}
+	req := job.Request{Op: job.Iterate, Iteration: solve.Iteration{Tol: cmp.Or(stop.Residual, DefaultResidual), Most: cmp.Or(stop.MaxIterations, DefaultIterations)}}
+	if preconditioner == nil && a.ranks.Pattern != nil {
+		req.Op = job.IterateOnForest
+		res, err := a.location.do(ctx, req, nil, a.handle)
+		if err != nil {
+			return nil, err
+		}
+		return a.factors(res), nil
+	}
 	if preconditioner == nil {
 		own, err := a.ownPreconditioner(ctx)
 		if err != nil {
@@ -98,7 +107,6 @@ func (a *Matrix) iterate(ctx context.Context, preconditioner *Factors, stop Iter
 		defer own.Close() //nolint:errcheck // a cluster that cannot be told has lost them already
 		preconditioner = own
 	}
-	req := job.Request{Op: job.Iterate, Iteration: solve.Iteration{Tol: cmp.Or(stop.Residual, DefaultResidual), Most: cmp.Or(stop.MaxIterations, DefaultIterations)}}
 	operands, input := []job.Handle{a.handle, preconditioner.handle}, inputs(nil)
 	if !a.location.isBeside(preconditioner.location) {
 		if a.location.settings.Site != nil {
@@ -141,16 +149,9 @@ func (f *Factors) inOrderOf(t *tree.Tree) job.Preconditioner {
 	}
 }
 
-// ownPreconditioner factors a sparse form's spanning forest, or a coarse copy of another form.
+// ownPreconditioner factors a coarse copy of the form, or the form itself if no copy would serve.
 func (a *Matrix) ownPreconditioner(ctx context.Context) (*Factors, error) {
 	const coarse = 1e-4 // gains a few digits an iteration, at about half the ranks
-	if a.ranks.Pattern != nil {
-		res, err := a.location.do(ctx, job.Request{Op: job.FactorForest}, nil, a.handle)
-		if err != nil {
-			return nil, err
-		}
-		return a.factors(res), nil
-	}
 	if a.MaxRank() > 1 && a.estimate < coarse {
 		rough, err := a.Compress(ctx, Tol(coarse))
 		if err == nil {

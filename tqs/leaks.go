@@ -37,23 +37,24 @@ func leaksOf(a Sparse, form *Matrix) *leaks {
 // sumLines adds up in twice the precision. It also returns the lesser of the totals of the positive sums and of the negative ones.
 func sumLines(a Sparse, axis tree.Axis) (l *leaks, mixed float64) {
 	type line struct {
-		sum, lost, size float64
-		diagonalParts   int
+		lost, size float64
 	}
 	n, _ := a.Dims()
-	lines := make([]line, n)
-	a.DoNonZero(func(i, j int, v float64) {
-		at := &lines[[...]int{tree.Row: i, tree.Col: j}[axis]]
-		sum, lost := dense.TwoSum(at.sum, v)
-		if at.sum, at.lost, at.size = sum, at.lost+lost, at.size+math.Abs(v); i == j {
-			at.diagonalParts++
+	lines, sums, diagonalParts := make([]line, n), make([]float64, n), make([]uint8, n)
+	tree.EachBatch(coreSparse(a), func(rows, cols []int, values []float64) {
+		for k, i := range [...][]int{tree.Row: rows, tree.Col: cols}[axis] {
+			at, v := &lines[i], values[k]
+			sum, lost := dense.TwoSum(sums[i], v)
+			if sums[i], at.lost, at.size = sum, at.lost+lost, at.size+math.Abs(v); rows[k] == cols[k] {
+				diagonalParts[i] = min(diagonalParts[i]+1, 2)
+			}
 		}
 	})
-	l = &leaks{axis: axis, sums: make([]float64, n)}
+	l = &leaks{axis: axis, sums: sums}
 	var positive, negative float64
 	for i, line := range lines {
-		sum, noise := line.sum+line.lost, 2*dense.Eps*line.size
-		if line.diagonalParts > 1 {
+		sum, noise := sums[i]+line.lost, 2*dense.Eps*line.size
+		if diagonalParts[i] > 1 {
 			noise *= dense.Eps
 		}
 		l.sums[i], l.heaviest, l.doubtful = sum, max(l.heaviest, line.size), l.doubtful || (sum != 0 && math.Abs(sum) <= noise)

@@ -45,7 +45,7 @@ func (a *Matrix) onTreeFor(ctx context.Context, effort tree.Effort, l *leaks, us
 	if settings.Complex {
 		graph = halved{entries}
 	}
-	t, err := tree.OfGraph(ctx, graph, effort, settings.Memory)
+	t, err := tree.OfGraph(ctx, coreSparse(graph), effort, settings.Memory)
 	if err != nil {
 		return nil, publicError(err)
 	}

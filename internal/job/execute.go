@@ -61,8 +61,8 @@ func Execute(r *sweep.Run, req Request, operands []Value, in Input) (kept Value,
 		exact := *a.Piece
 		exact.Error = 0
 		kept.Factors, err = solve.Factor(r, &exact, nil)
-	case FactorForest:
-		kept.Factors, err = solve.ForestFactors(r, a.Piece)
+	case IterateOnForest:
+		kept.Factors, err = solve.IterateOnForest(r, a.Piece, req.Iteration)
 	case Iterate:
 		given, isGiven := in.(Preconditioner)
 		if !isGiven {

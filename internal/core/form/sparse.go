@@ -63,11 +63,13 @@ func Listed(r *sweep.Run, m *tree.SparseRows) (*Piece, error) {
 	if err != nil {
 		return nil, err
 	}
-	turned, err := transposedRows(r, m, rows, cols)
-	if err != nil {
-		return nil, err
+	symmetric, turned := m.IsSymmetric(), m
+	if !symmetric {
+		if turned, err = transposedRows(r, m, rows, cols); err != nil {
+			return nil, err
+		}
+		symmetric, err = r.Everywhere(m.Shape, m.HasSquareNodes() && slices.Equal(m.RowAt, turned.RowAt) && slices.Equal(m.Entries, turned.Entries))
 	}
-	symmetric, err := r.Everywhere(m.Shape, m.HasSquareNodes() && slices.Equal(m.RowAt, turned.RowAt) && slices.Equal(m.Entries, turned.Entries))
 	if err != nil {
 		return nil, err
 	}
@@ -142,21 +144,23 @@ func transposedRows(r *sweep.Run, m *tree.SparseRows, rows, cols *numbering) (*t
 
 func newLines(r *sweep.Run, m *tree.SparseRows, across *numbering) (*Lines, error) {
 	var wanted []int
-	for _, e := range m.Entries {
-		if _, own := across.own(e.Col); !own {
-			wanted = append(wanted, e.Col)
+	for i := 0; !m.IsWhole() && i < len(m.Entries); i++ {
+		if _, own := across.own(m.Entries[i].Col); !own {
+			wanted = append(wanted, m.Entries[i].Col)
 		}
 	}
 	halo, err := across.halo(r, wanted)
 	if err != nil {
 		return nil, err
 	}
-	if halo.owned()+len(halo.foreign) > math.MaxInt32 {
+	if max(halo.owned()+len(halo.foreign), m.Len()) >= math.MaxInt32 {
 		return nil, fault.Inputf("one worker's part of a sparse matrix must meet under 2³¹ rows and columns; use more workers")
 	}
 	l := &Lines{m.RowAt, make([]int32, len(m.Entries)), r.NewMat(len(m.Entries), 1).Data, halo}
 	for i, e := range m.Entries {
-		l.Slot[i], l.Value[i] = int32(halo.slot(e.Col)), e.Value
+		if l.Slot[i], l.Value[i] = int32(e.Col), e.Value; !m.IsWhole() {
+			l.Slot[i] = int32(halo.slot(e.Col))
+		}
 	}
 	return l, nil
 }

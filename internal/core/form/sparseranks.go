@@ -153,18 +153,18 @@ func (s *Sparse) crossers(r *sweep.Run, shape *tree.Shape, axis tree.Axis) (owne
 type carriers struct {
 	node int
 	// spread has, by slot, 1 more than the last node that touched it and than the top of the least subtree that joins all so far.
-	spread []struct{ last, top int }
+	spread []struct{ last, top int32 }
 	// Summed over a subtree, touched counts the carriers that it has. Following open from a passed node leads to its lowest ancestor that is not.
 	touched, open []int
 }
 
 func newCarriers(s *tree.Shape, slots int) *carriers {
-	return &carriers{spread: make([]struct{ last, top int }, slots), touched: make([]int, s.Len()), open: make([]int, s.Len())}
+	return &carriers{spread: make([]struct{ last, top int32 }, slots), touched: make([]int, s.Len()), open: make([]int, s.Len())}
 }
 
 func (c *carriers) touch(slot int) {
 	k, spread := c.node, &c.spread[slot]
-	meet := spread.last - 1
+	meet := int(spread.last) - 1
 	switch {
 	case meet == k:
 		return
@@ -180,7 +180,7 @@ func (c *carriers) touch(slot int) {
 		c.touched[meet]--
 	}
 	c.touched[k]++
-	spread.last, spread.top = k+1, max(spread.top, meet+1)
+	spread.last, spread.top = int32(k+1), max(spread.top, int32(meet+1))
 }
 
 // ends counts the carriers whose subtrees have their top at each node, given those that go on above the piece.

@@ -18,16 +18,8 @@ type complement struct {
 // countFields is how many numbers come before the places.
 const countFields = 2
 
-// ground returns how many rows a front has for that.
-func (f *factoring) ground() int {
-	if f.leaks == nil {
-		return 0
-	}
-	return 1
-}
-
 func (f *factoring) entryCount(side int) int {
-	if side += f.ground(); f.symmetric {
+	if side += f.ground; f.symmetric {
 		return side * (side + 1) / 2
 	}
 	return side * side
@@ -78,7 +70,7 @@ func (f *factoring) visit(w *sweep.Scratch, k int) error {
 	f.findBorder(w, &a, kids, bundle)
 	front := &f.fronts[k]
 	front.size, front.into = int32(a.summed+len(a.border)), w.LastingPlaces(bundle+a.own.Len())
-	side := int(front.size) + f.ground()
+	side := int(front.size) + f.ground
 	a.Mat = w.Temp(side, side)
 	clear(a.Data)
 	f.addEntries(&a, front.into[bundle:])
@@ -92,11 +84,7 @@ func (f *factoring) visit(w *sweep.Scratch, k int) error {
 		}
 		w.Recycle(f.messages, child)
 	}
-	eliminate := f.eliminateGeneral
-	if f.symmetric {
-		eliminate = f.eliminateSymmetric
-	}
-	if eliminate(w, &a, front) {
+	if (f.symmetric && f.eliminateSymmetric(w, &a, front)) || (!f.symmetric && f.eliminateGeneral(w, &a, front)) {
 		f.send(w, k, &a, int(front.pivots))
 	}
 	return nil
@@ -150,7 +138,7 @@ func (a *assembly) locate(place, last int) int {
 // addEntries sets the node's own rows and columns, but for what its descendants have taken.
 func (f *factoring) addEntries(a *assembly, into []int32) {
 	for i := range into {
-		if into[i] = int32(i); f.leaks != nil {
+		if into[i] = int32(i); f.ground > 0 {
 			a.Set(i, a.Cols-1, -f.leaks[a.own.Lo+i])
 		}
 	}
@@ -196,7 +184,7 @@ func (f *factoring) addComplement(a *assembly, c complement, into []int32, delay
 		for j, v := range entries[:len(columns)] {
 			row[columns[j]] += v
 		}
-		if entries = entries[len(columns):]; f.leaks != nil {
+		if entries = entries[len(columns):]; f.ground > 0 {
 			row[len(row)-1], entries = row[len(row)-1]+entries[0], entries[1:]
 		}
 	}

@@ -58,7 +58,8 @@ type factoring struct {
 	lines [2]*form.Lines
 	// across is scale by the slots of the lines along each axis.
 	across   [2][]float64
-	leaks    []float64 // the sums of the rows, or nil
+	leaks    []float64 // the sums of the rows
+	ground   int       // how many rows a front has for that: 1 with leaks, and otherwise 0
 	messages sweep.Parcels
 	left     []int // by edge, the size of the Schur complements on it
 	// sign is that of every pivot of a definite matrix.
@@ -96,7 +97,8 @@ func Definite(r *sweep.Run, a *form.Piece) (*Factors, error) {
 // They must all have one sign, and the entries off the diagonal the other.
 func FromLeaks(r *sweep.Run, a *form.Piece, axis tree.Axis, sums []float64) (*Factors, error) {
 	f := newFactoring(a)
-	f.lines, f.leaks = [2]*form.Lines{f.lines[axis], f.lines[axis.Other()]}, append([]float64{}, sums...)
+	f.lines, f.leaks = [2]*form.Lines{f.lines[axis], f.lines[axis.Other()]}, sums
+	f.ground = 1
 	f.symmetric, f.transposed = a.Sparse.IsSymmetric(), axis == tree.Col
 	var found signs
 	for i, sum := range sums {
@@ -248,4 +250,4 @@ func (f *Factors) Determinant(k int) (log, sign float64) {
 }
 
 // isUsable reports whether a solve can divide by a pivot.
-func isUsable(pivot float64) bool { return dense.Finite(pivot) && dense.Finite(1/pivot) }
+func isUsable(pivot float64) bool { return 0x1p-1022 <= math.Abs(pivot) && dense.Finite(pivot) }

@@ -15,7 +15,7 @@ const threshold = 0.05
 
 // general is an elimination with a search for pivots. The rows of D·U take the place of the front's, and lower has those of Lᵀ.
 type general struct {
-	*assembly
+	assembly
 	w     *sweep.Scratch
 	lower dense.Mat
 	row   []float64
@@ -28,7 +28,7 @@ type general struct {
 }
 
 func (f *factoring) eliminateGeneral(w *sweep.Scratch, a *assembly, front *front) bool {
-	g := general{assembly: a, w: w, lower: w.Temp(a.summed, a.Cols), row: w.Numbers(a.Cols), untried: a.summed}
+	g := general{assembly: *a, w: w, lower: w.Temp(a.summed, a.Cols), row: w.Numbers(a.Cols), untried: a.summed}
 	for axis := range g.order {
 		g.order[axis] = w.Places(a.summed)
 		for i := range g.order[axis] {
@@ -63,7 +63,7 @@ func (f *factoring) tryRow(g *general) bool {
 	row := g.row[t:]
 	copy(row, g.Row(t)[t:])
 	subtract(g.w, block{row, len(row)}, blockAt(&g.lower, g.start, t), blockAt(&g.Mat, g.start, t), 1, len(row), t-g.start)
-	if f.leaks != nil {
+	if f.ground > 0 {
 		if row[0] = f.pivotOf(row); !f.accepts(row[0], g.own.Lo+t) {
 			return false
 		}

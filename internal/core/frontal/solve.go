@@ -120,26 +120,17 @@ const tinyRectangle = 24
 // forward sets y to T⁻ᵀ·y, for the unit upper triangle T whose first rows are packed.
 func (f *front) forward(w *sweep.Scratch, packed, y []float64, cols int) {
 	size, p := int(f.size), int(f.pivots)
-	// spread subtracts row t of y, times some entries, from the rows of y from one on.
-	spread := func(t, from int, entries []float64) {
-		for j := range cols {
-			solved, rest := y[t*cols+j], y[from*cols:]
-			for i, v := range entries {
-				rest[i*cols+j] -= v * solved
-			}
-		}
-	}
 	for start := 0; start < p; start += panelRows {
 		end := min(start+panelRows, p)
 		for t := start; t < end-1; t++ {
-			spread(t, t+1, packed[:end-t-1])
+			spread(y, cols, t, t+1, packed[:end-t-1])
 			packed = packed[end-t-1:]
 		}
 		if rectangle := dense.Wrap(end-start, size-end, packed); len(rectangle.Data)*cols > tinyRectangle {
 			w.Apply(dense.Trans, -1, &rectangle, y[start*cols:end*cols], 1, y[end*cols:], cols)
 		} else {
 			for t := start; t < end; t++ {
-				spread(t, end, packed[(t-start)*(size-end):][:size-end])
+				spread(y, cols, t, end, packed[(t-start)*(size-end):][:size-end])
 			}
 		}
 		packed = packed[(end-start)*(size-end):]
@@ -149,16 +140,6 @@ func (f *front) forward(w *sweep.Scratch, packed, y []float64, cols int) {
 // backward sets x to T⁻¹·x.
 func (f *front) backward(w *sweep.Scratch, packed, x []float64, cols int) {
 	size, p := int(f.size), int(f.pivots)
-	// collect subtracts from row t of x some entries times its rows from one on.
-	collect := func(t, from int, entries []float64) {
-		for j := range cols {
-			sum, rest := x[t*cols+j], x[from*cols:]
-			for i, v := range entries {
-				sum -= v * rest[i*cols+j]
-			}
-			x[t*cols+j] = sum
-		}
-	}
 	for end := p; end > 0; {
 		start := (end - 1) / panelRows * panelRows
 		at := len(packed) - (end-start)*(size-end)
@@ -166,13 +147,36 @@ func (f *front) backward(w *sweep.Scratch, packed, x []float64, cols int) {
 			w.Apply(dense.NoTrans, -1, &rectangle, x[end*cols:], 1, x[start*cols:end*cols], cols)
 		} else {
 			for t := start; t < end; t++ {
-				collect(t, end, packed[at+(t-start)*(size-end):][:size-end])
+				collect(x, cols, t, end, packed[at+(t-start)*(size-end):][:size-end])
 			}
 		}
 		for t := end - 2; t >= start; t-- {
 			at -= end - t - 1
-			collect(t, t+1, packed[at:at+end-t-1])
+			collect(x, cols, t, t+1, packed[at:at+end-t-1])
 		}
 		packed, end = packed[:at], start
+	}
+}
+
+// spread subtracts row t of y, times some entries, from its rows from one on.
+func spread(y []float64, cols, t, from int, entries []float64) {
+	for j, solved := range y[t*cols : (t+1)*cols] {
+		at := from*cols + j
+		for _, v := range entries {
+			y[at] -= v * solved
+			at += cols
+		}
+	}
+}
+
+// collect subtracts from row t of x some entries times its rows from one on.
+func collect(x []float64, cols, t, from int, entries []float64) {
+	for j, sum := range x[t*cols : (t+1)*cols] {
+		at := from*cols + j
+		for _, v := range entries {
+			sum -= v * x[at]
+			at += cols
+		}
+		x[t*cols+j] = sum
 	}
 }

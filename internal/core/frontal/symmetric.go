@@ -31,6 +31,9 @@ func subtract(w *sweep.Scratch, c, l, u block, rows, cols, depth int) {
 	for t := range depth {
 		for i := range rows {
 			factor, row := l.data[t*l.stride+i], c.data[i*c.stride:][:cols]
+			if factor == 0 { // as in most of a merged supernode
+				continue
+			}
 			for j, v := range u.data[t*u.stride:][:cols] {
 				row[j] -= factor * v
 			}
@@ -40,7 +43,7 @@ func subtract(w *sweep.Scratch, c, l, u block, rows, cols, depth int) {
 
 // pivotOf returns the diagonal entry with which a row starts.
 func (f *factoring) pivotOf(row []float64) (pivot float64) {
-	if f.leaks == nil {
+	if f.ground == 0 {
 		return row[0]
 	}
 	for _, v := range row[1:] {
@@ -54,7 +57,7 @@ func (f *factoring) accepts(pivot float64, row int) bool {
 	switch {
 	case pivot*f.sign > 0 && isUsable(pivot):
 		return true
-	case pivot == 0 && f.leaks != nil:
+	case pivot == 0 && f.ground > 0:
 		f.noteDependent(row)
 	default:
 		f.unsuited.Store(true)
@@ -72,7 +75,9 @@ func (f *factoring) eliminateSymmetric(w *sweep.Scratch, a *assembly, front *fro
 	for start := 0; start < p; start += panelRows {
 		end := min(start+panelRows, p)
 		for t := start; t < end; t++ {
-			subtract(w, blockAt(&a.Mat, t, t), blockAt(&lower, 0, t), blockAt(&a.Mat, start, t), 1, n-t, t-start)
+			if t > start {
+				subtract(w, blockAt(&a.Mat, t, t), blockAt(&lower, 0, t), blockAt(&a.Mat, start, t), 1, n-t, t-start)
+			}
 			row := a.Data[t*n+t : (t+1)*n]
 			pivot := f.pivotOf(row)
 			if !f.accepts(pivot, a.own.Lo+t) {

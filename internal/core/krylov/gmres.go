@@ -52,10 +52,8 @@ func (s *System) weigh(v []float64) {
 	}
 }
 
-// precondition sets y to P⁻¹ times a weighted vector with its weights taken off.
-func (s *System) precondition(y, weighted []float64) error {
-	plain := s.Vector()
-	defer s.Release(plain)
+// precondition sets plain to a weighted vector with its weights taken off, and y to P⁻¹ times that.
+func (s *System) precondition(y, plain, weighted []float64) error {
 	for i, weight := range s.Weights {
 		plain[i] = weighted[i] / weight
 	}
@@ -71,10 +69,10 @@ func (s *System) cycle(residual []float64, norm, target float64) ([]float64, err
 	for len(basis) <= length && s.Iterations < s.Most && math.Abs(fit.rest[len(fit.columns)]) > target {
 		next := s.Vector()
 		basis, s.Iterations = append(basis, next), s.Iterations+1
-		if err := s.precondition(work, basis[len(basis)-2]); err != nil {
+		if err := s.precondition(work, next, basis[len(basis)-2]); err != nil {
 			return nil, err
 		}
-		if err := s.Multiply(next, work); err != nil {
+		if err := s.finishProduct(next, work); err != nil {
 			return nil, err
 		}
 		s.weigh(next)
@@ -91,7 +89,7 @@ func (s *System) cycle(residual []float64, norm, target float64) ([]float64, err
 	for j, coefficient := range fit.solution() {
 		s.Combine(sum, 1, coefficient, basis[j])
 	}
-	return work, s.precondition(work, sum)
+	return work, s.precondition(work, sum, sum)
 }
 
 // orthonormalise does so to the last of some vectors, and returns its coefficients along them all.

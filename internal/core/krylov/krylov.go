@@ -12,6 +12,8 @@ type System struct {
 	Shape *tree.Shape
 	// Multiply sets y = A·x and Precondition y = P⁻¹·x, for vectors from Vector.
 	Multiply, Precondition func(y, x []float64) error
+	// AddRemainder, if set, adds (A − P)·x to y. That is the cheaper way to A·x where P·x is known, as it is after a solve with P.
+	AddRemainder func(y, x []float64) error
 	// Weights, by row, give the equations like sizes.
 	Weights []float64
 	// Iterations counts the products so far, and Most is where they stop.
@@ -51,3 +53,11 @@ func (s *System) Combine(y []float64, alpha, beta float64, x []float64) {
 }
 
 func (s *System) dot(x, y []float64) (float64, error) { return s.Run.Dot(s.Shape, x, y) }
+
+// finishProduct sets y = A·x, given y = P·x.
+func (s *System) finishProduct(y, x []float64) error {
+	if s.AddRemainder == nil {
+		return s.Multiply(y, x)
+	}
+	return s.AddRemainder(y, x)
+}

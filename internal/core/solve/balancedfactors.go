@@ -48,10 +48,15 @@ func factorBalanced(r *sweep.Run, a *form.Piece, method factoring) (*balancedFac
 	if err != nil {
 		return nil, err
 	}
+	even, err := isEven(r, a)
+	if err != nil {
+		return nil, err
+	}
 	var best *balancedFactors
 	for _, first := range []dense.Op{dense.NoTrans, dense.Trans} {
 		var scale apply.Scaling
 		switch {
+		case even:
 		case a.MayBalance(first):
 			if scale, _, err = apply.Balancing(r, a.Shape, apply.OperatorOf(r, a), first); err != nil {
 				return nil, err
@@ -73,6 +78,21 @@ func factorBalanced(r *sweep.Run, a *form.Piece, method factoring) (*balancedFac
 		}
 	}
 	return best, checkRegular(r, best)
+}
+
+// isEven reports whether a sparse form's rows and columns are plainly of like sizes, which spares the products that would estimate them.
+func isEven(r *sweep.Run, a *form.Piece) (bool, error) {
+	if a.Sparse == nil {
+		return false, nil
+	}
+	sizes := make([]float64, 0, a.Count(tree.Row)+a.Count(tree.Col))
+	for _, lines := range a.Sparse.Lines {
+		for i := range len(lines.At) - 1 {
+			sizes = append(sizes, lines.Size(i))
+		}
+	}
+	uneven, err := isUneven(r, a.Shape, sizes)
+	return !uneven, err
 }
 
 // factorBetter factors a under a scaling, and returns the better conditioned of that and best, which may be nil.

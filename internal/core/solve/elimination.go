@@ -1,8 +1,6 @@
 package solve
 
 import (
-	"slices"
-
 	"github.com/tqscluster/tqs-cluster/internal/core/tree"
 	"github.com/tqscluster/tqs-cluster/internal/dense"
 )
@@ -19,12 +17,13 @@ const mostGrowth = 4
 type elimination struct {
 	shape   *tree.Shape
 	rows    int
-	rowless []int // the ghosts and empty nodes
+	rowless []int   // the ghosts and empty nodes
+	slots   []int32 // by node; nil if each is its own
 	// By op and slot: the entry that joins the node to its parent in its column, over its pivot.
 	multiplier [2][]float64
 	inverse    []float64 // of the pivots
 	parent     []int32
-	// sides lists the edges other than those from the slot just before, by parent and then in the children's order.
+	// sides lists the edges other than those from the slot just before, by parent and then in the children's order. A bushy piece lists all.
 	sides []edgeSlots
 	// oneSigned says that no multiplier is positive and all pivots have one sign, as for a Laplacian. Then so do the inverse's entries.
 	oneSigned bool
@@ -40,40 +39,37 @@ func opIndex(op dense.Op) int {
 }
 
 func (e *elimination) slot(k int) int {
-	if len(e.rowless) == 0 {
+	if e.slots == nil {
 		return k
 	}
-	return e.slotAmongRowless(k)
-}
-
-func (e *elimination) slotAmongRowless(k int) int {
-	if s := e.shape; s.Size(tree.Row, k) == 0 {
-		i, _ := slices.BinarySearch(e.rowless, k)
-		return s.Count(tree.Row) + i
-	}
-	return e.shape.Starts[tree.Row][k]
+	return int(e.slots[k])
 }
 
 func (e *elimination) link() {
 	s := e.shape
-	e.rows = s.Count(tree.Row)
-	for k := 0; s.Count(tree.Row) < s.Len() && k < s.Len(); k++ {
-		if s.Size(tree.Row, k) == 0 {
-			e.rowless = append(e.rowless, k)
+	if e.rows = s.Count(tree.Row); e.rows < s.Len() {
+		e.slots = make([]int32, s.Len())
+	}
+	for k := range e.slots {
+		if e.slots[k] = int32(s.Starts[tree.Row][k]); s.Size(tree.Row, k) == 0 {
+			e.slots[k], e.rowless = int32(e.rows+len(e.rowless)), append(e.rowless, k)
 		}
 	}
 	e.parent, e.sides = make([]int32, s.Len()), make([]edgeSlots, 0, s.Len()/2+1)
 	e.parent[e.slot(s.Top())] = int32(s.Len())
-	parents, sides, rows := e.parent, e.sides, s.Count(tree.Row)
+	parents, sides, bushy := e.parent, e.sides, e.isBushy()
 	for _, c := range s.AllChildren {
 		k := s.Parent(c)
 		child, parent := e.slot(c), e.slot(k)
-		if parents[child] = int32(parent); parent < rows && (child != parent-1 || c != k-1) {
+		if parents[child] = int32(parent); bushy || child != parent-1 || c != k-1 {
 			sides = append(sides, edgeSlots{int32(child), int32(parent)})
 		}
 	}
 	e.sides = sides
 }
+
+// isBushy reports whether the piece has empty nodes, as hubs do. Few of its nodes then form chains.
+func (e *elimination) isBushy() bool { return len(e.rowless) > len(e.shape.Ghosts) }
 
 // edgeNumbers is a mailbox for one number from each of some lists, by slot.
 type edgeNumbers struct {

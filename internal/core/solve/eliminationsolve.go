@@ -27,32 +27,28 @@ func solveInPlace(r *sweep.Run, e *elimination, op dense.Op, x, b, weight []floa
 	return r.DownRuns(e.shape, sweep.Quiet, sweep.Slots(func(edge int) dense.Mat { return one(int(e.parent[e.slot(edge)])) }), s.fall)
 }
 
-// empties returns the empty nodes among some.
-func (e *elimination) empties(nodes tree.Span) []int {
-	lo, _ := slices.BinarySearch(e.rowless, nodes.Lo)
-	hi, _ := slices.BinarySearch(e.rowless, nodes.Hi)
-	return e.rowless[lo:hi]
-}
-
+// rise takes a bushy piece edge by edge, with no branch to guess wrong.
 func (s *substitution) rise(_ *sweep.Scratch, nodes tree.Span) error {
-	for _, k := range s.empties(nodes) {
-		s.riseRows(tree.Span{Lo: nodes.Lo, Hi: k})
-		y := 0.0
-		for _, c := range s.shape.Children(k) {
-			y -= s.rising[s.slot(c)] * s.x[s.slot(c)]
-		}
-		s.x[s.slot(k)], nodes.Lo = y, k+1
+	if !s.isBushy() {
+		s.riseRows(nodes)
+		return nil
 	}
-	s.riseRows(nodes)
+	x, rising, starts := s.x, s.rising, s.shape.Starts[tree.Row]
+	copy(x[starts[nodes.Lo]:], s.b[starts[nodes.Lo]:starts[nodes.Hi]])
+	for i := starts[nodes.Lo]; s.weight != nil && i < starts[nodes.Hi]; i++ {
+		x[i] *= s.weight[i]
+	}
+	clear(x[s.rows+nodes.Lo-starts[nodes.Lo] : s.rows+nodes.Hi-starts[nodes.Hi]])
+	edges := s.shape.Edges(nodes)
+	for _, edge := range s.sides[edges.Lo:edges.Hi] {
+		x[edge.parent] -= float64(rising[edge.child] * x[edge.child])
+	}
 	return nil
 }
 
 // riseRows keeps the term of the child just before in a register, since that chain sets the pace.
 // The conversions forbid fused operations, so that a term rounds alike wherever a run starts.
 func (s *substitution) riseRows(nodes tree.Span) {
-	if nodes.Len() == 0 {
-		return
-	}
 	lo, x, rising := s.slot(nodes.Lo), s.x, s.rising
 	side, _ := slices.BinarySearchFunc(s.sides, int32(lo), func(edge edgeSlots, slot int32) int { return cmp.Compare(edge.parent, slot) })
 	carried := 0.0
@@ -75,25 +71,20 @@ func (s *substitution) riseRows(nodes tree.Span) {
 	}
 }
 
-// backward visits the empty nodes among some, and the runs of rows between them, from the last to the first.
-func (e *elimination) backward(nodes tree.Span, rows func(tree.Span), empty func(slot int)) {
-	for _, k := range slices.Backward(e.empties(nodes)) {
-		rows(tree.Span{Lo: k + 1, Hi: nodes.Hi})
-		empty(e.slot(k))
-		nodes.Hi = k
-	}
-	rows(nodes)
-}
-
+// fall counts on the inverse of an empty node being 0.
 func (s *substitution) fall(_ *sweep.Scratch, nodes tree.Span) error {
-	s.backward(nodes, s.fallRows, func(slot int) { s.x[slot] = -s.falling[slot] * s.x[s.parent[slot]] })
+	if !s.isBushy() {
+		s.fallRows(nodes)
+		return nil
+	}
+	x, parent, inverse, falling := s.x, s.parent, s.inverse, s.falling
+	for _, slot := range slices.Backward(s.slots[nodes.Lo:nodes.Hi]) {
+		x[slot] = x[slot]*inverse[slot] - falling[slot]*x[parent[slot]]
+	}
 	return nil
 }
 
 func (s *substitution) fallRows(nodes tree.Span) {
-	if nodes.Len() == 0 {
-		return
-	}
 	lo, x := s.slot(nodes.Lo), s.x
 	hi := lo + nodes.Len()
 	own, parent, inverse, falling := x[lo:hi], s.parent[lo:hi], s.inverse[lo:hi], s.falling[lo:hi]

@@ -3,19 +3,40 @@ package solve
 import (
 	"math"
 
+	"github.com/tqscluster/tqs-cluster/internal/core/apply"
 	"github.com/tqscluster/tqs-cluster/internal/core/form"
 	"github.com/tqscluster/tqs-cluster/internal/core/sweep"
 	"github.com/tqscluster/tqs-cluster/internal/core/tree"
 	"github.com/tqscluster/tqs-cluster/internal/dense"
 )
 
-// ForestFactors factors the entries of a matrix in sparse form that lie within a node or along an edge, which make no fill.
-// If those are near singular, or indefinite where the matrix may be definite, it raises their diagonal until it dominates.
-func ForestFactors(r *sweep.Run, a *form.Piece) (Factors, error) {
-	rows, err := forestRows(r, a)
+// IterateOnForest is [Iterate] for a matrix in sparse form. The preconditioner has the entries that lie within a node or along an edge, which make no fill.
+func IterateOnForest(r *sweep.Run, a *form.Piece, stop Iteration) (Factors, error) {
+	inForest, err := forestTest(r, a)
 	if err != nil {
 		return nil, err
 	}
+	lines := a.Sparse.Lines[tree.Row]
+	forest, raised, err := factorForest(r, a, lines.Rows(a.Shape, func(_, i int, slot int32, v float64) float64 {
+		if inForest(i, slot) {
+			return v
+		}
+		return 0
+	}))
+	if err != nil {
+		return nil, err
+	}
+	f := &iterativeFactors{system: system{a: a}, Iteration: stop, precondition: PreconditionerOf(forest), stored: forest.Summary().Stored}
+	if !raised {
+		if f.remainder, err = apply.Interleave(r, lines, func(i int, slot int32) bool { return !inForest(i, slot) }); err != nil {
+			return nil, err
+		}
+	}
+	return f.try(r)
+}
+
+// factorForest raises the diagonal of some of a's entries until it dominates, if they are near singular, or indefinite where a may be definite.
+func factorForest(r *sweep.Run, a *form.Piece, rows *tree.SparseRows) (f Factors, raised bool, err error) {
 	factor := func() (Factors, error) {
 		forest, err := form.FromRows(r, rows)
 		if err != nil {
@@ -32,16 +53,16 @@ func ForestFactors(r *sweep.Run, a *form.Piece) (Factors, error) {
 		}
 	}
 	if signs, err = r.Anywhere(a.Shape, signs); err != nil {
-		return nil, err
+		return nil, false, err
 	}
 	mayBeDefinite := a.Sparse.IsSymmetric() && (signs == positivePivot || signs == negativePivot)
-	f, err := factor()
+	f, err = factor()
 	if !isSingular(err) && (err != nil || f.factored().definite) {
-		return f, err
+		return f, false, err
 	}
 	if err == nil && !mayBeDefinite {
 		if tame, err := isTame(r, f, lines); tame || err != nil {
-			return f, err
+			return f, false, err
 		}
 	}
 	raise := &tree.SparseRows{Shape: a.Shape, RowAt: tree.Counting(len(diagonal) + 1), Entries: make([]tree.Entry, len(diagonal))}
@@ -55,7 +76,8 @@ func ForestFactors(r *sweep.Run, a *form.Piece) (Factors, error) {
 		raise.Entries[i] = tree.Entry{Col: lines.Place(int32(i)), Value: math.Copysign(max(size-2*math.Abs(d), 0), d)}
 	}
 	rows = rows.Plus(1, 1, raise)
-	return factor()
+	f, err = factor()
+	return f, true, err
 }
 
 // isTame tries a preconditioner on a random vector in the units of the matrix's rows. One that magnifies it would leave an iteration few digits.
@@ -75,7 +97,8 @@ func isTame(r *sweep.Run, f Factors, rows *form.Lines) (bool, error) {
 	return gain <= mostGain, err
 }
 
-func forestRows(r *sweep.Run, a *form.Piece) (*tree.SparseRows, error) {
+// forestTest returns the test of whether a row's entry lies within a node or along an edge.
+func forestTest(r *sweep.Run, a *form.Piece) (func(row int, slot int32) bool, error) {
 	// above has the position of each node's nearest ancestor that is not empty.
 	above := r.NewMat(a.Len(), 1)
 	above.Data[a.Top()] = -1
@@ -101,10 +124,7 @@ func forestRows(r *sweep.Run, a *form.Piece) (*tree.SparseRows, error) {
 		return nil, err
 	}
 	node, parent := byRow[0], byRow[1]
-	return lines.Rows(a.Shape, func(_, i int, slot int32, v float64) float64 {
-		if node[slot] == node[i] || node[slot] == parent[i] || parent[slot] == node[i] {
-			return v
-		}
-		return 0
-	}), nil
+	return func(i int, slot int32) bool {
+		return node[slot] == node[i] || node[slot] == parent[i] || parent[slot] == node[i]
+	}, nil
 }

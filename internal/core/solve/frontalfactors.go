@@ -99,16 +99,29 @@ func factorFronts(r *sweep.Run, a *form.Piece) (Factors, error) {
 	if err != nil {
 		return nil, err
 	}
-	if f.definite = f.inside.(fronts).definite; f.stable {
+	if f.definite = f.inside.(fronts).definite; !f.definite {
+		f.rounding = goodBackward
+	}
+	if f.stable {
 		return f, nil
 	}
 	b := sweep.Probes(a.Shape, tree.Row, 1, 0)
 	b.Scale(math.Sqrt(f.norm))
+	rough, err := f.substitute(r, dense.NoTrans, b.Clone())
+	if err != nil {
+		return nil, err
+	}
+	backward, _, err := f.worstErrors(r, dense.NoTrans, rough, b)
+	// Each refinement then gains six digits.
+	const mendable = 1e-12
+	if f.rounding = max(f.rounding, backward); err != nil || (backward < mendable && f.cond < balancedCond) {
+		return f, err
+	}
 	x, _, err := polishedSolution(r, f, dense.NoTrans, b)
 	if err != nil {
 		return nil, err
 	}
-	backward, _, err := f.worstErrors(r, dense.NoTrans, x, b)
+	backward, _, err = f.worstErrors(r, dense.NoTrans, x, b)
 	if err == nil && backward > goodBackward {
 		err = frontal.ErrUnsuited
 	}

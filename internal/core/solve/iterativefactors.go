@@ -48,17 +48,24 @@ type iterativeFactors struct {
 	Iteration
 	precondition Preconditioner
 	method       Method
-	weights      [2][]float64 // by axis
+	// remainder has the rows of A less the preconditioner, or is nil.
+	remainder *apply.Interleaved
+	stored    int
+	weights   [2][]float64 // by axis
 }
 
 // Iterate returns factors that solve by iteration, for a matrix whose nodes own as many rows as columns. It tries them on random
 // vectors, which picks the method, estimates the condition number, and finds out a matrix that is singular.
-func Iterate(r *sweep.Run, a *form.Piece, precondition Preconditioner, stop Iteration) (_ Factors, err error) {
-	f := &iterativeFactors{system: system{a: a}, Iteration: stop, precondition: precondition, method: GMRES}
+func Iterate(r *sweep.Run, a *form.Piece, precondition Preconditioner, stop Iteration) (Factors, error) {
+	return (&iterativeFactors{system: system{a: a}, Iteration: stop, precondition: precondition}).try(r)
+}
+
+func (f *iterativeFactors) try(r *sweep.Run) (_ Factors, err error) {
+	a := f.a
 	if f.norm, err = apply.FiniteNorm(r, a, apply.QuickNorm()); err != nil {
 		return nil, err
 	}
-	f.balancedNorm = f.norm
+	f.balancedNorm, f.method = f.norm, GMRES
 	if err := f.weigh(r); err != nil {
 		return nil, err
 	}
@@ -137,7 +144,7 @@ func (f *iterativeFactors) gain(r *sweep.Run, op dense.Op) (float64, Method, err
 }
 
 func (f *iterativeFactors) Summary() Summary {
-	return Summary{f.method, f.cond, max(f.solutionError(), f.Tol), 0}
+	return Summary{f.method, f.cond, max(f.solutionError(), f.Tol), f.stored}
 }
 
 func (f *iterativeFactors) Solve(r *sweep.Run, op dense.Op, b dense.Mat, _ bool) (x dense.Mat, worst Quality, err error) {

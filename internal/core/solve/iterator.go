@@ -79,6 +79,9 @@ func (it *iterator) turn(op dense.Op) {
 	column := func(v []float64) tree.Vectors { return tree.Vectors{Mat: dense.Wrap(len(v), 1, v)} }
 	it.Weights, it.Iterations = it.weights[axis], 0
 	it.Multiply = func(y, x []float64) error { return apply.MulPanel(it.Run, it.a, op, column(x), column(y)) }
+	if it.AddRemainder = nil; it.remainder != nil && (op == dense.NoTrans || it.a.Sparse.IsSymmetric()) {
+		it.AddRemainder = func(y, x []float64) error { return it.remainder.AddProduct(it.Run, y, x) }
+	}
 	it.Precondition = func(y, x []float64) error { return it.precondition(it.Run, op, y, x) }
 }
 

@@ -88,5 +88,5 @@ func logDetError(r *sweep.Run, s *system, inverse func(dense.Mat) (dense.Mat, er
 	for _, norm := range norms {
 		frobenius = math.Hypot(frobenius, norm*root)
 	}
-	return max(frobenius, s.cond)*max(s.a.Error, dense.Eps) + float64(s.a.Total[tree.Row])*dense.Eps, err
+	return max(frobenius, s.cond)*max(s.a.Error, s.rounding, dense.Eps) + float64(s.a.Total[tree.Row])*dense.Eps, err
 }

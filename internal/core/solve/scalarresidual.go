@@ -1,6 +1,8 @@
 package solve
 
 import (
+	"slices"
+
 	"github.com/tqscluster/tqs-cluster/internal/core/form"
 	"github.com/tqscluster/tqs-cluster/internal/core/sweep"
 	"github.com/tqscluster/tqs-cluster/internal/core/tree"
@@ -124,4 +126,21 @@ func (s *scalarResidual) fallRows(nodes tree.Span) {
 		}
 		rest[i] -= float64(coupling[i] * values[parent])
 	}
+}
+
+// empties returns the empty nodes among some.
+func (e *elimination) empties(nodes tree.Span) []int {
+	lo, _ := slices.BinarySearch(e.rowless, nodes.Lo)
+	hi, _ := slices.BinarySearch(e.rowless, nodes.Hi)
+	return e.rowless[lo:hi]
+}
+
+// backward visits the empty nodes among some, and the runs of rows between them, from the last to the first.
+func (e *elimination) backward(nodes tree.Span, rows func(tree.Span), empty func(slot int)) {
+	for _, k := range slices.Backward(e.empties(nodes)) {
+		rows(tree.Span{Lo: k + 1, Hi: nodes.Hi})
+		empty(e.slot(k))
+		nodes.Hi = k
+	}
+	rows(nodes)
 }

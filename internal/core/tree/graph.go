@@ -9,42 +9,65 @@ import (
 type graph struct {
 	at        []int
 	neighbour []int32 // in rising order
-	// heft grows with the logarithm of the larger of an edge's two entries.
-	heft []uint16
+}
+
+func newGraph(a Sparse) graph {
+	rows, cols := a.Dims()
+	n := max(rows, cols, 1)
+	at := make([]int, n+2)
+	EachBatch(a, func(is, js []int, values []float64) {
+		for k, v := range values {
+			if i, j := is[k], js[k]; i != j && v != 0 {
+				at[i+2]++
+				at[j+2]++
+			}
+		}
+	})
+	accumulate(at)
+	all := make([]int32, at[n+1])
+	EachBatch(a, func(is, js []int, values []float64) {
+		for k, v := range values {
+			if i, j := is[k], js[k]; i != j && v != 0 {
+				all[at[i+1]], all[at[j+1]] = int32(j), int32(i)
+				at[i+1]++
+				at[j+1]++
+			}
+		}
+	})
+	kept := 0
+	for v := range n {
+		list, last := all[at[v]:at[v+1]], int32(-1)
+		if at[v] = kept; !slices.IsSorted(list) {
+			slices.Sort(list)
+		}
+		for _, u := range list {
+			if all[kept] = u; u != last {
+				kept, last = kept+1, u
+			}
+		}
+	}
+	at[n] = kept
+	return graph{at[:n+1], all[:kept]}
 }
 
 // heftBits is the bits of a float64 that make a heft: its exponent, and one more.
 const heftBits = 12
 
-func newGraph(a Sparse) graph {
-	rows, cols := a.Dims()
-	n := max(rows, cols, 1)
-	at, edges := Group(n, func(add func(int, uint64)) {
-		a.DoNonZero(func(i, j int, v float64) {
-			if i != j && v != 0 {
-				heft := math.Float64bits(v) << 1 >> (64 - heftBits)
-				add(i, uint64(j)<<heftBits|heft)
-				add(j, uint64(i)<<heftBits|heft)
-			}
-		})
-	})
-	kept := edges[:0]
-	for v := range n {
-		list := edges[at[v]:at[v+1]]
-		slices.Sort(list)
-		at[v] = len(kept)
-		for i, edge := range list {
-			if i+1 == len(list) || list[i+1]>>heftBits != edge>>heftBits {
-				kept = append(kept, edge)
+// hefts returns, for each end of each edge, a number that grows with the logarithm of its larger entry.
+func (g graph) hefts(a Sparse) []uint16 {
+	hefts := make([]uint16, len(g.neighbour))
+	a.DoNonZero(func(i, j int, v float64) {
+		if i == j {
+			return
+		}
+		for _, ends := range [...][2]int{{i, j}, {j, i}} {
+			if at, found := slices.BinarySearch(g.neighbours(ends[0]), int32(ends[1])); found {
+				at += g.at[ends[0]]
+				hefts[at] = max(hefts[at], uint16(math.Float64bits(v)<<1>>(64-heftBits)))
 			}
 		}
-	}
-	at[n] = len(kept)
-	g := graph{at, make([]int32, len(kept)), make([]uint16, len(kept))}
-	for i, edge := range kept {
-		g.neighbour[i], g.heft[i] = int32(edge>>heftBits), uint16(edge%(1<<heftBits))
-	}
-	return g
+	})
+	return hefts
 }
 
 func (g graph) len() int                 { return len(g.at) - 1 }
@@ -85,13 +108,13 @@ func (g graph) breadthFirst(root int, parent []int) {
 }
 
 // heaviestFirst returns Prim's search, with a queue for each heft. Among equal edges it goes breadth first, which keeps loops short.
-func (g graph) heaviestFirst() func(root int, parent []int) {
+func (g graph) heaviestFirst(hefts []uint16) func(root int, parent []int) {
 	type edge struct{ from, to int32 }
 	queues, offered := make([][]edge, 1<<heftBits), make([]uint16, g.len())
 	return func(v int, parent []int) {
 		for top, waiting := 0, 0; ; {
 			for i, u := range g.neighbours(v) {
-				if heft := g.heft[g.at[v]+i]; heft >= offered[u] && parent[u] == unreached {
+				if heft := hefts[g.at[v]+i]; heft >= offered[u] && parent[u] == unreached {
 					queues[heft], offered[u] = append(queues[heft], edge{int32(v), u}), heft+1
 					top, waiting = max(top, int(heft)), waiting+1
 				}

@@ -40,7 +40,7 @@ func OfGraph(ctx context.Context, a Sparse, effort Effort, memory budget.Limit) 
 		return nil, err
 	}
 	order := g.peeled()
-	if len(order.pivots) == g.len() {
+	if len(order.order) == g.len() {
 		return New(g.forestSpec(g.breadthFirst, rows, cols))
 	}
 	if effort > NoElimination {
@@ -52,7 +52,7 @@ func OfGraph(ctx context.Context, a Sparse, effort Effort, memory budget.Limit) 
 			return newChosen(order.spec(rows, cols), choice{true, false, effort})
 		}
 	}
-	return newChosen(g.forestSpec(g.heaviestFirst(), rows, cols), choice{false, true, effort})
+	return newChosen(g.forestSpec(g.heaviestFirst(g.hefts(a)), rows, cols), choice{false, true, effort})
 }
 
 // choice is what OfGraph made of a graph with loops, and with what effort. It saves asking again, and no file keeps it.
@@ -99,8 +99,8 @@ func (g graph) allowance(effort Effort) allowance {
 		iterationCost = 40
 		// Iterations are at least this many, and more in proportion to the distance that a signal must go.
 		leastIterations, iterationsPerEdge = 30, 3
-		// Meshes in two and three dimensions take 10 to 50 reads for each nonzero. A read takes some 10 ns.
-		readsPerNonzero, leastReads = 60, 2e7
+		// Meshes in two and three dimensions take 4 to 12 reads for each nonzero. A read takes some 10 ns.
+		readsPerNonzero, leastReads = 25, 2e7
 	)
 	nonzeros := len(g.neighbour) + g.len()
 	return allowance{

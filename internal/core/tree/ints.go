@@ -64,9 +64,7 @@ func inversePermutation(order []int) []int {
 func Group[T comparable](keys int, list func(add func(key int, item T))) (at []int, items []T) {
 	at = make([]int, keys+2)
 	list(func(key int, _ T) { at[key+2]++ })
-	for k := 2; k < len(at); k++ {
-		at[k] += at[k-1]
-	}
+	accumulate(at)
 	items = make([]T, at[keys+1])
 	list(func(key int, item T) {
 		items[at[key+1]] = item
@@ -104,4 +102,20 @@ func Counting(n int) []int {
 		numbers[i] = i
 	}
 	return numbers
+}
+
+// startsOf returns where each of some runs starts, and then their total.
+func startsOf(sizes []int) []int {
+	starts := make([]int, len(sizes)+1)
+	for k, size := range sizes {
+		starts[k+1] = starts[k] + size
+	}
+	return starts
+}
+
+// accumulate turns counts into running totals.
+func accumulate(counts []int) {
+	for k := 1; k < len(counts); k++ {
+		counts[k] += counts[k-1]
+	}
 }

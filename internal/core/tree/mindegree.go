@@ -26,12 +26,17 @@ type vertex struct {
 }
 
 type minimumDegree struct {
-	*elimination
-	vertices []vertex
-	lists    []int32
-	first    []int32 // by degree
-	hashed   []int32
-	least    int32
+	// names has the graph's number for each vertex here. Those from crowded on are left out.
+	names   []int32
+	crowded int
+	pivots  []int32 // in order
+	// with is, for a variable that has merged or gone with a pivot, the one that it joined; and otherwise itself. parent absorbed an element, or is −1.
+	with, parent []int32
+	vertices     []vertex
+	lists        []int32
+	first        []int32 // by degree
+	hashed       []int32
+	least        int32
 	// remaining is the weight of all variables.
 	remaining int32
 	stamp     int
@@ -40,8 +45,7 @@ type minimumDegree struct {
 
 // minimiseDegrees orders the vertices that peeling has left. It reports false if that goes beyond the allowance.
 func (e *elimination) minimiseDegrees(ctx context.Context, g graph, allowed allowance) (bool, error) {
-	m, crowded := newMinimumDegree(e, g)
-	core, multiplications, checked := len(e.pivots), 0.0, 0
+	m, multiplications, checked := newMinimumDegree(g, e.left), 0.0, 0
 	for m.remaining > 0 {
 		size, border := m.eliminateNext()
 		multiplications += EliminationCost(size, border)
@@ -55,20 +59,38 @@ func (e *elimination) minimiseDegrees(ctx context.Context, g graph, allowed allo
 			}
 		}
 	}
-	if len(crowded) == 0 {
-		return true, nil
+	m.appendTo(e)
+	return allowed.covers(multiplications+EliminationCost(len(m.names)-m.crowded, 0), 0), nil
+}
+
+// appendTo makes a supernode of each pivot with all that joined it, and a last one of the crowded vertices.
+func (m *minimumDegree) appendTo(e *elimination) {
+	turn := make([]int, m.crowded)
+	for i, pivot := range m.pivots {
+		turn[pivot] = i
 	}
-	last := crowded[0]
-	for _, p := range e.pivots[core:] {
-		if e.parent[p] < 0 {
-			e.parent[p] = last
+	at, vertices := Group(len(m.pivots), func(add func(int, int32)) {
+		for v, name := range m.names[:m.crowded] {
+			for m.with[m.with[v]] != m.with[v] {
+				m.with[v] = m.with[m.with[v]]
+			}
+			add(turn[m.with[v]], name)
 		}
+	})
+	crowded := m.names[m.crowded:]
+	e.order = append(append(e.order, vertices...), crowded...)
+	for i, pivot := range m.pivots {
+		s := supernode{int32(at[i+1] - at[i]), m.vertices[pivot].degree, -1}
+		if m.parent[pivot] >= 0 {
+			s.parent = m.names[m.parent[pivot]]
+		} else if len(crowded) > 0 {
+			s.parent = crowded[0]
+		}
+		e.supernodes = append(e.supernodes, s)
 	}
-	for _, v := range crowded {
-		e.with[v] = last
+	if len(crowded) > 0 {
+		e.supernodes = append(e.supernodes, supernode{int32(len(crowded)), 0, -1})
 	}
-	e.pivots = append(e.pivots, last)
-	return allowed.covers(multiplications+EliminationCost(len(crowded), 0), 0), nil
 }
 
 // EliminationCost counts the multiplications, in one triangle, of eliminating some unknowns that meet a border of others.
@@ -77,38 +99,40 @@ func EliminationCost(size, border int) float64 {
 	return s * (s*s/3 + s*b + b*b) / 2
 }
 
-// newMinimumDegree also returns the vertices with so many neighbours that they are left out and go last, since every step would read their lists.
-func newMinimumDegree(e *elimination, g graph) (m *minimumDegree, crowded []int32) {
-	core := g.len() - len(e.pivots)
-	most := int32(max(16, 10*math.Sqrt(float64(core))))
-	m = &minimumDegree{elimination: e, vertices: make([]vertex, g.len()), first: slices.Repeat([]int32{-1}, core+1), stamp: 1}
-	takesPart := func(v int32) bool { return e.left[v] >= 0 && e.left[v] <= most }
-	total := 0
-	for _, count := range e.left {
-		total += int(max(count, 0))
+// newMinimumDegree takes the count of each vertex's neighbours, or −1 if it has gone, and overwrites it.
+// A crowded vertex has so many that it is left out and goes last, since every step would read its list.
+func newMinimumDegree(g graph, counts []int32) *minimumDegree {
+	core, total := 0, 0
+	for _, count := range counts {
+		if count >= 0 {
+			core, total = core+1, total+int(count)
+		}
 	}
-	m.lists = make([]int32, 0, 2*total)
-	for v := range int32(g.len()) {
-		if e.left[v] >= 0 {
-			e.parent[v] = -1
+	m := &minimumDegree{names: make([]int32, 0, core), lists: make([]int32, 0, 2*total), first: slices.Repeat([]int32{-1}, core+1), stamp: 1}
+	most, number := int32(max(16, 10*math.Sqrt(float64(core)))), counts
+	var crowded []int32
+	for v, count := range counts {
+		if count > most {
+			number[v], crowded = -1, append(crowded, int32(v))
+		} else if count >= 0 {
+			number[v], m.names = int32(len(m.names)), append(m.names, int32(v))
 		}
-		if e.left[v] > most {
-			crowded = append(crowded, v)
-		}
-		if !takesPart(v) {
-			continue
-		}
+	}
+	m.crowded, m.remaining = len(m.names), int32(len(m.names))
+	m.vertices, m.with, m.parent = make([]vertex, m.crowded), make([]int32, m.crowded), slices.Repeat([]int32{-1}, m.crowded)
+	for v, name := range m.names {
 		start := len(m.lists)
-		for _, u := range g.neighbours(int(v)) {
-			if takesPart(u) {
-				m.lists = append(m.lists, u)
+		for _, u := range g.neighbours(int(name)) {
+			if number[u] >= 0 {
+				m.lists = append(m.lists, number[u])
 			}
 		}
 		length := int32(len(m.lists) - start)
-		m.vertices[v], m.remaining = vertex{start: start, length: length, weight: 1, degree: length}, m.remaining+1
-		m.enter(v)
+		m.vertices[v], m.with[v] = vertex{start: start, length: length, weight: 1, degree: length}, int32(v)
+		m.enter(int32(v))
 	}
-	return m, crowded
+	m.names = append(m.names, crowded...)
+	return m
 }
 
 func (m *minimumDegree) list(v *vertex) []int32 { return m.lists[v.start:][:v.length] }
@@ -163,7 +187,7 @@ func (m *minimumDegree) eliminateNext() (size, border int) {
 	}
 	p.length, p.outside, m.lists = int32(len(kept)), 1, m.lists[:p.start+len(kept)]
 	m.stamp++
-	m.pivots, m.border[pivot] = append(m.pivots, pivot), p.degree
+	m.pivots = append(m.pivots, pivot)
 	return int(before - m.remaining), int(p.degree)
 }
 

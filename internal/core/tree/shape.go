@@ -248,3 +248,6 @@ func (s *Shape) Panels(columns int) []Span {
 	width := min(max(stateNumbers/(s.Total[Row]+s.Total[Col]+s.AllNodes), narrowest), widest)
 	return Span{0, columns}.Chunks(width)
 }
+
+// Edges returns where the children of some nodes lie in AllChildren.
+func (s *Shape) Edges(nodes Span) Span { return Span{s.childAt[nodes.Lo], s.childAt[nodes.Hi]} }

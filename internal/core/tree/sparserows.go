@@ -10,13 +10,6 @@ import (
 	"github.com/tqscluster/tqs-cluster/internal/fault"
 )
 
-// Sparse is a matrix that can list its entries, as often as asked and in the same order.
-// Entries at the same place add up.
-type Sparse interface {
-	Dims() (rows, cols int)
-	DoNonZero(func(i, j int, v float64))
-}
-
 // CheckSparse names the first entry of a that is out of range or not finite, or says that there is no room to sort a by rows.
 func CheckSparse(a Sparse, memory budget.Limit) error {
 	rows, cols := a.Dims()
@@ -27,13 +20,14 @@ func CheckSparse(a Sparse, memory budget.Limit) error {
 		entries int
 		err     error
 	)
-	a.DoNonZero(func(i, j int, v float64) {
-		switch entries++; {
-		case err != nil:
-		case i < 0 || i >= rows || j < 0 || j >= cols:
-			err = fault.Inputf("entry (%d, %d) lies outside the %d×%d matrix; rows and columns count from 0", i, j, rows, cols)
-		case !dense.Finite(v):
-			err = fault.NonFinite("the matrix", i, j, v)
+	EachBatch(a, func(is, js []int, values []float64) {
+		entries += len(values)
+		for k := 0; k < len(values) && err == nil; k++ {
+			if i, j := is[k], js[k]; uint(i) >= uint(rows) || uint(j) >= uint(cols) {
+				err = fault.Inputf("entry (%d, %d) lies outside the %d×%d matrix; rows and columns count from 0", i, j, rows, cols)
+			} else if !dense.Finite(values[k]) {
+				err = fault.NonFinite("the matrix", i, j, values[k])
+			}
 		}
 	})
 	if err != nil {
@@ -59,12 +53,26 @@ type SparseRows struct {
 
 // SparseRows returns all of a checked matrix, with repeated entries summed and zeros dropped.
 func (t *Tree) SparseRows(a Sparse) (*SparseRows, error) {
-	row, col := t.places()[Row], t.places()[Col]
-	at, entries := Group(len(row), func(add func(int, Entry)) {
-		a.DoNonZero(func(i, j int, v float64) { add(row[i], Entry{col[j], v}) })
+	users, col := t.index[Row], t.places()[Col]
+	// next counts each of the user's rows, and then says where its next entry goes.
+	next, at := make([]int, len(users)), make([]int, len(users)+1)
+	EachBatch(a, func(is, _ []int, _ []float64) {
+		for _, i := range is {
+			next[i]++
+		}
+	})
+	for place, i := range users {
+		at[place+1], next[i] = at[place]+next[i], at[place]
+	}
+	entries := make([]Entry, at[len(users)])
+	EachBatch(a, func(is, js []int, values []float64) {
+		for k, v := range values {
+			entries[next[is[k]]] = Entry{col[js[k]], v}
+			next[is[k]]++
+		}
 	})
 	kept := entries[:0]
-	for i := range row {
+	for i := range users {
 		line := entries[at[i]:at[i+1]]
 		at[i] = len(kept)
 		SortEntries(line)
@@ -81,7 +89,7 @@ func (t *Tree) SparseRows(a Sparse) (*SparseRows, error) {
 			}
 		}
 	}
-	at[len(row)] = len(kept)
+	at[len(users)] = len(kept)
 	return &SparseRows{t.whole, at, kept}, nil
 }
 
@@ -143,4 +151,21 @@ func (m *SparseRows) Plus(alpha, beta float64, b *SparseRows) *SparseRows {
 		sum.RowAt = append(sum.RowAt, len(sum.Entries))
 	}
 	return sum
+}
+
+// IsSymmetric reports whether a matrix that is all in one piece equals its transpose. The rows meet each column in the order of its row's entries.
+func (m *SparseRows) IsSymmetric() bool {
+	if !m.IsWhole() || !m.HasSquareNodes() {
+		return false
+	}
+	next := slices.Clone(m.RowAt)
+	for i := range m.Count(Row) {
+		for _, e := range m.Entries[next[i]:m.RowAt[i+1]] {
+			if e.Col < i || next[e.Col] == m.RowAt[e.Col+1] || m.Entries[next[e.Col]] != (Entry{i, e.Value}) {
+				return false
+			}
+			next[e.Col]++
+		}
+	}
+	return true
 }

@@ -2,127 +2,126 @@ package tree
 
 import "slices"
 
-// elimination is an order in which to eliminate a graph's vertices. Those that go together form a supernode, named by its first, the pivot.
+// elimination is an order in which to eliminate a graph's vertices.
 type elimination struct {
-	pivots []int32 // in order
-	// By vertex: itself for a pivot, or else a vertex of the same supernode.
-	with []int32
-	// By pivot: a vertex of a later supernode that its fill goes to, or −1; and how many later vertices that fill joins.
-	parent, border []int32
+	order      []int32
+	supernodes []supernode // in order
 	// left counts each vertex's neighbours that are not peeled, and is −1 once it is peeled itself.
 	left []int32
+}
+
+// supernode is some vertices that go together.
+type supernode struct {
+	// border counts the later vertices that their fill joins. parent is one of the supernode that takes it over, or −1.
+	size, border, parent int32
 }
 
 // peeled eliminates leaves until none is left, which makes no fill. Only loops and the paths between them remain.
 func (g graph) peeled() *elimination {
 	n := g.len()
-	e := &elimination{make([]int32, 0, n), make([]int32, n), make([]int32, n), make([]int32, n), make([]int32, n)}
-	// Until a vertex is peeled, its parent is the exclusive or of its neighbours, which for a leaf is the one neighbour.
+	e := &elimination{make([]int32, 0, n), make([]supernode, 0, n), make([]int32, n)}
+	// The exclusive or of a vertex's neighbours is, for a leaf, the one neighbour.
+	joined := make([]int32, n)
 	for v := range n {
-		e.with[v], e.left[v] = int32(v), int32(len(g.neighbours(v)))
+		e.left[v] = int32(len(g.neighbours(v)))
 		for _, u := range g.neighbours(v) {
-			e.parent[v] ^= u
+			joined[v] ^= u
 		}
 	}
-	for start := range int32(n) {
-		for v := start; v >= 0 && (e.left[v] == 0 || e.left[v] == 1); v = e.parent[v] {
-			e.pivots, e.border[v], e.left[v] = append(e.pivots, v), e.left[v], -1
-			if e.border[v] == 0 {
-				e.parent[v] = -1
-			} else {
-				e.parent[e.parent[v]] ^= v
-				e.left[e.parent[v]]--
+	peel := func(v int32) {
+		e.order, e.supernodes, e.left[v] = append(e.order, v), append(e.supernodes, supernode{1, 0, -1}), -1
+	}
+	for v, count := range e.left {
+		if count <= 1 {
+			peel(int32(v))
+		}
+	}
+	for i := 0; i < len(e.order); i++ {
+		v := e.order[i]
+		if u := joined[v]; u >= 0 && g.at[v+1] > g.at[v] {
+			e.supernodes[i].border, e.supernodes[i].parent = 1, u
+			joined[u] ^= v
+			if e.left[u] < 0 {
+				joined[u] = -1 // the last of its component
+			} else if e.left[u]--; e.left[u] == 1 {
+				peel(u)
 			}
 		}
 	}
 	return e
 }
 
-// pivotOf returns the pivot of a vertex's supernode.
-func (e *elimination) pivotOf(v int32) int32 {
-	for e.with[v] != v {
-		e.with[v] = e.with[e.with[v]]
-		v = e.with[v]
-	}
-	return v
-}
-
 // trapezoid counts the entries in the rows of a triangular factor that belong to one supernode.
-func trapezoid(size, border int32) float64 {
-	return float64(size) * (float64(size+1)/2 + float64(border))
+func trapezoid(size, border int32) float32 {
+	return float32(size) * (float32(size+1)/2 + float32(border))
 }
 
-// worthMerging reports whether the dense kernels repay a share of zeros in a supernode of some size.
-func worthMerging(size int32, zeros float64) bool {
-	const small, smallZeros, medium, mediumZeros, largeZeros = 16, 0.45, 48, 0.1, 0.05
-	return (size <= small && zeros <= smallZeros) || (size <= medium && zeros <= mediumZeros) || zeros <= largeZeros
+// worthMerging reports whether the dense kernels repay some zeros among the entries of a supernode of some size.
+func worthMerging(size int32, zeros, entries float32) bool {
+	const small, smallZeros, medium, mediumZeros, largeZeros = 16, 0.5, 48, 0.1, 0.05
+	return (size <= small && zeros <= smallZeros*entries) || (size <= medium && zeros <= mediumZeros*entries) || zeros <= largeZeros*entries
 }
 
-// amalgamate merges supernodes into their parents where that stores few zeros.
-func (e *elimination) amalgamate() {
-	size, nonzeros := make([]int32, len(e.with)), make([]float64, len(e.with))
-	for v := range e.with {
-		size[e.pivotOf(int32(v))]++
+// amalgamate merges supernodes into their parents where that stores few zeros. Those get the size 0, and each parent becomes a supernode's number.
+func (e *elimination) amalgamate() (of []int32) {
+	of, nonzeros, order := make([]int32, len(e.order)), make([]float32, len(e.supernodes)), e.order
+	for k, s := range e.supernodes {
+		for _, v := range order[:s.size] {
+			of[v] = int32(k)
+		}
+		nonzeros[k], order = trapezoid(s.size, s.border), order[s.size:]
 	}
-	for _, p := range e.pivots {
-		nonzeros[p] = trapezoid(size[p], e.border[p])
-	}
-	for _, child := range e.pivots {
-		if e.parent[child] < 0 {
+	for k := range e.supernodes {
+		child := &e.supernodes[k]
+		if child.parent < 0 {
 			continue
 		}
-		p := e.pivotOf(e.parent[child])
-		if both := size[child] + size[p]; worthMerging(both, 1-(nonzeros[child]+nonzeros[p])/trapezoid(both, e.border[p])) {
-			e.with[child], size[p], nonzeros[p] = p, both, nonzeros[child]+nonzeros[p]
+		child.parent = of[child.parent]
+		parent := &e.supernodes[child.parent]
+		both, entries := nonzeros[k]+nonzeros[child.parent], trapezoid(child.size+parent.size, parent.border)
+		if worthMerging(child.size+parent.size, entries-both, entries) {
+			parent.size, child.size, nonzeros[child.parent] = parent.size+child.size, 0, both
 		}
 	}
+	return of
 }
 
 // spec makes each supernode a node, numbered from the root. Further roots hang from the first as a binary heap.
 func (e *elimination) spec(rows, cols int) Spec {
-	turn := make([]int32, len(e.with))
-	for i, p := range e.pivots {
-		turn[p] = int32(i)
-	}
-	_, vertices := Group(len(e.pivots), func(add func(int, int32)) {
-		for v := range int32(len(e.with)) {
-			add(int(turn[e.pivotOf(v)]), v)
-		}
-	})
-	e.amalgamate()
-	spec, node := Spec{AtRoot: true}, turn
+	of, node, spec := e.amalgamate(), e.left[:len(e.supernodes)], Spec{AtRoot: true}
 	var roots []int
-	for _, p := range slices.Backward(e.pivots) {
-		if e.with[p] != p {
-			continue
-		}
-		node[p] = int32(len(spec.Parent))
-		switch {
-		case e.parent[p] >= 0:
-			spec.Parent = append(spec.Parent, int(node[e.pivotOf(e.parent[p])]))
+	for k, s := range slices.Backward(e.supernodes) {
+		switch node[k] = int32(len(spec.Parent)); {
+		case s.size == 0:
+			node[k] = node[s.parent]
+		case s.parent >= 0:
+			spec.Parent = append(spec.Parent, int(node[s.parent]))
 		case len(roots) == 0:
 			spec.Parent, roots = append(spec.Parent, -1), append(roots, 0)
 		default:
-			spec.Parent, roots = append(spec.Parent, roots[(len(roots)-1)/2]), append(roots, int(node[p]))
+			spec.Parent, roots = append(spec.Parent, roots[(len(roots)-1)/2]), append(roots, int(node[k]))
 		}
+	}
+	for v, k := range of {
+		of[v] = node[k]
 	}
 	for axis, count := range []int{rows, cols} {
 		if axis == int(Col) && rows == cols {
 			spec.Size[Col], spec.Order[Col] = spec.Size[Row], spec.Order[Row]
 			break
 		}
-		var at []int
-		at, spec.Order[axis] = Group(len(spec.Parent), func(add func(int, int)) {
-			for _, v := range vertices {
-				if int(v) < count {
-					add(int(node[e.pivotOf(v)]), int(v))
-				}
-			}
-		})
-		spec.Size[axis] = make([]int, len(spec.Parent))
-		for k := range spec.Parent {
-			spec.Size[axis][k] = at[k+1] - at[k]
+		size, order := make([]int, len(spec.Parent)), make([]int, count)
+		for _, k := range of[:count] {
+			size[k]++
 		}
+		next := startsOf(size)
+		for _, v := range e.order {
+			if k := of[v]; int(v) < count {
+				order[next[k]] = int(v)
+				next[k]++
+			}
+		}
+		spec.Size[axis], spec.Order[axis] = size, order
 	}
 	return spec
 }

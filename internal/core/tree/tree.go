@@ -150,6 +150,10 @@ func (t *Tree) layOut(outline Outline, order [2][]int) (err error) {
 	}
 	var index [2][]int
 	for axis, at := range t.whole.Starts {
+		if axis == int(Col) && t.whole.HasSquareNodes() && (order[Row] == nil) == (order[Col] == nil) && slices.Equal(order[Row], order[Col]) {
+			index[Col] = index[Row]
+			break
+		}
 		index[axis] = t.naturalIndex(at)
 		if order := order[axis]; order != nil {
 			if !isPermutation(order, len(index[axis])) {
