@@ -34,6 +34,8 @@ linters:
             - {pkg: github.com/tqscluster/tqs-cluster/internal/core/apply}
             - {pkg: github.com/tqscluster/tqs-cluster/internal/core/compress}
             - {pkg: github.com/tqscluster/tqs-cluster/internal/core/build}
+            - {pkg: github.com/tqscluster/tqs-cluster/internal/core/frontal}
+            - {pkg: github.com/tqscluster/tqs-cluster/internal/core/krylov}
             - {pkg: github.com/tqscluster/tqs-cluster/internal/core/solve}
             - {pkg: github.com/tqscluster/tqs-cluster/internal/core/algebra}
         core-sweep:
@@ -43,6 +45,8 @@ linters:
             - {pkg: github.com/tqscluster/tqs-cluster/internal/core/apply}
             - {pkg: github.com/tqscluster/tqs-cluster/internal/core/compress}
             - {pkg: github.com/tqscluster/tqs-cluster/internal/core/build}
+            - {pkg: github.com/tqscluster/tqs-cluster/internal/core/frontal}
+            - {pkg: github.com/tqscluster/tqs-cluster/internal/core/krylov}
             - {pkg: github.com/tqscluster/tqs-cluster/internal/core/solve}
             - {pkg: github.com/tqscluster/tqs-cluster/internal/core/algebra}
         core-form:
@@ -51,6 +55,8 @@ linters:
             - {pkg: github.com/tqscluster/tqs-cluster/internal/core/apply}
             - {pkg: github.com/tqscluster/tqs-cluster/internal/core/compress}
             - {pkg: github.com/tqscluster/tqs-cluster/internal/core/build}
+            - {pkg: github.com/tqscluster/tqs-cluster/internal/core/frontal}
+            - {pkg: github.com/tqscluster/tqs-cluster/internal/core/krylov}
             - {pkg: github.com/tqscluster/tqs-cluster/internal/core/solve}
             - {pkg: github.com/tqscluster/tqs-cluster/internal/core/algebra}
         core-apply:
@@ -58,17 +64,29 @@ linters:
           deny:
             - {pkg: github.com/tqscluster/tqs-cluster/internal/core/compress}
             - {pkg: github.com/tqscluster/tqs-cluster/internal/core/build}
+            - {pkg: github.com/tqscluster/tqs-cluster/internal/core/frontal}
+            - {pkg: github.com/tqscluster/tqs-cluster/internal/core/krylov}
             - {pkg: github.com/tqscluster/tqs-cluster/internal/core/solve}
             - {pkg: github.com/tqscluster/tqs-cluster/internal/core/algebra}
         core-compress:
           files: ["**/internal/core/compress/*.go"]
           deny:
             - {pkg: github.com/tqscluster/tqs-cluster/internal/core/build}
+            - {pkg: github.com/tqscluster/tqs-cluster/internal/core/frontal}
+            - {pkg: github.com/tqscluster/tqs-cluster/internal/core/krylov}
             - {pkg: github.com/tqscluster/tqs-cluster/internal/core/solve}
             - {pkg: github.com/tqscluster/tqs-cluster/internal/core/algebra}
         core-build:
           files: ["**/internal/core/build/*.go"]
           deny:
+            - {pkg: github.com/tqscluster/tqs-cluster/internal/core/frontal}
+            - {pkg: github.com/tqscluster/tqs-cluster/internal/core/krylov}
+            - {pkg: github.com/tqscluster/tqs-cluster/internal/core/solve}
+            - {pkg: github.com/tqscluster/tqs-cluster/internal/core/algebra}
+        core-solvers:
+          files: ["**/internal/core/frontal/*.go", "**/internal/core/krylov/*.go"]
+          deny:
+            - {pkg: github.com/tqscluster/tqs-cluster/internal/core/build}
             - {pkg: github.com/tqscluster/tqs-cluster/internal/core/solve}
             - {pkg: github.com/tqscluster/tqs-cluster/internal/core/algebra}
         core-solve:

@@ -226,10 +226,10 @@ func TestSingularGraphsAreRefused(t *testing.T) {
 		}
 		a := must(tqs.FromSparse(t.Context(), entries, nil))
 		_, err := a.Factor(t.Context())
-		wantSingular(t, err)
+		_ = wantSingular(t, err)
 		_, err = a.Prepare(t.Context(), tqs.Plan{Solver: tqs.Iterative})
 		if _, stuck := errors.AsType[*tqs.ConvergenceError](err); !stuck {
-			wantSingular(t, err)
+			_ = wantSingular(t, err)
 		}
 	})
 }
@@ -256,7 +256,7 @@ func TestIterationWithOtherFactors(t *testing.T) {
 	fine := must(tqs.FromKernel(ctx, kernel, points, nil, nil, tqs.Tol(1e-13)))
 	coarse := must(fine.Compress(ctx, tqs.Tol(1e-3)))
 	_, err := coarse.Factor(ctx)
-	wantSingular(t, err)
+	_ = wantSingular(t, err)
 	rough := must(coarse.Preconditioner(ctx))
 	if s := must(rough.Solve(ctx, b)); s.Error < 1 {
 		t.Errorf("the preconditioner's own solution claims an error of %v", s.Error)
@@ -279,4 +279,79 @@ func TestIterationWithOtherFactors(t *testing.T) {
 	}
 	_, err = a.Iterate(ctx, must(must(tqs.FromSparse(ctx, testkit.MeshWorkload(3), nil)).Factor(ctx)), tqs.Iteration{})
 	wantInputError(t, err, "400 rows", "9")
+}
+
+func TestAnIteratedStateMayDecayToNothing(t *testing.T) {
+	ctx := t.Context()
+	a := must(must(tqs.FromSparse(ctx, testkit.MeshWorkload(6), nil)).Scale(ctx, -1))
+	s := must(a.Simulate(ctx, tqs.Dynamics{Step: 1e6, Plan: tqs.Plan{Solver: tqs.Iterative}}))
+	must(0, errors.Join(s.SetState(ctx, 0, slices.Repeat([]float64{1}, 36)), s.Run(ctx, 90, 999, nil)))
+	// The constant vector decays at the rate of the leak.
+	if got, want := must(s.State(ctx))[5], math.Pow(1+1e6*0.002, -90); !(math.Abs(got-want) < 1e-8*want) {
+		t.Errorf("got %v, want %v", got, want)
+	}
+	if must(0, s.Run(ctx, 30, 999, nil)); !(math.Abs(must(s.State(ctx))[5]) < 1e-300) || s.RelativeError(120) > 1e-6 {
+		t.Errorf("the state is %v, with an error of %v", must(s.State(ctx))[5], s.RelativeError(120))
+	}
+}
+
+func TestOpposedInputsCountInTheError(t *testing.T) {
+	for name, entries := range map[string]*tqs.Triplets{
+		"ring": {Rows: 3, Cols: 3, I: []int{0, 1, 2}, J: []int{1, 2, 0}, V: []float64{1.1, 2.3, 0.7}},
+		"path": {Rows: 3, Cols: 3, I: []int{0, 1}, J: []int{1, 2}, V: []float64{1.1, 2.3}},
+	} {
+		for k, w := range entries.V {
+			i, j := entries.I[k], entries.J[k]
+			entries.Add(j, i, w)
+			entries.Add(i, i, -w)
+			entries.Add(j, j, -w)
+		}
+		a := must(tqs.FromSparse(t.Context(), entries, nil))
+		for _, step := range []float64{1, 1e12} {
+			s := must(a.Simulate(t.Context(), tqs.Dynamics{Step: step, Inputs: []int{0, 2}, Input: func(_ float64, u []float64) { u[0], u[1] = 1, -1 }}))
+			must(0, s.Run(t.Context(), 10, 99, nil))
+			x := must(s.State(t.Context()))
+			if gained := math.Abs(floats.Sum(x)) / floats.Norm(x, 1); gained > s.RelativeError(10) || (step == 1) != (s.RelativeError(10) < 1e-12) {
+				t.Errorf("%s, step %v: the total is off by %.0e, and the error is put at %.0e", name, step, gained, s.RelativeError(10))
+			}
+		}
+	}
+}
+
+func TestASaddlePointsSmallDiagonalMakesNoMoreFill(t *testing.T) {
+	const side = 40
+	stored := func(diagonal float64) int {
+		entries := &tqs.Triplets{Rows: side * side}
+		entries.Add(0, 0, -1)
+		testkit.MeshWorkload(side).DoNonZero(func(i, j int, _ float64) {
+			if flux := entries.Rows; i < j {
+				entries.Rows++
+				entries.Add(flux, flux, diagonal)
+				for node, sign := range map[int]float64{i: 1, j: -1} {
+					entries.Add(flux, node, sign)
+					entries.Add(node, flux, sign)
+				}
+			}
+		})
+		entries.Cols = entries.Rows
+		a := must(tqs.FromSparse(t.Context(), entries, nil))
+		wantSolves(t, a, entries)
+		return must(a.Factor(t.Context())).Stored()
+	}
+	if small, usual := stored(1e-3), stored(1); small > 2*usual {
+		t.Errorf("the factors have %d numbers, and %d with a diagonal of 1", small, usual)
+	}
+}
+
+func TestTheInverseOfALongRing(t *testing.T) {
+	t.Parallel()
+	const n = 50000
+	ring := path(n, func(int) float64 { return 3 })
+	ring.Add(0, n-1, -1)
+	ring.Add(n-1, 0, -1)
+	inverse := must(must(tqs.FromSparse(t.Context(), ring, nil)).Inverse(t.Context()))
+	diagonal := must(inverse.Diag(t.Context()))
+	if worst := floats.Distance(diagonal, slices.Repeat([]float64{1 / math.Sqrt(5)}, n), math.Inf(1)); !(worst <= inverse.RelativeError() && worst < 1e-11) {
+		t.Errorf("the diagonal is off by %.1e, and the error is put at %.1e", worst, inverse.RelativeError())
+	}
 }

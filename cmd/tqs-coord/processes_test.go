@@ -63,6 +63,7 @@ func TestOnWorkerProcesses(t *testing.T) {
 		t.Errorf("status printed %q", status)
 	}
 	t.Run("the shipped example", func(t *testing.T) { solveAndBuildInverse(t, "../../examples/data/network.mtx", cluster) })
+	t.Run("graphs with loops", func(t *testing.T) { solveGraphs(t, cluster) })
 	t.Run("1138_bus", func(t *testing.T) { solveAndBuildInverse(t, filetest.Real(t, "mtx/1138_bus.mtx"), cluster) })
 }
 

@@ -89,7 +89,7 @@ type Figures struct {
 	Error, Cond, Residual, Norm float64
 	Grading                     form.Grading
 	Method                      solve.Method
-	// Iterations are those of a solve or of a run of steps, and StepError the largest error that they left in one step.
+	// Iterations are those of a solve or of a run of steps, and StepError is the largest error that one step showed.
 	Iterations int
 	StepError  float64
 	// A determinant is (SignRe + i·SignIm)·exp(LogDet).

@@ -41,7 +41,8 @@ func (b *Routes) wanted(w *sweep.Scratch, k int, more []float64) []float64 {
 	for _, c := range b.Children(k) {
 		size += len(b.wantedBelow[c].Data)
 	}
-	columns := append(w.Numbers(size)[:0], more...)
+	columns := w.Numbers(size)[:0]
+	columns = append(columns, more...)
 	for _, e := range entries {
 		columns = append(columns, float64(e.Col))
 	}

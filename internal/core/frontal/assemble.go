@@ -197,7 +197,8 @@ func (f *factoring) send(w *sweep.Scratch, k int, a *assembly, pivots int) {
 		return
 	}
 	message := w.Recycled(1, countFields+len(a.border)+f.entryCount(f.left[k]))
-	numbers := append(message.Data[:0], float64(delayed), float64(len(a.border)))
+	numbers := message.Data[:0]
+	numbers = append(numbers, float64(delayed), float64(len(a.border)))
 	for _, place := range a.border {
 		numbers = append(numbers, float64(place))
 	}

@@ -64,6 +64,7 @@ type factoring struct {
 	left     []int // by edge, the size of the Schur complements on it
 	// sign is that of every pivot of a definite matrix.
 	sign     float64
+	search   Search
 	unsuited atomic.Bool
 
 	noting    sync.Mutex
@@ -113,9 +114,18 @@ func FromLeaks(r *sweep.Run, a *form.Piece, axis tree.Axis, sums []float64) (*Fa
 	return f.runWithSign(r, found)
 }
 
+// Search says how pivots are picked.
+type Search struct {
+	// Threshold is the least share that a pivot may have of the largest entry in its row, or else in its column. Either bounds the growth of a step.
+	Threshold float64
+	// Impatient gives up once delayed rows have made a front much larger than the ordering meant it to be.
+	Impatient bool
+}
+
 // Pivoting factors any matrix. A pivot that is too small goes up with the message.
-func Pivoting(r *sweep.Run, a *form.Piece) (_ *Factors, err error) {
+func Pivoting(r *sweep.Run, a *form.Piece, search Search) (_ *Factors, err error) {
 	f := newFactoring(a)
+	f.search = search
 	// Each row's largest entry comes to about 1, and then each column's.
 	for axis, lines := range f.lines {
 		f.scale[axis] = make([]float64, len(lines.At)-1)

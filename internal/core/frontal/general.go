@@ -9,10 +9,6 @@ import (
 	"github.com/tqscluster/tqs-cluster/internal/dense"
 )
 
-// threshold is the least share that a pivot may have of the largest entry in its row, or else in its column.
-// Either bounds the growth of a step. A larger one would delay more pivots, and refinement mends what this one loses.
-const threshold = 0.05
-
 // general is an elimination with a search for pivots. The rows of D·U take the place of the front's, and lower has those of Lᵀ.
 type general struct {
 	assembly
@@ -28,6 +24,12 @@ type general struct {
 }
 
 func (f *factoring) eliminateGeneral(w *sweep.Scratch, a *assembly, front *front) bool {
+	// So many delayed rows cost little in any front.
+	const few = 32
+	if f.search.Impatient && a.summed-a.own.Len() > few+(a.own.Len()+len(a.border))/2 {
+		f.unsuited.Store(true)
+		return false
+	}
 	g := general{assembly: *a, w: w, lower: w.Temp(a.summed, a.Cols), row: w.Numbers(a.Cols), untried: a.summed}
 	for axis := range g.order {
 		g.order[axis] = w.Places(a.summed)
@@ -87,7 +89,7 @@ func (f *factoring) tryRow(g *general) bool {
 		if !isUsable(size) {
 			continue
 		}
-		if _, tallest := largestOf(g.updatedColumn(t + j)); size >= threshold*min(most, tallest) {
+		if _, tallest := largestOf(g.updatedColumn(t + j)); size >= f.search.Threshold*min(most, tallest) {
 			g.take(t + j)
 			return true
 		}

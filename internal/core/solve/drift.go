@@ -34,7 +34,7 @@ func newDrift(r *sweep.Run, f Factors, mass *form.Piece, from *State) (drift, er
 		return d, err
 	}
 	const nearlySymmetric = 100 // times the form's error
-	level := max(s.a.Error, dense.Eps)
+	level := max(s.a.Error, s.rounding, dense.Eps)
 	if ratio, err := r.LargestRatio(s.a.Shape, skew, x); err != nil || (ratio <= nearlySymmetric*level*s.norm && s.scale.IsNone()) {
 		return d, err
 	}

@@ -65,7 +65,7 @@ type system struct {
 	scale apply.Scaling
 	// norm is that of a, and balancedNorm and cond are those of the balanced matrix, all from below. Elimination needs no norm, and has 0.
 	norm, balancedNorm, cond float64
-	// rounding is the backward error of one solve, if growth may have raised it.
+	// rounding is the backward error of one solve, if growth or an iteration may have raised it.
 	rounding float64
 	// definite says that elimination found pivots of one sign, and damped that time steps with the matrix magnify no error.
 	definite, damped bool

@@ -26,7 +26,7 @@ func factorSparse(r *sweep.Run, a *form.Piece, leaks *Leaks) (Factors, error) {
 	if !suits {
 		return factorSpelled(r, a, leaks)
 	}
-	if err := r.Fits("the factorisation of this sparse matrix", frontal.Expected(a)); err != nil {
+	if err := r.Pool.Memory().Check("the elimination of this sparse matrix", frontal.Expected(a), "iterate (--solver iterative), allow more memory, or use more workers"); err != nil {
 		return nil, err
 	}
 	if leaks != nil {
@@ -71,13 +71,16 @@ type fronts struct {
 	definite bool
 }
 
-func newFronts(r *sweep.Run, a *form.Piece) (inside, error) {
-	f, err := frontal.Definite(r, a)
-	if !errors.Is(err, frontal.ErrUnsuited) {
-		return fronts{f, true}, err
+// frontsBy returns the elimination that searches for pivots unless the matrix is definite.
+func frontsBy(search frontal.Search) factoring {
+	return func(r *sweep.Run, a *form.Piece) (inside, error) {
+		f, err := frontal.Definite(r, a)
+		if !errors.Is(err, frontal.ErrUnsuited) {
+			return fronts{f, true}, err
+		}
+		f, err = frontal.Pivoting(r, a, search)
+		return fronts{f, false}, err
 	}
-	f, err = frontal.Pivoting(r, a)
-	return fronts{f, false}, err
 }
 
 func (fronts) method() Method                    { return Multifrontal }
@@ -93,9 +96,24 @@ func (f fronts) pivots(k int) (Determinant, ulvSizes) {
 	return Determinant{log, complex(sign, 0)}, ulvSizes{}
 }
 
-// factorFronts refuses factors whose entries have grown past what refinement can mend.
+// factorFronts tries careful pivots first. Where they would be delayed in crowds, as by a saddle point's small diagonal,
+// it takes nearly any pivot and lets refinement mend the growth. Only if that fails too does it bear the delays.
 func factorFronts(r *sweep.Run, a *form.Piece) (Factors, error) {
-	f, err := factorBalanced(r, a, newFronts)
+	// A larger threshold would delay more pivots, and the lax one only keeps out what is rounding.
+	const careful, lax = 0.05, 1e-12
+	f, err := factorMendable(r, a, frontal.Search{Threshold: careful, Impatient: true})
+	if !errors.Is(err, frontal.ErrUnsuited) {
+		return f, err
+	}
+	if f, err = factorMendable(r, a, frontal.Search{Threshold: lax, Impatient: true}); !errors.Is(err, frontal.ErrUnsuited) && !isSingular(err) {
+		return f, err
+	}
+	return factorMendable(r, a, frontal.Search{Threshold: careful})
+}
+
+// factorMendable refuses factors whose entries have grown past what refinement can mend.
+func factorMendable(r *sweep.Run, a *form.Piece, search frontal.Search) (Factors, error) {
+	f, err := factorBalanced(r, a, frontsBy(search))
 	if err != nil {
 		return nil, err
 	}
@@ -117,12 +135,14 @@ func factorFronts(r *sweep.Run, a *form.Piece) (Factors, error) {
 	if f.rounding = max(f.rounding, backward); err != nil || (backward < mendable && f.cond < balancedCond) {
 		return f, err
 	}
-	x, _, err := polishedSolution(r, f, dense.NoTrans, b)
+	// Past this, a solve's few refinements might not be enough, and the condition number would be that of another matrix.
+	const mostRounding = 1e-5
+	x, change, err := polishedSolution(r, f, dense.NoTrans, b)
 	if err != nil {
 		return nil, err
 	}
-	backward, _, err = f.worstErrors(r, dense.NoTrans, x, b)
-	if err == nil && backward > goodBackward {
+	grown := backward > mendable && (backward > mostRounding || change > max(f.solutionError(), settledChange))
+	if backward, _, err = f.worstErrors(r, dense.NoTrans, x, b); err == nil && (backward > goodBackward || grown) {
 		err = frontal.ErrUnsuited
 	}
 	return f, err

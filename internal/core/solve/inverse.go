@@ -37,9 +37,10 @@ func Inverse(r *sweep.Run, a *form.Piece) (x *form.Piece, err error) {
 	if err != nil {
 		return nil, err
 	}
-	// The quick estimate of the condition number may be low by a small factor.
+	// The quick estimate of the condition number may be low by a small factor. A state that goes the length of a deep tree,
+	// as round a ring, is also rounded at every node.
 	own := compress.Relative(distance, norm)
-	if limit := 4 * InverseBound * f.cond; own > limit {
+	if limit := (4*InverseBound + float64(a.AllNodes)*dense.Eps) * f.cond; own > limit {
 		return nil, &fault.ToleranceError{Tol: limit, Reached: own}
 	}
 	// (R·A·C)⁻¹ = C⁻¹·A⁻¹·R⁻¹.

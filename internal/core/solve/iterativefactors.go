@@ -65,7 +65,7 @@ func (f *iterativeFactors) try(r *sweep.Run) (_ Factors, err error) {
 	if f.norm, err = apply.FiniteNorm(r, a, apply.QuickNorm()); err != nil {
 		return nil, err
 	}
-	f.balancedNorm, f.method = f.norm, GMRES
+	f.balancedNorm, f.rounding, f.method = f.norm, f.Tol, GMRES
 	if err := f.weigh(r); err != nil {
 		return nil, err
 	}

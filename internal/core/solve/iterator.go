@@ -111,11 +111,11 @@ func (it *iterator) solve(op dense.Op, x, b []float64) (_ Quality, err error) {
 		if p.x > 0 {
 			short = max(short, p.errorWith(it.gain)/(errorPerTol*it.tol))
 		}
-		stalled := !(p.rest < last.rest/2 || p.weightedRest < last.weightedRest/2) || it.Iterations >= it.System.Most
+		stalled := !(p.rest < last.rest/2 || p.weightedRest < last.weightedRest/2) || it.Iterations >= it.Most
 		switch {
 		case short <= 1, stalled && (q.Residual <= it.tol || p.weightedRest <= promisedBackward*(p.x+p.weightedB)) && dense.Finite(p.x):
 			return q, nil
-		case stalled && (it.method == GMRES || it.Iterations >= it.System.Most || p.x > runawayGain*p.weightedB):
+		case stalled && (it.method == GMRES || it.Iterations >= it.Most || p.x > runawayGain*p.weightedB):
 			return q, it.failure(p, min(last.rest, p.rest)/p.b)
 		case stalled:
 			if it.method, last = GMRES, unstarted; !(q.Residual <= 1) {

@@ -72,7 +72,8 @@ type Stepped struct {
 	State *State
 	// Recorded has a row of the probes for each recorded step.
 	Recorded dense.Mat
-	// Drift is the largest of any step, relative to the state. StepError is the largest error that an iteration left, and Iterations their total.
+	// Drift is the largest of any step, relative to the state. StepError is the largest error that
+	// an iteration or opposed inputs left in one step, and Iterations is the total.
 	Drift, StepError float64
 	Iterations       int
 }
@@ -85,6 +86,10 @@ func Advance(r *sweep.Run, f Factors, mass *form.Piece, from *State, run Steppin
 		if trial, err = newDrift(r, f, mass, from); err != nil {
 			return out, err
 		}
+	}
+	opposed, err := newOpposition(r, f, drive)
+	if err != nil {
+		return out, err
 	}
 	scalar, isScalar := f.(fastStepper)
 	// The fast path needs room for its neighbours' values after the piece's own.
@@ -113,6 +118,7 @@ func Advance(r *sweep.Run, f Factors, mass *form.Piece, from *State, run Steppin
 		if err != nil {
 			return out, err
 		}
+		opposed.see(z[:n])
 		for i := 0; run.CrankNicolson && i < n; i++ {
 			z[i] = 2*z[i] - x[i]
 		}
@@ -125,8 +131,9 @@ func Advance(r *sweep.Run, f Factors, mass *form.Piece, from *State, run Steppin
 	if slices.ContainsFunc(x[:n], func(v float64) bool { return !dense.Finite(v) }) {
 		return out, fault.Overflow("the state")
 	}
-	out.State, out.Recorded, out.Drift = &State{x[:n], from.Mass, trial.vector}, recorded, trial.worst
-	return out, nil
+	lost, err := opposed.stepError(r)
+	out.State, out.Recorded, out.Drift, out.StepError = &State{x[:n], from.Mass, trial.vector}, recorded, trial.worst, max(out.StepError, lost)
+	return out, err
 }
 
 // stepFast forms M·x on the way up. The inputs ride along in x, which is put back afterwards.

@@ -3,6 +3,7 @@ package tree
 import (
 	"context"
 	"math"
+	"sync"
 
 	"github.com/tqscluster/tqs-cluster/internal/budget"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
@@ -44,12 +45,13 @@ func OfGraph(ctx context.Context, a Sparse, effort Effort, memory budget.Limit) 
 		return New(g.forestSpec(g.breadthFirst, rows, cols))
 	}
 	if effort > NoElimination {
-		done, err := order.minimiseDegrees(ctx, g, g.allowance(effort))
+		allowed := g.allowance(effort)
+		done, err := order.minimiseDegrees(ctx, g, allowed)
 		if err != nil {
 			return nil, err
 		}
 		if done {
-			return newChosen(order.spec(rows, cols), choice{true, false, effort})
+			return newChosen(order.spec(rows, cols), choice{true, false, allowed.needed})
 		}
 	}
 	return newChosen(g.forestSpec(g.heaviestFirst(g.hefts(a)), rows, cols), choice{false, true, effort})
@@ -58,7 +60,7 @@ func OfGraph(ctx context.Context, a Sparse, effort Effort, memory budget.Limit) 
 // choice is what OfGraph made of a graph with loops, and with what effort. It saves asking again, and no file keeps it.
 type choice struct {
 	eliminates, spans bool
-	effort            Effort
+	effort            Effort // the least that gives this elimination tree, or the one that gave up
 }
 
 func newChosen(spec Spec, c choice) (*Tree, error) {
@@ -88,12 +90,13 @@ func (g graph) forestSpec(search func(root int, parent []int), rows, cols int) S
 
 // allowance bounds an ordering: the multiplications of the elimination that it finds, and the list entries that it reads to find it.
 type allowance struct {
-	multiplications, reads float64
-	// more returns a second bound on the multiplications, which takes a pass over the graph to find.
-	more func() float64
+	effort, needed Effort
+	cheap, reads   float64
+	// perSolve returns the multiplications that an iterative solve is worth, which takes a pass over the graph to find.
+	perSolve func() float64
 }
 
-func (g graph) allowance(effort Effort) allowance {
+func (g graph) allowance(effort Effort) *allowance {
 	const (
 		// An iteration takes as long for each nonzero as this many multiplications do in the dense kernels.
 		iterationCost = 40
@@ -103,19 +106,19 @@ func (g graph) allowance(effort Effort) allowance {
 		readsPerNonzero, leastReads = 25, 2e7
 	)
 	nonzeros := len(g.neighbour) + g.len()
-	return allowance{
-		multiplications: CheapElimination(nonzeros),
-		reads:           max(readsPerNonzero*float64(nonzeros), leastReads) * max(float64(effort/UsualEffort), 1),
-		more: func() float64 {
-			return float64(effort) * iterationCost * float64(nonzeros) * float64(leastIterations+iterationsPerEdge*int(g.depth()))
-		},
+	return &allowance{
+		effort: effort, cheap: CheapElimination(nonzeros),
+		reads: max(readsPerNonzero*float64(nonzeros), leastReads) * max(float64(effort/UsualEffort), 1),
+		perSolve: sync.OnceValue(func() float64 {
+			return iterationCost * float64(nonzeros) * float64(leastIterations+iterationsPerEdge*int(g.depth()))
+		}),
 	}
 }
 
 // covers reports whether so much work is allowed.
 func (a *allowance) covers(multiplications, reads float64) bool {
-	if multiplications > a.multiplications && a.more != nil {
-		a.multiplications, a.more = max(a.multiplications, a.more()), nil
+	if multiplications > a.cheap {
+		a.needed = max(a.needed, Effort(multiplications/a.perSolve()))
 	}
-	return multiplications <= a.multiplications && reads <= a.reads
+	return a.needed <= a.effort && reads <= a.reads
 }

@@ -44,7 +44,7 @@ type minimumDegree struct {
 }
 
 // minimiseDegrees orders the vertices that peeling has left. It reports false if that goes beyond the allowance.
-func (e *elimination) minimiseDegrees(ctx context.Context, g graph, allowed allowance) (bool, error) {
+func (e *elimination) minimiseDegrees(ctx context.Context, g graph, allowed *allowance) (bool, error) {
 	m, multiplications, checked := newMinimumDegree(g, e.left), 0.0, 0
 	for m.remaining > 0 {
 		size, border := m.eliminateNext()
