@@ -99,6 +99,9 @@ func fromSparse(ctx context.Context, a Sparse, tree *tree.Tree, options []Option
 		return nil, err
 	}
 	exact, err := loc.sparseMatrix(ctx, a, 0)
+	if err == nil {
+		budget.Dropped(exact.Stored()) // at least
+	}
 	if err == nil && !loc.settings.Complex {
 		exact.leaks = leaksOf(a, exact)
 	}

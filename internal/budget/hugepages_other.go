@@ -2,4 +2,4 @@
 
 package budget
 
-func adviseHugePages([]float64) {}
+func adviseHugePages([]byte) {}

@@ -1,6 +1,7 @@
 package apply
 
 import (
+	"github.com/tqscluster/tqs-cluster/internal/budget"
 	"github.com/tqscluster/tqs-cluster/internal/core/form"
 	"github.com/tqscluster/tqs-cluster/internal/core/sweep"
 	"github.com/tqscluster/tqs-cluster/internal/core/tree"
@@ -36,7 +37,7 @@ func Interleave(r *sweep.Run, lines *form.Lines, keep func(line int, slot int32)
 	if err := r.Fits("the iteration", 2*float64(kept)); err != nil {
 		return nil, err
 	}
-	m := &Interleaved{lines, make([]term, 0, kept), []int{0}}
+	m := &Interleaved{lines, budget.List[term](kept)[:0], []int{0}}
 	type cursor struct{ row, next int }
 	var active []cursor
 	for _, group := range (tree.Span{Hi: count}).Chunks(interleavedRows) {

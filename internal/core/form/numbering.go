@@ -92,17 +92,31 @@ func (n *numbering) own(place int) (int, bool) {
 	return starts[n.shape.Ghosts[i]] - (n.below[i].Lo - place), place < n.below[i].Lo
 }
 
-// subtrees returns the places that lie under each node.
-func (n *numbering) subtrees() []tree.Span {
-	s, spans, below := n.shape, make([]tree.Span, n.shape.Len()), n.below
-	for k, next := 0, n.all.Lo; k < s.Len(); k++ {
-		spans[k] = tree.Span{Lo: next, Hi: next + s.Size(n.axis, k)}
-		if s.IsGhost[k] {
-			spans[k], below = below[0], below[1:]
-		} else if kids := s.Children(k); len(kids) > 0 {
-			spans[k].Lo = spans[kids[0]].Lo
-		}
-		next = spans[k].Hi
+// ends returns the place at which each node's subtree ends.
+func (n *numbering) ends() []int {
+	s, below := n.shape, n.below
+	if s.IsWhole() {
+		return s.Starts[n.axis][1:]
 	}
-	return spans
+	ends := make([]int, s.Len())
+	for k, next := 0, n.all.Lo; k < s.Len(); k++ {
+		if next += s.Size(n.axis, k); s.IsGhost[k] {
+			next, below = below[0].Hi, below[1:]
+		}
+		ends[k] = next
+	}
+	return ends
+}
+
+// starts returns the place at which each node's subtree starts, given where they end.
+func (n *numbering) starts(ends []int) []int {
+	starts := make([]int, len(ends))
+	for k := range starts {
+		if kids := n.shape.Children(k); len(kids) > 0 {
+			starts[k] = starts[kids[0]]
+		} else if starts[k] = n.all.Lo; k > 0 {
+			starts[k] = ends[k-1]
+		}
+	}
+	return starts
 }

@@ -11,7 +11,7 @@ import (
 // The message j→k asks for those entries: it is a sorted row of their places, which float64 holds exactly.
 type Routes struct {
 	*tree.SparseRows
-	subtree []tree.Span // by node, the columns under it
+	starts, ends []int // by node, of the columns under it
 	// By edge: the columns outside the subtree that it wants, and those inside that the rest wants.
 	wantedBelow, wantedAbove sweep.Parcels
 }
@@ -22,12 +22,15 @@ func Route(r *sweep.Run, m *tree.SparseRows) (*Routes, error) {
 	if err != nil {
 		return nil, err
 	}
-	b := &Routes{m, cols.subtrees(), make(sweep.Parcels, m.Len()), make(sweep.Parcels, m.Len())}
+	ends := cols.ends()
+	b := &Routes{m, cols.starts(ends), ends, make(sweep.Parcels, m.Len()), make(sweep.Parcels, m.Len())}
 	if err := r.Up(m.Shape, sweep.Quiet, b.wantedBelow, b.visitUp); err != nil {
 		return nil, err
 	}
 	return b, r.Down(m.Shape, "route entries", b.wantedAbove, b.visitDown)
 }
+
+func (b *Routes) subtree(k int) tree.Span { return tree.Span{Lo: b.starts[k], Hi: b.ends[k]} }
 
 // Carried holds the columns that each state carries.
 func (b *Routes) Carried() sweep.PortValues {
@@ -55,7 +58,7 @@ func (b *Routes) wanted(w *sweep.Scratch, k int, more []float64) []float64 {
 
 func (b *Routes) visitUp(w *sweep.Scratch, k int) error {
 	columns := b.wanted(w, k, nil)
-	lo, hi := within(columns, b.subtree[k])
+	lo, hi := within(columns, b.subtree(k))
 	b.wantedBelow.Set(k, w.LastingRow(slices.Delete(columns, lo, hi)))
 	return nil
 }
@@ -66,7 +69,7 @@ func (b *Routes) visitDown(w *sweep.Scratch, k int) error {
 	}
 	columns := b.wanted(w, k, b.wantedAbove[k].Data)
 	for _, c := range b.Children(k) {
-		lo, hi := within(columns, b.subtree[c])
+		lo, hi := within(columns, b.subtree(c))
 		b.wantedAbove.Set(c, w.LastingRow(columns[lo:hi]))
 	}
 	return nil
@@ -76,11 +79,11 @@ func (b *Routes) visitDown(w *sweep.Scratch, k int) error {
 func (b *Routes) Source(k, column int) (port, place int) {
 	kids := b.Children(k)
 	arriving, port := b.wantedBelow[k].Data, len(kids)+1
-	if own := b.OwnColumns(k, b.subtree[k]); own.Has(column) {
+	if own := b.OwnColumns(k, b.subtree(k)); own.Has(column) {
 		return len(kids), column - own.Lo
 	}
-	if b.subtree[k].Has(column) {
-		port, _ = slices.BinarySearchFunc(kids, column+1, func(c, end int) int { return b.subtree[c].Hi - end })
+	if b.subtree(k).Has(column) {
+		port, _ = slices.BinarySearchFunc(kids, column+1, func(c, end int) int { return b.ends[c] - end })
 		arriving = b.wantedAbove[kids[port]].Data
 	}
 	place, _ = slices.BinarySearch(arriving, float64(column))

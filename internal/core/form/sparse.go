@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/tqscluster/tqs-cluster/internal/budget"
 	"github.com/tqscluster/tqs-cluster/internal/core/sweep"
 	"github.com/tqscluster/tqs-cluster/internal/core/tree"
 	"github.com/tqscluster/tqs-cluster/internal/dense"
@@ -156,7 +157,7 @@ func newLines(r *sweep.Run, m *tree.SparseRows, across *numbering) (*Lines, erro
 	if max(halo.owned()+len(halo.foreign), m.Len()) >= math.MaxInt32 {
 		return nil, fault.Inputf("one worker's part of a sparse matrix must meet under 2³¹ rows and columns; use more workers")
 	}
-	l := &Lines{m.RowAt, make([]int32, len(m.Entries)), r.NewMat(len(m.Entries), 1).Data, halo}
+	l := &Lines{m.RowAt, budget.List[int32](len(m.Entries)), r.NewMat(len(m.Entries), 1).Data, halo}
 	for i, e := range m.Entries {
 		if l.Slot[i], l.Value[i] = int32(e.Col), e.Value; !m.IsWhole() {
 			l.Slot[i] = int32(halo.slot(e.Col))
@@ -192,7 +193,7 @@ func (l *Lines) Diagonal() []float64 {
 
 // Rows returns the lines as the rows of a matrix of some shape. entry gives each one its value, or 0 to leave it out.
 func (l *Lines) Rows(s *tree.Shape, entry func(k, line int, slot int32, value float64) float64) *tree.SparseRows {
-	m := &tree.SparseRows{Shape: s, RowAt: make([]int, 1, len(l.At)), Entries: make([]tree.Entry, 0, len(l.Slot))}
+	m := &tree.SparseRows{Shape: s, RowAt: make([]int, 1, len(l.At)), Entries: budget.List[tree.Entry](len(l.Slot))[:0]}
 	for k := range s.Len() {
 		for i := s.Starts[tree.Row][k]; i < s.Starts[tree.Row][k+1]; i++ {
 			slots, values := l.Line(i)

@@ -17,8 +17,8 @@ import (
 func (s *Sparse) carries(r *sweep.Run, axis tree.Axis) (func(k, line int, slot int32) bool, error) {
 	const long, farLonger = 16, 2
 	lines := s.Lines[axis]
-	subtrees := lines.subtrees()
-	later := func(k, _ int, slot int32) bool { return lines.Place(slot) >= subtrees[k].Hi }
+	ends := lines.ends()
+	later := func(k, _ int, slot int32) bool { return lines.Place(slot) >= ends[k] }
 	if !s.byLength {
 		return later, nil
 	}
@@ -80,7 +80,11 @@ func (s *Sparse) routedRanks(r *sweep.Run, shape *tree.Shape) (*Ranks, error) {
 	if err != nil {
 		return nil, err
 	}
-	return newSparseRanks(shape, tree.Added(xUp, sumsUp), tree.Added(xDown, sumsDown), s.pattern(shape, nested))
+	up := tree.Added(xUp, sumsUp)
+	if s.IsSymmetric() {
+		return newSparseRanks(shape, up, up, s.pattern(shape, nested))
+	}
+	return newSparseRanks(shape, up, tree.Added(xDown, sumsDown), s.pattern(shape, nested))
 }
 
 func (s *Sparse) pattern(shape *tree.Shape, nested bool) *Pattern {

@@ -166,10 +166,8 @@ const (
 )
 
 func (s *signs) add(v float64) {
-	if v > 0 {
-		*s |= positive
-	} else if v < 0 {
-		*s |= negative
+	if v != 0 {
+		*s |= positive << (math.Float64bits(v) >> 63)
 	}
 }
 

@@ -3,6 +3,8 @@ package tree
 import (
 	"math"
 	"slices"
+
+	"github.com/tqscluster/tqs-cluster/internal/budget"
 )
 
 // graph is the symmetric pattern of a matrix, without its diagonal. Vertex i stands for row i and column i.
@@ -24,7 +26,7 @@ func newGraph(a Sparse) graph {
 		}
 	})
 	accumulate(at)
-	all := make([]int32, at[n+1])
+	all := budget.List[int32](at[n+1])
 	EachBatch(a, func(is, js []int, values []float64) {
 		for k, v := range values {
 			if i, j := is[k], js[k]; i != j && v != 0 {

@@ -1,6 +1,10 @@
 package tree
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/tqscluster/tqs-cluster/internal/budget"
+)
 
 // Span is the half-open range [Lo, Hi).
 type Span struct{ Lo, Hi int }
@@ -65,7 +69,7 @@ func Group[T comparable](keys int, list func(add func(key int, item T))) (at []i
 	at = make([]int, keys+2)
 	list(func(key int, _ T) { at[key+2]++ })
 	accumulate(at)
-	items = make([]T, at[keys+1])
+	items = budget.List[T](at[keys+1])
 	list(func(key int, item T) {
 		items[at[key+1]] = item
 		at[key+1]++

@@ -5,6 +5,8 @@ import (
 	"math"
 	"math/bits"
 	"slices"
+
+	"github.com/tqscluster/tqs-cluster/internal/budget"
 )
 
 // This is the approximate minimum degree ordering of Amestoy, Davis and Duff (1996). It never writes the fill down. An eliminated
@@ -108,7 +110,7 @@ func newMinimumDegree(g graph, counts []int32) *minimumDegree {
 			core, total = core+1, total+int(count)
 		}
 	}
-	m := &minimumDegree{names: make([]int32, 0, core), lists: make([]int32, 0, 2*total), first: slices.Repeat([]int32{-1}, core+1), stamp: 1}
+	m := &minimumDegree{names: make([]int32, 0, core), lists: budget.List[int32](2 * total)[:0], first: slices.Repeat([]int32{-1}, core+1), stamp: 1}
 	most, number := int32(max(16, 10*math.Sqrt(float64(core)))), counts
 	var crowded []int32
 	for v, count := range counts {
@@ -119,7 +121,7 @@ func newMinimumDegree(g graph, counts []int32) *minimumDegree {
 		}
 	}
 	m.crowded, m.remaining = len(m.names), int32(len(m.names))
-	m.vertices, m.with, m.parent = make([]vertex, m.crowded), make([]int32, m.crowded), slices.Repeat([]int32{-1}, m.crowded)
+	m.vertices, m.with, m.parent = budget.List[vertex](m.crowded), make([]int32, m.crowded), slices.Repeat([]int32{-1}, m.crowded)
 	for v, name := range m.names {
 		start := len(m.lists)
 		for _, u := range g.neighbours(int(name)) {

@@ -64,7 +64,7 @@ func (t *Tree) SparseRows(a Sparse) (*SparseRows, error) {
 	for place, i := range users {
 		at[place+1], next[i] = at[place]+next[i], at[place]
 	}
-	entries := make([]Entry, at[len(users)])
+	entries := budget.List[Entry](at[len(users)])
 	EachBatch(a, func(is, js []int, values []float64) {
 		for k, v := range values {
 			entries[next[is[k]]] = Entry{col[js[k]], v}
@@ -134,7 +134,7 @@ func (m *SparseRows) NodeEntries(k int) []Entry {
 
 // Plus returns alpha·M + beta·B, for a B of the same shape.
 func (m *SparseRows) Plus(alpha, beta float64, b *SparseRows) *SparseRows {
-	sum := &SparseRows{m.Shape, make([]int, 1, len(m.RowAt)), make([]Entry, 0, max(len(m.Entries), len(b.Entries)))}
+	sum := &SparseRows{m.Shape, make([]int, 1, len(m.RowAt)), budget.List[Entry](max(len(m.Entries), len(b.Entries)))[:0]}
 	for i := range m.Count(Row) {
 		for first, second := m.Row(i), b.Row(i); len(first)+len(second) > 0; {
 			e := Entry{Col: MaxSize}
