@@ -84,21 +84,6 @@ func (loc *location) do(ctx context.Context, req job.Request, input inputs, oper
 	return res, nil
 }
 
-// meter adds up the nodes that the pieces pass, for the user's progress function.
-func (loc *location) meter() func(stage string, nodes int) {
-	if loc.settings.Progress == nil {
-		return nil
-	}
-	var mu sync.Mutex
-	passed, total := map[string]int{}, loc.tree.Len()
-	return func(stage string, nodes int) {
-		mu.Lock()
-		defer mu.Unlock()
-		passed[stage] += nodes
-		loc.settings.Progress(stage, (passed[stage]-1)%total+1, total)
-	}
-}
-
 // matrix runs a job that leaves a matrix with the pieces.
 func (loc *location) matrix(ctx context.Context, req job.Request, input inputs, operands ...job.Handle) (*Matrix, error) {
 	res, err := loc.do(ctx, req, input, operands...)
