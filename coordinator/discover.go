@@ -11,6 +11,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/tqscluster/tqs-cluster/internal/awake"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
 	"github.com/tqscluster/tqs-cluster/internal/job"
 	"github.com/tqscluster/tqs-cluster/internal/wire"
@@ -90,7 +91,9 @@ func discover(ctx context.Context, client *transport.Client, config Config) ([]W
 		return nil, err
 	}
 	wait, seeds := cmp.Or(config.Wait, DefaultWait), strings.Join(config.Join, ",")
-	for deadline := time.Now().Add(wait); ; {
+	waiting, cancel := awake.WithTimeout(ctx, wait)
+	defer cancel()
+	for {
 		workers, trouble := survey(ctx, client, config.Join, answerTimeout)
 		switch {
 		case ctx.Err() != nil:
@@ -99,7 +102,7 @@ func discover(ctx context.Context, client *transport.Client, config Config) ([]W
 			return workers, nil
 		case len(workers) == 0 && errors.Is(trouble, transport.ErrRefused):
 			return nil, trouble
-		case time.Now().Before(deadline):
+		case waiting.Err() == nil:
 			time.Sleep(pollInterval)
 		case len(workers) == 0:
 			return nil, fmt.Errorf("no worker answered at %s; start tqs-worker there, or check the address (%w)", seeds, trouble)
@@ -118,7 +121,7 @@ func survey(ctx context.Context, client *transport.Client, seeds []string, patie
 		answers := make([]wire.Status, len(next))
 		failures := make([]error, len(next))
 		_ = eachAddress(next, func(i int, address string) error {
-			ctx, cancel := context.WithTimeout(ctx, patience)
+			ctx, cancel := awake.WithTimeout(ctx, patience)
 			defer cancel()
 			answers[i], failures[i] = ask(ctx, client, address)
 			return nil

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/tqscluster/tqs-cluster/internal/awake"
 	"github.com/tqscluster/tqs-cluster/internal/job"
 	"github.com/tqscluster/tqs-cluster/internal/wire"
 	"github.com/tqscluster/tqs-cluster/transport"
@@ -110,7 +111,7 @@ func (c *Cluster) refresh(ctx context.Context) ([]*member, error) {
 	found, _ := survey(ctx, c.client, seeds, refreshTimeout)
 	for _, w := range found {
 		if !inUse[w.Address] && (c.config.Workers == 0 || len(c.live()) < c.config.Workers) {
-			ctx, cancel := context.WithTimeout(ctx, answerTimeout)
+			ctx, cancel := awake.WithTimeout(ctx, answerTimeout)
 			if c.admit(ctx, w.Address) == nil {
 				c.config.Logger.Info("took on the worker at " + w.Address)
 			}
@@ -132,7 +133,7 @@ func (c *Cluster) refresh(ctx context.Context) ([]*member, error) {
 // answer, or else the worker that its neighbour could not reach.
 func (c *Cluster) blame(ctx context.Context, suspects []*member, cause error) error {
 	for _, m := range suspects {
-		asking, cancel := context.WithTimeout(ctx, answerTimeout)
+		asking, cancel := awake.WithTimeout(ctx, answerTimeout)
 		_, err := ask(asking, c.client, m.Address)
 		if cancel(); ctx.Err() != nil {
 			return ctx.Err()

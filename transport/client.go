@@ -33,6 +33,7 @@ func NewClient(network Network, secret *Secret) *Client {
 
 // Open starts a stream to the server at an address. The stream lasts until ctx ends or the server finishes it.
 // Connecting takes at most 5 s, and a server that then falls silent for 16 s counts as lost.
+// Time for which this process is itself stopped does not count.
 func (c *Client) Open(ctx context.Context, address string) (*Stream, error) {
 	return c.open(ctx, address, exchangeMethod)
 }

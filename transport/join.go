@@ -9,6 +9,8 @@ import (
 	"net"
 	"slices"
 	"time"
+
+	"github.com/tqscluster/tqs-cluster/internal/awake"
 )
 
 // memberlist never heals a partition itself, so a member keeps trying its seeds and those whom it has lost.
@@ -37,7 +39,7 @@ func (g *gossip) introduce(s *Stream) error {
 
 // greet returns the name of the member at an address. Unlike memberlist, it can say why that would refuse us.
 func (g *gossip) greet(ctx context.Context, address string) (name string, err error) {
-	ctx, cancel := context.WithTimeout(ctx, connectTimeout)
+	ctx, cancel := awake.WithTimeout(ctx, connectTimeout)
 	defer cancel()
 	client := NewClient(nil, g.secret)
 	defer client.Close() //nolint:errcheck // only asked

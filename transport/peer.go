@@ -1,9 +1,8 @@
 package transport
 
 import (
+	"cmp"
 	"context"
-	"errors"
-	"fmt"
 	"net"
 	"sync/atomic"
 	"time"
@@ -12,6 +11,8 @@ import (
 	"google.golang.org/grpc/backoff"
 	"google.golang.org/grpc/credentials/insecure"
 	"google.golang.org/grpc/keepalive"
+
+	"github.com/tqscluster/tqs-cluster/internal/awake"
 )
 
 // Pings are answered beside the handlers, so a busy process is heard from as often as an idle one.
@@ -48,26 +49,14 @@ type peer struct {
 
 func newPeer(address string, network Network, secret *Secret) (*peer, error) {
 	p := new(peer)
-	dial := func(ctx context.Context, address string) (conn net.Conn, err error) {
-		p.fail(errNoAnswer) // until the first bytes arrive
-		if network != nil {
-			conn, err = network.Dial(ctx, address)
-		} else {
-			conn, err = new(net.Dialer).DialContext(ctx, "tcp", address)
-		}
-		if err == nil {
-			conn, err = secret.handshake(ctx, &watchedConn{Conn: conn, peer: p})
-		}
-		if err != nil {
-			p.fail(dialFailure(err))
-		}
-		return conn, err
+	dial := func(ctx context.Context, address string) (net.Conn, error) {
+		return p.dial(ctx, address, network, secret)
 	}
 	var err error
 	p.conn, err = grpc.NewClient("passthrough:///"+address,
 		grpc.WithContextDialer(dial),
 		grpc.WithTransportCredentials(insecure.NewCredentials()), // dial has done the handshake
-		grpc.WithConnectParams(grpc.ConnectParams{Backoff: backoff.DefaultConfig, MinConnectTimeout: connectTimeout}),
+		grpc.WithConnectParams(grpc.ConnectParams{Backoff: backoff.DefaultConfig, MinConnectTimeout: never}), // dial keeps the time
 		grpc.WithNoProxy(),
 		grpc.WithWriteBufferSize(socketBatch),
 		grpc.WithReadBufferSize(socketBatch),
@@ -79,6 +68,32 @@ func newPeer(address string, network Network, secret *Secret) (*peer, error) {
 	return p, err
 }
 
+// dial connects, and closes the connection again unless the server answers within connectTimeout.
+func (p *peer) dial(ctx context.Context, address string, network Network, secret *Secret) (conn net.Conn, err error) {
+	p.fail(errNoAnswer)
+	opening, cancel := awake.WithTimeout(ctx, connectTimeout)
+	if network != nil {
+		conn, err = network.Dial(opening, address)
+	} else {
+		conn, err = dialTCP(opening, address)
+	}
+	if err == nil {
+		conn, err = secret.handshake(opening, watchedConn{conn, silenceLimit, p.fail})
+	}
+	if err != nil {
+		p.fail(dialFailure(cmp.Or(opening.Err(), err)))
+		cancel()
+		return nil, err
+	}
+	context.AfterFunc(ctx, cancel)
+	keep := context.AfterFunc(opening, func() { _ = conn.Close() })
+	return &openingConn{conn, func() {
+		if keep() {
+			p.failure.Store(nil)
+		}
+	}}, nil
+}
+
 func (p *peer) fail(err error) { p.failure.Store(&err) }
 
 func (p *peer) trouble() error {
@@ -86,26 +101,4 @@ func (p *peer) trouble() error {
 		return *err
 	}
 	return errLost
-}
-
-// watchedConn closes itself after silenceLimit. gRPC's own keepalive would wait
-// some seconds more for its farewell to pass a full send buffer.
-type watchedConn struct {
-	net.Conn
-	peer  *peer
-	heard bool
-}
-
-func (c *watchedConn) Read(p []byte) (int, error) {
-	_ = c.SetReadDeadline(time.Now().Add(silenceLimit)) // fails only where the read will
-	n, err := c.Conn.Read(p)
-	if n > 0 && !c.heard {
-		c.heard = true
-		c.peer.failure.Store(nil)
-	}
-	if timeout, ok := errors.AsType[net.Error](err); ok && timeout.Timeout() {
-		c.peer.fail(unreachableError(fmt.Sprintf("no sign of life for %v; it is frozen or cut off", silenceLimit)))
-		_ = c.Close()
-	}
-	return n, err
 }

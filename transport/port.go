@@ -12,6 +12,7 @@ import (
 
 	"github.com/hashicorp/memberlist"
 
+	"github.com/tqscluster/tqs-cluster/internal/awake"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
 )
 
@@ -116,7 +117,7 @@ func (p *sharedPort) acceptAll() {
 // route tells by the first byte what a connection is for. No message of memberlist's starts like HTTP/2 or TLS.
 func (p *sharedPort) route(conn net.Conn) {
 	const http2Preface, tlsHandshake = 'P', 0x16
-	ctx, cancel := context.WithTimeout(p.open, connectTimeout)
+	ctx, cancel := awake.WithTimeout(p.open, connectTimeout)
 	defer cancel()
 	keep := context.AfterFunc(ctx, func() { _ = conn.Close() })
 	peeked := peekedConn{conn, bufio.NewReaderSize(conn, 16)}

@@ -53,7 +53,6 @@ func newServer(address string) *Server {
 		grpc.WriteBufferSize(socketBatch),
 		grpc.ReadBufferSize(socketBatch),
 		grpc.WaitForHandlers(true),
-		grpc.ConnectionTimeout(connectTimeout),
 		grpc.KeepaliveParams(keepalive.ServerParameters{Time: serverPingAfter, Timeout: silenceLimit - serverPingAfter}),
 		grpc.KeepaliveEnforcementPolicy(keepalive.EnforcementPolicy{MinTime: clientPingAfter / 2, PermitWithoutStream: true}),
 	)}
@@ -75,7 +74,7 @@ func Listen(config Config) (*Server, error) {
 		if err != nil {
 			return nil, err
 		}
-		s.entries[s.grpc] = config.Secret.guard(listener)
+		s.entries[s.grpc] = config.Secret.guard(patientListener{listener})
 		return s, nil
 	}
 	for _, address := range config.Join {
@@ -93,9 +92,9 @@ func Listen(config Config) (*Server, error) {
 	}
 	s.address = port.advertised.String()
 	if config.Secret == nil {
-		s.entries[s.grpc] = streamListener{port, port.plain}
+		s.entries[s.grpc] = patientListener{streamListener{port, port.plain}}
 	} else {
-		s.entries[s.grpc] = config.Secret.guard(streamListener{port, port.secured})
+		s.entries[s.grpc] = config.Secret.guard(patientListener{streamListener{port, port.secured}})
 		s.entries[newLobby(s.health)] = streamListener{port, port.plain}
 	}
 	return s, nil

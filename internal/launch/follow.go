@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/tqscluster/tqs-cluster/internal/awake"
 	"github.com/tqscluster/tqs-cluster/transport"
 )
 
@@ -14,12 +15,14 @@ const pollInterval = 100 * time.Millisecond
 // Follow works as a rank other than 0, until rank 0 or ctx ends. It fails only if it never
 // reaches rank 0, which is the one to say how the job went.
 func Follow(ctx context.Context, config Config) error {
-	for deadline := time.Now().Add(config.Wait); ; {
+	waiting, cancel := awake.WithTimeout(context.Background(), config.Wait)
+	defer cancel()
+	for {
 		err := attend(ctx, config)
 		if err == nil || ctx.Err() != nil {
 			return nil //nolint:nilerr // a signal ends every rank, and rank 0 reports it
 		}
-		if time.Now().After(deadline) {
+		if waiting.Err() != nil {
 			return fmt.Errorf("rank %d did not find rank 0 within %v: %w; they must share the folder (--mpi-dir) and a network (--mpi-interface)",
 				config.Rank.Index, config.Wait, err)
 		}

@@ -7,8 +7,8 @@ import (
 	"fmt"
 	"os"
 	"slices"
-	"time"
 
+	"github.com/tqscluster/tqs-cluster/internal/awake"
 	"github.com/tqscluster/tqs-cluster/transport"
 	"github.com/tqscluster/tqs-cluster/worker"
 )
@@ -62,11 +62,13 @@ func (t *Team) gather(ctx context.Context, config Config) error {
 	}
 	defer os.Remove(path) //nolint:errcheck // one that stays does no harm
 	t.Addresses[0] = t.worker.Address()
-	for timeout := time.After(config.Wait); slices.Contains(t.Addresses, ""); {
+	waiting, cancel := awake.WithTimeout(context.Background(), config.Wait)
+	defer cancel()
+	for slices.Contains(t.Addresses, "") {
 		select {
 		case <-ctx.Done():
 			return ctx.Err()
-		case <-timeout:
+		case <-waiting.Done():
 			return fmt.Errorf("rank %d did not report within %v; check that it sees %s (--mpi-dir) and can reach %s (--mpi-interface)",
 				slices.Index(t.Addresses, ""), config.Wait, path, t.meeting.Address())
 		case a := <-arrivals:
