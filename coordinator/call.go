@@ -8,6 +8,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/tqscluster/tqs-cluster/internal/awake"
 	"github.com/tqscluster/tqs-cluster/internal/job"
 	"github.com/tqscluster/tqs-cluster/internal/wire"
 	"github.com/tqscluster/tqs-cluster/transport"
@@ -84,9 +85,7 @@ func (p *placement) attempt(ctx context.Context, result *value, call job.Call, a
 			reply, err := p.callPiece(running, lane, number, result, call, piece)
 			switch {
 			case errors.Is(err, wire.ErrLink):
-				select {
-				case <-running.Done():
-				case <-time.After(causeGrace):
+				if awake.Sleep(running, causeGrace) {
 					stop(p.cluster.blame(running, p.across(at, piece), err))
 				}
 			case err != nil:

@@ -9,6 +9,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/tqscluster/tqs-cluster/internal/awake"
 	"github.com/tqscluster/tqs-cluster/internal/job"
 	"github.com/tqscluster/tqs-cluster/internal/wire"
 )
@@ -51,7 +52,7 @@ func (v *value) unpin() {
 	for _, m := range v.touched {
 		// A worker that cannot be told drops the value when its session ends.
 		released.Go(func() {
-			ctx, cancel := context.WithTimeout(m.alive, releaseTimeout)
+			ctx, cancel := awake.WithTimeout(m.alive, releaseTimeout)
 			defer cancel()
 			if s, err := wire.Open(ctx, c.client, m.Address, wire.Hello{Kind: wire.KindRelease, Session: m.session, Job: v.id}); err == nil {
 				_ = s.Finish()
