@@ -39,6 +39,12 @@ func (s *sessions) close(id string) {
 	delete(s.byID, id)
 }
 
+func (s *sessions) has(id string) bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.byID[id] != nil
+}
+
 // operands returns a piece's values from earlier jobs, and the threads to work on them with.
 func (s *sessions) operands(id string, jobs []uint64, piece int) ([]job.Value, *sweep.Pool, error) {
 	s.mu.Lock()
