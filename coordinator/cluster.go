@@ -56,6 +56,7 @@ func newCluster(network transport.Network, config Config) *Cluster {
 
 // Connect takes hold of the running workers of a cluster. Those that start or come back later
 // are used from the next new matrix on, and for the pieces of any worker that is lost.
+// A worker of another version is refused with [transport.ErrRefused].
 func Connect(ctx context.Context, config Config) (*Cluster, error) {
 	c := newCluster(nil, config)
 	workers, err := discover(ctx, c.client, config)

@@ -39,7 +39,7 @@ type Config struct {
 	Threads int
 	// Secret is the workers' own, or nil if they have none.
 	Secret *transport.Secret
-	// Logger hears of workers that are lost or taken on. It may be nil.
+	// Logger hears of workers that are lost, taken on or refused, or that round differently. It may be nil.
 	Logger *slog.Logger
 }
 
@@ -62,7 +62,7 @@ func (c Config) validate() error {
 type WorkerStatus struct {
 	Address string `json:"address"`
 	Version string `json:"version"`
-	// Kernels is avx512, avx2 or portable. Workers with the same kernels give the same bits.
+	// Kernels is avx512, avx2 or portable. Workers with the same Kernels and Arithmetic give the same bits.
 	Kernels string `json:"kernels"`
 	Threads int    `json:"threads"`
 	// Pieces counts the pieces of matrices and factors that it holds, for all coordinators.
@@ -72,10 +72,15 @@ type WorkerStatus struct {
 	MemoryLimit int64 `json:"memory_limit"`
 	// Stored counts the numbers in its pieces of matrices.
 	Stored int `json:"stored"`
+	// Arithmetic is how its other code rounds, as in amd64-unfused-1a2b: the architecture, whether products
+	// are fused with sums, and a digest of what the elementary functions give there.
+	Arithmetic string `json:"arithmetic"`
+	// Sources is a digest of the code of its rules and protocol. A coordinator refuses a worker whose Sources or Version differs from its own.
+	Sources string `json:"sources"`
 }
 
 func publicStatus(s wire.Status) WorkerStatus {
-	return WorkerStatus{s.Address, s.Version, s.Kernels, s.Threads, s.Pieces, s.Memory, s.MemoryLimit, s.Stored}
+	return WorkerStatus{s.Address, s.Version, s.Kernels, s.Threads, s.Pieces, s.Memory, s.MemoryLimit, s.Stored, s.Arithmetic, s.Sources}
 }
 
 // Status returns the workers of a cluster that answer, by address, without taking hold of them.
@@ -117,6 +122,7 @@ func discover(ctx context.Context, client *transport.Client, config Config) ([]W
 // Its trouble is a refusal if there was one, since waiting cannot cure that, and otherwise the first failure.
 func survey(ctx context.Context, client *transport.Client, seeds []string, patience time.Duration) (workers []WorkerStatus, trouble error) {
 	asked, found := map[string]bool{}, map[string]WorkerStatus{}
+	givenBy := map[string]string{} // where a worker answered, by the address that it gave
 	for next := seeds; len(next) > 0; {
 		answers := make([]wire.Status, len(next))
 		failures := make([]error, len(next))
@@ -129,10 +135,15 @@ func survey(ctx context.Context, client *transport.Client, seeds []string, patie
 		for i, address := range next {
 			if err := failures[i]; err != nil && (trouble == nil || errors.Is(err, transport.ErrRefused)) {
 				trouble = fmt.Errorf("worker %s: %w", address, err)
+				if seed := givenBy[address]; seed != "" {
+					trouble = fmt.Errorf("the worker at %s gives its address as %s: %w; give it --advertise with one that others can reach", seed, address, err)
+				}
 			}
 			// A worker counts only once it has answered at the address that it gives to others.
 			if asked[address] = true; answers[i].Address == address {
 				found[address] = publicStatus(answers[i])
+			} else if failures[i] == nil {
+				givenBy[answers[i].Address] = address
 			}
 		}
 		next = nil

@@ -1,8 +1,10 @@
 package coordinator
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -58,6 +60,7 @@ func (c *Cluster) admit(ctx context.Context, address string) error {
 		var status wire.Status
 		status, err = readStatus(s)
 		m.WorkerStatus = publicStatus(status)
+		err = cmp.Or(err, m.checkBuild())
 	}
 	if !opened() {
 		err = ctx.Err()
@@ -68,6 +71,9 @@ func (c *Cluster) admit(ctx context.Context, address string) error {
 	}
 	c.mu.Lock()
 	defer c.mu.Unlock()
+	if len(c.members) > 0 && !slices.ContainsFunc(c.members, func(other *member) bool { return roundsAlike(other.WorkerStatus, m.WorkerStatus) }) {
+		c.config.Logger.Warn(roundingWarning(c.members[0].WorkerStatus, m.WorkerStatus))
+	}
 	c.members = append(c.members, m)
 	slices.SortFunc(c.members, func(a, b *member) int { return strings.Compare(a.Address, b.Address) })
 	go func() {
@@ -112,8 +118,10 @@ func (c *Cluster) refresh(ctx context.Context) ([]*member, error) {
 	for _, w := range found {
 		if !inUse[w.Address] && (c.config.Workers == 0 || len(c.live()) < c.config.Workers) {
 			ctx, cancel := awake.WithTimeout(ctx, answerTimeout)
-			if c.admit(ctx, w.Address) == nil {
+			if err := c.admit(ctx, w.Address); err == nil {
 				c.config.Logger.Info("took on the worker at " + w.Address)
+			} else if errors.Is(err, transport.ErrRefused) {
+				c.config.Logger.Warn(fmt.Sprintf("worker %s: %v", w.Address, err))
 			}
 			cancel()
 		}

@@ -3,14 +3,11 @@ package transport
 import (
 	"context"
 	"errors"
-	"fmt"
 	"maps"
 	"math/rand/v2"
 	"net"
 	"slices"
 	"time"
-
-	"github.com/tqscluster/tqs-cluster/internal/awake"
 )
 
 // memberlist never heals a partition itself, so a member keeps trying its seeds and those whom it has lost.
@@ -23,37 +20,6 @@ const (
 	// lostMemory is the longest partition that heals without a seed.
 	lostMemory = 24 * time.Hour
 )
-
-// greeting is how a server introduces itself to one that would join it.
-type greeting struct {
-	Protocol int
-	Name     string
-}
-
-func (g *gossip) introduce(s *Stream) error {
-	if err := Write(s, &g.self); err != nil {
-		return err
-	}
-	return s.Flush()
-}
-
-// greet returns the name of the member at an address. Unlike memberlist, it can say why that would refuse us.
-func (g *gossip) greet(ctx context.Context, address string) (name string, err error) {
-	ctx, cancel := awake.WithTimeout(ctx, connectTimeout)
-	defer cancel()
-	client := NewClient(nil, g.secret)
-	defer client.Close() //nolint:errcheck // only asked
-	s, err := client.open(ctx, address, greetMethod)
-	if err != nil {
-		return "", err
-	}
-	theirs, err := Read[greeting](s)
-	if err == nil && theirs.Protocol != g.self.Protocol {
-		err = refusedError(fmt.Sprintf("the worker there speaks protocol %d and this one %d; run the same release everywhere",
-			theirs.Protocol, g.self.Protocol))
-	}
-	return theirs.Name, err
-}
 
 // keepJoining joins whoever is at a seed's addresses, and logs each new kind of trouble once.
 func (g *gossip) keepJoining(ctx context.Context, seed string) {

@@ -62,7 +62,10 @@ func openPort(config Config) (*sharedPort, error) {
 	if err := p.bind(at); err != nil {
 		return nil, err
 	}
-	p.advertised = reachable(p.tcp.Addr().(*net.TCPAddr).AddrPort())
+	if p.advertised, err = advertise(p.bound(), config.Advertise); err != nil {
+		_, _ = p.tcp.Close(), p.udp.Close()
+		return nil, err
+	}
 	p.open, p.close = context.WithCancel(context.Background())
 	p.running.Go(p.acceptAll)
 	p.running.Go(p.readPackets)
@@ -84,20 +87,15 @@ func (p *sharedPort) bind(at *net.TCPAddr) (err error) {
 	return err
 }
 
-// reachable replaces "every interface" by the first address that another machine could use.
-func reachable(bound netip.AddrPort) netip.AddrPort {
-	ip := bound.Addr().Unmap()
+func (p *sharedPort) bound() netip.AddrPort { return p.tcp.Addr().(*net.TCPAddr).AddrPort() }
+
+// local returns the port's address as seen from this machine.
+func (p *sharedPort) local() string {
+	ip := p.bound().Addr().Unmap()
 	if ip.IsUnspecified() {
 		ip = netip.AddrFrom4([4]byte{127, 0, 0, 1})
-		addresses, _ := net.InterfaceAddrs() // with none, loopback is all that there is
-		for _, a := range addresses {
-			prefix, err := netip.ParsePrefix(a.String())
-			if found := prefix.Addr(); err == nil && found.IsGlobalUnicast() && (ip.IsLoopback() || (found.Is4() && !ip.Is4())) {
-				ip = found
-			}
-		}
 	}
-	return netip.AddrPortFrom(ip, bound.Port())
+	return netip.AddrPortFrom(ip, p.bound().Port()).String()
 }
 
 func (p *sharedPort) acceptAll() {

@@ -20,7 +20,12 @@ const DefaultAddress = "127.0.0.1:7946"
 type Config struct {
 	// Listen is HOST:PORT; [DefaultAddress] if empty. Port 0 picks a free one.
 	Listen string
-	// Join lists members of the cluster to join. They need not be up yet.
+	// Advertise is the HOST:PORT at which others reach the server, where NAT or a published port makes that differ from Listen.
+	// A name is looked up once. An empty host or port 0 stands for the server's own. A server that listens on
+	// every interface takes for its own an address of one that is up, the default route's first.
+	Advertise string
+	// Join lists members of the cluster to join. They need not be up yet. A member of another version is refused,
+	// and so is a mix of loopback addresses and others.
 	Join []string
 	// Secret admits only members and clients that have the same, and encrypts all that they send. It may be nil.
 	Secret *Secret
@@ -40,13 +45,14 @@ type Server struct {
 	entries map[*grpc.Server]net.Listener // grpc, and the lobby if there is one
 	health  *health.Server
 	address string
+	local   string
 	gossip  *gossip // nil on a Network
 	serving sync.WaitGroup
 	closing sync.Once
 }
 
 func newServer(address string) *Server {
-	s := &Server{address: address, entries: map[*grpc.Server]net.Listener{}, health: health.NewServer(), grpc: grpc.NewServer(
+	s := &Server{address: address, local: address, entries: map[*grpc.Server]net.Listener{}, health: health.NewServer(), grpc: grpc.NewServer(
 		grpc.ForceServerCodecV2(chunkCodec{}),
 		grpc.StaticStreamWindowSize(streamWindow),
 		grpc.StaticConnWindowSize(connectionWindow),
@@ -86,11 +92,11 @@ func Listen(config Config) (*Server, error) {
 	if err != nil {
 		return nil, err
 	}
-	if s.gossip, err = startGossip(port, config); err != nil {
+	s.address, s.local = port.advertised.String(), port.local()
+	if s.gossip, err = startGossip(port, s.address, config); err != nil {
 		_ = port.Shutdown()
 		return nil, err
 	}
-	s.address = port.advertised.String()
 	if config.Secret == nil {
 		s.entries[s.grpc] = patientListener{streamListener{port, port.plain}}
 	} else {
@@ -127,6 +133,9 @@ func method(name string, handle func(*Stream) error) grpc.StreamDesc {
 
 // Address returns the address at which others reach the server.
 func (s *Server) Address() string { return s.address }
+
+// LocalAddress returns the address at which this process reaches the server. From behind NAT, [Server.Address] may not lead back.
+func (s *Server) LocalAddress() string { return s.local }
 
 // Members returns the sorted addresses of the cluster's members, this one included.
 // One that died stays listed for some seconds.

@@ -30,47 +30,64 @@ type cutEdges struct {
 
 // Send implements core.Link.
 func (e *cutEdges) Send(edge int, message dense.Mat) error {
-	s, err := e.stream(edge)
+	s, opened, err := e.stream(edge)
 	if err == nil {
 		err = wire.SendMessage(s, e.attempt, message)
+	}
+	if err == nil && opened {
+		err = awaitClaim(s) // only now, so that the first message takes no longer than the rest
 	}
 	return e.explain(edge, err)
 }
 
 // Receive implements core.Link.
 func (e *cutEdges) Receive(edge int) (message dense.Mat, err error) {
-	s, err := e.stream(edge)
+	s, opened, err := e.stream(edge)
+	if err == nil && opened {
+		err = awaitClaim(s)
+	}
 	if err == nil {
 		message, err = wire.ReceiveMessage(s, e.attempt, e.worker.host.Memory)
 	}
 	return message, e.explain(edge, err)
 }
 
-// stream connects an edge on first use. A sweep uses an edge from one goroutine at a time.
-func (e *cutEdges) stream(edge int) (s *transport.Stream, err error) {
+// stream connects an edge on first use, and says if it has just opened the top one. A sweep uses an edge from one goroutine at a time.
+func (e *cutEdges) stream(edge int) (s *transport.Stream, opened bool, err error) {
 	e.mu.Lock()
 	if s = e.streams[edge]; edge == e.call.TopEdge {
 		e.topMessages++
 	}
 	e.mu.Unlock()
 	if s != nil {
-		return s, nil
+		return s, false, nil
 	}
-	if edge == e.call.TopEdge {
-		hello := wire.Hello{Kind: wire.KindLink, Session: e.call.AboveSession, Job: e.hello.Job, Edge: edge}
-		if s, err = wire.Open(e.ctx, e.worker.client, e.call.Above, hello); err == nil {
-			err = s.Flush()
-		}
+	if opened = edge == e.call.TopEdge; opened {
+		s, err = e.openTop()
 	} else {
 		s, err = e.worker.links.claim(e.ctx, linkKey{e.hello.Session, e.hello.Job, edge})
 	}
 	if err != nil {
-		return nil, err
+		return nil, false, err
 	}
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	e.streams[edge] = s
-	return s, nil
+	return s, opened, nil
+}
+
+func (e *cutEdges) openTop() (*transport.Stream, error) {
+	address := e.call.Above
+	if e.call.AboveSession == e.hello.Session {
+		address = e.worker.server.LocalAddress()
+	}
+	return wire.Open(e.ctx, e.worker.client, address, wire.Hello{Kind: wire.KindLink, Session: e.call.AboveSession, Job: e.hello.Job, Edge: e.call.TopEdge})
+}
+
+func awaitClaim(s *transport.Stream) error {
+	_ = s.Flush() // the read has the reason
+	_, err := transport.Read[wire.Taken](s)
+	return err
 }
 
 // traffic ends a call, and returns what crossed the top edge in it.

@@ -2,10 +2,16 @@ package worker
 
 import (
 	"context"
+	"errors"
 	"sync"
 
+	"github.com/tqscluster/tqs-cluster/internal/wire"
 	"github.com/tqscluster/tqs-cluster/transport"
 )
+
+// errStrayLink answers a link of a session that the worker does not have, which no call would ever claim.
+var errStrayLink = errors.New("the worker that answers at this address is not in the job: it has restarted, or the address leads elsewhere " +
+	"from that machine, as loopback does; give each worker a --listen or --advertise address that all the others can reach")
 
 type linkKey struct {
 	session string
@@ -14,6 +20,9 @@ type linkKey struct {
 }
 
 // rendezvous hands a link that arrives from below to the call that needs it. Either may come first.
+//
+// Both waits have a cause to end. The piece below does not go on until it hears that its link was claimed. So if the link
+// goes astray or breaks before then, that piece fails, and the coordinator ends the calls and links of the whole job.
 type rendezvous struct {
 	mu      sync.Mutex
 	waiting map[linkKey]chan handover
@@ -63,7 +72,8 @@ func (r *rendezvous) claim(ctx context.Context, key linkKey) (*transport.Stream,
 	h := handover{make(chan *transport.Stream), ctx.Done()}
 	select {
 	case place <- h:
-		return <-h.stream, nil
+		s := <-h.stream
+		return s, wire.Send(s, wire.Taken{})
 	case <-ctx.Done():
 		return nil, ctx.Err()
 	}

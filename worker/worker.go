@@ -64,6 +64,9 @@ type Worker struct {
 	counters counters
 	host     job.Host // copied for each call
 	idle     func()
+
+	build      version.Build
+	arithmetic string
 }
 
 // Start starts a worker, and returns once it listens.
@@ -84,8 +87,9 @@ func Start(config Config) (*Worker, error) {
 		return nil, err
 	}
 	w := &Worker{server: server, client: transport.NewClient(config.Network, config.Secret), pool: sweep.NewPool(config.Threads, host.Memory), host: host, idle: config.Idle, logger: config.Logger}
+	w.build, w.arithmetic = version.Own(), version.Arithmetic()
 	server.Serve(w.handle)
-	w.logger.Info("listening", "address", w.Address(), "threads", w.pool.Threads(), "version", version.String())
+	w.logger.Info("listening", "address", w.Address(), "threads", w.pool.Threads(), "version", w.build.Version)
 	return w, nil
 }
 
@@ -111,6 +115,9 @@ func (w *Worker) handle(s *transport.Stream) error {
 		w.sessions.release(hello.Session, hello.Job)
 		return nil
 	case wire.KindLink:
+		if !w.sessions.has(hello.Session) {
+			return errStrayLink
+		}
 		return w.links.offer(linkKey{hello.Session, hello.Job, hello.Edge}, s)
 	default:
 		return fmt.Errorf("unknown kind of stream %q", hello.Kind)
@@ -121,7 +128,7 @@ func (w *Worker) status() wire.Status {
 	pieces, stored := w.sessions.held()
 	return wire.Status{
 		Stored: stored, Memory: budget.Heap(), MemoryLimit: w.host.Memory.Bytes(),
-		Address: w.Address(), Version: version.String(), Kernels: new(dense.Work).Kernels(),
+		Address: w.Address(), Version: w.build.Version, Sources: w.build.Sources, Kernels: new(dense.Work).Kernels(), Arithmetic: w.arithmetic,
 		Threads: w.pool.Threads(), Pieces: pieces, Members: w.server.Members(),
 	}
 }

@@ -14,8 +14,9 @@ import (
 )
 
 type statusReport struct {
-	Workers int                        `json:"workers"`
-	Members []coordinator.WorkerStatus `json:"members"`
+	Workers  int                        `json:"workers"`
+	Members  []coordinator.WorkerStatus `json:"members"`
+	Warnings []string                   `json:"warnings,omitempty"`
 }
 
 func statusCommand() *cobra.Command {
@@ -41,14 +42,18 @@ func statusCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
+			warnings := coordinator.Warnings(workers)
+			for _, warning := range warnings {
+				fmt.Fprintln(c.ErrOrStderr(), "warning:", warning)
+			}
 			if asJSON {
-				return json.NewEncoder(c.OutOrStdout()).Encode(statusReport{len(workers), workers})
+				return json.NewEncoder(c.OutOrStdout()).Encode(statusReport{len(workers), workers, warnings})
 			}
 			table := tabwriter.NewWriter(c.OutOrStdout(), 0, 0, 2, ' ', 0)
-			fmt.Fprintln(table, "ADDRESS\tTHREADS\tKERNELS\tPIECES\tMEMORY\tVERSION")
+			fmt.Fprintln(table, "ADDRESS\tTHREADS\tKERNELS\tPIECES\tMEMORY\tVERSION\tSOURCES\tARITHMETIC")
 			for _, w := range workers {
-				fmt.Fprintf(table, "%s\t%d\t%s\t%d\t%s of %s\t%s\n", w.Address, w.Threads, w.Kernels, w.Pieces,
-					humanize.IBytes(uint64(w.Memory)), humanize.IBytes(uint64(w.MemoryLimit)), w.Version)
+				fmt.Fprintf(table, "%s\t%d\t%s\t%d\t%s of %s\t%s\t%s\t%s\n", w.Address, w.Threads, w.Kernels, w.Pieces,
+					humanize.IBytes(uint64(w.Memory)), humanize.IBytes(uint64(w.MemoryLimit)), w.Version, w.Sources, w.Arithmetic)
 			}
 			return table.Flush()
 		},

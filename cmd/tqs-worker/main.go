@@ -41,7 +41,7 @@ environment, as TQS_LISTEN, TQS_JOIN and so on.`,
   tqs-coord solve A.mtx b.csv -o x.csv --join 127.0.0.1:7946 --workers 2`,
 		Args: cobra.NoArgs,
 		PreRunE: func(c *cobra.Command, _ []string) error {
-			return cli.FromEnvironment(c, "listen", "join", "threads", "memory", "data", "secret-file", "insecure", "metrics", "verbose")
+			return cli.FromEnvironment(c, "listen", "advertise", "join", "threads", "memory", "data", "secret-file", "insecure", "metrics", "verbose")
 		},
 		RunE: func(c *cobra.Command, _ []string) error {
 			if o.check {
@@ -53,6 +53,7 @@ environment, as TQS_LISTEN, TQS_JOIN and so on.`,
 	flags := command.Flags()
 	flags.SortFlags = false
 	flags.StringVar(&config.Listen, "listen", transport.DefaultAddress, "`HOST:PORT` to listen on, for TCP and UDP; port 0 picks a free one")
+	flags.StringVar(&config.Advertise, "advertise", "", "`HOST:PORT` at which others reach it, behind NAT or a published port (default that of --listen)")
 	flags.StringSliceVar(&config.Join, "join", nil, "`HOST:PORT,...` of workers to join; they need not be up yet")
 	flags.IntVar(&config.Threads, "threads", 0, "cores to use (default all)")
 	flags.Var(&o.memory, "memory", cli.MemoryUsage)

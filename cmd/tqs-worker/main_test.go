@@ -99,13 +99,14 @@ func TestBadUsageNamesTheCure(t *testing.T) {
 		must(0, os.WriteFile(folder+name, bytes.Repeat([]byte{'a'}, size), 0o600))
 	}
 	for line, mention := range map[string]string{
-		"--listen :0":                      "TQS_SECRET",
-		"--metrics :0 --secret-file @good": "--insecure",
-		"--metrics 9100":                   "HOST:PORT",
-		"--secret-file @empty":             "at least 16",
-		"--secret-file @huge":              "only the secret",
-		"--secret-file @missing":           "cannot read the secret",
-		"--create-secret":                  "needs --secret-file",
+		"--listen :0":                                "TQS_SECRET",
+		"--metrics :0 --secret-file @good":           "--insecure",
+		"--metrics 9100":                             "HOST:PORT",
+		"--secret-file @empty":                       "at least 16",
+		"--secret-file @huge":                        "only the secret",
+		"--secret-file @missing":                     "cannot read the secret",
+		"--listen 127.0.0.1:0 --advertise 0.0.0.0:1": "give --advertise",
+		"--create-secret":                            "needs --secret-file",
 	} {
 		var log strings.Builder
 		if code := run(t, strings.ReplaceAll(line, "@", folder), &log); code != 2 || !strings.Contains(log.String(), mention) {

@@ -1,9 +1,12 @@
-// Package version says which release a program was built from.
+// Package version says which release a program was built from, and what else decides whether two programs compute alike.
 package version
 
 import "runtime/debug"
 
 const module = "github.com/tqscluster/tqs-cluster"
+
+// unknown is the version of a build that has none.
+const unknown = "devel"
 
 // stamp is set by the linker, in a release.
 var stamp string
@@ -20,5 +23,5 @@ func String() string {
 			}
 		}
 	}
-	return "devel"
+	return unknown
 }

@@ -11,8 +11,9 @@ import (
 	"github.com/tqscluster/tqs-cluster/transport"
 )
 
-// Protocol changes with any change to the envelopes or to the messages of a rule.
-const Protocol = 3
+// Protocol changes with any change to the envelopes or to the messages of a rule. Should that be forgotten,
+// the digest of their sources in a [Status] still keeps the builds apart.
+const Protocol = 4
 
 // Kind says what a stream is for.
 type Kind string
@@ -28,7 +29,8 @@ const (
 	KindCall Kind = "call"
 	// KindRelease frees a value.
 	KindRelease Kind = "release"
-	// KindLink carries the messages of one such run of calls over one cut edge. The worker below the edge opens it.
+	// KindLink carries the messages of one such run of calls over one cut edge. The worker below the edge opens it,
+	// and the one above answers with [Taken] once its call has the link.
 	KindLink Kind = "link"
 )
 
@@ -67,7 +69,8 @@ func ReadHello(s *transport.Stream) (Hello, error) {
 
 // Status describes a worker.
 type Status struct {
-	Address, Version, Kernels string
+	Address, Version, Sources string
+	Kernels, Arithmetic       string
 	Threads                   int
 	// Pieces counts the pieces of matrices and of factors that it holds.
 	Pieces              int
@@ -75,6 +78,9 @@ type Status struct {
 	Memory, MemoryLimit int64
 	Members             []string
 }
+
+// Taken tells a piece that its link has reached the piece above.
+type Taken struct{}
 
 // Attempt numbers one try at a job.
 type Attempt uint64
