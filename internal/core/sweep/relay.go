@@ -1,6 +1,7 @@
 package sweep
 
 import (
+	"context"
 	"sync"
 
 	"github.com/tqscluster/tqs-cluster/internal/core/tree"
@@ -35,19 +36,25 @@ func (r *Run) Relay(s *tree.Shape, rise func(below []dense.Mat) dense.Mat, fall 
 }
 
 // EachRange cuts a count of rows among the pool's threads, for a pass over so many numbers that needs no tree. The cuts must not change its result.
+// A rule must not call it, since that has a thread already.
 func (r *Run) EachRange(rows, numbers int, pass func(rows tree.Span)) {
-	threads := min(r.Pool.Threads(), 2*numbers/tree.LeastShared)
-	if threads < 2 {
+	threads := 2 * numbers / tree.LeastShared
+	if threads < 2 { // too brief to wait for a thread
 		pass(tree.Span{Hi: rows})
+		return
+	}
+	onThread := func(part tree.Span) {
+		w, _ := r.Pool.borrow(context.Background()) // every row must be passed, so the wait is not given up
+		defer r.Pool.giveBack(w)
+		pass(part)
+	}
+	if threads = min(threads, r.Pool.Threads()); threads == 1 {
+		onThread(tree.Span{Hi: rows})
 		return
 	}
 	var passes sync.WaitGroup
 	for _, part := range (tree.Span{Hi: rows}).Chunks(1 + rows/threads) {
-		passes.Go(func() {
-			w := <-r.Pool.idle
-			defer func() { r.Pool.idle <- w }()
-			pass(part)
-		})
+		passes.Go(func() { onThread(part) })
 	}
 	passes.Wait()
 }

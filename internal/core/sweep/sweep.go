@@ -118,16 +118,15 @@ func (sw pass) runTask(ctx context.Context, nodes tree.Span) (err error) {
 	default:
 		return sw.send(nodes.Lo)
 	}
-	select {
-	case w := <-sw.Pool.idle:
-		defer func() {
-			w.shed()
-			sw.Pool.idle <- w
-		}()
-		return sw.visitAll(ctx, w, nodes)
-	case <-ctx.Done():
-		return ctx.Err()
+	w, err := sw.Pool.borrow(ctx)
+	if err != nil {
+		return err
 	}
+	defer func() {
+		w.shed()
+		sw.Pool.giveBack(w)
+	}()
+	return sw.visitAll(ctx, w, nodes)
 }
 
 func (sw pass) visitAll(ctx context.Context, w *Scratch, nodes tree.Span) error {
