@@ -3,6 +3,7 @@ package cli
 import (
 	"bufio"
 	"context"
+	"io"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -11,14 +12,38 @@ import (
 	"testing"
 	"time"
 
+	"github.com/tqscluster/tqs-cluster/internal/file/atomicfile"
 	"github.com/tqscluster/tqs-cluster/internal/testkit"
 )
 
-func TestAProcessEndsCleanlyWhateverItIsDoing(t *testing.T) {
+func buildStubborn(t *testing.T) string {
 	program := filepath.Join(t.TempDir(), "stubborn")
 	if out, err := exec.Command("go", "build", "-o", program, "./testdata/stubborn").CombinedOutput(); err != nil {
 		t.Fatalf("%v: %s", err, out)
 	}
+	return program
+}
+
+func TestALaterWriteRemovesWhatAKilledProcessLeft(t *testing.T) {
+	folder := t.TempDir()
+	process := exec.CommandContext(t.Context(), buildStubborn(t), "spin", folder+"/first")
+	stdout := bufio.NewReader(testkit.Must(process.StdoutPipe()))
+	testkit.Must(0, process.Start())
+	testkit.Must(stdout.ReadString('\n'))
+	leftAfterWrite := func() int {
+		testkit.Must(0, atomicfile.Write(t.Context(), folder+"/second", func(io.Writer) error { return nil }))
+		return len(testkit.Must(os.ReadDir(folder))) - 1
+	}
+	alive := leftAfterWrite()
+	testkit.Must(0, process.Process.Kill())
+	_ = process.Wait() // it was killed
+	if dead := leftAfterWrite(); alive != 1 || dead != 0 {
+		t.Errorf("%d temporary files while it ran, and %d after", alive, dead)
+	}
+}
+
+func TestAProcessEndsCleanlyWhateverItIsDoing(t *testing.T) {
+	program := buildStubborn(t)
 	for name, c := range map[string]struct {
 		ulimit, work string
 		signal       os.Signal

@@ -14,7 +14,8 @@ const bufferSize = 256 << 10
 
 // Write gives fill a buffered writer to a temporary file beside path, then
 // flushes, syncs and renames it. After an error, a panic or a cancelled ctx
-// nothing is left behind and an earlier file stays whole.
+// nothing is left behind and an earlier file stays whole. What a killed
+// process left in the folder is removed first.
 //
 // A new file honours the umask and an existing one keeps its mode. A symbolic
 // link is followed. A device or a pipe is written directly, never replaced.
@@ -39,10 +40,12 @@ func Check(path string) error {
 	if err != nil || dest.special() {
 		return err
 	}
-	temp, err := dest.createTemp()
+	var ledger Ledger
+	temp, err := ledger.createTemp(dest)
 	if err != nil {
 		return err
 	}
+	defer ledger.forget(temp)
 	return errors.Join(temp.Close(), os.Remove(temp.Name()))
 }
 

@@ -1,7 +1,6 @@
 package atomicfile
 
 import (
-	"crypto/rand"
 	"errors"
 	"io/fs"
 	"os"
@@ -65,7 +64,7 @@ func (d destination) createTemp() (*os.File, error) {
 		mode = d.existing.Mode().Perm()
 	}
 	folder := folderOf(d.path)
-	temp, err := os.OpenFile(folder+".tqs-"+rand.Text()+".tmp", os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
+	temp, err := os.OpenFile(folder+tempName(), os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, fault.Inputf("cannot write %s: the folder %s does not exist; create it first", d.name, filepath.Clean(folder))
 	}

@@ -15,7 +15,7 @@ type Ledger struct {
 	Journal io.Writer
 
 	mu        sync.Mutex
-	files     map[*os.File]bool
+	files     map[*os.File]func() // with what unlocks each
 	abandoned bool
 }
 
@@ -52,20 +52,22 @@ func discard(temp *os.File) {
 // journalLine holds a file's name, and whether it now exists.
 const journalLine = "%q %t\n"
 
+// createTemp returns a file that no other write takes for a leftover, until forget.
 func (l *Ledger) createTemp(dest destination) (*os.File, error) {
+	removeStale(folderOf(dest.path))
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	if l.abandoned {
 		return nil, context.Canceled
 	}
-	temp, err := dest.createTemp()
+	temp, unlock, err := createLocked(dest)
 	if err != nil {
 		return nil, err
 	}
 	if l.files == nil {
-		l.files = map[*os.File]bool{}
+		l.files = map[*os.File]func(){}
 	}
-	l.files[temp] = true
+	l.files[temp] = unlock
 	l.record(temp, true)
 	return temp, nil
 }
@@ -74,6 +76,9 @@ func (l *Ledger) createTemp(dest destination) (*os.File, error) {
 func (l *Ledger) forget(temp *os.File) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
+	if unlock := l.files[temp]; unlock != nil {
+		unlock()
+	}
 	delete(l.files, temp)
 	l.record(temp, false)
 }
