@@ -20,7 +20,7 @@ type teamKey struct{}
 func addMPIFlags(flags *pflag.FlagSet, config *launch.Config) (mpi *bool) {
 	flags.StringVar(&config.Folder, "mpi-dir", "", "`FOLDER` that all ranks share, where they meet (default the working folder)")
 	flags.StringVar(&config.Interface, "mpi-interface", "", "network interface between the ranks' machines, by `NAME`, such as ib0")
-	return flags.Bool("mpi", false, "run on the ranks of mpirun or srun: rank 0 coordinates and every rank works")
+	return flags.Bool("mpi", false, "run on the ranks of mpirun, mpiexec or srun: rank 0 coordinates and every rank works")
 }
 
 // withMPI returns root, or under --mpi the command of one rank. The ranks meet before root sees
@@ -65,7 +65,7 @@ func runRank(rank, root *cobra.Command, config launch.Config) (err error) {
 		return err
 	}
 	if config.Rank.Index > 0 {
-		cli.Memory(config.Memory).LimitCollector()
+		cli.Memory(config.MemoryLimit()).LimitCollector()
 		cli.ExpectSignal(ctx)
 		return launch.Follow(ctx, config)
 	}
@@ -86,7 +86,7 @@ func runRank(rank, root *cobra.Command, config launch.Config) (err error) {
 // findWorkers reads the secret, or under --mpi makes the ranks the cluster to join.
 func (f *placeFlags) findWorkers(ctx context.Context) (err error) {
 	if team, launched := ctx.Value(teamKey{}).(*launch.Team); launched {
-		f.join, f.workers, f.secret = team.Addresses, len(team.Addresses), team.Secret
+		f.join, f.workers, f.secret, f.memory = team.Addresses, len(team.Addresses), team.Secret, cli.Memory(team.Memory)
 		return nil
 	}
 	f.secret, err = cli.Secret(f.secretFile)

@@ -39,12 +39,15 @@ func (p *process) exitCode() int {
 
 func TestLaunchers(t *testing.T) {
 	program := buildProgram(t, ".")
-	t.Run("mpirun", func(t *testing.T) {
-		if version, _ := exec.Command("mpirun", "--version").Output(); !bytes.Contains(version, []byte("Open MPI")) {
-			t.Skip("Open MPI is not installed")
-		}
-		runUnderLauncher(t, "mpirun --allow-run-as-root --oversubscribe -n 4 "+program)
+	t.Run("Open MPI", func(t *testing.T) {
+		runUnderLauncher(t, findLauncher(t, "open-mpi.org", "mpirun.openmpi", "mpirun")+" --allow-run-as-root --oversubscribe -n 4 "+program)
 	})
+	t.Run("MPICH", func(t *testing.T) {
+		mpiexec := findLauncher(t, "HYDRA", "mpiexec.mpich", "mpiexec")
+		runUnderLauncher(t, mpiexec+" -n 4 "+program)
+		runTwinJobs(t, mpiexec, program)
+	})
+	t.Run("Intel MPI's variables", func(t *testing.T) { runAsIntelMPI(t, program) })
 	t.Run("srun", func(t *testing.T) {
 		if os.Getenv("TQS_SLURM") == "" {
 			t.Skip("TQS_SLURM is not set")
@@ -57,6 +60,52 @@ func TestLaunchers(t *testing.T) {
 		}
 	})
 	t.Run("rank 0 is killed", func(t *testing.T) { killRankZero(t, program) })
+}
+
+// findLauncher returns the first of the names whose --version has a mark. Debian adds a suffix, so that both MPIs can be installed.
+func findLauncher(t *testing.T, mark string, names ...string) string {
+	for _, name := range names {
+		if version, _ := exec.Command(name, "--version").CombinedOutput(); bytes.Contains(version, []byte(mark)) {
+			return name
+		}
+	}
+	t.Skipf("%s is not installed", names[0])
+	return ""
+}
+
+func invitations(f folder) int {
+	return len(must(filepath.Glob(f.path + ".tqs-mpi-" + strings.Repeat("?", 24))))
+}
+
+// runTwinJobs has two jobs with one command line meet in one folder at the same time. Their second ranks wait for a file.
+func runTwinJobs(t *testing.T, mpiexec, program string) {
+	f := newFolder(t)
+	f.text("rank.sh", `while [ "$PMI_RANK" = 1 ] && [ ! -e go ]; do sleep 0.05; done; "$@"`)
+	jobs := make([]*process, 2)
+	for i := range jobs {
+		jobs[i] = newProcess(f, mpiexec+" -n 2 sh rank.sh "+program+" --mpi status --json")
+		must(0, jobs[i].Start())
+	}
+	testkit.Eventually(t, "each job has its own invitation", func() bool { return invitations(f) == 2 })
+	f.text("go", "")
+	for _, p := range jobs {
+		if p.exitCode() != 0 || !strings.Contains(p.stdout.String(), `"workers":2`) {
+			t.Errorf("%v: %s%s", p.ProcessState, &p.stdout, &p.stderr)
+		}
+	}
+}
+
+func runAsIntelMPI(t *testing.T, program string) {
+	f, ranks := newFolder(t), make([]*process, 2)
+	for i := range ranks {
+		ranks[i] = newProcess(f, program+" --mpi status --json", fmt.Sprint("PMI_RANK=", i), "PMI_SIZE=2", "MPI_LOCALNRANKS=2", "I_MPI_HYDRA_UUID=test")
+		must(0, ranks[i].Start())
+	}
+	for i, p := range ranks {
+		if p.exitCode() != 0 || strings.Contains(p.stdout.String(), `"workers":2`) != (i == 0) {
+			t.Errorf("rank %d: %v: %s%s", i, p.ProcessState, &p.stdout, &p.stderr)
+		}
+	}
 }
 
 func runUnderLauncher(t *testing.T, launcher string) {
@@ -88,13 +137,12 @@ func runUnderLauncher(t *testing.T, launcher string) {
 // killRankZero starts the ranks itself, since mpirun would end the others for them.
 func killRankZero(t *testing.T, program string) {
 	f, ranks := newFolder(t), make([]*process, 2)
-	invited := func() bool { return len(must(filepath.Glob(f.path+".tqs-mpi-"+strings.Repeat("?", 24)))) > 0 }
 	for i := range ranks {
 		ranks[i] = newProcess(f, program+" --mpi logdet /dev/stdin",
 			fmt.Sprint("OMPI_COMM_WORLD_RANK=", i), "OMPI_COMM_WORLD_SIZE=2", "OMPI_COMM_WORLD_LOCAL_SIZE=2", "PMIX_NAMESPACE=test")
 		must(ranks[i].StdinPipe()) // keeps rank 0 waiting for its matrix
 		must(0, ranks[i].Start())
-		testkit.Eventually(t, "the invitation is there only until all have come", func() bool { return invited() == (i == 0) })
+		testkit.Eventually(t, "the invitation is there only until all have come", func() bool { return invitations(f) == 1-i })
 	}
 	must(0, ranks[0].Process.Kill())
 	if other := ranks[1]; ranks[0].exitCode() != -1 || other.exitCode() != 0 || other.stdout.Len()+other.stderr.Len() > 0 {

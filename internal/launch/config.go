@@ -5,9 +5,13 @@ import (
 	"net"
 	"net/netip"
 	"os"
+	"slices"
+	"strings"
 	"time"
 
+	"github.com/tqscluster/tqs-cluster/internal/budget"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
+	"github.com/tqscluster/tqs-cluster/internal/hostaddr"
 	"github.com/tqscluster/tqs-cluster/transport"
 	"github.com/tqscluster/tqs-cluster/worker"
 )
@@ -24,10 +28,23 @@ type Config struct {
 	Interface string
 	// Threads is the worker's cores; the rank's share of its machine if 0.
 	Threads int
-	// Memory limits the bytes of the rank's process; 0 means what the system allows.
+	// Memory limits the bytes of the rank's process; its share of the machine if 0.
 	Memory int64
 	// Wait bounds the meeting.
 	Wait time.Duration
+}
+
+// MemoryLimit returns the bytes that the rank's process may use.
+func (c Config) MemoryLimit() int64 { return cmp.Or(c.Memory, int64(budget.Share(c.Rank.onNode))) }
+
+// dataFolder is the working folder. A rank that may not read that has none, and is sent its input.
+func dataFolder() string {
+	folder, err := os.Open(".")
+	if err != nil {
+		return ""
+	}
+	_ = folder.Close()
+	return "."
 }
 
 func (c Config) startWorker(secret *transport.Secret) (*worker.Worker, error) {
@@ -38,34 +55,29 @@ func (c Config) startWorker(secret *transport.Secret) (*worker.Worker, error) {
 	return worker.Start(worker.Config{
 		Config:  transport.Config{Listen: listen, Secret: secret},
 		Threads: cmp.Or(c.Threads, c.Rank.threads()),
-		Memory:  c.Memory,
+		Memory:  c.MemoryLimit(),
+		Data:    dataFolder(),
 	})
 }
 
-// listenAddress stays on loopback when all ranks share a machine. Otherwise it
-// takes the chosen interface, or the one that has the machine's name, or all.
+// listenAddress stays on loopback when all ranks share a machine. Otherwise it takes an interface that is up:
+// the chosen one, or the default route's, or the one that has the machine's name, or the first.
 func (c Config) listenAddress() (string, error) {
 	if c.Rank.onNode >= c.Rank.Size {
 		return "127.0.0.1:0", nil
 	}
-	if c.Interface != "" {
-		var addresses []net.Addr
-		if found, err := net.InterfaceByName(c.Interface); err == nil {
-			addresses, _ = found.Addrs()
-		}
-		for _, a := range addresses {
-			if prefix, err := netip.ParsePrefix(a.String()); err == nil && !prefix.Addr().IsLinkLocalUnicast() {
-				return netip.AddrPortFrom(prefix.Addr(), 0).String(), nil
-			}
-		}
-		return "", fault.Inputf("there is no interface %s with an address; give --mpi-interface one that 'ip address' lists", c.Interface)
+	addresses := slices.DeleteFunc(hostaddr.All(), func(a hostaddr.Address) bool { return c.Interface != "" && a.Interface != c.Interface })
+	if len(addresses) == 0 {
+		return "", fault.Inputf("no interface%s is up and has an address; give --mpi-interface one that 'ip address show up' lists",
+			strings.TrimRight(" "+c.Interface, " "))
 	}
-	name, _ := os.Hostname()
-	named, _ := net.LookupIP(name)
-	for _, ip := range named {
-		if ip.IsGlobalUnicast() {
-			return net.JoinHostPort(ip.String(), "0"), nil
+	chosen := addresses[0]
+	if !chosen.Default && len(addresses) > 1 {
+		name, _ := os.Hostname()
+		named, _ := net.LookupHost(name) // with none, the first stands
+		if i := slices.IndexFunc(addresses, func(a hostaddr.Address) bool { return !a.IP.IsLoopback() && slices.Contains(named, a.IP.String()) }); i >= 0 {
+			chosen = addresses[i]
 		}
 	}
-	return ":0", nil
+	return netip.AddrPortFrom(chosen.IP, 0).String(), nil
 }

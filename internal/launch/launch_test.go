@@ -3,6 +3,8 @@ package launch
 import (
 	"errors"
 	"os"
+	"path/filepath"
+	"runtime"
 	"strings"
 	"sync"
 	"testing"
@@ -11,6 +13,7 @@ import (
 	"go.uber.org/goleak"
 
 	"github.com/tqscluster/tqs-cluster/coordinator"
+	"github.com/tqscluster/tqs-cluster/internal/budget"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
 	"github.com/tqscluster/tqs-cluster/internal/testkit"
 )
@@ -31,8 +34,15 @@ func TestDetect(t *testing.T) {
 		openMPI = " OMPI_COMM_WORLD_RANK=2 OMPI_COMM_WORLD_SIZE=4 OMPI_COMM_WORLD_LOCAL_SIZE=4 PMIX_NAMESPACE=7"
 		batch   = " SLURM_JOB_ID=9 SLURM_PROCID=1 SLURM_NTASKS=5"
 		srun    = batch + " SLURM_STEP_ID=0 SLURM_STEP_NUM_TASKS=5 SLURM_STEP_NUM_NODES=2"
+		uneven  = srun + " SLURM_STEP_NUM_NODES=3 SLURM_STEP_TASKS_PER_NODE=1(x2),3"
+		mpich   = " PMI_RANK=3 PMI_SIZE=6 MPI_LOCALNRANKS=2"
+		intel   = mpich + " I_MPI_HYDRA_UUID=1"
 	)
-	for environment, want := range map[string][3]int{openMPI: {2, 4, 4}, srun: {1, 5, 3}, srun + openMPI: {2, 4, 4}} {
+	for environment, want := range map[string][3]int{
+		openMPI: {2, 4, 4}, srun: {1, 5, 3}, srun + openMPI: {2, 4, 4}, srun + " PMI_RANK=1 PMI_SIZE=5": {1, 5, 3},
+		uneven + " SLURM_NODEID=1": {1, 5, 1}, uneven + " SLURM_NODEID=2": {1, 5, 3},
+		mpich: {3, 6, 2}, srun + mpich: {3, 6, 2}, intel: {3, 6, 2},
+	} {
 		if r, err := detect(environment); err != nil || [3]int{r.Index, r.Size, r.onNode} != want {
 			t.Errorf("%s: got %+v and %v", environment, r, err)
 		}
@@ -44,6 +54,9 @@ func TestDetect(t *testing.T) {
 	}
 	if testkit.Must(detect(srun)).job == testkit.Must(detect(srun+" SLURM_STEP_ID=1")).job {
 		t.Error("two steps pass for one job")
+	}
+	if testkit.Must(detect(intel)).job == testkit.Must(detect(intel+" I_MPI_HYDRA_UUID=2")).job {
+		t.Error("two jobs of Intel MPI pass for one")
 	}
 }
 
@@ -85,6 +98,43 @@ func TestTwoJobsMeetInOneFolderPastStaleFiles(t *testing.T) {
 		}
 		testkit.Must(0, team.Close())
 		wait()
+	}
+}
+
+func TestRanksOnOneMachineShareItsMemory(t *testing.T) {
+	folder := t.TempDir()
+	defer follow(t, folder, "job")()
+	team := testkit.Must(Lead(t.Context(), configOf(folder, "job", 0)))
+	defer team.Close() //nolint:errcheck // the test is over
+	for _, w := range testkit.Must(coordinator.Status(t.Context(), coordinator.Config{Join: team.Addresses, Workers: 3, Secret: team.Secret})) {
+		if want := budget.Limit(0).Bytes() / 3; w.MemoryLimit != want || team.Memory != want {
+			t.Errorf("a rank may use %d bytes and the coordinator %d, want %d", w.MemoryLimit, team.Memory, want)
+		}
+	}
+}
+
+// opened counts this process's descriptors of a file.
+func opened(path string) (count int) {
+	for _, link := range testkit.Must(filepath.Glob("/proc/self/fd/*")) {
+		if target, _ := os.Readlink(link); target == path {
+			count++
+		}
+	}
+	return count
+}
+
+func TestEachRankHasTheWorkingFolderForItsData(t *testing.T) {
+	if runtime.GOOS != "linux" {
+		t.Skip("it looks into /proc")
+	}
+	meeting, working := t.TempDir(), testkit.Must(filepath.EvalSymlinks(t.TempDir()))
+	t.Chdir(working)
+	wait := follow(t, meeting, "job")
+	team := testkit.Must(Lead(t.Context(), configOf(meeting, "job", 0)))
+	during := opened(working)
+	testkit.Must(0, team.Close())
+	if wait(); during != 3 || opened(working) != 0 {
+		t.Errorf("%d of 3 ranks had the folder open, and %d still have", during, opened(working))
 	}
 }
 

@@ -25,6 +25,8 @@ type Team struct {
 	Addresses []string
 	// Secret is the workers' own, made for this job.
 	Secret *transport.Secret
+	// Memory limits the bytes of rank 0's process, coordinator and worker together.
+	Memory int64
 
 	meeting *transport.Server
 	worker  *worker.Worker
@@ -32,7 +34,7 @@ type Team struct {
 
 // Lead starts rank 0's worker, and returns once every other rank has one too.
 func Lead(ctx context.Context, config Config) (*Team, error) {
-	t := &Team{Addresses: make([]string, config.Rank.Size)}
+	t := &Team{Addresses: make([]string, config.Rank.Size), Memory: config.MemoryLimit()}
 	if err := t.gather(ctx, config); err != nil {
 		return nil, errors.Join(err, t.Close())
 	}
