@@ -34,7 +34,7 @@ type Config struct {
 	// Kernels are your own, by the names that [tqs.Kernel] and tqs-coord's --kernel give.
 	Kernels map[string]tqs.KernelFunc
 	// Idle, if set, is called when a coordinator has left and no job runs. A process that then allocates nothing
-	// never collects its garbage, so this is where a program can give memory back, with debug.FreeOSMemory.
+	// never collects its garbage, so this is where a program can give memory back, with runtime.GC and then debug.FreeOSMemory.
 	Idle func()
 }
 
@@ -63,7 +63,7 @@ type Worker struct {
 	links    rendezvous
 	counters counters
 	host     job.Host // copied for each call
-	idle     func()
+	idle     idleness
 
 	build      version.Build
 	arithmetic string
@@ -86,7 +86,7 @@ func Start(config Config) (*Worker, error) {
 	if err != nil {
 		return nil, err
 	}
-	w := &Worker{server: server, client: transport.NewClient(config.Network, config.Secret), pool: sweep.NewPool(config.Threads, host.Memory), host: host, idle: config.Idle, logger: config.Logger}
+	w := &Worker{server: server, client: transport.NewClient(config.Network, config.Secret), pool: sweep.NewPool(config.Threads, host.Memory), host: host, idle: idleness{notify: config.Idle}, logger: config.Logger}
 	w.build, w.arithmetic = version.Own(), version.Arithmetic()
 	server.Serve(w.handle)
 	w.logger.Info("listening", "address", w.Address(), "threads", w.pool.Threads(), "version", w.build.Version)
@@ -97,7 +97,13 @@ func Start(config Config) (*Worker, error) {
 func (w *Worker) Address() string { return w.server.Address() }
 
 // Close leaves the cluster, fails the jobs under way, and frees every piece.
-func (w *Worker) Close() error { return errors.Join(w.server.Close(), w.client.Close()) }
+func (w *Worker) Close() error {
+	err := errors.Join(w.server.Close(), w.client.Close())
+	if w.host.Data != nil {
+		err = errors.Join(err, w.host.Data.Close())
+	}
+	return err
+}
 
 func (w *Worker) handle(s *transport.Stream) error {
 	hello, err := wire.ReadHello(s)
@@ -110,6 +116,8 @@ func (w *Worker) handle(s *transport.Stream) error {
 	case wire.KindSession:
 		return w.holdSession(s, hello)
 	case wire.KindCall:
+		w.idle.callsBegan()
+		defer w.idle.callsEnded()
 		return w.serveCalls(s, hello)
 	case wire.KindRelease:
 		w.sessions.release(hello.Session, hello.Job)
@@ -135,19 +143,11 @@ func (w *Worker) status() wire.Status {
 
 // holdSession keeps a coordinator's values for as long as its stream lasts, so one that vanishes leaves nothing behind.
 func (w *Worker) holdSession(s *transport.Stream, hello wire.Hello) error {
-	pool := w.pool
-	if 0 < hello.Threads && hello.Threads < pool.Threads() {
-		pool = sweep.NewPool(hello.Threads, w.host.Memory)
-	}
-	if !w.sessions.open(hello.Session, pool) {
+	if !w.sessions.open(hello.Session, w.pool.AtMost(hello.Threads)) {
 		return errors.New("the session is open already")
 	}
-	defer func() {
-		w.sessions.close(hello.Session)
-		if w.idle != nil && w.counters.running.Load() == 0 {
-			w.idle()
-		}
-	}()
+	defer w.idle.sessionEnded()
+	defer w.sessions.close(hello.Session)
 	w.logger.Info("a coordinator connected")
 	defer w.logger.Info("a coordinator left")
 	if err := wire.Send(s, w.status()); err != nil {

@@ -6,6 +6,7 @@ import (
 	"io"
 	"log/slog"
 	"net"
+	"runtime"
 	"runtime/debug"
 
 	"github.com/spf13/cobra"
@@ -73,6 +74,12 @@ environment, as TQS_LISTEN, TQS_JOIN and so on.`,
 	return command
 }
 
+// giveMemoryBack collects twice, since what lies in a sync.Pool outlives one collection.
+func giveMemoryBack() {
+	runtime.GC()
+	debug.FreeOSMemory()
+}
+
 // serve runs a worker until ctx ends.
 func (o *options) serve(ctx context.Context, log io.Writer) (err error) {
 	if o.createSecret != "" {
@@ -98,7 +105,7 @@ func (o *options) serve(ctx context.Context, log io.Writer) (err error) {
 	o.config.Memory = int64(o.memory)
 	o.memory.LimitCollector()
 	cli.ExpectSignal(ctx)
-	o.config.Idle = debug.FreeOSMemory
+	o.config.Idle = giveMemoryBack
 	w, err := worker.Start(o.config)
 	if err != nil {
 		return err
