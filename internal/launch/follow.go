@@ -20,7 +20,7 @@ func Follow(ctx context.Context, config Config) error {
 	for {
 		err := attend(ctx, config)
 		if err == nil || ctx.Err() != nil {
-			return nil //nolint:nilerr // a signal ends every rank, and rank 0 reports it
+			return nil // a signal ends every rank, and rank 0 reports it
 		}
 		if waiting.Err() != nil {
 			return fmt.Errorf("rank %d did not find rank 0 within %v: %w; they must share the folder (--mpi-dir) and a network (--mpi-interface)",
