@@ -19,11 +19,25 @@ const (
 	causeGrace = 2 * time.Second
 	// mostLosses is how many attempts of one job may end in a loss. A job that kills workers must not get through them all.
 	mostLosses = 4
+	// mostServed is how many of a job's questions are answered at once. Each answer takes some megabytes here.
+	mostServed = 4
 )
+
+// task is a call on a cluster.
+type task struct {
+	job.Call
+	result   *value
+	operands []*value
+	// These belong to one attempt.
+	number  wire.Attempt
+	serving chan struct{}
+	bytes   atomic.Int64
+}
 
 // Do implements job.Placement. After a loss it moves the lost pieces, restores the operands, and tries again.
 func (p *placement) Do(ctx context.Context, call job.Call) (job.Handle, error) {
 	result := &value{id: p.cluster.lastID.Add(1), placement: p, holders: make([][]*member, len(p.shapes)), users: 1}
+	made := &recipe{call: job.Call{Request: call.Request, Input: call.Input, Progress: call.Progress}}
 	for _, operand := range call.Operands {
 		h := operand.(*handle)
 		if h.closed.Load() {
@@ -31,26 +45,28 @@ func (p *placement) Do(ctx context.Context, call job.Call) (job.Handle, error) {
 		}
 		h.value.pin()
 		defer h.value.unpin()
-		result.operands = append(result.operands, h.value)
+		made.operands = append(made.operands, h.value)
 	}
-	result.call = job.Call{Request: call.Request, Input: call.Input, Progress: call.Progress}
 	deliver := call.Output
 	call.Output = func(piece int, out job.Output) {
 		if deliver(piece, out); piece == 0 {
-			result.figures = out.Figures
+			made.figures = out.Figures
 		}
 	}
 	for losses := 1; ; losses++ {
 		kept := false
 		at, err := p.assignment(ctx)
 		if err == nil {
-			err = restore(ctx, result.operands, at)
+			err = restore(ctx, made.operands, at)
 		}
 		if err == nil {
-			kept, err = p.attempt(ctx, result, call, at, p.allPieces())
+			t, start := &task{Call: call, result: result, operands: made.operands}, time.Now()
+			kept, err = p.attempt(ctx, t, at, p.allPieces())
+			made.bytes, made.time = t.bytes.Load(), time.Since(start)
 		}
 		switch _, lost := errors.AsType[*lossError](err); {
 		case kept:
+			result.recipe.Store(made)
 			return &handle{value: result}, nil
 		case err == nil:
 			return nil, nil
@@ -67,22 +83,22 @@ func (p *placement) Do(ctx context.Context, call job.Call) (job.Handle, error) {
 }
 
 // attempt runs a call once on some pieces, and reports whether they kept a value. The first failure ends it on all.
-func (p *placement) attempt(ctx context.Context, result *value, call job.Call, at []*member, pieces []int) (bool, error) {
+func (p *placement) attempt(ctx context.Context, t *task, at []*member, pieces []int) (bool, error) {
 	running, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
+	t.number, t.serving = wire.Attempt(p.cluster.lastID.Add(1)), make(chan struct{}, mostServed)
 	var (
-		number = wire.Attempt(p.cluster.lastID.Add(1))
-		lane   = p.takeLane(at)
-		spare  = context.AfterFunc(running, lane.close)
-		calls  sync.WaitGroup
-		kept   atomic.Bool
+		lane  = p.takeLane(at)
+		spare = context.AfterFunc(running, lane.close)
+		calls sync.WaitGroup
+		kept  atomic.Bool
 	)
 	for i, piece := range pieces {
 		m := at[piece]
 		defer context.AfterFunc(m.alive, func() { stop(context.Cause(m.alive)) })()
-		result.note(piece, m, false)
+		t.result.note(piece, m, false)
 		run := func() {
-			reply, err := p.callPiece(running, lane, number, result, call, piece)
+			reply, err := p.callPiece(running, lane, t, piece)
 			switch {
 			case errors.Is(err, wire.ErrLink):
 				if awake.Sleep(running, causeGrace) {
@@ -108,41 +124,39 @@ func (p *placement) attempt(ctx context.Context, result *value, call job.Call, a
 		p.leaveLane(lane)
 	}
 	for _, piece := range pieces {
-		result.note(piece, at[piece], true)
+		t.result.note(piece, at[piece], true)
 	}
 	return kept.Load(), nil
 }
 
-func (p *placement) callPiece(ctx context.Context, lane *lane, attempt wire.Attempt, result *value, call job.Call, piece int) (wire.Reply, error) {
-	in, err := call.InputOf(piece)
+func (p *placement) callPiece(ctx context.Context, lane *lane, t *task, piece int) (wire.Reply, error) {
+	in, err := t.InputOf(piece)
 	if err != nil {
 		return wire.Reply{}, err
 	}
 	c, at, m, shape, cut := p.cluster, lane.at, lane.at[piece], p.shapes[piece], p.cuts[piece]
 	request := wire.Call{
-		Request: call.Request, Piece: piece, Result: result.id, Progress: call.Progress != nil, TopEdge: shape.Position(shape.Top()),
+		Request: t.Request, Piece: piece, Result: t.result.id, Progress: t.Progress != nil, TopEdge: shape.Position(shape.Top()),
 	}
 	if cut.above >= 0 {
 		request.Above, request.AboveSession = at[cut.above].Address, at[cut.above].session
 	}
-	for _, operand := range result.operands {
+	for _, operand := range t.operands {
 		request.Operands = append(request.Operands, operand.id)
 	}
 	s, err := lane.stream(c.client, piece)
 	if err == nil {
-		err = transport.Write(s, &attempt)
+		err = transport.Write(s, &t.number)
 	}
 	if err != nil {
 		return wire.Reply{}, c.explain(ctx, m, err)
 	}
-	var reply wire.Reply
-	// After any other failure to send, the worker's reply has the reason.
-	if failed, ok := errors.AsType[*wire.SendError](wire.SendCall(s, request, in)); !ok {
-		for reply, err = transport.Read[wire.Reply](s); err == nil && reply.Nodes > 0; reply, err = transport.Read[wire.Reply](s) {
-			call.Progress(reply.Stage, reply.Nodes)
+	before := s.Bytes()
+	reply, err := t.converse(ctx, s, request, in)
+	if failed, ok := errors.AsType[*wire.SendError](err); ok {
+		if reply.Failure, err = failed.Failure, nil; failed.Err != nil {
+			return reply, failed.Err
 		}
-	} else if reply.Failure = failed.Failure; failed.Err != nil {
-		return reply, failed.Err
 	}
 	switch {
 	case err != nil:
@@ -157,10 +171,33 @@ func (p *placement) callPiece(ctx context.Context, lane *lane, attempt wire.Atte
 		return reply, c.explain(ctx, m, err)
 	}
 	if cut.above >= 0 {
-		c.count(Link{Nodes: cut.nodes, Workers: [2]string{m.Address, request.Above}}, reply.LinkBytes, reply.LinkMessages)
+		c.counters.addLink(Link{Nodes: cut.nodes, Workers: [2]string{m.Address, request.Above}}, reply.LinkBytes, reply.LinkMessages)
 	}
-	call.Output(piece, out)
+	t.bytes.Add(s.Bytes() - before)
+	c.counters.addCall(Traffic{m.Address, s.Bytes() - before, out.Points})
+	t.Output(piece, out)
 	return reply, nil
+}
+
+// converse sends a call, and attends to its news and questions until its last reply.
+func (t *task) converse(ctx context.Context, s *transport.Stream, request wire.Call, in job.Input) (wire.Reply, error) {
+	for err := wire.SendCall(s, request, in); ; {
+		// After any other failure to send, the worker's reply has the reason.
+		if _, failed := errors.AsType[*wire.SendError](err); failed || errors.Is(err, job.ErrQuestion) {
+			return wire.Reply{}, err
+		}
+		var reply wire.Reply
+		switch reply, err = transport.Read[wire.Reply](s); {
+		case err == nil && reply.Asks:
+			t.serving <- struct{}{} // a failure closes every stream, which frees the places
+			err = wire.Serve(ctx, s, in)
+			<-t.serving
+		case err == nil && reply.Nodes > 0:
+			t.Progress(reply.Stage, reply.Nodes)
+		default:
+			return reply, err
+		}
+	}
 }
 
 // explain tells a lost worker from one that refused a stream, and from a job that was ended for another reason.

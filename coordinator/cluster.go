@@ -31,6 +31,7 @@ const maxEmbedded = 1024
 // Cluster is a coordinator's hold on a set of workers. It is safe for concurrent use.
 type Cluster struct {
 	config   Config
+	patience patience
 	client   *transport.Client
 	embedded []*worker.Worker
 	lastID   atomic.Uint64 // of values and attempts
@@ -42,14 +43,15 @@ type Cluster struct {
 	mu      sync.Mutex
 	members []*member // those alive, by address
 	losses  int
-	traffic map[Link]Link
+
+	counters counters
 }
 
 func newCluster(network transport.Network, config Config) *Cluster {
 	if config.Logger == nil {
 		config.Logger = slog.New(slog.DiscardHandler)
 	}
-	c := &Cluster{config: config, client: transport.NewClient(network, config.Secret), traffic: map[Link]Link{}}
+	c := &Cluster{config: config, patience: usualPatience(), client: transport.NewClient(network, config.Secret), counters: counters{links: map[Link]Link{}, workers: map[string]Traffic{}}}
 	c.open, c.close = context.WithCancel(context.Background())
 	return c
 }

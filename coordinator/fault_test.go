@@ -24,7 +24,7 @@ import (
 	"github.com/tqscluster/tqs-cluster/worker"
 )
 
-var kills = flag.Int("kills", 27, "how many workers the fault test kills")
+var kills = flag.Int("kills", 28, "how many workers the fault test kills")
 
 // trap is a network on which a chosen worker dies after some more bytes have passed to or from it.
 type trap struct {
@@ -82,14 +82,16 @@ func (v trapView) Dial(ctx context.Context, to string) (net.Conn, error) {
 	return meteredConn{conn, func(bytes int) { v.count([2]string{v.from, to}, bytes) }}, nil
 }
 
-func trapped(t *testing.T, workers int) (*Cluster, *trap) {
+func trapped(t *testing.T, workers int) (*Cluster, *trap) { return trappedWith(t, workers, "") }
+
+func trappedWith(t *testing.T, workers int, data string) (*Cluster, *trap) {
 	network := newTrap()
-	c := must(embed(t.Context(), workers, worker.Config{}, func(from string) transport.Network { return trapView{network, from} }))
+	c := must(embed(t.Context(), workers, worker.Config{Data: data}, func(from string) transport.Network { return trapView{network, from} }))
 	t.Cleanup(func() { _ = c.Close() })
 	return c, network
 }
 
-const faultSteps = "load send upsweep downsweep multiply algebra factor solve save"
+const faultSteps = "load send upsweep downsweep multiply algebra factor solve save points entries vectors history save-vector"
 
 // faultJob calls before ahead of each step, and returns all its results. The matrix that it solves with is the
 // result of earlier calls, whose operands are closed by then.
@@ -114,12 +116,27 @@ func faultJob(t *testing.T, place tqs.Option, path string, before func(step int)
 	before(7)
 	x := must(factors.Solve(ctx, b)).X
 	before(8)
-	saved := filepath.Join(t.TempDir(), "sum.tqs")
-	if err := sum.Save(ctx, saved); err != nil {
-		t.Fatal(err)
-	}
+	folder := filepath.Dir(path)
+	must(0, sum.Save(ctx, filepath.Join(folder, "sum.tqs")))
 	before(9)
-	return fmt.Sprint(y.RawMatrix().Data, x.RawMatrix().Data, string(must(os.ReadFile(saved))))
+	points := must(tqs.OpenNPY(ctx, filepath.Join(folder, "points.npy")))
+	kernel := must(tqs.FromKernel(ctx, tqs.Kernel{Name: "matern32", Nugget: 1}, points, nil, must(tqs.PointTree(points, nil, 12)), place, tqs.Tol(1e-6)))
+	before(10)
+	sampled := must(tqs.FromEntries(ctx, cauchyEntries(300), loaded.Tree(), place, tqs.Tol(1e-6)))
+	before(11)
+	v := must(kernel.MulVector(ctx, must(kernel.NewVector(ctx, points))))
+	v = must(factors.SolveVector(ctx, must(sampled.MulVector(ctx, v)))).X
+	dots := must(v.Dot(ctx, v))
+	before(12)
+	for range fewestJobs + 2 {
+		next := must(sum.Shift(ctx, 1))
+		_, sum = sum.Close(), next
+	}
+	v = must(sum.MulVector(ctx, v))
+	before(13)
+	must(0, v.Save(ctx, filepath.Join(folder, "v.npy")))
+	before(14)
+	return fmt.Sprint(y.RawMatrix().Data, x.RawMatrix().Data, dots, must(os.ReadFile(filepath.Join(folder, "sum.tqs"))), must(os.ReadFile(filepath.Join(folder, "v.npy"))))
 }
 
 // graphJob steps a network with loops, and solves with it. It calls midway after half of the steps.
@@ -153,24 +170,33 @@ func TestAKilledWorkerChangesNoBit(t *testing.T) {
 	if err := must(tqs.FromDense(t.Context(), testkit.Cauchy(300, 300), must(tqs.HSS(300, 300, 12)))).Save(t.Context(), path); err != nil {
 		t.Fatal(err)
 	}
+	writeNPY(t, filepath.Join(filepath.Dir(path), "points.npy"), testkit.NewRand(0).Points("line", 300))
 	want := faultJob(t, tqs.Threads(1), path, func(int) {})
+	// Every other cluster shares the folder. All of them save each history that they may.
+	start := func(t *testing.T, shared int) (*Cluster, *trap) {
+		c, network := trappedWith(t, workers, []string{"", filepath.Dir(path)}[shared])
+		c.patience.bytes, c.patience.sizes = 0, 0
+		return c, network
+	}
 
 	// An undisturbed run shows how many bytes each worker moves in each step.
-	c, network := trapped(t, workers)
-	var traffic []map[string]int
-	faultJob(t, c.Place(), path, func(int) {
-		network.mu.Lock()
-		traffic, network.passed = append(traffic, network.passed), map[string]int{}
-		network.mu.Unlock()
-	})
+	var traffic [2][]map[string]int
+	for shared := range traffic {
+		c, network := start(t, shared)
+		faultJob(t, c.Place(), path, func(int) {
+			network.mu.Lock()
+			traffic[shared], network.passed = append(traffic[shared], network.passed), map[string]int{}
+			network.mu.Unlock()
+		})
+	}
 	for seed := range *kills {
 		r := testkit.NewRand(seed)
-		step, victim := seed%len(steps), fmt.Sprint("embedded-", r.IntN(workers))
+		step, shared, victim := seed%len(steps), seed/len(steps)%2, fmt.Sprint("embedded-", r.IntN(workers))
 		t.Run(fmt.Sprint(seed, " in ", steps[step]), func(t *testing.T) {
-			c, network := trapped(t, workers)
+			c, network := start(t, shared)
 			got := faultJob(t, c.Place(), path, func(next int) {
 				if next == step {
-					network.arm(victim, r.IntN(1+traffic[step+1][victim]*9/10))
+					network.arm(victim, r.IntN(1+traffic[shared][step+1][victim]*9/10))
 				}
 			})
 			if got != want {

@@ -58,11 +58,11 @@ func TestTheScalingModelAgainstTheCounters(t *testing.T) {
 		t.Logf("| %d | %.0f | %.0f | %.2f | %.0f | %.0f | %.0f | %.0f |", workers, cuts, r, most*float64(workers)/float64(a.Stored()),
 			buildBytes, mulBytes, factorBytes, solveBytes)
 		for what, pair := range map[string][2]float64{
-			"build rounds":  {buildMessages, 128},
+			"build rounds":  {buildMessages, 245},
 			"factor rounds": {factorMessages, 53},
 			"solve rounds":  {solveMessages, 16},
 			"stored":        {float64(a.Stored()), n * (leaf + 2*treeRank + 4*treeRank*treeRank/leaf)},
-			"build bytes":   {buildBytes, 56*r*r + 2500*r + 46000},
+			"build bytes":   {buildBytes, 56*r*r + 4700*r + 67000},
 			"product bytes": {mulBytes, 16*r + 40},
 			"factor bytes":  {factorBytes, 16*r*r + 110*r + 1600},
 			"solve bytes":   {solveBytes, 40*r + 560},

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"maps"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -22,16 +23,27 @@ const releaseTimeout = 3 * time.Second
 type value struct {
 	id        uint64
 	placement *placement
-	call      job.Call
-	operands  []*value
-	figures   job.Figures
+	recipe    atomic.Pointer[recipe]
 
-	mu sync.Mutex
+	mu      sync.Mutex
+	history history
 	// holders lists, by piece, who has it; touched, who may have some of it from an attempt that failed.
 	holders [][]*member
 	touched []*member
 	// users counts the open handles and the running jobs that need the value. At 0 the workers drop it.
 	users int
+}
+
+// recipe is a job that can be done again. It never changes once the job is done.
+type recipe struct {
+	call     job.Call
+	operands []*value
+	// figures are what the job gave, unless it loads a value that was saved.
+	figures job.Figures
+	isSaved bool
+	// bytes went to the workers and back, in so much time.
+	bytes int64
+	time  time.Duration
 }
 
 func (v *value) pin() {
@@ -91,23 +103,22 @@ func (v *value) note(piece int, m *member, done bool) {
 // restore makes sure that the members, by piece, have the values, which are pinned. It redoes only the jobs that
 // those values came from and that are missing there, oldest first, and frees each closed one after its last use.
 func restore(ctx context.Context, values []*value, at []*member) error {
-	var redo []*value
-	seen := map[*value]bool{}
+	recipes := map[*value]*recipe{}
 	for queue := slices.Clone(values); len(queue) > 0; queue = queue[1:] {
-		if v := queue[0]; !seen[v] && len(v.missing(at)) > 0 {
-			seen[v], redo, queue = true, append(redo, v), append(queue, v.operands...)
-			for _, operand := range v.operands {
+		if v := queue[0]; recipes[v] == nil && len(v.missing(at)) > 0 {
+			recipes[v] = v.recipe.Load()
+			for _, operand := range recipes[v].operands {
 				operand.pin()
+				queue = append(queue, operand)
 			}
 		}
 	}
-	slices.SortFunc(redo, func(a, b *value) int { return cmp.Compare(a.id, b.id) })
 	var err error
-	for _, v := range redo {
+	for _, v := range slices.SortedFunc(maps.Keys(recipes), func(a, b *value) int { return cmp.Compare(a.id, b.id) }) {
 		if err == nil {
-			err = v.redo(ctx, at)
+			err = v.redo(ctx, recipes[v], at)
 		}
-		for _, operand := range v.operands {
+		for _, operand := range recipes[v].operands {
 			operand.unpin()
 		}
 	}
@@ -115,19 +126,19 @@ func restore(ctx context.Context, values []*value, at []*member) error {
 }
 
 // redo runs the value's job again: on the pieces that lack it if they need no neighbour, and otherwise on all.
-func (v *value) redo(ctx context.Context, at []*member) error {
+func (v *value) redo(ctx context.Context, made *recipe, at []*member) error {
 	pieces := v.placement.allPieces()
-	if v.call.Op.IsLocal() {
+	if made.call.Op.IsLocal() {
 		pieces = v.missing(at)
 	}
 	var differs atomic.Bool
-	call := v.call
+	call := made.call
 	call.Output = func(_ int, out job.Output) {
-		if out.Figures != v.figures {
+		if out.Figures != made.figures && !made.isSaved {
 			differs.Store(true)
 		}
 	}
-	_, err := v.placement.attempt(ctx, v, call, at, pieces)
+	_, err := v.placement.attempt(ctx, &task{Call: call, result: v, operands: made.operands}, at, pieces)
 	if err == nil && differs.Load() {
 		v.mu.Lock()
 		clear(v.holders)
@@ -140,24 +151,15 @@ func (v *value) redo(ctx context.Context, at []*member) error {
 
 // handle is a user's hold on a value.
 type handle struct {
-	value *value
-	// recipe marks a handle that does not keep the value on the workers, and so cannot be closed.
-	recipe bool
+	value  *value
 	closed atomic.Bool
 }
 
 // Close implements job.Handle.
 func (h *handle) Close() error {
-	if !h.recipe && !h.closed.Swap(true) {
+	if !h.closed.Swap(true) {
+		h.value.changeHistory(func(h *history) { h.saver = nil })
 		h.value.unpin()
 	}
 	return nil
-}
-
-// Lasting implements job.Handle. Once the value is closed, each use computes it again.
-func (h *handle) Lasting() job.Handle {
-	if h.closed.Load() {
-		return h
-	}
-	return &handle{value: h.value, recipe: true}
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/tqscluster/tqs-cluster/internal/core/build"
 	"github.com/tqscluster/tqs-cluster/internal/core/compress"
 	"github.com/tqscluster/tqs-cluster/internal/core/tree"
+	"github.com/tqscluster/tqs-cluster/internal/dense"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
 	"github.com/tqscluster/tqs-cluster/internal/file/densefile"
 	"github.com/tqscluster/tqs-cluster/internal/file/npy"
@@ -76,8 +77,8 @@ func fromNPY(ctx context.Context, file *os.File, tree *Tree, options []Option) (
 	}
 	defer a.discard()
 	turned, err := a.Transpose(ctx)
-	if err == nil {
-		turned.source = a.source.transposed()
+	if err == nil && a.source != nil {
+		turned.source = &denseSource{onDisk, onDisk.Cols, onDisk.Rows, dense.Trans}
 	}
 	return turned, err
 }
@@ -97,7 +98,8 @@ func fromDense(ctx context.Context, entries build.RowReader, tree *tree.Tree, op
 	}
 	a, err := loc.denseMatrix(ctx, entries, loc.settings.Accuracy, 0)
 	if err == nil && loc.settings.KeepInput {
-		a.source = denseSource(tree, entries)
+		rows, cols := tree.Dims()
+		a.source = &denseSource{entries, rows, cols, dense.NoTrans}
 	}
 	return a, err
 }

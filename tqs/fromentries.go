@@ -3,12 +3,8 @@ package tqs
 import (
 	"context"
 
-	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/tqscluster/tqs-cluster/internal/core/build"
-	"github.com/tqscluster/tqs-cluster/internal/core/tree"
-	"github.com/tqscluster/tqs-cluster/internal/dense"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
 	"github.com/tqscluster/tqs-cluster/internal/job"
 )
@@ -38,24 +34,36 @@ type Located interface {
 // far away. It then checks the result on some exact rows and columns, and samples more until the tolerance holds.
 // That is evidence, not proof: a few large entries far from their neighbours can escape both.
 //
-// The entries are evaluated in this process, even for a matrix that is placed on a cluster.
-// Workers evaluate those of [FromKernel] themselves.
+// The entries are evaluated in this process. On a cluster, workers ask for each block that they need, and the result is saved
+// to a temporary file in case one is lost. [FromNamedEntries] is far quicker there.
 func FromEntries(ctx context.Context, entries Entries, t *Tree, options ...Option) (*Matrix, error) {
+	return fromEntries(ctx, "", entries, t, options)
+}
+
+// FromNamedEntries is [FromEntries] for a matrix that every worker of the cluster has registered under a name, and evaluates itself.
+// entries gives its size, and its points if it is [Located]. Its Fill is called only if the matrix is to live in this process.
+func FromNamedEntries(ctx context.Context, name string, entries Entries, t *Tree, options ...Option) (*Matrix, error) {
+	if name == "" {
+		return nil, fault.Inputf("the entries' name is empty; give the one that the workers register")
+	}
+	return fromEntries(ctx, name, entries, t, options)
+}
+
+func fromEntries(ctx context.Context, name string, entries Entries, t *Tree, options []Option) (_ *Matrix, err error) {
 	if entries == nil {
 		return nil, fault.Inputf("the matrix is nil")
 	}
+	formula := job.Formula{Entries: entries, Name: name}
 	rows, cols := entries.Dims()
-	var (
-		points [2]dense.Mat
-		err    error
-	)
 	if located, ok := entries.(Located); ok {
-		if points, err = viewPoints(located.Points()); err == nil && (points[tree.Row].Rows != rows || points[tree.Col].Rows != cols) {
-			err = fault.Inputf("the matrix is %d×%d but has %d targets and %d sources", rows, cols, points[tree.Row].Rows, points[tree.Col].Rows)
+		targets, sources := located.Points()
+		if formula.Points, err = viewPoints(ctx, targets, sources); err != nil {
+			return nil, err
 		}
-		if err == nil {
-			t, err = pointTree(ctx, t, points, DefaultPointLeaf, options)
+		if targets, sources := pointCounts(formula.Points); targets != rows || sources != cols {
+			return nil, fault.Inputf("the matrix is %d×%d but has %d targets and %d sources", rows, cols, targets, sources)
 		}
+		t, err = pointTree(ctx, t, formula.Points, DefaultPointLeaf, options)
 	} else if t == nil {
 		t, err = HSS(rows, cols, DefaultPointLeaf)
 	} else {
@@ -64,40 +72,25 @@ func FromEntries(ctx context.Context, entries Entries, t *Tree, options ...Optio
 	if err != nil {
 		return nil, err
 	}
-	swept := t.core()
-	here, err := newLocation(ctx, swept, append(withComplex(options, false), option(func(s *job.Settings) { s.Site = nil })))
+	a, err := fromFormula(ctx, formula, t, options)
+	if err == nil && name == "" {
+		a.settle(ctx, true) // the caller's Fill need not work later
+	}
+	return a, err
+}
+
+func fromFormula(ctx context.Context, formula job.Formula, t *Tree, options []Option) (*Matrix, error) {
+	loc, err := newLocation(ctx, t.core(), options)
 	if err != nil {
 		return nil, err
 	}
-	source, geometry := userEntries{entries, swept.Layout(tree.Row).Users(), swept.Layout(tree.Col).Users()}, build.NewGeometry(swept, points, here.settings.Threads)
-	a, err := here.matrix(ctx, job.Request{Op: job.FromEntries, Accuracy: here.settings.Accuracy}, func(piece *tree.Shape) (job.Input, error) {
-		return job.Sampled{Sampled: build.NewSampled(swept, piece, geometry, source, false)}, nil
-	})
-	if err == nil && here.settings.KeepInput {
-		a.source = sampledSource(a, source, 0)
+	a, err := loc.matrix(ctx, job.Request{Op: job.FromEntries, Accuracy: loc.settings.Accuracy}, formula.On(loc.tree))
+	if shift := formula.Shift(formula.IsShared(loc.tree)); err == nil && shift != 0 {
+		defer a.discard()
+		a, err = a.Shift(ctx, shift)
 	}
-	if settings, _ := newSettings(options); err != nil || settings.Site == nil {
-		return a, err
+	if err == nil && loc.settings.KeepInput {
+		a.source = &sampledSource{formula, loc.settings.Site, a.Stored()}
 	}
-	return a.Copy(ctx, options...)
-}
-
-// userEntries turns places in sweep order into the user's rows and columns.
-type userEntries struct {
-	entries  Entries
-	row, col []int
-}
-
-func (u userEntries) Fill(dst dense.Mat, rows, cols []int) {
-	users := make([]int, 0, len(rows)+len(cols))
-	for _, place := range rows {
-		users = append(users, u.row[place])
-	}
-	for _, place := range cols {
-		users = append(users, u.col[place])
-	}
-	var block mat.Dense
-	dst.Zero()
-	block.SetRawMatrix(blas64.General{Rows: dst.Rows, Cols: dst.Cols, Stride: dst.Stride, Data: dst.Data[:(dst.Rows-1)*dst.Stride+dst.Cols]})
-	u.entries.Fill(&block, users[:len(rows):len(rows)], users[len(rows):])
+	return a, err
 }

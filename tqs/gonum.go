@@ -25,7 +25,9 @@ func view(m mat.Matrix) (dense.Mat, error) {
 		return dense.Mat{Rows: rows, Cols: cols, Stride: raw.Stride, Data: raw.Data}, nil
 	}
 	entries, err := newDense(rows, cols)
-	if err == nil {
+	if file, ok := m.(*NPY); ok && err == nil {
+		err = file.table.Reader.ReadBlock(entries, 0, 0)
+	} else if err == nil {
 		toGonum(entries).Copy(m)
 	}
 	return entries, err

@@ -63,16 +63,19 @@ type result struct {
 // inputs makes each piece's share of a job's data.
 type inputs func(piece *tree.Shape) (job.Input, error)
 
-func (loc *location) do(ctx context.Context, req job.Request, input inputs, operands ...job.Handle) (result, error) {
-	pieces := loc.placement.Pieces()
-	res := result{outputs: make([]job.Output, len(pieces))}
-	call := job.Call{
-		Request: req, Operands: operands, Progress: loc.meter(),
-		Output: func(piece int, out job.Output) { res.outputs[piece] = out },
-	}
+// call returns a job with no operands, whose output goes nowhere yet.
+func (loc *location) call(req job.Request, input inputs) job.Call {
+	call, pieces := job.Call{Request: req}, loc.placement.Pieces()
 	if input != nil {
 		call.Input = func(piece int) (job.Input, error) { return input(pieces[piece]) }
 	}
+	return call
+}
+
+func (loc *location) do(ctx context.Context, req job.Request, input inputs, operands ...job.Handle) (result, error) {
+	res, call := result{outputs: make([]job.Output, len(loc.placement.Pieces()))}, loc.call(req, input)
+	call.Operands, call.Progress = operands, loc.meter()
+	call.Output = func(piece int, out job.Output) { res.outputs[piece] = out }
 	var err error
 	if res.handle, err = loc.placement.Do(ctx, call); err != nil {
 		if failure, ok := errors.AsType[*ToleranceError](err); ok && loc.settings.Complex {
@@ -102,6 +105,7 @@ func (loc *location) matrix(ctx context.Context, req job.Request, input inputs, 
 	if ranks.Pattern != nil {
 		a.spelled = new(spelling)
 	}
+	a.settle(ctx, false)
 	return a, nil
 }
 

@@ -33,7 +33,7 @@ func (a *Matrix) leastSquares(ctx context.Context, b dense.Mat, ridge float64) (
 	}
 	s.x, s.Figures, err = a.location.apply(ctx, job.Request{Op: job.LeastSquares, Scalars: [2]float64{ridge}}, a.handle, tree.Row, tree.Col, b)
 	if err == nil {
-		err = a.input().check(ctx, dense.NoTrans, &s, b)
+		err = a.input().check(ctx, a.location, dense.NoTrans, &s, b)
 	}
 	return s, err
 }

@@ -21,7 +21,7 @@ type Matrix struct {
 	grading  form.Grading
 	leaks    *leaks    // nil unless it may be a network
 	spelled  *spelling // nil but in sparse form
-	source   *source   // nil unless the input was kept
+	source   source    // nil unless the input was kept
 }
 
 var _ mat.Matrix = (*Matrix)(nil)

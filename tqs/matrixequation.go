@@ -88,7 +88,7 @@ func (e matrixEquation) residuals(ctx context.Context, probes dense.Mat) (solved
 			s.Residual = max(s.Residual, norm/sizes[j])
 		}
 	}
-	err = e.a.input().check(ctx, dense.NoTrans, &s, b)
+	err = e.a.input().check(ctx, e.a.location, dense.NoTrans, &s, b)
 	return s, err
 }
 

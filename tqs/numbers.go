@@ -2,10 +2,10 @@ package tqs
 
 import (
 	"context"
-	"slices"
 
 	"github.com/tqscluster/tqs-cluster/internal/core/form"
 	"github.com/tqscluster/tqs-cluster/internal/core/tree"
+	"github.com/tqscluster/tqs-cluster/internal/file/densefile"
 	"github.com/tqscluster/tqs-cluster/internal/job"
 )
 
@@ -20,64 +20,62 @@ func (a *Matrix) Copy(ctx context.Context, options ...Option) (*Matrix, error) {
 }
 
 func (a *Matrix) copyTo(ctx context.Context, loc *location) (*Matrix, error) {
-	lasting := *a
-	lasting.handle = a.handle.Lasting()
-	b, err := loc.put(ctx, a.ranks, a.estimate, a.grading, func(ctx context.Context, dst []float64, positions tree.Span) error {
-		numbers, err := lasting.numbers(ctx, positions)
-		copy(dst, numbers)
-		return err
-	})
+	b, err := loc.putOnce(ctx, a.asNumbers())
 	if err == nil {
 		b.leaks, b.source = a.leaks, a.source
 	}
 	return b, err
 }
 
-// numberSource fills dst with the spinners of the nodes at some positions.
-type numberSource func(ctx context.Context, dst []float64, positions tree.Span) error
-
-// put makes a matrix from its numbers. Each piece asks for its own and no others.
-func (loc *location) put(ctx context.Context, ranks *form.Ranks, estimate float64, grading form.Grading, read numberSource) (*Matrix, error) {
-	op := job.Put
-	if ranks.Pattern != nil {
-		op = job.FromSparse
-	}
-	return loc.matrix(ctx, job.Request{Op: op}, func(shape *tree.Shape) (job.Input, error) {
-		part, err := ranks.Restrict(shape)
-		if err != nil {
-			return nil, err
-		}
-		if part.Pattern != nil {
-			rows := &tree.SparseRows{Shape: shape, RowAt: []int{0}}
-			if err := loc.settings.Memory.Check("the sparse matrix", float64(part.Stored()), tree.MemoryCure); err != nil {
-				return nil, err
-			}
-			rows.Entries = make([]tree.Entry, 0, (part.Stored()-shape.Count(tree.Row))/2)
-			return job.Sparse{SparseRows: rows}, read.each(ctx, part, func(_ tree.Span, numbers []float64) { form.AppendRows(rows, numbers) })
-		}
-		piece, err := form.NewPiece(part, loc.settings.Memory)
-		if err != nil {
-			return nil, err
-		}
-		piece.Error, piece.Grading = estimate, grading
-		return job.Piece{Piece: piece}, read.each(ctx, part, piece.Write)
-	})
+// asNumbers describes the whole matrix.
+func (a *Matrix) asNumbers() job.Numbers {
+	return job.Numbers{Ranks: a.ranks, Error: a.estimate, Grading: a.grading, Read: func(ctx context.Context, dst []float64, positions tree.Span) error {
+		numbers, err := a.numbers(ctx, positions)
+		copy(dst, numbers)
+		return err
+	}}
 }
 
-// each passes a piece's numbers to use, in order and a few megabytes at a time.
-func (read numberSource) each(ctx context.Context, piece *form.Ranks, use func(positions tree.Span, numbers []float64)) error {
-	var numbers []float64
-	for _, span := range piece.Spans() {
-		for _, positions := range piece.Batches(span) {
-			count := piece.Numbers(positions).Len()
-			numbers = slices.Grow(numbers[:0], count)[:count]
-			if err := read(ctx, numbers, positions); err != nil {
-				return err
-			}
-			use(positions, numbers)
+// sharesOf gives each piece its part of a whole matrix. It asks for its own numbers and no others.
+func sharesOf(whole job.Numbers) inputs {
+	return func(shape *tree.Shape) (_ job.Input, err error) {
+		part := whole
+		part.Ranks, err = whole.Ranks.Restrict(shape)
+		return &part, err
+	}
+}
+
+// put makes a matrix from numbers that can be read in any order, for as long as it lives.
+func (loc *location) put(ctx context.Context, whole job.Numbers) (*Matrix, error) {
+	return loc.matrix(ctx, job.Request{Op: job.OpFor(whole.Ranks)}, sharesOf(whole))
+}
+
+// putOnce is put for numbers that can be read only now, in order and from the caller's goroutine. For a cluster they are stored first.
+func (loc *location) putOnce(ctx context.Context, whole job.Numbers) (_ *Matrix, err error) {
+	if loc.settings.Site != nil {
+		if whole, err = loc.store(ctx, whole); err != nil {
+			return nil, err
 		}
 	}
-	return nil
+	return loc.put(ctx, whole)
+}
+
+// store returns the same matrix, read from a temporary file.
+func (loc *location) store(ctx context.Context, whole job.Numbers) (job.Numbers, error) {
+	store, ranks := &densefile.Store{Memory: loc.settings.Memory}, whole.Ranks
+	err := whole.Read.Each(ctx, ranks, ranks.Spans(), func(_ tree.Span, numbers []float64) error { return store.Append(numbers) })
+	whole.Read = func(_ context.Context, dst []float64, positions tree.Span) error {
+		return store.Read(dst, ranks.Numbers(positions).Lo)
+	}
+	return whole, publicError(err)
+}
+
+// settle tells a cluster how to save a new matrix, and with now has it do so.
+func (a *Matrix) settle(ctx context.Context, now bool) {
+	a.handle.Settle(ctx, &job.Saver{Numbers: a.Stored(), Now: now, Save: func(ctx context.Context) (job.Call, error) {
+		stored, err := a.location.store(ctx, a.asNumbers())
+		return a.location.call(job.Request{Op: job.OpFor(a.ranks)}, sharesOf(stored)), err
+	}})
 }
 
 // numbers returns the spinners of the nodes at some positions.

@@ -27,7 +27,7 @@ type Factors struct {
 // input is what a solution can be held against.
 type input struct {
 	isForm bool // the form has no error, so its own residual is the exact one
-	source *source
+	source source
 }
 
 func (a *Matrix) input() input { return input{a.estimate == 0, a.source} }
@@ -41,12 +41,19 @@ type solved struct {
 }
 
 // check holds a solution of op(A)·x = b against the input.
-func (in input) check(ctx context.Context, op dense.Op, s *solved, b dense.Mat) (err error) {
+func (in input) check(ctx context.Context, loc *location, op dense.Op, s *solved, b dense.Mat) error {
+	return in.checkBy(s, b.Rows, func(t source) (float64, int, error) { return t.residual(ctx, loc, op, s.x, b) })
+}
+
+func (in input) checkBy(s *solved, rows int, residual func(source) (float64, int, error)) (err error) {
 	switch {
 	case in.isForm:
-		s.exactResidual, s.exactRows = s.Residual, b.Rows
+		s.exactResidual, s.exactRows = s.Residual, rows
 	case in.source != nil:
-		s.exactResidual, s.exactRows, err = in.source.residual(ctx, op, s.x, b)
+		// If the input's own product overflows, there is no figure.
+		if s.exactResidual, s.exactRows, err = residual(in.source); !dense.Finite(s.exactResidual) {
+			s.exactResidual, s.exactRows = 0, 0
+		}
 	}
 	return err
 }
@@ -205,9 +212,15 @@ func (f *Factors) solve(ctx context.Context, op dense.Op, b dense.Mat) (s solved
 	if s.x, s.Figures, err = f.location.apply(ctx, job.Request{Op: job.Solve, Transpose: op, Residual: true}, f.handle, in, out, b); err != nil {
 		return s, err
 	}
-	s.Cond, s.Method, s.Error = f.figures.Cond, f.figures.Method, max(s.Error, f.formError)
-	err = f.input.check(ctx, op, &s, b)
+	s.Figures = f.describe(s.Figures)
+	err = f.input.check(ctx, f.location, op, &s, b)
 	return s, err
+}
+
+// describe adds what is known of the factors to a solve's figures.
+func (f *Factors) describe(s job.Figures) job.Figures {
+	s.Cond, s.Method, s.Error = f.figures.Cond, f.figures.Method, max(s.Error, f.formError)
+	return s
 }
 
 // SolveComplex solves A·X = B for a complex B, with the real factors.

@@ -26,7 +26,7 @@ const Own = tree.Own
 // FromSpinners makes a matrix from its blocks. rank gives the size of the state that a node sends to a
 // neighbour. block gives a node's block to one port from another, or nil for zeros; it has the size of
 // what leaves by `to` times that of what arrives by `from`, and is not asked for when that is empty.
-// Both are called from the caller's goroutine.
+// Both are called from the caller's goroutine. For a cluster the blocks pass through a temporary file, and few are held at a time.
 func FromSpinners(ctx context.Context, t *Tree, rank func(from, to int) int,
 	block func(node, to, from int) mat.Matrix, options ...Option,
 ) (*Matrix, error) {
@@ -45,19 +45,16 @@ func FromSpinners(ctx context.Context, t *Tree, rank func(from, to int) int,
 			}
 		}
 	}
-	whole, err := form.FromUserSpinners(swept, form.UserSpinners{Rank: rank, Fill: func(node, to, from int, dst dense.Mat) error {
+	ranks, read, err := form.UserSpinners{Rank: rank, Fill: func(node, to, from int, dst dense.Mat) error {
 		if err := copyBlock(dst, block(node, to, from)); err != nil {
 			return fmt.Errorf("node %q, block to %s from %s: %w", swept.Name(node), portName(swept, to), portName(swept, from), err)
 		}
 		return ctx.Err()
-	}})
+	}}.LayOut(swept)
 	if err != nil {
 		return nil, publicError(err)
 	}
-	return loc.put(ctx, whole.Ranks, 0, form.Ungraded, func(_ context.Context, dst []float64, positions tree.Span) error {
-		copy(dst, whole.Read(positions))
-		return nil
-	})
+	return loc.putOnce(ctx, job.Numbers{Ranks: ranks, Read: func(_ context.Context, dst []float64, positions tree.Span) error { return read(dst, positions) }})
 }
 
 func copyBlock(dst dense.Mat, given mat.Matrix) error {

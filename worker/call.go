@@ -2,7 +2,6 @@ package worker
 
 import (
 	"context"
-	"sync"
 
 	"github.com/tqscluster/tqs-cluster/internal/core/sweep"
 	"github.com/tqscluster/tqs-cluster/internal/job"
@@ -31,7 +30,8 @@ func (w *Worker) serveCalls(s *transport.Stream, hello wire.Hello) (err error) {
 }
 
 func (w *Worker) runCall(ctx context.Context, s *transport.Stream, edges *cutEdges) (reply wire.Reply, out job.Output, err error) {
-	host := w.host
+	host, caller := w.host, &wire.Caller{Stream: s}
+	host.Fetch = caller.Fetch
 	defer host.Close()
 	call, in, err := wire.ReceiveCall(s, &host)
 	if err != nil {
@@ -44,12 +44,7 @@ func (w *Worker) runCall(ctx context.Context, s *transport.Stream, edges *cutEdg
 	edges.call = call
 	run := &sweep.Run{Ctx: ctx, Pool: pool, Link: edges}
 	if call.Progress {
-		var sending sync.Mutex
-		run.Progress = func(stage string, nodes int) {
-			sending.Lock()
-			defer sending.Unlock()
-			_ = wire.Send(s, wire.Reply{Stage: stage, Nodes: nodes}) // a broken stream ends ctx
-		}
+		run.Progress = caller.Report
 	}
 	kept, out, err := job.Execute(run, call.Request, operands, in)
 	if err != nil {

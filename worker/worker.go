@@ -29,17 +29,23 @@ type Config struct {
 	// Memory limits the bytes of the worker's process; 0 means what the machine, its container or ulimit allows.
 	// A job that would exceed it fails, and the worker goes on.
 	Memory int64
-	// Data is a folder under which the worker may read dense input files itself, instead of being sent them.
+	// Data is a folder under which the worker reads its own part of .npy and .tqs files, instead of being sent it. It also
+	// writes its part of an output there, but only into a temporary file that a coordinator has made for that.
 	Data string
 	// Kernels are your own, by the names that [tqs.Kernel] and tqs-coord's --kernel give.
 	Kernels map[string]tqs.KernelFunc
+	// Entries are matrices of your own, by the names that [tqs.FromNamedEntries] gives.
+	Entries map[string]tqs.Entries
 	// Idle, if set, is called when a coordinator has left and no job runs. A process that then allocates nothing
 	// never collects its garbage, so this is where a program can give memory back, with runtime.GC and then debug.FreeOSMemory.
 	Idle func()
 }
 
 func (c Config) host() (host job.Host, err error) {
-	host = job.Host{Memory: budget.Limit(c.Memory), Kernels: maps.Clone(c.Kernels)}
+	host = job.Host{Memory: budget.Limit(c.Memory), Kernels: maps.Clone(c.Kernels), Entries: map[string]job.Entries{}}
+	for name, entries := range c.Entries {
+		host.Entries[name] = entries
+	}
 	for name := range c.Kernels {
 		if kernel.IsBuiltIn(name) {
 			return host, fault.Inputf("%q is a built-in kernel; give your own another name", name)

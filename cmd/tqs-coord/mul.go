@@ -53,18 +53,21 @@ func (r *run) mul(aPath, xPath string, o tqsio.Orientation) error {
 	if err := r.checkArrayOutput(); err != nil {
 		return err
 	}
-	x, err := r.readVectors(xPath)
+	x, err := r.openVectors(xPath)
 	if err != nil {
 		return err
 	}
 	a, err := r.matrix(aPath, func(name string, rows, cols int) error {
 		if o != tqsio.Plain {
-			return x.CheckRows(name, rows, "rows")
+			return x.checkRows(name, rows, "rows")
 		}
-		return x.CheckRows(name, cols, "columns")
+		return x.checkRows(name, cols, "columns")
 	})
 	if err != nil {
 		return err
 	}
-	return r.writeArray(func() (*tqsio.Array, error) { return a.Mul(r.ctx, x, o) })
+	if x.onDisk != nil {
+		return r.writeFile(func() error { return a.MulFile(r.ctx, x.onDisk, r.output, o) })
+	}
+	return r.writeArray(func() (*tqsio.Array, error) { return a.Mul(r.ctx, x.held, o) })
 }

@@ -103,3 +103,27 @@ func (r *run) readVectors(path string) (*tqsio.Array, error) {
 	r.columnsTaken = true
 	return tqsio.ReadArray(r.ctx, path, o)
 }
+
+// vectors are an operand that is either held or left on disk.
+type vectors struct {
+	held   *tqsio.Array
+	onDisk *tqsio.DiskArray
+}
+
+// openVectors leaves a .npy on disk if it can go from there to a cluster, and the result from that to a file.
+func (r *run) openVectors(path string) (v vectors, err error) {
+	if len(r.place.join) > 0 && r.output != "" {
+		v.onDisk, err = tqsio.OpenArray(r.ctx, path, r.options())
+	}
+	if v.onDisk == nil && err == nil {
+		v.held, err = r.readVectors(path)
+	}
+	return v, err
+}
+
+func (v vectors) checkRows(owner string, count int, things string) error {
+	if v.onDisk != nil {
+		return v.onDisk.CheckRows(owner, count, things)
+	}
+	return v.held.CheckRows(owner, count, things)
+}

@@ -56,6 +56,13 @@ func (r *run) writeArray(compute func() (*tqsio.Array, error)) error {
 	}
 }
 
+// writeFile takes work that writes the output itself.
+func (r *run) writeFile(compute func() error) error {
+	defer r.applying()()
+	r.report.Output = r.output
+	return compute()
+}
+
 // writeMatrix computes a matrix, and saves it.
 func (r *run) writeMatrix(compute func() (*tqsio.Matrix, error)) error {
 	stop := r.applying()

@@ -35,7 +35,7 @@ compressed to --tol. Otherwise a B in TQS form is written out, and solved column
 		case tqsio.IsTQS(operands[1]):
 			return r.solveColumns(operands, o.value())
 		}
-		return r.solve(operands, r.square, func(a *tqsio.Matrix, b *tqsio.Array) (*tqsio.Solution, error) { return a.Solve(r.ctx, b, o.value()) })
+		return r.solve(operands, o.value())
 	})
 	r.addArrayOutput()
 	r.command.Flags().Lookup("output").Usage += ", or .tqs for a solution in TQS form"
@@ -56,33 +56,54 @@ full rank needs a ridge.`,
 		Example: `  tqs-coord lstsq A.npy b.csv -o x.csv
   tqs-coord lstsq A.tqs B.npy -o X.npy --ridge 1e-3`,
 	}, func(r *run, operands []string) error {
-		return r.solve(operands, nil, func(a *tqsio.Matrix, b *tqsio.Array) (*tqsio.Solution, error) { return a.LeastSquares(r.ctx, b, ridge) })
+		a, b, err := r.openEquations(operands, nil, func(path string) (b vectors, err error) {
+			b.held, err = r.readVectors(path)
+			return b, err
+		})
+		if err != nil {
+			return err
+		}
+		return r.writeSolution(func() (*tqsio.Solution, error) { return a.LeastSquares(r.ctx, b.held, ridge) })
 	})
 	r.addArrayOutput()
 	r.command.Flags().Float64Var(&ridge, "ridge", 0, "weight of ‖X‖²")
 	return r.addSharedFlags()
 }
 
-func (r *run) solve(paths []string, check sizeCheck, solve func(a *tqsio.Matrix, b *tqsio.Array) (*tqsio.Solution, error)) error {
+func (r *run) solve(paths []string, o tqsio.Orientation) error {
+	a, b, err := r.openEquations(paths, r.square, r.openVectors)
+	switch {
+	case err != nil:
+		return err
+	case b.held != nil:
+		return r.writeSolution(func() (*tqsio.Solution, error) { return a.Solve(r.ctx, b.held, o) })
+	}
+	return r.writeFile(func() error {
+		s, err := a.SolveFile(r.ctx, b.onDisk, r.output, o)
+		if err == nil {
+			r.report.describeSolution(s)
+		}
+		return err
+	})
+}
+
+// openEquations opens the right-hand sides first, so that a fault in them does not wait for a build.
+func (r *run) openEquations(paths []string, check sizeCheck, open func(path string) (vectors, error)) (a *tqsio.Matrix, b vectors, err error) {
 	if err := r.checkArrayOutput(); err != nil {
-		return err
+		return nil, b, err
 	}
-	b, err := r.readVectors(paths[1])
-	if err != nil {
-		return err
+	if b, err = open(paths[1]); err != nil {
+		return nil, b, err
 	}
-	a, err := r.matrix(paths[0], func(name string, rows, cols int) error {
+	a, err = r.matrix(paths[0], func(name string, rows, cols int) error {
 		if check != nil {
 			if err := check(name, rows, cols); err != nil {
 				return err
 			}
 		}
-		return b.CheckRows(name, rows, "rows")
+		return b.checkRows(name, rows, "rows")
 	})
-	if err != nil {
-		return err
-	}
-	return r.writeSolution(func() (*tqsio.Solution, error) { return solve(a, b) })
+	return a, b, err
 }
 
 func (r *run) writeSolution(solve func() (*tqsio.Solution, error)) error {

@@ -27,6 +27,9 @@ func Execute(r *sweep.Run, req Request, operands []Value, in Input) (kept Value,
 	terms := []algebra.Term{{Scale: req.Scalars[0], Piece: a.Piece}, {Scale: req.Scalars[1], Piece: b.Piece}}
 	var quality solve.Quality
 	vectors, _ := in.(Vectors)
+	if b.Vector != nil {
+		vectors = Vectors(b.Vector.rows)
+	}
 	switch req.Op {
 	case FromDense:
 		if kept.Piece, err = build.FromDense(r, in.(Dense).DenseRows, req.Accuracy); err == nil && req.Scalars[0] > 0 {
@@ -34,10 +37,28 @@ func Execute(r *sweep.Run, req Request, operands []Value, in Input) (kept Value,
 		}
 	case FromSparse:
 		kept.Piece, err = form.FromRows(r, in.(Sparse).SparseRows)
-	case FromEntries:
-		kept.Piece, err = build.FromEntries(r, in.(Sampled).Sampled, req.Accuracy)
-	case Put:
-		kept.Piece = in.(Piece).Piece
+	case FromEntries, Residual:
+		kept, out, err = executeSampled(r, req, in.(*Sampled), a.Vector, b.Vector)
+	case Put, PutSparse:
+		kept.Piece, err = in.(*Numbers).load(r)
+	case Write:
+		out.Wrote = in.(*MatrixFile).write(r.Ctx, a.Piece)
+	case PutVector:
+		kept.Vector, err = in.(*Rows).load(r)
+	case ReadVector:
+		out.Vectors = a.Vector.rows
+	case SortVector:
+		kept.Vector = a.Vector.sorted(r, in.(*Rows).Users.joined())
+	case ReadSorted:
+		out.Vectors = a.Vector.between(req.Positions)
+	case WriteSorted:
+		out.Wrote, err = in.(*VectorFile).write(r, a.Vector)
+	case SumVectors:
+		kept.Vector, err = a.Vector.combine(r, req.Scalars[0], req.Scalars[1], b.Vector)
+	case Dots:
+		out.Vectors, err = a.Vector.dots(r, b.Vector)
+	case Norms:
+		out.Vectors, err = a.Vector.norms(r)
 	case Read:
 		numbers := a.Piece.Read(req.Positions)
 		out.Vectors = dense.Wrap(1, len(numbers), numbers)
@@ -129,6 +150,10 @@ func Execute(r *sweep.Run, req Request, operands []Value, in Input) (kept Value,
 	if err == nil && kept.Piece != nil && !req.Op.keepsForm() {
 		kept.Piece, err = compress.Compact(r, kept.Piece)
 	}
+	if err == nil && b.Vector != nil && (req.Op == Mul || req.Op == Solve) {
+		kept.Vector, err = newVector(b.Vector.shape, out.Vectors)
+		out.Vectors = dense.Mat{}
+	}
 	switch {
 	case err != nil:
 		return Value{}, Output{}, err
@@ -139,4 +164,19 @@ func Execute(r *sweep.Run, req Request, operands []Value, in Input) (kept Value,
 		out.Method, out.Cond, out.Error, out.Stored = summary.Method, summary.Cond, summary.Error, summary.Stored
 	}
 	return kept, out, nil
+}
+
+// executeSampled builds from a formula, or holds a solution x against it.
+func executeSampled(r *sweep.Run, req Request, in *Sampled, x, b *Vector) (kept Value, out Output, err error) {
+	m, err := in.load(r)
+	switch {
+	case err != nil:
+		return kept, out, err
+	case req.Op == Residual:
+		out.Residual, err = build.Residual(r, m, req.Transpose, in.Shift(in.shared), x.rows, b.rows, req.Count)
+	default:
+		kept.Piece, err = build.FromEntries(r, m, req.Accuracy)
+	}
+	out.Points = m.Received.Load()
+	return kept, out, err
 }

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/tqscluster/tqs-cluster/internal/core/form"
 	"github.com/tqscluster/tqs-cluster/internal/core/solve"
 	"github.com/tqscluster/tqs-cluster/internal/core/tree"
 	"github.com/tqscluster/tqs-cluster/internal/dense"
@@ -18,14 +17,17 @@ type Input interface {
 
 // The names of the kinds.
 const (
-	noInput      = ""
-	vectorsInput = "vectors"
-	leaksInput   = "leaks"
-	driveInput   = "drive"
-	pieceInput   = "piece"
-	sparseInput  = "sparse"
-	denseInput   = "dense"
-	sampledInput = "sampled"
+	noInput         = ""
+	vectorsInput    = "vectors"
+	leaksInput      = "leaks"
+	driveInput      = "drive"
+	numbersInput    = "numbers"
+	rowsInput       = "rows"
+	matrixFileInput = "matrix-file"
+	vectorFileInput = "vector-file"
+	sparseInput     = "sparse"
+	denseInput      = "dense"
+	sampledInput    = "sampled"
 )
 
 // SendInput writes an input, or that there is none.
@@ -48,8 +50,14 @@ func ReceiveInput(r Receiver, host *Host) Input {
 		return Leaks{Axis: tree.Axis(receiveNumber(r)) & 1, Sums: r.Mat().Data}
 	case driveInput:
 		return Drive{Inputs: r.Ints(), Probes: r.Ints(), Values: r.Mat()}
-	case pieceInput:
-		return receivePiece(r)
+	case numbersInput:
+		return receiveNumbers(r, host)
+	case rowsInput:
+		return receiveRows(r, host)
+	case matrixFileInput:
+		return receiveMatrixFile(r, host)
+	case vectorFileInput:
+		return receiveVectorFile(r, host)
 	case sparseInput:
 		return receiveSparse(r)
 	case denseInput:
@@ -106,30 +114,6 @@ func (d Drive) Send(s Sender) {
 	s.Ints(d.Inputs)
 	s.Ints(d.Probes)
 	s.Mat(d.Values)
-}
-
-// Piece is a finished piece of a matrix.
-type Piece struct{ *form.Piece }
-
-// Send implements Input.
-func (p Piece) Send(s Sender) {
-	s.Text(pieceInput)
-	sendShape(s, p.Shape)
-	SendRanks(s, p.Ranks)
-	sendNumbers(s, p.Data...)
-	sendNumbers(s, p.Error)
-	sendNumbers(s, float64(p.Grading))
-}
-
-func receivePiece(r Receiver) Piece {
-	p := &form.Piece{Ranks: ReceiveRanks(r, receiveShape(r)), Data: r.Mat().Data, Error: receiveNumber(r), Grading: form.Grading(receiveNumber(r)) & form.EitherFirst}
-	if r.Err() == nil && (len(p.Data) != p.Stored() || p.Pattern != nil) {
-		r.Fail(errors.New("a piece's numbers do not match its ranks"))
-	}
-	if r.Err() == nil {
-		r.Fail(p.CheckAllPicks())
-	}
-	return Piece{p}
 }
 
 // Sparse is a piece's rows of a sparse matrix.

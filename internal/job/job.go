@@ -19,7 +19,18 @@ const (
 	FromSparse      Op = "from-sparse"
 	FromEntries     Op = "from-entries"
 	Put             Op = "put"
+	PutSparse       Op = "put-sparse"
 	Read            Op = "read"
+	Write           Op = "write"
+	Residual        Op = "residual"
+	PutVector       Op = "put-vector"
+	ReadVector      Op = "read-vector"
+	SortVector      Op = "sort-vector"
+	ReadSorted      Op = "read-sorted"
+	WriteSorted     Op = "write-sorted"
+	SumVectors      Op = "sum-vectors"
+	Dots            Op = "dots"
+	Norms           Op = "norms"
 	Spell           Op = "spell"
 	Compress        Op = "compress"
 	Mul             Op = "mul"
@@ -55,7 +66,9 @@ const (
 )
 
 // IsLocal reports whether a piece can run the operation without its neighbours.
-func (op Op) IsLocal() bool { return op == Put || op == PutState || op == Transpose || op == Scale }
+func (op Op) IsLocal() bool {
+	return op == Put || op == PutState || op == Transpose || op == Scale || op == PutVector || op == SortVector || op == SumVectors
+}
 
 // keepsForm reports whether the result is left in the form that the operation gives it.
 func (op Op) keepsForm() bool {
@@ -80,8 +93,10 @@ type Request struct {
 	Residual bool
 	// Drift says that a state comes with its drift.
 	Drift bool
-	// Positions are the nodes whose numbers Read returns.
+	// Positions are the nodes whose numbers Read returns, or the user's rows that ReadSorted does.
 	Positions tree.Span
+	// Count is how many exact rows Residual takes.
+	Count int
 }
 
 // Figures are a job's scalar results, on which all pieces agree.
@@ -113,6 +128,9 @@ type Output struct {
 	Vectors dense.Mat
 	// Stored counts the numbers of the piece's factors, when the job made some.
 	Stored int
+	// Points counts those that came to the piece, and Wrote says that it wrote its part of a file.
+	Points int64
+	Wrote  bool
 }
 
 // Value is what stays with a piece for later jobs. At most one field is set.
@@ -120,4 +138,5 @@ type Value struct {
 	Piece   *form.Piece
 	Factors solve.Factors
 	State   *solve.State
+	Vector  *Vector
 }

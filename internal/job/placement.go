@@ -32,12 +32,22 @@ type Placement interface {
 // Handle stands for the values that one call left with the pieces.
 type Handle interface {
 	Close() error
-	// Lasting returns a handle that can be read from even after this one is closed, as the source of a copy must.
-	Lasting() Handle
+	// Settle says how a new value can be saved. A cluster then saves those of its operands whose history has grown long.
+	Settle(ctx context.Context, saver *Saver)
+}
+
+// Saver saves a value, so that a cluster need not remember how it was made.
+type Saver struct {
+	IsVector bool
+	// Numbers is the value's size. Now has it saved at once, since its input may not last.
+	Numbers int
+	Now     bool
+	// Save returns a call with no operands that makes the same value.
+	Save func(ctx context.Context) (Call, error)
 }
 
 // Call is a job as its caller sees it. Its functions are called from many goroutines, for each piece.
-// After a cluster loses a worker they are called again, Input even after the call has returned.
+// After a cluster loses a worker they are called again, Input even after the call has returned. So they must keep no context.
 type Call struct {
 	Request
 	Operands []Handle
@@ -84,11 +94,7 @@ func (h *localHandle) Close() error {
 	return nil
 }
 
-func (h *localHandle) Lasting() Handle {
-	other := new(localHandle)
-	other.value.Store(h.value.Load())
-	return other
-}
+func (*localHandle) Settle(context.Context, *Saver) {}
 
 func (p *localPlacement) Pieces() []*tree.Shape { return []*tree.Shape{p.whole} }
 

@@ -1,51 +1,243 @@
 package job
 
 import (
+	"context"
+	"errors"
+	"maps"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/blas/blas64"
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/tqscluster/tqs-cluster/internal/core/build"
+	"github.com/tqscluster/tqs-cluster/internal/core/sweep"
+	"github.com/tqscluster/tqs-cluster/internal/core/tree"
+	"github.com/tqscluster/tqs-cluster/internal/dense"
+	"github.com/tqscluster/tqs-cluster/internal/fault"
 	"github.com/tqscluster/tqs-cluster/internal/kernel"
 )
 
-// Sampled is a piece's share of a matrix that is given by its entries. What travels is the points and
-// the kernel, from which a worker evaluates the entries itself.
+// Entries is tqs.Entries.
+type Entries interface {
+	Dims() (rows, cols int)
+	Fill(dst *mat.Dense, rows, cols []int)
+}
+
+// Formula says how a matrix's entries are computed: by a kernel, or by Entries.
+type Formula struct {
+	IsKernel bool
+	Kernel   kernel.Spec
+	Custom   kernel.Func
+	// With a Name, workers use their own Entries. Without, they fetch each block.
+	Entries Entries
+	Name    string
+	// Points are by axis. They are nil if the entries have none, and one table if rows and columns have the same.
+	Points [2]tree.Table
+}
+
+// Sampled is a piece's share of a matrix that is given by a formula.
 type Sampled struct {
-	*build.Sampled
-	Kernel kernel.Spec
+	Formula
+	shape    *tree.Shape
+	users    [2]Users
+	subtree  [2][]tree.Span
+	boundary [2][]int
+	arcs     []int // where there are no points
+	shared   bool
+	entries  build.Entries // set on a worker
+}
+
+// On returns the function that gives each piece of a tree its share.
+func (f Formula) On(t *tree.Tree) func(piece *tree.Shape) (Input, error) {
+	all := Sampled{Formula: f, boundary: [2][]int{t.Boundary(tree.Row), t.Boundary(tree.Col)}, shared: f.IsShared(t)}
+	if f.Points[tree.Col] == nil {
+		all.arcs = t.Arcs()
+	}
+	return func(piece *tree.Shape) (Input, error) {
+		m := all
+		if m.shape = piece; m.arcs != nil && !piece.IsWhole() {
+			m.arcs = tree.Permuted(m.arcs, piece.Positions)
+		}
+		for axis := range m.users {
+			m.users[axis], m.subtree[axis] = t.Owned(piece, tree.Axis(axis)), t.SubtreeRanges(piece, tree.Axis(axis))
+		}
+		return &m, nil
+	}
+}
+
+// IsShared reports whether rows and columns are the same points in the same places.
+func (f Formula) IsShared(t *tree.Tree) bool {
+	return t.Layout(tree.Row).Equal(t.Layout(tree.Col)) && tree.SameTable(f.Points[tree.Row], f.Points[tree.Col])
+}
+
+// axes lists those whose points differ.
+func (m *Sampled) axes() []tree.Axis {
+	if m.shared {
+		return []tree.Axis{tree.Col}
+	}
+	return []tree.Axis{tree.Row, tree.Col}
+}
+
+// Shift is the part of a kernel's nugget that a piece's entries lack. With other targets the diagonal is scattered over the tree, where samples would miss it.
+func (f Formula) Shift(shared bool) float64 {
+	if shared {
+		return 0
+	}
+	return f.Kernel.Nugget
+}
+
+// evaluator returns the entries, less the shift, given the kernels that are known here.
+func (m *Sampled) evaluator(custom map[string]kernel.Func) (build.Entries, error) {
+	if !m.IsKernel {
+		return byUser(func(dst dense.Mat, rows, cols []int) error { return fillBlock(m.Entries, dst, rows, cols) }), nil
+	}
+	spec := m.Kernel
+	spec.Nugget -= m.Shift(m.shared)
+	return spec.Entries(custom)
+}
+
+// load gets the piece's own points.
+func (m *Sampled) load(r *sweep.Run) (_ *build.Sampled, err error) {
+	s := &build.Sampled{
+		Shape: m.shape, Entries: m.entries, Subtree: m.subtree, Boundary: m.boundary,
+		Shared: m.shared, Invented: m.Points[tree.Col] == nil, Mirrored: m.shared && kernel.IsBuiltIn(m.Kernel.Name),
+	}
+	if s.Entries == nil {
+		custom := map[string]kernel.Func{}
+		if m.Custom != nil {
+			custom[m.Kernel.Name] = m.Custom
+		}
+		s.Entries, err = m.evaluator(custom)
+	}
+	for _, axis := range m.axes() {
+		users, dims := m.users[axis].joined(), 2
+		if !s.Invented {
+			_, dims = m.Points[axis].Dims()
+		}
+		if s.Points[axis] = r.NewMat(len(users), dims+build.Tags); s.Invented {
+			m.shape.OnCircle(s.Points[axis], axis, m.arcs)
+		} else if err == nil {
+			err = tree.GatherAny(r.Ctx, m.Points[axis], build.Coordinates(s.Points[axis]), users)
+		}
+		s.Tag(axis, users)
+		s.Received.Add(int64(len(users)))
+	}
+	if m.shared {
+		s.Points[tree.Row] = s.Points[tree.Col]
+	}
+	return s, err
 }
 
 // Send implements Input.
-func (m Sampled) Send(s Sender) {
+func (m *Sampled) Send(s Sender) {
 	s.Text(sampledInput)
 	s.Text(m.Kernel.Name)
 	for _, number := range []float64{m.Kernel.Length, m.Kernel.Scale, m.Kernel.Nugget} {
 		sendNumbers(s, number)
 	}
-	sendFlag(s, m.Shared())
-	sendFlag(s, m.Mirrored)
-	sendShape(s, m.Shape)
-	for axis := range m.Points {
-		if sendSpans(s, m.Subtree[axis]); axis == 0 || !m.Shared() {
-			s.Mat(m.Points[axis])
-			s.Ints(m.Order[axis])
-			s.Ints(m.Boundary[axis])
+	sendFlag(s, m.IsKernel)
+	s.Text(m.Name)
+	sendFlag(s, m.shared)
+	sendShape(s, m.shape)
+	s.Ints(m.arcs)
+	for axis := range m.subtree {
+		sendSpans(s, m.subtree[axis])
+		s.Ints(m.boundary[axis])
+	}
+	for _, axis := range m.axes() {
+		if sendUsers(s, m.users[axis]); m.arcs == nil {
+			sendTable(s, m.Points[axis])
 		}
 	}
 }
 
-func receiveSampled(r Receiver, host *Host) Sampled {
-	spec := kernel.Spec{Name: r.Text(), Length: receiveNumber(r), Scale: receiveNumber(r), Nugget: receiveNumber(r)}
-	shared, g := receiveFlag(r), new(build.Geometry)
-	m := &build.Sampled{Mirrored: receiveFlag(r), Shape: receiveShape(r), Geometry: g}
-	for axis := range g.Points {
-		if m.Subtree[axis] = receiveSpans(r); axis == 0 || !shared {
-			g.Points[axis], g.Order[axis], g.Boundary[axis] = r.Mat(), r.Ints(), r.Ints()
-		} else {
-			g.Points[axis], g.Order[axis], g.Boundary[axis] = g.Points[0], g.Order[0], g.Boundary[0]
+// entriesTopic asks for a block, by its rows and columns. The two axes, as topics, ask for points.
+const entriesTopic = 2
+
+// Serve implements Server.
+func (m *Sampled) Serve(ctx context.Context, q Question) (block dense.Mat, err error) {
+	rows, cols := q.Lists[0], q.Lists[1]
+	if (q.Topic == int(tree.Row) || q.Topic == int(tree.Col)) && m.Points[q.Topic] != nil {
+		return serveTable(ctx, m.Points[q.Topic], rows)
+	}
+	if q.Topic != entriesTopic || m.Entries == nil || !allBelow(rows, m.shape.Total[tree.Row]) || !allBelow(cols, m.shape.Total[tree.Col]) {
+		return block, ErrQuestion
+	}
+	defer sweep.Recover(&err)
+	block = dense.New(len(rows), len(cols))
+	return block, fillBlock(m.Entries, block, rows, cols)
+}
+
+func receiveSampled(r Receiver, host *Host) *Sampled {
+	m := new(Sampled)
+	m.Kernel = kernel.Spec{Name: r.Text(), Length: receiveNumber(r), Scale: receiveNumber(r), Nugget: receiveNumber(r)}
+	m.IsKernel, m.Name, m.shared, m.shape, m.arcs = receiveFlag(r), r.Text(), receiveFlag(r), receiveShape(r), r.Ints()
+	for axis := range m.subtree {
+		m.subtree[axis], m.boundary[axis] = receiveSpans(r), r.Ints()
+	}
+	for _, axis := range m.axes() {
+		if m.users[axis] = receiveUsers(r, m.shape, axis); len(m.arcs) == 0 {
+			m.Points[axis] = receiveTable(r, host, int(axis))
 		}
 	}
-	if r.Err() == nil {
-		var err error
-		m.Entries, err = spec.Entries(g, host.Kernels)
-		r.Fail(err)
+	if r.Err() == nil && (len(m.subtree[tree.Row]) != m.shape.Len() || len(m.subtree[tree.Col]) != m.shape.Len()) {
+		r.Fail(errors.New("a piece's subtrees do not match its nodes"))
 	}
-	return Sampled{m, spec}
+	if r.Err() == nil {
+		r.Fail(m.findEntries(host))
+	}
+	return m
+}
+
+func (m *Sampled) findEntries(host *Host) (err error) {
+	if !m.IsKernel && m.Name == "" {
+		m.entries = byUser(func(dst dense.Mat, rows, cols []int) error { return fetchBlock(host.Fetch, dst, rows, cols) })
+		return nil
+	}
+	if m.Entries = host.Entries[m.Name]; m.Name != "" {
+		if m.Entries == nil {
+			return fault.Inputf("a worker has no entries named %q, only [%s]; register them with every worker", m.Name, strings.Join(slices.Sorted(maps.Keys(host.Entries)), ", "))
+		}
+		if rows, cols := m.Entries.Dims(); [2]int{rows, cols} != m.shape.Total {
+			return fault.Inputf("a worker's entries named %q are %d×%d, and the matrix is %d×%d; register the same everywhere",
+				m.Name, rows, cols, m.shape.Total[tree.Row], m.shape.Total[tree.Col])
+		}
+	}
+	m.entries, err = m.evaluator(host.Kernels)
+	return err
+}
+
+// fetchBlock asks for a panel of rows at a time.
+func fetchBlock(fetch Fetch, dst dense.Mat, rows, cols []int) error {
+	for _, panel := range (tree.Span{Hi: len(rows)}).Chunks(tree.PanelRows(len(cols))) {
+		if err := fetch(Question{entriesTopic, [2][]int{rows[panel.Lo:panel.Hi], cols}}, dst.RowView(panel.Lo, panel.Len())); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// byUser is the build.Entries of a function that takes the user's rows and columns.
+type byUser func(dst dense.Mat, rows, cols []int) error
+
+func (fill byUser) Fill(dst, rows, cols dense.Mat) error {
+	users := make([]int, 0, rows.Rows+cols.Rows)
+	for _, points := range [...]dense.Mat{rows, cols} {
+		for i := range points.Rows {
+			users = append(users, build.User(points, i))
+		}
+	}
+	return fill(dst, users[:rows.Rows:rows.Rows], users[rows.Rows:])
+}
+
+func fillBlock(entries Entries, dst dense.Mat, rows, cols []int) error {
+	if dst.Empty() {
+		return ErrQuestion
+	}
+	var block mat.Dense
+	dst.Zero()
+	block.SetRawMatrix(blas64.General{Rows: dst.Rows, Cols: dst.Cols, Stride: dst.Stride, Data: dst.Data[:(dst.Rows-1)*dst.Stride+dst.Cols]})
+	entries.Fill(&block, rows, cols)
+	return nil
 }

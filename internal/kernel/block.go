@@ -27,10 +27,10 @@ type block struct {
 const blockEntries = 2048
 
 // vectorised is builtIn for all the rows of dst, which is not empty.
-func (m *matrix) vectorised(dst dense.Mat, rows []int, sources dense.Mat) {
+func (m *matrix) vectorised(dst, targets, sources dense.Mat) {
 	b := block{
 		cols: dst.Cols, stride: dst.Stride, dims: sources.Rows, sources: sources.Data,
-		targets: m.targets.Data, targetStride: m.targets.Stride, length: m.Length, inverse: 1 / m.Length, scale: m.Scale,
+		places: m.counting, targetStride: targets.Stride, length: m.Length, inverse: 1 / m.Length, scale: m.Scale,
 	}
 	first := "distances"
 	if m.Name == "cauchy" {
@@ -38,19 +38,17 @@ func (m *matrix) vectorised(dst dense.Mat, rows []int, sources dense.Mat) {
 	} else if b.dims == 1 {
 		first = "gaps"
 	}
-	// The assembly would not notice a place out of range.
-	for _, place := range rows {
-		_ = b.targets[place*b.targetStride:][b.dims-1]
-	}
-	for at := 0; at < len(rows); at += b.rows {
-		b.rows = min(max(blockEntries/b.cols, 1), len(rows)-at)
-		b.places, b.dst = rows[at:], dst.Data[at*b.stride:][:(b.rows-1)*b.stride+b.cols]
+	for at := 0; at < dst.Rows; at += b.rows {
+		b.rows = min(max(blockEntries/b.cols, 1), dst.Rows-at)
+		// The assembly would not notice a row out of range.
+		b.targets = targets.Data[at*b.targetStride:][:(b.rows-1)*b.targetStride+b.dims]
+		b.dst = dst.Data[at*b.stride:][:(b.rows-1)*b.stride+b.cols]
 		b.run(m.set, first)
 		if slices.ContainsFunc(b.marks[:], math.Signbit) {
-			for i, place := range b.places[:b.rows] {
+			for i := range b.rows {
 				for j, r := range dst.Row(at + i) {
 					if r < 0 {
-						dst.Set(at+i, j, safeDistance(m.targets.Row(place), sources, j, b.inverse))
+						dst.Set(at+i, j, safeDistance(targets.Row(at+i), sources, j, b.inverse))
 					}
 				}
 			}

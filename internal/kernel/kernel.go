@@ -46,9 +46,9 @@ func (s Spec) Check(dims int) error {
 	return nil
 }
 
-// Entries returns the kernel's matrix on the points of g. A built-in name wins over one of custom.
-func (s Spec) Entries(g *build.Geometry, custom map[string]Func) (build.Entries, error) {
-	m := &matrix{Spec: s, targets: g.Points[tree.Row], sources: g.Points[tree.Col], set: new(dense.Work).Kernels()}
+// Entries returns the kernel's matrix on any points. A built-in name wins over one of custom.
+func (s Spec) Entries(custom map[string]Func) (build.Entries, error) {
+	m := newMatrix(s, new(dense.Work).Kernels())
 	if IsBuiltIn(s.Name) {
 		return m, nil
 	}
@@ -61,66 +61,72 @@ func (s Spec) Entries(g *build.Geometry, custom map[string]Func) (build.Entries,
 
 type matrix struct {
 	Spec
-	custom           Func
-	targets, sources dense.Mat
-	set              string // of kernels, as package dense names it
+	custom   Func
+	set      string // of kernels, as package dense names it
+	counting []int  // as many as a block has rows
 }
 
-// Fill implements core.Entries.
-func (m *matrix) Fill(dst dense.Mat, rows, cols []int) {
+func newMatrix(s Spec, set string) *matrix {
+	return &matrix{Spec: s, set: set, counting: tree.Counting(blockEntries)}
+}
+
+// Fill implements build.Entries.
+func (m *matrix) Fill(dst, rows, cols dense.Mat) error {
+	targets, sources := build.Coordinates(rows), build.Coordinates(cols)
 	if m.custom == nil {
-		m.fillBuiltIn(dst, rows, cols)
+		m.fillBuiltIn(dst, targets, sources)
 	} else {
-		for i, place := range rows {
-			row, target := dst.Row(i), m.targets.Row(place)
-			for j, source := range cols {
-				row[j] = m.Scale * m.custom(target, m.sources.Row(source), m.Length)
+		for i := range dst.Rows {
+			row, target := dst.Row(i), slices.Clip(targets.Row(i))
+			for j := range row {
+				row[j] = m.Scale * m.custom(target, slices.Clip(sources.Row(j)), m.Length)
 			}
 		}
 	}
 	if m.Nugget != 0 {
 		m.addNugget(dst, rows, cols)
 	}
+	return nil
 }
 
-func (m *matrix) fillBuiltIn(dst dense.Mat, rows, cols []int) {
+func (m *matrix) fillBuiltIn(dst, targets, sources dense.Mat) {
 	// A stretch of the sources is gathered side by side, one coordinate after another, for all the rows.
 	const longest = 256
 	var room [3 * longest]float64
-	gathered, dims := room[:], m.sources.Cols
+	gathered, dims := room[:], sources.Cols
 	stretch := min(max(len(room)/max(dims, 1)&^7, 8), longest)
 	if dims*stretch > len(room) {
 		gathered = make([]float64, dims*stretch)
 	}
-	for at := 0; at < len(cols) && len(rows) > 0; at += stretch {
-		some := cols[at:min(at+stretch, len(cols))]
-		sources, part := dense.Wrap(dims, len(some), gathered), dst.ColView(at, len(some))
+	for at := 0; at < dst.Cols && dst.Rows > 0; at += stretch {
+		count := min(stretch, dst.Cols-at)
+		some, part := dense.Wrap(dims, count, gathered), dst.ColView(at, count)
 		for d := range dims {
-			to, from, stride := sources.Row(d), m.sources.Data[d:], m.sources.Stride
-			for j, place := range some {
-				to[j] = from[place*stride]
+			to, from := some.Row(d), sources.Data[at*sources.Stride+d:]
+			for j := range to {
+				to[j] = from[j*sources.Stride]
 			}
 		}
-		if m.set != "portable" && dims > 0 {
-			m.vectorised(part, rows, sources)
+		if m.set != "portable" {
+			m.vectorised(part, targets, some)
 			continue
 		}
-		for i, place := range rows {
-			m.builtIn(part.Row(i), m.targets.Row(place), sources)
+		for i := range dst.Rows {
+			m.builtIn(part.Row(i), targets.Row(i), some)
 		}
 	}
 }
 
 // addNugget adds the nugget wherever a row and a column have the same place.
-func (m *matrix) addNugget(dst dense.Mat, rows, cols []int) {
-	if len(rows) == 0 {
-		return
-	}
+func (m *matrix) addNugget(dst, rows, cols dense.Mat) {
 	// Most blocks lie off the diagonal, so most columns are outside the rows' range.
-	lowest, highest := slices.Min(rows), slices.Max(rows)
-	for j, place := range cols {
-		for i := 0; lowest <= place && place <= highest && i < len(rows); i++ {
-			if rows[i] == place {
+	lowest, highest := math.MaxInt, -1
+	for i := range dst.Rows {
+		lowest, highest = min(lowest, build.Place(rows, i)), max(highest, build.Place(rows, i))
+	}
+	for j := range dst.Cols {
+		for i, place := 0, build.Place(cols, j); lowest <= place && place <= highest && i < dst.Rows; i++ {
+			if build.Place(rows, i) == place {
 				dst.Row(i)[j] += m.Nugget
 			}
 		}

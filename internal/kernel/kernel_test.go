@@ -7,6 +7,8 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/tqscluster/tqs-cluster/internal/core/build"
+	"github.com/tqscluster/tqs-cluster/internal/core/tree"
 	"github.com/tqscluster/tqs-cluster/internal/dense"
 )
 
@@ -16,12 +18,13 @@ func kernelSets() []string {
 	return all[:1+slices.Index(all, new(dense.Work).Kernels())]
 }
 
-func upTo(n int) []int {
-	places := make([]int, n)
-	for i := range places {
-		places[i] = i
+// tagged returns some rows of a list of coordinates as points, each in the place of its row.
+func tagged(coordinates dense.Mat, rows []int) dense.Mat {
+	points := dense.New(len(rows), coordinates.Cols+build.Tags)
+	for i, row := range rows {
+		copy(points.Row(i), append(slices.Clone(coordinates.Row(row)), float64(row)))
 	}
-	return places
+	return points
 }
 
 // scattered returns points at every scale from subnormal to overflowing, most of them where exp underflows or before.
@@ -38,17 +41,17 @@ func scattered(rng *rand.Rand, n, dims int) dense.Mat {
 
 func TestVectorCodeFollowsTheScalarFormulas(t *testing.T) {
 	const n = 270
-	rng, all := rand.New(rand.NewPCG(1, 2)), upTo(n)
+	rng := rand.New(rand.NewPCG(1, 2))
 	for _, name := range Names() {
 		for _, dims := range []int{1, 2, 3, 5} {
 			points, spec := scattered(rng, n, dims), Spec{Name: name, Length: 0.7, Scale: -1, Nugget: float64(dims % 2)}
 			if spec.Check(dims) != nil {
 				continue
 			}
-			m, want, got := matrix{Spec: spec, targets: points, sources: points, set: "portable"}, dense.New(n, n), dense.New(n, n)
-			m.Fill(want, all, all)
+			m, all, want, got := newMatrix(spec, "portable"), tagged(points, tree.Counting(n)), dense.New(n, n), dense.New(n, n)
+			_ = m.Fill(want, all, all)
 			for _, m.set = range kernelSets() {
-				m.Fill(got, all, all)
+				_ = m.Fill(got, all, all)
 				for at, v := range want.Data {
 					// A polynomial factor of up to 2¹⁸ multiplies the rounding of a subnormal exp.
 					least := 0x1p-1074
@@ -59,19 +62,19 @@ func TestVectorCodeFollowsTheScalarFormulas(t *testing.T) {
 						t.Fatalf("%s, %s in %d dimensions: entry %d is %g, want %g", m.set, name, dims, at, got.Data[at], v)
 					}
 				}
-				checkParts(t, rng, &m, got)
+				checkParts(t, rng, m, points, got)
 			}
 		}
 	}
 }
 
 // checkParts checks that small padded blocks have the bits of the whole matrix.
-func checkParts(t *testing.T, rng *rand.Rand, m *matrix, whole dense.Mat) {
+func checkParts(t *testing.T, rng *rand.Rand, m *matrix, points, whole dense.Mat) {
 	t.Helper()
 	for width := range 20 {
 		rows, cols := rng.Perm(whole.Rows)[:width%6], rng.Perm(whole.Cols)[:width]
 		padded := dense.Wrap(len(rows), width+8, slices.Repeat([]float64{7}, len(rows)*(width+8)))
-		m.Fill(padded.ColView(0, width), rows, cols)
+		_ = m.Fill(padded.ColView(0, width), tagged(points, rows), tagged(points, cols))
 		for i, place := range rows {
 			for j, got := range padded.Row(i) {
 				want := 7.0
@@ -87,31 +90,31 @@ func checkParts(t *testing.T, rng *rand.Rand, m *matrix, whole dense.Mat) {
 }
 
 func TestFillDoesNotAllocate(t *testing.T) {
-	points, dst, places := scattered(rand.New(rand.NewPCG(1, 2)), 30, 5), dense.New(30, 30), upTo(30)
+	points, dst := tagged(scattered(rand.New(rand.NewPCG(1, 2)), 30, 5), tree.Counting(30)), dense.New(30, 30)
 	for _, set := range kernelSets() {
-		m := matrix{Spec: Spec{Name: "exp", Length: 1, Scale: 1, Nugget: 1}, targets: points, sources: points, set: set}
-		if n := testing.AllocsPerRun(2, func() { m.Fill(dst, places, places) }); n != 0 {
+		m := newMatrix(Spec{Name: "exp", Length: 1, Scale: 1, Nugget: 1}, set)
+		if n := testing.AllocsPerRun(2, func() { _ = m.Fill(dst, points, points) }); n != 0 {
 			t.Errorf("%s: %v allocations", set, n)
 		}
 	}
 }
 
 func BenchmarkFill(b *testing.B) {
-	rng, places := rand.New(rand.NewPCG(1, 2)), upTo(264)
+	rng, places := rand.New(rand.NewPCG(1, 2)), tree.Counting(264)
 	for _, name := range Names() {
 		for _, s := range [][3]int{{64, 200, 1}, {64, 200, 2}, {30, 30, 3}} {
 			points, dst := dense.New(len(places), s[2]), dense.New(s[0], s[1])
 			for i := range points.Data {
 				points.Data[i] = rng.Float64()
 			}
-			m := matrix{Spec: Spec{Name: name, Length: 0.3, Scale: 1}, targets: points, sources: points}
+			m, all := newMatrix(Spec{Name: name, Length: 0.3, Scale: 1}, ""), tagged(points, places)
 			for _, m.set = range kernelSets() {
 				if m.Check(s[2]) != nil {
 					break
 				}
 				b.Run(fmt.Sprintf("%s/%dx%d/%dD/%s", name, s[0], s[1], s[2], m.set), func(b *testing.B) {
 					for b.Loop() {
-						m.Fill(dst, places[:s[0]], places[s[0]:][:s[1]])
+						_ = m.Fill(dst, all.RowView(0, s[0]), all.RowView(s[0], s[1]))
 					}
 					b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*s[0]*s[1]), "ns/entry")
 				})

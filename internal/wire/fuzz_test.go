@@ -32,7 +32,8 @@ func sampleInputs() []job.Input {
 	shape := testkit.Must(tree.NewShape(tree.Outline{Parent: []int{1, -1}, Rows: []int{1, 1}, Cols: []int{1, 1}}))
 	ranks := testkit.Must(form.NewRanks(shape, []int{1, 0}, []int{1, 0}, false))
 	square, order, spans := dense.Wrap(2, 2, []float64{1, 2, 3, 4}), []int{0, 1}, []tree.Span{{Hi: 1}, {Hi: 2}}
-	geometry := &build.Geometry{Points: [2]dense.Mat{square, square}, Order: [2][]int{order, order}}
+	t := testkit.Must(tree.New(tree.Spec{Parent: []int{1, -1}, Size: [2][]int{{1, 1}, {1, 1}}}))
+	formula := job.Formula{IsKernel: true, Kernel: kernel.Spec{Name: "exp", Length: 1, Scale: 1}, Points: [2]tree.Table{tree.InMemory(square), tree.InMemory(square)}}
 	return []job.Input{
 		nil,
 		job.Vectors(square),
@@ -40,8 +41,11 @@ func sampleInputs() []job.Input {
 		job.Drive{Inputs: order, Values: square},
 		job.Dense{DenseRows: &build.DenseRows{Shape: shape, Row: order, Column: order, Subtree: spans, Source: build.InMemory(square)}},
 		job.Sparse{SparseRows: &tree.SparseRows{Shape: shape, RowAt: []int{0, 1, 1}, Entries: []tree.Entry{{Col: 1, Value: 2}}}},
-		job.Sampled{Sampled: &build.Sampled{Shape: shape, Geometry: geometry, Subtree: [2][]tree.Span{spans, spans}}, Kernel: kernel.Spec{Name: "exp", Length: 1, Scale: 1}},
-		job.Piece{Piece: &form.Piece{Ranks: ranks, Data: make([]float64, ranks.Stored())}},
+		testkit.Must(formula.On(t)(t.Whole())),
+		&job.Numbers{Ranks: ranks},
+		&job.Rows{Shape: shape, Users: job.Users{order}, Table: tree.InMemory(square)},
+		&job.MatrixFile{Stretch: job.Stretch{Runs: spans}},
+		&job.VectorFile{Stripes: spans},
 	}
 }
 

@@ -10,6 +10,8 @@ type outputHeader struct {
 	Figures job.Figures
 	Ranks   bool
 	Stored  int
+	Points  int64
+	Wrote   bool
 }
 
 // Send writes an envelope and flushes it.
@@ -23,7 +25,7 @@ func Send[Envelope any](s *transport.Stream, envelope Envelope) error {
 func SendResult(s *transport.Stream, reply Reply, out job.Output) error {
 	w := &writer{Stream: s}
 	put(w, reply)
-	put(w, outputHeader{out.Figures, out.Ranks != nil, out.Stored})
+	put(w, outputHeader{out.Figures, out.Ranks != nil, out.Stored, out.Points, out.Wrote})
 	if out.Ranks != nil {
 		job.SendRanks(w, out.Ranks)
 	}
@@ -35,7 +37,7 @@ func SendResult(s *transport.Stream, reply Reply, out job.Output) error {
 func ReceiveOutput(s *transport.Stream, piece *tree.Shape) (job.Output, error) {
 	r := &reader{Stream: s}
 	header := get[outputHeader](r)
-	out := job.Output{Figures: header.Figures, Stored: header.Stored}
+	out := job.Output{Figures: header.Figures, Stored: header.Stored, Points: header.Points, Wrote: header.Wrote}
 	if header.Ranks {
 		out.Ranks = job.ReceiveRanks(r, piece)
 	}

@@ -98,12 +98,14 @@ type Call struct {
 	Progress            bool
 }
 
-// Reply is news of a call: progress, or else its end.
+// Reply is news of a call: progress, a question, or else its end.
 type Reply struct {
 	Stage string `msgpack:",omitempty"`
 	Nodes int    `msgpack:",omitempty"`
 
 	Failure *Failure `msgpack:",omitempty"`
+	// Asks says that a job.Question follows.
+	Asks bool `msgpack:",omitempty"`
 	// Yes answers a question that an input asked on its way.
 	Yes bool `msgpack:",omitempty"`
 	// Kept says that the call left a value.

@@ -3,6 +3,8 @@ package tqsio
 import (
 	"context"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/tqscluster/tqs-cluster/tqs"
 )
 
@@ -19,22 +21,22 @@ func (k Kernel) String() string { return "the " + k.Name + " kernel of " + k.Poi
 // OpenKernel builds the matrix of a kernel, as [tqs.FromKernel] does.
 func OpenKernel(ctx context.Context, k Kernel, o Options) (*Matrix, error) {
 	c := newConfig(o)
-	columns, err := c.readPoints(ctx, k.Points)
+	points, err := c.openPoints(ctx, k.Points)
 	if err != nil {
 		return nil, err
 	}
-	points := columns.Gonum()
-	rows, targets := columns, points
+	cols, _ := points.Dims()
+	rows, targets := cols, mat.Matrix(nil)
 	if k.Targets != "" {
-		if rows, err = c.readPoints(ctx, k.Targets); err != nil {
+		if targets, err = c.openPoints(ctx, k.Targets); err != nil {
 			return nil, err
 		}
-		targets = rows.Gonum()
+		rows, _ = targets.Dims()
 	}
-	if err := c.checkSize(k.String(), rows.Rows, columns.Rows); err != nil {
+	if err := c.checkSize(k.String(), rows, cols); err != nil {
 		return nil, err
 	}
-	tree, err := c.tree(ctx, k.String(), rows.Rows, columns.Rows, pointsByDefault)
+	tree, err := c.tree(ctx, k.String(), rows, cols, pointsByDefault)
 	if err == nil && tree == nil && c.Leaf != nil {
 		tree, err = tqs.PointTreeContext(ctx, points, targets, *c.Leaf, tqs.Threads(c.chosen.Threads), tqs.Memory(int64(c.chosen.Memory)))
 	}
@@ -44,4 +46,20 @@ func OpenKernel(ctx context.Context, k Kernel, o Options) (*Matrix, error) {
 	return c.build(ctx, k.String(), 0, func(ctx context.Context, options []tqs.Option) (form, error) {
 		return formOf(tqs.FromKernel(ctx, k.Kernel, points, targets, tree, options...))
 	})
+}
+
+// openPoints leaves them on disk if the options ask for that, and the file allows it.
+func (c *config) openPoints(ctx context.Context, path string) (mat.Matrix, error) {
+	if c.InPanels {
+		if points, err := c.openOnDisk(ctx, path); err != nil {
+			return nil, err
+		} else if points != nil {
+			return points.file, nil
+		}
+	}
+	points, err := c.readPoints(ctx, path)
+	if err != nil {
+		return nil, err
+	}
+	return points.Gonum(), nil
 }

@@ -16,40 +16,53 @@ func (a *Matrix) Mul(ctx context.Context, x *Array, o Orientation) (*Array, erro
 	if err != nil {
 		return nil, err
 	}
-	var (
-		y        *Array
-		relative float64
-	)
+	var y *Array
 	rows, cols := a.Dims()
-	err = Refine(ctx, []*Matrix{a}, func() (_ float64, err error) {
-		if y, err = a.form.mul(ctx, in.Array, o, oriented(o, rows, cols, cols)); err == nil {
-			relative, err = a.productError(ctx, in.Array, y)
-		}
-		return relative, err
-	})
+	err = a.refinedProduct(ctx, in.Rows, func() (err error) {
+		y, err = a.form.mul(ctx, in.Array, o, oriented(o, rows, cols, cols))
+		return err
+	}, func() (operand, result []float64, _ error) { return in.columnNorms(), y.columnNorms(), nil })
 	if err != nil {
-		return nil, a.explain(err)
+		return nil, err
 	}
-	a.warn(relative, "the product is far smaller than ‖A‖·‖x‖")
 	in.label(y)
 	return y, nil
 }
 
+// productNorms returns those of the columns of x and of y = A·x.
+type productNorms func() (x, y []float64, err error)
+
+// refinedProduct multiplies an operand of so many rows, again after each finer build, and warns if the last has few digits.
+func (a *Matrix) refinedProduct(ctx context.Context, rows int, multiply func() error, norms productNorms) error {
+	var relative float64
+	err := Refine(ctx, []*Matrix{a}, func() (_ float64, err error) {
+		if err = multiply(); err == nil {
+			relative, err = a.productError(ctx, rows, norms)
+		}
+		return relative, err
+	})
+	if err != nil {
+		return a.explain(err)
+	}
+	a.warn(relative, "the product is far smaller than ‖A‖·‖x‖")
+	return nil
+}
+
 // productError estimates the relative error that a's own leaves in the worst column of y = A·x.
 // It is 0 unless the product has magnified a's far beyond the √n that a random x would.
-func (a *Matrix) productError(ctx context.Context, x, y *Array) (relative float64, err error) {
+func (a *Matrix) productError(ctx context.Context, rows int, norms productNorms) (relative float64, err error) {
 	absolute, err := a.form.AbsoluteError(ctx)
 	if absolute == 0 || err != nil {
 		return 0, err
 	}
-	sizes := y.columnNorms()
-	for j, size := range x.columnNorms() {
-		if size > 0 {
-			relative = max(relative, min(absolute*size/sizes[j], 1))
+	x, y, err := norms()
+	for j := 0; err == nil && j < len(x); j++ {
+		if x[j] > 0 {
+			relative = max(relative, min(absolute*x[j]/y[j], 1))
 		}
 	}
-	if relative <= 10*math.Sqrt(float64(x.Rows))*a.RelativeError() {
-		return 0, nil
+	if relative <= 10*math.Sqrt(float64(rows))*a.RelativeError() {
+		return 0, err
 	}
 	return relative, nil
 }

@@ -96,11 +96,15 @@ func (a *Matrix) operand(x *Array, byRows bool) (operand, error) {
 	if err != nil {
 		return operand{}, err
 	}
+	return operand{matched, others}, a.checkRows(matched, byRows)
+}
+
+func (a *Matrix) checkRows(x *Array, byRows bool) error {
 	rows, cols := a.Dims()
 	if byRows {
-		return operand{matched, others}, matched.CheckRows(a.name, rows, "rows")
+		return x.CheckRows(a.name, rows, "rows")
 	}
-	return operand{matched, others}, matched.CheckRows(a.name, cols, "columns")
+	return x.CheckRows(a.name, cols, "columns")
 }
 
 // label gives names to a result whose operand had them.

@@ -20,7 +20,7 @@ type Options struct {
 	Build []tqs.Option
 	// Place, if set, returns one more option before each build or load. It lets a caller wait for a cluster only once the file has proved sound.
 	Place func(ctx context.Context) (tqs.Option, error)
-	// InPanels leaves even a small .npy matrix on disk, so that workers that have the file read their own rows.
+	// InPanels leaves even a small .npy matrix on disk, and a kernel's points too, so that workers that have the file read their own rows.
 	InPanels bool
 
 	// Tree (--tree) is "hss", "sss", or the path of a tree file or of a .tqs. Empty or "auto" means the graph

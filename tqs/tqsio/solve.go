@@ -46,15 +46,23 @@ func (a *Matrix) LeastSquares(ctx context.Context, b *Array, ridge float64) (*So
 }
 
 func (a *Matrix) solution(ctx context.Context, b *Array, byRows bool, solve func(b *Array) (*Solution, error)) (*Solution, error) {
-	// An error this many times what the condition number explains comes from cancellation.
-	const unexplained = 100
 	in, err := a.operand(b, byRows)
 	if err != nil {
 		return nil, err
 	}
-	var s *Solution
+	s, err := a.refinedSolution(ctx, func() (*Solution, error) { return solve(in.Array) })
+	if err == nil {
+		in.label(s.X)
+	}
+	return s, err
+}
+
+// refinedSolution solves, again after each finer build, and warns if the last has few digits.
+func (a *Matrix) refinedSolution(ctx context.Context, solve func() (*Solution, error)) (s *Solution, err error) {
+	// An error this many times what the condition number explains comes from cancellation.
+	const unexplained = 100
 	err = Refine(ctx, []*Matrix{a}, func() (_ float64, err error) {
-		if s, err = solve(in.Array); err != nil {
+		if s, err = solve(); err != nil {
 			return 0, err
 		}
 		return s.Error, nil
@@ -67,7 +75,6 @@ func (a *Matrix) solution(ctx context.Context, b *Array, byRows bool, solve func
 	} else {
 		a.warn(s.Error, "the condition number is about %.1e", s.Cond)
 	}
-	in.label(s.X)
 	return s, nil
 }
 

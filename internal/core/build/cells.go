@@ -1,8 +1,7 @@
 package build
 
 import (
-	"math"
-	"math/bits"
+	"slices"
 
 	"github.com/tqscluster/tqs-cluster/internal/core/sweep"
 	"github.com/tqscluster/tqs-cluster/internal/core/tree"
@@ -10,244 +9,221 @@ import (
 )
 
 const (
-	// cellPoints is the size of the smallest cell that has a box of its own.
+	// cellPoints is the size up to which a cell has no halves.
 	cellPoints = 8
-	// widest is the most that a cell's width should be of its distance. It makes every point within about
-	// six spacings a sample, so a kernel that dies out sooner, and touches only a few of them, loses none.
-	widest = 0.4
+	// markedSides is how many sides of a cell's box, the widest, have their two outermost points marked.
+	markedSides = 3
+	// mergeRatio is how much larger than the cell after it a cell may be, for the two to be merged.
+	mergeRatio = 2
 )
 
-// cells is a k-d tree of the points of one axis. Cell 1 holds them all, and cell c has the halves 2c and 2c+1.
-type cells struct {
-	points dense.Mat
-	order  []int
-	// A cell's row has its box's two corners; each ends with an extra coordinate, the place in sweep order.
-	boxes dense.Mat
+// cell is some points that are near each other, and the few of them that stand for all.
+type cell struct {
+	count int
+	// places is the shortest run of whole nodes' places that holds the points.
+	places tree.Span
+	// marks are rows of cells.points. The first is drawn at random, and the others are outermost.
+	marks [1 + 2*markedSides]int
+	// parts are the halves of an open cell. A small cell has none: its points are the rows from parts[0] on.
+	parts [2]int
+	open  bool
+	// A cell of another piece came by the link via, and the piece across that has the number theirs for it.
+	isFar  bool
+	via    int32
+	theirs int
 }
 
-func newCells(points dense.Mat, order []int) *cells {
-	c := &cells{points, order, dense.New(2<<bits.Len(uint(max(len(order)-1, 0)/cellPoints)), 2*(points.Cols+1))}
-	var measure func(id int, run []int)
-	measure = func(id int, run []int) {
-		lo, hi := c.box(id)
-		tree.BoundingBox(lo, hi, points, nil)
-		if len(run) <= cellPoints {
-			for _, i := range run {
-				tree.Enclose(lo, hi, points.Row(i))
-				tree.Enclose(lo[points.Cols:], hi[points.Cols:], []float64{float64(i)})
-			}
-			return
-		}
-		for side, part := range [][]int{run[:tree.Half(len(run))], run[tree.Half(len(run)):]} {
-			measure(2*id+side, part)
-			partLo, partHi := c.box(2*id + side)
-			tree.Enclose(lo, hi, partLo)
-			tree.Enclose(lo, hi, partHi)
-		}
-	}
-	measure(1, order)
-	return c
+// isSmall takes an open cell.
+func (c *cell) isSmall() bool { return c.parts[1] == c.parts[0] }
+
+// cells is a binary tree over all the points of one axis. It halves each node's own points, and joins the nodes as the
+// matrix's tree does, so it does not depend on the cuts. A piece starts with its own cells and the top one, and opens others as it needs them.
+type cells struct {
+	m    *Sampled
+	axis tree.Axis
+	all  []cell
+	top  int // −1 if there are no points
+	// boxes has each cell's two corners.
+	boxes  []float64
+	points dense.Mat
+	seed   uint64
 }
+
+func (c *cells) dims() int { return c.points.Cols - Tags }
 
 func (c *cells) box(id int) (lo, hi []float64) {
-	row := c.boxes.Row(id)
-	return row[:len(row)/2], row[len(row)/2:]
+	corners := c.boxes[2*c.dims()*id:]
+	return corners[:c.dims()], corners[c.dims() : 2*c.dims()]
 }
 
-// cell is a run of cells.order that one sample may stand for.
-type cell struct {
-	id  int
-	run tree.Span
-	// urgency is above 1 when the cell is too wide for its distance, so that its points see the subtree very differently.
-	urgency float64
-	taken   int // the place that stands for it, or -1
+// marks returns those that a cell has in so many dimensions.
+func (c *cells) marks(id int) []int { return c.all[id].marks[:1+2*min(c.dims(), markedSides)] }
+
+// add makes room for some more cells, and returns the first.
+func (c *cells) add(count int) (id int) {
+	id = len(c.all)
+	c.all, c.boxes = append(c.all, make([]cell, count)...), append(c.boxes, make([]float64, 2*c.dims()*count)...)
+	return id
 }
 
-func (c cell) halves() [2]cell {
-	middle := c.run.Lo + tree.Half(c.run.Len())
-	return [2]cell{{id: 2 * c.id, run: tree.Span{Lo: c.run.Lo, Hi: middle}, taken: c.taken}, {id: 2*c.id + 1, run: tree.Span{Lo: middle, Hi: c.run.Hi}, taken: c.taken}}
-}
-
-// sampler draws points that stand for all those outside a subtree. It splits cells until each looks small from the
-// subtree, and takes one point from each, weighted by the root of its count. So it takes every close neighbour,
-// wherever that lies in the tree, and a lone point beside a dense cluster is not drowned out.
-type sampler struct {
-	*cells
-	inside tree.Span // the subtree's own places
-	lo, hi []float64 // the box round the subtree
-	width  float64
-	source sweep.SplitMix
-	heap   []cell // with the most urgent first
-	finer  []cell
-
-	sample, spare draw
-	near          [][2]float64 // places and their steps along the tree
-}
-
-func samplerOf(w *sweep.Scratch) *sampler { return sweep.Kept[sampler](&w.ForBuild) }
-
-// Forget implements Slot.
-func (s *sampler) Forget() { s.cells = nil }
-
-// draw is a set of places, each with the weight of those that it stands for.
-type draw struct {
-	places  []int
-	weights []float64
-}
-
-func (d *draw) add(place int, count float64) {
-	d.places, d.weights = append(d.places, place), append(d.weights, math.Sqrt(count))
-}
-
-func (d *draw) join(more draw) {
-	d.places, d.weights = append(d.places, more.places...), append(d.weights, more.weights...)
-}
-
-func (d draw) part(s tree.Span) draw { return draw{d.places[s.Lo:s.Hi], d.weights[s.Lo:s.Hi]} }
-
-func (d *draw) clear() { d.places, d.weights = d.places[:0], d.weights[:0] }
-
-// aim starts on a subtree, given its places among c's points and those of its own points that matter.
-func (s *sampler) aim(c *cells, inside tree.Span, own dense.Mat, some []int) {
-	s.cells, s.inside = c, inside
-	if len(s.lo) != own.Cols {
-		s.lo, s.hi = make([]float64, own.Cols), make([]float64, own.Cols)
+func newCells(r *sweep.Run, m *Sampled, axis tree.Axis, seed uint64) (*cells, error) {
+	first := make([]int, m.Len()+1)
+	for k := range m.Len() {
+		first[k+1] = first[k] + cellsOver(m.Size(axis, k))
 	}
-	tree.BoundingBox(s.lo, s.hi, own, some)
-	s.width = 0
-	for d := range s.lo {
-		s.width = max(s.width, s.hi[d]-s.lo[d])
-	}
-}
-
-// draw takes about want samples, or up to most while some cell is still urgent.
-func (s *sampler) draw(want, most int) {
-	s.sample.clear()
-	s.heap = s.heap[:0]
-	s.consider(cell{id: 1, run: tree.Span{Hi: len(s.order)}})
-	for len(s.heap) > 0 {
-		if count := len(s.heap) + len(s.sample.places); count >= most || (count >= want && s.heap[0].urgency <= 1) {
-			break
+	c := &cells{m: m, axis: axis, points: r.NewMat(m.Count(axis), m.Points[axis].Cols), seed: seed}
+	// Joining takes a cell for each node that has points.
+	room := first[m.Len()] + min(m.Len(), m.Count(axis))
+	c.all, c.boxes = make([]cell, 0, room), r.NewMat(room, 2*c.dims()).Data[:0]
+	c.add(first[m.Len()])
+	err := r.Each(m.Shape, func(w *sweep.Scratch, k int) error {
+		own, order := m.ownPoints(axis, k), w.ZeroInts(m.Size(axis, k))
+		for i := range order {
+			order[i] = i
 		}
-		c := s.pop()
-		if c.run.Len() > cellPoints {
-			for _, part := range c.halves() {
-				s.consider(part)
+		if len(order) > cellPoints {
+			tree.NewSplitter(Coordinates(own)).Sort(order, cellPoints)
+		}
+		for i, row := range order {
+			copy(c.points.Row(m.Starts[axis][k]+i), own.Row(row))
+		}
+		if own.Rows > 0 {
+			c.halve(first[k], tree.Span{Lo: m.Starts[axis][k], Hi: m.Starts[axis][k+1]}, m.ownPlaces(axis, k))
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	return c, c.joinNodes(r, first)
+}
+
+// cellsOver returns how many cells a node of so many points has.
+func cellsOver(points int) int {
+	if points <= cellPoints {
+		return min(points, 1)
+	}
+	return 1 + cellsOver(tree.Half(points)) + cellsOver(points/2)
+}
+
+// halve makes the cells, from id on, of some rows of the points. It returns the next id.
+func (c *cells) halve(id int, rows, places tree.Span) (next int) {
+	if rows.Len() > cellPoints {
+		middle := rows.Lo + tree.Half(rows.Len())
+		second := c.halve(id+1, tree.Span{Lo: rows.Lo, Hi: middle}, places)
+		next = c.halve(second, tree.Span{Lo: middle, Hi: rows.Hi}, places)
+		c.join(id, id+1, second)
+		return next
+	}
+	var room [cellPoints]int
+	members := room[:rows.Len()]
+	for i := range members {
+		members[i] = rows.Lo + i
+	}
+	c.all[id] = cell{count: rows.Len(), places: places, parts: [2]int{rows.Lo, rows.Lo}, open: true}
+	lo, hi := c.box(id)
+	tree.BoundingBox(lo, hi, c.points, members)
+	c.mark(id, members, members)
+	return id + 1
+}
+
+// join makes cell id of two others.
+func (c *cells) join(id, a, b int) {
+	c.all[id] = cell{
+		count: c.all[a].count + c.all[b].count, places: tree.Span{Lo: c.all[a].places.Lo, Hi: c.all[b].places.Hi}, parts: [2]int{a, b}, open: true,
+	}
+	lo, hi := c.box(id)
+	tree.BoundingBox(lo, hi, c.points, nil)
+	for _, half := range [...]int{a, b} {
+		halfLo, halfHi := c.box(half)
+		tree.Enclose(lo, hi, halfLo)
+		tree.Enclose(lo, hi, halfHi)
+	}
+	var room [2 * len(cell{}.marks)]int
+	c.mark(id, []int{c.all[a].marks[0], c.all[b].marks[0]}, append(append(room[:0], c.marks(a)...), c.marks(b)...))
+}
+
+// mark picks a cell's marks among some rows. The one with the least lot is as likely to be any of the cell's points.
+func (c *cells) mark(id int, drawn, outer []int) {
+	marks, least := c.marks(id), ^uint64(0)
+	for _, row := range drawn {
+		random := sweep.NodeRandom(c.seed+uint64(c.axis), Place(c.points, row))
+		if lot := random.Next(); lot <= least {
+			marks[0], least = row, lot
+		}
+	}
+	var room [markedSides]int
+	for i, side := range c.widestSides(id, room[:0]) {
+		lowest, highest := outer[0], outer[0]
+		for _, row := range outer[1:] {
+			if x := c.points.At(row, side); x < c.points.At(lowest, side) {
+				lowest = row
+			} else if x > c.points.At(highest, side) {
+				highest = row
 			}
-			continue
 		}
-		for _, place := range s.order[c.run.Lo:c.run.Hi] {
-			if !s.inside.Has(place) {
-				s.sample.add(place, 1)
+		marks[1+2*i], marks[2+2*i] = lowest, highest
+	}
+}
+
+func (c *cells) widestSides(id int, sides []int) []int {
+	lo, hi := c.box(id)
+	for len(sides) < min(len(lo), markedSides) {
+		widest := -1
+		for d := range lo {
+			if !slices.Contains(sides, d) && (widest < 0 || hi[d]/2-lo[d]/2 > hi[widest]/2-lo[widest]/2) {
+				widest = d
 			}
 		}
+		sides = append(sides, widest)
 	}
-	for i, c := range s.heap {
-		s.heap[i].taken = s.pick(c.run, -1)
-		if place := s.heap[i].taken; place >= 0 {
-			s.sample.add(place, float64(c.run.Len()))
-		}
-	}
+	return sides
 }
 
-// front returns a place of the cell that is near the subtree, where a decaying kernel is largest, or -1.
-func (s *sampler) front(c cell) int {
-	for c.run.Len() > cellPoints {
-		if halves := c.halves(); s.distance(s.box(2*c.id)) <= s.distance(s.box(2*c.id+1)) {
-			c = halves[0]
-		} else {
-			c = halves[1]
+// joinNodes is an upsweep. Each node appends its own cell to those of its children, and merges neighbours of like size.
+// So a balanced tree's cells are its subtrees, and a path sends up a few cells of falling size. first has each node's own cell.
+func (c *cells) joinNodes(r *sweep.Run, first []int) error {
+	// The lists of the subtrees that wait for their parent lie end to end, each from its start on.
+	var lists []int
+	starts := make([]int, c.m.Len())
+	mergeLast := func() {
+		last, id := len(lists)-1, c.add(1)
+		c.join(id, lists[last-1], lists[last])
+		lists = append(lists[:last-1], id)
+	}
+	return r.Relay(c.m.Shape, func(below []dense.Mat) dense.Mat {
+		var joining []int
+		for k := range c.m.Len() {
+			if starts[k] = len(lists); c.m.IsGhost[k] {
+				link := slices.Index(c.m.Ghosts, k)
+				lists = append(lists, c.readCells(link, below[link])...)
+				continue
+			}
+			if kids := c.m.Children(k); len(kids) > 0 {
+				starts[k] = starts[kids[0]]
+			}
+			if joining, lists = append(joining[:0], lists[starts[k]:]...), lists[:starts[k]]; first[k] < first[k+1] {
+				joining = append(joining, first[k])
+			}
+			for _, id := range joining {
+				for lists = append(lists, id); len(lists) > starts[k]+1 && c.all[lists[len(lists)-2]].count <= mergeRatio*c.all[lists[len(lists)-1]].count; {
+					mergeLast()
+				}
+			}
 		}
-	}
-	front, least := -1, math.Inf(1)
-	for _, place := range s.order[c.run.Lo:c.run.Hi] {
-		if d := s.distance(s.points.Row(place), s.points.Row(place)); d < least && place != c.taken && !s.inside.Has(place) {
-			front, least = place, d
+		for c.m.HasRoot() && len(lists) > 1 {
+			mergeLast()
 		}
-	}
-	return front
-}
-
-// distance is the widest gap, along any side, from the subtree to a box. Squares would overflow or underflow on some scales.
-func (s *sampler) distance(lo, hi []float64) (distance float64) {
-	for d, least := range s.lo {
-		if gap := lo[d] - s.hi[d]; gap > distance {
-			distance = gap
+		return c.writeCells(c.topLink(), lists)
+	}, func(above dense.Mat) []dense.Mat {
+		if !c.m.HasRoot() {
+			lists = c.readCells(c.topLink(), above)
 		}
-		if gap := least - hi[d]; gap > distance {
-			distance = gap
+		c.top = append(lists, -1)[0]
+		messages := make([]dense.Mat, len(c.m.Ghosts))
+		for link := range messages {
+			messages[link] = c.writeCells(link, lists)
 		}
-	}
-	return distance
-}
-
-// pick returns a random place of a run, outside the subtree and other than taken, or -1 if it finds none.
-func (s *sampler) pick(run tree.Span, taken int) int {
-	// A cell with this many points in a row inside the subtree is nearly all inside it.
-	const tries = 16
-	start := int(s.source.Next() >> 1 % uint64(run.Len()))
-	for i := range min(tries, run.Len()) {
-		if place := s.order[run.Lo+(start+i)%run.Len()]; place != taken && !s.inside.Has(place) {
-			return place
-		}
-	}
-	return -1
-}
-
-// measure returns a cell's width and its distance, and whether it may have a point outside the subtree.
-func (s *sampler) measure(c cell) (width, distance float64, outside bool) {
-	lo, hi := s.box(c.id)
-	dims := len(s.lo)
-	if c.run.Len() == 0 || (s.inside.Has(int(lo[dims])) && s.inside.Has(int(hi[dims]))) {
-		return 0, 0, false
-	}
-	for d := range dims {
-		width = max(width, hi[d]-lo[d])
-	}
-	return width, s.distance(lo, hi), true
-}
-
-func (s *sampler) consider(c cell) {
-	width, distance, outside := s.measure(c)
-	if !outside {
-		return
-	}
-	// Cells that touch the subtree come before all others, the largest first.
-	const touching = 1e9
-	switch distance *= widest; {
-	case width == 0:
-	case !(width < touching*distance):
-		c.urgency = touching * float64(c.run.Len())
-	case width > distance || distance <= widest*s.width:
-		c.urgency = width / distance
-	default:
-		// From far beyond its own width a subtree looks simple, and few samples do.
-		c.urgency = width / distance * math.Sqrt(math.Sqrt(widest*s.width/distance))
-	}
-	s.push(c)
-}
-
-func (s *sampler) push(c cell) {
-	i := len(s.heap)
-	for s.heap = append(s.heap, c); i > 0 && s.heap[(i-1)/2].urgency < c.urgency; i = (i - 1) / 2 {
-		s.heap[i] = s.heap[(i-1)/2]
-	}
-	s.heap[i] = c
-}
-
-func (s *sampler) pop() cell {
-	n := len(s.heap) - 1
-	top, last, i := s.heap[0], s.heap[n], 0
-	for child := 1; child < n; i, child = child, 2*child+1 {
-		if child+1 < n && s.heap[child+1].urgency > s.heap[child].urgency {
-			child++
-		}
-		if s.heap[child].urgency <= last.urgency {
-			break
-		}
-		s.heap[i] = s.heap[child]
-	}
-	s.heap[i] = last
-	s.heap = s.heap[:n]
-	return top
+		return messages
+	})
 }

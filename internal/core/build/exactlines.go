@@ -36,13 +36,13 @@ func (m *Sampled) randomPlaces(axis tree.Axis, count int, random *rand.Rand) (pl
 // exactLines returns the piece's part of some whole rows or columns, each as a column.
 func exactLines(r *sweep.Run, m *Sampled, axis tree.Axis, places []int) (dense.Mat, error) {
 	across := axis.Other()
+	points, err := m.pointsAt(r, axis, places)
+	if err != nil {
+		return dense.Mat{}, err
+	}
 	lines := r.NewMat(m.Count(across), len(places))
 	return lines, r.Up(m.Shape, "check", nil, func(w *sweep.Scratch, k int) error {
-		own := w.ZeroInts(m.Size(across, k))
-		for i := range own {
-			own[i] = m.ownPlaces(across, k).Lo + i
-		}
-		return m.lines(w, m.OwnRows(across, k, lines), across, own, places)
+		return m.lines(w, m.OwnRows(across, k, lines), across, m.ownPoints(across, k), points)
 	})
 }
 
@@ -124,14 +124,18 @@ func sampledError(r *sweep.Run, m *Sampled, a *form.Piece, norm float64, seed ui
 
 // wholeError estimates ‖A − T‖₂, a little from above, by products with random vectors that every piece draws in full.
 func wholeError(r *sweep.Run, m *Sampled, a *form.Piece, seed uint64) (float64, error) {
-	// The probes are as many as check a dense build, and a panel of entries stays in cache.
-	const probes, panelEntries = 8, 1 << 15
+	// The probes are as many as check a dense build.
+	const probes = 8
 	x, random := r.NewMat(m.Total[tree.Col], probes), sweep.NodeRandom(seed, -1)
 	for i := range x.Data {
 		x.Data[i] = random.Sign()
 	}
-	mine, all := r.NewMat(m.Count(tree.Col), probes), tree.Counting(m.Total[tree.Col])
-	err := r.Each(m.Shape, func(_ *sweep.Scratch, k int) error {
+	all, err := m.allColumns(r)
+	if err != nil {
+		return 0, err
+	}
+	mine := r.NewMat(m.Count(tree.Col), probes)
+	err = r.Each(m.Shape, func(_ *sweep.Scratch, k int) error {
 		own := m.ownPlaces(tree.Col, k)
 		dense.Copy(m.OwnRows(tree.Col, k, mine), x.RowView(own.Lo, own.Len()))
 		return nil
@@ -140,21 +144,9 @@ func wholeError(r *sweep.Run, m *Sampled, a *form.Piece, seed uint64) (float64, 
 		return 0, err
 	}
 	y, err := apply.Mul(r, a, dense.NoTrans, mine)
-	if err == nil {
+	if x.Scale(-1); err == nil {
 		err = r.Up(m.Shape, "check", nil, func(w *sweep.Scratch, k int) error {
-			own := m.ownPlaces(tree.Row, k)
-			for _, panel := range (tree.Span{Hi: len(all) * min(own.Len(), 1)}).Chunks(max(panelEntries/max(own.Len(), 1), 1)) {
-				w.Reset()
-				rows, block := w.ZeroInts(own.Len()), w.Temp(own.Len(), panel.Len())
-				for i := range rows {
-					rows[i] = own.Lo + i
-				}
-				if err := m.lines(w, block, tree.Row, rows, all[panel.Lo:panel.Hi]); err != nil {
-					return err
-				}
-				w.Gemm(dense.NoTrans, dense.NoTrans, -1, block, x.RowView(panel.Lo, panel.Len()), 1, m.OwnRows(tree.Row, k, y))
-			}
-			return nil
+			return m.addLines(w, m.OwnRows(tree.Row, k, y), dense.NoTrans, 0, m.ownPoints(tree.Row, k), all, x)
 		})
 	}
 	if err != nil {
@@ -168,6 +160,9 @@ func wholeError(r *sweep.Run, m *Sampled, a *form.Piece, seed uint64) (float64, 
 func lineErrors(r *sweep.Run, m *Sampled, a *form.Piece, op dense.Op, places []int) (dense.Mat, error) {
 	axis, across := tree.Axes(op)
 	misses, err := exactLines(r, m, axis, places)
+	if err != nil {
+		return misses, err
+	}
 	// Narrow panels use the same memory again, and still make matrix products.
 	const width = 16
 	units, lines := r.NewMat(m.Count(axis), width), r.NewMat(misses.Rows, width)

@@ -29,7 +29,11 @@ const (
 // skeletons to well within the tolerance, checks them on exact rows and columns, and compresses.
 func FromEntries(r *sweep.Run, m *Sampled, want compress.Accuracy) (*form.Piece, error) {
 	if want.Exact {
-		return exactFromDense(r, m.denseRows(), want)
+		rows, err := m.denseRows(r)
+		if err != nil {
+			return nil, err
+		}
+		return exactFromDense(r, rows, want)
 	}
 	norm, err := sampledNorm(r, m, want.Seed)
 	if err != nil {
@@ -80,22 +84,17 @@ func compressSampled(r *sweep.Run, a *form.Piece, exact compress.Target, want co
 // The state to the parent stands for x at the
 // picked columns, and the one from it for b at the picked rows, so the blocks between inner ports are plain entries.
 func fromSkeletons(r *sweep.Run, m *Sampled, cutoff float64, effort int, seed uint64) (a *form.Piece, missed float64, err error) {
-	rows, err := findSkeletons(r, m, tree.Row, cutoff, effort, seed)
-	cols := rows
-	if err == nil && !m.Mirrored {
-		cols, err = findSkeletons(r, m, tree.Col, cutoff, effort, seed)
-	}
+	rows, cols, err := bothSkeletons(r, m, cutoff, effort, seed)
 	if err != nil {
 		return nil, 0, err
 	}
-	up, down := sweep.PortValues{Shape: m.Shape, Up: cols.picks, Down: rows.picks}.Ranks(func(picks dense.Mat) int { return picks.Cols })
+	up, down := sweep.PortValues{Shape: m.Shape, Up: cols.picks, Down: rows.picks}.Ranks(func(picks dense.Mat) int { return picks.Rows })
 	missed, err = r.Largest(m.Shape, max(slices.Max(rows.missed), slices.Max(cols.missed)))
 	if err != nil {
 		return nil, 0, err
 	}
 	a, err = form.Assemble(r, m.Shape, up, down, func(w *sweep.Scratch, k int, sp *form.Spinner) error {
-		rowPlaces, _ := rows.candidates(w, k)
-		colPlaces, _ := cols.candidates(w, k)
+		rowPoints, colPoints := rows.candidates(w, k).points(), cols.candidates(w, k).points()
 		if !sp.Up.Empty() {
 			dense.Copy(sp.Up, cols.bases.Get(k))
 		}
@@ -105,11 +104,14 @@ func fromSkeletons(r *sweep.Run, m *Sampled, cutoff float64, effort int, seed ui
 		rows.bases.Set(k, dense.Mat{})
 		cols.bases.Set(k, dense.Mat{})
 		for port := range sp.OwnPort() + 1 {
-			others := colPlaces
+			others := colPoints
 			if port != sp.OwnPort() {
-				others = append(append(w.ZeroInts(len(colPlaces))[:0], colPlaces[:sp.InAt[port]]...), colPlaces[sp.InAt[port+1]:]...)
+				before, after := sp.InAt[port], colPoints.Rows-sp.InAt[port+1]
+				others = w.Temp(before+after, colPoints.Cols)
+				dense.Copy(others.RowView(0, before), colPoints.RowView(0, before))
+				dense.Copy(others.RowView(before, after), colPoints.RowView(sp.InAt[port+1], after))
 			}
-			if err := m.lines(w, sp.InnerRow(port), tree.Row, rowPlaces[sp.OutAt[port]:sp.OutAt[port+1]], others); err != nil {
+			if err := fill(m.Entries, sp.InnerRow(port), rowPoints.RowView(sp.OutAt[port], sp.OutSize(port)), others); err != nil {
 				return err
 			}
 		}
@@ -119,4 +121,22 @@ func fromSkeletons(r *sweep.Run, m *Sampled, cutoff float64, effort int, seed ui
 		return nil, 0, err
 	}
 	return a, missed, compress.Normalise(r, a, a)
+}
+
+// bothSkeletons finds those of the rows and of the columns, and lets go of the cells.
+func bothSkeletons(r *sweep.Run, m *Sampled, cutoff float64, effort int, seed uint64) (rows, cols *skeletons, err error) {
+	across, err := newCells(r, m, tree.Col, seed)
+	if err == nil {
+		rows, err = findSkeletons(r, tree.Row, across, cutoff, effort)
+	}
+	if err != nil || m.Mirrored {
+		return rows, rows, err
+	}
+	if !m.Shared {
+		across, err = newCells(r, m, tree.Row, seed)
+	}
+	if err == nil {
+		cols, err = findSkeletons(r, tree.Col, across, cutoff, effort)
+	}
+	return rows, cols, err
 }

@@ -31,27 +31,31 @@ type trial struct {
 }
 
 // try draws spares for the sampler's cells, and holds a skeleton against them.
-func (s *skeletons) try(w *sweep.Scratch, fit skeleton, most int) (trial, error) {
-	dropped := len(fit.places) - len(fit.picked)
+func (s *skeletons) try(w *sweep.Scratch, fit skeleton) (trial, error) {
+	dropped := fit.len() - len(fit.picked)
 	if dropped == 0 {
 		return trial{passed: true}, nil
 	}
+	sampler := samplerOf(w)
 	reach, err := s.reach(w, fit)
 	if err != nil {
 		return trial{}, err
 	}
-	samplerOf(w).drawSpares(reach, sparesPerSample*most)
+	sampler.reach = reach
+	if sampler.drawSpares(); len(sampler.lacks) > 0 {
+		return trial{}, nil
+	}
 	// A panel of a usual node stays in the second-level cache.
 	const panelWidth = 512
-	spares := samplerOf(w).spare
-	width, unit := min(panelWidth, len(spares.places)), 1/max(fit.cutoff, 0x1p-1000)
-	t, rows := trial{misfits: w.Numbers(len(spares.places))}, w.Numbers(len(fit.places))
+	spares := sampler.spare
+	width, unit := min(panelWidth, spares.len()), 1/max(fit.cutoff, 0x1p-1000)
+	t, rows := trial{misfits: w.Numbers(spares.len())}, w.Numbers(fit.len())
 	clear(t.misfits)
 	clear(rows)
-	room, pickedRoom := w.Numbers(len(fit.places)*width), w.Numbers(len(fit.picked)*width)
-	for _, panel := range (tree.Span{Hi: len(spares.places)}).Chunks(panelWidth) {
-		m, picked := dense.Wrap(len(fit.places), panel.Len(), room), dense.Wrap(len(fit.picked), panel.Len(), pickedRoom)
-		if err := cmp.Or(s.Ctx.Err(), s.weighted(w, m, fit.places, fit.weights, spares.part(panel))); err != nil {
+	room, pickedRoom := w.Numbers(fit.len()*width), w.Numbers(len(fit.picked)*width)
+	for _, panel := range (tree.Span{Hi: spares.len()}).Chunks(panelWidth) {
+		m, picked := dense.Wrap(fit.len(), panel.Len(), room), dense.Wrap(len(fit.picked), panel.Len(), pickedRoom)
+		if err := cmp.Or(s.Ctx.Err(), s.weighted(w, m, fit.draw, spares.part(panel.Lo, panel.Len()))); err != nil {
 			return trial{}, err
 		}
 		for i, p := range fit.picked {
@@ -81,20 +85,23 @@ func (t trial) worst(spares draw, count int) (worst draw) {
 	order := slices.DeleteFunc(tree.Counting(len(t.misfits)), func(j int) bool { return t.misfits[j] <= 1/float64(len(t.misfits)) })
 	slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(t.misfits[j], t.misfits[i]) })
 	for _, j := range order[:min(count, len(order))] {
-		worst.join(spares.part(tree.Span{Lo: j, Hi: j + 1}))
+		worst.join(spares.part(j, 1))
 	}
 	return worst
 }
 
 // reach returns the least distance from which on a few candidates have only negligible entries at the samples, or +Inf.
 func (s *skeletons) reach(w *sweep.Scratch, fit skeleton) (float64, error) {
-	some, samples := w.ZeroInts(2), samplerOf(w).sample
-	some[0], some[1] = fit.places[0], fit.places[len(fit.places)-1]
+	ends, samples := [2]int{0, fit.len() - 1}, samplerOf(w).sample
 	if last := len(fit.picked) - 1; last >= 0 {
-		some[0], some[1] = fit.places[fit.picked[0]], fit.places[fit.picked[last]]
+		ends = [2]int{fit.picked[0], fit.picked[last]}
 	}
-	entries, heaviest := w.Temp(len(some), len(samples.places)), slices.Max(fit.weights)
-	if err := s.weighted(w, entries, some, []float64{heaviest, heaviest}, samples); err != nil {
+	some, heaviest := newDraw(w, len(ends), s.width()), slices.Max(fit.weights)
+	for _, i := range ends {
+		some.add(fit.points().Row(i), heaviest)
+	}
+	entries := w.Temp(some.len(), samples.len())
+	if err := s.weighted(w, entries, some, samples); err != nil {
 		return 0, err
 	}
 	small := func(v float64) bool { return math.Abs(v) <= negligible*fit.cutoff }
@@ -102,11 +109,11 @@ func (s *skeletons) reach(w *sweep.Scratch, fit skeleton) (float64, error) {
 	if !slices.ContainsFunc(dense.Packed(entries), small) {
 		return reach, nil
 	}
-	distances, felt := w.Numbers(len(some) * len(samples.places))[:0], 0.0
-	for i, place := range some {
-		own := s.m.Points[s.axis].Row(place)
+	distances, felt, others := w.Numbers(some.len() * samples.len())[:0], 0.0, samples.points()
+	for i := range some.len() {
+		own := Coordinates(some.points()).Row(i)
 		for j, v := range entries.Row(i) {
-			other := s.across.points.Row(samples.places[j])
+			other := others.Row(j)
 			if d := boxGap(own, own, other, other); small(v) {
 				distances = append(distances, d)
 			} else {
@@ -137,32 +144,27 @@ func boxGap(lo, hi, otherLo, otherHi []float64) float64 {
 }
 
 // drawSpares splits the cells that were sampled further, level by level, and takes a second point from each.
-func (s *sampler) drawSpares(reach float64, most int) {
+func (s *sampler) drawSpares() {
 	s.spare.clear()
-	for ; len(s.heap) > 0; s.heap, s.finer = s.finer, s.heap {
+	for ; len(s.heap) > 0 && len(s.lacks) == 0; s.heap, s.finer = s.finer, s.heap {
 		s.finer = s.finer[:0]
-		generous := len(s.heap)+len(s.spare.places) < most
+		generous := len(s.heap)+s.spare.len() < sparesPerSample*s.most
 		for _, c := range s.heap {
-			width, distance, outside := s.measure(c)
-			if !outside {
-				continue
-			}
+			width, distance := s.measure(c.id)
 			lo, hi := s.box(c.id)
-			near := !dense.Finite(reach) || boxGap(s.lo, s.hi, lo, hi) < reach
-			switch coarse := width > coarsest*reach || (generous && (width > finest*reach || width > widest*distance)); {
+			near := !dense.Finite(s.reach) || boxGap(s.lo, s.hi, lo, hi) < s.reach
+			coarse := width > coarsest*s.reach || (generous && (width > finest*s.reach || width > widest*distance))
+			switch cell := &s.all[c.id]; {
 			case !near || !coarse:
 				if front := s.front(c); front >= 0 {
-					s.spare.add(front, float64(c.run.Len()))
+					s.spare.add(s.points.Row(front), math.Sqrt(float64(cell.count)))
 				}
-			case c.run.Len() > cellPoints:
-				halves := c.halves()
-				s.finer = append(s.finer, halves[:]...)
+			case !cell.open:
+				s.lacks = append(s.lacks, c.id)
+			case cell.isSmall():
+				s.addAll(&s.spare, c.id)
 			default:
-				for _, place := range s.order[c.run.Lo:c.run.Hi] {
-					if !s.inside.Has(place) {
-						s.spare.add(place, 1)
-					}
-				}
+				s.finer = append(s.finer, seen{id: cell.parts[0], taken: c.taken}, seen{id: cell.parts[1], taken: c.taken})
 			}
 		}
 	}

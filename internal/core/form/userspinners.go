@@ -14,9 +14,10 @@ type UserSpinners struct {
 	Fill func(node, to, from int, dst dense.Mat) error
 }
 
-// FromUserSpinners lays the blocks out on the whole tree. An edge inside a split hub carries the states of all
-// the hub's children below it, stacked. The block between two children goes to the node where their paths meet.
-func FromUserSpinners(t *tree.Tree, u UserSpinners) (*Piece, error) {
+// LayOut returns the whole tree's ranks, and a function that sets dst to the numbers of the nodes at some positions.
+// An edge inside a split hub carries the states of all the hub's children below it, stacked. The block between
+// two children goes to the node where their paths meet.
+func (u UserSpinners) LayOut(t *tree.Tree) (ranks *Ranks, read func(dst []float64, positions tree.Span) error, err error) {
 	s := t.Whole()
 	// By node: the user's nodes that its edge to its parent serves, and that edge's ranks.
 	served, rising, falling := make([][]int, t.Len()), make([]int, t.Len()), make([]int, t.Len())
@@ -36,40 +37,47 @@ func FromUserSpinners(t *tree.Tree, u UserSpinners) (*Piece, error) {
 			up[k], down[k] = falling[t.Node(p)], rising[t.Node(p)]
 		}
 	}
-	ranks, err := NewRanks(s, up, down, false)
-	if err != nil {
-		return nil, err
-	}
-	a, err := NewPiece(ranks, 0)
-	if err != nil {
-		return nil, err
+	if ranks, err = NewRanks(s, up, down, false); err != nil {
+		return nil, nil, err
 	}
 	var sp Spinner
-	for k := range t.Len() {
-		node := t.Node(k)
-		hub := t.Owner(node)
-		// faces lists the hub's ports that lie behind a port of node; nil for a helper's way to its hub.
-		faces := func(port int) []int {
-			switch j := s.Neighbour(k, port); {
-			case j == tree.Own:
-				return []int{tree.Own}
-			case t.Node(j) != t.Parent(node):
-				return served[t.Node(j)]
-			case node == hub:
-				return []int{t.UserParent(node)}
-			default:
-				return nil
+	return ranks, func(dst []float64, positions tree.Span) error {
+		clear(dst)
+		for k := positions.Lo; k < positions.Hi; k++ {
+			up, rest := ranks.partsOf(k, dst)
+			if err := u.fillNode(t, k, served, ranks.viewSpinner(k, up, rest, &sp)); err != nil {
+				return err
 			}
+			dst = dst[len(up)+len(rest):]
 		}
-		for to, from := range a.spinnerAt(k, &sp).Blocks {
-			if dst := sp.Block(to, from); !dst.Empty() {
-				if err := u.fillBlock(hub, faces(to), faces(from), served[node], dst); err != nil {
-					return nil, err
-				}
+		return nil
+	}, nil
+}
+
+func (u UserSpinners) fillNode(t *tree.Tree, k int, served [][]int, sp *Spinner) error {
+	node := t.Node(k)
+	hub := t.Owner(node)
+	// faces lists the hub's ports that lie behind a port of node; nil for a helper's way to its hub.
+	faces := func(port int) []int {
+		switch j := t.Whole().Neighbour(k, port); {
+		case j == tree.Own:
+			return []int{tree.Own}
+		case t.Node(j) != t.Parent(node):
+			return served[t.Node(j)]
+		case node == hub:
+			return []int{t.UserParent(node)}
+		default:
+			return nil
+		}
+	}
+	for to, from := range sp.Blocks {
+		if dst := sp.Block(to, from); !dst.Empty() {
+			if err := u.fillBlock(hub, faces(to), faces(from), served[node], dst); err != nil {
+				return err
 			}
 		}
 	}
-	return a, nil
+	return nil
 }
 
 // fillBlock sets the block between two groups of a hub's ports. If one group is nil, the

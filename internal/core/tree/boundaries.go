@@ -7,28 +7,30 @@ import (
 	"github.com/tqscluster/tqs-cluster/internal/dense"
 )
 
-// Circle returns made-up points for the user's rows and columns: round a circle in depth-first order, so that each side of every edge is an arc.
-func (t *Tree) Circle() [2]dense.Mat {
-	rows, cols := t.Dims()
-	points := [2]dense.Mat{dense.New(rows, 2), dense.New(cols, 2)}
+// Arcs lays the nodes round a circle in depth-first order, so that each side of every edge is an arc.
+// It returns where each node's own arc starts, by position, counted in rows and columns.
+func (t *Tree) Arcs() []int {
 	at, children := childLists(t.parent)
-	passed := 0
+	arcs, passed := make([]int, t.Len()), 0
 	for stack := []int{t.Root()}; len(stack) > 0; {
 		node := stack[len(stack)-1]
 		stack = append(stack[:len(stack)-1], children[at[node]:at[node+1]]...)
 		k := t.position[node]
-		arc := t.whole.Size(Row, k) + t.whole.Size(Col, k)
-		for axis, points := range points {
-			index := t.Index(Axis(axis), k)
-			for i, user := range index {
-				// The stack takes the last child first, so each node's own indices run backwards too.
-				along := float64(passed) + float64(arc)*(1-(float64(i)+0.5)/float64(len(index)))
-				points.Row(user)[0], points.Row(user)[1] = math.Sincos(2 * math.Pi * along / float64(rows+cols))
-			}
-		}
-		passed += arc
+		arcs[k], passed = passed, passed+t.whole.Size(Row, k)+t.whole.Size(Col, k)
 	}
-	return points
+	return arcs
+}
+
+// OnCircle sets dst to made-up points for the piece's rows or columns, given the Arcs of its nodes.
+func (s *Shape) OnCircle(dst dense.Mat, axis Axis, arcs []int) {
+	for k, start := range arcs {
+		own, arc := s.OwnRows(axis, k, dst), s.Size(Row, k)+s.Size(Col, k)
+		for i := range own.Rows {
+			// The walk takes the last child first, so each node's own indices run backwards too.
+			along := float64(start) + float64(arc)*(1-(float64(i)+0.5)/float64(own.Rows))
+			own.Row(i)[0], own.Row(i)[1] = math.Sincos(2 * math.Pi * along / float64(s.Total[Row]+s.Total[Col]))
+		}
+	}
 }
 
 // Boundary takes the two ends of every subtree on a few random walks from the root to a leaf.

@@ -1,11 +1,9 @@
 package tree
 
 import (
-	"context"
 	"math"
 	"slices"
 
-	"github.com/tqscluster/tqs-cluster/internal/budget"
 	"github.com/tqscluster/tqs-cluster/internal/dense"
 )
 
@@ -59,9 +57,11 @@ type cut struct {
 }
 
 func (c cut) before(points dense.Mat, i int) bool {
-	x := points.Data[i*points.Stride+c.side]
-	return x < c.at || (x == c.at && i < c.point)
+	return c.hasBefore(points.Data[i*points.Stride+c.side], i)
 }
+
+// hasBefore takes a point's coordinate along the cut's side, and its number.
+func (c cut) hasBefore(x float64, i int) bool { return x < c.at || (x == c.at && i < c.point) }
 
 // partition moves the points before the cut to the front, and returns their count.
 func (c cut) partition(points dense.Mat, order []int) (count int) {
@@ -74,11 +74,10 @@ func (c cut) partition(points dense.Mat, order []int) (count int) {
 	return count
 }
 
-// widestSide returns the coordinate in which some points spread most.
-func (s Splitter) widestSide(order []int) (side int) {
-	BoundingBox(s.lo, s.hi, s.points, order)
-	for d := range s.lo {
-		if s.hi[d]/2-s.lo[d]/2 > s.hi[side]/2-s.lo[side]/2 {
+// WidestSide returns the coordinate in which a box is widest.
+func WidestSide(lo, hi []float64) (side int) {
+	for d := range lo {
+		if hi[d]/2-lo[d]/2 > hi[side]/2-lo[side]/2 {
 			side = d
 		}
 	}
@@ -87,7 +86,8 @@ func (s Splitter) widestSide(order []int) (side int) {
 
 // halve reorders order so that the first half of it lies before the cut that it returns.
 func (s Splitter) halve(order []int) cut {
-	c := cut{side: s.widestSide(order)}
+	BoundingBox(s.lo, s.hi, s.points, order)
+	c := cut{side: WidestSide(s.lo, s.hi)}
 	// Points that are sorted, or were split before, need only the cut found.
 	second := order[Half(len(order)):]
 	c.point, c.at = second[0], s.points.At(second[0], c.side)
@@ -127,64 +127,10 @@ func (s Splitter) forHalf(half, threads int) Splitter {
 }
 
 // Sort halves again and again, down to runs of at most leaf points.
-func (s Splitter) Sort(order []int, leaf, threads int) {
+func (s Splitter) Sort(order []int, leaf int) {
 	if len(order) > leaf {
 		s.halve(order)
-		halves := [2][]int{order[:Half(len(order))], order[Half(len(order)):]}
-		eachHalf(threads, len(order), func(i, share int) { s.forHalf(i, threads).Sort(halves[i], leaf, share) })
+		s.Sort(order[:Half(len(order))], leaf)
+		s.Sort(order[Half(len(order)):], leaf)
 	}
-}
-
-// OfPoints returns a balanced binary tree whose leaves own nearby sources, at most leaf each, as columns.
-// Targets follow the same cuts, so every matrix of the same sources has the same nodes and columns.
-func OfPoints(ctx context.Context, targets, sources dense.Mat, leaf, threads int, memory budget.Limit) (*Tree, error) {
-	nodes, shared := nodesOver(sources.Rows, leaf), dense.SameMatrix(targets, sources)
-	if err := Fits(memory, nodes, targets.Rows, sources.Rows); err != nil {
-		return nil, err
-	}
-	spec := Spec{
-		Parent: make([]int, nodes), Size: [2][]int{make([]int, nodes), make([]int, nodes)},
-		Order: [2][]int{Counting(targets.Rows), Counting(sources.Rows)},
-	}
-	// grow fills in the subtree of node k, which comes last in it.
-	var grow func(s Splitter, k, parent int, rows, cols []int, threads int)
-	grow = func(s Splitter, k, parent int, rows, cols []int, threads int) {
-		if spec.Parent[k] = parent; len(cols) <= leaf {
-			if slices.Sort(cols); shared {
-				copy(rows, cols)
-			} else {
-				slices.Sort(rows)
-			}
-			spec.Size[Row][k], spec.Size[Col][k] = len(rows), len(cols)
-			return
-		}
-		if ctx.Err() != nil {
-			return
-		}
-		plane, first := s.halve(cols), Half(len(cols))
-		before := first
-		if !shared {
-			before = plane.partition(targets, rows)
-		}
-		eachHalf(threads, len(cols), func(i, share int) {
-			if s := s.forHalf(i, threads); i == 0 {
-				grow(s, k-1-nodesOver(len(cols)-first, leaf), k, rows[:before], cols[:first], share)
-			} else {
-				grow(s, k-1, k, rows[before:], cols[first:], share)
-			}
-		})
-	}
-	grow(NewSplitter(sources), nodes-1, -1, spec.Order[Row], spec.Order[Col], ThreadCount(threads))
-	if err := ctx.Err(); err != nil {
-		return nil, err
-	}
-	return New(spec)
-}
-
-// nodesOver returns the count of nodes in the PointTree of so many sources.
-func nodesOver(sources, leaf int) int {
-	if sources <= leaf {
-		return 1
-	}
-	return 1 + nodesOver(Half(sources), leaf) + nodesOver(sources/2, leaf)
 }

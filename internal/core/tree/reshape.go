@@ -16,7 +16,7 @@ type Extent struct {
 func (s *Shape) Extent(axis Axis) Extent { return Extent{s.Starts[axis], s.Total[axis]} }
 
 func (e Extent) equal(other Extent) bool {
-	return e.total == other.total && slices.Equal(e.at, other.at)
+	return e.total == other.total && sameList(e.at, other.at)
 }
 
 // HasSquareNodes reports whether each of the piece's nodes owns as many rows as columns.
@@ -55,7 +55,12 @@ func (t *Tree) Layout(axis Axis) Layout {
 
 // Equal reports whether two layouts give each node the same rows or columns.
 func (l Layout) Equal(other Layout) bool {
-	return l.equal(other.Extent) && slices.Equal(l.index, other.index)
+	return l.equal(other.Extent) && sameList(l.index, other.index)
+}
+
+// sameList does not read a list that is compared with itself, which a loop of vectors would do at every step.
+func sameList(a, b []int) bool {
+	return (len(a) == len(b) && len(a) > 0 && &a[0] == &b[0]) || slices.Equal(a, b)
 }
 
 // Doubled returns the tree of a complex matrix's real form, where 2i and 2i+1 are the parts of index i.

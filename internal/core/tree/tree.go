@@ -1,6 +1,7 @@
 package tree
 
 import (
+	"iter"
 	"slices"
 	"strconv"
 	"sync"
@@ -40,7 +41,7 @@ type Spec struct {
 	AtRoot bool
 }
 
-// New checks a user's tree, splits its hubs, and orders it for sweeps. It keeps Parent and Names.
+// New checks a user's tree, splits its hubs, and orders it for sweeps. It keeps Parent, Names and Order.
 func New(spec Spec) (*Tree, error) {
 	t := &Tree{parent: spec.Parent, names: spec.Names, users: len(spec.Parent)}
 	if err := t.validate(spec.Size[Row], spec.Size[Col]); err != nil {
@@ -154,12 +155,13 @@ func (t *Tree) layOut(outline Outline, order [2][]int) (err error) {
 			index[Col] = index[Row]
 			break
 		}
-		index[axis] = t.naturalIndex(at)
-		if order := order[axis]; order != nil {
-			if !isPermutation(order, len(index[axis])) {
-				return fault.Inputf("the nodes do not own each of the %s once", Axis(axis))
-			}
-			index[axis] = Permuted(order, index[axis])
+		switch {
+		case order[axis] == nil:
+			index[axis] = t.naturalIndex(at)
+		case isPermutation(order[axis], at[len(at)-1]):
+			index[axis] = t.sweptIndex(at, order[axis])
+		default:
+			return fault.Inputf("the nodes do not own each of the %s once", Axis(axis))
 		}
 	}
 	if slices.Equal(index[Row], index[Col]) {
@@ -169,16 +171,35 @@ func (t *Tree) layOut(outline Outline, order [2][]int) (err error) {
 	return nil
 }
 
-// Order returns the rows or columns of the user's nodes, node after node, or nil if that is rising order.
-func (t *Tree) Order(axis Axis) []int {
-	order := make([]int, 0, t.whole.Total[axis])
+// Order yields the rows or columns of the user's nodes, node after node. It yields nothing if that is rising order.
+func (t *Tree) Order(axis Axis) iter.Seq[[]int] {
+	return func(yield func([]int) bool) {
+		next := 0
+		isNatural := !slices.ContainsFunc(t.position, func(k int) bool {
+			return slices.ContainsFunc(t.Index(axis, k), func(i int) bool { next++; return i != next-1 })
+		})
+		for _, k := range t.position {
+			if isNatural || !yield(t.Index(axis, k)) {
+				return
+			}
+		}
+	}
+}
+
+// sweptIndex puts a Spec's order into sweep order. One that is so already, as that of points is, is not copied.
+func (t *Tree) sweptIndex(at, order []int) []int {
+	next := 0
+	if !slices.ContainsFunc(t.position, func(k int) bool {
+		next += at[k+1] - at[k]
+		return at[k] < at[k+1] && at[k+1] != next
+	}) {
+		return order
+	}
+	index := make([]int, len(order))
 	for _, k := range t.position {
-		order = append(order, t.Index(axis, k)...)
+		order = order[copy(index[at[k]:at[k+1]], order):]
 	}
-	if slices.IsSorted(order) {
-		return nil
-	}
-	return order
+	return index
 }
 
 // naturalIndex deals out rows or columns to the user's nodes in the order of their numbers.

@@ -30,7 +30,7 @@ func Write(ctx context.Context, path string, fill func(io.Writer) error) error {
 	if dest.special() {
 		return writeInPlace(ctx, path, fill)
 	}
-	return replace(ctx, dest, fill)
+	return replace(ctx, dest, func(temp *os.File) error { return fillBuffered(ctx, temp, dest.name, fill) })
 }
 
 // Check reports, as an input error, that path cannot be written. It lets a
@@ -49,7 +49,7 @@ func Check(path string) error {
 	return errors.Join(temp.Close(), os.Remove(temp.Name()))
 }
 
-func replace(ctx context.Context, dest destination, fill func(io.Writer) error) error {
+func replace(ctx context.Context, dest destination, fill func(temp *os.File) error) error {
 	ledger := ledgerOf(ctx)
 	temp, err := ledger.createTemp(dest)
 	if err != nil {
@@ -62,7 +62,7 @@ func replace(ctx context.Context, dest destination, fill func(io.Writer) error) 
 		}
 		ledger.forget(temp)
 	}()
-	if err := fillBuffered(ctx, temp, dest.name, fill); err != nil {
+	if err := fill(temp); err != nil {
 		return err
 	}
 	if err := errors.Join(temp.Sync(), temp.Close()); err != nil {

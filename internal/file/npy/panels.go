@@ -20,6 +20,8 @@ type Panels struct {
 	Rows, Cols int
 	// Fortran says that the file runs down the columns, so that tall blocks are the quick ones.
 	Complex, Fortran bool
+	// Vector says that the array is 1-D.
+	Vector bool
 	// Epsilon is as in Array.
 	Epsilon float64
 
@@ -31,12 +33,19 @@ type Panels struct {
 // OpenPanels reads the header of file, which messages call name. It never moves
 // the file's offset, and the caller closes the file.
 func OpenPanels(file *os.File, name string) (*Panels, error) {
+	return open(file, name, 2)
+}
+
+// OpenColumns is OpenPanels that also takes a 1-D array, as one column.
+func OpenColumns(file *os.File, name string) (*Panels, error) { return open(file, name, 1) }
+
+func open(file *os.File, name string, leastDimensions int) (*Panels, error) {
 	info, err := file.Stat()
 	if err != nil || !info.Mode().IsRegular() {
 		return nil, ErrNotPanels
 	}
 	h, err := ReadHeader(io.NewSectionReader(file, 0, info.Size()), name)
-	if err != nil || len(h.Shape) != 2 {
+	if err != nil || len(h.Shape) < leastDimensions || len(h.Shape) > 2 {
 		return nil, ErrNotPanels
 	}
 	switch have := float64(info.Size() - h.dataOffset); {
@@ -48,7 +57,7 @@ func OpenPanels(file *os.File, name string) (*Panels, error) {
 	if err := array.CheckShape(0, h.rows, h.cols, 0); err != nil {
 		return nil, fault.Inputf("%s: %w", name, err)
 	}
-	return &Panels{Rows: h.rows, Cols: h.cols, Complex: h.isComplex, Fortran: h.ColumnMajor, Epsilon: h.epsilon(), header: h, file: file, name: name}, nil
+	return &Panels{Rows: h.rows, Cols: h.cols, Complex: h.isComplex, Fortran: h.ColumnMajor, Vector: len(h.Shape) == 1, Epsilon: h.epsilon(), header: h, file: file, name: name}, nil
 }
 
 // ReadBlock fills dst with the block of a real matrix whose first entry is (i, j).

@@ -5,7 +5,6 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
-	"hash/crc32"
 
 	"github.com/tqscluster/tqs-cluster/internal/raw"
 )
@@ -55,9 +54,7 @@ type header struct {
 func HasMagic(start []byte) bool { return bytes.HasPrefix(start, []byte(magic)) }
 
 // checksum is CRC-32C, begun from a block's number so that blocks cannot change places unnoticed.
-func checksum(block int, data []byte) uint32 {
-	return crc32.Update(uint32(block), crc32.MakeTable(crc32.Castagnoli), data)
-}
+func checksum(block int, data []byte) uint32 { return continued(uint32(block), data) }
 
 func (h header) encode() ([]byte, error) {
 	copy(h.Magic[:], magic)
@@ -89,24 +86,14 @@ func decodeHeader(start []byte) (h header, err error) {
 	return h, nil
 }
 
-func (h header) fileSize() int64 {
-	return h.blockStart(0) + int64(h.Numbers*raw.Size+h.blocks()*checksumSize)
-}
-
 func (h header) checkSize(size int64) error {
-	switch want := h.fileSize(); {
+	switch want := h.numbers().FileSize(); {
 	case size < want:
 		return fmt.Errorf("the file is cut short at byte %d of %d", size, want)
 	case size > want:
 		return fmt.Errorf("the file should end at byte %d but has %d", want, size)
 	}
 	return nil
-}
-
-func (h header) blocks() uint64 { return (h.Numbers + blockNumbers - 1) / blockNumbers }
-
-func (h header) blockStart(block int) int64 {
-	return headerSize + int64(h.IndexBytes) + int64(block)*blockSize
 }
 
 type versionError struct{ version, flags uint32 }

@@ -1,8 +1,8 @@
 package tqsfile
 
 import (
-	"encoding/binary"
 	"errors"
+	"io"
 	"slices"
 
 	"github.com/tqscluster/tqs-cluster/internal/budget"
@@ -29,30 +29,25 @@ func gradingFlags() []uint32 {
 	return []uint32{form.Ungraded: 0, form.RowsFirst: gradedRowsFirst, form.ColumnsFirst: gradedColumnsFirst, form.EitherFirst: gradedRowsFirst | gradedColumnsFirst}
 }
 
-func (x Index) encode() (header, []byte) {
-	t, p := x.Tree, x.Ranks
+// encode writes the index, and returns the header that goes with it.
+func (x Index) encode(out io.Writer) (header, error) {
+	t, p, w := x.Tree, x.Ranks, varintWriter{out: out}
 	h := header{Nodes: uint64(t.Len()), Root: uint64(t.Root()), Numbers: uint64(p.Stored()), Error: x.Error}
-	var data []byte
 	for k := range t.Len() {
-		record := [recordFields]int{t.Node(k), max(p.Parent(k)-k, 0), p.Size(tree.Row, k), p.Size(tree.Col, k), p.Up[k], p.Down[k]}
-		for _, field := range record {
-			data = binary.AppendUvarint(data, uint64(field))
-		}
+		w.put(t.Node(k), max(p.Parent(k)-k, 0), p.Size(tree.Row, k), p.Size(tree.Col, k), p.Up[k], p.Down[k])
 	}
 	if p.Pattern != nil {
 		h.Flags |= isSparse
-		for _, count := range p.Pattern.Nonzeros {
-			data = binary.AppendUvarint(data, uint64(count))
-		}
+		w.put(p.Pattern.Nonzeros...)
 	}
 	if t.Users() < t.Len() {
 		h.Flags |= hasHelpers
-		data = binary.AppendUvarint(data, uint64(t.Users()))
+		w.put(t.Users())
 	}
 	for axis, flag := range [...]uint32{tree.Row: hasRowOrder, tree.Col: hasColOrder} {
-		for _, i := range t.Order(tree.Axis(axis)) {
+		for owned := range t.Order(tree.Axis(axis)) {
 			h.Flags |= flag
-			data = binary.AppendUvarint(data, uint64(i))
+			w.put(owned...)
 		}
 	}
 	if x.Complex {
@@ -64,74 +59,20 @@ func (x Index) encode() (header, []byte) {
 	h.Flags |= gradingFlags()[x.Grading]
 	for _, name := range t.Names() {
 		h.Flags |= hasNames
-		data = appendText(data, name)
+		w.text(name)
 	}
 	if rows, cols := t.Labels(tree.Row), t.Labels(tree.Col); rows != nil || cols != nil {
 		h.Flags |= hasLabels
-		data = appendLabels(appendLabels(data, rows, t.Names()), cols, rows)
+		w.labels(rows, t.Names())
+		w.labels(cols, rows)
 	}
-	h.IndexBytes, h.IndexSum = uint64(len(data)), checksum(0, data)
-	return h, data
+	w.flush()
+	h.IndexBytes, h.IndexSum = w.count, w.sum
+	return h, w.err
 }
 
-// appendLabels writes 0 for a list that is the same as the one before it, and otherwise 1 more than its length and then its texts.
-func appendLabels(data []byte, labels, before []string) []byte {
-	if slices.Equal(labels, before) {
-		return append(data, 0)
-	}
-	data = binary.AppendUvarint(data, uint64(len(labels)+1))
-	for _, label := range labels {
-		data = appendText(data, label)
-	}
-	return data
-}
-
-func appendText(data []byte, text string) []byte {
-	return append(binary.AppendUvarint(data, uint64(len(text))), text...)
-}
-
-func (v *varints) labels(before []string) (labels []string) {
-	count := v.next() - 1
-	if count < 0 {
-		return before
-	}
-	for len(labels) < count && !v.failed {
-		labels = append(labels, v.text())
-	}
-	return labels
-}
-
-// varints reads numbers until one is malformed, and from then on gives zeros.
-type varints struct {
-	data   []byte
-	failed bool
-}
-
-func (v *varints) next() int {
-	value, n := binary.Uvarint(v.data)
-	if n <= 0 || value > tree.MaxSize {
-		v.data, v.failed = nil, true
-		return 0
-	}
-	v.data = v.data[n:]
-	return int(value)
-}
-
-func (v *varints) text() string {
-	n := v.next()
-	if n > len(v.data) {
-		n, v.failed = 0, true
-	}
-	text := string(v.data[:n])
-	v.data = v.data[n:]
-	return text
-}
-
-func decodeIndex(h header, data []byte, memory budget.Limit) (x Index, err error) {
-	if checksum(0, data) != h.IndexSum {
-		return x, errors.New("its checksum is wrong")
-	}
-	in := varints{data: data}
+// decodeIndex reads as it decodes, so it must be proof against any bytes: their checksum is known only at the end.
+func decodeIndex(h header, in *varints, memory budget.Limit) (x Index, err error) {
 	var fields [recordFields][]int
 	for i := range fields {
 		fields[i] = make([]int, h.Nodes)
@@ -157,10 +98,8 @@ func decodeIndex(h header, data []byte, memory budget.Limit) (x Index, err error
 		t.Users = in.next()
 	}
 	for axis, flag := range [...]uint32{tree.Row: hasRowOrder, tree.Col: hasColOrder} {
-		for k := 0; h.Flags&flag != 0 && k < len(node); k++ {
-			for i := 0; i < [...][]int{rows, cols}[axis][k] && !in.failed; i++ {
-				t.Order[axis] = append(t.Order[axis], in.next())
-			}
+		if h.Flags&flag != 0 {
+			t.Order[axis] = in.order(tree.SumSizes([...][]int{rows, cols}[axis]), t.Order[tree.Row])
 		}
 	}
 	for h.Flags&hasNames != 0 && len(t.Names) < t.Users && !in.failed {
@@ -171,7 +110,13 @@ func decodeIndex(h header, data []byte, memory budget.Limit) (x Index, err error
 		labels[tree.Row] = in.labels(t.Names)
 		labels[tree.Col] = in.labels(labels[tree.Row])
 	}
-	if in.failed || len(in.data) > 0 {
+	misfit := in.failed || in.left() > 0
+	switch in.drain(); {
+	case in.unusable != nil:
+		return x, in.unusable
+	case in.sum != h.IndexSum:
+		return x, errors.New("its checksum is wrong")
+	case misfit:
 		return x, errors.New("its length does not match its contents")
 	}
 	if x.Tree, err = t.Tree(memory); err != nil {

@@ -30,9 +30,15 @@ func ReadStream(in io.Reader, name string, memory budget.Limit, use func(*Reader
 	return r.checkEnd()
 }
 
+// IsStream reports whether the nodes can be read only once, and in order.
+func (r *Reader) IsStream() bool {
+	_, is := r.in.(*stream)
+	return is
+}
+
 // checkEnd does not count the bytes too many, since a stream may never end.
 func (r *Reader) checkEnd() error {
-	end := r.header.fileSize()
+	end := r.Blocks().FileSize()
 	_, err := r.in.ReadAt(make([]byte, 1), end)
 	if err == nil {
 		return r.damaged(fmt.Errorf("the file should end at byte %d but goes on", end))

@@ -14,14 +14,23 @@ type Writer struct {
 	block   int
 }
 
+// Blocks returns where the numbers will lie in the matrix's file.
+func (x Index) Blocks() Blocks {
+	h, _ := x.encode(io.Discard)
+	return h.numbers()
+}
+
 // NewWriter writes the header and the index.
 func NewWriter(out io.Writer, index Index) (*Writer, error) {
-	h, indexBytes := index.encode()
-	headerBytes, err := h.encode()
-	if err != nil {
-		return nil, err
+	// The header comes first, and has the index's length and checksum.
+	h, _ := index.encode(io.Discard)
+	start, err := h.encode()
+	if err == nil {
+		_, err = out.Write(start)
 	}
-	_, err = out.Write(append(headerBytes, indexBytes...))
+	if err == nil {
+		_, err = index.encode(out)
+	}
 	return &Writer{out: out}, err
 }
 

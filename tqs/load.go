@@ -10,17 +10,12 @@ import (
 
 	"github.com/tqscluster/tqs-cluster/internal/core/tree"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
-	"github.com/tqscluster/tqs-cluster/internal/file/atomicfile"
 	"github.com/tqscluster/tqs-cluster/internal/file/tqsfile"
+	"github.com/tqscluster/tqs-cluster/internal/job"
 )
 
-// Save writes the matrix to a .tqs file. The file's bytes do not depend on where the matrix
-// lives. If Save fails it leaves nothing behind, and an earlier file of that name stays whole.
-func (a *Matrix) Save(ctx context.Context, path string) error {
-	return atomicfile.Write(ctx, path, func(out io.Writer) error { return a.SaveTo(ctx, out) })
-}
-
-// Load reads a real matrix from a .tqs file, and checks every byte of it.
+// Load reads a real matrix from a .tqs file, and checks every byte of it. On a cluster this process holds only its
+// tree and ranks: workers that find the file under their data folder read their own parts, and others are sent theirs.
 func Load(ctx context.Context, path string, options ...Option) (*Matrix, error) {
 	return loadFile(ctx, path, options, loadReal)
 }
@@ -78,25 +73,38 @@ func load(ctx context.Context, r *tqsfile.Reader, options []Option) (*Matrix, er
 	if err != nil {
 		return nil, err
 	}
-	return loc.put(ctx, r.Ranks, r.Error, r.Grading, r.Read)
+	numbers := job.Numbers{Ranks: r.Ranks, Error: r.Error, Grading: r.Grading, Read: r.Read}
+	if r.IsStream() {
+		return loc.putOnce(ctx, numbers)
+	}
+	numbers.File, numbers.Path = r, sharedPath(r.Name())
+	return loc.put(ctx, numbers)
 }
 
 // withFile opens a source file for use. If a matrix was made from it on a cluster,
 // which may need a piece again, or keeps it as its input, the file stays open until nothing refers to it.
 func withFile(path string, isInput bool, options []Option, use func(*os.File) error) error {
-	info, err := os.Stat(path)
-	if err == nil && !info.Mode().IsRegular() {
-		return fault.Inputf("%s is not a plain file; it is read out of order, so it cannot come from a pipe", path)
-	}
-	file, err := os.Open(path)
-	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
-		return fault.Inputf("%s: %w; check the name and the permissions", path, pathErr.Err)
+	file, err := openPlain(path)
+	if err != nil {
+		return err
 	}
 	err = use(file)
 	if settings, _ := newSettings(options); err != nil || (settings.Site == nil && (!settings.KeepInput || !isInput)) {
 		_ = file.Close() // only read
 	}
 	return err
+}
+
+func openPlain(path string) (*os.File, error) {
+	info, err := os.Stat(path)
+	if err == nil && !info.Mode().IsRegular() {
+		return nil, fault.Inputf("%s is not a plain file; it is read out of order, so it cannot come from a pipe", path)
+	}
+	file, err := os.Open(path)
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		return nil, fault.Inputf("%s: %w; check the name and the permissions", path, pathErr.Err)
+	}
+	return file, err
 }
 
 func readFile(path string, options []Option, use func(*tqsfile.Reader) error) error {
