@@ -103,7 +103,7 @@ func TestADamagedSharedFileIsNamed(t *testing.T) {
 func second[First *tqs.Matrix | *tqs.Vector](_ First, err error) error { return err }
 
 func TestALoopOfVectorsMovesNothingLarge(t *testing.T) {
-	const n, steps = 20000, 20
+	const n, steps = 100000, 4
 	ctx, c := t.Context(), embedded(t, 3)
 	results := map[bool]*mat.Dense{}
 	for onCluster, place := range map[bool]tqs.Option{false: tqs.Threads(1), true: c.Place()} {

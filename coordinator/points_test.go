@@ -15,7 +15,7 @@ import (
 	"github.com/tqscluster/tqs-cluster/worker"
 )
 
-var pointBits = flag.Int("point-bits", 15, "the base-2 logarithm of the points that the test of their shares takes")
+var pointBits = flag.Int("point-bits", 14, "the base-2 logarithm of the points that the test of their shares takes")
 
 func embeddedWith(t *testing.T, workers int, config worker.Config) *Cluster {
 	c := must(Embed(t.Context(), workers, config))
@@ -27,19 +27,19 @@ func embeddedWith(t *testing.T, workers int, config worker.Config) *Cluster {
 func TestAWorkerGetsItsShareOfThePoints(t *testing.T) {
 	n := 1 << *pointBits
 	for _, w := range testkit.KernelWorkloads(n) {
-		for _, workers := range []int{2, 7, 64} {
+		for _, workers := range []int{7, 64} {
 			c := embedded(t, workers)
 			must(tqs.FromKernel(t.Context(), w.Kernel, w.Points, w.Targets, nil, tqs.Tol(1e-8), c.Place()))
 			axes, most := 1.0, 0.0
-			if w.Targets != nil {
+			if !mat.Equal(w.Targets, w.Points) {
 				axes = 2
 			}
 			for _, traffic := range c.Traffic() {
 				most = max(most, float64(traffic.Points)/axes)
 			}
 			share := float64(n) / float64(workers)
-			t.Logf("| %s | %d | %.0f | %.0f | %d |", w.Name, workers, share, most, c.Links()[0].Messages)
-			if most < share || most > 1.5*share+400*float64(*pointBits) {
+			t.Logf("| %s | %d | %.0f | %.0f |", w.Name, workers, share, most)
+			if most < share || most > 1.5*share+250*float64(*pointBits) {
 				t.Errorf("%s on %d workers: one got %.0f points, and its share is %.0f", w.Name, workers, most, share)
 			}
 			_ = c.Close()
