@@ -112,11 +112,14 @@ func chooseAddresses(s shell) {
 		echo "with a route $(address b)"
 		TQS_ADVERTISE=10.3.0.1:0 tqs-worker --insecure --listen :7003 --join 10.4.0.1:7002 2> c.log &
 		echo "advertised $(address c)"
-		tqs-worker --join 10.4.0.1:7002 2> d.log &
+		unshare --net bash -c 'touch apart; until ip address add 10.3.0.2/24 dev far3; do sleep 0.1; done 2> /dev/null
+			ip link set lo up; ip link set far3 up; exec tqs-worker --join 10.3.0.1:7003' 2> d.log &
+		await test -e apart; ip link set far3 netns $!
 		await says d "cannot join"; cat d.log
-		tqs-coord status --join 10.4.0.1:7002 --workers 2 --json
+		tqs-worker --join 10.4.0.1:7002 2> e.log &
+		tqs-coord status --join 10.4.0.1:7002 --workers 3 --json
 		echo "a rank $(PMI_RANK=1 PMI_SIZE=2 MPI_LOCALNRANKS=1 tqs-coord --mpi status --json &
 			PMI_RANK=0 PMI_SIZE=2 MPI_LOCALNRANKS=1 tqs-coord --mpi status --json | grep -o '10\.[0-9.]*' | xargs)"`), 0o600))
 	wantAll(s.T, s.run(isolated+"bash -euo pipefail inside"), "with no route 10.3.0.1:7001", "with a route 10.4.0.1:7002", "advertised 10.3.0.1:7003",
-		"this worker is on loopback", `"workers":2`, "a rank 10.4.0.1 10.4.0.1")
+		"127.0.0.1:7946 is on loopback", `"workers":3`, "a rank 10.4.0.1 10.4.0.1")
 }

@@ -36,10 +36,10 @@ type gossip struct {
 
 type member struct{ name, address string }
 
-func startGossip(port memberlist.Transport, address string, config Config) (*gossip, error) {
+func startGossip(port memberlist.Transport, config Config) (*gossip, error) {
 	g := &gossip{
 		// A name for each start: memberlist misses a quick restart under the old one, or refuses it.
-		self:   greeting{config.Protocol, rand.Text(), version.Own(), address},
+		self:   greeting{Protocol: config.Protocol, Name: rand.Text(), Build: version.Own()},
 		secret: config.Secret, logger: config.Logger, addresses: map[string]string{}, lost: map[member]time.Time{},
 	}
 	settings := memberlist.DefaultLANConfig()

@@ -3,9 +3,11 @@ package transport
 import (
 	"context"
 	"fmt"
-	"net/netip"
+	"net"
+	"slices"
 
 	"github.com/tqscluster/tqs-cluster/internal/awake"
+	"github.com/tqscluster/tqs-cluster/internal/hostaddr"
 	"github.com/tqscluster/tqs-cluster/internal/version"
 )
 
@@ -14,36 +16,55 @@ type greeting struct {
 	Protocol int
 	Name     string
 	Build    version.Build
-	// Address is the one that it gives to others.
-	Address string
+	// Members are the addresses in its cluster, its own among them. Machine has those of its machine's interfaces.
+	Members, Machine []string
 }
 
-func (g greeting) onLoopback() bool {
-	address, err := netip.ParseAddrPort(g.Address)
-	return err == nil && address.Addr().IsLoopback()
+func hostOf(address string) string {
+	host, _, _ := net.SplitHostPort(address)
+	return host
 }
 
-// checkJoin says why two servers must not be in one cluster. Either all members are on loopback or none is,
-// since on another machine a loopback address leads to nobody, or to the wrong worker.
+func isLoopback(address string) bool { return net.ParseIP(hostOf(address)).IsLoopback() }
+
+// strandedBy returns a member on loopback that could not be reached if two servers' clusters were one, or nothing.
+// On another machine, a loopback address leads to nobody or to the wrong worker.
+func strandedBy(ours, theirs greeting) string {
+	members := slices.Concat(ours.Members, theirs.Members)
+	others := slices.DeleteFunc(slices.Clone(members), isLoopback)
+	oneMachine := slices.Equal(ours.Machine, theirs.Machine) && !slices.ContainsFunc(others, func(member string) bool { return !slices.Contains(ours.Machine, hostOf(member)) })
+	if len(others) == 0 || len(others) == len(members) || oneMachine {
+		return ""
+	}
+	return members[slices.IndexFunc(members, isLoopback)]
+}
+
+// checkJoin says why two servers must not be in one cluster.
 func checkJoin(ours, theirs greeting) error {
-	const cure = "with --listen :PORT and the cluster's secret, and --advertise if need be; or keep every worker on loopback"
-	switch {
+	switch stranded := strandedBy(ours, theirs); {
 	case theirs.Protocol != ours.Protocol:
 		return refusedError(fmt.Sprintf("the worker there speaks protocol %d and this one %d; run the same release everywhere", theirs.Protocol, ours.Protocol))
 	case !ours.Build.WorksWith(theirs.Build):
 		return refusedError(fmt.Sprintf("the worker there is version %v and this one %v; run the same release everywhere", theirs.Build, ours.Build))
-	case ours.onLoopback() && !theirs.onLoopback():
-		return refusedError(fmt.Sprintf("this worker is on loopback (%s), where other machines of the cluster at %s cannot reach it; restart it %s",
-			ours.Address, theirs.Address, cure))
-	case theirs.onLoopback() && !ours.onLoopback():
-		return refusedError(fmt.Sprintf("the worker there is on loopback (%s), where other machines cannot reach it, and this one is not; restart that one %s",
-			theirs.Address, cure))
+	case stranded != "":
+		return refusedError(fmt.Sprintf("the worker at %s is on loopback, where the cluster's other machines cannot reach it; "+
+			"restart it with --listen :PORT and the cluster's secret, and --advertise if need be", stranded))
 	}
 	return nil
 }
 
+// greeting returns the server's own, as things stand.
+func (g *gossip) greeting() greeting {
+	own := g.self
+	own.Members = g.members()
+	for _, a := range hostaddr.All() {
+		own.Machine = append(own.Machine, a.IP.String())
+	}
+	return own
+}
+
 func (g *gossip) introduce(s *Stream) error {
-	if err := Write(s, &g.self); err != nil {
+	if err := Write(s, new(g.greeting())); err != nil {
 		return err
 	}
 	return s.Flush()
@@ -63,5 +84,5 @@ func (g *gossip) greet(ctx context.Context, address string) (name string, err er
 	if err != nil {
 		return "", err
 	}
-	return theirs.Name, checkJoin(g.self, theirs)
+	return theirs.Name, checkJoin(g.greeting(), theirs)
 }

@@ -11,7 +11,9 @@ import (
 )
 
 func TestWhoMayJoin(t *testing.T) {
-	at := func(address string) greeting { return greeting{Address: address} }
+	on := func(machine string, members ...string) greeting {
+		return greeting{Members: members, Machine: []string{machine}}
+	}
 	of := func(release, sources string) greeting {
 		return greeting{Build: version.Build{Version: release, Sources: sources}}
 	}
@@ -19,10 +21,12 @@ func TestWhoMayJoin(t *testing.T) {
 		ours, theirs greeting
 		refusal      string
 	}{
-		{at("127.0.0.1:1"), at("[::1]:2"), ""},
-		{at("10.0.0.1:1"), at("10.0.0.2:1"), ""},
-		{at("127.0.0.1:1"), at("10.0.0.2:1"), "this worker is on loopback"},
-		{at("10.0.0.1:1"), at("[::1]:2"), "the worker there is on loopback"},
+		{on("10.0.0.1", "127.0.0.1:1"), on("10.0.0.1", "[::1]:2"), ""},
+		{on("10.0.0.1", "10.0.0.1:1"), on("10.0.0.2", "10.0.0.2:1"), ""},
+		{on("10.0.0.1", "127.0.0.1:1"), on("10.0.0.1", "10.0.0.1:2"), ""},
+		{on("10.0.0.1", "127.0.0.1:1"), on("10.0.0.2", "10.0.0.2:1"), "127.0.0.1:1 is on loopback"},
+		{on("10.0.0.1", "127.0.0.1:1"), on("10.0.0.1", "10.0.0.1:2", "10.0.0.2:2"), "127.0.0.1:1 is on loopback"},
+		{on("10.0.0.2", "10.0.0.2:1"), on("10.0.0.1", "10.0.0.1:1", "[::1]:2"), "[::1]:2 is on loopback"},
 		{of("devel", "a"), of("v1.0.0", "a"), ""},
 		{of("v1.0.0+dirty", "a"), of("v1.0.0", "a"), ""},
 		{of("devel", "a"), of("devel", "b"), "devel (sources b) and this one devel (sources a)"},

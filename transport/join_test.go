@@ -34,7 +34,7 @@ func severableMember(t *testing.T, cut *atomic.Bool) *Server {
 	config := Config{Listen: "127.0.0.1:0", Logger: slog.New(slog.DiscardHandler)}
 	port := testkit.Must(openPort(config))
 	s := newServer(port.advertised.String())
-	s.gossip, s.entries[s.grpc] = testkit.Must(startGossip(severablePort{port, cut}, s.address, config)), streamListener{port, port.plain}
+	s.gossip, s.entries[s.grpc] = testkit.Must(startGossip(severablePort{port, cut}, config)), streamListener{port, port.plain}
 	s.Serve(idle)
 	t.Cleanup(func() { _ = s.Close() })
 	return s

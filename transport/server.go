@@ -25,7 +25,7 @@ type Config struct {
 	// every interface takes for its own an address of one that is up, the default route's first.
 	Advertise string
 	// Join lists members of the cluster to join. They need not be up yet. A member of another version is refused,
-	// and so is a mix of loopback addresses and others.
+	// and so is one on loopback in a cluster of several machines.
 	Join []string
 	// Secret admits only members and clients that have the same, and encrypts all that they send. It may be nil.
 	Secret *Secret
@@ -93,7 +93,7 @@ func Listen(config Config) (*Server, error) {
 		return nil, err
 	}
 	s.address, s.local = port.advertised.String(), port.local()
-	if s.gossip, err = startGossip(port, s.address, config); err != nil {
+	if s.gossip, err = startGossip(port, config); err != nil {
 		_ = port.Shutdown()
 		return nil, err
 	}
