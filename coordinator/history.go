@@ -15,7 +15,7 @@ const (
 	// recipeBytes is about what a recipe takes here without its input. A vector's input is in a file, which counts as fileBytes.
 	recipeBytes, fileBytes = 1 << 10, 1 << 16
 	// fewestJobs spares a short program any saving.
-	fewestJobs = 6
+	fewestJobs = 4
 )
 
 // patience is how long a history may grow.

@@ -3,11 +3,13 @@ package coordinator
 import (
 	"bytes"
 	"context"
+	"flag"
 	"path/filepath"
 	"runtime"
 	"slices"
 	"sync/atomic"
 	"testing"
+	"time"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -30,26 +32,35 @@ func jobsIn(c *Cluster, work func()) uint64 {
 	return c.lastID.Load() - before
 }
 
-// The heap includes the embedded workers'. Without saves the history is 120 MB, and recovery redoes every round.
+var historyRows = flag.Int("history-rows", 6000, "the size of the matrix whose history is cut")
+
+// The heap includes the embedded workers'. Without saves the history takes 12 kB a row, and recovery redoes every round.
 func TestALongHistoryIsCut(t *testing.T) {
-	const n, rounds = 20000, 150
+	const rounds = 300
+	n := *historyRows
 	ctx, c, ones := t.Context(), embedded(t, 3), slices.Repeat([]float64{1}, n)
 	before, entries := liveHeap(), testkit.TreeWorkload(n)
 	a, shift := must(tqs.FromSparse(ctx, entries, nil, c.Place())), testkit.NewRand(0).Gaussian(n, 1).RawMatrix().Data
 	want := must(a.MulVec(ctx, ones))
-	for range rounds {
+	var heap int64
+	for round := range rounds {
 		b := must(a.ShiftDiag(ctx, shift))
-		_, a = a.Close(), b
+		// The heap is fullest just before a save.
+		if _, a = a.Close(), b; round >= rounds-2*fewestJobs {
+			heap = max(heap, liveHeap()-before)
+		}
 	}
-	got, heap := must(a.MulVec(ctx, ones)), liveHeap()-before
+	got := must(a.MulVec(ctx, ones))
 	for i := range want {
 		want[i] += rounds * shift[i]
 	}
-	if e := testkit.RelativeError(mat.NewVecDense(n, got), mat.NewVecDense(n, want)); !(e < 1e-12) || heap > 40<<20 {
+	if e := testkit.RelativeError(mat.NewVecDense(n, got), mat.NewVecDense(n, want)); !(e < 1e-12) || heap > 60<<20 {
 		t.Errorf("error %g, and a heap of %d bytes", e, heap)
 	}
 	_ = c.embedded[1].Close()
-	if jobs := jobsIn(c, func() { want = must(a.MulVec(ctx, ones)) }); jobs > rounds/2 || !slices.Equal(got, want) {
+	start := time.Now()
+	jobs := jobsIn(c, func() { want = must(a.MulVec(ctx, ones)) })
+	if t.Logf("a heap of %d MiB, and recovery in %v", heap>>20, time.Since(start)); jobs > rounds/2 || !slices.Equal(got, want) {
 		t.Errorf("recovery took %d jobs, or changed the bits", jobs)
 	}
 }

@@ -220,16 +220,23 @@ func (f *factoring) verdict(r *sweep.Run) error {
 	return nil
 }
 
-// Expected returns how many numbers a piece's factors have if no pivot is delayed.
-func Expected(a *form.Piece) (numbers float64) {
-	for k := range a.Len() {
-		own, border := float64(a.Size(tree.Row, k)), float64(max(a.Up[k], a.Down[k]))
-		numbers += own * (own + 2*border)
-	}
+// Expected returns the most numbers that a piece's elimination holds at once if no pivot is delayed:
+// the factors so far, the front at hand, and the Schur complements that wait for their parents.
+func Expected(a *form.Piece) (most float64) {
+	share, held := 1.0, 0.0
 	if a.Sparse.IsSymmetric() {
-		return numbers / 2
+		share = 0.5
 	}
-	return numbers
+	border := func(k int) float64 { return float64(max(a.Up[k], a.Down[k])) }
+	for k := range a.Len() {
+		own, left := float64(a.Size(tree.Row, k)), border(k)
+		held += share * (own + left) * (own + left)
+		most = max(most, held+(own+left)*(own+left))
+		for _, c := range a.Children(k) {
+			held -= share * border(c) * border(c)
+		}
+	}
+	return most
 }
 
 // Stored returns the count of numbers in the piece's factors.
