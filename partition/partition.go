@@ -86,7 +86,8 @@ func nominalCost(t *tree.Tree) func(node int) float64 {
 // capped lowers the cost of a node that outweighs a worker's share, such as one large block,
 // to that share. It then gets a worker to itself, and the others still share the rest evenly.
 func capped(costs []float64, workers int) []float64 {
-	sorted, rest := slices.Sorted(slices.Values(costs)), 0.0
+	sorted, rest := slices.Clone(costs), 0.0
+	slices.Sort(sorted)
 	sums := make([]float64, len(sorted))
 	for i, c := range sorted {
 		rest += c

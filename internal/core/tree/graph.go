@@ -48,7 +48,10 @@ func newGraph(a Sparse) graph {
 			}
 		}
 	}
-	at[n] = kept
+	// A symmetric matrix has listed each neighbour twice.
+	if at[n] = kept; 2*kept <= len(all) {
+		all = append(budget.List[int32](kept)[:0], all[:kept]...)
+	}
 	return graph{at[:n+1], all[:kept]}
 }
 

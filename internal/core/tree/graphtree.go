@@ -82,8 +82,12 @@ func (t *Tree) Eliminates(effort Effort) bool {
 func (g graph) forestSpec(search func(root int, parent []int), rows, cols int) Spec {
 	spec := Spec{Parent: g.spanningForest(search)}
 	for axis, count := range []int{rows, cols} {
-		spec.Size[axis] = make([]int, g.len())
-		copy(spec.Size[axis], filled(count, 1))
+		if axis == int(Col) && rows == cols {
+			spec.Size[Col] = spec.Size[Row]
+			break
+		}
+		spec.Size[axis] = filled(g.len(), 1)
+		clear(spec.Size[axis][count:])
 	}
 	return spec
 }

@@ -67,16 +67,18 @@ func (e *elimination) minimiseDegrees(ctx context.Context, g graph, allowed *all
 
 // appendTo makes a supernode of each pivot with all that joined it, and a last one of the crowded vertices.
 func (m *minimumDegree) appendTo(e *elimination) {
-	turn := make([]int, m.crowded)
+	// The lists are garbage by now, and first is free to hold each pivot's turn.
+	turn := m.first
+	m.lists = nil
 	for i, pivot := range m.pivots {
-		turn[pivot] = i
+		turn[pivot] = int32(i)
 	}
 	at, vertices := Group(len(m.pivots), func(add func(int, int32)) {
 		for v, name := range m.names[:m.crowded] {
 			for m.with[m.with[v]] != m.with[v] {
 				m.with[v] = m.with[m.with[v]]
 			}
-			add(turn[m.with[v]], name)
+			add(int(turn[m.with[v]]), name)
 		}
 	})
 	crowded := m.names[m.crowded:]

@@ -1,6 +1,7 @@
 package tree
 
 import (
+	"math"
 	"slices"
 	"sync/atomic"
 
@@ -49,8 +50,9 @@ type Shape struct {
 	Positions []int
 	Parents   []int // −1 for the top
 	// AllChildren lists each node's children in turn, from childAt on.
-	childAt, AllChildren []int
-	Starts               [2][]int // by axis: each node's first own row or column in the piece
+	AllChildren []int
+	childAt     []int32
+	Starts      [2][]int // by axis: each node's first own row or column in the piece
 	// A ghost stands for a child that lives in another piece. Ghosts lists them.
 	IsGhost []bool
 	Ghosts  []int
@@ -67,15 +69,22 @@ func NewShape(o Outline) (*Shape, error) {
 	if n == 0 || len(o.Rows) != n || len(o.Cols) != n || (o.Position != nil && len(o.Position) != n) {
 		return nil, fault.Inputf("the lists of a tree's nodes are empty or differ in length")
 	}
+	if n > math.MaxInt32 {
+		return nil, fault.Inputf("a tree must have under 2³¹ nodes, and this one has %d; give each node more rows", n)
+	}
 	if !isPostOrder(o.Parent) {
 		return nil, fault.Inputf("the nodes are not listed in post-order")
 	}
 	s := &Shape{Positions: o.Position, Parents: o.Parent, IsGhost: make([]bool, n), AllNodes: n}
-	s.childAt, s.AllChildren = childLists(o.Parent)
+	s.listChildren()
 	for k, rows := range o.Rows {
 		s.IsGhost[k] = rows == ghostSize && o.Position != nil && k < n-1 && len(s.Children(k)) == 0
 	}
 	for axis, sizes := range [][]int{o.Rows, o.Cols} {
+		if axis == int(Col) && slices.Equal(sizes, o.Rows) {
+			s.Starts[Col], s.Total[Col] = s.Starts[Row], s.Total[Row]
+			break
+		}
 		at := make([]int, n+1)
 		for k, size := range sizes {
 			if s.IsGhost[k] {
@@ -87,9 +96,6 @@ func NewShape(o Outline) (*Shape, error) {
 			at[k+1] = at[k] + size
 		}
 		s.Starts[axis], s.Total[axis] = at, at[n]
-	}
-	if slices.Equal(s.Starts[Row], s.Starts[Col]) {
-		s.Starts[Col] = s.Starts[Row]
 	}
 	if o.Position != nil {
 		s.AllNodes, s.Total = o.AllNodes, [2]int{o.AllRows, o.AllCols}
@@ -105,6 +111,22 @@ func NewShape(o Outline) (*Shape, error) {
 		}
 	}
 	return s, nil
+}
+
+func (s *Shape) listChildren() {
+	parents := s.Parents[:s.Top()]
+	// childAt[k] is first the end of k's list, which is filled backwards.
+	s.childAt, s.AllChildren = make([]int32, s.Len()+1), make([]int, len(parents))
+	for _, p := range parents {
+		s.childAt[p]++
+	}
+	for k := range s.Len() {
+		s.childAt[k+1] += s.childAt[k]
+	}
+	for k, p := range slices.Backward(parents) {
+		s.childAt[p]--
+		s.AllChildren[s.childAt[p]] = k
+	}
 }
 
 // isPostOrder reports whether every subtree is a run of nodes that ends with its top.
@@ -128,17 +150,17 @@ func isPostOrder(parent []int) bool {
 
 // Cut returns the piece of the whole shape s that holds the given positions, which must be connected.
 func (s *Shape) Cut(positions []int) (*Shape, error) {
-	own := slices.Sorted(slices.Values(positions))
-	all := []int{own[len(own)-1]}
+	own, n := slices.Clone(positions), 1
+	slices.Sort(own)
+	for _, p := range own {
+		n += len(s.Children(p))
+	}
+	all := append(make([]int, 0, n), own[len(own)-1])
 	for _, p := range own {
 		all = append(all, s.Children(p)...)
 	}
 	slices.Sort(all)
-	n := len(all)
-	o := Outline{
-		Position: all, Parent: filled(n, -1), Rows: filled(n, ghostSize), Cols: filled(n, ghostSize),
-		AllNodes: s.AllNodes, AllRows: s.Total[Row], AllCols: s.Total[Col],
-	}
+	o := s.ghostly(all, filled(n, -1))
 	for k, p := range all {
 		if k < n-1 {
 			o.Parent[k], _ = slices.BinarySearch(all, s.Parents[p])
@@ -154,18 +176,26 @@ func (s *Shape) Cut(positions []int) (*Shape, error) {
 	return NewShape(o)
 }
 
-// Outline returns the numbers from which NewShape makes s again.
+// Outline returns the numbers from which NewShape makes s again. They must not be changed.
 func (s *Shape) Outline() Outline {
-	n := s.Len()
-	o := Outline{
-		Position: make([]int, n), Parent: s.Parents, Rows: filled(n, ghostSize), Cols: filled(n, ghostSize),
-		AllNodes: s.AllNodes, AllRows: s.Total[Row], AllCols: s.Total[Col],
+	o := s.ghostly(s.Positions, s.Parents)
+	if s.IsWhole() {
+		o.Position = Counting(s.Len())
 	}
-	for k := range n {
-		o.Position[k] = s.Position(k)
-		if !s.IsGhost[k] {
+	for k, isGhost := range s.IsGhost {
+		if !isGhost {
 			o.Rows[k], o.Cols[k] = s.Size(Row, k), s.Size(Col, k)
 		}
+	}
+	return o
+}
+
+// ghostly starts the outline of some of s's nodes, with a ghost's size for each. Where the nodes are square, Rows and Cols are one list.
+func (s *Shape) ghostly(position, parent []int) Outline {
+	o := Outline{Position: position, Parent: parent, Rows: filled(len(parent), ghostSize), AllNodes: s.AllNodes, AllRows: s.Total[Row], AllCols: s.Total[Col]}
+	// Comparing all the sizes, for each of many small pieces, would take quadratic time.
+	if o.Cols = o.Rows; &s.Starts[Row][0] != &s.Starts[Col][0] {
+		o.Cols = slices.Clone(o.Rows)
 	}
 	return o
 }
@@ -250,4 +280,6 @@ func (s *Shape) Panels(columns int) []Span {
 }
 
 // Edges returns where the children of some nodes lie in AllChildren.
-func (s *Shape) Edges(nodes Span) Span { return Span{s.childAt[nodes.Lo], s.childAt[nodes.Hi]} }
+func (s *Shape) Edges(nodes Span) Span {
+	return Span{int(s.childAt[nodes.Lo]), int(s.childAt[nodes.Hi])}
+}
