@@ -9,7 +9,7 @@ import (
 
 // CheckIndices refuses numbers, those of the nodes at some positions, that no interpolative or sparse form can have.
 func (p *Ranks) CheckIndices(positions tree.Span, numbers []float64) error {
-	nodes := p.Nodes(positions)
+	nodes := p.LaidOut().Nodes(positions)
 	if p.Pattern != nil {
 		return p.checkRows(nodes, numbers)
 	}

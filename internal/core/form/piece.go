@@ -26,7 +26,7 @@ func NewPiece(p *Ranks, memory budget.Limit) (*Piece, error) {
 	if err := memory.Check("the TQS form", float64(p.Stored()), tree.MemoryCure); err != nil {
 		return nil, err
 	}
-	return &Piece{Ranks: p, Data: budget.RecycledFloats(p.Stored())}, nil
+	return &Piece{Ranks: p.LaidOut(), Data: budget.RecycledFloats(p.Stored())}, nil
 }
 
 // Allocate returns a piece of zeros in plain form, within the run's budget.

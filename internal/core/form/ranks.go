@@ -20,7 +20,10 @@ type Ranks struct {
 	// Pattern is nil but in sparse form, whose ranks are those that it has when it is spelled out.
 	Pattern *Pattern
 	// start counts the numbers of the nodes before each one, and upAt those of their bases along Col.
+	// They are nil until LaidOut has called layOut, which a coordinator seldom needs.
 	start, upAt []int
+	layOut      func()
+	stored      int
 	// Ports lays out the states along each axis, and Kinds is nil unless some node is scalar. Both are made when first needed.
 	Ports func() [2]*Ports
 	Kinds func() ScalarKinds
@@ -42,31 +45,27 @@ func checkRanks(s *tree.Shape, up, down []int) error {
 	return nil
 }
 
-// RanksOf lays out the numbers of any form. pattern is nil unless that is sparse.
+// RanksOf checks the ranks of any form, and keeps them. pattern is nil unless that is sparse. A [Piece] needs them [Ranks.LaidOut].
 func RanksOf(s *tree.Shape, up, down []int, interpolative bool, pattern *Pattern) (*Ranks, error) {
-	switch {
-	case pattern == nil:
-		return NewRanks(s, up, down, interpolative)
-	case interpolative:
+	if slices.Equal(up, down) {
+		down = up
+	}
+	if pattern != nil && interpolative {
 		return nil, fault.Inputf("a form cannot be both sparse and interpolative")
 	}
-	return newSparseRanks(s, up, down, pattern)
+	p := &Ranks{Shape: s, Up: up, Down: down, Interpolative: interpolative, Pattern: pattern}
+	if err := p.measure(false); err != nil {
+		return nil, err
+	}
+	p.layOut = sync.OnceFunc(func() { _, _ = p.count(true) }) // it has passed once
+	return p, nil
 }
 
 // newSparseRanks lays out the numbers of a sparse form. It keeps its arguments.
 func newSparseRanks(s *tree.Shape, up, down []int, pattern *Pattern) (*Ranks, error) {
-	if err := checkRanks(s, up, down); err != nil {
+	p := &Ranks{Shape: s, Up: up, Down: down, Pattern: pattern}
+	if err := p.measure(true); err != nil {
 		return nil, err
-	}
-	p := &Ranks{Shape: s, Up: up, Down: down, Pattern: pattern, start: make([]int, 1, s.Len()+1)}
-	for k, count := range pattern.Nonzeros {
-		if k >= s.Len() || count < 0 || count > tree.MaxSize-p.start[k] {
-			break
-		}
-		p.start = append(p.start, p.start[k]+s.Size(tree.Row, k)+2*count)
-	}
-	if len(p.start) != s.Len()+1 {
-		return nil, fault.Inputf("the counts of entries do not fit the tree")
 	}
 	return p, nil
 }
@@ -88,20 +87,29 @@ func (p *Ranks) Work() (work float64) {
 
 // NewRanks lays out the spinners of a shape. It keeps up and down.
 func NewRanks(s *tree.Shape, up, down []int, interpolative bool) (*Ranks, error) {
-	n := s.Len()
-	if err := checkRanks(s, up, down); err != nil {
+	p := &Ranks{Shape: s, Up: up, Down: down, Interpolative: interpolative}
+	if err := p.measure(true); err != nil {
 		return nil, err
 	}
-	p := &Ranks{Shape: s, Up: up, Down: down, Interpolative: interpolative, start: make([]int, n+1), upAt: make([]int, n+1)}
-	for k := range n {
-		size, upward := p.spinnerSize(k)
-		if size < 0 {
-			return nil, fault.Inputf("the ranks are too large for an interpolative form")
-		}
-		if size+float64(p.start[k]) > 1<<52 {
-			return nil, fault.Inputf("the ranks are too large for any machine")
-		}
-		p.start[k+1], p.upAt[k+1] = p.start[k]+int(size), p.upAt[k]+int(upward)
+	return p, nil
+}
+
+// LaidOut returns p, once it knows where each node's numbers lie.
+func (p *Ranks) LaidOut() *Ranks {
+	if p.layOut != nil {
+		p.layOut()
+	}
+	return p
+}
+
+// measure checks the ranks, and finds what follows from them.
+func (p *Ranks) measure(layOut bool) (err error) {
+	s, up, down := p.Shape, p.Up, p.Down
+	if err := checkRanks(s, up, down); err != nil {
+		return err
+	}
+	if p.stored, err = p.count(layOut); err != nil || p.Pattern != nil {
+		return err
 	}
 	p.Kinds = sync.OnceValue(p.scalarKinds)
 	p.Ports = sync.OnceValue(func() [2]*Ports {
@@ -111,7 +119,49 @@ func NewRanks(s *tree.Shape, up, down []int, interpolative bool) (*Ranks, error)
 		}
 		return [2]*Ports{tree.Row: NewPorts(s, down, tree.Row), tree.Col: NewPorts(s, up, tree.Col)}
 	})
-	return p, nil
+	return nil
+}
+
+// count returns that of the numbers, and with layOut says where each node's start.
+func (p *Ranks) count(layOut bool) (stored int, err error) {
+	if layOut {
+		p.start = make([]int, p.Len()+1)
+	}
+	if p.Pattern != nil {
+		return p.countSparse(layOut)
+	}
+	if layOut {
+		p.upAt = make([]int, p.Len()+1)
+	}
+	for k := range p.Len() {
+		size, upward := p.spinnerSize(k)
+		if size < 0 {
+			return 0, fault.Inputf("the ranks are too large for an interpolative form")
+		}
+		if size+float64(stored) > 1<<52 {
+			return 0, fault.Inputf("the ranks are too large for any machine")
+		}
+		if stored += int(size); layOut {
+			p.start[k+1], p.upAt[k+1] = stored, p.upAt[k]+int(upward)
+		}
+	}
+	return stored, nil
+}
+
+func (p *Ranks) countSparse(layOut bool) (stored int, err error) {
+	const misfit = "the counts of entries do not fit the tree"
+	if len(p.Pattern.Nonzeros) != p.Len() {
+		return 0, fault.Inputf(misfit)
+	}
+	for k, count := range p.Pattern.Nonzeros {
+		if count < 0 || count > tree.MaxSize-stored {
+			return 0, fault.Inputf(misfit)
+		}
+		if stored += p.Size(tree.Row, k) + 2*count; layOut {
+			p.start[k+1] = stored
+		}
+	}
+	return stored, nil
 }
 
 // spinnerSize counts node k's numbers, and those of its basis along Col. Floating point is exact up to 2⁵³ and cannot
@@ -144,14 +194,14 @@ func (p *Ranks) spinnerSize(k int) (size, upward float64) {
 }
 
 // Stored returns the count of numbers in the spinners.
-func (p *Ranks) Stored() int { return p.start[p.Len()] }
+func (p *Ranks) Stored() int { return p.stored }
 
 // MaxRank returns the largest rank of any edge.
 func (p *Ranks) MaxRank() int { return max(slices.Max(p.Up), slices.Max(p.Down)) }
 
 // Numbers returns where the spinners of the nodes at some positions lie among the piece's numbers, taken node by node.
 func (p *Ranks) Numbers(positions tree.Span) tree.Span {
-	nodes := p.Nodes(positions)
+	nodes := p.LaidOut().Nodes(positions)
 	return tree.Span{Lo: p.start[nodes.Lo], Hi: p.start[nodes.Hi]}
 }
 
@@ -177,7 +227,7 @@ func (p *Ranks) Batches(positions tree.Span) (batches []tree.Span) {
 // Restrict returns the part of the whole tree's ranks that belongs to a piece.
 func (p *Ranks) Restrict(s *tree.Shape) (*Ranks, error) {
 	if s.IsWhole() {
-		return p, nil
+		return p.LaidOut(), nil
 	}
 	up, down := tree.Permuted(p.Up, s.Positions), tree.Permuted(p.Down, s.Positions)
 	if p.Pattern == nil {
@@ -195,14 +245,18 @@ func JoinRanks(whole *tree.Shape, pieces []*Ranks) (*Ranks, error) {
 	if pieces[0].IsWhole() {
 		return pieces[0], nil
 	}
-	up, down := make([]int, whole.Len()), make([]int, whole.Len())
+	up := make([]int, whole.Len())
+	down := up
+	if slices.ContainsFunc(pieces, func(p *Ranks) bool { return !slices.Equal(p.Up, p.Down) }) {
+		down = make([]int, whole.Len())
+	}
 	for _, piece := range pieces {
 		for k := range piece.Len() {
 			up[piece.Position(k)], down[piece.Position(k)] = piece.Up[k], piece.Down[k]
 		}
 	}
 	if pieces[0].Pattern == nil {
-		return NewRanks(whole, up, down, pieces[0].Interpolative)
+		return RanksOf(whole, up, down, pieces[0].Interpolative, nil)
 	}
 	pattern := &Pattern{make([]int, whole.Len()), pieces[0].Pattern.Nested}
 	for _, piece := range pieces {
@@ -210,5 +264,5 @@ func JoinRanks(whole *tree.Shape, pieces []*Ranks) (*Ranks, error) {
 			pattern.Nonzeros[piece.Position(k)] += count
 		}
 	}
-	return newSparseRanks(whole, up, down, pattern)
+	return RanksOf(whole, up, down, false, pattern)
 }
