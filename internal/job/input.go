@@ -127,6 +127,7 @@ func receivePiece(r Receiver) Piece {
 		r.Fail(errors.New("a piece's numbers do not match its ranks"))
 	}
 	if r.Err() == nil {
+		p.LaidOut()
 		r.Fail(p.CheckAllPicks())
 	}
 	return Piece{p}
