@@ -112,12 +112,6 @@ func fromSparse(ctx context.Context, a Sparse, tree *tree.Tree, options []Option
 	return loc.matrix(ctx, job.Request{Op: job.Compress, Accuracy: loc.settings.Accuracy}, nil, exact.handle)
 }
 
-// sparseInputs shares out the rows of a checked sparse matrix.
-func (loc *location) sparseInputs(a Sparse) (inputs, error) {
-	rows, err := loc.tree.SparseRows(coreSparse(a))
-	return func(piece *tree.Shape) (job.Input, error) { return job.Sparse{SparseRows: rows.Restrict(piece)}, nil }, err
-}
-
 // sparseMatrix writes a down, and adds scale times the operand if there is one.
 func (loc *location) sparseMatrix(ctx context.Context, a Sparse, scale float64, operands ...job.Handle) (*Matrix, error) {
 	input, err := loc.sparseInputs(a)

@@ -51,7 +51,7 @@ func ReceiveInput(r Receiver, host *Host) Input {
 	case pieceInput:
 		return receivePiece(r)
 	case sparseInput:
-		return receiveSparse(r)
+		return receiveSparse(r, host)
 	case denseInput:
 		return receiveDense(r, host)
 	case sampledInput:
@@ -131,30 +131,4 @@ func receivePiece(r Receiver) Piece {
 		r.Fail(p.CheckAllPicks())
 	}
 	return Piece{p}
-}
-
-// Sparse is a piece's rows of a sparse matrix.
-type Sparse struct{ *tree.SparseRows }
-
-// Send implements Input.
-func (m Sparse) Send(s Sender) {
-	s.Text(sparseInput)
-	sendShape(s, m.Shape)
-	s.Ints(m.RowAt)
-	columns, values := make([]int, len(m.Entries)), make([]float64, len(m.Entries))
-	for i, e := range m.Entries {
-		columns[i], values[i] = e.Col, e.Value
-	}
-	s.Ints(columns)
-	sendNumbers(s, values...)
-}
-
-func receiveSparse(r Receiver) Sparse {
-	m := &tree.SparseRows{Shape: receiveShape(r), RowAt: r.Ints()}
-	columns, values := r.Ints(), r.Mat().Data
-	m.Entries = make([]tree.Entry, min(len(columns), len(values)))
-	for i := range m.Entries {
-		m.Entries[i] = tree.Entry{Col: columns[i], Value: values[i]}
-	}
-	return Sparse{m}
 }

@@ -3,6 +3,7 @@ package tree
 import (
 	"cmp"
 	"fmt"
+	"iter"
 	"slices"
 
 	"github.com/tqscluster/tqs-cluster/internal/budget"
@@ -75,22 +76,30 @@ func (t *Tree) SparseRows(a Sparse) (*SparseRows, error) {
 	for i := range users {
 		line := entries[at[i]:at[i+1]]
 		at[i] = len(kept)
-		SortEntries(line)
-		for len(line) > 0 {
-			sum := line[0]
-			for line = line[1:]; len(line) > 0 && line[0].Col == sum.Col; line = line[1:] {
-				sum.Value += line[0].Value
-			}
+		kept = appendSums(kept, line)
+		for _, sum := range kept[at[i]:] {
 			if !dense.Finite(sum.Value) {
 				return nil, fault.NonFinite("the sum of the repeated entries", t.index[Row][i], t.index[Col][sum.Col], sum.Value)
-			}
-			if sum.Value != 0 {
-				kept = append(kept, sum)
 			}
 		}
 	}
 	at[len(users)] = len(kept)
 	return &SparseRows{t.whole, at, kept}, nil
+}
+
+// appendSums sorts a row, and appends the sums of its entries at each place that are not zero. The room after sums may be the row itself.
+func appendSums(sums, line []Entry) []Entry {
+	SortEntries(line)
+	for len(line) > 0 {
+		sum := line[0]
+		for line = line[1:]; len(line) > 0 && line[0].Col == sum.Col; line = line[1:] {
+			sum.Value += line[0].Value
+		}
+		if sum.Value != 0 {
+			sums = append(sums, sum)
+		}
+	}
+	return sums
 }
 
 // SortEntries sorts by column. It keeps repeated entries in order, so that they add up as the user listed them. Most rows are short.
@@ -109,19 +118,28 @@ func SortEntries(line []Entry) {
 	}
 }
 
-// Restrict returns the share of the whole matrix m that belongs to a piece.
-func (m *SparseRows) Restrict(s *Shape) *SparseRows {
-	if s.Positions == nil {
-		return m
-	}
-	part := &SparseRows{Shape: s, RowAt: make([]int, 1, s.Count(Row)+1)}
-	for _, span := range s.Spans() {
-		for i := m.Starts[Row][span.Lo]; i < m.Starts[Row][span.Hi]; i++ {
-			part.Entries = append(part.Entries, m.Row(i)...)
-			part.RowAt = append(part.RowAt, len(part.Entries))
+// Within yields the rows of the whole matrix m that belong to a piece. Each lasts until the next.
+func (m *SparseRows) Within(piece *Shape) iter.Seq[[]Entry] {
+	return func(yield func([]Entry) bool) {
+		for place := range m.rowsOf(piece) {
+			if !yield(m.Row(place)) {
+				return
+			}
 		}
 	}
-	return part
+}
+
+// rowsOf yields the places of a piece's rows among those of the whole shape s.
+func (s *Shape) rowsOf(piece *Shape) iter.Seq[int] {
+	return func(yield func(int) bool) {
+		for _, span := range piece.Spans() {
+			for place := s.Starts[Row][span.Lo]; place < s.Starts[Row][span.Hi]; place++ {
+				if !yield(place) {
+					return
+				}
+			}
+		}
+	}
 }
 
 // Row returns the entries of the piece's row i.
