@@ -65,7 +65,7 @@ func (a *Matrix) scaleAndShift(ctx context.Context, scale float64, by Sparse) (*
 // Diag returns the diagonal. Of an inverse, that is the variances or the effective resistances, in linear time.
 func (a *Matrix) Diag(ctx context.Context) ([]float64, error) {
 	rows, cols := a.Dims()
-	entries, err := a.sample(ctx, diagonal{rows, cols, func(int) float64 { return 1 }})
+	entries, err := a.sample(ctx, fixedDiagonal{diagonal{rows, cols, func(int) float64 { return 1 }}})
 	if err != nil {
 		return nil, err
 	}

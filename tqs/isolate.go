@@ -2,7 +2,6 @@ package tqs
 
 import (
 	"context"
-	"slices"
 
 	"github.com/tqscluster/tqs-cluster/internal/core/tree"
 	"github.com/tqscluster/tqs-cluster/internal/dense"
@@ -21,15 +20,29 @@ func (a *Matrix) Isolate(ctx context.Context, rows []int, entry float64) (*Matri
 		return nil, err
 	}
 	n, _ := a.Dims()
-	kept := slices.Repeat([]float64{1}, n)
+	cleared := make([]bool, n)
 	for _, i := range rows {
 		if i < 0 || i >= n {
 			return nil, fault.Inputf("there is no row %d to isolate; the rows are 0 to %d", i, n-1)
 		}
-		kept[i] = 0
+		cleared[i] = true
+	}
+	kept := func(i int) float64 {
+		if cleared[i] {
+			return 0
+		}
+		return 1
 	}
 	masked, err := a.location.matrix(ctx, job.Request{Op: job.Mask}, func(piece *tree.Shape) (job.Input, error) {
-		return job.Vectors(column(slices.Concat(t.Gather(piece, tree.Row, column(kept)).Data, t.Gather(piece, tree.Col, column(kept)).Data))), nil
+		both := make([]float64, 0, piece.Count(tree.Row)+piece.Count(tree.Col))
+		for _, axis := range []tree.Axis{tree.Row, tree.Col} {
+			t.EachIndex(piece, axis, func(_ int, users []int) {
+				for _, i := range users {
+					both = append(both, kept(i))
+				}
+			})
+		}
+		return job.Vectors(column(both)), nil
 	}, a.handle)
 	if err != nil {
 		return nil, err
@@ -38,25 +51,26 @@ func (a *Matrix) Isolate(ctx context.Context, rows []int, entry float64) (*Matri
 	if masked.leaks, err = a.maskedLeaks(ctx, kept); err != nil {
 		return nil, err
 	}
-	return masked.scaleAndShift(ctx, 1, diagonal{n, n, func(i int) float64 { return entry * (1 - kept[i]) }})
+	return masked.scaleAndShift(ctx, 1, fixedDiagonal{diagonal{n, n, func(i int) float64 { return entry * (1 - kept(i)) }}})
 }
 
 // maskedLeaks counts the edges to the cleared nodes among the leaks of the others.
-func (a *Matrix) maskedLeaks(ctx context.Context, kept []float64) (*leaks, error) {
+func (a *Matrix) maskedLeaks(ctx context.Context, kept func(i int) float64) (*leaks, error) {
 	if a.leaks == nil {
 		return nil, nil
 	}
-	cleared := dense.New(len(kept), 1)
-	for i, keep := range kept {
-		cleared.Data[i] = 1 - keep
+	cleared := dense.New(a.leaks.lines, 1)
+	for i := range cleared.Data {
+		cleared.Data[i] = 1 - kept(i)
 	}
 	lost, err := a.mul(ctx, dense.Op(a.leaks.axis == tree.Col), cleared)
 	if err != nil {
 		return nil, err
 	}
-	l := a.leaks.scaled(1)
-	for i, keep := range kept {
-		l.sums[i] = keep * (l.sums[i] - lost.Data[i])
+	l, sums := *a.leaks, lost.Data
+	for i, v := range sums {
+		sums[i] = kept(i) * (l.sum(i) - v)
 	}
-	return l, nil
+	l.keep(sums)
+	return &l, nil
 }

@@ -6,13 +6,16 @@ import (
 
 	"github.com/tqscluster/tqs-cluster/internal/core/tree"
 	"github.com/tqscluster/tqs-cluster/internal/dense"
+	"github.com/tqscluster/tqs-cluster/internal/job"
 )
 
 // leaks are the sums of a sparse matrix's columns or rows, found before its repeated entries were added up.
 // For a network, they stand in for a diagonal that has rounded them away.
 type leaks struct {
 	axis tree.Axis
-	sums []float64
+	// sum returns that of one of the lines. It saves a list where they are all 0, or follow from another matrix's.
+	sum   func(i int) float64
+	lines int
 	// heaviest is the largest sum of a line's absolute entries.
 	heaviest float64
 	// doubtful says that some sum is no more than the rounding of a diagonal entry that came already formed.
@@ -50,38 +53,66 @@ func sumLines(a Sparse, axis tree.Axis) (l *leaks, mixed float64) {
 			}
 		}
 	})
-	l = &leaks{axis: axis, sums: sums}
+	l = &leaks{axis: axis, lines: n}
 	var positive, negative float64
 	for i, line := range lines {
 		sum, noise := sums[i]+line.lost, 2*dense.Eps*line.size
 		if diagonalParts[i] > 1 {
 			noise *= dense.Eps
 		}
-		l.sums[i], l.heaviest, l.doubtful = sum, max(l.heaviest, line.size), l.doubtful || (sum != 0 && math.Abs(sum) <= noise)
+		sums[i], l.heaviest, l.doubtful = sum, max(l.heaviest, line.size), l.doubtful || (sum != 0 && math.Abs(sum) <= noise)
 		positive, negative = positive+max(sum, 0), negative-min(sum, 0)
 	}
+	l.keep(sums)
 	return l, min(positive, negative)
 }
 
-// scaled returns the leaks of scale·A.
-func (l *leaks) scaled(scale float64) *leaks {
-	if l == nil {
-		return nil
+// keep makes these the sums.
+func (l *leaks) keep(sums []float64) {
+	l.sum = func(int) float64 { return 0 }
+	if slices.ContainsFunc(sums, func(sum float64) bool { return math.Float64bits(sum) != 0 }) {
+		l.sum = func(i int) float64 { return sums[i] }
 	}
-	next := &leaks{l.axis, make([]float64, len(l.sums)), math.Abs(scale) * l.heaviest, l.doubtful}
-	for i, sum := range l.sums {
-		next.sums[i] = scale * sum
-	}
-	return next
 }
+
+// list returns the sums times a scale.
+func (l *leaks) list(scale float64) []float64 {
+	sums := make([]float64, l.lines)
+	for i := range sums {
+		sums[i] = scale * l.sum(i)
+	}
+	return sums
+}
+
+// input returns a piece's sums, in sweep order.
+func (l *leaks) input(t *tree.Tree, piece *tree.Shape) job.Leaks {
+	sums := make([]float64, piece.Count(tree.Row))
+	t.EachIndex(piece, tree.Row, func(first int, users []int) {
+		for k, i := range users {
+			sums[first+k] = l.sum(i)
+		}
+	})
+	return job.Leaks{Axis: l.axis, Sums: sums}
+}
+
+// scaled returns the leaks of scale·A.
+func (l *leaks) scaled(scale float64) *leaks { return l.shifted(scale, diagonal{}) }
 
 // shifted returns the leaks of scale·A plus a diagonal matrix.
 func (l *leaks) shifted(scale float64, by Sparse) *leaks {
-	next := l.scaled(scale)
-	if next != nil {
-		by.DoNonZero(func(i, _ int, v float64) { next.sums[i] += v })
+	if l == nil {
+		return nil
 	}
-	return next
+	next := *l
+	next.heaviest *= math.Abs(scale)
+	if d, isFixed := by.(fixedDiagonal); isFixed {
+		next.sum = func(i int) float64 { return float64(scale*l.sum(i)) + float64(d.entry(i)) }
+		return &next
+	}
+	sums := l.list(scale)
+	by.DoNonZero(func(i, _ int, v float64) { sums[i] += v })
+	next.keep(sums)
+	return &next
 }
 
 func (l *leaks) transposed() *leaks {
@@ -97,5 +128,10 @@ func (l *leaks) transposed() *leaks {
 func (l *leaks) matter() bool {
 	// The condition number is at most the heaviest line over the least leak.
 	const dominant = 0x1p-10
-	return l != nil && !l.doubtful && slices.ContainsFunc(l.sums, func(sum float64) bool { return math.Abs(sum) < dominant*l.heaviest })
+	for i := 0; l != nil && !l.doubtful && i < l.lines; i++ {
+		if math.Abs(l.sum(i)) < dominant*l.heaviest {
+			return true
+		}
+	}
+	return false
 }

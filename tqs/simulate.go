@@ -49,7 +49,8 @@ type Simulation struct {
 	dynamics Dynamics
 	factors  *Factors
 	mass     *Matrix // nil when it is diagonal
-	shares   map[*tree.Shape]share
+	// probes has only Rows when every node is one.
+	inputs, probes map[*tree.Shape]tree.Share
 
 	state job.Handle
 	steps int
@@ -60,25 +61,13 @@ type Simulation struct {
 	saved time.Time
 }
 
-// share is a piece's inputs and probes: their places in the user's lists, and its own rows for them.
-type share struct{ inputs, inputRows, probes, probeRows []int }
-
 // Simulate factors the system and starts it from x = 0 at t = 0.
 func (a *Matrix) Simulate(ctx context.Context, d Dynamics) (_ *Simulation, err error) {
 	if err := d.check(a); err != nil {
 		return nil, err
 	}
-	n, _ := a.Dims()
 	d.Mass, d.Inputs, d.Probes = slices.Clone(d.Mass), slices.Clone(d.Inputs), slices.Clone(d.Probes)
-	if d.Mass == nil && d.MassMatrix == nil {
-		d.Mass = slices.Repeat([]float64{1}, n)
-	}
-	if d.Probes == nil {
-		for i := range n {
-			d.Probes = append(d.Probes, i)
-		}
-	}
-	s := &Simulation{dynamics: d, shares: map[*tree.Shape]share{}}
+	s := &Simulation{dynamics: d}
 	defer func() {
 		if err != nil {
 			_ = s.Close() // the first failure is the one to report
@@ -88,13 +77,14 @@ func (a *Matrix) Simulate(ctx context.Context, d Dynamics) (_ *Simulation, err e
 		return nil, err
 	}
 	loc := s.factors.location
-	for _, piece := range loc.placement.Pieces() {
-		var mine share
-		mine.inputs, mine.inputRows = loc.tree.Locals(piece, d.Inputs)
-		mine.probes, mine.probeRows = loc.tree.Locals(piece, d.Probes)
-		s.shares[piece] = mine
+	pieces := loc.placement.Pieces()
+	if s.inputs, s.probes = loc.tree.Shares(pieces, d.Inputs), loc.tree.Shares(pieces, d.Probes); d.Probes == nil {
+		rows := tree.Counting(slices.MaxFunc(pieces, func(a, b *tree.Shape) int { return a.Count(tree.Row) - b.Count(tree.Row) }).Count(tree.Row))
+		for _, piece := range pieces {
+			s.probes[piece] = tree.Share{Rows: rows[:piece.Count(tree.Row)]}
+		}
 	}
-	if err := s.SetState(ctx, 0, make([]float64, n)); err != nil {
+	if err := s.putState(ctx, 0, dense.Mat{Cols: 1}); err != nil {
 		return nil, err
 	}
 	return s, nil
@@ -125,6 +115,14 @@ func (d Dynamics) check(a *Matrix) error {
 	return errors.Join(checkSquare(a.location.tree, "can be simulated"), d.Plan.check())
 }
 
+// massOf returns an entry of a diagonal M.
+func (d Dynamics) massOf(node int) float64 {
+	if d.Mass == nil {
+		return 1
+	}
+	return d.Mass[node]
+}
+
 // implicit returns θ·h, the part of a step that is taken at its end.
 func (d Dynamics) implicit() float64 {
 	if d.Method == CrankNicolson {
@@ -150,10 +148,10 @@ func (s *Simulation) factor(ctx context.Context, a *Matrix) error {
 	if a != given {
 		defer a.discard()
 	}
-	d, n := s.dynamics, len(s.dynamics.Mass)
+	d, n := s.dynamics, len(rows.Users())
 	var system *Matrix
 	if d.MassMatrix == nil {
-		system, err = a.scaleAndShift(ctx, -d.implicit(), diagonal{n, n, func(i int) float64 { return d.Mass[i] }})
+		system, err = a.scaleAndShift(ctx, -d.implicit(), fixedDiagonal{diagonal{n, n, d.massOf}})
 	} else if s.mass, err = aligned(d.MassMatrix); err == nil {
 		// A copy of its own lives beside A, whatever becomes of the user's.
 		mass := s.mass
@@ -212,21 +210,34 @@ func (s *Simulation) SetState(ctx context.Context, steps int, x []float64) error
 	if steps < 0 {
 		return fault.Inputf("the number of steps is %d; it may not be negative", steps)
 	}
-	err := s.putState(ctx, steps, column(x))
+	err := s.putState(ctx, steps, column(slices.Clone(x)))
 	if err == nil {
 		s.drift, s.stepError = 0, 0
 	}
 	return err
 }
 
-// putState takes the state, and beside it any drift.
+// putState keeps the state, and beside it any drift. One with no rows stands for zeros.
 func (s *Simulation) putState(ctx context.Context, steps int, state dense.Mat) error {
-	loc, columns := s.factors.location, dense.New(state.Rows, state.Cols+min(len(s.dynamics.Mass), 1))
-	dense.Copy(columns.ColView(0, state.Cols), state)
-	if columns.Cols > state.Cols {
-		dense.Copy(columns.ColView(state.Cols, 1), column(s.dynamics.Mass))
+	loc, d, width := s.factors.location, s.dynamics, state.Cols
+	if d.MassMatrix == nil {
+		width++
 	}
-	res, err := loc.do(ctx, job.Request{Op: job.PutState, Drift: state.Cols > 1}, loc.vectorInputs(tree.Row, columns))
+	res, err := loc.do(ctx, job.Request{Op: job.PutState, Drift: state.Cols > 1}, func(piece *tree.Shape) (job.Input, error) {
+		columns := dense.New(piece.Count(tree.Row), width)
+		loc.tree.EachIndex(piece, tree.Row, func(first int, users []int) {
+			for i, user := range users {
+				row := columns.Data[(first+i)*width:][:width]
+				for j := 0; j < state.Cols && state.Rows > 0; j++ {
+					row[j] = state.Data[user*state.Stride+j]
+				}
+				if width > state.Cols {
+					row[state.Cols] = d.massOf(user)
+				}
+			}
+		})
+		return job.Vectors(columns), nil
+	})
 	if err == nil {
 		s.moveOn(res.handle, steps)
 		s.saved = time.Now()
@@ -269,7 +280,7 @@ func (s *Simulation) Run(ctx context.Context, steps, every int, record func(t fl
 		return fault.Inputf("cannot take %d steps and record every %d; give 0 or more, and 1 or more", steps, every)
 	}
 	d := s.dynamics
-	batch := max(batchNumbers/(1+len(d.Inputs)+len(d.Probes)/every), 1)
+	batch := max(batchNumbers/(1+len(d.Inputs)+s.probeCount()/every), 1)
 	for _, span := range (tree.Span{Lo: s.steps + 1, Hi: s.steps + steps + 1}).Chunks(min(batch, s.stepsAtOnce())) {
 		if err := s.advance(ctx, solve.Stepping{Steps: span, Every: every, CrankNicolson: d.Method == CrankNicolson}, record); err != nil {
 			return err
@@ -281,6 +292,14 @@ func (s *Simulation) Run(ctx context.Context, steps, every int, record func(t fl
 		}
 	}
 	return nil
+}
+
+func (s *Simulation) probeCount() int {
+	if s.dynamics.Probes != nil {
+		return len(s.dynamics.Probes)
+	}
+	rows, _ := s.factors.location.tree.Dims()
+	return rows
 }
 
 // stepsAtOnce keeps a request to about a second's work, so that records and checkpoints keep coming.
@@ -307,9 +326,9 @@ func (s *Simulation) advance(ctx context.Context, run solve.Stepping, record fun
 		operands = append(operands, s.mass.handle)
 	}
 	res, err := loc.do(ctx, job.Request{Op: job.Advance, Stepping: run}, func(piece *tree.Shape) (job.Input, error) {
-		mine := s.shares[piece]
-		drive := job.Drive{Inputs: mine.inputRows, Probes: mine.probeRows, Values: dense.New(values.Rows, len(mine.inputs))}
-		for j, listed := range mine.inputs {
+		mine := s.inputs[piece]
+		drive := job.Drive{Inputs: mine.Rows, Probes: s.probes[piece].Rows, Values: dense.New(values.Rows, len(mine.Rows))}
+		for j, listed := range mine.Listed {
 			dense.Copy(drive.Values.ColView(j, 1), values.ColView(listed, 1))
 		}
 		return drive, nil
@@ -319,11 +338,17 @@ func (s *Simulation) advance(ctx context.Context, run solve.Stepping, record fun
 	}
 	s.moveOn(res.handle, run.Steps.Hi-1)
 	s.drift, s.stepError, s.iterations = max(s.drift, res.Error), max(s.stepError, res.StepError), s.iterations+res.Iterations
-	probes := make([]float64, len(s.dynamics.Probes))
+	if run.Recorded() == 0 {
+		return nil
+	}
+	probes := make([]float64, s.probeCount())
 	for row := range run.Recorded() {
 		for i, piece := range loc.placement.Pieces() {
 			recorded := res.outputs[i].Vectors.Row(row)
-			for j, listed := range s.shares[piece].probes {
+			if s.dynamics.Probes == nil {
+				loc.tree.Scatter(piece, tree.Row, column(probes), column(recorded))
+			}
+			for j, listed := range s.probes[piece].Listed {
 				probes[listed] = recorded[j]
 			}
 		}

@@ -89,9 +89,8 @@ func (a *Matrix) Factor(ctx context.Context) (*Factors, error) {
 func (a *Matrix) factor(ctx context.Context, l *leaks) (*Factors, error) {
 	var sums inputs
 	if l != nil {
-		sums = func(piece *tree.Shape) (job.Input, error) {
-			return job.Leaks{Axis: l.axis, Sums: a.location.tree.Gather(piece, tree.Row, column(l.sums)).Data}, nil
-		}
+		t := a.location.tree // a cluster keeps the function, which must not keep a's ranks
+		sums = func(piece *tree.Shape) (job.Input, error) { return l.input(t, piece), nil }
 	}
 	res, err := a.location.do(ctx, job.Request{Op: job.Factor}, sums, a.handle)
 	if err != nil {
