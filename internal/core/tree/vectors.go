@@ -1,10 +1,6 @@
 package tree
 
-import (
-	"slices"
-
-	"github.com/tqscluster/tqs-cluster/internal/dense"
-)
+import "github.com/tqscluster/tqs-cluster/internal/dense"
 
 // Vectors are a piece's rows of some vectors, wherever they lie: row i is row Index[i] of Mat, or row i if Index is nil.
 type Vectors struct {
@@ -111,22 +107,6 @@ func (t *Tree) Scatter(s *Shape, axis Axis, dst, local dense.Mat) {
 	t.EachIndex(s, axis, func(first int, users []int) {
 		(&Vectors{Mat: dst, Index: users}).Store(Span{0, len(users)}, local.Data[first*dst.Cols:])
 	})
-}
-
-// Locals finds those of some of the user's rows that a piece owns. It returns their places in the list, and the piece's own numbers for them.
-func (t *Tree) Locals(s *Shape, rows []int) (listed, local []int) {
-	at, places, spans := t.whole.Starts[Row], t.places()[Row], s.Spans()
-	first := make([]int, len(spans)+1)
-	for i, span := range spans {
-		first[i+1] = first[i] + at[span.Hi] - at[span.Lo]
-	}
-	for j, row := range rows {
-		i, _ := slices.BinarySearchFunc(spans, places[row]+1, func(span Span, end int) int { return at[span.Hi] - end })
-		if i < len(spans) && places[row] >= at[spans[i].Lo] {
-			listed, local = append(listed, j), append(local, first[i]+places[row]-at[spans[i].Lo])
-		}
-	}
-	return listed, local
 }
 
 // EachIndex pairs runs of a piece's own row or column numbers, by their first, with the user's.
