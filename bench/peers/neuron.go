@@ -8,8 +8,6 @@ import (
 	"os"
 	"path/filepath"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/tqscluster/tqs-cluster/internal/file/linear"
 	"github.com/tqscluster/tqs-cluster/internal/file/swc"
 	"github.com/tqscluster/tqs-cluster/internal/testkit"
@@ -85,9 +83,7 @@ func newCell(ctx context.Context, path string) (cell, error) {
 	if err != nil {
 		return cell{}, err
 	}
-	negated := *model.Conductance
-	negated.V = floats.ScaleTo(make([]float64, len(negated.V)), -1, negated.V)
-	a, err := tqs.FromSparse(ctx, &negated, nil, tqs.Threads(1))
+	a, err := tqs.FromSparse(ctx, model.Conductance.Negated(), nil, tqs.Threads(1))
 	if err != nil {
 		return cell{}, err
 	}
@@ -120,7 +116,7 @@ func lastTwoStates(ctx context.Context, simulation *tqs.Simulation, steps int) (
 
 // residual returns the relative residual of (C/h + K)·after = C/h·before + u.
 func (c cell) residual(before, after []float64) float64 {
-	left, right := sparseProduct(c.model.Conductance, after), make([]float64, len(before))
+	left, right := sparseProduct(c.model.Conductance.Triplets(), after), make([]float64, len(before))
 	for i, capacity := range c.model.Capacity {
 		left[i] += capacity / timeStep * after[i]
 		right[i] = capacity / timeStep * before[i]

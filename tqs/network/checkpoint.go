@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/tqscluster/tqs-cluster/internal/fault"
 	"github.com/tqscluster/tqs-cluster/internal/file/checkpoint"
@@ -61,8 +62,12 @@ func (p *stepper) digest(ctx context.Context) (sum [sha256.Size]byte, err error)
 		fmt.Fprintln(hash, len(values))
 		hash.Write(raw.AppendFloats(nil, values))
 	}
-	add(p.initial)
-	add(s.mass)
+	add(p.initialState())
+	if s.mass == nil && s.isNetwork() {
+		add(slices.Repeat([]float64{1}, s.size())) // as in the checkpoints that are on disk
+	} else {
+		add(s.mass)
+	}
 	if add(p.inputs.constants); p.inputs.series != nil {
 		add(p.inputs.series.Times)
 		add(p.inputs.series.Values)

@@ -3,6 +3,8 @@ package network
 import (
 	"context"
 	"io"
+	"slices"
+	"strings"
 
 	"github.com/tqscluster/tqs-cluster/internal/file/arrayfile"
 	"github.com/tqscluster/tqs-cluster/internal/file/atomicfile"
@@ -32,7 +34,11 @@ func (p *stepper) deliverWith(ctx context.Context, output io.Writer, produce fun
 		if to.out == nil {
 			continue
 		}
-		rows, err := arrayfile.NewRowWriter(to.out, to.extension, 1+run.Steps/run.Every, append([]string{"t"}, p.probes.labels...))
+		var header []string
+		if strings.EqualFold(to.extension, ".csv") {
+			header = slices.Concat([]string{"t"}, p.probes.labels)
+		}
+		rows, err := arrayfile.NewRowWriter(to.out, to.extension, 1+run.Steps/run.Every, header)
 		if err != nil {
 			return err
 		}

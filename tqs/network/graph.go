@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/tqscluster/tqs-cluster/internal/core/tree"
 	"github.com/tqscluster/tqs-cluster/internal/dense"
 	"github.com/tqscluster/tqs-cluster/tqs"
 )
@@ -40,22 +41,22 @@ func exactSums(int) float64 { return 0 }
 func roundedSums(entries int) float64 { return decimalRounding + math.Sqrt(float64(entries))*dense.Eps }
 
 // newGraph returns nil if no row or column sums to zero, since no part can then be closed.
-func newGraph(a *tqs.Triplets, tol tolerance) *graph {
-	g := &graph{zeroColumn: zeroLines(a.Cols, a.J, a.V, tol), zeroRow: zeroLines(a.Rows, a.I, a.V, tol)}
+func newGraph(a tqs.Sparse, tol tolerance) *graph {
+	g := &graph{zeroColumn: zeroLines(a, tree.Col, tol), zeroRow: zeroLines(a, tree.Row, tol)}
 	if !slices.Contains(g.zeroColumn, true) && !slices.Contains(g.zeroRow, true) {
 		return nil
 	}
 	// starts[j] is first the end of j's list, which is filled backwards.
-	g.starts = make([]int, a.Cols+1)
+	g.starts = make([]int, g.size()+1)
 	a.DoNonZero(func(i, j int, v float64) {
 		if i != j && v != 0 {
 			g.starts[j]++
 		}
 	})
-	for j := range a.Cols {
+	for j := range g.size() {
 		g.starts[j+1] += g.starts[j]
 	}
-	g.targets = make([]int32, g.starts[a.Cols])
+	g.targets = make([]int32, g.starts[g.size()])
 	a.DoNonZero(func(i, j int, v float64) {
 		if i != j && v != 0 {
 			g.starts[j]--
@@ -65,18 +66,19 @@ func newGraph(a *tqs.Triplets, tol tolerance) *graph {
 	return g
 }
 
-// zeroLines marks those of n rows or columns that sum to zero. values[k] is in line lineOf[k].
-func zeroLines(n int, lineOf []int, values []float64, tol tolerance) []bool {
+// zeroLines marks the rows or columns of a square matrix that sum to zero.
+func zeroLines(a tqs.Sparse, axis tree.Axis, tol tolerance) []bool {
+	n, _ := a.Dims()
 	lines := make([]struct {
 		sum
 		size    float64
 		entries int
 	}, n)
-	for k, v := range values {
-		line := &lines[lineOf[k]]
+	a.DoNonZero(func(i, j int, v float64) {
+		line := &lines[[...]int{tree.Row: i, tree.Col: j}[axis]]
 		line.add(v)
 		line.size, line.entries = min(line.size+math.Abs(v), math.MaxFloat64), line.entries+1
-	}
+	})
 	zero := make([]bool, n)
 	for k, line := range lines {
 		zero[k] = math.Abs(line.value()) <= tol(line.entries)*line.size

@@ -5,11 +5,15 @@ import "slices"
 // probes are the nodes that are recorded.
 type probes struct {
 	nodes  []int    // nil for all
-	labels []string // as the caller spelt them
+	labels []string // as the caller spelt them; they may be the system's own
 }
 
 func (s *System) newProbes(names []string) (probes, error) {
-	if len(names) == 0 {
+	switch {
+	case len(names) > 0:
+	case s.names != nil:
+		return probes{labels: s.names}, nil
+	default:
 		return probes{labels: s.Nodes()}, nil
 	}
 	nodes, err := s.nodes(names, "--probe")

@@ -21,7 +21,7 @@ type stepper struct {
 	probes     probes
 	inputs     inputs
 	holds      holds
-	initial    []float64
+	initial    []float64 // nil for zeros
 	simulation *tqs.Simulation
 }
 
@@ -74,7 +74,9 @@ func (s *System) newStepper(run Run) (_ *stepper, err error) {
 	if p.holds, err = s.newHolds(run.Hold, p.inputs); err != nil {
 		return nil, err
 	}
-	p.initial, err = s.initialState(run.Start, p.holds)
+	if run.Start != nil {
+		p.initial, err = s.initialState(run.Start, p.holds)
+	}
 	return p, err
 }
 
@@ -115,13 +117,26 @@ func (p *stepper) close() {
 	}
 }
 
-func (p *stepper) start(ctx context.Context, emit rowFunc) error {
-	if err := p.simulation.SetState(ctx, 0, p.initial); err != nil {
-		return err
+func (p *stepper) initialState() []float64 {
+	if p.initial == nil {
+		return make([]float64, p.system.size())
 	}
-	values := p.probes.of(p.initial)
-	p.holds.among(p.probes).put(values)
-	return emit(append([]float64{0}, values...))
+	return p.initial
+}
+
+func (p *stepper) start(ctx context.Context, emit rowFunc) error {
+	// A new simulation is at rest already.
+	if p.initial != nil || p.simulation.Steps() > 0 {
+		if err := p.simulation.SetState(ctx, 0, p.initialState()); err != nil {
+			return err
+		}
+	}
+	row := make([]float64, 1+len(p.probes.labels))
+	if p.initial != nil {
+		copy(row[1:], p.probes.of(p.initial))
+	}
+	p.holds.among(p.probes).put(row[1:])
+	return emit(row)
 }
 
 // finish takes the steps that are left, in stretches, and calls pause, if there is one, between them.

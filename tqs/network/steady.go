@@ -61,7 +61,7 @@ func (s *System) Steady(ctx context.Context, o SteadyOptions) (*tqsio.Solution, 
 	values := probes.of(solution.X.Real)
 	floats.AddConst(0, values) // a node at rest is 0, not -0
 	if solution.X = tqsio.NewVector(values); s.names != nil {
-		solution.X.Names = probes.labels
+		solution.X.Names = slices.Clone(probes.labels)
 	}
 	return solution, nil
 }
@@ -87,6 +87,9 @@ func (s *System) newQuestion(o SteadyOptions) (q *question, err error) {
 func (q *question) answer(ctx context.Context) (*tqsio.Solution, error) {
 	s := q.system
 	if s.isNetwork() {
+		if s.edges != nil {
+			s.graph, s.edges = newGraph(s.edges, exactSums), nil
+		}
 		solution, err := q.settle(ctx, s.graph.closedParts(q.holds.nodes))
 		return solution, explainSingular(err, "its weights and leaks differ too much for its steady state to be found")
 	}

@@ -8,11 +8,10 @@ import (
 	"slices"
 	"strconv"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/tqscluster/tqs-cluster/internal/fault"
 	"github.com/tqscluster/tqs-cluster/internal/file/kind"
 	"github.com/tqscluster/tqs-cluster/internal/file/text"
+	"github.com/tqscluster/tqs-cluster/tqs"
 	"github.com/tqscluster/tqs-cluster/tqs/tqsio"
 )
 
@@ -27,7 +26,9 @@ type System struct {
 	names []string // nil when the nodes are row numbers
 	index func(name string) (int, bool)
 
-	// graph is nil if every node leaks. A matrix has none until a steady state needs it.
+	// edges lists a network's entries, until a steady state needs their graph.
+	edges tqs.Sparse
+	// graph is nil until then, and if every node leaks.
 	graph *graph
 	// file is where a matrix's entries can be read again; nil if it is not known.
 	file *matrixFile
@@ -58,17 +59,12 @@ func Open(ctx context.Context, path string, o tqsio.Options) (*System, error) {
 }
 
 func openNetwork(ctx context.Context, path string, found tqsio.Kind, o tqsio.Options) (*System, error) {
-	n, err := tqsio.ReadNetwork(ctx, path, o)
+	d, err := tqsio.OpenDynamics(ctx, path, o)
 	if err != nil {
 		return nil, err
 	}
-	floats.Scale(-1, n.Conductance.V) // A is −K
-	a, err := n.Matrix(ctx, o)
-	if err != nil {
-		return nil, err
-	}
-	s := &System{a: a, mass: n.Capacity, kind: found, names: n.Names, index: n.Index, graph: newGraph(n.Conductance, exactSums)}
-	n.Conductance = nil // Index keeps n alive
+	s := &System{a: d.A, mass: d.Capacity, kind: found, index: d.Index, edges: d.Entries}
+	s.names, _ = d.A.Tree().Names()
 	return s, nil
 }
 

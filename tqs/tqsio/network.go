@@ -6,9 +6,11 @@ import (
 	"slices"
 
 	"github.com/tqscluster/tqs-cluster/internal/fault"
+	"github.com/tqscluster/tqs-cluster/internal/file/array"
 	"github.com/tqscluster/tqs-cluster/internal/file/edgelist"
 	"github.com/tqscluster/tqs-cluster/internal/file/linear"
 	"github.com/tqscluster/tqs-cluster/internal/file/swc"
+	"github.com/tqscluster/tqs-cluster/internal/file/text"
 	"github.com/tqscluster/tqs-cluster/tqs"
 )
 
@@ -28,6 +30,48 @@ type Network struct {
 // ReadNetwork reads an SWC cell, and any other file as an edge list.
 func ReadNetwork(ctx context.Context, path string, o Options) (*Network, error) {
 	c := newConfig(o)
+	m, err := c.detectAndReadNetwork(ctx, path)
+	if err != nil {
+		return nil, err
+	}
+	const tripletBytes = 24
+	if err := array.CheckMemory(c.chosen.Memory, tripletBytes*float64(m.Conductance.Len())); err != nil {
+		return nil, fault.Inputf("%s: the network's matrix %w", text.SourceName(path), err)
+	}
+	return &Network{Names: slices.Clone(m.Names), Capacity: m.Capacity, Conductance: m.Conductance.Triplets(), path: path, index: m.Index}, nil
+}
+
+// Dynamics is an edge list or an SWC cell, as the system C·ẋ = A·x + u.
+type Dynamics struct {
+	// A is −K, with the nodes' names on its rows and columns.
+	A *Matrix
+	// Entries lists those of A, with each term of the diagonal on its own.
+	Entries tqs.Sparse
+	// Capacity is the diagonal of C, or nil if that is the identity.
+	Capacity []float64
+	// Index is as [Network.Index].
+	Index func(name string) (node int, found bool)
+}
+
+// OpenDynamics reads what [ReadNetwork] does, and builds A. It takes far less memory than a [Network], since it makes no triplets.
+func OpenDynamics(ctx context.Context, path string, o Options) (*Dynamics, error) {
+	c := newConfig(o)
+	m, err := c.detectAndReadNetwork(ctx, path)
+	if err != nil {
+		return nil, err
+	}
+	entries := m.Conductance.Negated()
+	d := &Dynamics{Entries: entries, Index: m.Index}
+	if slices.ContainsFunc(m.Capacity, func(c float64) bool { return c != 1 }) {
+		d.Capacity = m.Capacity
+	}
+	if d.A, err = c.buildNetwork(ctx, path, entries, m.Names); err != nil {
+		return nil, err
+	}
+	return d, nil
+}
+
+func (c *config) detectAndReadNetwork(ctx context.Context, path string) (*linear.Model, error) {
 	found, err := c.detect(ctx, path)
 	if err != nil {
 		return nil, err
@@ -35,10 +79,9 @@ func ReadNetwork(ctx context.Context, path string, o Options) (*Network, error) 
 	return c.readNetwork(ctx, path, found)
 }
 
-func (c *config) readNetwork(ctx context.Context, path string, found Kind) (_ *Network, err error) {
+func (c *config) readNetwork(ctx context.Context, path string, found Kind) (m *linear.Model, err error) {
 	defer stopwatch(&c.Report.Load)()
 	c.begin("read " + path)
-	var m *linear.Model
 	if cell, edges := c.Cell, c.Edges; found == CellFile {
 		m, err = swc.Read(ctx, path, swc.Options{
 			Options: c.reading(), MinRadius: cell.MinRadius, Units: cell.Units,
@@ -51,7 +94,7 @@ func (c *config) readNetwork(ctx context.Context, path string, found Kind) (_ *N
 		return nil, err
 	}
 	c.Report.Notes = append(c.Report.Notes, m.Notes...)
-	return &Network{Names: m.Names, Capacity: m.Capacity, Conductance: m.Conductance, path: path, index: m.Index}, nil
+	return m, nil
 }
 
 // Index finds a node by any name that its file gave it. That includes the ids of SWC points that were joined into another node.
@@ -65,18 +108,18 @@ func (n *Network) Index(name string) (node int, found bool) {
 
 // Matrix builds Conductance as it now stands, exactly, with the nodes' names on its rows and columns.
 func (n *Network) Matrix(ctx context.Context, o Options) (*Matrix, error) {
-	return newConfig(o).buildNetwork(ctx, n)
-}
-
-func (c *config) buildNetwork(ctx context.Context, n *Network) (*Matrix, error) {
-	name, size := cmp.Or(n.path, "the network"), len(n.Names)
+	name := cmp.Or(n.path, "the network")
 	if n.Conductance == nil {
 		return nil, fault.Inputf("%s has no Conductance; give it one, or use ReadNetwork", name)
 	}
+	return newConfig(o).buildNetwork(ctx, name, n.Conductance, n.Names)
+}
+
+func (c *config) buildNetwork(ctx context.Context, name string, conductance tqs.Sparse, names []string) (*Matrix, error) {
+	size := len(names)
 	if err := c.checkSize(name, size, size); err != nil {
 		return nil, err
 	}
-	conductance, names := n.Conductance, n.Names // a later build must not see the fields changed
 	tree, err := c.tree(ctx, name, size, size, graphByDefault)
 	if err != nil {
 		return nil, err

@@ -37,7 +37,7 @@ func Open(ctx context.Context, path string, o Options) (*Matrix, error) {
 		if err != nil {
 			return nil, err
 		}
-		return c.buildNetwork(ctx, n)
+		return c.buildNetwork(ctx, path, n.Conductance, n.Names)
 	}
 }
 

@@ -2,7 +2,6 @@ package edgelist_test
 
 import (
 	"runtime"
-	"runtime/debug"
 	"strings"
 	"testing"
 
@@ -14,7 +13,7 @@ import (
 )
 
 func TestEdgesKeepToMemory(t *testing.T) {
-	// They take 16 MB, and their triplets 38 MB more.
+	// They take 11 MB, and the model 6 MB more.
 	content := strings.Repeat("a,b,1\n", 400_000)
 	read := func(limit budget.Limit) error {
 		runtime.GC()
@@ -22,11 +21,8 @@ func TestEdgesKeepToMemory(t *testing.T) {
 		return err
 	}
 	filetest.WantRefusal(t, "", read(24<<20), "reading…allow more memory")
-	// A collection while the edges are read could let the check on their growth refuse first.
-	defer debug.SetGCPercent(debug.SetGCPercent(-1))
 	budget.SetCollector(runtime.GC)
-	filetest.WantRefusal(t, "", read(68<<20), "the network's matrix needs…allow more memory")
-	if err := read(128 << 20); err != nil {
+	if err := read(68 << 20); err != nil {
 		t.Error(err)
 	}
 }

@@ -14,7 +14,8 @@ type nodeReader struct {
 	model *linear.Builder
 
 	name, capacity, leak int // positions
-	lines                map[int]int
+	// lines has the line of each node's row, or 0 while it has none.
+	lines []int
 }
 
 // readNodes sets the capacities and leaks of an edge list's model from a nodes file.
@@ -26,7 +27,7 @@ func readNodes(ctx context.Context, path string, opts text.Options, list *edgeLi
 	}
 	defer src.Close()
 	model := list.model
-	r := &nodeReader{model: model, lines: map[int]int{}}
+	r := &nodeReader{model: model, lines: make([]int, len(model.Names))}
 	if r.records, err = newRecords(src, lines, opts, []text.Column{table.NameLabels(), capacityAndLeakLabels()}, r.isHeader); err != nil {
 		return err
 	}
@@ -153,9 +154,15 @@ func (r *nodeReader) readNode() error {
 		return err
 	}
 	known := len(r.model.Names)
+	if err := linear.CheckCounts(r.src, known, 0); err != nil {
+		return err
+	}
 	node := r.model.Node(name, 1)
-	if node == known && table.IsTotal(r.Cells[r.name]) {
-		return r.CellError(r.name, "%s marks a summary, not a node of the edge list; remove the row", text.Quote(name))
+	if node == known {
+		if table.IsTotal(r.Cells[r.name]) {
+			return r.CellError(r.name, "%s marks a summary, not a node of the edge list; remove the row", text.Quote(name))
+		}
+		r.lines = append(r.lines, 0)
 	}
 	if err := r.setCapacity(node); err != nil {
 		return err
@@ -167,7 +174,7 @@ func (r *nodeReader) readNode() error {
 
 func (r *nodeReader) setCapacity(node int) error {
 	name := r.model.Names[node]
-	if first, repeated := r.lines[node]; repeated {
+	if first := r.lines[node]; first > 0 {
 		return r.RowError("node %s is already on line %d; give each node one row", text.Quote(name), first)
 	}
 	capacity, err := r.amount(r.capacity, "capacity", 1)
@@ -182,17 +189,18 @@ func (r *nodeReader) setCapacity(node int) error {
 func (r *nodeReader) readByEdge(edges []edge) error {
 	const cure = "write node,capacity,leak, or one capacity for each row of the edge list"
 	r.capacity, r.opts.DropMissing = 0, false
-	allNames := true
+	allNames, rows := true, 0
 	err := r.each(nil, []int{0}, func() error {
-		if len(r.lines) == len(edges) || !r.Cells[0].IsNumber() {
+		if rows == len(edges) || !r.Cells[0].IsNumber() {
 			return r.RowError("the row has only %s; %s", text.Quote(r.Cells[0].Text), cure)
 		}
 		cell := string(r.Cells[0].Text)
 		allNames = allNames && cell == text.IDKey(cell) && r.model.Has(cell) // 1.0 is a capacity, even if 1 is a node
-		return r.setCapacity(edges[len(r.lines)].from)
+		rows++
+		return r.setCapacity(int(edges[rows-1].from))
 	})
-	if err == nil && (len(r.lines) < len(edges) || allNames) {
-		return r.src.Errorf("it has one column of %d rows, and the edge list has %d; %s", len(r.lines), len(edges), cure)
+	if err == nil && (rows < len(edges) || allNames) {
+		return r.src.Errorf("it has one column of %d rows, and the edge list has %d; %s", rows, len(edges), cure)
 	}
 	r.model.Note(r.src, "each number is the capacity of the first node on the same row of the edge list")
 	return err

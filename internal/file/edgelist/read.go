@@ -27,12 +27,13 @@ type Options struct {
 }
 
 type edge struct {
-	from, to, line int
-	weight         float64
+	from, to int32
+	line     int
+	weight   float64
 }
 
 // edgeBytes is the size of an edge, and of its place in the order that byPair sorts.
-const edgeBytes = 40
+const edgeBytes = 28
 
 // edgeList holds a file's edges until all are known. Their nodes are in the model already.
 type edgeList struct {
@@ -42,6 +43,9 @@ type edgeList struct {
 }
 
 func (l *edgeList) add(from, to string, weight float64, line int) error {
+	if err := linear.CheckCounts(l.src, len(l.model.Names)+1, len(l.edges)); err != nil {
+		return err
+	}
 	if n := len(l.edges); n == cap(l.edges) {
 		room := n + n/2 + 1
 		if err := array.CheckMemory(l.src.Memory, edgeBytes*float64(room)); err != nil {
@@ -49,29 +53,25 @@ func (l *edgeList) add(from, to string, weight float64, line int) error {
 		}
 		l.edges = append(make([]edge, 0, room), l.edges...)
 	}
-	l.edges = append(l.edges, edge{l.model.Node(from, 1), l.model.Node(to, 1), line, weight})
+	l.edges = append(l.edges, edge{int32(l.model.Node(from, 1)), int32(l.model.Node(to, 1)), line, weight})
 	return nil
 }
 
-// addFlows puts the edges into the model, once all its nodes are known.
-func (l *edgeList) addFlows(directed bool) error {
+// addFlows moves the edges into the model.
+func (l *edgeList) addFlows() error {
 	flows := 0
 	for _, e := range l.edges {
 		if e.from != e.to && e.weight != 0 {
 			flows++
 		}
 	}
-	if !directed {
-		flows *= 2
-	}
 	if err := l.model.Reserve(l.src, flows); err != nil {
 		return err
 	}
 	for _, e := range l.edges {
-		if l.model.Flow(e.from, e.to, e.weight); !directed {
-			l.model.Flow(e.to, e.from, e.weight)
-		}
+		l.model.Edge(int(e.from), int(e.to), e.weight)
 	}
+	l.edges = nil
 	return nil
 }
 
@@ -96,7 +96,7 @@ func Read(ctx context.Context, path string, o Options) (*linear.Model, error) {
 		return nil, err
 	}
 	defer src.Close()
-	l, read := &edgeList{src: src, model: linear.NewBuilder()}, readEdgeTable
+	l, read := &edgeList{src: src, model: linear.NewBuilder(o.Directed)}, readEdgeTable
 	if !o.Directed && !o.CountOnce && slices.ContainsFunc(lines.Ahead(), directedComment.Match) {
 		l.note("a comment calls the graph directed, but it is read as undirected; --directed keeps the directions")
 	}
@@ -114,25 +114,21 @@ func Read(ctx context.Context, path string, o Options) (*linear.Model, error) {
 			return nil, err
 		}
 	}
-	l.noteLookalikes()
-	if err := l.addFlows(o.Directed); err != nil {
+	if err := l.addFlows(); err != nil {
 		return nil, err
 	}
+	l.noteLookalikes()
 	return l.model.Finish(src)
 }
 
 // noteLookalikes points out the first two nodes that may be one, spelt in two ways.
 func (l *edgeList) noteLookalikes() {
-	spelling := map[string]string{}
+	loosely := func(name string) string { return strings.ToLower(strings.TrimRight(norm.NFKC.String(name), ". ")) }
+	spellings := text.NewNameSet(loosely, len(l.model.Names))
 	for _, name := range l.model.Names {
-		key := strings.ToLower(strings.TrimRight(norm.NFKC.String(name), ". "))
-		if !strings.ContainsFunc(key, unicode.IsLetter) {
-			continue
-		}
-		if other, seen := spelling[key]; seen {
-			l.note("%s and %s are two nodes; spell them alike if they are one", text.Quote(other), text.Quote(name))
+		if k, isNew := spellings.Add(name); !isNew && strings.ContainsFunc(loosely(name), unicode.IsLetter) {
+			l.note("%s and %s are two nodes; spell them alike if they are one", text.Quote(spellings.Names[k]), text.Quote(name))
 			return
 		}
-		spelling[key] = name
 	}
 }

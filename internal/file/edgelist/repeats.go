@@ -79,18 +79,18 @@ func (l *edgeList) dropWayBack(forth, back []*edge) error {
 }
 
 // byPair yields the positions of the edges between each two nodes, in the file's order.
-func (l *edgeList) byPair() iter.Seq[[]int] {
+func (l *edgeList) byPair() iter.Seq[[]int32] {
 	// Nodes are numbered as they appear, so by its later node a list is often sorted already.
-	comparePairs := func(i, j int) int {
+	comparePairs := func(i, j int32) int {
 		a, b := &l.edges[i], &l.edges[j]
-		return cmp.Or(max(a.from, a.to)-max(b.from, b.to), min(a.from, a.to)-min(b.from, b.to))
+		return int(cmp.Or(max(a.from, a.to)-max(b.from, b.to), min(a.from, a.to)-min(b.from, b.to)))
 	}
-	order := make([]int, len(l.edges))
+	order := make([]int32, len(l.edges))
 	for k := range order {
-		order[k] = k
+		order[k] = int32(k)
 	}
-	slices.SortFunc(order, func(i, j int) int { return cmp.Or(comparePairs(i, j), i-j) })
-	return func(yield func([]int) bool) {
+	slices.SortFunc(order, func(i, j int32) int { return cmp.Or(comparePairs(i, j), int(i-j)) })
+	return func(yield func([]int32) bool) {
 		for start, end := 0, 1; start < len(order); start, end = end, end+1 {
 			for end < len(order) && comparePairs(order[start], order[end]) == 0 {
 				end++

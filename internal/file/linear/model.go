@@ -4,96 +4,124 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/tqscluster/tqs-cluster/internal/file/array"
 	"github.com/tqscluster/tqs-cluster/internal/file/text"
-	"github.com/tqscluster/tqs-cluster/tqs"
 )
 
 // Model is a network whose state obeys C·ẋ = −K·x + u.
 type Model struct {
+	// Names must not be changed, since Index reads it.
 	Names []string
 	// Index finds a node by name. It also knows the SWC ids that were joined into another node.
 	Index func(name string) (int, bool)
 	// Capacity is the diagonal of C. It is positive.
-	Capacity []float64
-	// Conductance is K: the Laplacian, plus the leaks on its diagonal. Each term of the diagonal is an entry of its own, so none is rounded away.
-	// It stands beside the entry that it cancels, so a column summed in order gives the leak exactly.
-	Conductance *tqs.Triplets
+	Capacity    []float64
+	Conductance *Conductance
 	// Notes tells the user what the reader left out or assumed.
 	Notes []string
 }
 
-// Builder gathers a model. Until Finish, Conductance lacks the leaks.
+// Builder gathers a model, which lacks Index and Conductance until Finish.
 type Builder struct {
 	Model
 	// Leak holds each node's own loss.
-	Leak    []float64
-	byKey   map[string]int
-	outflow []float64
+	Leak []float64
+
+	nodes   *text.NameSet
+	aliases map[string]int
+	letters strings.Builder // the block that new names go to
+	flows   []flow
+	twoWay  bool
 }
 
-// NewBuilder starts a model with no nodes.
-func NewBuilder() *Builder {
-	return &Builder{Model: Model{Conductance: &tqs.Triplets{}}, byKey: map[string]int{}}
+// NewBuilder starts a model with no nodes. Unless it is directed, each edge carries a flow both ways.
+func NewBuilder(directed bool) *Builder {
+	return &Builder{nodes: text.NewNameSet(text.IDKey, 0), aliases: map[string]int{}, twoWay: !directed}
 }
 
 // Has reports whether a node has that name.
 func (b *Builder) Has(name string) bool {
-	_, known := b.byKey[text.IDKey(name)]
+	_, known := b.nodes.Find(name)
 	return known
 }
 
 // Node returns the node of that name, which it adds with the given capacity if it is new.
 func (b *Builder) Node(name string, capacity float64) int {
-	key := text.IDKey(name)
-	k, known := b.byKey[key]
-	if !known {
-		k = len(b.Names)
-		b.byKey[key] = k
-		b.Names, b.Capacity, b.Leak, b.outflow = append(b.Names, name), append(b.Capacity, capacity), append(b.Leak, 0), append(b.outflow, 0)
+	k, isNew := b.nodes.Add(name)
+	if isNew {
+		b.nodes.Names[k] = b.packed(name)
+		b.Names, b.Capacity, b.Leak = b.nodes.Names, append(b.Capacity, capacity), append(b.Leak, 0)
 	}
 	return k
 }
 
-// Alias lets Index find a node by another name.
-func (b *Builder) Alias(name string, node int) { b.byKey[text.IDKey(name)] = node }
+// packed returns a copy of a name that lies next to the others. Left among the reader's garbage, it would keep pages that are mostly empty.
+func (b *Builder) packed(name string) string {
+	const block = 16 << 10
+	if b.letters.Cap()-b.letters.Len() < len(name) {
+		b.letters.Reset()
+		b.letters.Grow(max(len(name), block))
+	}
+	b.letters.WriteString(name)
+	return b.letters.String()[b.letters.Len()-len(name):]
+}
 
-// Reserve makes room for so many flows and for the leaks, or refuses if src's memory cannot hold them.
-func (b *Builder) Reserve(src *text.Source, flows int) error {
-	const tripletBytes = 24
-	k, more := b.Conductance, 2*flows+len(b.Names)
-	if err := array.CheckMemory(src.Memory, tripletBytes*float64(more)); err != nil {
+// Alias lets Index find a node by a name that no node has.
+func (b *Builder) Alias(name string, node int) { b.aliases[text.IDKey(name)] = node }
+
+// Reserve makes room for so many edges, or refuses if src's memory cannot hold them.
+func (b *Builder) Reserve(src *text.Source, edges int) error {
+	const flowBytes = 16
+	if err := array.CheckMemory(src.Memory, flowBytes*float64(edges)); err != nil {
 		return src.Errorf("the network's matrix %w", err)
 	}
-	k.I, k.J, k.V = slices.Grow(k.I, more), slices.Grow(k.J, more), slices.Grow(k.V, more)
+	b.flows = slices.Grow(b.flows, edges)
 	return nil
 }
 
-// Flow moves rate·x[from] out of one node and into another.
-func (b *Builder) Flow(from, to int, rate float64) {
+// Edge moves rate·x[from] out of one node and into another, and unless the model is directed, rate·x[to] back.
+func (b *Builder) Edge(from, to int, rate float64) {
 	if from != to && rate != 0 {
-		b.outflow[from] += rate
-		b.Conductance.Add(from, from, rate)
-		b.Conductance.Add(to, from, -rate)
+		b.flows = append(b.flows, flow{uint32(from), uint32(to), rate})
 	}
 }
 
-// Finish adds the leaks, and checks that no sum has overflowed.
+// CheckCounts refuses to add to so many nodes or edges that a model could not number one more.
+func CheckCounts(src *text.Source, nodes, edges int) error {
+	if max(nodes, edges) >= text.MostNames {
+		return src.Errorf("it has 2³¹ nodes or edges, or more; give so large a network as a sparse matrix")
+	}
+	return nil
+}
+
+// Finish checks that no sum overflows, and lets go of the spare room in the lists.
 func (b *Builder) Finish(src *text.Source) (*Model, error) {
+	outflow := make([]float64, len(b.Names))
+	for _, f := range b.flows {
+		if outflow[f.from] += f.rate; b.twoWay {
+			outflow[f.to] += f.rate
+		}
+	}
 	for k, v := range b.Leak {
-		if c := b.Capacity[k]; !(c > 0 && c <= math.MaxFloat64 && v+b.outflow[k] <= math.MaxFloat64) {
+		if c := b.Capacity[k]; !(c > 0 && c <= math.MaxFloat64 && v+outflow[k] <= math.MaxFloat64) {
 			return nil, src.Errorf("the numbers at node %s are beyond the range of float64; change their units", text.Quote(b.Names[k]))
 		}
-		b.Conductance.Add(k, k, v)
 	}
-	model, byKey := b.Model, b.byKey
-	model.Conductance.Rows, model.Conductance.Cols = len(b.Names), len(b.Names)
-	model.Index = func(name string) (int, bool) {
-		k, ok := byKey[text.IDKey(name)]
-		return k, ok
+	conductance := &Conductance{nodes: len(b.Names), flows: b.flows, twoWay: b.twoWay, sign: 1}
+	if slices.ContainsFunc(b.Leak, func(v float64) bool { return v != 0 }) {
+		conductance.leaks = slices.Clone(b.Leak)
 	}
-	return &model, nil
+	nodes, aliases := b.nodes, b.aliases
+	nodes.Names = slices.Clone(nodes.Names)
+	index := func(name string) (int, bool) {
+		if k, isAlias := aliases[text.IDKey(name)]; isAlias {
+			return k, true
+		}
+		return nodes.Find(name)
+	}
+	return &Model{nodes.Names, index, slices.Clone(b.Capacity), conductance, b.Notes}, nil
 }
 
 // Note adds a note on the file that src reads.

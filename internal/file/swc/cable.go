@@ -70,7 +70,10 @@ func Read(ctx context.Context, path string, o Options) (*linear.Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	b := linear.NewBuilder()
+	if err := linear.CheckCounts(src, len(m.points), 0); err != nil {
+		return nil, err
+	}
+	b := linear.NewBuilder(false)
 	node := m.addNodes(b)
 	area := make([]float64, len(b.Names))
 	roots := 0
@@ -82,8 +85,7 @@ func Read(ctx context.Context, path string, o Options) (*linear.Model, error) {
 			half := math.Pi * (r1 + r2) * math.Hypot(length, r1-r2) / 2
 			area[i], area[j] = area[i]+half, area[j]+half
 			axial := axialUnit * math.Pi * r1 * r2 / (o.Ra * length)
-			b.Flow(i, j, axial)
-			b.Flow(j, i, axial)
+			b.Edge(i, j, axial)
 		}
 	}
 	m.addSpheres(area, node)

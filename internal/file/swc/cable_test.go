@@ -2,7 +2,6 @@ package swc
 
 import (
 	"math"
-	"slices"
 	"strings"
 	"testing"
 
@@ -22,12 +21,11 @@ func readSWCText(t testing.TB, content string, o Options) (*linear.Model, error)
 
 // somaVoltage injects a current at point 1 for some backward Euler steps. An infinite dt gives the steady state.
 func somaVoltage(t *testing.T, m *linear.Model, current, dt float64, steps int) float64 {
-	k := *m.Conductance
-	k.I, k.J, k.V = slices.Clone(k.I), slices.Clone(k.J), slices.Clone(k.V)
+	k := m.Conductance.Triplets()
 	for i, c := range m.Capacity {
 		k.Add(i, i, c/dt)
 	}
-	factors := testkit.Must(testkit.Must(tqs.FromSparse(t.Context(), &k, nil)).Factor(t.Context()))
+	factors := testkit.Must(testkit.Must(tqs.FromSparse(t.Context(), k, nil)).Factor(t.Context()))
 	soma, _ := m.Index("1")
 	x := make([]float64, len(m.Names))
 	for range steps {

@@ -40,7 +40,7 @@ func WantSoundOrRefused(t *testing.T, m *linear.Model, err error) {
 			t.Fatalf("node %d of %v", k, m)
 		}
 	}
-	if slices.ContainsFunc(m.Conductance.V, func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) }) {
+	if slices.ContainsFunc(m.Conductance.Triplets().V, func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) }) {
 		t.Fatalf("read %v", m.Conductance)
 	}
 }
