@@ -3,6 +3,7 @@ package arrayfile
 import (
 	"fmt"
 	"io"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -46,12 +47,15 @@ func (r *RowWriter) Write(row []float64) error {
 	if len(row) != r.cols || r.done >= r.rows {
 		return fmt.Errorf("arrayfile: row %d, of %d entries, does not fit a %d×%d table", r.done+1, len(row), r.rows, r.cols)
 	}
-	b := r.appendHeader(r.buffer[:0])
+	opensFile := r.done == 0 && r.labels == nil
+	// A buffer that grew bit by bit would hold a wide row twice.
+	b := r.appendHeader(slices.Grow(r.buffer[:0], r.cellBytes()*len(row)))
+	r.labels = nil
 	switch r.extension {
 	case ".npy":
 		b = raw.AppendFloats(b, row)
 	case ".csv":
-		b = table.AppendRow(b, row, nil, r.done == 0 && r.labels == nil)
+		b = table.AppendRow(b, row, nil, opensFile)
 	default:
 		for j, v := range row {
 			b = append(strconv.AppendInt(b, int64(r.done+1), 10), ' ')
@@ -63,6 +67,14 @@ func (r *RowWriter) Write(row []float64) error {
 	r.done++
 	_, err := r.w.Write(b)
 	return err
+}
+
+// cellBytes is the most that a number takes, with its separator.
+func (r *RowWriter) cellBytes() int {
+	if r.extension == ".npy" {
+		return raw.Size
+	}
+	return len("-1.2345678901234567e-100,")
 }
 
 // Finish checks that every row has been written. It neither flushes nor closes the io.Writer.
