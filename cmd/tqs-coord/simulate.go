@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/tqscluster/tqs-cluster/internal/cli"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
 	"github.com/tqscluster/tqs-cluster/tqs"
 	"github.com/tqscluster/tqs-cluster/tqs/network"
@@ -53,6 +54,9 @@ node keeps its total from --x0, and settles only if its inputs balance.`,
 		holds, err := parseNodeValues[network.Hold]("--hold", f.holds)
 		if err != nil {
 			return err
+		}
+		if len(r.place.join) > 0 {
+			cli.KeepLean(r.ctx)
 		}
 		s, err := r.openSystem(operands[0], f.mass)
 		if err != nil {
