@@ -97,6 +97,11 @@ func sketchedFromDense(r *sweep.Run, d *DenseRows, want compress.Accuracy) (*for
 // schattenNorms estimates (Σσ²)^½ and (Σσ⁴)^¼ of a matrix from its products y with independent
 // vectors of unit variance: E[yᵢ·yᵢ] is the first sum, and E[(yᵢ·yⱼ)²] the second.
 func schattenNorms(r *sweep.Run, s *tree.Shape, y dense.Mat) (second, fourth float64, err error) {
+	return schattenNormsAlong(r, s, tree.Row, y)
+}
+
+// schattenNormsAlong takes the products of the transpose too, which lie along Col.
+func schattenNormsAlong(r *sweep.Run, s *tree.Shape, axis tree.Axis, y dense.Mat) (second, fourth float64, err error) {
 	norms, err := r.ColumnNorms(s, y)
 	if err != nil {
 		return 0, 0, err
@@ -105,7 +110,7 @@ func schattenNorms(r *sweep.Run, s *tree.Shape, y dense.Mat) (second, fourth flo
 	if scale == 0 || !dense.Finite(scale) {
 		return scale, scale, nil
 	}
-	gram, err := r.Gram(s, tree.Row, y.Clone(), scale)
+	gram, err := r.Gram(s, axis, y.Clone(), scale)
 	for i := range gram.Rows {
 		second += gram.At(i, i) / float64(gram.Rows)
 		for _, v := range gram.Row(i)[:i] {
