@@ -36,6 +36,8 @@ func Execute(r *sweep.Run, req Request, operands []Value, in Input) (kept Value,
 		kept.Piece, err = form.FromRows(r, in.(Sparse).SparseRows)
 	case FromEntries:
 		kept.Piece, err = build.FromEntries(r, in.(Sampled).Sampled, req.Accuracy)
+	case FromProducts:
+		kept.Piece, err = build.FromProducts(r, in.(Products).Attempt, req.Accuracy)
 	case Put:
 		kept.Piece = in.(Piece).Piece
 	case Read:

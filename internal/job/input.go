@@ -48,6 +48,8 @@ func ReceiveInput(r Receiver, host *Host) Input {
 		return Leaks{Axis: tree.Axis(receiveNumber(r)) & 1, Sums: r.Mat().Data}
 	case driveInput:
 		return Drive{Inputs: r.Ints(), Probes: r.Ints(), Values: r.Mat()}
+	case productsInput:
+		return receiveProducts(r)
 	case pieceInput:
 		return receivePiece(r)
 	case sparseInput:

@@ -18,6 +18,7 @@ const (
 	FromDense       Op = "from-dense"
 	FromSparse      Op = "from-sparse"
 	FromEntries     Op = "from-entries"
+	FromProducts    Op = "from-products"
 	Put             Op = "put"
 	Read            Op = "read"
 	Spell           Op = "spell"
