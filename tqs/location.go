@@ -66,8 +66,9 @@ type inputs func(piece *tree.Shape) (job.Input, error)
 func (loc *location) do(ctx context.Context, req job.Request, input inputs, operands ...job.Handle) (result, error) {
 	pieces := loc.placement.Pieces()
 	res := result{outputs: make([]job.Output, len(pieces))}
+	progress, finish := loc.meter(ctx, req.Op)
 	call := job.Call{
-		Request: req, Operands: operands, Progress: loc.meter(),
+		Request: req, Operands: operands, Progress: progress,
 		Output: func(piece int, out job.Output) { res.outputs[piece] = out },
 	}
 	if input != nil {
@@ -80,6 +81,7 @@ func (loc *location) do(ctx context.Context, req job.Request, input inputs, oper
 		}
 		return result{}, publicError(loc.tree.Explain(err))
 	}
+	finish()
 	res.Figures = res.outputs[0].Figures
 	return res, nil
 }

@@ -18,6 +18,8 @@ type Settings struct {
 	Threads  int
 	Memory   budget.Limit
 	Progress func(stage string, done, total int)
+	// TaskProgress hears of whole tasks, where Progress hears of each sweep.
+	TaskProgress func(task string, done float64)
 }
 
 // Option changes a setting. It is a struct with no exported field so that

@@ -44,7 +44,7 @@ type Options struct {
 
 	// Stdin is read when a path is "-".
 	Stdin io.Reader
-	// Progress, if set, is told how far each stage has come. The total is negative if it is not known.
+	// Progress, if set, is told how far each stage has come: a file's reading, or a task of [tqs.TaskProgress]. The total is negative if it is not known.
 	Progress func(stage string, done, total int64)
 	// Report, if set, gathers the notes, warnings and times. Otherwise each matrix that is opened starts its own.
 	Report *Report
@@ -149,7 +149,8 @@ func (c *config) reading() text.Options {
 func (c *config) building(ctx context.Context) ([]tqs.Option, error) {
 	options := c.Build
 	if c.Progress != nil {
-		options = append(options, tqs.Progress(func(stage string, done, total int) { c.Progress(stage, int64(done), int64(total)) }))
+		const steps = 1000 // finer than any bar
+		options = append(options, tqs.TaskProgress(func(task string, done float64) { c.Progress(task, int64(done*steps), steps) }))
 	}
 	if c.Place == nil {
 		return options, nil
