@@ -46,7 +46,11 @@ func FromProducts(ctx context.Context, a Operator, t *Tree, options ...Option) (
 		location: loc, operator: a, taken: build.Products{Shape: loc.tree.Whole(), Seed: loc.settings.Seed},
 		here: &sweep.Run{Ctx: ctx, Pool: sweep.NewPool(loc.settings.Threads, loc.settings.Memory)},
 	}
+	ctx, finish := loc.metered(ctx, job.FromProducts)
 	built, err := b.run(ctx)
+	if err == nil {
+		finish()
+	}
 	return built, publicError(err)
 }
 

@@ -50,7 +50,7 @@ func Memory(bytes int64) Option {
 }
 
 // Progress has report told how many of the tree's nodes the current sweep has passed.
-// One operation calls it from one goroutine at a time, and may repeat a stage.
+// One operation calls it from one goroutine at a time, and may repeat a stage. For one bar that only goes forward, see [TaskProgress].
 func Progress(report func(stage string, done, total int)) Option {
 	return option(func(s *job.Settings) { s.Progress = report })
 }

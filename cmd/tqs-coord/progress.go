@@ -14,20 +14,23 @@ import (
 // redrawInterval also keeps the bar away from work that is over at once.
 const redrawInterval = 100 * time.Millisecond
 
-// progressBar shows one stage at a time on a terminal. A nil bar shows nothing.
+// progressBar shows one stage at a time on a terminal, such as a whole build. A nil bar shows nothing.
 type progressBar struct {
 	mu    sync.Mutex
 	out   io.Writer
 	bar   *progressbar.ProgressBar
 	stage string
-	drawn time.Time
+	total int64
+	// The bar is left alone for interval after it was drawn.
+	drawn    time.Time
+	interval time.Duration
 }
 
 func newProgressBar(out io.Writer) *progressBar {
 	if !cli.IsTerminal(out) || os.Getenv("TERM") == "dumb" {
 		return nil
 	}
-	return &progressBar{out: out, drawn: time.Now()}
+	return &progressBar{out: out, drawn: time.Now(), interval: redrawInterval}
 }
 
 // show takes a negative total for a stage of unknown length.
@@ -37,12 +40,16 @@ func (p *progressBar) show(stage string, done, total int64) {
 	}
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if total == 0 || (total > 0 && time.Since(p.drawn) < redrawInterval) {
+	if done == total {
+		p.erase()
 		return
 	}
-	if p.bar == nil || stage != p.stage || done < p.bar.State().CurrentNum {
+	if total == 0 || (total > 0 && time.Since(p.drawn) < p.interval) {
+		return
+	}
+	if p.bar == nil || stage != p.stage || total != p.total || done < p.bar.State().CurrentNum {
 		p.erase()
-		p.stage, p.bar = stage, progressbar.NewOptions64(total,
+		p.stage, p.total, p.bar = stage, total, progressbar.NewOptions64(total,
 			progressbar.OptionSetWriter(p.out),
 			progressbar.OptionSetDescription(stage),
 			progressbar.OptionSetWidth(30),
