@@ -133,3 +133,14 @@ func (l *layout) across(at []*member, piece int) (members []*member) {
 	}
 	return append(members, at[piece])
 }
+
+// Workers counts the members that hold pieces, for the advice in a refusal for memory.
+func (l *layout) Workers() int {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	holders := map[*member]bool{}
+	for _, m := range l.at {
+		holders[m] = true
+	}
+	return len(holders)
+}

@@ -58,6 +58,10 @@ type MemoryError struct {
 	What, Cure string
 	// Need is the least that the process would have come to, and Limit what it may use, in bytes.
 	Need, Limit float64
+	// Job estimates the bytes that the whole build, load or factorisation would take in one process, and Workers how many workers
+	// with this Limit would do. Both are 0 for other work, and Workers also if no number would do.
+	Job     float64
+	Workers int
 }
 
 func (e *MemoryError) Error() string { return (*budget.Error)(e).Error() }

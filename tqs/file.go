@@ -78,7 +78,8 @@ func load(ctx context.Context, r *tqsfile.Reader, options []Option) (*Matrix, er
 	if err != nil {
 		return nil, err
 	}
-	return loc.put(ctx, r.Ranks, r.Error, r.Grading, r.Read)
+	a, err := loc.put(ctx, r.Ranks, r.Error, r.Grading, r.Read)
+	return a, loc.loadForecast(err, r.Ranks)
 }
 
 // withFile opens a source file for use. If a matrix was made from it on a cluster,

@@ -69,6 +69,7 @@ func FromKernel(ctx context.Context, k Kernel, points, targets mat.Matrix, t *Tr
 	if err != nil && loc.settings.Site == nil {
 		return nil, err
 	}
+	ctx = loc.withKernelPilot(ctx, k, places, options)
 	mirrored := geometry.Shared() && kernel.IsBuiltIn(k.Name)
 	a, err := loc.matrix(ctx, job.Request{Op: job.FromEntries, Accuracy: loc.settings.Accuracy}, func(piece *tree.Shape) (job.Input, error) {
 		return job.Sampled{Sampled: build.NewSampled(loc.tree, piece, geometry, entries, mirrored), Kernel: spec}, nil

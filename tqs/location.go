@@ -75,7 +75,7 @@ func (loc *location) do(ctx context.Context, req job.Request, input inputs, oper
 		call.Input = func(piece int) (job.Input, error) { return input(pieces[piece]) }
 	}
 	var err error
-	if res.handle, err = loc.placement.Do(ctx, call); err != nil {
+	if res.handle, err = loc.runCall(ctx, call); err != nil {
 		if failure, ok := errors.AsType[*ToleranceError](err); ok && loc.settings.Complex {
 			failure.MaxRank /= 2
 		}

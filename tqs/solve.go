@@ -95,7 +95,7 @@ func (a *Matrix) factor(ctx context.Context, l *leaks) (*Factors, error) {
 	}
 	res, err := a.location.do(ctx, job.Request{Op: job.Factor}, sums, a.handle)
 	if err != nil {
-		return nil, err
+		return nil, a.factorForecast(err)
 	}
 	if l != nil && l.doubtful {
 		res.Error = min(max(res.Error, res.Cond*dense.Eps), 1)

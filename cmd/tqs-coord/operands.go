@@ -18,6 +18,7 @@ func (r *run) options() tqsio.Options {
 		Text: r.text, Edges: r.network.edges, Cell: r.network.cell, Phylogeny: r.network.phylogeny,
 		Stdin: r.stdin, Report: &r.log, Solver: tqs.Solver(r.solver),
 	}
+	o.Build = append(o.Build, r.outlook())
 	if r.given("tol") { // the default gives way to rounding, and to the answer's needs
 		o.Build = append(o.Build, tqs.Tol(r.build.tol))
 	}

@@ -55,7 +55,9 @@ func newRun(c *cobra.Command, do func(r *run, operands []string) error) *run {
 		if r.kernel.Name != "" {
 			operands = append([]string{r.kernel.String()}, operands...)
 		}
-		defer r.memory().Enforce(r.ctx, c.Name()+" of "+strings.Join(operands, " and "))()
+		var stopWatch func()
+		r.ctx, stopWatch = r.memory().Enforce(r.ctx, c.Name()+" of "+strings.Join(operands, " and "))
+		defer stopWatch()
 		err := do(r, operands)
 		r.bar.clear()
 		if err != nil {

@@ -38,6 +38,9 @@ func (l Limit) Bytes() int64 {
 type Error struct {
 	What, Cure  string
 	Need, Limit float64
+	// Job and Workers are 0 until package tqs, which knows the whole tree, has estimated them.
+	Job     float64
+	Workers int
 }
 
 // As lets errors.As see a tqs.MemoryError.
@@ -87,16 +90,21 @@ func (l Limit) CheckGrowth(what string, start int64, cure string) error {
 	return nil
 }
 
-// processBytes returns the size of a process with such a heap.
-func processBytes(heap float64) float64 { return max(heap/heapShare, heap+codeBytes+runtimeBytes) }
+// ProcessBytes returns the size of a process with such a heap.
+func ProcessBytes(heap float64) float64 { return max(heap/heapShare, heap+codeBytes+runtimeBytes) }
 
-func (l Limit) holds(heap float64) bool { return processBytes(heap) <= float64(l.Bytes()) }
+// HeapBytes is the inverse of ProcessBytes.
+func HeapBytes(process float64) float64 {
+	return min(process*heapShare, process-codeBytes-runtimeBytes)
+}
+
+func (l Limit) holds(heap float64) bool { return ProcessBytes(heap) <= float64(l.Bytes()) }
 
 func (l Limit) refusal(what string, heap float64, cure string) *Error {
 	if l.Bytes() == addressRoom() {
 		cure = AddressCure + ", or " + cure
 	}
-	return &Error{what, cure, processBytes(heap), float64(l.Bytes())}
+	return &Error{What: what, Cure: cure, Need: ProcessBytes(heap), Limit: float64(l.Bytes())}
 }
 
 // Heap returns the bytes of the objects in this process's heap, garbage included.

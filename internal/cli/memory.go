@@ -51,17 +51,28 @@ func (m Memory) LimitCollector() {
 	}
 }
 
-// Enforce limits the collector, and ends a process of [Main] as soon as it outgrows the limit, whatever
-// it is doing. what names the work for the message. The watch lasts until stop is called.
-func (m Memory) Enforce(ctx context.Context, what string) (stop func()) {
+// Enforce limits the collector, and ends a process of [Main] as soon as it outgrows the limit, whatever it is doing.
+// A build under the returned context fails instead, with its whole need. what names the work for the message.
+// The watch lasts until stop is called.
+func (m Memory) Enforce(ctx context.Context, what string) (_ context.Context, stop func()) {
 	m.LimitCollector()
-	ctx, stop = context.WithCancel(ctx)
-	if p := processOf(ctx); p != nil {
-		go func() {
-			if err := budget.Limit(m).Watch(ctx, what, "allow more memory, or use a smaller problem"); err != nil {
+	p := processOf(ctx)
+	if p == nil {
+		return ctx, func() {}
+	}
+	ctx, brake := budget.WithBrake(ctx)
+	watching, stop := context.WithCancel(ctx)
+	go func() {
+		for {
+			err := budget.Limit(m).Watch(watching, what, "allow more memory, or use a smaller problem")
+			if err == nil {
+				return
+			}
+			if !brake.Pull(err) {
 				p.abort(err.Error())
 			}
-		}()
-	}
-	return stop
+			debug.FreeOSMemory()
+		}
+	}()
+	return ctx, stop
 }

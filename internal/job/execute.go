@@ -15,6 +15,7 @@ import (
 
 // Execute runs one piece's part of a job.
 func Execute(r *sweep.Run, req Request, operands []Value, in Input) (kept Value, out Output, err error) {
+	defer r.AddRanks(&err)
 	defer sweep.Recover(&err)
 	var all [3]Value
 	copy(all[:], operands)

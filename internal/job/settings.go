@@ -20,6 +20,15 @@ type Settings struct {
 	Progress func(stage string, done, total int)
 	// TaskProgress hears of whole tasks, where Progress hears of each sweep.
 	TaskProgress func(task string, done float64)
+	Outlook      Outlook
+}
+
+// Outlook is what a command knows beyond the job at hand, for the estimate in a refusal for memory.
+type Outlook struct {
+	// WillFactor says that a matrix is made in order to be factored.
+	WillFactor bool
+	// WorkerMemory, if not 0, is each worker's part of a limit that they share.
+	WorkerMemory budget.Limit
 }
 
 // Option changes a setting. It is a struct with no exported field so that

@@ -25,6 +25,7 @@ type Failure struct {
 	Convergence                    *fault.ConvergenceError
 	Entry                          *fault.EntryError
 	Memory                         *budget.Error
+	Build                          *budget.BuildError
 }
 
 // NewFailure describes an error.
@@ -40,6 +41,7 @@ func NewFailure(err error) *Failure {
 	f.Convergence, _ = errors.AsType[*fault.ConvergenceError](err)
 	f.Entry, _ = errors.AsType[*fault.EntryError](err)
 	f.Memory, _ = errors.AsType[*budget.Error](err)
+	f.Build, _ = errors.AsType[*budget.BuildError](err)
 	return f
 }
 
@@ -56,6 +58,8 @@ func (f *Failure) Err(worker string) error {
 		return f.Convergence
 	case f.Entry != nil:
 		return f.Entry
+	case f.Build != nil && f.Build.Refusal != nil:
+		return fmt.Errorf("worker %s: %w", worker, f.Build)
 	case f.Memory != nil:
 		return fmt.Errorf("worker %s: %w", worker, f.Memory)
 	case f.Closed:

@@ -23,6 +23,8 @@ type Run struct {
 	Link Link
 	// Progress, if set, hears from any goroutine that a sweep passed some more nodes.
 	Progress func(stage string, nodes int)
+
+	seen rankTallies
 }
 
 // Pool bounds how many nodes are worked on at once, and lends each thread its scratch memory.

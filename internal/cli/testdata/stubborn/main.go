@@ -16,7 +16,8 @@ import (
 func main() {
 	var memory cli.Memory
 	root := &cobra.Command{Use: "stubborn WORK FILE", Args: cobra.ExactArgs(2), RunE: func(c *cobra.Command, args []string) error {
-		defer memory.Enforce(c.Context(), args[0])()
+		_, stop := memory.Enforce(c.Context(), args[0])
+		defer stop()
 		if args[0] == "serve" {
 			cli.ExpectSignal(c.Context())
 		}
