@@ -74,15 +74,17 @@ func (loc *location) call(req job.Request, input inputs) job.Call {
 
 func (loc *location) do(ctx context.Context, req job.Request, input inputs, operands ...job.Handle) (result, error) {
 	res, call := result{outputs: make([]job.Output, len(loc.placement.Pieces()))}, loc.call(req, input)
-	call.Operands, call.Progress = operands, loc.meter()
+	progress, finish := loc.meter(ctx, req.Op)
+	call.Operands, call.Progress = operands, progress
 	call.Output = func(piece int, out job.Output) { res.outputs[piece] = out }
 	var err error
-	if res.handle, err = loc.placement.Do(ctx, call); err != nil {
+	if res.handle, err = loc.runCall(ctx, call); err != nil {
 		if failure, ok := errors.AsType[*ToleranceError](err); ok && loc.settings.Complex {
 			failure.MaxRank /= 2
 		}
 		return result{}, publicError(loc.tree.Explain(err))
 	}
+	finish()
 	res.Figures = res.outputs[0].Figures
 	return res, nil
 }

@@ -47,7 +47,8 @@ func sharesOf(whole job.Numbers) inputs {
 
 // put makes a matrix from numbers that can be read in any order, for as long as it lives.
 func (loc *location) put(ctx context.Context, whole job.Numbers) (*Matrix, error) {
-	return loc.matrix(ctx, job.Request{Op: job.OpFor(whole.Ranks)}, sharesOf(whole))
+	a, err := loc.matrix(ctx, job.Request{Op: job.OpFor(whole.Ranks)}, sharesOf(whole))
+	return a, loc.loadForecast(err, whole.Ranks)
 }
 
 // putOnce is put for numbers that can be read only now, in order and from the caller's goroutine. For a cluster they are stored first.

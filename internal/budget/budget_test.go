@@ -11,7 +11,7 @@ func TestChecksCountNoGarbageAndCollectOnlyWithLeave(t *testing.T) {
 	defer debug.SetGCPercent(debug.SetGCPercent(-1))
 	defer collector.Store(nil)
 	runtime.GC()
-	limit := Limit(processBytes(float64(LiveHeap()) + 1.5*8*numbers))
+	limit := Limit(ProcessBytes(float64(LiveHeap()) + 1.5*8*numbers))
 	check := func() error { return limit.Check("the array", numbers, "allow more memory") }
 
 	first := Floats(numbers)

@@ -15,6 +15,7 @@ import (
 
 // Execute runs one piece's part of a job.
 func Execute(r *sweep.Run, req Request, operands []Value, in Input) (kept Value, out Output, err error) {
+	defer r.AddRanks(&err)
 	defer sweep.Recover(&err)
 	var all [3]Value
 	copy(all[:], operands)
@@ -37,6 +38,8 @@ func Execute(r *sweep.Run, req Request, operands []Value, in Input) (kept Value,
 		}
 	case FromSparse:
 		kept.Piece, err = form.FromRows(r, in.(Sparse).SparseRows)
+	case FromProducts:
+		kept.Piece, err = build.FromProducts(r, in.(Products).Attempt, req.Accuracy)
 	case FromEntries, Residual:
 		kept, out, err = executeSampled(r, req, in.(*Sampled), a.Vector, b.Vector)
 	case Put, PutSparse:

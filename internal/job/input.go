@@ -50,6 +50,8 @@ func ReceiveInput(r Receiver, host *Host) Input {
 		return Leaks{Axis: tree.Axis(receiveNumber(r)) & 1, Sums: r.Mat().Data}
 	case driveInput:
 		return Drive{Inputs: r.Ints(), Probes: r.Ints(), Values: r.Mat()}
+	case productsInput:
+		return receiveProducts(r)
 	case numbersInput:
 		return receiveNumbers(r, host)
 	case rowsInput:

@@ -207,6 +207,7 @@ func (p *Ranks) Numbers(positions tree.Span) tree.Span {
 
 // partsOf cuts node k's numbers, which start a list, as Piece.parts does.
 func (p *Ranks) partsOf(k int, numbers []float64) (up, rest []float64) {
+	p.LaidOut()
 	cut := p.upAt[k+1] - p.upAt[k]
 	return numbers[:cut], numbers[cut : p.start[k+1]-p.start[k]]
 }

@@ -21,4 +21,6 @@ type Run struct {
 	Link Link
 	// Progress, if set, hears from any goroutine that a sweep passed some more nodes.
 	Progress func(stage string, nodes int)
+
+	seen rankTallies
 }
