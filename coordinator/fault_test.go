@@ -136,7 +136,8 @@ func faultJob(t *testing.T, place tqs.Option, path string, before func(step int)
 	before(13)
 	must(0, v.Save(ctx, filepath.Join(folder, "v.npy")))
 	before(14)
-	return fmt.Sprint(y.RawMatrix().Data, x.RawMatrix().Data, dots, must(os.ReadFile(filepath.Join(folder, "sum.tqs"))), must(os.ReadFile(filepath.Join(folder, "v.npy"))))
+	saved := func(name string) string { return string(must(os.ReadFile(filepath.Join(folder, name)))) }
+	return fmt.Sprint(y.RawMatrix().Data, x.RawMatrix().Data, dots, saved("sum.tqs"), saved("v.npy"))
 }
 
 // graphJob steps a network with loops, and solves with it. It calls midway after half of the steps.

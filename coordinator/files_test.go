@@ -70,7 +70,7 @@ func TestWorkersReadAndWriteTheirOwnParts(t *testing.T) {
 	must(0, os.WriteFile(filepath.Join(damaged, "A.tqs"), file, 0o600))
 	moved := map[string]int64{}
 	for name, data := range map[string]string{"none": "", "shared": folder, "copies": writeInputs(t, 1, 1), "stale": writeInputs(t, 2, 2), "damaged": damaged} {
-		c := embeddedWith(t, 3, worker.Config{Data: data})
+		c := threeEmbedded(t, worker.Config{Data: data})
 		moved[name] = movedBy(c, func() {
 			if !bytes.Equal(fileJob(t, folder, c.Place()), want) {
 				t.Errorf("%s: the outputs differ", name)
@@ -84,7 +84,7 @@ func TestWorkersReadAndWriteTheirOwnParts(t *testing.T) {
 
 func TestADamagedSharedFileIsNamed(t *testing.T) {
 	folder := writeInputs(t, 1, 1)
-	ctx, c, path := t.Context(), embeddedWith(t, 3, worker.Config{Data: folder}), filepath.Join(folder, "A.tqs")
+	ctx, c, path := t.Context(), threeEmbedded(t, worker.Config{Data: folder}), filepath.Join(folder, "A.tqs")
 	a, x := must(tqs.Load(ctx, path, c.Place())), filepath.Join(folder, "x.npy")
 	opened := must(tqs.OpenNPY(ctx, x))
 	for name, use := range map[string]func() error{

@@ -125,7 +125,7 @@ func (e mortalEntries) Fill(dst *mat.Dense, rows, cols []int) {
 func TestACopyIsRecoveredWithoutItsSource(t *testing.T) {
 	var evaluated atomic.Int64
 	ctx, points := t.Context(), testkit.NewRand(0).Points("line", 600)
-	c := embeddedWith(t, 3, worker.Config{Kernels: map[string]tqs.KernelFunc{"counted": func(x, y []float64, _ float64) float64 {
+	c := threeEmbedded(t, worker.Config{Kernels: map[string]tqs.KernelFunc{"counted": func(x, y []float64, _ float64) float64 {
 		evaluated.Add(1)
 		return min(x[0], y[0])
 	}}})

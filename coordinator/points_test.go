@@ -17,8 +17,8 @@ import (
 
 var pointBits = flag.Int("point-bits", 14, "the base-2 logarithm of the points that the test of their shares takes")
 
-func embeddedWith(t *testing.T, workers int, config worker.Config) *Cluster {
-	c := must(Embed(t.Context(), workers, config))
+func threeEmbedded(t *testing.T, config worker.Config) *Cluster {
+	c := must(Embed(t.Context(), 3, config))
 	t.Cleanup(func() { _ = c.Close() })
 	return c
 }
@@ -102,7 +102,7 @@ func (e *watchedEntries) Fill(dst *mat.Dense, rows, cols []int) {
 func TestWorkersEvaluateNamedEntries(t *testing.T) {
 	const n = 700
 	ctx, here, b := t.Context(), &watchedEntries{Entries: cauchyEntries(n)}, testkit.NewRand(0).Gaussian(n, 2)
-	c := embeddedWith(t, 3, worker.Config{Entries: map[string]tqs.Entries{"cauchy": cauchyEntries(n), "small": cauchyEntries(9)}})
+	c := threeEmbedded(t, worker.Config{Entries: map[string]tqs.Entries{"cauchy": cauchyEntries(n), "small": cauchyEntries(9)}})
 	solve := func(a *tqs.Matrix, err error) tqs.Solution { return must(must(must(a, err).Factor(ctx)).Solve(ctx, b)) }
 	got := solve(tqs.FromNamedEntries(ctx, "cauchy", here, nil, c.Place(), tqs.KeepInput()))
 	if calls := here.calls.Load(); calls != 0 || got.ExactRows != n || !(testkit.BackwardError(testkit.Cauchy(n, n), got.X, b) < 1e-9) {

@@ -57,7 +57,7 @@ func (r *Run) Foresee(rank, subtree, piece int) error {
 // rankTallies has a tally for each power of two that a subtree's size may have.
 type rankTallies [32]budget.RankTally
 
-// AddRanks, when it is deferred, gives a refusal for memory the ranks that Foresee was told of.
+// AddRanks is to be deferred. It gives a refusal for memory the ranks that Foresee was told of.
 func (r *Run) AddRanks(err *error) {
 	cause := *err
 	if errors.Is(cause, context.Canceled) {
