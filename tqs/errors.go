@@ -41,6 +41,14 @@ type SingularError struct {
 
 func (e *SingularError) Error() string { return (*fault.SingularError)(e).Error() }
 
+// IndefiniteError reports a symmetric matrix that is not positive definite. It comes as a pointer.
+type IndefiniteError struct {
+	// FormError is the relative error of the TQS form, which can make a nearly singular matrix indefinite.
+	FormError float64
+}
+
+func (e *IndefiniteError) Error() string { return (*fault.IndefiniteError)(e).Error() }
+
 // ConvergenceError reports an iteration that stopped short of its residual. It comes as a pointer.
 type ConvergenceError struct {
 	// Tol is the relative residual asked for, and Residual the one that was reached.
@@ -74,6 +82,8 @@ func publicError(err error) error {
 		return (*ToleranceError)(e)
 	case *fault.SingularError:
 		return (*SingularError)(e)
+	case *fault.IndefiniteError:
+		return (*IndefiniteError)(e)
 	case *fault.ConvergenceError:
 		return (*ConvergenceError)(e)
 	case *budget.Error:

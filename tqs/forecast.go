@@ -25,7 +25,8 @@ func (e *rewordedError) Unwrap() error { return e.refusal }
 
 // runCall runs a call on the pieces. One whose whole need can be told lets the command's watch stop it, and so refuse it as a check would.
 func (loc *location) runCall(ctx context.Context, call job.Call) (job.Handle, error) {
-	if call.Op != job.FromDense && call.Op != job.FromEntries && call.Op != job.Factor {
+	factors := call.Op == job.Factor || call.Op == job.Cholesky
+	if call.Op != job.FromDense && call.Op != job.FromEntries && !factors {
 		return loc.placement.Do(ctx, call)
 	}
 	held := float64(budget.Heap())
@@ -34,7 +35,7 @@ func (loc *location) runCall(ctx context.Context, call job.Call) (job.Handle, er
 	if errors.Is(err, context.Canceled) && ctx.Err() == nil {
 		err = cmp.Or(context.Cause(running), err)
 	}
-	if release(); call.Op == job.Factor {
+	if release(); factors {
 		return handle, err
 	}
 	return handle, loc.buildForecast(err, call.Op, held)

@@ -39,7 +39,7 @@ func taskOf(op job.Op) (name string, usualCost float64) {
 		return "build", 110
 	case job.FromSparse:
 		return "build", 6
-	case job.Factor, job.FactorAsItIs:
+	case job.Factor, job.FactorAsItIs, job.Cholesky:
 		return "factor", 22
 	case job.Mul:
 		return "multiply", 1

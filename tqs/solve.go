@@ -128,6 +128,8 @@ const (
 	ScalarElimination FactorMethod = "scalar-elimination"
 	// MultifrontalElimination is for any other sparse matrix, with pivoting unless it is symmetric and definite.
 	MultifrontalElimination FactorMethod = "multifrontal-elimination"
+	// Cholesky is for a positive definite matrix in symmetric form. It also gives [Factors.Sample] and products with its root.
+	Cholesky FactorMethod = "cholesky"
 	// PivotedElimination is for most approximations whose nodes own as many rows as columns.
 	PivotedElimination FactorMethod = "pivoted-elimination"
 	// Orthogonal is the ULV factorisation, which suits every matrix.

@@ -44,6 +44,7 @@ func Run(ctx context.Context, root *cobra.Command) int {
 	fail(ctx, root, strings.TrimSpace(err.Error()))
 	_, singular := errors.AsType[*tqs.SingularError](err)
 	_, inaccurate := errors.AsType[*tqs.ToleranceError](err)
+	_, indefinite := errors.AsType[*tqs.IndefiniteError](err)
 	_, stuck := errors.AsType[*tqs.ConvergenceError](err)
 	switch {
 	case !understood:
@@ -51,7 +52,7 @@ func Run(ctx context.Context, root *cobra.Command) int {
 		return exitBadInput
 	case errors.Is(err, fault.ErrInput):
 		return exitBadInput
-	case singular || inaccurate || stuck:
+	case singular || indefinite || inaccurate || stuck:
 		return exitNumerical
 	default:
 		return exitOther

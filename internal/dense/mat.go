@@ -168,7 +168,17 @@ func Copy(dst, src Mat) {
 // CopyT sets dst = srcᵀ.
 func CopyT(dst, src Mat) {
 	mustMatch(dst, src.Cols, src.Rows)
-	for i := range src.Rows {
+	i := 0
+	for ; i+4 <= src.Rows && src.Cols > 0; i += 4 { // four rows fill half a cache line at once
+		first := src.Data[i*src.Stride:][:src.Cols]
+		second, third, fourth := src.Data[(i+1)*src.Stride:][:len(first)], src.Data[(i+2)*src.Stride:][:len(first)], src.Data[(i+3)*src.Stride:][:len(first)]
+		at := i
+		for j, v := range first {
+			to := dst.Data[at : at+4 : at+4]
+			to[0], to[1], to[2], to[3], at = v, second[j], third[j], fourth[j], at+dst.Stride
+		}
+	}
+	for ; i < src.Rows; i++ {
 		for j, v := range src.Row(i) {
 			dst.Data[j*dst.Stride+i] = v
 		}

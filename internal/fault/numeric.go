@@ -61,6 +61,23 @@ func (e *SingularError) Error() string {
 	}
 }
 
+// IndefiniteError reports a symmetric matrix that is not positive definite.
+type IndefiniteError struct {
+	// FormError is the relative error of the TQS form.
+	FormError float64
+}
+
+// As lets errors.As see a tqs.IndefiniteError.
+func (e *IndefiniteError) As(target any) bool { return AsTwin(e, target) }
+
+func (e *IndefiniteError) Error() string {
+	const verdict = "the matrix is not positive definite; if it is meant to be a covariance, add to its diagonal (a nugget)"
+	if e.FormError < 1e-14 {
+		return verdict
+	}
+	return fmt.Sprintf("%s, or lower the tolerance, since its form is off by %.2g", verdict, e.FormError)
+}
+
 // ConvergenceError reports an iteration that stopped short of its aim.
 type ConvergenceError struct {
 	// Tol is the relative residual asked for, and Residual the one that was reached.

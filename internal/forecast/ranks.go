@@ -71,5 +71,5 @@ func Ranks(whole *tree.Shape, seen []budget.RankTally) (*form.Ranks, error) {
 			ranks[k] = min(int(math.Round(curve.at(size, total))), size)
 		}
 	}
-	return form.NewRanks(whole, ranks, ranks, false)
+	return form.NewRanks(whole, ranks, ranks, form.Storage{})
 }

@@ -85,6 +85,14 @@ func Execute(r *sweep.Run, req Request, operands []Value, in Input) (kept Value,
 		exact := *a.Piece
 		exact.Error = 0
 		kept.Factors, err = solve.Factor(r, &exact, nil)
+	case Cholesky:
+		kept.Factors, err = solve.FactorCholesky(r, a.Piece)
+	case MulRoot, SolveRoot:
+		out.Vectors, err = solve.Root(r, a.Factors, req.Transpose, req.Op == SolveRoot, dense.Mat(vectors))
+	case Draw:
+		out.Vectors, err = solve.Draw(r, a.Factors, req.Count, req.Accuracy.Seed)
+	case QuadraticForms:
+		out.Vectors, err = solve.QuadraticForms(r, a.Factors, b.Piece)
 	case IterateOnForest:
 		kept.Factors, err = solve.IterateOnForest(r, a.Piece, req.Iteration)
 	case Iterate:

@@ -37,6 +37,11 @@ const (
 	Mul             Op = "mul"
 	Factor          Op = "factor"
 	FactorAsItIs    Op = "factor-as-it-is"
+	Cholesky        Op = "cholesky"
+	MulRoot         Op = "mul-root"
+	SolveRoot       Op = "solve-root"
+	Draw            Op = "draw"
+	QuadraticForms  Op = "quadratic-forms"
 	IterateOnForest Op = "iterate-on-forest"
 	Iterate         Op = "iterate"
 	Solve           Op = "solve"
@@ -96,7 +101,7 @@ type Request struct {
 	Drift bool
 	// Positions are the nodes whose numbers Read returns, or the user's rows that ReadSorted does.
 	Positions tree.Span
-	// Count is how many exact rows Residual takes.
+	// Count is how many exact rows Residual takes, or how many columns Draw does.
 	Count int
 }
 

@@ -96,6 +96,7 @@ func receiveShape(r Receiver) *tree.Shape {
 // SendRanks writes a piece's ranks, without its shape.
 func SendRanks(s Sender, ranks *form.Ranks) {
 	sendFlag(s, ranks.Interpolative)
+	sendFlag(s, ranks.Symmetric)
 	s.Ints(ranks.Up)
 	s.Ints(ranks.Down)
 	if sendFlag(s, ranks.Pattern != nil); ranks.Pattern != nil {
@@ -106,7 +107,7 @@ func SendRanks(s Sender, ranks *form.Ranks) {
 
 // ReceiveRanks is the other end of SendRanks.
 func ReceiveRanks(r Receiver, shape *tree.Shape) *form.Ranks {
-	interpolative, up, down := receiveFlag(r), r.Ints(), r.Ints()
+	storage, up, down := form.Storage{Interpolative: receiveFlag(r), Symmetric: receiveFlag(r)}, r.Ints(), r.Ints()
 	var pattern *form.Pattern
 	if receiveFlag(r) {
 		pattern = &form.Pattern{Nonzeros: r.Ints(), Nested: receiveFlag(r)}
@@ -114,7 +115,7 @@ func ReceiveRanks(r Receiver, shape *tree.Shape) *form.Ranks {
 	if r.Err() != nil {
 		return nil
 	}
-	ranks, err := form.RanksOf(shape, up, down, interpolative, pattern)
+	ranks, err := form.RanksOf(shape, up, down, storage, pattern)
 	r.Fail(err)
 	return ranks
 }

@@ -21,6 +21,7 @@ type Failure struct {
 	Input, Link, Closed, NoSession bool
 	Tolerance                      *fault.ToleranceError
 	Singular                       *fault.SingularError
+	Indefinite                     *fault.IndefiniteError
 	Dependent                      *fault.DependentError
 	Convergence                    *fault.ConvergenceError
 	Entry                          *fault.EntryError
@@ -37,6 +38,7 @@ func NewFailure(err error) *Failure {
 	}
 	f.Tolerance, _ = errors.AsType[*fault.ToleranceError](err)
 	f.Singular, _ = errors.AsType[*fault.SingularError](err)
+	f.Indefinite, _ = errors.AsType[*fault.IndefiniteError](err)
 	f.Dependent, _ = errors.AsType[*fault.DependentError](err)
 	f.Convergence, _ = errors.AsType[*fault.ConvergenceError](err)
 	f.Entry, _ = errors.AsType[*fault.EntryError](err)
@@ -52,6 +54,8 @@ func (f *Failure) Err(worker string) error {
 		return f.Tolerance
 	case f.Singular != nil:
 		return f.Singular
+	case f.Indefinite != nil:
+		return f.Indefinite
 	case f.Dependent != nil:
 		return f.Dependent
 	case f.Convergence != nil:

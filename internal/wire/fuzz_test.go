@@ -30,7 +30,7 @@ func streamsTo(f *testing.F, handle func(*transport.Stream) error) func(context.
 // sampleInputs returns one input of each kind, on a tree of two nodes.
 func sampleInputs() []job.Input {
 	shape := testkit.Must(tree.NewShape(tree.Outline{Parent: []int{1, -1}, Rows: []int{1, 1}, Cols: []int{1, 1}}))
-	ranks := testkit.Must(form.NewRanks(shape, []int{1, 0}, []int{1, 0}, false))
+	ranks := testkit.Must(form.NewRanks(shape, []int{1, 0}, []int{1, 0}, form.Storage{}))
 	square, order, spans := dense.Wrap(2, 2, []float64{1, 2, 3, 4}), []int{0, 1}, []tree.Span{{Hi: 1}, {Hi: 2}}
 	t := testkit.Must(tree.New(tree.Spec{Parent: []int{1, -1}, Size: [2][]int{{1, 1}, {1, 1}}}))
 	formula := job.Formula{IsKernel: true, Kernel: kernel.Spec{Name: "exp", Length: 1, Scale: 1}, Points: [2]tree.Table{tree.InMemory(square), tree.InMemory(square)}}

@@ -48,6 +48,9 @@ func Exp(r *sweep.Run, a *form.Piece, t float64, want compress.Accuracy) (*form.
 	if least := dense.Eps * norm; least > limit && a.AllNodes > 1 {
 		return nil, &fault.ToleranceError{Tol: limit, Reached: min(least, 1)}
 	}
+	if a, err = form.BothHalves(r, a); err != nil {
+		return nil, err
+	}
 	e := &exponential{Run: r, a: &form.Piece{Ranks: a.Ranks, Data: a.Data}, t: t, want: want}
 	e.squarings = int(max(math.Ceil(math.Log2(norm/taylorReach)), 0))
 	x, err := e.withError()

@@ -22,6 +22,8 @@ type Term struct {
 	Piece *form.Piece
 }
 
+func isSymmetric(t Term) bool { return t.Piece.Symmetric }
+
 // Sum adds matrices of one shape, and compresses the result. A sum of sparse forms stays one, unless the user has chosen an accuracy.
 func Sum(r *sweep.Run, terms []Term, want compress.Accuracy) (*form.Piece, error) {
 	if !want.Strict && want.MaxRank == 0 {
@@ -47,6 +49,9 @@ func Sum(r *sweep.Run, terms []Term, want compress.Accuracy) (*form.Piece, error
 	}
 	if exact.Norm == 0 {
 		inherited = 0
+	}
+	if slices.ContainsFunc(terms, isSymmetric) {
+		exact.Asymmetry = min(compress.AsymmetryNoise*size, want.Tol*exact.Norm/4)
 	}
 	stacked, err := stacked(r, terms)
 	if err != nil {
@@ -103,17 +108,22 @@ func stacked(r *sweep.Run, terms []Term) (*form.Piece, error) {
 	}
 	s := terms[0].Piece.Shape
 	up, down := make([]int, s.Len()), make([]int, s.Len())
+	storage := form.Storage{Symmetric: slices.ContainsFunc(terms, isSymmetric)}
 	for _, t := range terms {
-		up, down = tree.Added(up, t.Piece.Up), tree.Added(down, t.Piece.Down)
+		if up, down = tree.Added(up, t.Piece.Up), tree.Added(down, t.Piece.Down); storage.Symmetric {
+			if storage.Symmetric, err = form.HasMirroredBlocks(r, t.Piece); err != nil {
+				return nil, err
+			}
+		}
 	}
-	return form.Assemble(r, s, up, down, func(w *sweep.Scratch, k int, sp *form.Spinner) error {
+	return form.AssembleAs(r, s, up, down, storage, func(w *sweep.Scratch, k int, sp *form.Spinner) error {
 		own, ports := sp.OwnPort(), sp.ParentPort()+1
 		rowAt, colAt := w.ZeroInts(ports), w.ZeroInts(ports)
 		for _, t := range terms {
 			term := t.Piece.Operand(w, k, 0)
 			for to, from := range sp.Blocks {
 				block, scale := term.Block(to, from), 1.0
-				if to == own {
+				if max(to, from) <= own { // each entry's path turns once, between inner ports
 					scale = t.Scale
 				}
 				dense.AddScaled(sp.Block(to, from).View(rowAt[to], colAt[from], block.Rows, block.Cols), scale, block)

@@ -41,7 +41,7 @@ func MulPanel(r *sweep.Run, a *form.Piece, op dense.Op, x, y tree.Vectors) error
 		return mulSparse(r, a.Sparse.Lines[outAxis], x, y)
 	}
 	var kinds form.ScalarKinds
-	if x.Cols == 1 && !a.Interpolative {
+	if x.Cols == 1 {
 		kinds = a.Kinds()
 	}
 	in, out := form.BorrowStates(r, a.Ports()[inAxis], x.Cols), form.BorrowStates(r, a.Ports()[outAxis], x.Cols)

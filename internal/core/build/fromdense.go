@@ -1,6 +1,7 @@
 package build
 
 import (
+	"errors"
 	"math"
 	"slices"
 
@@ -10,6 +11,7 @@ import (
 	"github.com/tqscluster/tqs-cluster/internal/core/sweep"
 	"github.com/tqscluster/tqs-cluster/internal/core/tree"
 	"github.com/tqscluster/tqs-cluster/internal/dense"
+	"github.com/tqscluster/tqs-cluster/internal/fault"
 )
 
 // FromDense builds the minimal TQS form of a dense matrix, to a checked tolerance.
@@ -37,7 +39,30 @@ func evenFromDense(r *sweep.Run, d *DenseRows, want compress.Accuracy) (*form.Pi
 	if err != nil {
 		return nil, err
 	}
-	return compress.Approximate(r, exact, want, func(t compress.Truncation) (*form.Piece, error) { return buildDense(r, d, t, nil) })
+	x := sweep.Probes(d.Shape, tree.Col, 3, want.Seed)
+	y, err := denseMul(r, d, x)
+	if err != nil {
+		return nil, err
+	}
+	symmetric, err := looksSymmetric(r, d.Shape, x, y)
+	if err != nil {
+		return nil, err
+	}
+	approximate := func(symmetric bool) (*form.Piece, error) {
+		return compress.Approximate(r, exact, want, func(t compress.Truncation) (*form.Piece, error) {
+			a, err := buildDense(r, d, t, nil)
+			if err != nil {
+				return nil, err
+			}
+			return halvedIf(r, symmetric, a)
+		})
+	}
+	a, err := approximate(symmetric)
+	// Near the limit of rounding, the two halves may differ by more than the tolerance.
+	if _, short := errors.AsType[*fault.ToleranceError](err); short && symmetric && want.MaxRank == 0 {
+		return approximate(false)
+	}
+	return a, err
 }
 
 // sketchedFromDense reads a large matrix twice instead of a dozen times: once to multiply it by random
@@ -69,6 +94,13 @@ func sketchedFromDense(r *sweep.Run, d *DenseRows, want compress.Accuracy) (*for
 	share := compress.EdgeShare * min(1, math.Pow(usualNodes/float64(d.AllNodes), 0.25))
 	// Σσ⁴/Σσ² is at most the largest σ², and seldom far below it.
 	a, err := buildDense(r, d, compress.Truncation{Cutoff: max(share*want.Tol, compress.LeastShare) * fourth * (fourth / second), MaxRank: want.MaxRank}, signs)
+	if err != nil {
+		return nil, err
+	}
+	symmetric, err := looksSymmetric(r, d.Shape, x, y)
+	if err == nil {
+		a, err = halvedIf(r, symmetric, a)
+	}
 	if err != nil {
 		return nil, err
 	}

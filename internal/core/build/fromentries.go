@@ -1,7 +1,6 @@
 package build
 
 import (
-	"errors"
 	"math"
 	"slices"
 
@@ -17,8 +16,6 @@ import (
 const (
 	// nodeShares is how many times the cutoff of one node the tolerance is, before the nodes are counted. Spares may miss by half of that.
 	nodeShares = 2 * spareMargin
-	// sampledShares is how many times the skeletons' error the tolerance is: compression leaves room for twice that, and needs as much itself.
-	sampledShares = 3
 	// Another try lowers the cutoff so as to pass by a factor of two, but at least leastCut and at most mostCut times.
 	leastCut, mostCut = 4, 64
 	// seedsPerTry is more than one try draws on, so that the next one's samples are all new.
@@ -56,31 +53,21 @@ func FromEntries(r *sweep.Run, m *Sampled, want compress.Accuracy) (*form.Piece,
 			return nil, err
 		}
 		// Exact rows seldom meet a lone entry that was small enough to drop.
-		if sampled = max(sampled, compress.Relative(missed, exact.Norm)); sampled <= want.Tol/sampledShares {
-			return compressSampled(r, a, exact, want, sampled)
+		if sampled = max(sampled, compress.Relative(missed, exact.Norm)); sampled <= want.Tol/fitShares {
+			a, err = compressChecked(r, a, exact, want, sampled)
+			return a, AfterCheck(err, want, sampled)
 		}
 		// Where the entries' own rounding is what is left, more samples cannot help.
 		if sampled > best/2 && sampled < compress.NoiseReach*dense.Eps {
 			break
 		}
 		// Along a long path the nodes' errors add up in line, and the share must fall further.
-		best, share, norm = min(best, sampled), share/min(max(2*sampledShares*sampled/want.Tol, leastCut), mostCut), min(norm, exact.Norm)
+		best, share, norm = min(best, sampled), share/min(max(2*fitShares*sampled/want.Tol, leastCut), mostCut), min(norm, exact.Norm)
 	}
 	return nil, &fault.ToleranceError{Tol: want.Tol, Reached: max(best, want.Tol), MaxRank: want.MaxRank}
 }
 
-// compressSampled leaves room for twice the estimated error of the samples.
-func compressSampled(r *sweep.Run, a *form.Piece, exact compress.Target, want compress.Accuracy, sampled float64) (*form.Piece, error) {
-	rest := want
-	rest.Tol -= 2 * sampled
-	c, err := compress.InputNormal(r, a, exact, rest, sampled)
-	if failure, ok := errors.AsType[*fault.ToleranceError](err); ok {
-		failure.Tol, failure.Reached = want.Tol, failure.Reached+2*sampled
-	}
-	return c, err
-}
-
-// fromSkeletons returns the input-normal form of the skeletons' matrix, and the most that any node missed.
+// fromSkeletons returns the skeletons' matrix, and the most that any node missed.
 // The state to the parent stands for x at the
 // picked columns, and the one from it for b at the picked rows, so the blocks between inner ports are plain entries.
 func fromSkeletons(r *sweep.Run, m *Sampled, cutoff float64, effort int, seed uint64) (a *form.Piece, missed float64, err error) {
@@ -93,7 +80,7 @@ func fromSkeletons(r *sweep.Run, m *Sampled, cutoff float64, effort int, seed ui
 	if err != nil {
 		return nil, 0, err
 	}
-	a, err = form.Assemble(r, m.Shape, up, down, func(w *sweep.Scratch, k int, sp *form.Spinner) error {
+	a, err = form.AssembleAs(r, m.Shape, up, down, form.Storage{Symmetric: m.Symmetric}, func(w *sweep.Scratch, k int, sp *form.Spinner) error {
 		rowPoints, colPoints := rows.candidates(w, k).points(), cols.candidates(w, k).points()
 		if !sp.Up.Empty() {
 			dense.Copy(sp.Up, cols.bases.Get(k))
@@ -117,10 +104,7 @@ func fromSkeletons(r *sweep.Run, m *Sampled, cutoff float64, effort int, seed ui
 		}
 		return nil
 	})
-	if err != nil {
-		return nil, 0, err
-	}
-	return a, missed, compress.Normalise(r, a, a)
+	return a, missed, err
 }
 
 // bothSkeletons finds those of the rows and of the columns, and lets go of the cells.

@@ -44,12 +44,12 @@ func FromProducts(r *sweep.Run, m *Attempt, want compress.Accuracy) (*form.Piece
 		return nil, err
 	}
 	missed := compress.Relative(distance, fitted.Norm)
-	rest, fits := Remaining(want, missed)
+	_, fits := Remaining(want, missed)
 	if !fits && !m.Ample {
 		return nil, &fault.ToleranceError{Tol: want.Tol, Reached: missed}
 	}
 	// A form that has failed is compressed too, to tell what the limit on ranks allows.
-	a, err = compress.InPlace(r, a, fitted, rest, missed)
+	a, err = compressChecked(r, a, fitted, want, missed)
 	if err == nil && !fits {
 		return nil, &fault.ToleranceError{Tol: want.Tol, Reached: a.Error, MaxRank: want.MaxRank}
 	}

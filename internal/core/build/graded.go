@@ -96,10 +96,10 @@ func widestSpread(r *sweep.Run, s *tree.Shape, a apply.Operator) (bits float64, 
 	return bits, someZero, nil
 }
 
-// extentOf returns the largest rank of the whole matrix, and its count of numbers.
+// extentOf returns the largest rank of the whole matrix, and its count of numbers with both halves.
 func extentOf(r *sweep.Run, a *form.Piece) (rank int, stored float64, err error) {
 	most, err := r.Largest(a.Shape, float64(a.MaxRank()))
-	count := []float64{float64(a.Stored())}
+	count := []float64{float64(a.StoredWithBothHalves())}
 	if err == nil {
 		err = r.AllReduce(a.Shape, count, sweep.Plus)
 	}

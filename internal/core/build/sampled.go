@@ -47,6 +47,8 @@ type Sampled struct {
 	Shared, Invented bool
 	// Mirrored says that the entries off the diagonal are those of the transpose, up to one sign.
 	Mirrored bool
+	// Symmetric says that the matrix is known to equal its transpose.
+	Symmetric bool
 	// Received counts the points that have come over the piece's cut edges.
 	Received atomic.Int64
 }

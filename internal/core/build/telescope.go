@@ -54,7 +54,7 @@ func telescoped(r *sweep.Run, m *Attempt) (*form.Piece, error) {
 	if err := r.Up(m.Shape, "fit products", t.rising, t.visitUp); err != nil {
 		return nil, err
 	}
-	a, err := form.Allocate(r, m.Shape, t.ranks[tree.Col], t.ranks[tree.Row])
+	a, err := form.Allocate(r, m.Shape, t.ranks[tree.Col], t.ranks[tree.Row], form.Storage{})
 	if err != nil {
 		return nil, err
 	}

@@ -1,10 +1,11 @@
 package compress
 
 import (
+	"math"
+
 	"github.com/tqscluster/tqs-cluster/internal/core/apply"
 	"github.com/tqscluster/tqs-cluster/internal/core/form"
 	"github.com/tqscluster/tqs-cluster/internal/core/sweep"
-	"github.com/tqscluster/tqs-cluster/internal/core/tree"
 	"github.com/tqscluster/tqs-cluster/internal/dense"
 )
 
@@ -17,24 +18,41 @@ func Compress(r *sweep.Run, a *form.Piece, want Accuracy) (*form.Piece, error) {
 	if err != nil {
 		return nil, err
 	}
-	normal, err := Normalised(r, a)
+	normalised := Normalised
+	if a.Symmetric {
+		normalised = Symmetrised
+	}
+	normal, err := normalised(r, a)
 	if err != nil {
 		return nil, err
 	}
-	return InputNormal(r, normal, exact, want, a.Error)
+	return fromNormal(r, normal, exact, want, a.Error)
 }
 
 // InPlace truncates a, which is the target in a form with too large ranks, and adds an inherited error to the result's.
-// It overwrites a.
-func InPlace(r *sweep.Run, a *form.Piece, exact Target, want Accuracy, inherited float64) (*form.Piece, error) {
-	if err := Normalise(r, a, a); err != nil {
+// It overwrites a, which must not be interpolative.
+func InPlace(r *sweep.Run, a *form.Piece, exact Target, want Accuracy, inherited float64) (_ *form.Piece, err error) {
+	asymmetry := math.Inf(1)
+	if exact.Asymmetry > 0 {
+		asymmetry, err = Asymmetry(r, a)
+	}
+	switch {
+	case err != nil:
+	case a.Symmetric:
+		err = symmetrise(r, a, a)
+	case asymmetry <= exact.Asymmetry:
+		a, err = Symmetrised(r, a)
+	default:
+		err = Normalise(r, a, a)
+	}
+	if err != nil {
 		return nil, err
 	}
-	return InputNormal(r, a, exact, want, inherited)
+	return fromNormal(r, a, exact, want, inherited)
 }
 
-// InputNormal is InPlace for an input-normal matrix.
-func InputNormal(r *sweep.Run, a *form.Piece, exact Target, want Accuracy, inherited float64) (*form.Piece, error) {
+// fromNormal is InPlace for an input-normal matrix, or a symmetric one with orthonormal bases.
+func fromNormal(r *sweep.Run, a *form.Piece, exact Target, want Accuracy, inherited float64) (*form.Piece, error) {
 	spectra, err := hankelSpectra(r, a, max(EdgeShare*want.Tol*exact.Norm, exact.Noise)/retryRoom)
 	if err != nil {
 		return nil, err
@@ -70,33 +88,52 @@ func singularVectors(message dense.Mat, rank int) dense.Mat {
 // With the inputs orthonormal, Σ holds the singular values of the Hankel block.
 func hankelSpectra(r *sweep.Run, a *form.Piece, floor float64) (spectra, error) {
 	svd := sweep.NewPortValues(a.Shape)
-	return spectra{a, svd}, r.Exchange("compress", svd, func(w *sweep.Scratch, k, to int) (dense.Mat, error) {
-		sp := a.Spinner(w, k)
-		m := weightedRow(w, sp, dense.Trans, to, func(port int) dense.Mat {
-			message := svd.Arriving(k, port)
-			return singularVectors(message, message.Cols)
-		})
-		parts := dense.Strips{Rest: m}
-		for port := range sp.ParentPort() + 1 {
-			if port == sp.OwnPort() {
-				parts.Cols(a.Size(tree.Row, k))
-			} else if port != to {
-				sigma := singularValues(svd.Arriving(k, port))
-				dense.ScaleColumns(parts.Cols(len(sigma)), sigma)
-			}
-		}
+	message := func(w *sweep.Scratch, m dense.Mat) (dense.Mat, error) {
 		sigma, vectors, err := w.LeadingSingular(m, floor)
 		message := w.Lasting(1+m.Rows, len(sigma))
 		copy(message.Row(0), sigma)
 		dense.Copy(singularVectors(message, len(sigma)), vectors)
 		return message, err
+	}
+	// weight returns the V·Σ that arrives by a port.
+	weight := func(w *sweep.Scratch, k, port int) dense.Mat {
+		arriving := svd.Arriving(k, port)
+		vectors := singularVectors(arriving, arriving.Cols)
+		scaled := w.Temp(vectors.Rows, vectors.Cols)
+		dense.Copy(scaled, vectors)
+		dense.ScaleColumns(scaled, singularValues(arriving))
+		return scaled
+	}
+	if !a.Symmetric {
+		return spectra{a, svd}, r.Exchange("compress", svd, func(w *sweep.Scratch, k, to int) (dense.Mat, error) {
+			return message(w, weightedRow(w, a.Spinner(w, k), dense.Trans, to, func(port int) dense.Mat { return weight(w, k, port) }))
+		})
+	}
+	// A symmetric form's outputs within a subtree are orthonormal too, so only the way down is needed, and serves both states of an edge.
+	svd.Up = svd.Down
+	return spectra{a, svd}, r.Down(a.Shape, "compress", svd.Down, func(w *sweep.Scratch, k int) (err error) {
+		kids := a.Children(k)
+		if len(kids) == 0 {
+			return nil
+		}
+		sp := a.Spinner(w, k)
+		above := weight(w, k, sp.ParentPort())
+		for port := 0; port < len(kids) && err == nil; port++ {
+			row := sp.InnerRow(port)
+			m := w.Temp(row.Rows, row.Cols+above.Cols)
+			dense.Copy(m.ColView(0, row.Cols), row)
+			w.Mul(dense.NoTrans, sp.Block(port, sp.ParentPort()), above, m.ColView(row.Cols, above.Cols))
+			m, err = message(w, m)
+			svd.Down.Set(kids[port], m)
+		}
+		return err
 	})
 }
 
 // truncated projects each state on its leading singular vectors: S[a,b] becomes V_aᵀ·S[a,b]·V_b.
 func truncated(r *sweep.Run, s spectra, t Truncation) (*form.Piece, error) {
 	down, up := s.svd.Ranks(func(message dense.Mat) int { return t.Rank(singularValues(message)) })
-	return form.Assemble(r, s.Shape, up, down, func(w *sweep.Scratch, k int, sp *form.Spinner) error {
+	return form.AssembleAs(r, s.Shape, up, down, s.Storage, func(w *sweep.Scratch, k int, sp *form.Spinner) error {
 		old, own := s.Operand(w, k, 0), sp.OwnPort()
 		for a, b := range sp.Blocks {
 			w.Reset()

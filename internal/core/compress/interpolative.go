@@ -27,7 +27,7 @@ func Compact(r *sweep.Run, a *form.Piece) (*form.Piece, error) {
 		return a, nil
 	}
 	counts := []float64{0, 1} // the numbers saved, and the pieces that cannot take the form
-	ranks, err := form.NewRanks(a.Shape, a.Up, a.Down, true)
+	ranks, err := form.NewRanks(a.Shape, a.Up, a.Down, form.Storage{Interpolative: true, Symmetric: a.Symmetric})
 	if err == nil {
 		counts = []float64{float64(a.Stored() - ranks.Stored()), 0}
 	}
@@ -87,13 +87,13 @@ func Interpolative(r *sweep.Run, a *form.Piece, ranks *form.Ranks) (*form.Piece,
 	messages := make(sweep.Parcels, a.Len())
 	change := func(axis tree.Axis, e int) dense.Mat {
 		both := dense.Cutter(messages.Get(e).Data)
-		if up := both.Next(a.Up[e], a.Up[e]); axis == tree.Col {
+		if up := both.Next(a.Up[e], a.Up[e]); axis == tree.Col || a.Symmetric {
 			return up
 		}
 		return both.Next(a.Down[e], a.Down[e])
 	}
 	return b, r.Up(a.Shape, sweep.Quiet, messages, func(w *sweep.Scratch, k int) error {
-		sp, n, kids := a.Spinner(w, k), b.Node(w, k), a.Children(k)
+		sp, n, kids := a.Operand(w, k, 0), b.Node(w, k), a.Children(k)
 		// changed sets dst = op(block)·diag(P…, I), for a block whose columns are the inner ports but one.
 		changed := func(axis tree.Axis, op dense.Op, block dense.Mat, without int, dst dense.Mat) {
 			from, to := dense.Strips{Rest: block}, dense.Strips{Rest: dst}
@@ -110,22 +110,28 @@ func Interpolative(r *sweep.Run, a *form.Piece, ranks *form.Ranks) (*form.Piece,
 		}
 		messages.Set(k, w.Recycled(1, a.Up[k]*a.Up[k]+a.Down[k]*a.Down[k]))
 		for axis, block := range [...]dense.Mat{tree.Row: sp.Down, tree.Col: sp.Up} {
+			if a.Symmetric && tree.Axis(axis) == tree.Row {
+				continue
+			}
 			basis := &n.Bases[axis]
 			m := w.Temp(basis.Rank, basis.Size)
 			changed(tree.Axis(axis), basis.Op, block, -1, m)
 			setBasis(basis, w, m, change(tree.Axis(axis), k))
 		}
-		for port, row := range b.InnerRows(k, n) {
-			old := sp.InnerRow(port)
-			if port < len(kids) {
-				old = w.Product(dense.Trans, change(tree.Row, kids[port]), old)
+		err := b.FillNode(w, k, func(w *sweep.Scratch, _ int, changing *form.Spinner) error {
+			for port := range len(kids) + 1 {
+				old := sp.InnerRow(port)
+				if port < len(kids) {
+					old = w.Product(dense.Trans, change(tree.Row, kids[port]), old)
+				}
+				changed(tree.Col, dense.NoTrans, old, port, changing.InnerRow(port))
 			}
-			changed(tree.Col, dense.NoTrans, old, port, row)
-		}
+			return nil
+		})
 		for _, c := range kids {
 			w.Recycle(messages, c)
 		}
-		return nil
+		return err
 	})
 }
 
@@ -142,21 +148,12 @@ func setBasis(b *form.Basis, w *sweep.Scratch, m, picked dense.Mat) {
 		}
 		m.Scale(math.NaN())
 	}
-	clear(b.Picks)
-	for _, j := range order[:b.Rank] {
-		b.Picks[j/form.PickBits] += float64(uint64(1) << (j % form.PickBits))
-	}
-	sorted := b.Order(w.Places(b.Size))
+	sorted := b.SetPicks(w, order[:b.Rank])
 	dense.GatherColumns(picked, m, sorted)
-	weights := b.Weights
-	if b.Op == dense.Trans {
-		weights = w.Temp(b.Rank, b.Size-b.Rank)
-	}
+	weights := w.Temp(b.Rank, b.Size-b.Rank)
 	for i, pick := range order[:b.Rank] {
 		place, _ := slices.BinarySearch(sorted[:b.Rank], pick)
 		dense.GatherColumns(weights.RowView(place, 1), reduced.RowView(i, 1), sorted[b.Rank:])
 	}
-	if b.Op == dense.Trans {
-		dense.CopyT(b.Weights, weights)
-	}
+	b.SetWeights(weights)
 }

@@ -27,14 +27,14 @@ func Normalised(r *sweep.Run, a *form.Piece) (*form.Piece, error) {
 		return nil, err
 	}
 	up, down := factors.Ranks(func(l dense.Mat) int { return l.Cols })
-	normal, err := form.Allocate(r, a.Shape, up, down)
+	normal, err := form.Allocate(r, a.Shape, up, down, form.Storage{})
 	if err != nil {
 		return nil, err
 	}
 	return normal, Normalise(r, normal, a)
 }
 
-// Normalise sets normal, which may be a itself, to a's input-normal form: each row [S[j,w]…, S[j,o]] is
+// Normalise sets normal, which is plain and may be a itself, to a's input-normal form: each row [S[j,w]…, S[j,o]] is
 // orthonormal, but for zero rows where a state is longer than its inputs.
 //
 // The message k→j is the L of [S[j,w]·L(w→k)…, S[j,o]] = L·Q. The old state is L times the new one,
@@ -43,13 +43,9 @@ func Normalise(r *sweep.Run, normal, a *form.Piece) error {
 	factors := sweep.NewPortValues(a.Shape)
 	err := r.Exchange("normalise", factors, func(w *sweep.Scratch, k, to int) (dense.Mat, error) {
 		m := weightedRow(w, a.Operand(w, k, 0), dense.NoTrans, to, func(port int) dense.Mat { return factors.Arriving(k, port) })
-		sp, rank := normal.Spinner(w, k), min(m.Rows, m.Cols)
-		tau, l, q := w.Temp(1, rank).Data, w.Lasting(m.Rows, sp.OutSize(to)), w.Temp(sp.OutSize(to), m.Cols)
-		w.LQ(m, tau)
-		dense.Copy(l.ColView(0, rank), m.ColView(0, rank))
-		dense.ClearUpper(l)
-		w.FormQ(m, tau, q.RowView(0, rank))
-		q.RowView(rank, q.Rows-rank).Zero()
+		sp := normal.Spinner(w, k)
+		l, q := w.Lasting(m.Rows, sp.OutSize(to)), w.Temp(sp.OutSize(to), m.Cols)
+		orthonormalise(w, m, l, q)
 		sp.SetRow(to, q)
 		return l, nil
 	})
@@ -66,6 +62,18 @@ func Normalise(r *sweep.Run, normal, a *form.Piece) error {
 	})
 }
 
+// orthonormalise overwrites m, and sets l and q so that it was l·q. Rows of q beyond m's rank in size are zero, and so are those columns of l.
+func orthonormalise(w *sweep.Scratch, m, l, q dense.Mat) {
+	rank := min(m.Rows, m.Cols)
+	tau := w.Numbers(rank)
+	w.LQ(m, tau)
+	dense.Copy(l.ColView(0, rank), m.ColView(0, rank))
+	l.ColView(rank, l.Cols-rank).Zero()
+	dense.ClearUpper(l)
+	w.FormQ(m, tau, q.RowView(0, rank))
+	q.RowView(rank, q.Rows-rank).Zero()
+}
+
 // weightedRow returns op(S)[to, b]·weight(b) side by side, for each stored b. The own port has no weight.
 func weightedRow(w *sweep.Scratch, sp *form.Spinner, op dense.Op, to int, weight func(port int) dense.Mat) dense.Mat {
 	own := sp.OwnPort()
@@ -73,10 +81,12 @@ func weightedRow(w *sweep.Scratch, sp *form.Spinner, op dense.Op, to int, weight
 	if op == dense.Trans {
 		rows, cols = sp.InSize(to), sp.OutSize(own)
 	}
-	ownCols := cols
-	for port := range sp.Neighbours {
-		if port != to {
-			cols += weight(port).Cols
+	// Few nodes have more ports than this.
+	ownCols, weights := cols, make([]dense.Mat, 0, 6)
+	for port := range sp.ParentPort() + 1 {
+		if weights = append(weights, dense.Mat{}); port != to && port != own {
+			weights[port] = weight(port)
+			cols += weights[port].Cols
 		}
 	}
 	m := w.Temp(rows, cols)
@@ -89,9 +99,9 @@ func weightedRow(w *sweep.Scratch, sp *form.Spinner, op dense.Op, to int, weight
 			dense.Copy(parts.Cols(ownCols), sp.Block(to, own))
 		case port == to:
 		case op == dense.Trans:
-			w.Mul(op, sp.Block(port, to), weight(port), parts.Cols(weight(port).Cols))
+			w.Mul(op, sp.Block(port, to), weights[port], parts.Cols(weights[port].Cols))
 		default:
-			w.Mul(op, sp.Block(to, port), weight(port), parts.Cols(weight(port).Cols))
+			w.Mul(op, sp.Block(to, port), weights[port], parts.Cols(weights[port].Cols))
 		}
 	}
 	return m

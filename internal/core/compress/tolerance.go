@@ -61,6 +61,8 @@ type Target struct {
 	// Noise is the size below which its singular values are the rounding of what it was computed
 	// from. They are dropped even when the tolerance is finer.
 	Noise float64
+	// Asymmetry, if not 0, is the ‖A − Aᵀ‖₂ up to which the result is to be symmetric.
+	Asymmetry float64
 }
 
 // NewTarget estimates an operator's norm, and refuses one that leaves no room to add to it.

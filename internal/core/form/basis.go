@@ -1,8 +1,6 @@
 package form
 
 import (
-	"iter"
-
 	"github.com/tqscluster/tqs-cluster/internal/core/sweep"
 	"github.com/tqscluster/tqs-cluster/internal/core/tree"
 	"github.com/tqscluster/tqs-cluster/internal/dense"
@@ -44,6 +42,10 @@ func (p *Ranks) viewNode(k int, up, rest []float64, n *Node) *Node {
 		in, out = in+p.Up[c], out+p.Down[c]
 	}
 	n.Bases[tree.Col].view(dense.NoTrans, p.Up[k], in, p.Interpolative, up)
+	if p.Symmetric {
+		n.Bases[tree.Row], n.inner = n.Bases[tree.Col], rest
+		return n
+	}
 	n.inner = n.Bases[tree.Row].view(dense.Trans, p.Down[k], out, p.Interpolative, rest)
 	return n
 }
@@ -138,6 +140,24 @@ func (b *Basis) Whole(w *sweep.Scratch) dense.Mat {
 	return b.spellOut(w.Numbers(b.Rank*b.Size), w.Places(b.Size))
 }
 
+// SetPicks marks the picks of an interpolative basis, and returns its Order as a temporary.
+func (b *Basis) SetPicks(w *sweep.Scratch, picks []int32) []int32 {
+	clear(b.Picks)
+	for _, j := range picks {
+		b.Picks[j/PickBits] += float64(uint64(1) << (j % PickBits))
+	}
+	return b.Order(w.Places(b.Size))
+}
+
+// SetWeights sets the columns that are not picks.
+func (b *Basis) SetWeights(columns dense.Mat) {
+	if b.Op == dense.Trans {
+		dense.CopyT(b.Weights, columns)
+	} else {
+		dense.Copy(b.Weights, columns)
+	}
+}
+
 // spellOut writes an interpolative block in full to room. It overwrites order.
 func (b *Basis) spellOut(room []float64, order []int32) dense.Mat {
 	block := dense.Wrap(b.Rank, b.Size, room)
@@ -164,6 +184,10 @@ func (b *Basis) spellOut(room []float64, order []int32) dense.Mat {
 
 // AddInner sets dst += op(S[inner ports, inner ports])·src at node k.
 func (p *Ranks) AddInner(w *sweep.Scratch, op dense.Op, k int, n *Node, src, dst []float64, cols int) {
+	if p.Symmetric {
+		p.addStrips(w, k, n, src, dst, cols)
+		return
+	}
 	width, inAt, outAt, row := n.Bases[tree.Col].Size, 0, 0, n.inner
 	add := func(rows, stride, first, count, in int) {
 		if rows == 0 || count == 0 {
@@ -185,20 +209,7 @@ func (p *Ranks) AddInner(w *sweep.Scratch, op dense.Op, k int, n *Node, src, dst
 	add(p.Size(tree.Row, k), width, 0, width, 0)
 }
 
-// InnerRows yields S[a, inner ports] at node k for each inner port a, without the columns of a child's zero S[a,a].
-func (p *Ranks) InnerRows(k int, n *Node) iter.Seq2[int, dense.Mat] {
-	return func(yield func(int, dense.Mat) bool) {
-		rows, kids, width := dense.Cutter(n.inner), p.Children(k), n.Bases[tree.Col].Size
-		for port, c := range kids {
-			if !yield(port, rows.Next(p.Down[c], width-p.Up[c])) {
-				return
-			}
-		}
-		yield(len(kids), rows.Next(p.Size(tree.Row, k), width))
-	}
-}
-
-// LeafBlock returns the D of a node with no children.
+// LeafBlock returns the D of a node with no children, unless it is symmetric.
 func (n *Node) LeafBlock() dense.Mat {
 	return dense.Wrap(n.Bases[tree.Row].Size, n.Bases[tree.Col].Size, n.inner)
 }

@@ -4,8 +4,6 @@ import (
 	"github.com/tqscluster/tqs-cluster/internal/budget"
 	"github.com/tqscluster/tqs-cluster/internal/core/sweep"
 	"github.com/tqscluster/tqs-cluster/internal/core/tree"
-	"github.com/tqscluster/tqs-cluster/internal/dense"
-	"github.com/tqscluster/tqs-cluster/internal/fault"
 )
 
 // Piece is the part of a TQS matrix that lives on a connected subtree.
@@ -27,47 +25,6 @@ func NewPiece(p *Ranks, memory budget.Limit) (*Piece, error) {
 		return nil, err
 	}
 	return &Piece{Ranks: p.LaidOut(), Data: budget.RecycledFloats(p.Stored())}, nil
-}
-
-// Allocate returns a piece of zeros in plain form, within the run's budget.
-func Allocate(r *sweep.Run, s *tree.Shape, up, down []int) (*Piece, error) {
-	ranks, err := NewRanks(s, up, down, false)
-	if err != nil {
-		return nil, err
-	}
-	return NewPiece(ranks, r.Pool.Memory())
-}
-
-// Filler sets blocks of node k's spinner.
-type Filler func(w *sweep.Scratch, k int, sp *Spinner) error
-
-// Assemble makes a piece with the given ranks, whose spinners start at zero and are set by fill.
-func Assemble(r *sweep.Run, s *tree.Shape, up, down []int, fill Filler) (*Piece, error) {
-	p, err := Allocate(r, s, up, down)
-	if err != nil {
-		return nil, err
-	}
-	return p, Fill(r, p, fill)
-}
-
-// Fill finishes a new piece, and refuses one that overflowed.
-func Fill(r *sweep.Run, p *Piece, fill Filler) error {
-	return r.Each(p.Shape, func(w *sweep.Scratch, k int) error {
-		if err := fill(w, k, p.Spinner(w, k)); err != nil {
-			return err
-		}
-		return p.checkFinite(k)
-	})
-}
-
-func (p *Piece) checkFinite(k int) error {
-	up, rest := p.parts(k)
-	for _, part := range [...][]float64{up, rest} {
-		if _, _, found := dense.Wrap(1, len(part), part).FirstNonFinite(); found {
-			return fault.Overflow("the result")
-		}
-	}
-	return nil
 }
 
 // parts returns node k's basis along Col, and the rest of its numbers.

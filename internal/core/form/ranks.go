@@ -15,8 +15,7 @@ type Ranks struct {
 	*tree.Shape
 	// Up[k] is the rank of the edge from node k to its parent, and Down[k] that of the edge back.
 	Up, Down []int
-	// Interpolative says that each node's bases hold the identity, which is not stored.
-	Interpolative bool
+	Storage
 	// Pattern is nil but in sparse form, whose ranks are those that it has when it is spelled out.
 	Pattern *Pattern
 	// start counts the numbers of the nodes before each one, and upAt those of their bases along Col.
@@ -28,6 +27,15 @@ type Ranks struct {
 	Ports func() [2]*Ports
 	Kinds func() ScalarKinds
 }
+
+// Storage says which numbers of the spinners are left out. The zero value is plain form.
+type Storage struct {
+	// Interpolative says that each node's bases hold the identity, and Symmetric that S[a,b] = S[b,a]ᵀ.
+	Interpolative, Symmetric bool
+}
+
+// IsPlain reports whether every number is stored.
+func (s Storage) IsPlain() bool { return s == Storage{} }
 
 // Pattern is what is known of a sparse form without its numbers.
 type Pattern struct {
@@ -46,14 +54,14 @@ func checkRanks(s *tree.Shape, up, down []int) error {
 }
 
 // RanksOf checks the ranks of any form, and keeps them. pattern is nil unless that is sparse. A [Piece] needs them [Ranks.LaidOut].
-func RanksOf(s *tree.Shape, up, down []int, interpolative bool, pattern *Pattern) (*Ranks, error) {
+func RanksOf(s *tree.Shape, up, down []int, storage Storage, pattern *Pattern) (*Ranks, error) {
 	if slices.Equal(up, down) {
 		down = up
 	}
-	if pattern != nil && interpolative {
-		return nil, fault.Inputf("a form cannot be both sparse and interpolative")
+	if pattern != nil && !storage.IsPlain() {
+		return nil, fault.Inputf("a form cannot be sparse and also interpolative or symmetric")
 	}
-	p := &Ranks{Shape: s, Up: up, Down: down, Interpolative: interpolative, Pattern: pattern}
+	p := &Ranks{Shape: s, Up: up, Down: down, Storage: storage, Pattern: pattern}
 	if err := p.measure(false); err != nil {
 		return nil, err
 	}
@@ -86,8 +94,8 @@ func (p *Ranks) Work() (work float64) {
 }
 
 // NewRanks lays out the spinners of a shape. It keeps up and down.
-func NewRanks(s *tree.Shape, up, down []int, interpolative bool) (*Ranks, error) {
-	p := &Ranks{Shape: s, Up: up, Down: down, Interpolative: interpolative}
+func NewRanks(s *tree.Shape, up, down []int, storage Storage) (*Ranks, error) {
+	p := &Ranks{Shape: s, Up: up, Down: down, Storage: storage}
 	if err := p.measure(true); err != nil {
 		return nil, err
 	}
@@ -107,6 +115,9 @@ func (p *Ranks) measure(layOut bool) (err error) {
 	s, up, down := p.Shape, p.Up, p.Down
 	if err := checkRanks(s, up, down); err != nil {
 		return err
+	}
+	if p.Symmetric && !(slices.Equal(up, down) && s.HasSquareNodes()) {
+		return fault.Inputf("a symmetric form needs square nodes, and the same rank both ways on each edge")
 	}
 	if p.stored, err = p.count(layOut); err != nil || p.Pattern != nil {
 		return err
@@ -190,6 +201,9 @@ func (p *Ranks) spinnerSize(k int) (size, upward float64) {
 		}
 	}
 	upward = basis(p.Up[k], in)
+	if own := p.Size(tree.Row, k); p.Symmetric {
+		return (size-float64(own)*float64(own))/2 + ownStripsSize(own) + upward, upward
+	}
 	return size + upward + basis(p.Down[k], out), upward
 }
 
@@ -232,7 +246,7 @@ func (p *Ranks) Restrict(s *tree.Shape) (*Ranks, error) {
 	}
 	up, down := tree.Permuted(p.Up, s.Positions), tree.Permuted(p.Down, s.Positions)
 	if p.Pattern == nil {
-		return NewRanks(s, up, down, p.Interpolative)
+		return NewRanks(s, up, down, p.Storage)
 	}
 	nonzeros := tree.Permuted(p.Pattern.Nonzeros, s.Positions)
 	for _, ghost := range s.Ghosts {
@@ -257,7 +271,7 @@ func JoinRanks(whole *tree.Shape, pieces []*Ranks) (*Ranks, error) {
 		}
 	}
 	if pieces[0].Pattern == nil {
-		return RanksOf(whole, up, down, pieces[0].Interpolative, nil)
+		return RanksOf(whole, up, down, pieces[0].Storage, nil)
 	}
 	pattern := &Pattern{make([]int, whole.Len()), pieces[0].Pattern.Nested}
 	for _, piece := range pieces {
@@ -265,5 +279,5 @@ func JoinRanks(whole *tree.Shape, pieces []*Ranks) (*Ranks, error) {
 			pattern.Nonzeros[piece.Position(k)] += count
 		}
 	}
-	return RanksOf(whole, up, down, false, pattern)
+	return RanksOf(whole, up, down, Storage{}, pattern)
 }

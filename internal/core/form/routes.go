@@ -112,7 +112,7 @@ func Spelled(r *sweep.Run, a *Piece) (*Piece, error) {
 	if a == nil || a.Sparse == nil {
 		return a, nil
 	}
-	b, err := Allocate(r, a.Shape, a.Up, a.Down)
+	b, err := Allocate(r, a.Shape, a.Up, a.Down, Storage{})
 	if err != nil {
 		return nil, err
 	}

@@ -31,8 +31,11 @@ const (
 	kindBits = 3
 )
 
-// scalarKinds returns nil if no node is scalar.
+// scalarKinds returns nil if no node is scalar, or the form is not plain.
 func (p *Ranks) scalarKinds() ScalarKinds {
+	if !p.IsPlain() {
+		return nil
+	}
 	kinds := make(ScalarKinds, p.Len())
 	for k := range kinds {
 		scalar := p.Size(tree.Row, k) == 1 && p.Size(tree.Col, k) == 1 && p.Up[k] == 1 && p.Down[k] == 1

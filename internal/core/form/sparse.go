@@ -221,9 +221,10 @@ func Rows(r *sweep.Run, a *Piece) (*tree.SparseRows, error) {
 		return nil, err
 	}
 	m := &tree.SparseRows{Shape: a.Shape, RowAt: []int{0}}
+	var sp Spinner
 	for k := range a.Len() {
-		if _, block := a.parts(k); a.Size(tree.Row, k) > 0 {
-			appendBlock(m, dense.Wrap(a.Size(tree.Row, k), a.Size(tree.Col, k), block), func(j int) int { return cols.place(a.Starts[tree.Col][k] + j) })
+		if a.Size(tree.Row, k) > 0 {
+			appendBlock(m, a.spinnerAt(k, &sp).OwnBlock(), func(j int) int { return cols.place(a.Starts[tree.Col][k] + j) })
 		}
 	}
 	return m, nil

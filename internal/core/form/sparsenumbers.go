@@ -46,13 +46,16 @@ func appendBlock(m *tree.SparseRows, block dense.Mat, place func(j int) int) {
 
 // RowsOf returns the rows of the nodes at some positions, given their numbers. The whole tree's ranks p are those of a sparse form, or all 0.
 func RowsOf(p *Ranks, positions tree.Span, numbers []float64) *tree.SparseRows {
-	m, blocks := &tree.SparseRows{RowAt: []int{0}}, dense.Cutter(numbers)
+	m := &tree.SparseRows{RowAt: []int{0}}
 	if p.Pattern != nil {
 		AppendRows(m, numbers)
 		return m
 	}
+	var sp Spinner
 	for k := positions.Lo; k < positions.Hi; k++ {
-		appendBlock(m, blocks.Next(p.Size(tree.Row, k), p.Size(tree.Col, k)), func(j int) int { return p.Starts[tree.Col][k] + j })
+		up, rest := p.partsOf(k, numbers)
+		appendBlock(m, p.viewSpinner(k, up, rest, &sp).OwnBlock(), func(j int) int { return p.Starts[tree.Col][k] + j })
+		numbers = numbers[len(rest):]
 	}
 	return m
 }

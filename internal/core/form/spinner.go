@@ -3,6 +3,7 @@ package form
 import (
 	"slices"
 
+	"github.com/tqscluster/tqs-cluster/internal/core/sweep"
 	"github.com/tqscluster/tqs-cluster/internal/core/tree"
 	"github.com/tqscluster/tqs-cluster/internal/dense"
 )
@@ -16,9 +17,11 @@ type Spinner struct {
 	// Where each inner port starts among the inner inputs and outputs, and where its row starts in inner.
 	InAt, OutAt, rowAt []int
 	inner              []float64
-	// room and order are where an interpolative form's bases are spelt out. Writing to those changes nothing.
+	// room and order are where the blocks that a form leaves out are spelt out. Writing to those changes nothing.
 	room  []float64
 	order []int32
+	// lowerOnly is set while a symmetric node is written.
+	lowerOnly bool
 }
 
 // spinnerAt points sp at node k and returns it.
@@ -29,6 +32,32 @@ func (p *Piece) spinnerAt(k int, sp *Spinner) *Spinner {
 
 // viewSpinner points sp at the two parts of node k's numbers, and returns it.
 func (p *Ranks) viewSpinner(k int, up, rest []float64, sp *Spinner) *Spinner {
+	var n Node
+	if p.frame(k, p.viewNode(k, up, rest, &n), sp); p.Interpolative {
+		n.Bases[tree.Col].spellOut(sp.Up.Data, sp.order)
+	} else {
+		sp.Up = n.Bases[tree.Col].Weights
+	}
+	if p.Symmetric {
+		dense.CopyT(sp.Down, sp.Up)
+		p.unpack(k, &n, sp)
+	} else if p.Interpolative {
+		n.Bases[tree.Row].spellOut(sp.Down.Data, sp.order)
+	}
+	return sp
+}
+
+// Inner returns node k's blocks between inner ports, and not its bases, until the thread asks for another node's.
+func (p *Piece) Inner(w *sweep.Scratch, k int, n *Node) *Spinner {
+	sp := &viewsOf(w).spinner
+	if p.frame(k, n, sp); p.Symmetric {
+		p.unpack(k, n, sp)
+	}
+	return sp
+}
+
+// frame gives sp the shape of node k. It points at the blocks that n stores in full, and at uninitialised room for the others.
+func (p *Ranks) frame(k int, n *Node, sp *Spinner) {
 	kids := p.Children(k)
 	sp.InAt, sp.OutAt, sp.rowAt = append(sp.InAt[:0], 0), append(sp.OutAt[:0], 0), append(sp.rowAt[:0], 0)
 	in, out := 0, 0
@@ -41,15 +70,19 @@ func (p *Ranks) viewSpinner(k int, up, rest []float64, sp *Spinner) *Spinner {
 	for a, c := range kids {
 		sp.rowAt = append(sp.rowAt, sp.rowAt[a]+p.Down[c]*(in-p.Up[c]))
 	}
-	var n Node
-	p.viewNode(k, up, rest, &n)
-	sp.Up, sp.Down, sp.inner = n.Bases[tree.Col].Weights, n.Bases[tree.Row].Weights, n.inner
-	if p.Interpolative {
-		first, size := p.Up[k]*in, p.Up[k]*in+p.Down[k]*out
-		sp.room, sp.order = slices.Grow(sp.room[:0], size)[:size], slices.Grow(sp.order[:0], in+out)[:in+out]
-		sp.Up, sp.Down = n.Bases[tree.Col].spellOut(sp.room, sp.order), n.Bases[tree.Row].spellOut(sp.room[first:], sp.order)
+	sp.Up, sp.Down, sp.inner, sp.lowerOnly = n.Bases[tree.Col].Weights, n.Bases[tree.Row].Weights, n.inner, false
+	if p.IsPlain() {
+		return
 	}
-	return sp
+	bases, inner := p.Up[k]*in+p.Down[k]*out, 0
+	if p.Symmetric {
+		inner = sp.rowAt[len(kids)] + p.Size(tree.Row, k)*in
+	}
+	sp.room, sp.order = slices.Grow(sp.room[:0], bases+inner)[:bases+inner], slices.Grow(sp.order[:0], in+out)[:in+out]
+	room := dense.Cutter(sp.room)
+	if sp.Up, sp.Down = room.Next(p.Up[k], in), room.Next(out, p.Down[k]); p.Symmetric {
+		sp.inner = room
+	}
 }
 
 // OwnPort returns the port of the node's own rows and columns, which is the count of its children.
@@ -100,6 +133,9 @@ func (sp *Spinner) Block(a, b int) dense.Mat {
 	}
 }
 
+// OwnBlock returns D.
+func (sp *Spinner) OwnBlock() dense.Mat { return sp.Block(sp.OwnPort(), sp.OwnPort()) }
+
 // Neighbours yields every port but the own one.
 func (sp *Spinner) Neighbours(yield func(port int) bool) {
 	for port := range sp.OwnPort() {
@@ -110,11 +146,11 @@ func (sp *Spinner) Neighbours(yield func(port int) bool) {
 	yield(sp.ParentPort())
 }
 
-// Blocks yields the ports (a, b) of every stored block.
+// Blocks yields the ports (a, b) of every stored block; for a symmetric node that is being written, those with b ≤ a.
 func (sp *Spinner) Blocks(yield func(a, b int) bool) {
 	for a := range sp.ParentPort() + 1 {
 		for b := range sp.ParentPort() + 1 {
-			if sp.Stores(a, b) && !yield(a, b) {
+			if sp.Stores(a, b) && (b <= a || !sp.lowerOnly) && !yield(a, b) {
 				return
 			}
 		}

@@ -11,6 +11,9 @@ func Transpose(r *sweep.Run, a *Piece) (*Piece, error) {
 	if a.Sparse != nil {
 		return transposeSparse(a)
 	}
+	if a.Symmetric {
+		return &Piece{Ranks: a.Ranks, Data: a.Data, Error: a.Error, Grading: a.Grading.transposed()}, nil
+	}
 	if a.Interpolative {
 		return transposeInterpolative(r, a)
 	}
@@ -25,11 +28,7 @@ func Transpose(r *sweep.Run, a *Piece) (*Piece, error) {
 
 // transposeInterpolative keeps the form: each node's two bases change places.
 func transposeInterpolative(r *sweep.Run, a *Piece) (*Piece, error) {
-	ranks, err := NewRanks(a.Transposed(), a.Down, a.Up, true)
-	if err != nil {
-		return nil, err
-	}
-	b, err := NewPiece(ranks, r.Pool.Memory())
+	b, err := Allocate(r, a.Transposed(), a.Down, a.Up, a.Storage)
 	if err != nil {
 		return nil, err
 	}
@@ -48,20 +47,4 @@ func transposeInterpolative(r *sweep.Run, a *Piece) (*Piece, error) {
 		}
 		return nil
 	})
-}
-
-// MapBlocks makes a matrix as accurate as a, each of whose blocks is set from the same node of a.
-func MapBlocks(r *sweep.Run, a *Piece, s *tree.Shape, up, down []int, set func(old, sp *Spinner, to, from int)) (*Piece, error) {
-	b, err := Assemble(r, s, up, down, func(w *sweep.Scratch, k int, sp *Spinner) error {
-		old := a.Operand(w, k, 0)
-		for to, from := range sp.Blocks {
-			set(old, sp, to, from)
-		}
-		return nil
-	})
-	if err != nil {
-		return nil, err
-	}
-	b.Error, b.Grading = a.Error, a.Grading
-	return b, nil
 }

@@ -37,7 +37,7 @@ func (u UserSpinners) LayOut(t *tree.Tree) (ranks *Ranks, read func(dst []float6
 			up[k], down[k] = falling[t.Node(p)], rising[t.Node(p)]
 		}
 	}
-	if ranks, err = NewRanks(s, up, down, false); err != nil {
+	if ranks, err = NewRanks(s, up, down, Storage{}); err != nil {
 		return nil, nil, err
 	}
 	var sp Spinner

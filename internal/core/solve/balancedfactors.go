@@ -131,10 +131,7 @@ func (f *balancedFactors) inverse(r *sweep.Run) apply.Operator {
 
 func checkRegular(r *sweep.Run, f *balancedFactors) error {
 	if f.cond < singularCond {
-		if f.cond*f.a.Error >= errorMargin {
-			return &fault.SingularError{Cond: f.cond, Accuracy: f.a.Error}
-		}
-		return nil
+		return singular(f.cond, f.a.Error)
 	}
 	position, err := f.inside.zeroPivot(r)
 	switch {

@@ -18,16 +18,27 @@ const (
 	errorMargin = 0.5
 )
 
+// singular refuses a matrix that is so to working precision, or to within its relative error.
+func singular(cond, relativeError float64) error {
+	switch {
+	case !(cond < singularCond):
+		return &fault.SingularError{Cond: cond}
+	case cond*relativeError >= errorMargin:
+		return &fault.SingularError{Cond: cond, Accuracy: relativeError}
+	}
+	return nil
+}
+
 // estimateCond sets f's condition number, given the inverse of first(balanced). If that matrix is f's own, it
 // also reports whether random solves came within a backward error, so that others need no refinement.
-func estimateCond(r *sweep.Run, f Factors, balanced *form.Piece, allowedBackward float64, first dense.Op, inverse apply.Operator) (stable bool, err error) {
+func estimateCond(r *sweep.Run, f Factors, balanced *form.Piece, allowed float64, first dense.Op, inverse apply.Operator) (stable bool, err error) {
 	s := f.factored()
 	tried := balanced != s.a
 	s.cond, err = conditionOf(r, balanced.Shape, s.balancedNorm, func(op dense.Op, b dense.Mat) (dense.Mat, error) {
 		x, err := inverse(op, b)
 		if err == nil && !tried {
 			tried = true
-			stable, err = isStable(r, f, first, x, b, allowedBackward)
+			stable, err = isStable(r, f, first, x, b, allowed)
 		}
 		return x, err
 	}, apply.QuickNorm())
@@ -35,11 +46,11 @@ func estimateCond(r *sweep.Run, f Factors, balanced *form.Piece, allowedBackward
 }
 
 // isStable judges the factors by their solution x of op(A)·x = b, for a random b.
-func isStable(r *sweep.Run, f Factors, op dense.Op, x, b dense.Mat, allowedBackward float64) (bool, error) {
+func isStable(r *sweep.Run, f Factors, op dense.Op, x, b dense.Mat, allowed float64) (bool, error) {
 	s, rest := f.factored(), r.NewMat(b.Rows, b.Cols)
 	backward, residual, err := s.backwardError(r, op, x, b, rest)
-	if err != nil || backward > allowedBackward || residual <= allowedBackward {
-		return backward <= allowedBackward, err
+	if err != nil || backward > allowed || residual <= allowed {
+		return backward <= allowed, err
 	}
 	// Where A is ill-conditioned x is huge, and that hides a large error anywhere else. A random solution has no such part.
 	in, _ := tree.Axes(op)
@@ -51,7 +62,7 @@ func isStable(r *sweep.Run, f Factors, op dense.Op, x, b dense.Mat, allowedBackw
 	if err == nil {
 		backward, _, err = s.backwardError(r, op, x, b, rest)
 	}
-	return backward <= allowedBackward, err
+	return backward <= allowed, err
 }
 
 // conditionOf estimates norm·‖A⁻¹‖₂, given an operator for A⁻¹ or its transpose.

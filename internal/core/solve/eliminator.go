@@ -36,7 +36,7 @@ type linkRule func(nodes tree.Span, links *form.Links) uint32
 
 // newEliminator returns nil unless the matrix is exact, with ranks of at most 1 and nodes that are 1×1 or empty.
 func newEliminator(r *sweep.Run, a *form.Piece) (*eliminator, error) {
-	scalar := a.Error == 0 && !a.Interpolative && a.Len() < math.MaxInt32 && a.Count(tree.Row) <= a.Len() && a.HasSquareNodes()
+	scalar := a.Error == 0 && a.IsPlain() && a.Len() < math.MaxInt32 && a.Count(tree.Row) <= a.Len() && a.HasSquareNodes()
 	for k := 0; scalar && k < a.Len(); k++ {
 		scalar = a.Size(tree.Row, k)|a.Up[k]|a.Down[k] <= 1
 	}

@@ -15,6 +15,7 @@ const (
 	Leaky        Method = "elimination-from-leaks"
 	Scalar       Method = "scalar-elimination"
 	Multifrontal Method = "multifrontal-elimination"
+	Cholesky     Method = "cholesky"
 	Pivoted      Method = "pivoted-elimination"
 	Orthogonal   Method = "orthogonal"
 )
@@ -86,6 +87,9 @@ func Factor(r *sweep.Run, a *form.Piece, leaks *Leaks) (Factors, error) {
 		return f, err
 	}
 	if f, err := factorScalar(r, a); f != nil || err != nil {
+		return f, err
+	}
+	if f, err := factorDefinite(r, a); f != nil || err != nil {
 		return f, err
 	}
 	if f, err := factorPivoted(r, a); f != nil || err != nil {

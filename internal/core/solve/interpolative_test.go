@@ -38,7 +38,7 @@ func randomPiece(r *sweep.Run, random *rand.Rand, square bool) *form.Piece {
 			rank[k] = min(random.IntN(7), inner)
 		}
 	}
-	a := coretest.Must(form.Allocate(r, s, ranks[tree.Col], ranks[tree.Row]))
+	a := coretest.Must(form.Allocate(r, s, ranks[tree.Col], ranks[tree.Row], form.Storage{}))
 	for i := range a.Data {
 		a.Data[i] = random.NormFloat64()
 	}
@@ -57,7 +57,7 @@ func forInterpolativeTwins(t *testing.T, square bool, property func(t *testing.T
 		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
 			r := &sweep.Run{Ctx: t.Context(), Pool: sweep.NewPool(2, 0)}
 			a := randomPiece(r, rand.New(rand.NewPCG(seed, 0)), square)
-			property(t, r, a, coretest.Must(compress.Interpolative(r, a, coretest.Must(form.NewRanks(a.Shape, a.Up, a.Down, true)))))
+			property(t, r, a, coretest.Must(compress.Interpolative(r, a, coretest.Must(form.NewRanks(a.Shape, a.Up, a.Down, form.Storage{Interpolative: true})))))
 		})
 	}
 }
@@ -106,7 +106,7 @@ func TestPivotedEliminationAgainstTheOrthogonalFactors(t *testing.T) {
 func TestABasisOfLowRankKeepsThePlainForm(t *testing.T) {
 	r := &sweep.Run{Ctx: t.Context(), Pool: sweep.NewPool(1, 0)}
 	s := coretest.Must(tree.New(tree.Spec{Parent: []int{-1, 0}, Size: [2][]int{{20, 20}, {20, 20}}})).Whole()
-	a := coretest.Must(form.Allocate(r, s, []int{8, 0}, []int{8, 0}))
+	a := coretest.Must(form.Allocate(r, s, []int{8, 0}, []int{8, 0}, form.Storage{}))
 	for i := range a.Data {
 		a.Data[i] = 1
 	}

@@ -43,6 +43,13 @@ func Inverse(r *sweep.Run, a *form.Piece) (x *form.Piece, err error) {
 	if limit := (4*InverseBound + float64(a.AllNodes)*dense.Eps) * f.cond; own > limit {
 		return nil, &fault.ToleranceError{Tol: limit, Reached: own}
 	}
+	if a.Symmetric && f.scale.IsNone() {
+		var moved float64
+		if x, moved, err = halvedInverse(r, f, x); err != nil {
+			return nil, err
+		}
+		own += compress.Relative(moved, norm)
+	}
 	// (R·A·C)⁻¹ = C⁻¹·A⁻¹·R⁻¹.
 	if x, err = apply.Scaled(r, x, apply.Scaling{tree.Row: f.scale[tree.Col], tree.Col: f.scale[tree.Row]}); err != nil {
 		return nil, err
@@ -58,6 +65,22 @@ func Inverse(r *sweep.Run, a *form.Piece) (x *form.Piece, err error) {
 	}
 	x.Error = min(own+inherited, 1)
 	return x, err
+}
+
+// halvedInverse returns the inverse x of a symmetric matrix in symmetric form, and how far that moved it. Rounding leaves x
+// unsymmetric by up to κ·eps, and mending that can raise ‖A·X − I‖ to κ²·eps. If that is more than A's own error explains, x stays as it is.
+func halvedInverse(r *sweep.Run, f *balancedFactors, x *form.Piece) (_ *form.Piece, moved float64, err error) {
+	halved, err := compress.Symmetrised(r, x)
+	if err != nil {
+		return nil, 0, err
+	}
+	change := apply.OperatorOf(r, halved).Plus(-1, apply.OperatorOf(r, x))
+	spoilt, err := apply.EstimateNorm(r, x.Shape, apply.OperatorOf(r, f.a).Times(change), apply.QuickNorm())
+	if err != nil || !(spoilt <= f.cond*max(InverseBound/4, f.a.Error)) {
+		return x, 0, err
+	}
+	moved, err = apply.EstimateNorm(r, x.Shape, change, apply.QuickNorm())
+	return halved, moved, err
 }
 
 // inverseError measures the relative error of x as the inverse of f's matrix. It also bounds how much

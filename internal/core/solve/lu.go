@@ -87,9 +87,9 @@ func factorLU(r *sweep.Run, a *form.Piece) (*lu, error) {
 // merge returns B = S[parent, inner ports]·diag(B̃…, I), and D with D[a,b] = S[a,b]·B̃_b beside each child's D̃.
 func (f *lu) merge(w *sweep.Scratch, k int, n *form.Node, remainders sweep.Parcels) (b, d dense.Mat) {
 	a, kids, in, size := f.a, f.a.Children(k), &n.Bases[tree.Col], n.Bases[tree.Row].Size
-	up := in.Whole(w)
+	up, inner := in.Whole(w), a.Inner(w, k, n)
 	if len(kids) == 0 {
-		return up, n.LeafBlock()
+		return up, inner.InnerRow(0)
 	}
 	// throughB sets dst = row·diag(B̃…, I), for a row that has no block from the port `to`.
 	throughB := func(to int, row, dst dense.Mat) {
@@ -106,7 +106,8 @@ func (f *lu) merge(w *sweep.Scratch, k int, n *form.Node, remainders sweep.Parce
 	b, d = w.Temp(in.Rank, size), w.Temp(size, size)
 	throughB(-1, up, b)
 	rows := dense.Strips{Rest: d}
-	for port, row := range a.InnerRows(k, n) {
+	for port := range len(kids) + 1 {
+		row := inner.InnerRow(port)
 		throughB(port, row, rows.Rows(row.Rows))
 	}
 	for _, c := range kids {
@@ -119,7 +120,7 @@ func (f *lu) merge(w *sweep.Scratch, k int, n *form.Node, remainders sweep.Parce
 func (rec *luRecord) eliminate(w *sweep.Scratch, out *form.Basis, b, d, remainder dense.Mat) bool {
 	picked, unreached := w.Temp(out.Rank, out.Size), w.Temp(rec.fixed, out.Size)
 	out.Split(w, d.Data, picked.Data, unreached.Data, out.Size)
-	w.Gemm(dense.NoTrans, dense.NoTrans, -1, out.Weights, picked, 1, unreached)
+	w.Gemm(!out.Op, dense.NoTrans, -1, out.Weights, picked, 1, unreached)
 	if !w.Reduce(unreached, rec.steps, rec.order) {
 		remainder.Zero()
 		return false

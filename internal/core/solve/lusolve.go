@@ -56,7 +56,7 @@ func (s *luSolve) reduce(w *sweep.Scratch, k int) error {
 	}
 	fixed := w.Numbers(rec.fixed * cols)
 	out.Split(w, rhs, picked, fixed, cols)
-	w.Apply(dense.NoTrans, -1, &out.Weights, picked, 1, fixed, cols)
+	w.Apply(!out.Op, -1, &out.Weights, picked, 1, fixed, cols)
 	w.Replay(dense.NoTrans, rec.fixed, rec.steps, fixed, cols)
 	w.Apply(dense.NoTrans, -1, &rec.toState, fixed, 1, known, cols)
 	w.Apply(dense.NoTrans, -1, &rec.toPicks, fixed, 1, picked, cols)
@@ -103,7 +103,7 @@ func (s *luSolve) reduceAdjoint(w *sweep.Scratch, k int) error {
 	w.Apply(dense.Trans, -1, &rec.toPicks, picked, 1, fixed, cols)
 	w.Apply(dense.Trans, -1, &rec.toState, known, 1, fixed, cols)
 	w.Replay(dense.Trans, rec.fixed, rec.steps, fixed, cols)
-	w.Apply(dense.Trans, -1, &out.Weights, fixed, 1, picked, cols)
+	w.Apply(out.Op, -1, &out.Weights, fixed, 1, picked, cols)
 	out.Merge(w, rhs, picked, fixed, cols)
 	if s.rows.Deliver(k, rhs, &s.x); !s.known.IsLeaf(k) {
 		states := dense.Packed(s.known.Bundle(k))

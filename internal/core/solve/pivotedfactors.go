@@ -8,8 +8,12 @@ import (
 	"github.com/tqscluster/tqs-cluster/internal/dense"
 )
 
-// Pivoted elimination may have a backward error of luShare times the matrix's own error, where no user could see it, up to mostLUBackward.
+// An elimination may have a backward error of luShare times the matrix's own error, where no user could see it, up to mostLUBackward.
 const luShare, mostLUBackward = 1e-3, 1e-13
+
+func allowedBackward(a *form.Piece) float64 {
+	return min(max(luShare*a.Error, goodBackward), mostLUBackward)
+}
 
 // pivotedFactors are those of an interpolative form with square nodes. They are kept only if random solves show them to be stable.
 type pivotedFactors struct {
@@ -33,9 +37,8 @@ func factorPivoted(r *sweep.Run, a *form.Piece) (_ Factors, err error) {
 		return nil, err
 	}
 	f.balancedNorm = f.norm
-	allowed := min(max(luShare*a.Error, goodBackward), mostLUBackward)
 	// With square nodes the plain solve can go first, and it is the quicker.
-	stable, err := estimateCond(r, f, a, allowed, dense.NoTrans, func(op dense.Op, b dense.Mat) (dense.Mat, error) { return f.substitute(r, op, b) })
+	stable, err := estimateCond(r, f, a, allowedBackward(a), dense.NoTrans, func(op dense.Op, b dense.Mat) (dense.Mat, error) { return f.substitute(r, op, b) })
 	if err != nil || !stable || !(f.cond*max(a.Error, compress.LeastInterpolativeError) < errorMargin) {
 		return nil, err
 	}

@@ -36,5 +36,8 @@ func (s *SplitMix) Next() uint64 {
 	return z ^ z>>31
 }
 
+// Uint64 implements rand.Source.
+func (s *SplitMix) Uint64() uint64 { return s.Next() }
+
 // Sign returns 1 or −1.
 func (s *SplitMix) Sign() float64 { return float64(int(s.Next()>>63)*2 - 1) }

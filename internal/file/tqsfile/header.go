@@ -32,8 +32,9 @@ const (
 	gradedRowsFirst
 	gradedColumnsFirst
 	isSparse
+	isSymmetric
 
-	knownFlags = isSparse<<1 - 1
+	knownFlags = isSymmetric<<1 - 1
 )
 
 // header is the file's first bytes. Its size, magic, version and checksum keep their places in every version.

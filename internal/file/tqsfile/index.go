@@ -56,6 +56,9 @@ func (x Index) encode(out io.Writer) (header, error) {
 	if p.Interpolative {
 		h.Flags |= isInterpolative
 	}
+	if p.Symmetric {
+		h.Flags |= isSymmetric
+	}
 	h.Flags |= gradingFlags()[x.Grading]
 	for _, name := range t.Names() {
 		h.Flags |= hasNames
@@ -128,7 +131,8 @@ func decodeIndex(h header, in *varints, memory budget.Limit) (x Index, err error
 		}
 	}
 	x.Tree = x.Tree.WithLabels(labels)
-	if x.Ranks, err = form.RanksOf(x.Tree.Whole(), up, down, h.Flags&isInterpolative != 0, pattern); err != nil {
+	storage := form.Storage{Interpolative: h.Flags&isInterpolative != 0, Symmetric: h.Flags&isSymmetric != 0}
+	if x.Ranks, err = form.RanksOf(x.Tree.Whole(), up, down, storage, pattern); err != nil {
 		return x, err
 	}
 	if uint64(x.Ranks.Stored()) != h.Numbers {

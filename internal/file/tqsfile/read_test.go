@@ -24,7 +24,7 @@ func pathFile(t testing.TB, n, size int) []byte {
 	if err != nil {
 		t.Fatal(err)
 	}
-	profile, err := form.NewRanks(tree.Whole(), make([]int, n), make([]int, n), false)
+	profile, err := form.NewRanks(tree.Whole(), make([]int, n), make([]int, n), form.Storage{})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -88,7 +88,7 @@ func TestImpossiblePicksAreRefused(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	profile, err := form.NewRanks(tree.Whole(), []int{1, 0}, []int{1, 0}, true)
+	profile, err := form.NewRanks(tree.Whole(), []int{1, 0}, []int{1, 0}, form.Storage{Interpolative: true})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -1,0 +1,99 @@
+package form
+
+import (
+	"cmp"
+
+	"github.com/tqscluster/tqs-cluster/internal/core/sweep"
+	"github.com/tqscluster/tqs-cluster/internal/core/tree"
+	"github.com/tqscluster/tqs-cluster/internal/dense"
+	"github.com/tqscluster/tqs-cluster/internal/fault"
+)
+
+// Allocate returns a piece of zeros, within the run's budget.
+func Allocate(r *sweep.Run, s *tree.Shape, up, down []int, storage Storage) (*Piece, error) {
+	ranks, err := NewRanks(s, up, down, storage)
+	if err != nil {
+		return nil, err
+	}
+	return NewPiece(ranks, r.Pool.Memory())
+}
+
+// Filler sets blocks of node k's spinner. Of a symmetric one only sp.Up and the entries on and below the diagonal count.
+type Filler func(w *sweep.Scratch, k int, sp *Spinner) error
+
+// Assemble makes a plain piece with the given ranks, whose spinners start at zero and are set by fill.
+func Assemble(r *sweep.Run, s *tree.Shape, up, down []int, fill Filler) (*Piece, error) {
+	return AssembleAs(r, s, up, down, Storage{}, fill)
+}
+
+// AssembleSymmetric is Assemble for symmetric form.
+func AssembleSymmetric(r *sweep.Run, s *tree.Shape, ranks []int, fill Filler) (*Piece, error) {
+	return AssembleAs(r, s, ranks, ranks, Storage{Symmetric: true}, fill)
+}
+
+// AssembleAs is Assemble for any storage. For an interpolative one, fill sets the bases through [Piece.Node].
+func AssembleAs(r *sweep.Run, s *tree.Shape, up, down []int, storage Storage, fill Filler) (*Piece, error) {
+	p, err := Allocate(r, s, up, down, storage)
+	if err != nil {
+		return nil, err
+	}
+	return p, Fill(r, p, fill)
+}
+
+// Fill finishes a new piece, and refuses one that overflowed.
+func Fill(r *sweep.Run, p *Piece, fill Filler) error {
+	return r.Each(p.Shape, func(w *sweep.Scratch, k int) error { return cmp.Or(p.FillNode(w, k, fill), p.checkFinite(k)) })
+}
+
+// FillNode has fill write node k.
+func (p *Piece) FillNode(w *sweep.Scratch, k int, fill Filler) error {
+	var n Node
+	sp := &viewsOf(w).spinner
+	p.frame(k, p.NodeAt(k, &n), sp)
+	if sp.lowerOnly = p.Symmetric; p.Symmetric {
+		if clear(sp.inner); !p.Interpolative {
+			sp.Up = n.Bases[tree.Col].Weights
+		}
+	}
+	if err := fill(w, k, sp); err != nil {
+		return err
+	}
+	if p.Symmetric {
+		p.pack(k, &n, sp)
+	}
+	return nil
+}
+
+func (p *Piece) checkFinite(k int) error {
+	up, rest := p.parts(k)
+	for _, part := range [...][]float64{up, rest} {
+		if _, _, found := dense.Wrap(1, len(part), part).FirstNonFinite(); found {
+			return fault.Overflow("the result")
+		}
+	}
+	return nil
+}
+
+// MapBlocks makes a plain matrix as accurate as a, each of whose blocks is set from the same node of a.
+func MapBlocks(r *sweep.Run, a *Piece, s *tree.Shape, up, down []int, set func(old, sp *Spinner, to, from int)) (*Piece, error) {
+	b, err := Assemble(r, s, up, down, func(w *sweep.Scratch, k int, sp *Spinner) error {
+		old := a.Operand(w, k, 0)
+		for to, from := range sp.Blocks {
+			set(old, sp, to, from)
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	b.Error, b.Grading = a.Error, a.Grading
+	return b, nil
+}
+
+// BothHalves returns a, or its plain copy if it is in symmetric form.
+func BothHalves(r *sweep.Run, a *Piece) (*Piece, error) {
+	if !a.Symmetric {
+		return a, nil
+	}
+	return MapBlocks(r, a, a.Shape, a.Up, a.Down, func(old, sp *Spinner, to, from int) { dense.Copy(sp.Block(to, from), old.Block(to, from)) })
+}
