@@ -69,7 +69,7 @@ func ExampleFromDense() {
 		log.Fatal(err)
 	}
 	fmt.Printf("rank %d, %d numbers, entry %.1f\n", a.MaxRank(), a.Stored(), a.At(150, 41))
-	// Output: rank 1, 1392 numbers, entry 42.0
+	// Output: rank 1, 796 numbers, entry 42.0
 }
 
 func ExampleFromSpinners() {

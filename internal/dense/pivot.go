@@ -28,7 +28,7 @@ func reflectRowsGo(r *reflection) {
 	}
 }
 
-// PivotedLQ reorders a's rows and takes LQ steps, each on the row with the most
+// PivotedLQ reorders a's rows and takes LQ steps, each on a row with about the most
 // left in it, until no row has more than cutoff left. It returns the count of
 // steps and the most that is left, and sets order to the rows' old numbers. L is
 // left on and below the diagonal of the first rank columns; the rest of a is spoilt.
@@ -36,6 +36,17 @@ func (w *Work) PivotedLQ(a Mat, cutoff float64, order []int) (rank int, dropped 
 	if len(order) != a.Rows {
 		panic(shapeMismatch)
 	}
+	if a.Rows*a.Cols < blockedEntries || a.Rows < 2*pivotBlock {
+		return w.pivotByRows(a, cutoff, order, a.Rows)
+	}
+	for i := range order {
+		order[i] = i
+	}
+	return w.pivotInBlocks(a, cutoff, order)
+}
+
+// pivotByRows is PivotedLQ for at most so many steps, taken one at a time.
+func (w *Work) pivotByRows(a Mat, cutoff float64, order []int, steps int) (rank int, dropped float64) {
 	for i := range order {
 		order[i] = i
 	}
@@ -44,7 +55,7 @@ func (w *Work) PivotedLQ(a Mat, cutoff float64, order []int) (rank int, dropped 
 	}
 	var p pivoting
 	p.start(w, &a, order)
-	for ; rank < min(a.Rows, a.Cols); rank++ {
+	for ; rank < min(a.Rows, a.Cols, steps); rank++ {
 		best, most, _ := p.survey(w, rank)
 		if most <= cutoff {
 			dropped = most

@@ -1,6 +1,7 @@
 package build
 
 import (
+	"iter"
 	"math"
 	"slices"
 
@@ -23,7 +24,7 @@ const (
 )
 
 // FromEntries builds a TQS form from a number of entries that is linear in the size. It finds
-// skeletons to well within the tolerance, checks them on exact rows and columns, and compresses.
+// skeletons to well within the tolerance, checks them on exact rows and columns, and compresses them if there is cause.
 func FromEntries(r *sweep.Run, m *Sampled, want compress.Accuracy) (*form.Piece, error) {
 	if want.Exact {
 		rows, err := m.denseRows(r)
@@ -54,6 +55,10 @@ func FromEntries(r *sweep.Run, m *Sampled, want compress.Accuracy) (*form.Piece,
 		}
 		// Exact rows seldom meet a lone entry that was small enough to drop.
 		if sampled = max(sampled, compress.Relative(missed, exact.Norm)); sampled <= want.Tol/fitShares {
+			if done, err := needsNoCompression(r, m, a, exact.Norm, want, sampled); done || err != nil {
+				a.Error = sampled
+				return a, err
+			}
 			a, err = compressChecked(r, a, exact, want, sampled)
 			return a, AfterCheck(err, want, sampled)
 		}
@@ -65,6 +70,21 @@ func FromEntries(r *sweep.Run, m *Sampled, want compress.Accuracy) (*form.Piece,
 		best, share, norm = min(best, sampled), share/min(max(2*fitShares*sampled/want.Tol, leastCut), mostCut), min(norm, exact.Norm)
 	}
 	return nil, &fault.ToleranceError{Tol: want.Tol, Reached: max(best, want.Tol), MaxRank: want.MaxRank}
+}
+
+// needsNoCompression reports whether the skeletons' matrix can stand. Compressing it takes longer than finding it, and
+// saves about as much as a coarser tolerance with the same true error would. It is worth that only to keep a limit on ranks, to
+// tame the rounding of large weights, or to halve a matrix that turns out symmetric.
+func needsNoCompression(r *sweep.Run, m *Sampled, a *form.Piece, norm float64, want compress.Accuracy, missed float64) (bool, error) {
+	if rank, _, err := extentOf(r, a); err != nil || (want.MaxRank > 0 && rank > want.MaxRank) {
+		return false, err
+	}
+	if m.Shared && !m.Mirrored {
+		if asymmetry, err := compress.Asymmetry(r, a); err != nil || asymmetry <= norm*allowedAsymmetry(want, missed) {
+			return false, err
+		}
+	}
+	return compress.RoundsWell(r, a, norm)
 }
 
 // fromSkeletons returns the skeletons' matrix, and the most that any node missed.
@@ -80,31 +100,52 @@ func fromSkeletons(r *sweep.Run, m *Sampled, cutoff float64, effort int, seed ui
 	if err != nil {
 		return nil, 0, err
 	}
-	a, err = form.AssembleAs(r, m.Shape, up, down, form.Storage{Symmetric: m.Symmetric}, func(w *sweep.Scratch, k int, sp *form.Spinner) error {
-		rowPoints, colPoints := rows.candidates(w, k).points(), cols.candidates(w, k).points()
-		if !sp.Up.Empty() {
-			dense.Copy(sp.Up, cols.bases.Get(k))
-		}
-		if !sp.Down.Empty() {
-			dense.CopyT(sp.Down, rows.bases.Get(k))
-		}
-		rows.bases.Set(k, dense.Mat{})
-		cols.bases.Set(k, dense.Mat{})
-		for port := range sp.OwnPort() + 1 {
-			others := colPoints
-			if port != sp.OwnPort() {
-				before, after := sp.InAt[port], colPoints.Rows-sp.InAt[port+1]
-				others = w.Temp(before+after, colPoints.Cols)
-				dense.Copy(others.RowView(0, before), colPoints.RowView(0, before))
-				dense.Copy(others.RowView(before, after), colPoints.RowView(sp.InAt[port+1], after))
-			}
-			if err := fill(m.Entries, sp.InnerRow(port), rowPoints.RowView(sp.OutAt[port], sp.OutSize(port)), others); err != nil {
-				return err
+	a, err = form.Allocate(r, m.Shape, up, down, form.Storage{Interpolative: true, Symmetric: m.Symmetric})
+	if err != nil {
+		return nil, 0, err
+	}
+	return a, missed, r.Each(m.Shape, func(w *sweep.Scratch, k int) error {
+		n, rowPoints, colPoints := a.Node(w, k), rows.candidates(w, k).points(), cols.candidates(w, k).points()
+		for axis, s := range [...]*skeletons{tree.Row: rows, tree.Col: cols} {
+			if basis := &n.Bases[axis]; basis.Rank > 0 {
+				basis.SetPicks(w, s.orders[k][:basis.Rank])
+				basis.SetWeights(s.weights.Get(k))
 			}
 		}
-		return nil
+		rows.weights.Set(k, dense.Mat{})
+		cols.weights.Set(k, dense.Mat{})
+		if m.Symmetric {
+			return fillStrips(m.Entries, a.Strips(k, n), rowPoints)
+		}
+		return fillInner(w, m.Entries, a.Inner(w, k, n), rowPoints, colPoints)
 	})
-	return a, missed, err
+}
+
+// fillStrips sets those of a symmetric node to the entries at its inner ports' points.
+func fillStrips(entries Entries, strips iter.Seq2[int, dense.Mat], points dense.Mat) error {
+	for at, strip := range strips {
+		if err := fill(entries, strip, points.RowView(at, strip.Rows), points.RowView(0, strip.Cols)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// fillInner is fillStrips for any other node.
+func fillInner(w *sweep.Scratch, entries Entries, sp *form.Spinner, rows, cols dense.Mat) error {
+	for port := range sp.OwnPort() + 1 {
+		others := cols
+		if port != sp.OwnPort() {
+			before, after := sp.InAt[port], cols.Rows-sp.InAt[port+1]
+			others = w.Temp(before+after, cols.Cols)
+			dense.Copy(others.RowView(0, before), cols.RowView(0, before))
+			dense.Copy(others.RowView(before, after), cols.RowView(sp.InAt[port+1], after))
+		}
+		if err := fill(entries, sp.InnerRow(port), rows.RowView(sp.OutAt[port], sp.OutSize(port)), others); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // bothSkeletons finds those of the rows and of the columns, and lets go of the cells.

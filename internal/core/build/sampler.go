@@ -32,6 +32,9 @@ type sampler struct {
 	lacks []int
 
 	sample, spare draw
+	// spareCells has the cell of each spare, and doubted those of which one was fitted badly.
+	spareCells []int
+	doubted    map[int]bool
 }
 
 func samplerOf(w *sweep.Scratch) *sampler { return sweep.Kept[sampler](&w.ForBuild) }
@@ -70,7 +73,9 @@ func (d *draw) clear() { d.numbers, d.weights = d.numbers[:0], d.weights[:0] }
 
 // aim starts on a subtree.
 func (s *sampler) aim(c *cells, q query) {
-	s.cells, s.query, s.width = c, q, 0
+	if s.cells, s.query, s.width = c, q, 0; s.doubted == nil || len(s.doubted) > 0 {
+		s.doubted = map[int]bool{}
+	}
 	for d := range s.lo {
 		s.width = max(s.width, s.hi[d]-s.lo[d])
 	}

@@ -10,7 +10,6 @@ import (
 	"github.com/tqscluster/tqs-cluster/internal/core/sweep"
 	"github.com/tqscluster/tqs-cluster/internal/core/tree"
 	"github.com/tqscluster/tqs-cluster/internal/dense"
-	"github.com/tqscluster/tqs-cluster/internal/fault"
 )
 
 const (
@@ -36,7 +35,9 @@ type skeletons struct {
 	cutoff float64
 	effort int // doubles the samples this often
 
-	picks, bases sweep.Parcels
+	// A basis is kept as its Order, which starts with the picks, and the weights of the others.
+	picks, weights sweep.Parcels
+	orders         [][]int32
 	// missed is, for each node, what it knowingly left out, or could not fit of its spares.
 	missed []float64
 
@@ -57,7 +58,8 @@ func findSkeletons(r *sweep.Run, axis tree.Axis, across *cells, cutoff float64, 
 	m := across.m
 	s := &skeletons{
 		Run: r, m: m, axis: axis, across: across, cutoff: cutoff, effort: effort,
-		picks: make(sweep.Parcels, m.Len()), bases: make(sweep.Parcels, m.Len()), missed: make([]float64, m.Len()),
+		picks: make(sweep.Parcels, m.Len()), weights: make(sweep.Parcels, m.Len()), orders: make([][]int32, m.Len()),
+		missed: make([]float64, m.Len()),
 	}
 	if m.Invented {
 		s.near = sweep.NewPortValues(m.Shape)
@@ -148,6 +150,9 @@ func (s *skeletons) visit(w *sweep.Scratch, k int) error {
 		s.picks.Set(k, dense.Mat{Cols: 1})
 		return nil
 	}
+	if s.isHopeless(k, candidates) {
+		return s.keepAll(w, k, candidates)
+	}
 	q := query{lo: w.Numbers(dims), hi: w.Numbers(dims), inside: s.m.Subtree[s.axis.Other()][k], reach: math.Inf(1)}
 	tree.BoundingBox(q.lo, q.hi, dense.Mat{}, nil)
 	for i, points := 0, Coordinates(candidates.points()); i < points.Rows; i++ {
@@ -157,9 +162,16 @@ func (s *skeletons) visit(w *sweep.Scratch, k int) error {
 	sampler := samplerOf(w)
 	sampler.aim(s.across, q)
 	var failed draw // the spares that an earlier try did not fit
-	for redraw := 0; ; redraw++ {
+	for redraw, mark := 0, w.Mark(); ; redraw++ {
+		w.Release(mark)
 		if sampler.draw(); s.waits(k, sampler) {
 			return nil
+		}
+		if redraw == 0 {
+			if fails, err := s.failsQuickTry(w, k, candidates, sampler.sample); fails || err != nil {
+				return cmp.Or(err, s.keepAll(w, k, candidates))
+			}
+			w.Release(mark)
 		}
 		drawn := sampler.sample.len()
 		sampler.sample.join(failed)
@@ -170,16 +182,18 @@ func (s *skeletons) visit(w *sweep.Scratch, k int) error {
 		if err != nil {
 			return err
 		}
+		if needsNearlyAll(len(fit.picked), candidates.len()) {
+			return s.keepAll(w, k, candidates)
+		}
 		trial, err := s.try(w, fit)
 		if err != nil || s.waits(k, sampler) {
 			return err
 		}
 		if trial.passed || redraw == redraws {
 			s.missed[k] = max(fit.dropped, trial.worstRow)
-			s.keep(w, k, fit)
-			return s.Foresee(len(fit.picked), s.m.Subtree[s.axis][k].Len(), s.m.Count(s.axis))
+			return s.keep(w, k, fit)
 		}
-		failed.join(trial.worst(sampler.spare, max(sampler.want, failed.len())))
+		failed.join(trial.worst(sampler, max(sampler.want, failed.len())))
 		// Once a good part of the spares are samples, the rest no longer speak for the points between them.
 		if 4*failed.len() > sampler.spare.len() || sampler.spare.len() < drawn {
 			sampler.want = 2 * max(sampler.want, drawn)
@@ -199,74 +213,4 @@ func (s *skeletons) waits(k int, sampler *sampler) bool {
 	defer s.mu.Unlock()
 	s.lacking = append(s.lacking, lack{k, q})
 	return true
-}
-
-// skeleton is a node's candidates, some that are picked, and the basis for which all of them ≈ basisᵀ·those at the samples.
-type skeleton struct {
-	draw
-	picked          []int
-	basis           dense.Mat
-	cutoff, dropped float64
-}
-
-func (s *skeletons) fit(w *sweep.Scratch, candidates, samples draw) (skeleton, error) {
-	block := w.Temp(candidates.len(), samples.len())
-	if err := s.weighted(w, block, candidates, samples); err != nil {
-		return skeleton{}, err
-	}
-	size := w.Norm(dense.Packed(block))
-	if !dense.Finite(size) {
-		return skeleton{}, fault.Overflow("the matrix's norm")
-	}
-	// Below the rounding of the entries themselves, everything has full rank.
-	fit := skeleton{draw: candidates, cutoff: max(s.cutoff, dense.Eps*size/2)}
-	fit.picked, fit.basis, fit.dropped = interpolation(w, block, fit.cutoff)
-	return fit, nil
-}
-
-// keep takes the weights out of the basis. A pick now weighs as much as all that it stands for: the norm of its row in the
-// whole subtree's basis. That needs the children's Gramians, or the weights would grow without bound along a path.
-func (s *skeletons) keep(w *sweep.Scratch, k int, fit skeleton) {
-	picked, weights, basis, width := fit.picked, fit.weights, fit.basis, s.width()
-	picks, plain := w.Lasting(len(picked), width+1+len(picked)), w.Lasting(basis.Rows, basis.Cols)
-	for i, p := range picked {
-		copy(picks.Row(i), fit.points().Row(p))
-		row := plain.Row(i)
-		for j, v := range basis.Row(i) {
-			row[j] = v * weights[p] / weights[j]
-		}
-	}
-	weighted, gram := basis, picks.ColView(width+1, len(picked))
-	from, to := dense.Strips{Rest: plain}, dense.Strips{Rest: weighted}
-	for _, c := range s.m.Children(k) {
-		child := s.picks.Get(c)
-		w.Mul(dense.NoTrans, from.Cols(child.Rows), child.ColView(width+1, child.Rows), to.Cols(child.Rows))
-	}
-	dense.Copy(to.Rest, from.Rest)
-	w.Gemm(dense.NoTrans, dense.Trans, 1, weighted, plain, 0, gram)
-	for i := range picked {
-		picks.Set(i, width, math.Sqrt(max(gram.At(i, i), 1)))
-	}
-	s.picks.Set(k, picks)
-	s.bases.Set(k, plain)
-}
-
-// interpolation picks rows of m, which it overwrites, and returns their numbers and the
-// basis for which m ≈ basisᵀ·m[picked], to within dropped ≤ cutoff in each row.
-func interpolation(w *sweep.Scratch, m dense.Mat, cutoff float64) (picked []int, basis dense.Mat, dropped float64) {
-	order := w.ZeroInts(m.Rows)
-	rank, dropped := w.PivotedLQ(m, cutoff, order)
-	rest := w.Temp(rank, m.Rows-rank)
-	dense.CopyT(rest, m.View(rank, 0, rest.Cols, rank))
-	w.SolveLower(dense.Trans, m.View(0, 0, rank, rank), rest)
-	basis = w.Temp(rank, m.Rows)
-	basis.Zero()
-	for i := range rank {
-		row := basis.Row(i)
-		row[order[i]] = 1
-		for j, v := range rest.Row(i) {
-			row[order[rank+j]] = v
-		}
-	}
-	return order[:rank], basis, dropped
 }

@@ -15,7 +15,7 @@ import (
 // or so many that the kernel is smooth between them.
 const (
 	// spareMargin is how much worse than the samples the spares may be fitted.
-	spareMargin = 20
+	spareMargin = 10
 	// negligible is the part of the cutoff under which an entry lies beyond the reach.
 	negligible = 1.0 / 16
 	// A cell within reach is split until it is finest of the reach: about the length of exp, and a third of that of gauss.
@@ -80,12 +80,13 @@ func (s *skeletons) try(w *sweep.Scratch, fit skeleton) (trial, error) {
 	return t, nil
 }
 
-// worst returns at most count of the spares, those fitted worst.
-func (t trial) worst(spares draw, count int) (worst draw) {
+// worst returns at most count of the spares, those fitted worst, and casts doubt on their cells.
+func (t trial) worst(s *sampler, count int) (worst draw) {
 	order := slices.DeleteFunc(tree.Counting(len(t.misfits)), func(j int) bool { return t.misfits[j] <= 1/float64(len(t.misfits)) })
 	slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(t.misfits[j], t.misfits[i]) })
 	for _, j := range order[:min(count, len(order))] {
-		worst.join(spares.part(j, 1))
+		worst.join(s.spare.part(j, 1))
+		s.doubted[s.spareCells[j]] = true
 	}
 	return worst
 }
@@ -143,9 +144,11 @@ func boxGap(lo, hi, otherLo, otherHi []float64) float64 {
 	return most * math.Sqrt(sum)
 }
 
-// drawSpares splits the cells that were sampled further, level by level, and takes a second point from each.
+// drawSpares splits the cells that were sampled further, level by level, and takes a second point from each. A spare that has
+// become a sample proves nothing, so a doubted cell gives all its marks: a tight cluster can be fitted along one direction and not the others.
 func (s *sampler) drawSpares() {
 	s.spare.clear()
+	s.spareCells = s.spareCells[:0]
 	for ; len(s.heap) > 0 && len(s.lacks) == 0; s.heap, s.finer = s.finer, s.heap {
 		s.finer = s.finer[:0]
 		generous := len(s.heap)+s.spare.len() < sparesPerSample*s.most
@@ -155,6 +158,10 @@ func (s *sampler) drawSpares() {
 			near := !dense.Finite(s.reach) || boxGap(s.lo, s.hi, lo, hi) < s.reach
 			coarse := width > coarsest*s.reach || (generous && (width > finest*s.reach || width > widest*distance))
 			switch cell := &s.all[c.id]; {
+			case (!near || !coarse) && len(s.doubted) > 0 && s.doubted[c.id]:
+				for _, row := range s.marks(c.id) {
+					s.spare.add(s.points.Row(row), math.Sqrt(float64(cell.count)/2))
+				}
 			case !near || !coarse:
 				if front := s.front(c); front >= 0 {
 					s.spare.add(s.points.Row(front), math.Sqrt(float64(cell.count)))
@@ -165,6 +172,9 @@ func (s *sampler) drawSpares() {
 				s.addAll(&s.spare, c.id)
 			default:
 				s.finer = append(s.finer, seen{id: cell.parts[0], taken: c.taken}, seen{id: cell.parts[1], taken: c.taken})
+			}
+			for len(s.spareCells) < s.spare.len() {
+				s.spareCells = append(s.spareCells, c.id)
 			}
 		}
 	}

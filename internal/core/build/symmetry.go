@@ -36,8 +36,9 @@ func looksSymmetric(r *sweep.Run, s *tree.Shape, x, y dense.Mat) (bool, error) {
 // halvedIf returns a build's result in symmetric form if the input is symmetric.
 func halvedIf(r *sweep.Run, symmetric bool, a *form.Piece) (*form.Piece, error) {
 	var err error
-	if symmetric && a.AllNodes == 1 { // which is exact, and must stay so
+	if symmetric && a.AllNodes == 1 { // which is exact, and must stay so; the smallest would save nothing
 		symmetric, err = form.HasMirroredBlocks(r, a)
+		symmetric = symmetric && a.Total[tree.Row] > form.StripRows
 	}
 	if !symmetric || err != nil {
 		return a, err
@@ -45,10 +46,15 @@ func halvedIf(r *sweep.Run, symmetric bool, a *form.Piece) (*form.Piece, error) 
 	return compress.Symmetrised(r, a)
 }
 
+// allowedAsymmetry is the relative one up to which a form whose error was found to be missed counts as symmetric. Each half has its own error.
+func allowedAsymmetry(want compress.Accuracy, missed float64) float64 {
+	rest, _ := Remaining(want, missed)
+	return min(2*checkRoom*missed+compress.AsymmetryNoise, rest.Tol/2)
+}
+
 // compressChecked compresses a form whose relative error was found to be missed. It overwrites a, and finds out if it is symmetric.
 func compressChecked(r *sweep.Run, a *form.Piece, fitted compress.Target, want compress.Accuracy, missed float64) (*form.Piece, error) {
 	rest, _ := Remaining(want, missed)
-	// The errors of the two halves may differ by twice each.
-	fitted.Asymmetry = fitted.Norm * min(2*checkRoom*missed+compress.AsymmetryNoise, rest.Tol/4)
+	fitted.Asymmetry = fitted.Norm * allowedAsymmetry(want, missed)
 	return compress.InPlace(r, a, fitted, rest, missed)
 }

@@ -30,7 +30,7 @@ func Compress(r *sweep.Run, a *form.Piece, want Accuracy) (*form.Piece, error) {
 }
 
 // InPlace truncates a, which is the target in a form with too large ranks, and adds an inherited error to the result's.
-// It overwrites a, which must not be interpolative.
+// It may overwrite a.
 func InPlace(r *sweep.Run, a *form.Piece, exact Target, want Accuracy, inherited float64) (_ *form.Piece, err error) {
 	asymmetry := math.Inf(1)
 	if exact.Asymmetry > 0 {
@@ -38,10 +38,12 @@ func InPlace(r *sweep.Run, a *form.Piece, exact Target, want Accuracy, inherited
 	}
 	switch {
 	case err != nil:
-	case a.Symmetric:
+	case a.Symmetric && !a.Interpolative:
 		err = symmetrise(r, a, a)
-	case asymmetry <= exact.Asymmetry:
+	case a.Symmetric || asymmetry <= exact.Asymmetry:
 		a, err = Symmetrised(r, a)
+	case a.Interpolative:
+		a, err = Normalised(r, a)
 	default:
 		err = Normalise(r, a, a)
 	}

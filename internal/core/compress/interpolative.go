@@ -44,6 +44,24 @@ func Compact(r *sweep.Run, a *form.Piece) (*form.Piece, error) {
 	return b, nil
 }
 
+// RoundsWell reports whether a product with a form of some norm is as good as one with a form that Compact accepts. A·(3·x)/3 rounds otherwise than A·x.
+func RoundsWell(r *sweep.Run, a *form.Piece, norm float64) (bool, error) {
+	x, both := sweep.Probes(a.Shape, tree.Col, 1, 0), r.NewMat(a.Count(tree.Col), 2)
+	for i, v := range x.Data {
+		both.Data[2*i], both.Data[2*i+1] = v, 3*v
+	}
+	y, err := apply.Mul(r, a, dense.NoTrans, both)
+	if err != nil {
+		return false, err
+	}
+	moved := r.NewMat(y.Rows, 1)
+	for i := range moved.Data {
+		moved.Data[i] = y.Data[2*i+1]/3 - y.Data[2*i]
+	}
+	ratio, err := r.LargestRatio(a.Shape, moved, x)
+	return ratio <= interpolativeRounding*norm/4, err
+}
+
 // agreeToRounding compares two forms of a matrix on a random vector, and on the transpose's image of that.
 // The second is near the leading singular vector, so it gives the norm too.
 func agreeToRounding(r *sweep.Run, a, b *form.Piece) (bool, error) {

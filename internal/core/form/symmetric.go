@@ -11,13 +11,13 @@ import (
 // In symmetric form S[a,b] = S[b,a]ᵀ. One basis serves both directions, and the blocks between inner ports are kept as strips
 // of rows: each child's, left of its own place, and then the node's own rows, a few at a time, as far as their last diagonal entry.
 
-// stripRows is the height of a strip of own rows: one vector register, so that a leaf of 64 keeps 9/16 of its block.
-const stripRows = 8
+// StripRows is the height of a strip of own rows: one vector register, so that a leaf of 64 keeps 9/16 of its block.
+const StripRows = 8
 
 // ownStripsSize counts the numbers in the strips of so many own rows, within the own columns.
 func ownStripsSize(rows int) float64 {
-	whole := float64(rows / stripRows)
-	return stripRows*stripRows*whole*(whole+1)/2 + float64(rows%stripRows)*float64(rows)
+	whole := float64(rows / StripRows)
+	return StripRows*StripRows*whole*(whole+1)/2 + float64(rows%StripRows)*float64(rows)
 }
 
 // StoredWithBothHalves returns what Stored would if the form were not symmetric.
@@ -44,8 +44,8 @@ func (p *Ranks) Strips(k int, n *Node) iter.Seq2[int, dense.Mat] {
 			}
 			at += p.Up[c]
 		}
-		for size := n.Bases[tree.Col].Size; at < size; at += stripRows {
-			rows := min(stripRows, size-at)
+		for size := n.Bases[tree.Col].Size; at < size; at += StripRows {
+			rows := min(StripRows, size-at)
 			if !yield(at, numbers.Next(rows, at+rows)) {
 				return
 			}
