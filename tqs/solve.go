@@ -54,6 +54,10 @@ func (in input) checkBy(s *solved, rows int, residual func(source) (float64, int
 		if s.exactResidual, s.exactRows, err = residual(in.source); !dense.Finite(s.exactResidual) {
 			s.exactResidual, s.exactRows = 0, 0
 		}
+		// The residual is at most κ·e, so one above that shows an error that the build's samples missed.
+		if _, sampled := in.source.(*sampledSource); sampled && s.Iterations == 0 && s.Cond > 0 {
+			s.Error = max(s.Error, min(s.exactResidual-s.Residual, 1))
+		}
 	}
 	return err
 }

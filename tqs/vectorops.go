@@ -87,7 +87,7 @@ func (v *Vector) Add(ctx context.Context, alpha, beta float64, w *Vector) (*Vect
 func (v *Vector) Scale(ctx context.Context, by float64) (*Vector, error) { return v.Add(ctx, by, 0, v) }
 
 // Dot returns the inner product of each column of V with the same column of W. Each term is
-// rounded and their sum is exact, so the bits do not depend on the workers.
+// rounded, to 0 if it is under 2.2e-308, and their sum is exact, so the bits do not depend on the workers.
 func (v *Vector) Dot(ctx context.Context, w *Vector) (dots []float64, err error) {
 	if err := v.meet(ctx, job.Request{Op: job.Dots}, w, func(res result) { dots = res.outputs[0].Vectors.Data }); err != nil {
 		return nil, err

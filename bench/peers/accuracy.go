@@ -36,18 +36,21 @@ func against(want []float64) func([]float64) float64 {
 	return func(got []float64) float64 { return relativeDistance(got, want) }
 }
 
-// circle is the kernel workload of that name, with a vector to multiply and to solve for.
+// kernelSystem is a kernel workload, with a vector to multiply and to solve for.
 // Its errors are measured on some rows, whose entries come from the formula.
-type circle struct {
+type kernelSystem struct {
 	testkit.KernelWorkload
 	vector []float64
 	rows   []int
 	exact  [][]float64
 }
 
-func newCircle(n int) circle {
-	c := circle{KernelWorkload: testkit.KernelWorkloads(n)[1], vector: testVector(n)}
-	c.rows = testkit.NewRand(3).Perm(n)[:32]
+func newCircle(n int) kernelSystem { return newKernelSystem(testkit.KernelWorkloads(n)[1], 32) }
+
+func newKernelSystem(w testkit.KernelWorkload, exactRows int) kernelSystem {
+	n, _ := w.Points.Dims()
+	c := kernelSystem{KernelWorkload: w, vector: testVector(n)}
+	c.rows = testkit.NewRand(3).Perm(n)[:exactRows]
 	for _, i := range c.rows {
 		entries := make([]float64, n)
 		for j := range entries {
@@ -66,12 +69,12 @@ func kernelEntry(w testkit.KernelWorkload, i, j int) float64 {
 	return entry
 }
 
-func (c circle) build(ctx context.Context, options ...tqs.Option) (*tqs.Matrix, error) {
+func (c kernelSystem) build(ctx context.Context, options ...tqs.Option) (*tqs.Matrix, error) {
 	return tqs.FromKernel(ctx, c.Kernel, c.Points, nil, nil, append(options, tqs.Tol(tolerance))...)
 }
 
 // mismatch returns how far y is from the exact product with x.
-func (c circle) mismatch(x, y []float64) float64 {
+func (c kernelSystem) mismatch(x, y []float64) float64 {
 	var got, want []float64
 	for k, i := range c.rows {
 		got, want = append(got, y[i]), append(want, floats.Dot(c.exact[k], x))
@@ -79,9 +82,9 @@ func (c circle) mismatch(x, y []float64) float64 {
 	return relativeDistance(got, want)
 }
 
-func (c circle) productError(y []float64) float64 { return c.mismatch(c.vector, y) }
+func (c kernelSystem) productError(y []float64) float64 { return c.mismatch(c.vector, y) }
 
-func (c circle) residual(x []float64) float64 { return c.mismatch(x, c.vector) }
+func (c kernelSystem) residual(x []float64) float64 { return c.mismatch(x, c.vector) }
 
 // multiplying returns the side that multiplies a square matrix by a vector, into storage that it keeps.
 func multiplying(ctx context.Context, a *tqs.Matrix, x []float64, check func([]float64) float64) side {

@@ -44,7 +44,7 @@ import (
 	"strings"
 )
 
-// tolerance is that of every build from dense entries or from a kernel.
+// tolerance is that of every build from dense entries or from a kernel, but in the plane.
 const tolerance = 1e-8
 
 // group is a set of rows that share their workloads.
@@ -58,6 +58,8 @@ func allGroups() []group {
 		{"gemm", (*bench).gemm},
 		{"dense", (*bench).dense},
 		{"hmat", (*bench).hmat},
+		{"plane", (*bench).plane},
+		{"high-rank", (*bench).highRank},
 		{"tree", (*bench).tree},
 		{"neuron", (*bench).neuron},
 		{"bandwidth", (*bench).bandwidth},

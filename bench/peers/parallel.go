@@ -8,10 +8,10 @@ import (
 )
 
 // largeCircle is the workload of the builds on several cores and on workers.
-func (b *bench) largeCircle() circle { return newCircle(b.size(1<<18, 1<<12)) }
+func (b *bench) largeCircle() kernelSystem { return newCircle(b.size(1<<18, 1<<12)) }
 
 // building returns the side that builds the circle, which a product checks.
-func (c circle) building(ctx context.Context, option tqs.Option) side {
+func (c kernelSystem) building(ctx context.Context, option tqs.Option) side {
 	var a *tqs.Matrix
 	return timed(func() (err error) {
 		if a != nil {
@@ -95,7 +95,7 @@ func (b *bench) buildOverhead(ctx context.Context) error {
 	})
 }
 
-func (b *bench) productOverhead(ctx context.Context, c circle, pair *workers) error {
+func (b *bench) productOverhead(ctx context.Context, c kernelSystem, pair *workers) error {
 	remote, err := c.build(ctx, pair.Place())
 	if err != nil {
 		return err

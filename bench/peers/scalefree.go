@@ -44,8 +44,7 @@ func (b *bench) scaleFree(ctx context.Context) error {
 	if err := b.race(ctx, goal{work: work, atMost: 1, errorLimit: stepResidualLimit}, ours, theirs); err != nil {
 		return err
 	}
-	if err := b.race(ctx, goal{work: name + ": peak memory", atMost: 1},
-		side{fixed: memory[0].peak, unit: bytesUnit}, side{name: "limit", fixed: memoryLimit, unit: bytesUnit}); err != nil {
+	if err := b.withinMemory(ctx, name, memory[0].peak, memoryLimit); err != nil {
 		return err
 	}
 	return b.growth(ctx, goal{work: name, errorLimit: stepResidualLimit}, ours, tenth, memory)

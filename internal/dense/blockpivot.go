@@ -19,14 +19,14 @@ const (
 type blockPivoting struct {
 	a, l, sketch, omega Mat
 	order               []int
-	norms               []float64
+	norms, held         []float64
 }
 
 // pivotInBlocks is PivotedLQ for a large matrix.
 func (w *Work) pivotInBlocks(a Mat, cutoff float64, order []int) (rank int, dropped float64) {
 	most := min(a.Rows, a.Cols)
 	room := make(Cutter, a.Rows*(most+2*sketchWidth+1)+a.Cols*sketchWidth+pivotBlock*(2*a.Cols+sketchWidth+1))
-	p := blockPivoting{a, room.Next(a.Rows, most), room.Next(a.Rows, sketchWidth), room.Next(a.Cols, sketchWidth), order, room.Next(1, a.Rows).Data}
+	p := blockPivoting{a, room.Next(a.Rows, most), room.Next(a.Rows, sketchWidth), room.Next(a.Cols, sketchWidth), order, room.Next(1, a.Rows).Data, make([]float64, max(a.Cols, sketchWidth))}
 	random := rand.NewPCG(0, 0)
 	for i := range p.omega.Data {
 		p.omega.Data[i] = float64(int64(random.Uint64())) * 0x1p-63 / float64(a.Cols)
@@ -60,15 +60,15 @@ func (p *blockPivoting) measure(w *Work, k int) (best int) {
 	return best
 }
 
+// swap exchanges row i with a later one.
 func (p *blockPivoting) swap(i, j int) {
 	if i == j {
 		return
 	}
-	for _, m := range [...]Mat{p.a, p.l, p.sketch} {
-		one, other := m.Row(i), m.Row(j)
-		for t := range one {
-			one[t], other[t] = other[t], one[t]
-		}
+	for _, m := range [...]Mat{p.a, p.l.ColView(0, i), p.sketch} {
+		held := p.held[:copy(p.held, m.Row(i))]
+		copy(m.Row(i), m.Row(j))
+		copy(m.Row(j), held)
 	}
 	p.order[i], p.order[j], p.norms[i], p.norms[j] = p.order[j], p.order[i], p.norms[j], p.norms[i]
 }
@@ -86,36 +86,37 @@ func (p *blockPivoting) reorder(k, count int, order []int) {
 
 // choose brings the next rows to place k on, and returns their count. Row k is the largest, and stays among them.
 func (p *blockPivoting) choose(w *Work, k int, cutoff float64, room Cutter) int {
-	rest := p.a.Rows - k - 1
+	const favour = 1 << 10
+	rest := p.a.Rows - k
 	sketch, order := room.Next(rest, sketchWidth), make([]int, rest)
-	Copy(sketch, p.sketch.RowView(k+1, rest))
-	for i, norm := range p.norms[k+1:] {
+	Copy(sketch, p.sketch.RowView(k, rest))
+	for i, norm := range p.norms[k:] {
 		if norm <= cutoff {
 			clear(sketch.Row(i))
 		}
 	}
-	count, _ := w.pivotByRows(sketch, 0, order, min(pivotBlock, p.l.Cols-k)-1)
-	p.reorder(k+1, count, order)
-	return 1 + count
+	sketch.RowView(1, rest-1).Scale(1.0 / favour)
+	count, _ := w.pivotByRows(sketch, 0, order, min(pivotBlock, p.l.Cols-k))
+	if count == 0 || order[0] != 0 {
+		return 1
+	}
+	p.reorder(k, count, order)
+	return count
 }
 
-// step takes those of count rows from k on that are worth it, and returns how many.
+// step takes the first of count rows from k on, as far as they are worth it, and returns how many.
 func (p *blockPivoting) step(w *Work, k, count int, cutoff float64, room Cutter) int {
 	// A row that is this far below the block's first may well be below others outside the block, and waits for the next.
 	const spread = 1.0 / 64
-	panel, order := room.Next(count, p.a.Cols), make([]int, count)
+	panel, tau, taken := room.Next(count, p.a.Cols), room.Next(1, count).Data, 1
 	Copy(panel, p.a.RowView(k, count))
-	taken, _ := w.pivotByRows(panel, max(cutoff, spread*p.norms[k]), order, count)
-	if taken > 0 { // which only rounding at the cutoff can deny
-		p.reorder(k, taken, order)
-	}
-	taken = max(taken, 1)
-	panel, below := panel.RowView(0, taken), p.a.Rows-k-taken
-	tau, q, image := room.Next(1, taken).Data, room.Next(taken, p.a.Cols), room.Next(taken, sketchWidth)
-	Copy(panel, p.a.RowView(k, taken))
 	w.LQ(panel, tau)
-	w.FormQ(panel, tau, q)
-	Copy(p.l.View(k, k, taken, taken), panel.ColView(0, taken))
+	for taken < count && math.Abs(panel.At(taken, taken)) > max(cutoff, spread*p.norms[k]) {
+		taken++
+	}
+	q, image, below := room.Next(taken, p.a.Cols), room.Next(taken, sketchWidth), p.a.Rows-k-taken
+	w.FormQ(panel, tau[:taken], q)
+	Copy(p.l.View(k, k, taken, taken), panel.View(0, 0, taken, taken))
 	rest, parts := p.a.RowView(k+taken, below), p.l.View(k+taken, k, below, taken)
 	w.Gemm(NoTrans, Trans, 1, rest, q, 0, parts)
 	w.Gemm(NoTrans, NoTrans, -1, parts, q, 1, rest)

@@ -36,3 +36,10 @@ func MirrorUpper(m Mat) {
 		CopyT(m.View(i+n, i, m.Rows-i-n, n), m.View(i, i+n, n, m.Rows-i-n))
 	}
 }
+
+// CopyUpper sets dst = src on and above the diagonal. Both are square.
+func CopyUpper(dst, src Mat) {
+	for i := range src.Rows {
+		copy(dst.Row(i)[i:], src.Row(i)[i:])
+	}
+}

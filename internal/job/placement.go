@@ -12,7 +12,7 @@ import (
 )
 
 // ErrClosed reports the use of a matrix or factorisation that was closed.
-var ErrClosed = errors.New("the matrix or factorisation is closed")
+var ErrClosed = errors.New("the matrix, factorisation or vector is closed")
 
 // Site is somewhere that matrices can live.
 type Site interface {

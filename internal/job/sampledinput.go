@@ -1,6 +1,7 @@
 package job
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"maps"
@@ -198,7 +199,8 @@ func (m *Sampled) findEntries(host *Host) (err error) {
 	}
 	if m.Entries = host.Entries[m.Name]; m.Name != "" {
 		if m.Entries == nil {
-			return fault.Inputf("a worker has no entries named %q, only [%s]; register them with every worker", m.Name, strings.Join(slices.Sorted(maps.Keys(host.Entries)), ", "))
+			return fault.Inputf("a worker has no entries named %q (it has %s); register them with every worker",
+				m.Name, cmp.Or(strings.Join(slices.Sorted(maps.Keys(host.Entries)), ", "), "none"))
 		}
 		if rows, cols := m.Entries.Dims(); [2]int{rows, cols} != m.shape.Total {
 			return fault.Inputf("a worker's entries named %q are %d×%d, and the matrix is %d×%d; register the same everywhere",

@@ -45,6 +45,10 @@ func FromEntries(r *sweep.Run, m *Sampled, want compress.Accuracy) (*form.Piece,
 		if err != nil {
 			return nil, err
 		}
+		if all, err := r.Everywhere(m.Shape, m.Symmetric && want.MaxRank == 0 && keepsEveryEntry(a)); all || err != nil {
+			a.Error = min(dense.Eps, want.Tol)
+			return a, err
+		}
 		exact, err := compress.NewTarget(r, a.Shape, apply.OperatorOf(r, a), seed)
 		if err != nil {
 			return nil, err

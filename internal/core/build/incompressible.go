@@ -1,6 +1,10 @@
 package build
 
 import (
+	"math"
+	"slices"
+
+	"github.com/tqscluster/tqs-cluster/internal/core/form"
 	"github.com/tqscluster/tqs-cluster/internal/core/sweep"
 	"github.com/tqscluster/tqs-cluster/internal/core/tree"
 	"github.com/tqscluster/tqs-cluster/internal/dense"
@@ -15,30 +19,27 @@ const (
 	hopelessPart = 0.24
 	// The quick try takes so many samples for each candidate. More could only raise the rank.
 	quickSamples = 1.2
+	// It does not pivot, and so counts only rows that are well above the cutoff.
+	unpivotedMargin = 10
 )
 
 func needsNearlyAll(picks, candidates int) bool {
 	return candidates >= leastDense && float64(picks) >= denseShare*float64(candidates)
 }
 
-// isUncompressed reports whether node k's candidates are nearly all the points of its subtree.
-func (s *skeletons) isUncompressed(k int, candidates draw) bool {
-	return needsNearlyAll(candidates.len(), s.m.Subtree[s.axis][k].Len())
-}
-
 // isHopeless reports whether node k is kept dense without a try.
 func (s *skeletons) isHopeless(k int, candidates draw) bool {
 	outside := s.m.Total[s.axis.Other()] - s.m.Subtree[s.axis.Other()][k].Len()
-	return s.isUncompressed(k, candidates) && candidates.len() > 2*max(s.m.Size(s.axis, k), leastDense) &&
+	return needsNearlyAll(candidates.len(), s.m.Subtree[s.axis][k].Len()) && candidates.len() > 2*max(s.m.Size(s.axis, k), leastDense) &&
 		float64(candidates.len()) >= hopelessPart*float64(s.m.Total[s.axis]) && needsNearlyAll(outside, candidates.len())
 }
 
-// failsQuickTry reports whether a few of the samples already need nearly all of node k's candidates. On a line or a curve that is too rare to ask.
+// failsQuickTry reports whether a few of the samples already need nearly all of node k's candidates. It asks only where no subtree
+// has compressed yet, and a leaf only in three dimensions or more.
 func (s *skeletons) failsQuickTry(w *sweep.Scratch, k int, candidates, samples draw) (bool, error) {
 	const solid = 3
 	count := int(quickSamples * float64(candidates.len()))
-	if !s.isUncompressed(k, candidates) || samples.len() < 2*count || (len(s.m.Children(k)) == 0 && s.width()-Tags < solid) ||
-		candidates.len() < s.m.Subtree[s.axis][k].Len() {
+	if candidates.len() < max(s.m.Subtree[s.axis][k].Len(), leastDense) || samples.len() < 2*count || (len(s.m.Children(k)) == 0 && s.width()-Tags < solid) {
 		return false, nil
 	}
 	few := newDraw(w, count, s.width())
@@ -49,22 +50,43 @@ func (s *skeletons) failsQuickTry(w *sweep.Scratch, k int, candidates, samples d
 	if err != nil {
 		return false, err
 	}
-	rank, _ := w.PivotedLQ(block, cutoff, w.ZeroInts(block.Rows))
+	w.LQ(block, w.Numbers(block.Rows))
+	rank := 0
+	for i := range block.Rows {
+		if math.Abs(block.At(i, i)) > unpivotedMargin*cutoff {
+			rank++
+		}
+	}
 	return needsNearlyAll(rank, candidates.len()), nil
 }
 
 // keepAll is keep for a node that is kept dense.
 func (s *skeletons) keepAll(w *sweep.Scratch, k int, candidates draw) error {
-	count, width := candidates.len(), s.width()
-	picks, at := w.Lasting(count, width+1+count), 0
+	count, width, kids, order := candidates.len(), s.width(), s.m.Children(k), 0
+	if slices.ContainsFunc(kids, func(c int) bool { return !gramian(s.picks.Get(c), width).Empty() }) {
+		order = count
+	}
+	picks := w.Lasting(count, width+1+order)
 	dense.Copy(picks.ColView(0, width), candidates.points())
 	dense.Copy(picks.ColView(width, 1), dense.Wrap(count, 1, candidates.weights))
-	for _, c := range s.m.Children(k) {
-		child := s.picks.Get(c)
-		dense.Copy(picks.View(at, width+1+at, child.Rows, child.Rows), gramian(child, width))
-		at += child.Rows
+	if gram, at := gramian(picks, width), 0; order > 0 {
+		dense.SetIdentity(gram)
+		for _, c := range kids {
+			child := gramian(s.picks.Get(c), width)
+			dense.Copy(gram.View(at, at, child.Rows, child.Cols), child)
+			at += s.picks.Get(c).Rows
+		}
 	}
-	dense.SetIdentity(picks.View(at, width+1+at, count-at, count-at))
 	s.weights.Set(k, dense.Mat{Rows: count})
 	return s.finish(w, k, picks, tree.Counting(count))
+}
+
+// keepsEveryEntry reports whether a piece of the skeletons' matrix has several nodes, all kept dense, so that there is nothing to check.
+func keepsEveryEntry(a *form.Piece) bool {
+	for k := range a.Len() {
+		if !a.IsGhost[k] && (k != a.Top() || !a.HasRoot()) && a.Up[k] < a.NodeAt(k, new(form.Node)).Bases[tree.Col].Size {
+			return false
+		}
+	}
+	return a.AllNodes > 1
 }

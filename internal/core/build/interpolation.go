@@ -40,9 +40,9 @@ func (s *skeletons) block(w *sweep.Scratch, candidates, samples draw) (block den
 	return block, max(s.cutoff, dense.Eps*size/2), nil
 }
 
-// gramian returns that part of a message of picks whose points have some width.
+// gramian returns that part of a message of picks whose points have some width. It is left out where it is the identity.
 func gramian(picks dense.Mat, width int) dense.Mat {
-	if picks.Rows == 0 {
+	if picks.Cols <= width+1 {
 		return dense.Mat{}
 	}
 	return picks.ColView(width+1, picks.Rows)
@@ -63,8 +63,11 @@ func (s *skeletons) keep(w *sweep.Scratch, k int, fit skeleton) error {
 	weighted, gram := basis, gramian(picks, width)
 	from, to := dense.Strips{Rest: plain}, dense.Strips{Rest: weighted}
 	for _, c := range s.m.Children(k) {
-		child := s.picks.Get(c)
-		w.Mul(dense.NoTrans, from.Cols(child.Rows), gramian(child, width), to.Cols(child.Rows))
+		if child := s.picks.Get(c); gramian(child, width).Empty() {
+			dense.Copy(to.Cols(child.Rows), from.Cols(child.Rows))
+		} else {
+			w.Mul(dense.NoTrans, from.Cols(child.Rows), gramian(child, width), to.Cols(child.Rows))
+		}
 	}
 	dense.Copy(to.Rest, from.Rest)
 	w.Gemm(dense.NoTrans, dense.Trans, 1, weighted, plain, 0, gram)
@@ -84,8 +87,9 @@ func (s *skeletons) finish(w *sweep.Scratch, k int, picks dense.Mat, picked []in
 	size := s.m.Size(s.axis, k)
 	for _, c := range s.m.Children(k) {
 		if child := s.picks.Get(c); child.Rows > 0 {
-			s.picks.Set(c, child.ColView(0, s.width()+1).Clone())
-			size += child.Rows
+			if size += child.Rows; !gramian(child, s.width()).Empty() {
+				s.picks.Set(c, child.ColView(0, s.width()+1).Clone())
+			}
 		}
 	}
 	order, next := w.LastingPlaces(size), 0

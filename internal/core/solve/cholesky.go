@@ -174,7 +174,7 @@ func (f *cholesky) eliminateOthers(w *sweep.Scratch, k int, rec *choleskyRecord,
 	f.upperHalf(k, n, m)
 	at := 0
 	for _, c := range f.a.Children(k) {
-		dense.Copy(m.View(at, at, f.a.Up[c], f.a.Up[c]), messages.Get(c))
+		dense.CopyUpper(m.View(at, at, f.a.Up[c], f.a.Up[c]), messages.Get(c))
 		at += f.a.Up[c]
 	}
 	if others == 0 {
@@ -192,7 +192,7 @@ func (f *cholesky) eliminateOthers(w *sweep.Scratch, k int, rec *choleskyRecord,
 		return false
 	}
 	rec.r.Pack(m)
-	dense.Copy(messages.Get(k), m.View(others, others, picks, picks))
+	dense.CopyUpper(messages.Get(k), m.View(others, others, picks, picks))
 	return true
 }
 

@@ -34,7 +34,7 @@ func (r *Run) ColumnNorms(s *tree.Shape, x dense.Mat) ([]float64, error) {
 	}
 	exponent := func(most float64) int {
 		_, e := math.Frexp(most)
-		return max(e, -1000)
+		return max(e, -1023) // whose inverse power is the largest there is
 	}
 	for j, most := range norms {
 		scales[j] = math.Ldexp(1, -exponent(most))

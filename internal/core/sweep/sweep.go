@@ -158,6 +158,6 @@ func Recover(err *error) {
 	case *budget.Error:
 		*err = cause
 	default:
-		*err = fmt.Errorf("internal fault, please report it: %v\n%s", cause, debug.Stack())
+		*err = fmt.Errorf("internal fault, please report it unless it lies in a kernel or entries of your own: %v\n%s", cause, debug.Stack())
 	}
 }

@@ -24,7 +24,7 @@ type topCuts []cut
 func (t topCuts) bucketOf(point []float64, i int) int {
 	c := 1
 	for c < len(t) {
-		if t[c].hasBefore(point[t[c].side], i) {
+		if t[c].hasBefore(point, i) {
 			c = 2 * c
 		} else {
 			c = 2*c + 1
@@ -71,10 +71,12 @@ func cutInPasses(ctx context.Context, points Table, leaf int) (topCuts, error) {
 }
 
 // median is the search for the first point of a bucket's second half. That is the one of some rank among the count
-// whose coordinates along a side have keys from lo to hi.
+// whose coordinates along the first sides have the keys found, and along the next a key from lo to hi.
 type median struct {
-	side, rank, count int
-	lo, hi            uint64
+	sides       []int // the cut's, and then those that break ties
+	found       []uint64
+	rank, count int
+	lo, hi      uint64
 }
 
 // sortKey rises with x.
@@ -85,9 +87,21 @@ func sortKey(x float64) uint64 {
 	return math.Float64bits(x) | 1<<63
 }
 
-func (m median) has(key uint64) bool { return m.lo <= key && key <= m.hi }
-func (m median) isNarrow() bool      { return m.count <= fewPoints || m.lo == m.hi }
-func (m median) shift() int          { return max(bits.Len64(m.hi-m.lo)-binBits, 0) }
+// keyOf returns a point's key along the side at hand, and whether the point is still in the search.
+func (m *median) keyOf(point []float64) (key uint64, has bool) {
+	for level, found := range m.found {
+		if sortKey(point[m.sides[level]]) != found {
+			return 0, false
+		}
+	}
+	key = sortKey(point[m.sides[len(m.found)]])
+	return key, m.lo <= key && key <= m.hi
+}
+
+// allEqual reports whether only their numbers tell the points apart.
+func (m median) allEqual() bool { return m.lo == m.hi && len(m.found) == len(m.sides)-1 }
+func (m median) isNarrow() bool { return m.count <= fewPoints || m.allEqual() }
+func (m median) shift() int     { return max(bits.Len64(m.hi-m.lo)-binBits, 0) }
 
 // narrow keeps the bin that holds the median.
 func (m *median) narrow(bins []int) {
@@ -97,15 +111,44 @@ func (m *median) narrow(bins []int) {
 	}
 	m.lo += uint64(bin) << shift
 	m.hi, m.count = m.lo+min(1<<shift-1, m.hi-m.lo), bins[bin]
+	if m.lo == m.hi && !m.allEqual() {
+		m.found, m.lo, m.hi = append(m.found, m.lo), 0, math.MaxUint64
+	}
 }
 
 // halveAll returns a cut for each bucket.
 func (t topCuts) halveAll(ctx context.Context, points Table, dims int) ([]cut, error) {
 	medians, err := t.startSearches(ctx, points, dims)
+	if err != nil {
+		return nil, err
+	}
+	cuts, err := t.search(ctx, points, slices.Clone(medians))
+	onPlane, mixed := make([]ties, len(t)), false
+	if err == nil && dims > 1 {
+		err = t.pass(ctx, points, func(bucket, i int, point []float64) {
+			if i != cuts[bucket].point {
+				onPlane[bucket].add(cuts[bucket], point, i)
+			}
+		})
+	}
+	for bucket := range medians {
+		if m := &medians[bucket]; onPlane[bucket].areMixed() {
+			m.sides, mixed = append(m.sides, Counting(dims)...), true
+		}
+	}
+	if err != nil || !mixed {
+		return cuts, err
+	}
+	return t.search(ctx, points, medians)
+}
+
+// search finds the cut at each bucket's median.
+func (t topCuts) search(ctx context.Context, points Table, medians []median) (_ []cut, err error) {
 	for err == nil && slices.ContainsFunc(medians, func(m median) bool { return !m.isNarrow() }) {
 		bins := make([]int, len(t)<<binBits)
 		err = t.pass(ctx, points, func(bucket, _ int, point []float64) {
-			if m, key := medians[bucket], sortKey(point[medians[bucket].side]); m.has(key) {
+			m := &medians[bucket]
+			if key, has := m.keyOf(point); has {
 				bins[bucket<<binBits+int((key-m.lo)>>m.shift())]++
 			}
 		})
@@ -118,16 +161,17 @@ func (t topCuts) halveAll(ctx context.Context, points Table, dims int) ([]cut, e
 	}
 	found, cuts := make([][]cut, len(t)), make([]cut, len(t))
 	err = t.pass(ctx, points, func(bucket, i int, point []float64) {
-		switch m := &medians[bucket]; {
-		case !m.has(sortKey(point[m.side])):
-		case m.lo == m.hi && m.rank > 0: // equal points come in their order, and may be too many to hold
+		m := &medians[bucket]
+		switch _, has := m.keyOf(point); {
+		case !has:
+		case m.allEqual() && m.rank > 0: // equal points come in their order, and may be too many to hold
 			m.rank--
-		case m.lo < m.hi || len(found[bucket]) == 0:
-			found[bucket] = append(found[bucket], cut{m.side, i, point[m.side]})
+		case !m.allEqual() || len(found[bucket]) == 0:
+			found[bucket] = append(found[bucket], cut{m.sides[0], i, point[m.sides[0]], slices.Clone(point[:len(m.sides)-1])})
 		}
 	})
 	for bucket := 0; err == nil && bucket < len(t); bucket++ {
-		slices.SortStableFunc(found[bucket], func(a, b cut) int { return cmp.Compare(a.at, b.at) })
+		slices.SortStableFunc(found[bucket], func(a, b cut) int { return cmp.Or(cmp.Compare(a.at, b.at), slices.Compare(a.through, b.through)) })
 		cuts[bucket] = found[bucket][medians[bucket].rank]
 	}
 	return cuts, err
@@ -145,7 +189,7 @@ func (t topCuts) startSearches(ctx context.Context, points Table, dims int) ([]m
 	})
 	for bucket, m := range medians {
 		side := WidestSide(lo.Row(bucket), hi.Row(bucket))
-		medians[bucket] = median{side, Half(m.count), m.count, sortKey(lo.At(bucket, side)), sortKey(hi.At(bucket, side))}
+		medians[bucket] = median{[]int{side}, nil, Half(m.count), m.count, sortKey(lo.At(bucket, side)), sortKey(hi.At(bucket, side))}
 	}
 	return medians, err
 }

@@ -1,6 +1,7 @@
 package tree
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -51,17 +52,53 @@ func NewSplitter(points dense.Mat) Splitter {
 }
 
 // cut is a plane through a point. Points on the plane go by their numbers, so repeated points are shared out too.
+// Where that would deal out a line of them at random, they first go by their other coordinates, against those in through.
 type cut struct {
 	side, point int
 	at          float64
+	through     []float64
 }
 
 func (c cut) before(points dense.Mat, i int) bool {
-	return c.hasBefore(points.Data[i*points.Stride+c.side], i)
+	x := points.Data[i*points.Stride+c.side]
+	return x < c.at || (x == c.at && c.hasBefore(points.Row(i), i))
 }
 
-// hasBefore takes a point's coordinate along the cut's side, and its number.
-func (c cut) hasBefore(x float64, i int) bool { return x < c.at || (x == c.at && i < c.point) }
+// hasBefore takes a point and its number.
+func (c cut) hasBefore(point []float64, i int) bool {
+	return cmp.Or(cmp.Compare(point[c.side], c.at), slices.Compare(point[:len(c.through)], c.through), cmp.Compare(i, c.point)) < 0
+}
+
+// ties are the points on a cut's plane: the box round those on either side of the cut, and their counts.
+type ties struct {
+	lo, hi [2][]float64
+	count  [2]int
+}
+
+func (t *ties) add(c cut, point []float64, i int) {
+	if point[c.side] != c.at {
+		return
+	}
+	half := 1
+	if c.hasBefore(point, i) {
+		half = 0
+	}
+	if t.count[half]++; t.count[half] == 1 {
+		t.lo[half], t.hi[half] = slices.Clone(point), slices.Clone(point)
+	}
+	Enclose(t.lo[half], t.hi[half], point)
+}
+
+// areMixed reports whether no coordinate parts the two halves, and each has enough points to raise the ranks.
+func (t *ties) areMixed() bool {
+	const harmless = 16
+	mixed := min(t.count[0], t.count[1]) > harmless
+	for d := 0; mixed && d < len(t.lo[0]); d++ {
+		isFlat := min(t.lo[0][d], t.lo[1][d]) == max(t.hi[0][d], t.hi[1][d])
+		mixed = isFlat || (t.lo[0][d] < t.hi[1][d] && t.lo[1][d] < t.hi[0][d])
+	}
+	return mixed
+}
 
 // partition moves the points before the cut to the front, and returns their count.
 func (c cut) partition(points dense.Mat, order []int) (count int) {
@@ -87,13 +124,27 @@ func WidestSide(lo, hi []float64) (side int) {
 // halve reorders order so that the first half of it lies before the cut that it returns.
 func (s Splitter) halve(order []int) cut {
 	BoundingBox(s.lo, s.hi, s.points, order)
-	c := cut{side: WidestSide(s.lo, s.hi)}
+	c, onPlane := s.halveAlong(WidestSide(s.lo, s.hi), 0, order), ties{}
+	for j := 0; s.points.Cols > 1 && j < len(order); j++ {
+		if i := order[j]; s.points.Data[i*s.points.Stride+c.side] == c.at && i != c.point {
+			onPlane.add(c, s.points.Row(i), i)
+		}
+	}
+	if onPlane.areMixed() {
+		return s.halveAlong(c.side, s.points.Cols, order)
+	}
+	return c
+}
+
+// halveAlong is halve for a side, and the count of coordinates that break ties: none, or all.
+func (s Splitter) halveAlong(side, breakers int, order []int) (c cut) {
+	through := func(i int) cut { return cut{side, i, s.points.At(i, side), s.points.Row(i)[:breakers]} }
 	// Points that are sorted, or were split before, need only the cut found.
 	second := order[Half(len(order)):]
-	c.point, c.at = second[0], s.points.At(second[0], c.side)
+	c = through(second[0])
 	for _, i := range second {
 		if c.before(s.points, i) {
-			c.point, c.at = i, s.points.At(i, c.side)
+			c = through(i)
 		}
 	}
 	if !slices.ContainsFunc(order[:Half(len(order))], func(i int) bool { return !c.before(s.points, i) }) {
@@ -103,7 +154,7 @@ func (s Splitter) halve(order []int) cut {
 	for want, k, scramble := Half(len(order)), Half(len(order)), uint64(len(order)); ; k = int(scramble >> 33 % uint64(len(order))) {
 		last := len(order) - 1
 		order[k], order[last] = order[last], order[k]
-		c.point, c.at = order[last], s.points.At(order[last], c.side)
+		c = through(order[last])
 		count := c.partition(s.points, order[:last])
 		order[count], order[last] = order[last], order[count]
 		switch {

@@ -1,0 +1,32 @@
+package tqs_test
+
+import (
+	"testing"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/tqscluster/tqs-cluster/internal/testkit"
+	"github.com/tqscluster/tqs-cluster/tqs"
+)
+
+func TestShuffledPointsOnACutsPlaneKeepLowRanks(t *testing.T) {
+	const n = 3000
+	r, points := testkit.NewRand(0), mat.NewDense(n, 3, nil)
+	for i := range n {
+		points.Set(i, r.IntN(3), 2*r.Float64()-1)
+	}
+	if a := must(tqs.FromKernel(t.Context(), tqs.Kernel{Name: "exp", Length: 0.01}, points, nil, nil, tqs.Tol(1e-7))); a.MaxRank() > 80 {
+		t.Errorf("three crossing lines have rank %d", a.MaxRank())
+	}
+}
+
+func TestKernelsOfFullRankAreKeptDense(t *testing.T) {
+	const n = 600
+	ctx, r := t.Context(), testkit.NewRand(0)
+	k, points := tqs.Kernel{Name: "gauss", Length: 2, Nugget: 0.01}, r.Gaussian(n, 8)
+	a, want := must(tqs.FromKernel(ctx, k, points, nil, nil)), testkit.KernelMatrix(k, points, points)
+	f, b := must(a.Factor(ctx)), r.Gaussian(n, 1)
+	if e := testkit.BackwardError(want, must(f.Solve(ctx, b)).X, b); !(e < 1e-15) || max(a.Stored(), f.Stored()) > n*(n+10)/2 {
+		t.Errorf("backward error %.2g, with %d numbers and %d in the factors", e, a.Stored(), f.Stored())
+	}
+}
