@@ -30,3 +30,28 @@ func TestKernelsOfFullRankAreKeptDense(t *testing.T) {
 		t.Errorf("backward error %.2g, with %d numbers and %d in the factors", e, a.Stored(), f.Stored())
 	}
 }
+
+func TestTightClustersLeaveNoneUnsampled(t *testing.T) {
+	// So many points are too many to check every entry. The seeds put a site inside a far cell.
+	const n, sites = 4200, 100
+	t.Parallel()
+	for _, seed := range []int{21, 24, 26, 111} {
+		r := testkit.NewRand(seed)
+		ctx, k, centres, points := t.Context(), tqs.Kernel{Name: "matern52", Length: 3}, r.Gaussian(sites, 3), r.Gaussian(n, 3)
+		firstOf := make([]int, sites)
+		for i := range n {
+			site := r.IntN(sites)
+			firstOf[site] = i
+			for d, x := range centres.RawRowView(site) {
+				points.Set(i, d, x+1e-7*points.At(i, d))
+			}
+		}
+		units, some := mat.NewDense(n, sites, nil), mat.NewDense(sites, 3, nil)
+		for site, i := range firstOf {
+			units.Set(i, site, 1)
+			some.SetRow(site, points.RawRowView(i))
+		}
+		a := must(tqs.FromKernel(ctx, k, points, nil, nil))
+		wantClose(t, "a column from each site", must(a.Mul(ctx, units)), testkit.KernelMatrix(k, some, points), 1e-10)
+	}
+}

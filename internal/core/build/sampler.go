@@ -11,12 +11,18 @@ import (
 // six spacings a sample, so a kernel that dies out sooner, and touches only a few of them, loses none.
 const widest = 0.4
 
+// A cell under speck of a subtree's width is a speck, and its samples count for speckWorth each. Else a few
+// tight clusters near the subtree would use up the samples, and leave whole clusters further off with none.
+const speck, speckWorth = 0.01, 0.2
+
 // seen is a cell as a subtree sees it.
 type seen struct {
 	id int
 	// urgency is above 1 when the cell is too wide for its distance, so that its points see the subtree very differently.
 	urgency float64
-	taken   int // the place that stands for it, or -1
+	taken   int // the row of the point that stands for it
+	// isSpeck says that it is so small beside the subtree that its points are nearly one.
+	isSpeck bool
 }
 
 // sampler draws points that stand for all those outside a subtree. It splits cells until each looks small from the
@@ -28,6 +34,8 @@ type sampler struct {
 	width float64
 	heap  []seen // with the most urgent first
 	finer []seen
+	// specks counts the samples and the cells of the heap that lie in specks.
+	specks int
 	// lacks lists cells that a draw could not open. It is then of no use.
 	lacks []int
 
@@ -84,13 +92,14 @@ func (s *sampler) aim(c *cells, q query) {
 // draw takes about want samples, or up to most while some cell is still urgent.
 func (s *sampler) draw() {
 	s.sample.clear()
-	if s.heap, s.lacks = s.heap[:0], s.lacks[:0]; s.top >= 0 {
+	if s.heap, s.lacks, s.specks = s.heap[:0], s.lacks[:0], 0; s.top >= 0 {
 		s.consider(s.top)
 	}
 	// Past a cell that it lacks, a draw goes on only to those that would come before that cell's halves.
 	for floor := 0.0; len(s.heap) > 0 && s.heap[0].urgency >= floor; {
 		count := len(s.heap) + s.sample.len() + 2*len(s.lacks)
-		if urgency := s.heap[0].urgency; dense.Finite(urgency) && (count >= s.most || (count >= s.want && urgency <= 1)) {
+		enough := float64(count)-(1-speckWorth)*float64(s.specks) >= float64(s.want)
+		if urgency := s.heap[0].urgency; dense.Finite(urgency) && (count >= s.most || (enough && urgency <= 1)) {
 			break
 		}
 		switch c := s.pop(); {
@@ -98,6 +107,7 @@ func (s *sampler) draw() {
 			s.lacks, floor = append(s.lacks, c.id), max(floor, min(c.urgency/2, 1))
 		case s.all[c.id].isSmall():
 			s.addAll(&s.sample, c.id)
+			s.specks += s.repeats(c.id)
 		default:
 			s.consider(s.all[c.id].parts[0])
 			s.consider(s.all[c.id].parts[1])
@@ -105,7 +115,7 @@ func (s *sampler) draw() {
 	}
 	for i, c := range s.heap {
 		cell := &s.all[c.id]
-		s.heap[i].taken = Place(s.points, cell.marks[0])
+		s.heap[i].taken = cell.marks[0]
 		s.sample.add(s.points.Row(cell.marks[0]), math.Sqrt(float64(cell.count)))
 	}
 }
@@ -117,11 +127,39 @@ func (s *sampler) addAll(d *draw, id int) {
 	}
 }
 
+// repeats counts the points of a small cell that lie within a speck of an earlier one.
+func (s *sampler) repeats(id int) (count int) {
+	first, end := s.all[id].parts[0], s.all[id].parts[0]+s.all[id].count
+	for i := first + 1; i < end; i++ {
+		for j := i - 1; j >= first; j-- {
+			if s.gap(i, j) < speck*s.width {
+				count++
+				break
+			}
+		}
+	}
+	return count
+}
+
+// gap is the distance between two rows of the points, as distance measures it.
+func (s *sampler) gap(i, j int) (gap float64) {
+	other := s.points.Data[j*s.points.Stride:][:len(s.lo)]
+	for d, x := range s.points.Data[i*s.points.Stride:][:len(other)] {
+		if step := math.Abs(x - other[d]); step > gap {
+			gap = step
+		}
+	}
+	return gap
+}
+
 // front returns the mark of a cell that is nearest the subtree, where a decaying kernel is largest, or -1.
-func (s *sampler) front(c seen) (row int) {
+// It passes over those so near the sample that they would say nothing new.
+func (s *sampler) front(c seen, width float64) (row int) {
+	const apart = 1.0 / 8
 	front, least := -1, math.Inf(1)
 	for _, row := range s.marks(c.id) {
-		if d := s.distance(s.points.Row(row), s.points.Row(row)); d < least && Place(s.points, row) != c.taken {
+		point := s.points.Row(row)
+		if d := s.distance(point, point); d < least && s.gap(row, c.taken) >= apart*width && Place(s.points, row) != Place(s.points, c.taken) {
 			front, least = row, d
 		}
 	}
@@ -160,6 +198,9 @@ func (s *sampler) consider(id int) {
 		return
 	}
 	width, distance := s.measure(id)
+	if c.isSpeck = width < speck*s.width; c.isSpeck {
+		s.specks++
+	}
 	// Cells that touch the subtree come before all others, the largest first.
 	const touching = 1e9
 	switch distance *= widest; {
@@ -196,6 +237,8 @@ func (s *sampler) pop() seen {
 		s.heap[i] = s.heap[child]
 	}
 	s.heap[i] = last
-	s.heap = s.heap[:n]
+	if s.heap = s.heap[:n]; top.isSpeck {
+		s.specks--
+	}
 	return top
 }

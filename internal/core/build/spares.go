@@ -163,7 +163,7 @@ func (s *sampler) drawSpares() {
 					s.spare.add(s.points.Row(row), math.Sqrt(float64(cell.count)/2))
 				}
 			case !near || !coarse:
-				if front := s.front(c); front >= 0 {
+				if front := s.front(c, width); front >= 0 {
 					s.spare.add(s.points.Row(front), math.Sqrt(float64(cell.count)))
 				}
 			case !cell.open:
