@@ -89,6 +89,10 @@ func fromFormula(ctx context.Context, formula job.Formula, t *Tree, options []Op
 		defer a.discard()
 		a, err = a.Shift(ctx, shift)
 	}
+	if err == nil && formula.Noise != nil && !formula.IsShared(loc.tree) {
+		defer a.discard()
+		a, err = a.ShiftDiag(ctx, formula.Noise)
+	}
 	if err == nil && loc.settings.KeepInput {
 		a.source = &sampledSource{formula, loc.settings.Site, a.Stored()}
 	}

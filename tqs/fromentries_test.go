@@ -29,7 +29,7 @@ func TestEveryKernelKeepsItsTolerance(t *testing.T) {
 		t.Run(shape, func(t *testing.T) {
 			t.Parallel()
 			r := testkit.NewRand(seed)
-			for _, name := range kernel.Names() {
+			for _, name := range kernel.Reserved() {
 				for _, length := range []float64{3e-5, 0.01, 100} {
 					points, targets := r.Points(shape, 500+r.IntN(200)), r.Points(shape, 100+r.IntN(700))
 					if name == "cauchy" && points.RawMatrix().Cols > 1 {

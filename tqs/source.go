@@ -8,7 +8,6 @@ import (
 	"github.com/tqscluster/tqs-cluster/internal/core/tree"
 	"github.com/tqscluster/tqs-cluster/internal/dense"
 	"github.com/tqscluster/tqs-cluster/internal/job"
-	"github.com/tqscluster/tqs-cluster/internal/kernel"
 )
 
 // source is the matrix T that a form was built from. Its methods return the largest
@@ -113,7 +112,7 @@ func (s *sampledSource) vectorResidual(ctx context.Context, op dense.Op, x, b *V
 // evaluator returns where the entries can be had for a solve at loc, or nil. A copy of the form may lie with workers that do not know them.
 func (s *sampledSource) evaluator(ctx context.Context, loc *location) (*location, error) {
 	switch {
-	case loc.settings.Site == s.site || (s.IsKernel && kernel.IsBuiltIn(s.Kernel.Name)):
+	case loc.settings.Site == s.site || (s.IsKernel && s.Custom == nil && s.Kernel.IsModel()):
 		return loc, nil
 	case s.IsKernel && s.Custom == nil:
 		return nil, nil

@@ -47,7 +47,7 @@ func (c Config) host() (host job.Host, err error) {
 		host.Entries[name] = entries
 	}
 	for name := range c.Kernels {
-		if kernel.IsBuiltIn(name) {
+		if kernel.IsReserved(name) {
 			return host, fault.Inputf("%q is a built-in kernel; give your own another name", name)
 		}
 	}

@@ -73,7 +73,7 @@ func (t *tally) measureEven(shape string, n, seed int) {
 	if shape == "square" {
 		spacing = math.Sqrt(spacing)
 	}
-	for _, name := range kernel.Names() {
+	for _, name := range kernel.Reserved() {
 		for _, length := range []float64{0.01 * spacing, 0.3 * spacing, spacing, 30 * spacing, 1e3} {
 			// The singular kernels look the same at every length.
 			if singular := slices.Contains([]string{"cauchy", "coulomb", "log"}, name); (singular && length != spacing) || (name == "cauchy" && points.RawMatrix().Cols > 1) {

@@ -26,6 +26,7 @@ func addCompletion(c *cobra.Command) {
 		"plot":        cli.Files("png", "svg"),
 		"points":      cli.Files(arrays...),
 		"targets":     cli.Files(arrays...),
+		"noise":       cli.Files(arrays...),
 		"x0":          cli.Files(arrays...),
 		"by":          cli.Files(arrays...),
 		"mass":        cli.Files(matrices...),

@@ -2,6 +2,7 @@ package main
 
 import (
 	"errors"
+	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -16,17 +17,42 @@ type kernelFlags struct{ tqsio.Kernel }
 
 func (f *kernelFlags) addTo(c *cobra.Command) {
 	flags := c.Flags()
-	flags.StringVar(&f.Name, "kernel", "", "take the first matrix from the kernel `NAME`: "+strings.Join(tqs.KernelNames(), ", ")+", or one that the workers register")
+	flags.StringVar(&f.Name, "kernel", "", "take the first matrix from the kernel `MODEL`: one of "+strings.Join(tqs.KernelNames(), ", ")+
+		"; sums and products of them, as in '4*gauss(10)*cos(1) + exp(2)'; or a name that the workers register")
 	flags.StringVar(&f.Points, "points", "", "`FILE` with a row of coordinates or a date for each of the kernel's columns")
 	flags.StringVar(&f.Targets, "targets", "", "`FILE` of the same for its rows (default the points)")
-	flags.Float64Var(&f.Length, "length", 1, "the kernel's length scale")
+	f.Length = 1
+	flags.Var(lengthFlag{&f.Kernel.Kernel}, "length", "the kernel's length scale, or one for each dimension, as in 1,2")
 	flags.Float64Var(&f.Scale, "scale", 1, "factor of the kernel's entries")
 	flags.Float64Var(&f.Nugget, "nugget", 0, "number added to the kernel's diagonal")
+	flags.StringVar(&f.NoiseFile, "noise", "", "`FILE` with a further nugget for each point")
+}
+
+// lengthFlag sets a kernel's Length from one number, and its Lengths from several.
+type lengthFlag struct{ kernel *tqs.Kernel }
+
+func (lengthFlag) Type() string { return "float" }
+
+func (f lengthFlag) String() string { return strconv.FormatFloat(f.kernel.Length, 'g', -1, 64) }
+
+func (f lengthFlag) Set(text string) error {
+	var lengths []float64
+	for word := range strings.SplitSeq(text, ",") {
+		length, err := strconv.ParseFloat(strings.TrimSpace(word), 64)
+		if err != nil {
+			return errors.New("give a number, or one for each dimension with commas between")
+		}
+		lengths = append(lengths, length)
+	}
+	if f.kernel.Length, f.kernel.Lengths = 1, lengths; len(lengths) == 1 {
+		f.kernel.Length, f.kernel.Lengths = lengths[0], nil
+	}
+	return nil
 }
 
 func (f *kernelFlags) check(c *cobra.Command) error {
 	if f.Name == "" {
-		for _, flag := range []string{"points", "targets", "length", "scale", "nugget"} {
+		for _, flag := range []string{"points", "targets", "length", "scale", "nugget", "noise"} {
 			if c.Flags().Changed(flag) {
 				return errors.New("--" + flag + " needs --kernel")
 			}

@@ -178,7 +178,7 @@ func executeSampled(r *sweep.Run, req Request, in *Sampled, x, b *Vector) (kept 
 	case req.Op == Residual:
 		out.Residual, err = build.Residual(r, m, req.Transpose, in.Shift(in.shared), x.rows, b.rows, req.Count)
 	default:
-		kept.Piece, err = build.FromEntries(r, m, req.Accuracy)
+		kept.Piece, err = buildSampled(r, m, req.Accuracy)
 	}
 	out.Points = m.Received.Load()
 	return kept, out, err

@@ -11,6 +11,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/tqscluster/tqs-cluster/internal/core/build"
+	"github.com/tqscluster/tqs-cluster/internal/core/compress"
+	"github.com/tqscluster/tqs-cluster/internal/core/form"
 	"github.com/tqscluster/tqs-cluster/internal/core/sweep"
 	"github.com/tqscluster/tqs-cluster/internal/core/tree"
 	"github.com/tqscluster/tqs-cluster/internal/dense"
@@ -29,6 +31,8 @@ type Formula struct {
 	IsKernel bool
 	Kernel   kernel.Spec
 	Custom   kernel.Func
+	// Noise, if not nil, has each point's own nugget, in the user's order.
+	Noise []float64
 	// With a Name, workers use their own Entries. Without, they fetch each block.
 	Entries Entries
 	Name    string
@@ -45,6 +49,7 @@ type Sampled struct {
 	boundary [2][]int
 	arcs     []int // where there are no points
 	shared   bool
+	noise    [2][]float64  // by axis, for the piece's own points
 	entries  build.Entries // set on a worker
 }
 
@@ -61,6 +66,11 @@ func (f Formula) On(t *tree.Tree) func(piece *tree.Shape) (Input, error) {
 		}
 		for axis := range m.users {
 			m.users[axis], m.subtree[axis] = t.Owned(piece, tree.Axis(axis)), t.SubtreeRanges(piece, tree.Axis(axis))
+		}
+		for _, axis := range m.axes() {
+			if f.Noise != nil {
+				m.noise[axis] = m.users[axis].pick(f.Noise)
+			}
 		}
 		return &m, nil
 	}
@@ -94,21 +104,26 @@ func (m *Sampled) evaluator(custom map[string]kernel.Func) (build.Entries, error
 	}
 	spec := m.Kernel
 	spec.Nugget -= m.Shift(m.shared)
-	return spec.Entries(custom)
+	return spec.Matrix(custom)
 }
 
 // load gets the piece's own points.
 func (m *Sampled) load(r *sweep.Run) (_ *build.Sampled, err error) {
 	s := &build.Sampled{
 		Shape: m.shape, Entries: m.entries, Subtree: m.subtree, Boundary: m.boundary,
-		Shared: m.shared, Invented: m.Points[tree.Col] == nil, Mirrored: m.shared && kernel.IsBuiltIn(m.Kernel.Name),
+		Shared: m.shared, Invented: m.Points[tree.Col] == nil, Noise: m.noise,
 	}
 	if s.Entries == nil {
 		custom := map[string]kernel.Func{}
 		if m.Custom != nil {
 			custom[m.Kernel.Name] = m.Custom
 		}
-		s.Entries, err = m.evaluator(custom)
+		if s.Entries, err = m.evaluator(custom); err != nil {
+			return nil, err
+		}
+	}
+	if k, isKernel := s.Entries.(*kernel.Matrix); isKernel && m.shared {
+		s.Mirrored, s.Symmetric = k.IsMirrored(), k.IsSymmetric()
 	}
 	for _, axis := range m.axes() {
 		users, dims := m.users[axis].joined(), 2
@@ -120,22 +135,29 @@ func (m *Sampled) load(r *sweep.Run) (_ *build.Sampled, err error) {
 		} else if err == nil {
 			err = tree.GatherAny(r.Ctx, m.Points[axis], build.Coordinates(s.Points[axis]), users)
 		}
+		m.Kernel.Shrink(build.Coordinates(s.Points[axis]))
 		s.Tag(axis, users)
 		s.Received.Add(int64(len(users)))
 	}
 	if m.shared {
-		s.Points[tree.Row] = s.Points[tree.Col]
+		s.Points[tree.Row], s.Noise[tree.Row] = s.Points[tree.Col], s.Noise[tree.Col]
 	}
 	return s, err
+}
+
+// buildSampled makes the matrix, less the shift, and less the noise unless rows and columns are shared.
+func buildSampled(r *sweep.Run, m *build.Sampled, want compress.Accuracy) (*form.Piece, error) {
+	a, err := build.FromEntries(r, m, want)
+	if err != nil {
+		return nil, err
+	}
+	return a, build.AddNoise(r, m, a)
 }
 
 // Send implements Input.
 func (m *Sampled) Send(s Sender) {
 	s.Text(sampledInput)
-	s.Text(m.Kernel.Name)
-	for _, number := range []float64{m.Kernel.Length, m.Kernel.Scale, m.Kernel.Nugget} {
-		sendNumbers(s, number)
-	}
+	sendKernel(s, m.Kernel)
 	sendFlag(s, m.IsKernel)
 	s.Text(m.Name)
 	sendFlag(s, m.shared)
@@ -149,7 +171,22 @@ func (m *Sampled) Send(s Sender) {
 		if sendUsers(s, m.users[axis]); m.arcs == nil {
 			sendTable(s, m.Points[axis])
 		}
+		if sendFlag(s, m.Noise != nil); m.Noise != nil {
+			sendNumbers(s, m.noise[axis]...)
+		}
 	}
+}
+
+func sendKernel(s Sender, k kernel.Spec) {
+	s.Text(k.Name)
+	for _, number := range []float64{k.Length, k.Scale, k.Nugget} {
+		sendNumbers(s, number)
+	}
+	sendNumbers(s, k.Lengths...)
+}
+
+func receiveKernel(r Receiver) kernel.Spec {
+	return kernel.Spec{Name: r.Text(), Length: receiveNumber(r), Scale: receiveNumber(r), Nugget: receiveNumber(r), Lengths: r.Mat().Data}
 }
 
 // entriesTopic asks for a block, by its rows and columns. The two axes, as topics, ask for points.
@@ -171,7 +208,7 @@ func (m *Sampled) Serve(ctx context.Context, q Question) (block dense.Mat, err e
 
 func receiveSampled(r Receiver, host *Host) *Sampled {
 	m := new(Sampled)
-	m.Kernel = kernel.Spec{Name: r.Text(), Length: receiveNumber(r), Scale: receiveNumber(r), Nugget: receiveNumber(r)}
+	m.Kernel = receiveKernel(r)
 	m.IsKernel, m.Name, m.shared, m.shape, m.arcs = receiveFlag(r), r.Text(), receiveFlag(r), receiveShape(r), r.Ints()
 	for axis := range m.subtree {
 		m.subtree[axis], m.boundary[axis] = receiveSpans(r), r.Ints()
@@ -179,6 +216,11 @@ func receiveSampled(r Receiver, host *Host) *Sampled {
 	for _, axis := range m.axes() {
 		if m.users[axis] = receiveUsers(r, m.shape, axis); len(m.arcs) == 0 {
 			m.Points[axis] = receiveTable(r, host, int(axis))
+		}
+		if receiveFlag(r) {
+			if m.noise[axis] = append([]float64{}, r.Mat().Data...); len(m.noise[axis]) != len(m.users[axis].joined()) {
+				r.Fail(errors.New("a piece's noise does not match its points"))
+			}
 		}
 	}
 	if r.Err() == nil && (len(m.subtree[tree.Row]) != m.shape.Len() || len(m.subtree[tree.Col]) != m.shape.Len()) {

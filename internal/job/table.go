@@ -78,6 +78,16 @@ func (u Users) joined() []int {
 	return slices.Concat(u...)
 }
 
+// pick returns their numbers from a list in the user's order. The result is never nil.
+func (u Users) pick(all []float64) []float64 {
+	users := u.joined()
+	picked := make([]float64, len(users))
+	for i, user := range users {
+		picked[i] = all[user]
+	}
+	return picked
+}
+
 func sendUsers(s Sender, u Users) {
 	sendNumbers(s, float64(len(u)))
 	for _, run := range u {

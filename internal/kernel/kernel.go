@@ -2,11 +2,10 @@
 package kernel
 
 import (
-	"fmt"
 	"maps"
 	"math"
 	"slices"
-	"strings"
+	"sync"
 
 	"github.com/tqscluster/tqs-cluster/internal/core/build"
 	"github.com/tqscluster/tqs-cluster/internal/core/tree"
@@ -19,59 +18,108 @@ type Func = func(target, source []float64, length float64) float64
 
 // Spec names a kernel and its parameters. It is what a worker needs besides the points.
 type Spec struct {
+	// Name is the text of a model, or the name of a user's kernel.
 	Name          string
 	Length, Scale float64
+	// Lengths, if any, multiply Length, one for each dimension.
+	Lengths []float64
 	// Nugget is added where a row and a column have the same place.
 	Nugget float64
 }
 
-// Names lists the built-in kernels.
-func Names() []string {
-	return []string{"cauchy", "coulomb", "exp", "gauss", "log", "matern32", "matern52"}
+// IsModel reports whether the name is a model's text, which every worker can evaluate.
+func (s Spec) IsModel() bool {
+	_, err := parse(s.Name, nil)
+	return err == nil
 }
 
-// IsBuiltIn reports whether a name is one of Names. Each of those is symmetric, up to sign.
-func IsBuiltIn(name string) bool { return slices.Contains(Names(), name) }
-
-// Check names a bad parameter for points of so many dimensions.
-func (s Spec) Check(dims int) error {
-	switch {
-	case !(s.Length > 0) || math.IsInf(s.Length, 0) || math.IsInf(1/s.Length, 0):
-		return fault.Inputf("the kernel's length is %v; it must be a positive, finite number", s.Length)
-	case math.IsNaN(s.Scale-s.Scale) || math.IsNaN(s.Nugget-s.Nugget):
-		return fault.Inputf("the kernel's scale is %v and its nugget %v; both must be finite", s.Scale, s.Nugget)
-	case s.Name == "cauchy" && dims != 1:
+// Check names a bad parameter for points of so many dimensions. It passes a name that is no model, which workers may have registered.
+func (s Spec) Check(dims int, isCustom bool) error {
+	if err := s.checkNumbers(); err != nil {
+		return err
+	}
+	if len(s.Lengths) != 0 && len(s.Lengths) != dims {
+		return fault.Inputf("the kernel has %d lengths, and the points have %d coordinates; give a length for each", len(s.Lengths), dims)
+	}
+	if m, _ := s.parsed(isCustom); m != nil && dims != 1 && m.uses("cauchy") {
 		return fault.Inputf("the cauchy kernel needs points in one dimension, and these have %d; pick one column", dims)
 	}
 	return nil
 }
 
-// Entries returns the kernel's matrix on any points. A built-in name wins over one of custom.
-func (s Spec) Entries(custom map[string]Func) (build.Entries, error) {
-	m := newMatrix(s, new(dense.Work).Kernels())
-	if IsBuiltIn(s.Name) {
+func (s Spec) checkNumbers() error {
+	// Coordinates are shrunk by up to this, and must not underflow.
+	const widestRatio = 1e100
+	unit := s.Length
+	if len(s.Lengths) > 0 {
+		unit *= slices.Min(s.Lengths)
+	}
+	for _, length := range slices.Concat([]float64{s.Length}, s.Lengths, []float64{unit}) {
+		if !isLength(length) {
+			return fault.Inputf("the kernel's length is %v; it must be a positive, finite number", length)
+		}
+	}
+	switch {
+	case len(s.Lengths) > 0 && slices.Max(s.Lengths)/slices.Min(s.Lengths) > widestRatio:
+		return fault.Inputf("the kernel's lengths %v differ by a factor of over %g; leave out the coordinates that do not count", s.Lengths, widestRatio)
+	case !dense.Finite(s.Scale) || !dense.Finite(s.Nugget):
+		return fault.Inputf("the kernel's scale is %v and its nugget %v; both must be finite", s.Scale, s.Nugget)
+	}
+	return nil
+}
+
+// isLength reports whether distances can be divided by a number.
+func isLength(x float64) bool { return x > 0 && dense.Finite(x) && dense.Finite(1/x) }
+
+// Matrix is a kernel's matrix on any points, which it takes as [Spec.Shrink] leaves them.
+type Matrix struct {
+	// Spec has a lone kernel's factor in its Scale.
+	Spec
+	// Either custom or model is set. lone names the kernel of a model that one vector pass evaluates.
+	custom Func
+	model  *model
+	lone   string
+	// Distances are divided by unit, once each coordinate's difference is multiplied by its weight.
+	unit    float64
+	weights []float64
+
+	set         string // of kernels, as package dense names it
+	counting    []int  // as many as a block has rows
+	evaluations sync.Pool
+}
+
+// Matrix looks the name up among a user's kernels, and otherwise reads it as a model.
+func (s Spec) Matrix(custom map[string]Func) (m *Matrix, err error) {
+	m = &Matrix{Spec: s, custom: custom[s.Name], set: new(dense.Work).Kernels(), counting: tree.Counting(blockEntries)}
+	m.unit, m.weights = s.metric()
+	if m.custom != nil {
+		if len(s.Lengths) > 1 {
+			return nil, fault.Inputf("the kernel %q is your own, and takes one length; scale the coordinates in its function", s.Name)
+		}
 		return m, nil
 	}
-	if m.custom = custom[s.Name]; m.custom == nil {
-		return nil, fault.Inputf("there is no kernel named %q here; use one of %s, or workers that register it",
-			s.Name, strings.Join(append(Names(), slices.Sorted(maps.Keys(custom))...), ", "))
+	if m.model, err = parse(s.Name, slices.Sorted(maps.Keys(custom))); err != nil {
+		return nil, err
+	}
+	for _, leaf := range m.model.leaves() {
+		if leaf.kind == named && !isLength(leaf.distance()*m.unit) {
+			return nil, fault.Inputf("%v times the kernel's length %v is out of range; use other units", leaf, m.unit)
+		}
+	}
+	if lone, factor := m.model.lone(); lone != nil && IsReserved(lone.name) && m.weights == nil {
+		m.lone, m.unit, m.Scale = lone.name, m.unit*lone.distance(), m.Scale*factor
 	}
 	return m, nil
 }
 
-type matrix struct {
-	Spec
-	custom   Func
-	set      string // of kernels, as package dense names it
-	counting []int  // as many as a block has rows
-}
+// IsMirrored reports whether k(y, x) is known to be k(x, y), up to one sign.
+func (m *Matrix) IsMirrored() bool { return m.model != nil && m.model.parity() != 0 }
 
-func newMatrix(s Spec, set string) *matrix {
-	return &matrix{Spec: s, set: set, counting: tree.Counting(blockEntries)}
-}
+// IsSymmetric reports whether k(y, x) is known to be k(x, y).
+func (m *Matrix) IsSymmetric() bool { return m.model != nil && !m.model.uses("cauchy") }
 
 // Fill implements build.Entries.
-func (m *matrix) Fill(dst, rows, cols dense.Mat) error {
+func (m *Matrix) Fill(dst, rows, cols dense.Mat) error {
 	targets, sources := build.Coordinates(rows), build.Coordinates(cols)
 	if m.custom == nil {
 		m.fillBuiltIn(dst, targets, sources)
@@ -79,7 +127,7 @@ func (m *matrix) Fill(dst, rows, cols dense.Mat) error {
 		for i := range dst.Rows {
 			row, target := dst.Row(i), slices.Clip(targets.Row(i))
 			for j := range row {
-				row[j] = m.Scale * m.custom(target, slices.Clip(sources.Row(j)), m.Length)
+				row[j] = m.Scale * m.custom(target, slices.Clip(sources.Row(j)), m.unit)
 			}
 		}
 	}
@@ -89,7 +137,7 @@ func (m *matrix) Fill(dst, rows, cols dense.Mat) error {
 	return nil
 }
 
-func (m *matrix) fillBuiltIn(dst, targets, sources dense.Mat) {
+func (m *Matrix) fillBuiltIn(dst, targets, sources dense.Mat) {
 	// A stretch of the sources is gathered side by side, one coordinate after another, for all the rows.
 	const longest = 256
 	var room [3 * longest]float64
@@ -107,122 +155,34 @@ func (m *matrix) fillBuiltIn(dst, targets, sources dense.Mat) {
 				to[j] = from[j*sources.Stride]
 			}
 		}
-		if m.set != "portable" {
-			m.vectorised(part, targets, some)
-			continue
-		}
-		for i := range dst.Rows {
-			m.builtIn(part.Row(i), targets.Row(i), some)
+		if m.lone != "" {
+			m.fillLone(part, targets, some)
+		} else {
+			m.fillModel(part, targets, some)
 		}
 	}
 }
 
 // addNugget adds the nugget wherever a row and a column have the same place.
-func (m *matrix) addNugget(dst, rows, cols dense.Mat) {
-	// Most blocks lie off the diagonal, so most columns are outside the rows' range.
-	lowest, highest := math.MaxInt, -1
+func (m *Matrix) addNugget(dst, rows, cols dense.Mat) {
+	// Most blocks lie off the diagonal, so most columns are outside the rows' range. A node's own rows are one run of places.
+	lowest, highest, isRun := math.MaxInt, -1, true
 	for i := range dst.Rows {
-		lowest, highest = min(lowest, build.Place(rows, i)), max(highest, build.Place(rows, i))
+		place := build.Place(rows, i)
+		isRun = isRun && (i == 0 || place == highest+1)
+		lowest, highest = min(lowest, place), max(highest, place)
 	}
 	for j := range dst.Cols {
-		for i, place := 0, build.Place(cols, j); lowest <= place && place <= highest && i < dst.Rows; i++ {
-			if build.Place(rows, i) == place {
-				dst.Row(i)[j] += m.Nugget
+		switch place := build.Place(cols, j); {
+		case place < lowest || place > highest:
+		case isRun:
+			dst.Row(place - lowest)[j] += m.Nugget
+		default:
+			for i := range dst.Rows {
+				if build.Place(rows, i) == place {
+					dst.Row(i)[j] += m.Nugget
+				}
 			}
 		}
 	}
-}
-
-// builtIn fills a row; sources has a column for each of its entries.
-func (m *matrix) builtIn(row, target []float64, sources dense.Mat) {
-	if m.Name == "cauchy" {
-		for j, y := range sources.Row(0) {
-			if row[j] = 0; target[0] != y {
-				row[j] = m.Scale * (m.Length / (target[0] - y))
-			}
-		}
-		return
-	}
-	distances(row, target, sources, 1/m.Length)
-	applyProfile(m.Name, row, m.Scale)
-}
-
-// distances sets dst to the scaled distances from a target to each column of sources.
-func distances(dst, target []float64, sources dense.Mat, scale float64) {
-	if len(target) == 1 {
-		for j, y := range sources.Row(0) {
-			dst[j] = math.Abs(target[0]-y) * scale
-		}
-		return
-	}
-	clear(dst)
-	for d, x := range target {
-		for j, y := range sources.Row(d) {
-			step := (x - y) * scale
-			dst[j] += step * step
-		}
-	}
-	for j, squared := range dst {
-		dst[j] = math.Sqrt(squared)
-		if squared < 1e-290 || squared > 1e290 {
-			// The squares left the range, or the points are the same.
-			dst[j] = safeDistance(target, sources, j, scale)
-		}
-	}
-}
-
-// safeDistance returns the scaled distance from a target to column j of sources, and squares nothing.
-func safeDistance(target []float64, sources dense.Mat, j int, scale float64) (r float64) {
-	for d, x := range target {
-		r = math.Hypot(r, (x-sources.At(d, j))*scale)
-	}
-	return r
-}
-
-// applyProfile replaces each distance r by scale·k(r).
-func applyProfile(name string, r []float64, scale float64) {
-	// Beyond this every decaying kernel is 0, and its polynomial factor might not be finite.
-	const far = 1e3
-	switch name {
-	case "exp":
-		for j, r0 := range r {
-			r[j] = scale * math.Exp(-r0)
-		}
-	case "gauss":
-		for j, r0 := range r {
-			r[j] = scale * math.Exp(-r0*r0/2)
-		}
-	case "matern32":
-		for j, r0 := range r {
-			s := math.Sqrt(3) * min(r0, far)
-			r[j] = scale * (1 + s) * math.Exp(-s)
-		}
-	case "matern52":
-		for j, r0 := range r {
-			s := math.Sqrt(5) * min(r0, far)
-			r[j] = scale * (1 + s + s*s/3) * math.Exp(-s)
-		}
-	case "log":
-		for j, r0 := range r {
-			if r0 != 0 {
-				r[j] = -scale * logarithm(r0)
-			}
-		}
-	case "coulomb":
-		for j, r0 := range r {
-			if r0 != 0 {
-				r[j] = scale / r0
-			}
-		}
-	default:
-		panic(fmt.Sprintf("kernel: %q has no profile", name))
-	}
-}
-
-// logarithm is math.Log, which on amd64 is wrong for subnormal numbers.
-func logarithm(r float64) float64 {
-	if r < 0x1p-1022 {
-		return math.Log(r*0x1p64) - 64*math.Ln2
-	}
-	return math.Log(r)
 }

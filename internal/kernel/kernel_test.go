@@ -18,6 +18,16 @@ func kernelSets() []string {
 	return all[:1+slices.Index(all, new(dense.Work).Kernels())]
 }
 
+// newMatrix returns a model's matrix, evaluated by a set of kernels.
+func newMatrix(s Spec, set string) *Matrix {
+	m, err := s.Matrix(nil)
+	if err != nil {
+		panic(err)
+	}
+	m.set = set
+	return m
+}
+
 // tagged returns some rows of a list of coordinates as points, each in the place of its row.
 func tagged(coordinates dense.Mat, rows []int) dense.Mat {
 	points := dense.New(len(rows), coordinates.Cols+build.Tags)
@@ -42,10 +52,10 @@ func scattered(rng *rand.Rand, n, dims int) dense.Mat {
 func TestVectorCodeFollowsTheScalarFormulas(t *testing.T) {
 	const n = 270
 	rng := rand.New(rand.NewPCG(1, 2))
-	for _, name := range Names() {
+	for _, name := range Reserved() {
 		for _, dims := range []int{1, 2, 3, 5} {
 			points, spec := scattered(rng, n, dims), Spec{Name: name, Length: 0.7, Scale: -1, Nugget: float64(dims % 2)}
-			if spec.Check(dims) != nil {
+			if spec.Check(dims, false) != nil {
 				continue
 			}
 			m, all, want, got := newMatrix(spec, "portable"), tagged(points, tree.Counting(n)), dense.New(n, n), dense.New(n, n)
@@ -69,7 +79,7 @@ func TestVectorCodeFollowsTheScalarFormulas(t *testing.T) {
 }
 
 // checkParts checks that small padded blocks have the bits of the whole matrix.
-func checkParts(t *testing.T, rng *rand.Rand, m *matrix, points, whole dense.Mat) {
+func checkParts(t *testing.T, rng *rand.Rand, m *Matrix, points, whole dense.Mat) {
 	t.Helper()
 	for width := range 20 {
 		rows, cols := rng.Perm(whole.Rows)[:width%6], rng.Perm(whole.Cols)[:width]
@@ -109,7 +119,7 @@ func BenchmarkFill(b *testing.B) {
 			}
 			m, all := newMatrix(Spec{Name: name, Length: 0.3, Scale: 1}, ""), tagged(points, places)
 			for _, m.set = range kernelSets() {
-				if m.Check(s[2]) != nil {
+				if m.Check(s[2], false) != nil {
 					break
 				}
 				b.Run(fmt.Sprintf("%s/%dx%d/%dD/%s", name, s[0], s[1], s[2], m.set), func(b *testing.B) {

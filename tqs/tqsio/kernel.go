@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/tqscluster/tqs-cluster/internal/fault"
 	"github.com/tqscluster/tqs-cluster/tqs"
 )
 
@@ -13,6 +14,8 @@ type Kernel struct {
 	tqs.Kernel
 	// Points (--points) has a row for each column of the matrix. Targets (--targets) has one for each row; empty means the points.
 	Points, Targets string
+	// NoiseFile (--noise) has a number for each point, and takes the place of Noise.
+	NoiseFile string
 }
 
 // String returns what messages call the kernel's matrix.
@@ -33,12 +36,17 @@ func OpenKernel(ctx context.Context, k Kernel, o Options) (*Matrix, error) {
 		}
 		rows, _ = targets.Dims()
 	}
+	if k.NoiseFile != "" {
+		if k.Noise, err = ReadNoise(ctx, k, cols, o); err != nil {
+			return nil, err
+		}
+	}
 	if err := c.checkSize(k.String(), rows, cols); err != nil {
 		return nil, err
 	}
 	tree, err := c.tree(ctx, k.String(), rows, cols, pointsByDefault)
 	if err == nil && tree == nil && c.Leaf != nil {
-		tree, err = tqs.PointTreeContext(ctx, points, targets, *c.Leaf, tqs.Threads(c.chosen.Threads), tqs.Memory(int64(c.chosen.Memory)))
+		tree, err = k.Tree(ctx, points, targets, *c.Leaf, tqs.Threads(c.chosen.Threads), tqs.Memory(int64(c.chosen.Memory)))
 	}
 	if err != nil {
 		return nil, err
@@ -46,6 +54,20 @@ func OpenKernel(ctx context.Context, k Kernel, o Options) (*Matrix, error) {
 	return c.build(ctx, k.String(), 0, func(ctx context.Context, options []tqs.Option) (form, error) {
 		return formOf(tqs.FromKernel(ctx, k.Kernel, points, targets, tree, options...))
 	})
+}
+
+// ReadNoise reads a kernel's NoiseFile, which must have one real number for each of count points.
+func ReadNoise(ctx context.Context, k Kernel, count int, o Options) ([]float64, error) {
+	o.Text.Columns = nil // those are the points'
+	noise, err := ReadArray(ctx, k.NoiseFile, o)
+	if err != nil {
+		return nil, err
+	}
+	if noise.Cols != 1 || noise.Imag != nil {
+		return nil, fault.Inputf("%s is not one column of real numbers; give each point's nugget on a row of its own", k.NoiseFile)
+	}
+	noise.Names = nil // rows go by their order
+	return noise.Real, noise.CheckRows(k.Points, count, "points")
 }
 
 // openPoints leaves them on disk if the options ask for that, and the file allows it.

@@ -9,7 +9,7 @@ import (
 	"github.com/tqscluster/tqs-cluster/internal/dense"
 )
 
-// Residual estimates the largest ‖op(T + shift·I)·x − b‖/‖b‖ of a column from count exact rows: one at
+// Residual estimates the largest ‖op(T + shift·I + noise)·x − b‖/‖b‖ of a column from count exact rows: one at
 // random from each of equal runs in sweep order. The result is not finite if the product overflows.
 func Residual(r *sweep.Run, m *Sampled, op dense.Op, shift float64, x, b dense.Mat, count int) (worst float64, err error) {
 	in, out := tree.Axes(op)
@@ -26,7 +26,9 @@ func Residual(r *sweep.Run, m *Sampled, op dense.Op, shift float64, x, b dense.M
 	if err != nil {
 		return 0, err
 	}
+	addNoise := m.noiseOnLines(in, rows, x)
 	y, err := r.SumUp(m.Shape, sweep.Quiet, count, x.Cols, func(w *sweep.Scratch, k int, sum dense.Mat) error {
+		addNoise(k, sum)
 		return m.addLines(w, sum, op, shift, rows, m.ownPoints(in, k), m.OwnRows(in, k, x))
 	})
 	if err == nil {

@@ -39,6 +39,8 @@ type Sampled struct {
 	Entries Entries
 	// Points lists the piece's own, by axis. The two are one matrix if rows and columns are the same points in the same places.
 	Points [2]dense.Mat
+	// Noise, if not nil, has a number for each of those points, which the diagonal has beyond Entries.
+	Noise [2][]float64
 	// Subtree holds, by axis and node, the places that the node's subtree owns.
 	Subtree [2][]tree.Span
 	// Boundary lists, by axis, places at the ends of subtrees of every size, where a build is most likely to be wrong.
@@ -47,6 +49,8 @@ type Sampled struct {
 	Shared, Invented bool
 	// Mirrored says that the entries off the diagonal are those of the transpose, up to one sign.
 	Mirrored bool
+	// Symmetric says that the matrix is known to equal its transpose.
+	Symmetric bool
 	// Received counts the points that have come over the piece's cut edges.
 	Received atomic.Int64
 }
