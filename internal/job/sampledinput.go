@@ -122,8 +122,11 @@ func (m *Sampled) load(r *sweep.Run) (_ *build.Sampled, err error) {
 			return nil, err
 		}
 	}
-	if k, isKernel := s.Entries.(*kernel.Matrix); isKernel && m.shared {
-		s.Mirrored, s.Symmetric = k.IsMirrored(), k.IsSymmetric()
+	if k, isKernel := s.Entries.(*kernel.Matrix); isKernel {
+		s.Mirrored, s.Symmetric = m.shared && k.IsMirrored(), m.shared && k.IsSymmetric()
+		if err := checkOneMeaning(r, m.shape, k); err != nil {
+			return nil, err
+		}
 	}
 	for _, axis := range m.axes() {
 		users, dims := m.users[axis].joined(), 2
@@ -145,9 +148,33 @@ func (m *Sampled) load(r *sweep.Run) (_ *build.Sampled, err error) {
 	return s, err
 }
 
+// checkOneMeaning refuses a name that some workers have registered, and others read as a model.
+func checkOneMeaning(r *sweep.Run, s *tree.Shape, k *kernel.Matrix) error {
+	const asModel, asCustom = 1, 2
+	if kernel.IsReserved(k.Name) {
+		return nil
+	}
+	meaning := uint32(asModel)
+	if k.IsCustom() {
+		meaning = asCustom
+	}
+	all, err := r.Anywhere(s, meaning)
+	if err == nil && all != meaning {
+		err = fault.Inputf("only some workers have registered a kernel named %q; register it with all of them or with none", k.Name)
+	}
+	return err
+}
+
 // buildSampled makes the matrix, less the shift, and less the noise unless rows and columns are shared.
-func buildSampled(r *sweep.Run, m *build.Sampled, want compress.Accuracy) (*form.Piece, error) {
-	a, err := build.FromEntries(r, m, want)
+func buildSampled(r *sweep.Run, m *build.Sampled, want compress.Accuracy) (a *form.Piece, err error) {
+	if k, isKernel := m.Entries.(*kernel.Matrix); isKernel && build.Coordinates(m.Points[tree.Col]).Cols == 1 {
+		if line := k.Line(); line != nil {
+			a, err = build.OnLine(r, m, line, want)
+		}
+	}
+	if a == nil && err == nil {
+		a, err = build.FromEntries(r, m, want)
+	}
 	if err != nil {
 		return nil, err
 	}

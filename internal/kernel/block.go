@@ -37,7 +37,7 @@ func (m *Matrix) fillLone(dst, targets, sources dense.Mat) {
 		} else {
 			m.distances(part, targets.RowView(at, rows), sources, 1/m.unit)
 		}
-		m.profile(m.lone, part, m.Scale, m.unit)
+		m.profile(m.lone, part, m.factor, m.unit)
 	}
 }
 

@@ -73,12 +73,12 @@ func isLength(x float64) bool { return x > 0 && dense.Finite(x) && dense.Finite(
 
 // Matrix is a kernel's matrix on any points, which it takes as [Spec.Shrink] leaves them.
 type Matrix struct {
-	// Spec has a lone kernel's factor in its Scale.
 	Spec
-	// Either custom or model is set. lone names the kernel of a model that one vector pass evaluates.
+	// Either custom or model is set. lone names the kernel of a model that one vector pass evaluates, and factor is all of its scale.
 	custom Func
 	model  *model
 	lone   string
+	factor float64
 	// Distances are divided by unit, once each coordinate's difference is multiplied by its weight.
 	unit    float64
 	weights []float64
@@ -107,10 +107,13 @@ func (s Spec) Matrix(custom map[string]Func) (m *Matrix, err error) {
 		}
 	}
 	if lone, factor := m.model.lone(); lone != nil && IsReserved(lone.name) && m.weights == nil {
-		m.lone, m.unit, m.Scale = lone.name, m.unit*lone.distance(), m.Scale*factor
+		m.lone, m.unit, m.factor = lone.name, m.unit*lone.distance(), m.Scale*factor
 	}
 	return m, nil
 }
+
+// IsCustom reports whether the kernel is a user's.
+func (m *Matrix) IsCustom() bool { return m.custom != nil }
 
 // IsMirrored reports whether k(y, x) is known to be k(x, y), up to one sign.
 func (m *Matrix) IsMirrored() bool { return m.model != nil && m.model.parity() != 0 }

@@ -10,6 +10,9 @@ import (
 // portable names the set of kernels that has no vector code.
 const portable = "portable"
 
+// Beyond far every decaying kernel is 0, and its polynomial factor might not be finite.
+const far = 1e3
+
 // rowOfDistances sets dst to the scaled distances from a target to each column of sources.
 func rowOfDistances(dst, target []float64, sources dense.Mat, scale float64) {
 	if len(target) == 1 {
@@ -44,8 +47,6 @@ func safeDistance(target []float64, sources dense.Mat, j int, scale float64) (r 
 
 // applyProfile replaces each distance r by scale·k(r).
 func applyProfile(name string, r []float64, scale, length float64) {
-	// Beyond this every decaying kernel is 0, and its polynomial factor might not be finite.
-	const far = 1e3
 	switch name {
 	case "exp":
 		for j, r0 := range r {
