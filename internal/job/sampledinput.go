@@ -113,7 +113,6 @@ func (m *Sampled) load(r *sweep.Run) (_ *build.Sampled, err error) {
 		Shape: m.shape, Entries: m.entries, Subtree: m.subtree, Boundary: m.boundary,
 		Shared: m.shared, Invented: m.Points[tree.Col] == nil, Noise: m.noise,
 	}
-	s.Symmetric = s.Mirrored && m.Kernel.Name != "cauchy"
 	if s.Entries == nil {
 		custom := map[string]kernel.Func{}
 		if m.Custom != nil {

@@ -19,11 +19,8 @@ func AddNoise(r *sweep.Run, m *Sampled, a *form.Piece) error {
 	if err != nil {
 		return err
 	}
-	err = form.Fill(r, a, func(_ *sweep.Scratch, k int, sp *form.Spinner) error {
-		own := sp.Block(sp.OwnPort(), sp.OwnPort())
-		for i := range own.Rows {
-			own.Row(i)[i] += m.Noise[tree.Col][m.Starts[tree.Col][k]+i]
-		}
+	err = r.Each(a.Shape, func(w *sweep.Scratch, k int) error {
+		addToOwnBlock(w, a, k, m.Noise[tree.Col][m.Starts[tree.Col][k]:m.Starts[tree.Col][k+1]])
 		return nil
 	})
 	if err != nil {
@@ -32,6 +29,24 @@ func AddNoise(r *sweep.Run, m *Sampled, a *form.Piece) error {
 	after, err := apply.FiniteNorm(r, a, apply.QuickNorm())
 	a.Error = compress.Relative(a.Error*before, after)
 	return err
+}
+
+// addToOwnBlock adds to the diagonal of node k's own block, where it is stored.
+func addToOwnBlock(w *sweep.Scratch, a *form.Piece, k int, noise []float64) {
+	n := a.Node(w, k)
+	if !a.Symmetric {
+		own := a.Inner(w, k, n).OwnBlock()
+		for i, v := range noise {
+			own.Row(i)[i] += v
+		}
+		return
+	}
+	first := n.Bases[tree.Col].Size - len(noise)
+	for at, strip := range a.Strips(k, n) {
+		for i := 0; at >= first && i < strip.Rows; i++ {
+			strip.Row(i)[at+i] += noise[at+i-first]
+		}
+	}
 }
 
 // noiseOnLines returns the function that adds to y node k's part of noise·x, at the points of some lines.

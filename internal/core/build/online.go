@@ -61,7 +61,7 @@ func OnLine(r *sweep.Run, m *Sampled, line Line, want compress.Accuracy) (*form.
 	for k, s := range b.sides {
 		ranks[k] = int(s[Right]+s[Left]) * b.order
 	}
-	a, err := form.Assemble(r, m.Shape, ranks, ranks, b.fill)
+	a, err := form.AssembleAs(r, m.Shape, ranks, ranks, form.Storage{Symmetric: m.Symmetric}, b.fill)
 	if err != nil {
 		return nil, err
 	}
@@ -72,13 +72,10 @@ func OnLine(r *sweep.Run, m *Sampled, line Line, want compress.Accuracy) (*form.
 		return a, err
 	}
 	exact, err := compress.NewTarget(r, a.Shape, apply.OperatorOf(r, a), want.Seed)
-	if err == nil {
-		err = compress.Normalise(r, a, a)
-	}
 	if err != nil {
 		return nil, err
 	}
-	return compressSampled(r, a, exact, want, rounding/2)
+	return compress.InPlace(r, a, exact, want, rounding)
 }
 
 // hull is the message up: a subtree's last and first coordinates, by Side, and its height. That is +Inf if any of its subtrees interleave.
@@ -182,7 +179,7 @@ func (b *lineBuild) findSides(_ *sweep.Scratch, k int) error {
 func (b *lineBuild) half(k int, side Side) int { return int(side) * int(b.sides[k][Right]) * b.order }
 
 func (b *lineBuild) fill(w *sweep.Scratch, k int, sp *form.Spinner) error {
-	own, parent := sp.OwnPort(), sp.ParentPort()
+	own := sp.OwnPort()
 	rows, cols := b.ownPoints(tree.Row, k), b.ownPoints(tree.Col, k)
 	b.fillUp(w, k, sp.Up, sp.InAt, cols)
 	for port, c := range b.Children(k) {
@@ -193,7 +190,9 @@ func (b *lineBuild) fill(w *sweep.Scratch, k int, sp *form.Spinner) error {
 			if !b.hulls[other].isEmpty() {
 				side := b.sideOfSibling(c, other)
 				b.carry(w, sp.Block(port, from).View(b.half(c, side), b.half(other, Left-side), b.order, b.order), Left-side, b.hulls[other][Left-side], b.hulls[c][side])
-				dense.CopyT(sp.Block(from, port), sp.Block(port, from))
+				if !b.Symmetric {
+					dense.CopyT(sp.Block(from, port), sp.Block(port, from))
+				}
 			}
 		}
 		if rows.Rows > 0 {
@@ -201,12 +200,16 @@ func (b *lineBuild) fill(w *sweep.Scratch, k int, sp *form.Spinner) error {
 			b.reach(reached, c, rows)
 			dense.CopyT(sp.Block(own, port), reached)
 		}
-		b.reach(sp.Block(port, own), c, cols)
+		if !b.Symmetric {
+			b.reach(sp.Block(port, own), c, cols)
+		}
 	}
-	down := w.Temp(sp.InSize(parent), sp.Down.Rows)
-	down.Zero()
-	b.fillUp(w, k, down, sp.OutAt, rows)
-	dense.CopyT(sp.Down, down)
+	if !b.Symmetric {
+		down := w.Temp(sp.Down.Cols, sp.Down.Rows)
+		down.Zero()
+		b.fillUp(w, k, down, sp.OutAt, rows)
+		dense.CopyT(sp.Down, down)
+	}
 	if rows.Rows == 0 || cols.Rows == 0 {
 		return nil
 	}
