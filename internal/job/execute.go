@@ -135,6 +135,8 @@ func Execute(r *sweep.Run, req Request, operands []Value, in Input) (kept Value,
 		out.Vectors, err = build.Sample(r, a.Piece, in.(Sparse).SparseRows)
 	case LogDet:
 		err = out.setDeterminant(solve.LogDet(r, a.Factors))
+	case Filter:
+		out.Vectors, err = in.(*Filtering).run(r, operands)
 	case LogDetError:
 		out.Error, err = a.Factors.LogDetError(r)
 	case AbsoluteError:

@@ -64,6 +64,8 @@ func ReceiveInput(r Receiver, host *Host) Input {
 		return receiveSparse(r, host)
 	case denseInput:
 		return receiveDense(r, host)
+	case filterInput:
+		return receiveFiltering(r, host)
 	case sampledInput:
 		return receiveSampled(r, host)
 	default:

@@ -59,6 +59,7 @@ const (
 	Exp             Op = "exp"
 	Sample          Op = "sample"
 	LogDet          Op = "logdet"
+	Filter          Op = "filter"
 	LogDetError     Op = "logdet-error"
 	AbsoluteError   Op = "absolute-error"
 	ComplexLogDet   Op = "complex-logdet"

@@ -74,6 +74,8 @@ func (p *pointTree) growTop(k, parent int, buckets Span) error {
 type bucket struct {
 	points [2]dense.Mat
 	users  [2][]int
+	// isSorted says that the sources lie in order on a line, so that no cut has to be looked for.
+	isSorted bool
 }
 
 func (p *pointTree) growBucket(k, parent, number int) error {
@@ -98,6 +100,7 @@ func (p *pointTree) growBucket(k, parent, number int) error {
 			}
 		}
 	}
+	b.isSorted = b.points[Col].Cols == 1 && b.points[Col].Stride == 1 && slices.IsSorted(lists[Col]) && slices.IsSorted(b.points[Col].Data[:b.points[Col].Rows])
 	p.grow(&b, NewSplitter(b.points[Col]), k, parent, lists[Row], lists[Col], p.threads)
 	for axis, users := range b.users {
 		for i := range users {
@@ -118,7 +121,11 @@ func (p *pointTree) grow(b *bucket, s Splitter, k, parent int, rows, cols []int,
 	if p.ctx.Err() != nil {
 		return
 	}
-	plane, first := s.halve(cols), Half(len(cols))
+	first := Half(len(cols))
+	plane := cut{point: cols[first], at: b.points[Col].At(cols[first], 0)}
+	if !b.isSorted {
+		plane = s.halve(cols)
+	}
 	before := first
 	if !p.shared {
 		before = b.forTargets(plane).partition(b.points[Row], rows)
