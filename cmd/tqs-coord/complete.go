@@ -28,6 +28,8 @@ func addCompletion(c *cobra.Command) {
 		"targets":     cli.Files(arrays...),
 		"noise":       cli.Files(arrays...),
 		"x0":          cli.Files(arrays...),
+		"predict":     cli.Files(arrays...),
+		"mean":        cli.Words("average"),
 		"by":          cli.Files(arrays...),
 		"mass":        cli.Files(matrices...),
 		"nodes":       cli.Files(tables...),

@@ -28,6 +28,7 @@ reached; 1 anything else. A command that fails writes no file.`,
   tqs-coord mul A.tqs X.npy -o Y.npy --join 127.0.0.1:7946`,
 	}
 	cli.AddGroup(root, "Build and apply", buildCommand(), mulCommand(), solveCommand(), lstsqCommand(), simulateCommand())
+	cli.AddGroup(root, "Gaussian processes", gpCommand(), sampleCommand())
 	cli.AddGroup(root, "Make another matrix", addCommand(), shiftCommand(), invCommand(), transposeCommand(), compressCommand(), expmCommand())
 	cli.AddGroup(root, "Look at a matrix",
 		logdetCommand(), traceCommand(), normCommand(), condCommand(), diagCommand(), denseCommand(), plotCommand(), infoCommand())

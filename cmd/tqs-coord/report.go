@@ -36,6 +36,7 @@ type report struct {
 	Frobenius     *number          `json:"frobenius,omitempty"`
 	Norm2         *float64         `json:"norm2,omitempty"`
 	Complex       bool             `json:"complex,omitempty"`
+	gpReport
 	*clusterReport
 	Seconds  seconds         `json:"seconds"`
 	Output   string          `json:"output,omitempty"`
@@ -167,6 +168,9 @@ func (p *report) printTable(out io.Writer) {
 		if estimate != nil {
 			line([...]string{"norm2", "cond"}[i], "%.3g (estimated)", *estimate)
 		}
+	}
+	for _, figure := range p.lines() {
+		line(figure[0], "%s", figure[1])
 	}
 	if p.clusterReport != nil {
 		line("workers", "%d, with %s over %d cut edges", p.Workers, humanize.Bytes(uint64(p.CutBytes)), p.CutEdges)

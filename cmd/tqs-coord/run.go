@@ -72,12 +72,16 @@ func newRun(c *cobra.Command, do func(r *run, operands []string) error) *run {
 }
 
 // addSharedFlags comes last, so that help lists a command's own flags first.
-func (r *run) addSharedFlags() *cobra.Command {
+func (r *run) addSharedFlags() *cobra.Command { return r.addFlagGroups(true) }
+
+func (r *run) addFlagGroups(readsMatrices bool) *cobra.Command {
 	c, flags := r.command, r.command.Flags()
 	flags.BoolVar(&r.json, "json", false, "print the report as one JSON object")
 	cli.Under("Matrix", flags, func() { r.build.addTo(c) })
 	cli.Under("Kernel", flags, func() { r.kernel.addTo(c) })
-	cli.Under("Network, neuron or phylogeny", flags, func() { r.network.addTo(c) })
+	if readsMatrices {
+		cli.Under("Network, neuron or phylogeny", flags, func() { r.network.addTo(c) })
+	}
 	cli.Under("Text files", flags, func() { addReadFlags(c, &r.text) })
 	cli.Under(placeHeading, flags, func() { r.place.addTo(c) })
 	return c

@@ -24,6 +24,8 @@ type Array struct {
 	// file is the array as it was read from path, with the clues to its names. It is nil for one made in memory.
 	file *array.Array
 	path string
+	// dated marks the columns that were read from dates.
+	dated []bool
 }
 
 // NewVector returns one real column. It keeps values.
@@ -87,7 +89,7 @@ func (x *Array) CheckRows(owner string, count int, things string) error {
 }
 
 func fromFile(a *array.Array, path string) *Array {
-	return &Array{Rows: a.Rows, Cols: a.Cols, Vector: a.Vector, Real: a.Dense, Imag: a.Imag, Names: a.Names, Labels: a.Labels, file: a, path: path}
+	return &Array{Rows: a.Rows, Cols: a.Cols, Vector: a.Vector, Real: a.Dense, Imag: a.Imag, Names: a.Names, Labels: a.Labels, file: a, path: path, dated: a.Dated}
 }
 
 // toFile checks the fields, which the caller may have set, and returns them as the file packages take them.

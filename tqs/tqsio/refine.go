@@ -34,14 +34,16 @@ type recipe struct {
 }
 
 // Refine aims at six correct digits in an answer of your own, as the methods of [Matrix] do in theirs. answer computes it from the
-// operands' present forms, and returns its relative error. While that is above 1e-6, or the error is a [tqs.SingularError], Refine
-// builds the operands again more finely and calls answer again. It notes what it has built, and stops when no finer form can be had.
+// operands' present forms, and returns its relative error. While that is above 1e-6, or the error is a [tqs.SingularError], or
+// a [tqs.IndefiniteError] that a form's error may have caused, Refine builds the operands again more finely and calls answer again.
+// It notes what it has built, and stops when no finer form can be had.
 //
-// Operands that were given [tqs.Tol] keep their forms. If those look singular, the error names a tolerance that would do.
+// Operands that were given [tqs.Tol] keep their forms. If those look singular or indefinite, the error names a tolerance that would do.
 func Refine(ctx context.Context, operands []*Matrix, answer func() (relativeError float64, err error)) error {
 	fixedTol := slices.ContainsFunc(operands, func(a *Matrix) bool { return a.config.chosen.Strict })
 	firstError, firstFailure := answer()
-	if _, singular := errors.AsType[*tqs.SingularError](firstFailure); fixedTol && !singular {
+	spoilt := isSpoilt(ctx, firstFailure, operands)
+	if fixedTol && !spoilt {
 		return firstFailure
 	}
 	if fixedTol {
@@ -51,7 +53,7 @@ func Refine(ctx context.Context, operands []*Matrix, answer func() (relativeErro
 	relativeError, failure := firstError, firstFailure
 	for {
 		shrink := relativeError / digits.Aim
-		if _, singular := errors.AsType[*tqs.SingularError](failure); singular {
+		if spoilt {
 			shrink = singularShrink
 		} else if failure != nil || relativeError <= digits.Aim || fixedTol {
 			break
@@ -65,12 +67,13 @@ func Refine(ctx context.Context, operands []*Matrix, answer func() (relativeErro
 		}
 		rebuilt = distinct(append(rebuilt, finer...))
 		relativeError, failure = answer()
+		spoilt = isSpoilt(ctx, failure, operands)
 	}
 	switch {
 	case failure != nil || len(rebuilt) == 0:
 		return failure
 	case !fixedTol:
-		noteRebuilt(rebuilt, firstFailure != nil, firstError)
+		noteRebuilt(rebuilt, firstFailure, firstError)
 		return nil
 	case rebuilt[0].recipe.tol == exactly:
 		return fmt.Errorf("%w; leaving out --tol would do, since it is then built exactly", firstFailure)
@@ -107,9 +110,11 @@ func distinct(operands []*Matrix) (once []*Matrix) {
 	return once
 }
 
-func noteRebuilt(rebuilt []*Matrix, wasSingular bool, firstError float64) {
+func noteRebuilt(rebuilt []*Matrix, firstFailure error, firstError float64) {
 	why := fmt.Sprintf("left the answer about %d correct digits", digits.Correct(firstError))
-	if wasSingular {
+	if _, indefinite := errors.AsType[*tqs.IndefiniteError](firstFailure); indefinite {
+		why = "made it look indefinite"
+	} else if firstFailure != nil {
 		why = "made it look singular"
 	}
 	for _, a := range rebuilt {

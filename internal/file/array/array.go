@@ -28,6 +28,8 @@ type Array struct {
 	Names []string
 	// Labels holds the header of a table's value columns, if it has one.
 	Labels []string
+	// Dated marks the columns that held dates, if Options.Dates allowed them in a table.
+	Dated []bool
 	// Dropped counts the rows that Options.DropMissing left out.
 	Dropped int
 

@@ -113,7 +113,7 @@ func (r *reader) mayLabelRows(k int) bool {
 	}
 	isCoordinate := a.Labels != nil && isCoordinateLabel(a.Labels[k])
 	// Counts are common among a matrix's entries, so there the rest must be square.
-	if k > 0 || isCoordinate || r.dated != nil && r.dated[k] || a.Rows < 3 || r.opts.Matrix && a.Cols != a.Rows+1 {
+	if k > 0 || isCoordinate || r.array.Dated != nil && r.array.Dated[k] || a.Rows < 3 || r.opts.Matrix && a.Cols != a.Rows+1 {
 		return false
 	}
 	if r.doubts.counting && r.used[k] == 0 {

@@ -37,7 +37,7 @@ func ReadInput(ctx context.Context, path string, opts text.Options) (*Input, err
 		return nil, src.Errorf("it holds complex numbers; give real inputs")
 	}
 	column := timeColumn(a.Labels)
-	in := &Input{Dated: r.dated[column], Names: slices.Delete(a.Labels, column, column+1), Dropped: a.Dropped}
+	in := &Input{Dated: r.array.Dated[column], Names: slices.Delete(a.Labels, column, column+1), Dropped: a.Dropped}
 	for row := range slices.Chunk(a.Dense, a.Cols) {
 		in.Times = append(in.Times, row[column])
 		in.Values = append(append(in.Values, row[:column]...), row[column+1:]...)

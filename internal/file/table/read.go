@@ -34,7 +34,6 @@ type reader struct {
 	index   indexColumn
 	names   nameColumn
 	dates   []dateColumn // for each used column, if dates are allowed
-	dated   []bool       // the same, once they are settled
 	lines   []int        // of each row, if timed
 
 	spellings []spelling // of each used column, where they can tell an index from values
@@ -79,7 +78,7 @@ func (r *reader) settle() error {
 		if err != nil {
 			return err
 		}
-		r.dated = append(r.dated, dated)
+		r.array.Dated = append(r.array.Dated, dated)
 	}
 	if err := r.settleNames(); err != nil {
 		return err

@@ -42,7 +42,7 @@ func (t *topRow) observe(r *reader) {
 // mayBeHeader reports whether the row looks like labels, and unlike the rows under it.
 func (t *topRow) mayBeHeader(r *reader) bool {
 	a := &r.array
-	if t.below == nil || a.Rows < 2 || slices.Contains(r.dated, true) {
+	if t.below == nil || a.Rows < 2 || slices.Contains(r.array.Dated, true) {
 		return false
 	}
 	top, rest := a.Dense[:a.Cols], a.Dense[a.Cols:]

@@ -1,11 +1,15 @@
 package text
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strconv"
 	"strings"
 )
+
+// ErrNoColumn matches the error of [PickColumns] for a column that the table lacks.
+var ErrNoColumn = errors.New("there is no column")
 
 // PickColumns returns the positions of the columns that --columns asks for, among
 // width columns with the given labels, which may be nil. Its error names no file.
@@ -25,9 +29,9 @@ func PickColumns(wanted, labels []string, width int) ([]int, error) {
 		case len(matches) > 1:
 			return nil, fmt.Errorf("columns %d and %d are both headed %s; give --columns the number of one", matches[0]+1, matches[1]+1, Quote(want))
 		case len(labels) == 0:
-			return nil, fmt.Errorf("there is no column %s, and no header; give --columns numbers from 1 to %d", Quote(want), width)
+			return nil, fmt.Errorf("%w %s, and no header; give --columns numbers from 1 to %d", ErrNoColumn, Quote(want), width)
 		default:
-			return nil, fmt.Errorf("there is no column %s; give --columns some of %s, or numbers from 1 to %d", Quote(want), QuoteList(labels), width)
+			return nil, fmt.Errorf("%w %s; give --columns some of %s, or numbers from 1 to %d", ErrNoColumn, Quote(want), QuoteList(labels), width)
 		}
 	}
 	return picked, nil
