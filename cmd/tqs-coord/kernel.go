@@ -2,6 +2,7 @@ package main
 
 import (
 	"errors"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -72,5 +73,8 @@ func (r *run) openKernel(o tqsio.Options) (*tqsio.Matrix, error) {
 	if !r.given("leaf") {
 		o.Leaf = nil
 	}
+	// Released scripts combine saved matrices, so only a tree that never leaves the command may differ from the library's.
+	r.kernel.AnyLeaf = slices.Contains([]string{"logdet", "cond", "solve", "mul", "sample"}, r.command.Name()) &&
+		!hasTQSExtension(r.output) && !slices.ContainsFunc(r.command.Flags().Args(), tqsio.IsTQS)
 	return tqsio.OpenKernel(r.ctx, r.kernel.Kernel, o)
 }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/tqscluster/tqs-cluster/internal/dense"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
+	"github.com/tqscluster/tqs-cluster/internal/series"
 	"github.com/tqscluster/tqs-cluster/tqs"
 	"github.com/tqscluster/tqs-cluster/tqs/tqsio"
 )
@@ -37,6 +38,8 @@ type Data struct {
 	// tree was split with each coordinate in these units.
 	tree  *tqs.Tree
 	units []float64
+	// series serves kernels that are exact on a line.
+	series *series.Series
 }
 
 // New copies a row of coordinates for each point, and the value that was observed there. Points may come in any order, and may repeat.
@@ -60,6 +63,7 @@ func New(ctx context.Context, points mat.Matrix, y []float64, o Options) (*Data,
 			return nil, fault.NonFinite("the list of values", i, 0, d.y[i])
 		}
 	}
+	d.series = series.New(held.RawMatrix().Data, d.y)
 	return d, nil
 }
 

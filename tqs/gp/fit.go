@@ -51,6 +51,7 @@ func (d *Data) Fit(ctx context.Context, start tqs.Kernel) (Fit, error) {
 	if _, err := start.Numbers(); err != nil {
 		return Fit{}, err
 	}
+	defer d.series.Release()
 	fit := Fit{Kernel: start}
 	for range mostRounds {
 		if err := d.improve(ctx, &fit); err != nil {
@@ -87,7 +88,11 @@ func (d *Data) improve(ctx context.Context, fit *Fit) error {
 	if from.Nugget > 0 {
 		numbers = append(numbers, from.Nugget)
 	}
-	c := climb{roughness: p.likelihood.Error, height: func(logs []float64) (float64, error) {
+	roughness, err := trials.roughness(ctx, from, p.likelihood)
+	if err != nil {
+		return err
+	}
+	c := climb{roughness: roughness, height: func(logs []float64) (float64, error) {
 		if fit.Trials++; d.options.Progress != nil {
 			d.options.Progress("fit", int64(fit.Trials), -1)
 		}
@@ -136,6 +141,11 @@ func (d *Data) forTrials(o Options, like *tqsio.Matrix) *Data {
 
 // trial returns a log likelihood from one build, with no estimate of its error.
 func (d *Data) trial(ctx context.Context, k tqs.Kernel) (float64, error) {
+	if l, err := d.filtered(ctx, k); err != nil {
+		return nowhere(err)
+	} else if l != nil {
+		return l.Log, nil
+	}
 	covariance, err := d.covariance(ctx, k, d.options)
 	if err != nil {
 		return nowhere(err)

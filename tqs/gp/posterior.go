@@ -21,8 +21,15 @@ type Likelihood struct {
 // relativeError is relative to the logarithm or, where that is below 1, to the density.
 func (l Likelihood) relativeError() float64 { return l.Error / max(math.Abs(l.Log), 1) }
 
-// LogLikelihood returns the likelihood of a kernel, and keeps nothing but the tree for the next.
+// LogLikelihood returns the likelihood of a kernel, and keeps nothing but the points' order for the next.
+// In one dimension, sums and products of exp, matern32, matern52, cos and numbers usually need no matrix.
 func (d *Data) LogLikelihood(ctx context.Context, k tqs.Kernel) (Likelihood, error) {
+	defer d.series.Release()
+	if l, err := d.filtered(ctx, k); err != nil {
+		return Likelihood{}, err
+	} else if l != nil {
+		return *l, nil
+	}
 	p, err := d.Condition(ctx, k)
 	if err != nil {
 		return Likelihood{}, err

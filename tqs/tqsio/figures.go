@@ -20,6 +20,11 @@ type Determinant struct {
 
 // LogDet returns the determinant of a square matrix.
 func (a *Matrix) LogDet(ctx context.Context) (Determinant, error) {
+	if d, err := a.filteredLogDet(ctx); err != nil {
+		return Determinant{}, err
+	} else if d != nil {
+		return *d, nil
+	}
 	// The sum of the pivots' logarithms is itself rounded, by a few units in its last place.
 	const rounding = 4 * dense.Eps
 	var d Determinant

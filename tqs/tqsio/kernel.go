@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/tqscluster/tqs-cluster/internal/fault"
+	"github.com/tqscluster/tqs-cluster/internal/series"
 	"github.com/tqscluster/tqs-cluster/tqs"
 )
 
@@ -16,6 +17,8 @@ type Kernel struct {
 	Points, Targets string
 	// NoiseFile (--noise) has a number for each point, and takes the place of Noise.
 	NoiseFile string
+	// AnyLeaf says that the matrix need not share its tree with another. Without [Options.Leaf], leaves are then of the size that is quickest.
+	AnyLeaf bool
 }
 
 // String returns what messages call the kernel's matrix.
@@ -28,7 +31,7 @@ func OpenKernel(ctx context.Context, k Kernel, o Options) (*Matrix, error) {
 	if err != nil {
 		return nil, err
 	}
-	cols, _ := points.Dims()
+	cols, dims := points.Dims()
 	rows, targets := cols, mat.Matrix(nil)
 	if k.Targets != "" {
 		if targets, err = c.openPoints(ctx, k.Targets); err != nil {
@@ -44,16 +47,25 @@ func OpenKernel(ctx context.Context, k Kernel, o Options) (*Matrix, error) {
 	if err := c.checkSize(k.String(), rows, cols); err != nil {
 		return nil, err
 	}
+	isLine := series.Suits(k.Kernel, dims)
 	tree, err := c.tree(ctx, k.String(), rows, cols, pointsByDefault)
-	if err == nil && tree == nil && c.Leaf != nil {
-		tree, err = k.Tree(ctx, points, targets, *c.Leaf, tqs.Threads(c.chosen.Threads), tqs.Memory(int64(c.chosen.Memory)))
+	leaf := c.Leaf
+	if leaf == nil && k.AnyLeaf && isLine {
+		leaf = new(lineLeaf)
+	}
+	if err == nil && tree == nil && leaf != nil {
+		tree, err = k.Tree(ctx, points, targets, *leaf, tqs.Threads(c.chosen.Threads), tqs.Memory(int64(c.chosen.Memory)))
 	}
 	if err != nil {
 		return nil, err
 	}
-	return c.build(ctx, k.String(), 0, func(ctx context.Context, options []tqs.Option) (form, error) {
+	a, err := c.build(ctx, k.String(), 0, func(ctx context.Context, options []tqs.Option) (form, error) {
 		return formOf(tqs.FromKernel(ctx, k.Kernel, points, targets, tree, options...))
 	})
+	if err == nil && isLine && targets == nil {
+		a.line = &lineKernel{k, points}
+	}
+	return a, err
 }
 
 // ReadNoise reads a kernel's NoiseFile, which must have one real number for each of count points.

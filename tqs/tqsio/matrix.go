@@ -28,6 +28,8 @@ type Matrix struct {
 	whySingular string
 	// labels are the header of the table that the matrix came from. They order nothing.
 	labels []string
+	// line is nil unless the determinant can be had without factors.
+	line *lineKernel
 }
 
 func (c *config) newMatrix(name string, f form) *Matrix {

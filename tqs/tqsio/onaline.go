@@ -1,0 +1,50 @@
+package tqsio
+
+import (
+	"context"
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/tqscluster/tqs-cluster/internal/digits"
+	"github.com/tqscluster/tqs-cluster/internal/series"
+	"github.com/tqscluster/tqs-cluster/tqs"
+)
+
+// lineLeaf suits a kernel that is exact on a line. Its ranks are so low that the leaves' own blocks are most of the
+// numbers, and with smaller leaves the nodes' overhead costs more than that saves.
+const lineLeaf = 32
+
+// lineKernel is what a square matrix was built from, if that is a kernel that is exact on a line.
+type lineKernel struct {
+	Kernel
+	points mat.Matrix
+}
+
+// filteredLogDet returns the determinant of such a matrix from one pass over its points, with no factors.
+// It returns nil for any other matrix, and where six digits are in doubt.
+func (a *Matrix) filteredLogDet(ctx context.Context) (*Determinant, error) {
+	if a.line == nil {
+		return nil, nil
+	}
+	points := a.line.points
+	if _, onDisk := points.(*tqs.NPY); onDisk {
+		held, err := a.config.readPoints(ctx, a.line.Points)
+		if err != nil {
+			return nil, err
+		}
+		points = held.Gonum()
+	}
+	options, err := a.config.building(ctx)
+	if err != nil {
+		return nil, err
+	}
+	defer stopwatch(&a.Report().Factor)()
+	s := series.New(mat.Col(nil, 0, points), nil)
+	defer s.Release()
+	t, err := s.Filter(ctx, a.line.Kernel.Kernel, options)
+	if t == nil || t.LogDetError > digits.Aim*max(math.Abs(t.LogDet), 1) {
+		return nil, a.explain(err)
+	}
+	return &Determinant{Log: t.LogDet, Error: t.LogDetError, Sign: 1}, nil
+}
