@@ -221,6 +221,32 @@ func (s *transcript) approximations() {
 	s.matrix("with targets", must(tqs.FromKernel(ctx, kernel, points, targets, nil, s.place)), times(testkit.KernelMatrix(kernel, points, targets)), 1e-10)
 }
 
+func (s *transcript) models() {
+	const n = 120
+	ctx, r := s.t.Context(), testkit.NewRand(0)
+	line, plane, noise := r.Points("line", n), r.Points("square", n), make([]float64, n)
+	for i := range noise {
+		noise[i] = 1 + r.Float64()
+	}
+	for _, c := range []struct {
+		k               tqs.Kernel
+		points, targets *mat.Dense
+	}{
+		{tqs.Kernel{Name: "matern32(0.2)*cos(0.1) + 0.5", Noise: noise}, line, line},
+		{tqs.Kernel{Name: "matern52"}, line, r.Points("line", 9)},
+		{tqs.Kernel{Name: "rq(1, 2) + gauss", Lengths: []float64{0.3, 5}, Noise: noise}, plane, plane},
+	} {
+		s.subject = c.k.Name
+		tree := must(c.k.Tree(ctx, c.points, c.targets, 8))
+		a := must(tqs.FromKernel(ctx, c.k, c.points, c.targets, tree, s.place, tqs.KeepInput()))
+		s.matrix("model", a, times(must(must(tqs.FromKernel(ctx, c.k, c.points, c.targets, tree, tqs.Exact())).Dense(ctx))), 1e-10)
+		if c.k.Noise != nil {
+			solved := must(must(a.Factor(ctx)).Solve(ctx, r.Gaussian(n, 1)))
+			s.number("exact residual", solved.ExactResidual, func() float64 { return 0 }, 1e-8)
+		}
+	}
+}
+
 func (s *transcript) networks() {
 	for seed := range 3 {
 		r := testkit.NewRand(seed)
@@ -286,6 +312,7 @@ func (s *transcript) randomTrees() {
 func scenario(t *testing.T, place tqs.Option, reference bool) []string {
 	s := &transcript{t: t, place: place, reference: reference}
 	s.approximations()
+	s.models()
 	s.networks()
 	s.graphs()
 	s.awkward()

@@ -147,7 +147,8 @@ func (p *parser) named() *model {
 	wanted := parameters(m.name)
 	for more := true; more; more = p.take(",") {
 		p.skipSpaces()
-		at, number := p.at, p.number("a number")
+		at := p.at
+		number := p.number("a number")
 		if i := len(m.numbers); i < len(wanted) && !isLength(number) {
 			p.fail(at, fmt.Sprintf("the %s of %s is %v; it must be a positive, finite number", wanted[i], m.name, number))
 		}
