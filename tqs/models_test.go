@@ -168,7 +168,7 @@ func TestNoiseDoesNotDrownTheKernel(t *testing.T) {
 			s := must(f.Solve(t.Context(), mat.NewVecDense(n, b)))
 			var miss mat.Dense
 			if miss.Sub(s.X, &x); mat.Norm(&miss, 2) > 1e-8*mat.Norm(&x, 2) || math.Abs(s.ExactResidual-s.Residual) > 1e-8+s.Residual/2 || s.ExactRows == 0 {
-				t.Errorf("%s: the solution is off by %.1e, with a residual of %.1e", model.text, mat.Norm(&miss, 2), s.ExactResidual)
+				t.Errorf("%s, %s: the solution is off by %.1e, with a residual of %.1e", model.text, s.Method, mat.Norm(&miss, 2), s.ExactResidual)
 			}
 		}
 	}

@@ -23,6 +23,8 @@ func sweepCost(stage string) float64 {
 		return 2.5
 	case "sample rows", "sample columns", "compress upward", "fit products", "factor", "invert":
 		return 15
+	case "write down": // the whole of a build on a line
+		return 60
 	default:
 		return 6
 	}

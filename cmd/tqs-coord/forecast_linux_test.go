@@ -35,7 +35,7 @@ func TestFollowingARefusalForMemorySucceeds(t *testing.T) {
 		line, memory string
 		remote       bool
 	}{
-		"a kernel on a line":    {"logdet --kernel exp --points line.npy --nugget 1 --tol 1e-8", "80MiB", true},
+		"a kernel on a line":    {"logdet --kernel log --points line.npy --nugget 1e6 --tol 1e-8", "60MiB", true},
 		"a kernel in the plane": {"info --kernel exp --points square.npy --tol 1e-6", "80MiB", false},
 		"a dense matrix":        {"info dense.npy", "72MiB", false},
 		"a load":                {"info log.tqs", "60MiB", false},

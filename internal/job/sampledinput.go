@@ -178,7 +178,7 @@ func buildSampled(r *sweep.Run, m *build.Sampled, want compress.Accuracy) (a *fo
 	if err != nil {
 		return nil, err
 	}
-	return a, build.AddNoise(r, m, a)
+	return build.AddNoise(r, m, a)
 }
 
 // Send implements Input.

@@ -70,7 +70,8 @@ func OpenKernel(ctx context.Context, k Kernel, o Options) (*Matrix, error) {
 
 // ReadNoise reads a kernel's NoiseFile, which must have one real number for each of count points.
 func ReadNoise(ctx context.Context, k Kernel, count int, o Options) ([]float64, error) {
-	o.Text.Columns = nil // those are the points'
+	// These are meant for the points. Rows that the noise lost need not be those that they did.
+	o.Text.Columns, o.Text.DropMissing, o.CheckSize = nil, false, nil
 	noise, err := ReadArray(ctx, k.NoiseFile, o)
 	if err != nil {
 		return nil, err

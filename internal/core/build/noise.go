@@ -10,25 +10,45 @@ import (
 )
 
 // AddNoise adds the noise of shared points to the own blocks of a, which was built without it, as it may dwarf the rest.
-// The error keeps its absolute size.
-func AddNoise(r *sweep.Run, m *Sampled, a *form.Piece) error {
+// The error keeps its absolute size. It overwrites a.
+func AddNoise(r *sweep.Run, m *Sampled, a *form.Piece) (*form.Piece, error) {
+	// Elimination by picks mixes a node's rows, so it spreads the rounding of the largest noise over all. Two digits may go that way.
+	const mostGrowth = 100
 	if !m.Shared || m.Noise[tree.Col] == nil {
-		return nil
+		return a, nil
 	}
 	before, err := apply.FiniteNorm(r, a, apply.QuickNorm())
 	if err != nil {
-		return err
+		return nil, err
 	}
 	err = r.Each(a.Shape, func(w *sweep.Scratch, k int) error {
 		addToOwnBlock(w, a, k, m.Noise[tree.Col][m.Starts[tree.Col][k]:m.Starts[tree.Col][k+1]])
 		return nil
 	})
 	if err != nil {
-		return err
+		return nil, err
 	}
 	after, err := apply.FiniteNorm(r, a, apply.QuickNorm())
 	a.Error = compress.Relative(a.Error*before, after)
-	return err
+	if err != nil || !a.Interpolative || after <= mostGrowth*before || a.Error >= compress.LeastInterpolativeError {
+		return a, err
+	}
+	return withoutPicks(r, a)
+}
+
+// withoutPicks returns a with its bases spelt out.
+func withoutPicks(r *sweep.Run, a *form.Piece) (*form.Piece, error) {
+	b, err := form.AssembleAs(r, a.Shape, a.Up, a.Down, form.Storage{Symmetric: a.Symmetric}, func(w *sweep.Scratch, k int, sp *form.Spinner) error {
+		old := a.Operand(w, k, 0)
+		for to, from := range sp.Blocks {
+			dense.Copy(sp.Block(to, from), old.Block(to, from))
+		}
+		return nil
+	})
+	if err == nil {
+		b.Error = a.Error
+	}
+	return b, err
 }
 
 // addToOwnBlock adds to the diagonal of node k's own block, where it is stored.

@@ -61,8 +61,14 @@ func OnLine(r *sweep.Run, m *Sampled, line Line, want compress.Accuracy) (*form.
 	for k, s := range b.sides {
 		ranks[k] = int(s[Right]+s[Left]) * b.order
 	}
-	a, err := form.AssembleAs(r, m.Shape, ranks, ranks, form.Storage{Symmetric: m.Symmetric}, b.fill)
+	a, err := form.Allocate(r, m.Shape, ranks, ranks, form.Storage{Symmetric: m.Symmetric})
 	if err != nil {
+		for k, rank := range ranks {
+			_ = r.Foresee(rank, m.Subtree[tree.Col][k].Len(), m.Count(tree.Col)) // so that the refusal knows the ranks
+		}
+		return nil, err
+	}
+	if err := form.FillInStage(r, "write down", a, b.fill); err != nil {
 		return nil, err
 	}
 	if a.Error = rounding; want.MaxRank == 0 {

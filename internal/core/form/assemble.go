@@ -41,8 +41,11 @@ func AssembleAs(r *sweep.Run, s *tree.Shape, up, down []int, storage Storage, fi
 }
 
 // Fill finishes a new piece, and refuses one that overflowed.
-func Fill(r *sweep.Run, p *Piece, fill Filler) error {
-	return r.Each(p.Shape, func(w *sweep.Scratch, k int) error { return cmp.Or(p.FillNode(w, k, fill), p.checkFinite(k)) })
+func Fill(r *sweep.Run, p *Piece, fill Filler) error { return FillInStage(r, sweep.Quiet, p, fill) }
+
+// FillInStage is Fill that reports its progress.
+func FillInStage(r *sweep.Run, stage string, p *Piece, fill Filler) error {
+	return r.Up(p.Shape, stage, nil, func(w *sweep.Scratch, k int) error { return cmp.Or(p.FillNode(w, k, fill), p.checkFinite(k)) })
 }
 
 // FillNode has fill write node k.
