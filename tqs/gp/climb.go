@@ -80,6 +80,11 @@ func (c *climb) survey(j int, height float64) bool {
 	return false
 }
 
+// isFlat reports whether a factor of e in number j would have gained or lost next to nothing at the start.
+func (c *climb) isFlat(j int) bool {
+	return c.units[j] == 1 && math.Abs(c.slopes[j])+math.Abs(c.curvatures[j]) < leastGain
+}
+
 // run minimises the depth below the start.
 func (c *climb) run(start, enough float64) {
 	var last summit // gonum asks for a gradient where it has just asked for the value

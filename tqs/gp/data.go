@@ -32,7 +32,9 @@ type Options struct {
 type Data struct {
 	points *mat.Dense
 	// y is the observations less the mean.
-	y       []float64
+	y []float64
+	// spread is their standard deviation or, if they are all one, their distance from the mean.
+	spread  float64
 	options Options
 	// tree was split with each coordinate in these units.
 	tree  *tqs.Tree
@@ -60,6 +62,9 @@ func New(ctx context.Context, points mat.Matrix, y []float64, o Options) (*Data,
 			return nil, fault.NonFinite("the list of values", i, 0, d.y[i])
 		}
 	}
+	if d.spread = stat.PopStdDev(d.y, nil); slices.Min(d.y) == slices.Max(d.y) {
+		d.spread = math.Abs(d.y[0])
+	}
 	return d, nil
 }
 
@@ -81,12 +86,4 @@ func copyPoints(ctx context.Context, points mat.Matrix, what string) (*mat.Dense
 		}
 	}
 	return held, ctx.Err()
-}
-
-// spread is what predicted means are judged beside: the values' standard deviation or, if they are all one, their distance from the mean.
-func (d *Data) spread() float64 {
-	if slices.Min(d.y) == slices.Max(d.y) {
-		return math.Abs(d.y[0])
-	}
-	return stat.PopStdDev(d.y, nil)
 }

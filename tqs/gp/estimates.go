@@ -24,55 +24,54 @@ const (
 
 // alignment is the share of ‖α‖ that lies along a direction that knows nothing of it: about 1/√m, if α has m entries of
 // its full size. So it is 1 where one outlier is all of α.
-func (f *factored) alignment() (share float64) {
-	norm := floats.Norm(f.weights, 2)
+func (p *Posterior) alignment() (share float64) {
+	norm := floats.Norm(p.weights, 2)
 	if norm == 0 {
 		return 0
 	}
-	for _, weight := range f.weights {
+	for _, weight := range p.weights {
 		square := (weight / norm) * (weight / norm)
 		share += square * square
 	}
 	return math.Sqrt(share)
 }
 
-// absoluteError estimates ‖E‖₂, and counts rounding as an error of one unit in the last place of ‖K‖₂.
-func (f *factored) absoluteError(ctx context.Context, y []float64) (float64, error) {
-	if f.form.RelativeError() >= dense.Eps {
-		return f.form.AbsoluteError(ctx)
+// absoluteError estimates ‖E‖₂. For an exact form that is the rounding of its entries or, if more, of its factors.
+func (p *Posterior) absoluteError(ctx context.Context) (float64, error) {
+	if p.form.RelativeError() >= dense.Eps {
+		return p.form.AbsoluteError(ctx)
 	}
-	// A covariance is largest on constants or, if it oscillates, on data like its own. So one product does for the power method.
-	x := mat.NewDense(len(y), 2, nil)
-	x.Apply(func(i, j int, _ float64) float64 { return [2]float64{1, math.Copysign(1, y[i])}[j] }, x)
-	product, err := f.form.Mul(ctx, x)
+	norm, err := p.form.Norm2(ctx)
 	if err != nil {
 		return 0, err
 	}
-	return dense.Eps * mat.Norm(product, 2) / math.Sqrt(float64(len(y))), nil
+	y, err := p.form.MulVec(ctx, p.weights) // which is off by E·α
+	if err != nil {
+		return 0, err
+	}
+	return max(dense.Eps*norm, ratio(floats.Distance(y, p.data.y, 2), floats.Norm(p.weights, 2)*p.alignment())), nil
 }
 
 // likelihoodError estimates ½·(αᵀ·E·α − trace(K⁻¹·E)).
-func (f *factored) likelihoodError(ctx context.Context, formError float64) (float64, error) {
-	logDetError, err := f.factors.LogDetError(ctx)
-	norm := floats.Norm(f.weights, 2)
-	return (logDetError+norm*formError*norm*f.alignment())/2 + rounding*math.Abs(f.logLikelihood), err
+func (p *Posterior) likelihoodError(ctx context.Context) (float64, error) {
+	logDetError, err := p.factors.LogDetError(ctx)
+	norm := floats.Norm(p.weights, 2)
+	return (logDetError+norm*p.formError*norm*p.alignment())/2 + rounding*math.Abs(p.logLikelihood), err
 }
 
 // largestGain estimates the largest ‖w‖, where the rows w of C·K⁻¹ weigh the observations in each target's mean.
-func (f *factored) largestGain(ctx context.Context, cross *tqs.Matrix) (gain float64, err error) {
+func (p *Posterior) largestGain(ctx context.Context, cross *tqs.Matrix) (gain float64, err error) {
 	const probes = 4 // which give a row's norm to a factor of about 2
-	n, random := len(f.weights), rand.New(rand.NewPCG(1, 1))
-	z, solved := mat.NewDense(n, probes, nil), mat.NewDense(n, probes, nil)
+	n, random := len(p.weights), rand.New(rand.NewPCG(1, 1))
+	z := mat.NewDense(n, probes, nil)
 	z.Apply(func(int, int, float64) float64 { return random.NormFloat64() }, z)
-	if err := f.factors.SolveTo(ctx, solved, z); err != nil {
-		return 0, err
+	for _, apply := range []func(context.Context, mat.Matrix) (*mat.Dense, error){p.factors.SolveRoot, p.factors.SolveRootTrans, cross.Mul} {
+		if z, err = apply(ctx, z); err != nil {
+			return 0, err
+		}
 	}
-	image, err := cross.Mul(ctx, solved)
-	if err != nil {
-		return 0, err
-	}
-	for i := range image.RawMatrix().Rows {
-		gain = max(gain, floats.Norm(image.RawRowView(i), 2))
+	for i := range z.RawMatrix().Rows {
+		gain = max(gain, floats.Norm(z.RawRowView(i), 2))
 	}
 	return gain / math.Sqrt(probes), nil
 }

@@ -2,14 +2,11 @@ package gp
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/tqscluster/tqs-cluster/internal/digits"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
 	"github.com/tqscluster/tqs-cluster/tqs"
 	"github.com/tqscluster/tqs-cluster/tqs/tqsio"
@@ -21,9 +18,6 @@ const (
 	firstNoiseShare = 0.1
 	// mostRounds bounds the climbs, each of which starts with fresh units and a fresh estimate of the likelihood's error.
 	mostRounds = 12
-	// Up to largestDense points, a covariance whose form has over 1/denseShare of its entries takes longer
-	// to compress than to factor whole. Trials then keep it as one block, which is exact too.
-	largestDense, denseShare = 1500, 8
 )
 
 // Fit is the outcome of a search for the likeliest kernel.
@@ -35,38 +29,73 @@ type Fit struct {
 	Converged bool
 	// Trials counts the likelihoods that it took.
 	Trials int
+
+	// idle holds those of the kernel's numbers on which the likelihood did not depend.
+	idle []float64
 }
 
 // Fit maximises the likelihood over a kernel's [tqs.Kernel.Numbers] and its nugget, by BFGS on their logarithms. The maximum is
 // a local one, near the start; a period in particular must start close enough to keep its phase across the data.
 //
-// A nugget of 0 starts at a tenth of the values' variance, unless the kernel has Noise: it then stays 0.
+// A nugget of 0 starts at a tenth of the values' variance, unless the kernel has Noise: it then stays 0. For values that show no noise it ends
+// just above what rounding allows, with a note.
 func (d *Data) Fit(ctx context.Context, start tqs.Kernel) (Fit, error) {
-	if d.spread() == 0 {
+	if d.spread == 0 {
 		return Fit{}, fault.Inputf("every value equals the mean, so the likelihood has no maximum; leave out --fit, or check the values")
 	}
-	if start.Nugget == 0 && start.Noise == nil {
-		start.Nugget = firstNoiseShare * d.spread() * d.spread()
+	if start.Nugget == 0 && len(start.Noise) == 0 {
+		start.Nugget = firstNoiseShare * d.spread * d.spread
 	}
-	if _, err := start.Numbers(); err != nil {
-		return Fit{}, err
-	}
-	fit := Fit{Kernel: start}
-	for range mostRounds {
-		if err := d.improve(ctx, &fit); err != nil {
+	fit := Fit{Kernel: d.withLeastNugget(start)}
+	var sound Fit // the last start of a climb, whose kernel has been built as an answer is and not only as a trial
+	for round := 0; round < mostRounds && !fit.Converged; round++ {
+		if err := d.improve(ctx, &fit, &sound); round > 0 && isIndefinite(err) {
+			fit.Kernel, fit.LogLikelihood = sound.Kernel, sound.LogLikelihood
+			break
+		} else if err != nil {
 			return Fit{}, err
 		}
-		if fit.Converged {
-			return fit, nil
-		}
 	}
-	d.Report().Warnings = append(d.Report().Warnings, fmt.Sprintf("the fit did not converge in %d trials, so this is only the likeliest kernel that it met; "+
-		"start again from it, or from other numbers, or with fewer terms", fit.Trials))
+	d.remark(fit)
 	return fit, nil
 }
 
-// improve climbs once from the fit's kernel.
-func (d *Data) improve(ctx context.Context, fit *Fit) error {
+func (d *Data) remark(fit Fit) {
+	report := d.Report()
+	if nugget := fit.Kernel.Nugget; nugget > 0 && nugget <= d.leastNugget(fit.Kernel) {
+		report.Notes = append(report.Notes, "the values show no noise, so the fitted nugget is the least that rounding allows")
+	}
+	if fit.Converged && len(fit.idle) > 0 {
+		report.Notes = append(report.Notes, fmt.Sprintf("the likelihood hardly depends on the kernel's numbers %.3g, so the fit has not settled them; "+
+			"start a length between the points' spacing and their extent, or leave the term out", fit.idle))
+	}
+	if !fit.Converged {
+		report.Warnings = append(report.Warnings, fmt.Sprintf("the fit did not converge in %d trials, so its kernel may not be the likeliest; "+
+			"start again from it, or from other numbers, or with fewer terms", fit.Trials))
+	}
+}
+
+// leastNugget keeps the condition number, at most n·k(0)/nugget, within reach. Data without noise would drive it beyond.
+func (d *Data) leastNugget(k tqs.Kernel) float64 {
+	// Seldom are more than crowd points all close together, so a long series may have little noise too.
+	const largestCond, crowd = 1e12, 1e4
+	// A bound by k(0) alone would reward the search for shrinking it. That of a user's own kernel is not known.
+	variance := d.spread * d.spread
+	if prior, err := k.Variance(); err == nil {
+		variance = max(variance, prior)
+	}
+	return min(float64(len(d.y)), crowd) * variance / largestCond
+}
+
+func (d *Data) withLeastNugget(k tqs.Kernel) tqs.Kernel {
+	if k.Nugget > 0 {
+		k.Nugget = max(k.Nugget, d.leastNugget(k))
+	}
+	return k
+}
+
+// improve climbs once from the fit's kernel, which it keeps in start with its score.
+func (d *Data) improve(ctx context.Context, fit, start *Fit) error {
 	// What a trial would note or warn of is of no interest; only its time is.
 	o, from := d.options, fit.Kernel
 	o.Report, o.Progress = new(tqsio.Report), nil
@@ -79,11 +108,13 @@ func (d *Data) improve(ctx context.Context, fit *Fit) error {
 		return err
 	}
 	discard(p)
+	start.Kernel, start.LogLikelihood = from, p.likelihood.Log
 	trials := d.forTrials(o, p.covariance)
 	numbers, err := from.Numbers()
 	if err != nil {
 		return err
 	}
+	own := len(numbers)
 	if from.Nugget > 0 {
 		numbers = append(numbers, from.Nugget)
 	}
@@ -91,7 +122,7 @@ func (d *Data) improve(ctx context.Context, fit *Fit) error {
 		if fit.Trials++; d.options.Progress != nil {
 			d.options.Progress("fit", int64(fit.Trials), -1)
 		}
-		k, err := scaled(from, numbers, logs)
+		k, err := d.scaled(from, numbers, logs)
 		if err != nil {
 			return nowhere(err)
 		}
@@ -102,12 +133,18 @@ func (d *Data) improve(ctx context.Context, fit *Fit) error {
 		return err
 	}
 	fit.LogLikelihood, fit.Converged = top.height, top.isSummit
-	fit.Kernel, err = scaled(from, numbers, top.place)
+	fit.idle = nil
+	for j, number := range numbers[:own] {
+		if c.isFlat(j) {
+			fit.idle = append(fit.idle, number*math.Exp(top.place[j]))
+		}
+	}
+	fit.Kernel, err = d.scaled(from, numbers, top.place)
 	return err
 }
 
 // scaled returns k with each of its numbers, and then its nugget if that is among them, multiplied by e^log.
-func scaled(k tqs.Kernel, numbers, logs []float64) (tqs.Kernel, error) {
+func (d *Data) scaled(k tqs.Kernel, numbers, logs []float64) (tqs.Kernel, error) {
 	moved := make([]float64, len(logs))
 	for j, log := range logs {
 		moved[j] = math.Exp(log)
@@ -118,41 +155,5 @@ func scaled(k tqs.Kernel, numbers, logs []float64) (tqs.Kernel, error) {
 	last := len(moved) - 1
 	k, err := k.WithNumbers(moved[:last])
 	k.Nugget = moved[last]
-	return k, err
-}
-
-// forTrials returns the data with options that suit kernels near one whose covariance has been built as finely as it needed.
-func (d *Data) forTrials(o Options, like *tqsio.Matrix) *Data {
-	trials, n := *d, len(d.y)
-	switch o.Build = slices.Clip(o.Build); {
-	case o.Leaf == 0 && n <= largestDense && denseShare*like.Stored() > n*n:
-		o.Leaf, o.Build, trials.tree = n, append(o.Build, tqs.Exact()), nil
-	case len(o.Report.Notes) > 0: // it was built again, which a trial never is
-		o.Build = append(o.Build, tqs.Tol(max(like.RelativeError(), digits.FineTol)))
-	}
-	trials.options = o
-	return &trials
-}
-
-// trial returns a log likelihood from one build, with no estimate of its error.
-func (d *Data) trial(ctx context.Context, k tqs.Kernel) (float64, error) {
-	covariance, err := d.covariance(ctx, k, d.options)
-	if err != nil {
-		return nowhere(err)
-	}
-	defer discard(covariance)
-	f, err := factor(ctx, covariance, d.y)
-	if err != nil {
-		return nowhere(err)
-	}
-	discard(f.factors)
-	return f.logLikelihood, nil
-}
-
-// nowhere takes a failure that a trial's numbers caused for a likelihood of 0. Any other ends the search.
-func nowhere(err error) (float64, error) {
-	if _, outOfReach := errors.AsType[*tqs.ToleranceError](err); outOfReach || isIndefinite(err) || errors.Is(err, tqs.ErrInput) {
-		return math.Inf(-1), nil
-	}
-	return 0, err
+	return d.withLeastNugget(k), err
 }

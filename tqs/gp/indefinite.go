@@ -29,15 +29,17 @@ func isIndefinite(err error) bool {
 
 // checkNoise refuses what no build could cure: a variance below 0, or two exact observations at one point.
 func (d *Data) checkNoise(k tqs.Kernel) error {
-	switch {
+	switch negative := slices.IndexFunc(k.Noise, func(v float64) bool { return v < 0 }); {
+	case negative >= 0:
+		return fault.Inputf("the noise of point %d (counting from 1) is %v; it is a variance, so give 0 or more", negative+1, k.Noise[negative])
 	case k.Nugget < 0:
 		return fault.Inputf("the nugget is %v; it is the variance of the noise, so give 0 or more", k.Nugget)
-	case k.Nugget != 0 || k.Noise != nil && len(k.Noise) != len(d.y): // the build refuses such noise
+	case k.Nugget != 0 || len(k.Noise) > 0 && len(k.Noise) != len(d.y): // the build refuses such noise
 		return nil
 	}
 	var exact []int
 	for i := range d.y {
-		if k.Noise == nil || k.Noise[i] == 0 {
+		if len(k.Noise) == 0 || k.Noise[i] == 0 {
 			exact = append(exact, i)
 		}
 	}
@@ -53,7 +55,7 @@ func (d *Data) checkNoise(k tqs.Kernel) error {
 }
 
 // explain gives the cure for a covariance that is not positive definite, and passes any other error on.
-func (d *Data) explain(err error, k tqs.Kernel) error {
+func explain(err error, k tqs.Kernel) error {
 	if _, worded := errors.AsType[covarianceError](err); worded || !isIndefinite(err) {
 		return err
 	}

@@ -37,7 +37,8 @@ type Posterior struct {
 	covariance *tqsio.Matrix
 	// The rest follows the covariance's form: see update.
 	*factored
-	formError  float64
+	weights    []float64 // α = K⁻¹·y
+	formError  float64   // absolute
 	likelihood Likelihood
 }
 
@@ -62,7 +63,7 @@ func (d *Data) condition(ctx context.Context, k tqs.Kernel, o Options) (*Posteri
 	})
 	if err != nil {
 		discard(p)
-		return nil, d.explain(err, k)
+		return nil, explain(err, k)
 	}
 	p.warn(p.likelihood.relativeError(), covariance.RelativeError(), "the log likelihood", p.likelihood.Error)
 	return p, nil
@@ -73,25 +74,37 @@ func (p *Posterior) update(ctx context.Context) error {
 	if p.factored != nil && p.form == p.covariance.Real() {
 		return nil
 	}
-	if p.factored != nil {
-		discard(p.factors)
-		p.factored = nil
-	}
+	p.dropFactors()
 	f, err := factor(ctx, p.covariance, p.data.y)
 	if err != nil {
 		return err
 	}
-	formError, err := f.absoluteError(ctx, p.data.y)
-	likelihood := Likelihood{Log: f.logLikelihood}
-	if err == nil {
-		likelihood.Error, err = f.likelihoodError(ctx, formError)
-	}
-	if err != nil {
-		discard(f.factors)
+	p.factored = f
+	if err := p.measure(ctx); err != nil {
+		p.dropFactors()
 		return err
 	}
-	p.factored, p.formError, p.likelihood = f, formError, likelihood
 	return nil
+}
+
+func (p *Posterior) dropFactors() {
+	if p.factored != nil {
+		discard(p.factors)
+		p.factored = nil
+	}
+}
+
+// measure finds the weights and the likelihood's error, which a trial of a fit does without.
+func (p *Posterior) measure(ctx context.Context) error {
+	weights, err := p.factors.SolveRootTrans(ctx, p.white)
+	if err != nil {
+		return err
+	}
+	p.weights, p.likelihood.Log = weights.RawMatrix().Data, p.logLikelihood
+	if p.formError, err = p.absoluteError(ctx); err == nil {
+		p.likelihood.Error, err = p.likelihoodError(ctx)
+	}
+	return err
 }
 
 // Likelihood returns that of the kernel, from the finest form so far.

@@ -71,11 +71,11 @@ func (p *Posterior) predict(ctx context.Context, targets *mat.Dense, aim float64
 		if out, err = p.predictBy(ctx, cross.Real(), prior); err != nil {
 			return 0, err
 		}
-		meanError, varianceError = ratio(out.MeanError, p.data.spread()), ratio(out.VarianceError, prior)
+		meanError, varianceError = ratio(out.MeanError, p.data.spread), ratio(out.VarianceError, prior)
 		return max(meanError, varianceError) * digits.Aim / aim, nil
 	})
 	if err != nil {
-		return nil, p.data.explain(err, p.kernel)
+		return nil, explain(err, p.kernel)
 	}
 	formError := max(p.covariance.RelativeError(), cross.RelativeError())
 	if meanError > aim {

@@ -23,6 +23,8 @@ type Matrix struct {
 	recipe *recipe
 	// lent is a form that must outlive a finer one that is built on trial.
 	lent form
+	// byCholesky says that answers have been asked of its Cholesky factors.
+	byCholesky bool
 	// expected is the tolerance that the user has chosen or been told of.
 	expected    float64
 	whySingular string

@@ -128,11 +128,17 @@ func noteRebuilt(rebuilt []*Matrix, firstFailure error, firstError float64) {
 
 // rebuildAll returns those operands whose forms it could make more accurate.
 func rebuildAll(ctx context.Context, operands []*Matrix, shrink float64, preferTolerance bool) (rebuilt []*Matrix, err error) {
+	byCholesky := slices.ContainsFunc(operands, func(a *Matrix) bool { return a.byCholesky })
 	for _, a := range distinct(operands) {
 		if a.recipe == nil {
 			continue
 		}
-		done, err := a.rebuild(ctx, a.finerTols(shrink, preferTolerance))
+		tols := a.finerTols(shrink, preferTolerance || byCholesky)
+		// The Cholesky factors of an exact form lose the root of the condition number, and those of a compressed one do not.
+		if byCholesky && !a.recipe.coarse {
+			tols = slices.DeleteFunc(tols, func(tol float64) bool { return tol == exactly })
+		}
+		done, err := a.rebuild(ctx, tols)
 		if err != nil {
 			return nil, err
 		}

@@ -8,16 +8,22 @@ import (
 	"github.com/tqscluster/tqs-cluster/tqs"
 )
 
+// Cholesky factors the present form of a real matrix, as [tqs.Matrix.Cholesky] does. Call it in an answer to [Refine], and close the factors.
+func (a *Matrix) Cholesky(ctx context.Context) (*tqs.Factors, error) {
+	if a.Real() == nil {
+		return nil, fault.Inputf("%s is complex, and a covariance must be real and symmetric", a.name)
+	}
+	defer stopwatch(&a.Report().Factor)()
+	a.byCholesky = true
+	return a.Real().Cholesky(ctx)
+}
+
 // Sample returns count columns that are drawn from N(0, A), as [tqs.Factors.Sample] does, with the names of a network's
 // nodes or a phylogeny's tips. Their covariance is the form, which is built again only if its error leaves it not positive definite.
 func (a *Matrix) Sample(ctx context.Context, count int, seed uint64) (*Array, error) {
-	if a.Real() == nil {
-		return nil, fault.Inputf("%s is complex; samples need a real, symmetric covariance", a.name)
-	}
 	var f *tqs.Factors
 	err := Refine(ctx, []*Matrix{a}, func() (_ float64, err error) {
-		defer stopwatch(&a.Report().Factor)()
-		f, err = a.Real().Cholesky(ctx)
+		f, err = a.Cholesky(ctx)
 		return 0, err
 	})
 	if f != nil { // a trial's may come with an error
@@ -37,4 +43,3 @@ func (a *Matrix) Sample(ctx context.Context, count int, seed uint64) (*Array, er
 	}
 	return x, nil
 }
-
