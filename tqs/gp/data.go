@@ -11,6 +11,7 @@ import (
 
 	"github.com/tqscluster/tqs-cluster/internal/dense"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
+	"github.com/tqscluster/tqs-cluster/internal/series"
 	"github.com/tqscluster/tqs-cluster/tqs"
 	"github.com/tqscluster/tqs-cluster/tqs/tqsio"
 )
@@ -39,6 +40,8 @@ type Data struct {
 	// tree was split with each coordinate in these units.
 	tree  *tqs.Tree
 	units []float64
+	// series serves kernels that are exact on a line.
+	series *series.Series
 }
 
 // New copies a row of coordinates for each point, and the value that was observed there. Points may come in any order, and may repeat.
@@ -65,6 +68,7 @@ func New(ctx context.Context, points mat.Matrix, y []float64, o Options) (*Data,
 	if d.spread = stat.PopStdDev(d.y, nil); slices.Min(d.y) == slices.Max(d.y) {
 		d.spread = math.Abs(d.y[0])
 	}
+	d.series = series.New(held.RawMatrix().Data, d.y)
 	return d, nil
 }
 

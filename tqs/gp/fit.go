@@ -46,6 +46,7 @@ func (d *Data) Fit(ctx context.Context, start tqs.Kernel) (Fit, error) {
 	if start.Nugget == 0 && len(start.Noise) == 0 {
 		start.Nugget = firstNoiseShare * d.spread * d.spread
 	}
+	defer d.series.Release()
 	fit := Fit{Kernel: d.withLeastNugget(start)}
 	var sound Fit // the last start of a climb, whose kernel has been built as an answer is and not only as a trial
 	for round := 0; round < mostRounds && !fit.Converged; round++ {
@@ -118,7 +119,11 @@ func (d *Data) improve(ctx context.Context, fit, start *Fit) error {
 	if from.Nugget > 0 {
 		numbers = append(numbers, from.Nugget)
 	}
-	c := climb{roughness: p.likelihood.Error, height: func(logs []float64) (float64, error) {
+	roughness, err := trials.roughness(ctx, from, p.likelihood)
+	if err != nil {
+		return err
+	}
+	c := climb{roughness: roughness, height: func(logs []float64) (float64, error) {
 		if fit.Trials++; d.options.Progress != nil {
 			d.options.Progress("fit", int64(fit.Trials), -1)
 		}

@@ -28,8 +28,13 @@ func (d *Data) forTrials(o Options, like *tqsio.Matrix) *Data {
 	return &trials
 }
 
-// trial returns a log likelihood from one build, with no estimate of its error.
+// trial returns a log likelihood from the filter or from one build, with no estimate of its error.
 func (d *Data) trial(ctx context.Context, k tqs.Kernel) (float64, error) {
+	if l, err := d.filtered(ctx, k); err != nil {
+		return nowhere(err)
+	} else if l != nil {
+		return l.Log, nil
+	}
 	covariance, err := d.covariance(ctx, k, d.options)
 	if err != nil {
 		return nowhere(err)
