@@ -43,6 +43,10 @@ func New(points, values []float64) *Series {
 // Totals are log det K and yᵀ·K⁻¹·y, with estimates of their absolute errors that lean high.
 type Totals struct{ LogDet, Quadratic, LogDetError, QuadraticError float64 }
 
+// Leaf suits a kernel that is exact on a line. Its ranks are so low that the leaves' own blocks are most of the
+// numbers, and with smaller leaves the nodes' overhead costs more than that saves.
+const Leaf = 32
+
 // Suits reports whether a kernel is sound for points of so many dimensions, and exactly of low rank on them.
 func Suits(k tqs.Kernel, dims int) bool {
 	spec := specOf(k)

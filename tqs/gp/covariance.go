@@ -9,25 +9,26 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/tqscluster/tqs-cluster/internal/series"
 	"github.com/tqscluster/tqs-cluster/tqs"
 	"github.com/tqscluster/tqs-cluster/tqs/tqsio"
 )
 
 // covariance builds K, the covariance of the observations, noise included.
 func (d *Data) covariance(ctx context.Context, k tqs.Kernel, o Options) (*tqsio.Matrix, error) {
-	if units := d.unitsFor(k); d.tree == nil || !slices.Equal(units, d.units) {
-		tree, err := d.split(ctx, nil, units)
+	if cut := d.cutFor(k); d.tree == nil || cut.leaf != d.cut.leaf || !slices.Equal(cut.units, d.cut.units) {
+		tree, err := d.split(ctx, nil, cut)
 		if err != nil {
 			return nil, err
 		}
-		d.tree, d.units = tree, units
+		d.tree, d.cut = tree, cut
 	}
 	return d.build(ctx, "the covariance", k, nil, d.tree, o)
 }
 
 // crossCovariance builds C, the covariance of f at the targets with the observations. Its tree has K's nodes and columns.
 func (d *Data) crossCovariance(ctx context.Context, k tqs.Kernel, targets *mat.Dense) (*tqsio.Matrix, error) {
-	tree, err := d.split(ctx, targets, d.unitsFor(k))
+	tree, err := d.split(ctx, targets, d.cutFor(k))
 	if err != nil {
 		return nil, err
 	}
@@ -40,6 +41,20 @@ func (d *Data) build(ctx context.Context, name string, k tqs.Kernel, targets mat
 	return tqsio.Build(ctx, name, how, func(ctx context.Context, options ...tqs.Option) (*tqs.Matrix, error) {
 		return tqs.FromKernel(ctx, k, d.points, targets, t, options...)
 	})
+}
+
+// cut says how points are split into a tree: down to leaves of so many, with each coordinate in these units.
+type cut struct {
+	leaf  int
+	units []float64
+}
+
+func (d *Data) cutFor(k tqs.Kernel) cut {
+	leaf := tqs.DefaultPointLeaf
+	if _, dims := d.points.Dims(); series.Suits(k, dims) {
+		leaf = series.Leaf
+	}
+	return cut{cmp.Or(d.options.Leaf, leaf), d.unitsFor(k)}
 }
 
 // unitsFor returns the kernel's lengths over its first, to the nearest power of two, or nil if those are all 1.
@@ -63,9 +78,9 @@ func (d *Data) unitsFor(k tqs.Kernel) []float64 {
 }
 
 // split makes the tree whose columns are the points, and whose rows are the targets, or the points again if that is nil.
-func (d *Data) split(ctx context.Context, targets mat.Matrix, units []float64) (*tqs.Tree, error) {
-	shape := tqs.Kernel{Name: "exp", Lengths: units} // only the lengths bear on the tree
-	return shape.Tree(ctx, d.points, targets, cmp.Or(d.options.Leaf, tqs.DefaultPointLeaf), d.options.Build...)
+func (d *Data) split(ctx context.Context, targets mat.Matrix, c cut) (*tqs.Tree, error) {
+	shape := tqs.Kernel{Name: "exp", Lengths: c.units} // only the lengths bear on the tree
+	return shape.Tree(ctx, d.points, targets, c.leaf, d.options.Build...)
 }
 
 // discard frees an intermediate result. A cluster that cannot be told has lost it already.

@@ -37,9 +37,9 @@ type Data struct {
 	// spread is their standard deviation or, if they are all one, their distance from the mean.
 	spread  float64
 	options Options
-	// tree was split with each coordinate in these units.
-	tree  *tqs.Tree
-	units []float64
+	// tree is the last that was made, by this cut.
+	tree *tqs.Tree
+	cut  cut
 	// series serves kernels that are exact on a line.
 	series *series.Series
 }

@@ -21,7 +21,6 @@ func Example() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	defer posterior.Close()
 	predicted, err := posterior.Predict(ctx, mat.NewVecDense(2, []float64{0, 50}))
 	if err != nil {
 		log.Fatal(err)

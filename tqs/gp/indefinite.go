@@ -27,15 +27,21 @@ func isIndefinite(err error) bool {
 	return indefinite || singular
 }
 
+func checkVariances(k tqs.Kernel) error {
+	if k.Nugget < 0 {
+		return fault.Inputf("the nugget is %v; it is the variance of the noise, so give 0 or more", k.Nugget)
+	}
+	if i := slices.IndexFunc(k.Noise, func(v float64) bool { return v < 0 }); i >= 0 {
+		return fault.Inputf("the noise of point %d (counting from 1) is %v; it is a variance, so give 0 or more", i+1, k.Noise[i])
+	}
+	return nil
+}
+
 // checkNoise refuses what no build could cure: a variance below 0, or two exact observations at one point.
 func (d *Data) checkNoise(k tqs.Kernel) error {
-	switch negative := slices.IndexFunc(k.Noise, func(v float64) bool { return v < 0 }); {
-	case negative >= 0:
-		return fault.Inputf("the noise of point %d (counting from 1) is %v; it is a variance, so give 0 or more", negative+1, k.Noise[negative])
-	case k.Nugget < 0:
-		return fault.Inputf("the nugget is %v; it is the variance of the noise, so give 0 or more", k.Nugget)
-	case k.Nugget != 0 || len(k.Noise) > 0 && len(k.Noise) != len(d.y): // the build refuses such noise
-		return nil
+	// Noise of the wrong length is for the build to refuse.
+	if err := checkVariances(k); err != nil || k.Nugget != 0 || len(k.Noise) > 0 && len(k.Noise) != len(d.y) {
+		return err
 	}
 	var exact []int
 	for i := range d.y {

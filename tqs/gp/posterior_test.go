@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"math"
 	"reflect"
 	"slices"
@@ -17,6 +18,7 @@ import (
 	"github.com/tqscluster/tqs-cluster/internal/testkit"
 	"github.com/tqscluster/tqs-cluster/tqs"
 	"github.com/tqscluster/tqs-cluster/tqs/gp"
+	"github.com/tqscluster/tqs-cluster/transport"
 	"github.com/tqscluster/tqs-cluster/worker"
 )
 
@@ -171,10 +173,10 @@ func TestBadInput(t *testing.T) {
 
 func errorOf[T any](_ T, err error) error { return err }
 
-func TestSameBitsOnWorkersAndNothingLeft(t *testing.T) {
+func TestSameBitsOnWorkers(t *testing.T) {
 	ctx := t.Context()
 	cluster := must(coordinator.Embed(ctx, 3, worker.Config{}))
-	defer cluster.Close()
+	defer discard(cluster)
 	type answers struct {
 		likelihood gp.Likelihood
 		predicted  *gp.Prediction
@@ -197,9 +199,25 @@ func TestSameBitsOnWorkersAndNothingLeft(t *testing.T) {
 			t.Errorf("problem %d: %+v in this process, and %+v on workers", i, got[0], got[1])
 		}
 	}
-	_, err := smoothProblem(t, 1).data(t, gp.Options{Build: []tqs.Option{cluster.Place()}}).LogLikelihood(ctx, tqs.Kernel{Name: "gauss"})
+}
+
+func discard(c io.Closer) { _ = c.Close() }
+
+func TestNothingIsLeftOnAWorker(t *testing.T) {
+	ctx, w := t.Context(), must(worker.Start(worker.Config{Config: transport.Config{Listen: "127.0.0.1:0"}}))
+	defer discard(w)
+	cluster := must(coordinator.Connect(ctx, coordinator.Config{Join: []string{w.Address()}}))
+	defer discard(cluster)
+	p, there := smoothProblem(t, 1e-6), gp.Options{Build: []tqs.Option{cluster.Place()}}
+	posterior := must(p.data(t, there).Condition(ctx, p.kernel))
+	if must(posterior.Predict(ctx, p.targets)); w.Metrics().Pieces == 0 {
+		t.Error("the worker holds no posterior")
+	}
+	discard(posterior)
+	_, err := p.data(t, there).LogLikelihood(ctx, tqs.Kernel{Name: "gauss"})
 	wantIndefinite(t, err, "nugget")
-	testkit.Eventually(t, "the workers hold nothing", func() bool {
-		return !slices.ContainsFunc(cluster.Workers(), func(w coordinator.WorkerStatus) bool { return w.Pieces > 0 })
-	})
+	for _, name := range []string{"gauss", "exp"} {
+		must(randomProblem(t, 2).data(t, there).Fit(ctx, tqs.Kernel{Name: name}))
+	}
+	testkit.Eventually(t, "the worker holds nothing", func() bool { return w.Metrics().Pieces == 0 })
 }

@@ -51,7 +51,7 @@ func OpenKernel(ctx context.Context, k Kernel, o Options) (*Matrix, error) {
 	tree, err := c.tree(ctx, k.String(), rows, cols, pointsByDefault)
 	leaf := c.Leaf
 	if leaf == nil && k.AnyLeaf && isLine {
-		leaf = new(lineLeaf)
+		leaf = new(series.Leaf)
 	}
 	if err == nil && tree == nil && leaf != nil {
 		tree, err = k.Tree(ctx, points, targets, *leaf, tqs.Threads(c.chosen.Threads), tqs.Memory(int64(c.chosen.Memory)))

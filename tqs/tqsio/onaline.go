@@ -11,10 +11,6 @@ import (
 	"github.com/tqscluster/tqs-cluster/tqs"
 )
 
-// lineLeaf suits a kernel that is exact on a line. Its ranks are so low that the leaves' own blocks are most of the
-// numbers, and with smaller leaves the nodes' overhead costs more than that saves.
-const lineLeaf = 32
-
 // lineKernel is what a square matrix was built from, if that is a kernel that is exact on a line.
 type lineKernel struct {
 	Kernel
