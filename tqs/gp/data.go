@@ -33,11 +33,13 @@ type Options struct {
 type Data struct {
 	points *mat.Dense
 	// y is the observations less the mean.
-	y       []float64
+	y []float64
+	// spread is their standard deviation or, if they are all one, their distance from the mean.
+	spread  float64
 	options Options
-	// tree was split with each coordinate in these units.
-	tree  *tqs.Tree
-	units []float64
+	// tree is the last that was made, by this cut.
+	tree *tqs.Tree
+	cut  cut
 	// series serves kernels that are exact on a line.
 	series *series.Series
 }
@@ -63,6 +65,9 @@ func New(ctx context.Context, points mat.Matrix, y []float64, o Options) (*Data,
 			return nil, fault.NonFinite("the list of values", i, 0, d.y[i])
 		}
 	}
+	if d.spread = stat.PopStdDev(d.y, nil); slices.Min(d.y) == slices.Max(d.y) {
+		d.spread = math.Abs(d.y[0])
+	}
 	d.series = series.New(held.RawMatrix().Data, d.y)
 	return d, nil
 }
@@ -85,12 +90,4 @@ func copyPoints(ctx context.Context, points mat.Matrix, what string) (*mat.Dense
 		}
 	}
 	return held, ctx.Err()
-}
-
-// spread is what predicted means are judged beside: the values' standard deviation or, if they are all one, their distance from the mean.
-func (d *Data) spread() float64 {
-	if slices.Min(d.y) == slices.Max(d.y) {
-		return math.Abs(d.y[0])
-	}
-	return stat.PopStdDev(d.y, nil)
 }
