@@ -148,11 +148,18 @@ func TestEachDimensionHasItsLength(t *testing.T) {
 }
 
 func TestNoiseDoesNotDrownTheKernel(t *testing.T) {
+	// On the second tree, a row and its column belong to different nodes.
+	checkNoise(t, 12, nil, must(tqs.NewTree([]tqs.Node{{Parent: -1, Rows: 100, Cols: 60}, {Parent: 0, Rows: 50, Cols: 90}})))
+	checkNoise(t, 30, nil)
+}
+
+func checkNoise(t *testing.T, decades float64, trees ...*tqs.Tree) {
+	t.Helper()
 	const n = 150
 	r := testkit.NewRand(4)
 	points, noise, b := unixTimes(r, n, 400), make([]float64, n), make([]float64, n)
 	for i := range n {
-		noise[i], b[i] = math.Pow(10, 12*r.Float64()-2), r.NormFloat64()
+		noise[i], b[i] = math.Pow(10, decades*r.Float64()-2), r.NormFloat64()
 	}
 	for _, model := range []closedForm{lineModels()[0], {"gauss(5)", func(d float64) float64 { return math.Exp(-d * d / 50) }}} {
 		want := model.matrix(points, points, 1)
@@ -161,8 +168,7 @@ func TestNoiseDoesNotDrownTheKernel(t *testing.T) {
 		var x mat.VecDense
 		dense.Factorize(mat.NewSymDense(n, want.RawMatrix().Data))
 		_ = dense.SolveVecTo(&x, mat.NewVecDense(n, b))
-		// On the second tree, a row and its column belong to different nodes.
-		for _, tree := range []*tqs.Tree{nil, must(tqs.NewTree([]tqs.Node{{Parent: -1, Rows: 100, Cols: 60}, {Parent: 0, Rows: 50, Cols: 90}}))} {
+		for _, tree := range trees {
 			k := tqs.Kernel{Name: model.text, Nugget: 0.5, Noise: noise}
 			f := must(must(tqs.FromKernel(t.Context(), k, points, nil, tree, tqs.KeepInput())).Factor(t.Context()))
 			s := must(f.Solve(t.Context(), mat.NewVecDense(n, b)))

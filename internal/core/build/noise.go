@@ -9,11 +9,17 @@ import (
 	"github.com/tqscluster/tqs-cluster/internal/dense"
 )
 
+// How far the noise may raise the norm.
+const (
+	// Elimination by picks mixes a node's rows, so it spreads the rounding of the largest noise over all. Two digits may go that way.
+	mostWithPicks = 100
+	// Beyond this the matrix would look singular unless its rows and columns are balanced.
+	mostUnbalanced = 1e12
+)
+
 // AddNoise adds the noise of shared points to the own blocks of a, which was built without it, as it may dwarf the rest.
 // The error keeps its absolute size. It overwrites a.
 func AddNoise(r *sweep.Run, m *Sampled, a *form.Piece) (*form.Piece, error) {
-	// Elimination by picks mixes a node's rows, so it spreads the rounding of the largest noise over all. Two digits may go that way.
-	const mostGrowth = 100
 	if !m.Shared || m.Noise[tree.Col] == nil {
 		return a, nil
 	}
@@ -29,11 +35,21 @@ func AddNoise(r *sweep.Run, m *Sampled, a *form.Piece) (*form.Piece, error) {
 		return nil, err
 	}
 	after, err := apply.FiniteNorm(r, a, apply.QuickNorm())
-	a.Error = compress.Relative(a.Error*before, after)
-	if err != nil || !a.Interpolative || after <= mostGrowth*before || a.Error >= compress.LeastInterpolativeError {
+	if err != nil {
+		return nil, err
+	}
+	absolute := a.Error * before
+	if a.Error = compress.Relative(absolute, after); a.Interpolative && after > mostWithPicks*before && a.Error < compress.LeastInterpolativeError {
+		a, err = withoutPicks(r, a)
+	}
+	if err != nil || absolute == 0 || after <= mostUnbalanced*before {
 		return a, err
 	}
-	return withoutPicks(r, a)
+	// The noise is then a penalty, and the error is relative to another norm.
+	a.Grading, a.Error = form.EitherFirst, 1
+	norm, err := apply.AbsoluteError(r, a)
+	a.Error = compress.Relative(absolute, norm)
+	return a, err
 }
 
 // withoutPicks returns a with its bases spelt out.
