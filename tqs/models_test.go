@@ -132,6 +132,20 @@ func TestKernelsOnALineHonourTheirOptions(t *testing.T) {
 	}
 }
 
+// A second coordinate that is always 0 makes the tree search for cuts, which sorted points on a line are spared.
+func TestSortedPointsGetTheUsualTree(t *testing.T) {
+	r := testkit.NewRand(5)
+	points, targets := unixTimes(r, 101, 30), unixTimes(r, 70, 30)
+	slices.Sort(points.RawMatrix().Data)
+	quick := must(tqs.PointTree(points, targets, 4))
+	usual := must(tqs.PointTree(mat.DenseCopyOf(points).Grow(0, 1), mat.DenseCopyOf(targets).Grow(0, 1), 4))
+	for k := range usual.Len() {
+		if got, want := fmt.Sprint(quick.Owned(k)), fmt.Sprint(usual.Owned(k)); got != want {
+			t.Errorf("node %d owns %s, want %s", k, got, want)
+		}
+	}
+}
+
 func TestEachDimensionHasItsLength(t *testing.T) {
 	const n = 200
 	r, points := testkit.NewRand(3), mat.NewDense(n, 2, nil)
