@@ -129,6 +129,6 @@ func (p *Posterior) Close() error {
 }
 
 func (p *Posterior) warn(relativeError, formError float64, what string, absoluteError float64) {
-	because := fmt.Sprintf("the noise is so small beside the covariance that %s may be off by %.0e", what, absoluteError)
+	because := fmt.Sprintf("the covariance is so ill-conditioned that %s may be off by %.0e", what, absoluteError)
 	digits.Warn(&p.covariance.Report().Warnings, relativeError, formError, because)
 }

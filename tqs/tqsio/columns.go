@@ -5,6 +5,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/dustin/go-humanize/english"
+
 	"github.com/tqscluster/tqs-cluster/internal/file/text"
 )
 
@@ -37,5 +39,5 @@ func (x *Array) describeColumns(columns ...int) string {
 			names[k] = text.Quote(x.Labels[j])
 		}
 	}
-	return strings.Join(names, ", ")
+	return english.PluralWord(len(columns), "column", "") + " " + strings.Join(names, ", ")
 }

@@ -98,10 +98,10 @@ func readTogether(ctx context.Context, files ObservationFiles, o Options) (*Obse
 		}
 	}
 	if table.HoldsDates(value) {
-		return nil, fault.Inputf("%s: column %s holds dates, where values are due; name theirs with --values", path, table.describeColumns(value))
+		return nil, fault.Inputf("%s: %s holds dates, where values are due; name theirs with --values", path, table.describeColumns(value))
 	}
 	if files.Column == "" && (table.Cols > 2 || value == 0) {
-		newConfig(o).Report.note("%s: the values are column %s, and the points %s; --values and --columns pick others",
+		newConfig(o).Report.note("%s: the values are %s, and the points %s; --values and --columns pick others",
 			text.SourceName(path), table.describeColumns(value), table.describeColumns(points...))
 	}
 	if seen.Points, seen.Values = table.keep(points...), table.keep(value); len(seen.columns) == 0 {
@@ -142,7 +142,7 @@ func (x *Array) divideColumns(ofPoints []string, ofValues string) (points []int,
 			return points[:len(points)-1], points[len(points)-1], nil
 		}
 		if len(left) > 1 {
-			return nil, 0, fmt.Errorf("any of columns %s may hold the values; name one with --values", x.describeColumns(left...))
+			return nil, 0, fmt.Errorf("any of %s may hold the values; name one with --values", x.describeColumns(left...))
 		}
 		return points, left[0], nil
 	case ofValues != "":

@@ -21,10 +21,10 @@ func (s *Observations) ReadTargets(ctx context.Context, path string, o Options) 
 	for j := range targets.Cols {
 		// Plain numbers may be days, but dates cannot stand for anything else.
 		if targets.HoldsDates(j) && !s.Points.HoldsDates(j) {
-			return nil, fault.Inputf("column %s of %s holds dates, where %s has numbers; write both alike", targets.describeColumns(j), path, s.Points.Name())
+			return nil, fault.Inputf("%s of %s holds dates, where %s has numbers; write both alike", targets.describeColumns(j), path, s.Points.Name())
 		}
 		if s.Points.HoldsDates(j) && !targets.HoldsDates(j) {
-			newConfig(o).Report.note("column %s of %s holds numbers where %s has dates, so they count as days since 1970-01-01",
+			newConfig(o).Report.note("%s of %s holds numbers where %s has dates, so they count as days since 1970-01-01",
 				targets.describeColumns(j), path, s.Points.Name())
 		}
 	}
@@ -69,7 +69,7 @@ func (s *Observations) findTargets(ctx context.Context, path string, o Options) 
 	case s.Points.Cols:
 		return table, nil
 	case s.width:
-		newConfig(o).Report.note("%s: the targets are column %s, like the points", text.SourceName(path), table.describeColumns(s.positions...))
+		newConfig(o).Report.note("%s is taken to be laid out as the observations are, with the coordinates in %s", text.SourceName(path), table.describeColumns(s.positions...))
 		return table.keep(s.positions...), nil
 	}
 	return nil, fault.Inputf("%s has %d columns, and the points have %d coordinates; give one column for each, or head them as in %s",
