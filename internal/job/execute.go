@@ -135,6 +135,8 @@ func Execute(r *sweep.Run, req Request, operands []Value, in Input) (kept Value,
 		out.Vectors, err = build.Sample(r, a.Piece, in.(Sparse).SparseRows)
 	case LogDet:
 		err = out.setDeterminant(solve.LogDet(r, a.Factors))
+	case Filter:
+		out.Vectors, err = in.(*Filtering).run(r, operands)
 	case LogDetError:
 		out.Error, err = a.Factors.LogDetError(r)
 	case AbsoluteError:
@@ -186,7 +188,7 @@ func executeSampled(r *sweep.Run, req Request, in *Sampled, x, b *Vector) (kept 
 	case req.Op == Residual:
 		out.Residual, err = build.Residual(r, m, req.Transpose, in.Shift(in.shared), x.rows, b.rows, req.Count)
 	default:
-		kept.Piece, err = build.FromEntries(r, m, req.Accuracy)
+		kept.Piece, err = buildSampled(r, m, req.Accuracy)
 	}
 	out.Points = m.Received.Load()
 	return kept, out, err

@@ -12,6 +12,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/tqscluster/tqs-cluster/internal/core/build"
+	"github.com/tqscluster/tqs-cluster/internal/core/compress"
+	"github.com/tqscluster/tqs-cluster/internal/core/form"
 	"github.com/tqscluster/tqs-cluster/internal/core/sweep"
 	"github.com/tqscluster/tqs-cluster/internal/core/tree"
 	"github.com/tqscluster/tqs-cluster/internal/dense"
@@ -30,6 +32,8 @@ type Formula struct {
 	IsKernel bool
 	Kernel   kernel.Spec
 	Custom   kernel.Func
+	// Noise, if not nil, has each point's own nugget, in the user's order.
+	Noise []float64
 	// With a Name, workers use their own Entries. Without, they fetch each block.
 	Entries Entries
 	Name    string
@@ -46,6 +50,7 @@ type Sampled struct {
 	boundary [2][]int
 	arcs     []int // where there are no points
 	shared   bool
+	noise    [2][]float64  // by axis, for the piece's own points
 	entries  build.Entries // set on a worker
 }
 
@@ -62,6 +67,11 @@ func (f Formula) On(t *tree.Tree) func(piece *tree.Shape) (Input, error) {
 		}
 		for axis := range m.users {
 			m.users[axis], m.subtree[axis] = t.Owned(piece, tree.Axis(axis)), t.SubtreeRanges(piece, tree.Axis(axis))
+		}
+		for _, axis := range m.axes() {
+			if f.Noise != nil {
+				m.noise[axis] = m.users[axis].pick(f.Noise)
+			}
 		}
 		return &m, nil
 	}
@@ -95,22 +105,29 @@ func (m *Sampled) evaluator(custom map[string]kernel.Func) (build.Entries, error
 	}
 	spec := m.Kernel
 	spec.Nugget -= m.Shift(m.shared)
-	return spec.Entries(custom)
+	return spec.Matrix(custom)
 }
 
 // load gets the piece's own points.
 func (m *Sampled) load(r *sweep.Run) (_ *build.Sampled, err error) {
 	s := &build.Sampled{
 		Shape: m.shape, Entries: m.entries, Subtree: m.subtree, Boundary: m.boundary,
-		Shared: m.shared, Invented: m.Points[tree.Col] == nil, Mirrored: m.shared && kernel.IsBuiltIn(m.Kernel.Name),
+		Shared: m.shared, Invented: m.Points[tree.Col] == nil, Noise: m.noise,
 	}
-	s.Symmetric = s.Mirrored && m.Kernel.Name != "cauchy"
 	if s.Entries == nil {
 		custom := map[string]kernel.Func{}
 		if m.Custom != nil {
 			custom[m.Kernel.Name] = m.Custom
 		}
-		s.Entries, err = m.evaluator(custom)
+		if s.Entries, err = m.evaluator(custom); err != nil {
+			return nil, err
+		}
+	}
+	if k, isKernel := s.Entries.(*kernel.Matrix); isKernel {
+		s.Mirrored, s.Symmetric = m.shared && k.IsMirrored(), m.shared && k.IsSymmetric()
+		if err := checkOneMeaning(r, m.shape, k); err != nil {
+			return nil, err
+		}
 	}
 	for _, axis := range m.axes() {
 		users, dims := m.users[axis].joined(), 2
@@ -122,22 +139,53 @@ func (m *Sampled) load(r *sweep.Run) (_ *build.Sampled, err error) {
 		} else if err == nil {
 			err = tree.GatherAny(r.Ctx, m.Points[axis], build.Coordinates(s.Points[axis]), users)
 		}
+		m.Kernel.Shrink(build.Coordinates(s.Points[axis]))
 		s.Tag(axis, users)
 		s.Received.Add(int64(len(users)))
 	}
 	if m.shared {
-		s.Points[tree.Row] = s.Points[tree.Col]
+		s.Points[tree.Row], s.Noise[tree.Row] = s.Points[tree.Col], s.Noise[tree.Col]
 	}
 	return s, err
+}
+
+// checkOneMeaning refuses a name that some workers have registered, and others read as a model.
+func checkOneMeaning(r *sweep.Run, s *tree.Shape, k *kernel.Matrix) error {
+	const asModel, asCustom = 1, 2
+	if kernel.IsReserved(k.Name) {
+		return nil
+	}
+	meaning := uint32(asModel)
+	if k.IsCustom() {
+		meaning = asCustom
+	}
+	all, err := r.Anywhere(s, meaning)
+	if err == nil && all != meaning {
+		err = fault.Inputf("only some workers have registered a kernel named %q; register it with all of them or with none", k.Name)
+	}
+	return err
+}
+
+// buildSampled makes the matrix, less the shift, and less the noise unless rows and columns are shared.
+func buildSampled(r *sweep.Run, m *build.Sampled, want compress.Accuracy) (a *form.Piece, err error) {
+	if k, isKernel := m.Entries.(*kernel.Matrix); isKernel && build.Coordinates(m.Points[tree.Col]).Cols == 1 {
+		if line := k.Line(); line != nil {
+			a, err = build.OnLine(r, m, line, want)
+		}
+	}
+	if a == nil && err == nil {
+		a, err = build.FromEntries(r, m, want)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return build.AddNoise(r, m, a)
 }
 
 // Send implements Input.
 func (m *Sampled) Send(s Sender) {
 	s.Text(sampledInput)
-	s.Text(m.Kernel.Name)
-	for _, number := range []float64{m.Kernel.Length, m.Kernel.Scale, m.Kernel.Nugget} {
-		sendNumbers(s, number)
-	}
+	sendKernel(s, m.Kernel)
 	sendFlag(s, m.IsKernel)
 	s.Text(m.Name)
 	sendFlag(s, m.shared)
@@ -151,7 +199,22 @@ func (m *Sampled) Send(s Sender) {
 		if sendUsers(s, m.users[axis]); m.arcs == nil {
 			sendTable(s, m.Points[axis])
 		}
+		if sendFlag(s, m.Noise != nil); m.Noise != nil {
+			sendNumbers(s, m.noise[axis]...)
+		}
 	}
+}
+
+func sendKernel(s Sender, k kernel.Spec) {
+	s.Text(k.Name)
+	for _, number := range []float64{k.Length, k.Scale, k.Nugget} {
+		sendNumbers(s, number)
+	}
+	sendNumbers(s, k.Lengths...)
+}
+
+func receiveKernel(r Receiver) kernel.Spec {
+	return kernel.Spec{Name: r.Text(), Length: receiveNumber(r), Scale: receiveNumber(r), Nugget: receiveNumber(r), Lengths: r.Mat().Data}
 }
 
 // entriesTopic asks for a block, by its rows and columns. The two axes, as topics, ask for points.
@@ -173,7 +236,7 @@ func (m *Sampled) Serve(ctx context.Context, q Question) (block dense.Mat, err e
 
 func receiveSampled(r Receiver, host *Host) *Sampled {
 	m := new(Sampled)
-	m.Kernel = kernel.Spec{Name: r.Text(), Length: receiveNumber(r), Scale: receiveNumber(r), Nugget: receiveNumber(r)}
+	m.Kernel = receiveKernel(r)
 	m.IsKernel, m.Name, m.shared, m.shape, m.arcs = receiveFlag(r), r.Text(), receiveFlag(r), receiveShape(r), r.Ints()
 	for axis := range m.subtree {
 		m.subtree[axis], m.boundary[axis] = receiveSpans(r), r.Ints()
@@ -181,6 +244,11 @@ func receiveSampled(r Receiver, host *Host) *Sampled {
 	for _, axis := range m.axes() {
 		if m.users[axis] = receiveUsers(r, m.shape, axis); len(m.arcs) == 0 {
 			m.Points[axis] = receiveTable(r, host, int(axis))
+		}
+		if receiveFlag(r) {
+			if m.noise[axis] = append([]float64{}, r.Mat().Data...); len(m.noise[axis]) != len(m.users[axis].joined()) {
+				r.Fail(errors.New("a piece's noise does not match its points"))
+			}
 		}
 	}
 	if r.Err() == nil && (len(m.subtree[tree.Row]) != m.shape.Len() || len(m.subtree[tree.Col]) != m.shape.Len()) {

@@ -5,6 +5,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/tqscluster/tqs-cluster/internal/fault"
+	"github.com/tqscluster/tqs-cluster/internal/series"
 	"github.com/tqscluster/tqs-cluster/tqs"
 )
 
@@ -13,6 +15,10 @@ type Kernel struct {
 	tqs.Kernel
 	// Points (--points) has a row for each column of the matrix. Targets (--targets) has one for each row; empty means the points.
 	Points, Targets string
+	// NoiseFile (--noise) has a number for each point, and takes the place of Noise.
+	NoiseFile string
+	// AnyLeaf says that the matrix need not share its tree with another. Without [Options.Leaf], leaves are then of the size that is quickest.
+	AnyLeaf bool
 }
 
 // String returns what messages call the kernel's matrix.
@@ -25,7 +31,7 @@ func OpenKernel(ctx context.Context, k Kernel, o Options) (*Matrix, error) {
 	if err != nil {
 		return nil, err
 	}
-	cols, _ := points.Dims()
+	cols, dims := points.Dims()
 	rows, targets := cols, mat.Matrix(nil)
 	if k.Targets != "" {
 		if targets, err = c.openPoints(ctx, k.Targets); err != nil {
@@ -33,19 +39,48 @@ func OpenKernel(ctx context.Context, k Kernel, o Options) (*Matrix, error) {
 		}
 		rows, _ = targets.Dims()
 	}
+	if k.NoiseFile != "" {
+		if k.Noise, err = ReadNoise(ctx, k, cols, o); err != nil {
+			return nil, err
+		}
+	}
 	if err := c.checkSize(k.String(), rows, cols); err != nil {
 		return nil, err
 	}
+	isLine := series.Suits(k.Kernel, dims)
 	tree, err := c.tree(ctx, k.String(), rows, cols, pointsByDefault)
-	if err == nil && tree == nil && c.Leaf != nil {
-		tree, err = tqs.PointTreeContext(ctx, points, targets, *c.Leaf, tqs.Threads(c.chosen.Threads), tqs.Memory(int64(c.chosen.Memory)))
+	leaf := c.Leaf
+	if leaf == nil && k.AnyLeaf && isLine {
+		leaf = new(series.Leaf)
+	}
+	if err == nil && tree == nil && leaf != nil {
+		tree, err = k.Tree(ctx, points, targets, *leaf, tqs.Threads(c.chosen.Threads), tqs.Memory(int64(c.chosen.Memory)))
 	}
 	if err != nil {
 		return nil, err
 	}
-	return c.build(ctx, k.String(), 0, func(ctx context.Context, options []tqs.Option) (form, error) {
+	a, err := c.build(ctx, k.String(), 0, func(ctx context.Context, options []tqs.Option) (form, error) {
 		return formOf(tqs.FromKernel(ctx, k.Kernel, points, targets, tree, options...))
 	})
+	if err == nil && isLine && targets == nil {
+		a.line = &lineKernel{k, points}
+	}
+	return a, err
+}
+
+// ReadNoise reads a kernel's NoiseFile, which must have one real number for each of count points.
+func ReadNoise(ctx context.Context, k Kernel, count int, o Options) ([]float64, error) {
+	// These are meant for the points. Rows that the noise lost need not be those that they did.
+	o.Text.Columns, o.Text.DropMissing, o.CheckSize = nil, false, nil
+	noise, err := ReadArray(ctx, k.NoiseFile, o)
+	if err != nil {
+		return nil, err
+	}
+	if noise.Cols != 1 || noise.Imag != nil {
+		return nil, fault.Inputf("%s is not one column of real numbers; give each point's nugget on a row of its own", k.NoiseFile)
+	}
+	noise.Names = nil // rows go by their order
+	return noise.Real, noise.CheckRows(k.Points, count, "points")
 }
 
 // openPoints leaves them on disk if the options ask for that, and the file allows it.

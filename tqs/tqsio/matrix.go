@@ -23,11 +23,15 @@ type Matrix struct {
 	recipe *recipe
 	// lent is a form that must outlive a finer one that is built on trial.
 	lent form
+	// byCholesky says that answers have been asked of its Cholesky factors.
+	byCholesky bool
 	// expected is the tolerance that the user has chosen or been told of.
 	expected    float64
 	whySingular string
 	// labels are the header of the table that the matrix came from. They order nothing.
 	labels []string
+	// line is nil unless the determinant can be had without factors.
+	line *lineKernel
 }
 
 func (c *config) newMatrix(name string, f form) *Matrix {
