@@ -33,7 +33,7 @@ func movedBy(c *Cluster, work func()) (bytes int64) {
 	return bytes
 }
 
-const filePoints, fileColumns = 6000, 24
+const filePoints, fileColumns = 6000, 36
 
 // writeInputs makes a folder with shuffled points, vectors, and the matrix of those points.
 func writeInputs(t *testing.T, seed int, scale float64) (folder string) {

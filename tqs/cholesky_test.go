@@ -92,6 +92,13 @@ func TestCholeskyOfKernels(t *testing.T) {
 	})
 }
 
+// An exact form's bases are selections, which say nothing of which directions are small.
+func TestCholeskyOfAnIllConditionedExactForm(t *testing.T) {
+	ctx, k, points := t.Context(), tqs.Kernel{Name: "gauss", Nugget: 1e-10}, testkit.NewRand(0).Gaussian(120, 1)
+	a := must(tqs.FromKernel(ctx, k, points, nil, must(tqs.PointTree(points, nil, 16)), tqs.Exact()))
+	wantRoot(t, must(a.Cholesky(ctx)), testkit.KernelMatrix(k, points, points), 1e-14)
+}
+
 func TestCholeskyOfOtherForms(t *testing.T) {
 	ctx := t.Context()
 	for name, entries := range map[string]*tqs.Triplets{"tree": testkit.TreeWorkload(63), "mesh": testkit.MeshWorkload(9)} {

@@ -24,7 +24,7 @@ func sweepCost(stage string) float64 {
 	case "sample rows", "sample columns", "compress upward", "fit products", "factor", "invert":
 		return 15
 	case "write down": // the whole of a build on a line
-		return 60
+		return 25
 	default:
 		return 6
 	}
@@ -34,7 +34,7 @@ func sweepCost(stage string) float64 {
 func taskOf(op job.Op) (name string, usualCost float64) {
 	switch op {
 	case job.FromEntries:
-		return "build", 60
+		return "build", 25
 	case job.FromDense:
 		return "build", 40
 	case job.FromProducts:

@@ -20,7 +20,9 @@ type lineKernel struct {
 // filteredLogDet returns the determinant of such a matrix from one pass over its points, with no factors.
 // It returns nil for any other matrix, and where six digits are in doubt.
 func (a *Matrix) filteredLogDet(ctx context.Context) (*Determinant, error) {
-	if a.line == nil {
+	// The pass sorts the points in this process, which a cluster's must not have to hold without bound.
+	const mostPoints = 1 << 22
+	if rows, _ := a.Dims(); a.line == nil || rows > mostPoints {
 		return nil, nil
 	}
 	points := a.line.points

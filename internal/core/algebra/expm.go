@@ -48,7 +48,7 @@ func Exp(r *sweep.Run, a *form.Piece, t float64, want compress.Accuracy) (*form.
 	if least := dense.Eps * norm; least > limit && a.AllNodes > 1 {
 		return nil, &fault.ToleranceError{Tol: limit, Reached: min(least, 1)}
 	}
-	if a, err = form.BothHalves(r, a); err != nil {
+	if a, err = form.Restored(r, a, form.Storage{}); err != nil {
 		return nil, err
 	}
 	e := &exponential{Run: r, a: &form.Piece{Ranks: a.Ranks, Data: a.Data}, t: t, want: want}

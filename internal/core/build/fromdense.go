@@ -20,8 +20,11 @@ func FromDense(r *sweep.Run, d *DenseRows, want compress.Accuracy) (*form.Piece,
 		return exactFromDense(r, d, want)
 	}
 	a, err := evenFromDense(r, d, want)
-	if err != nil || d.AllNodes == 1 {
-		return a, err
+	if err != nil {
+		return nil, err
+	}
+	if d.AllNodes == 1 {
+		return halvedNode(r, a)
 	}
 	return regrade(r, a, d, want)
 }

@@ -40,7 +40,7 @@ func AddNoise(r *sweep.Run, m *Sampled, a *form.Piece) (*form.Piece, error) {
 	}
 	absolute := a.Error * before
 	if a.Error = compress.Relative(absolute, after); a.Interpolative && after > mostWithPicks*before && a.Error < compress.LeastInterpolativeError {
-		a, err = withoutPicks(r, a)
+		a, err = form.Restored(r, a, form.Storage{Symmetric: a.Symmetric})
 	}
 	if err != nil || absolute == 0 || after <= mostUnbalanced*before {
 		return a, err
@@ -50,21 +50,6 @@ func AddNoise(r *sweep.Run, m *Sampled, a *form.Piece) (*form.Piece, error) {
 	norm, err := apply.AbsoluteError(r, a)
 	a.Error = compress.Relative(absolute, norm)
 	return a, err
-}
-
-// withoutPicks returns a with its bases spelt out.
-func withoutPicks(r *sweep.Run, a *form.Piece) (*form.Piece, error) {
-	b, err := form.AssembleAs(r, a.Shape, a.Up, a.Down, form.Storage{Symmetric: a.Symmetric}, func(w *sweep.Scratch, k int, sp *form.Spinner) error {
-		old := a.Operand(w, k, 0)
-		for to, from := range sp.Blocks {
-			dense.Copy(sp.Block(to, from), old.Block(to, from))
-		}
-		return nil
-	})
-	if err == nil {
-		b.Error = a.Error
-	}
-	return b, err
 }
 
 // addToOwnBlock adds to the diagonal of node k's own block, where it is stored.

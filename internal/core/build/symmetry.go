@@ -35,15 +35,18 @@ func looksSymmetric(r *sweep.Run, s *tree.Shape, x, y dense.Mat) (bool, error) {
 
 // halvedIf returns a build's result in symmetric form if the input is symmetric.
 func halvedIf(r *sweep.Run, symmetric bool, a *form.Piece) (*form.Piece, error) {
-	var err error
-	if symmetric && a.AllNodes == 1 { // which is exact, and must stay so; the smallest would save nothing
-		symmetric, err = form.HasMirroredBlocks(r, a)
-		symmetric = symmetric && a.Total[tree.Row] > form.StripRows
-	}
-	if !symmetric || err != nil {
-		return a, err
+	if !symmetric || a.AllNodes == 1 {
+		return a, nil
 	}
 	return compress.Symmetrised(r, a)
+}
+
+// halvedNode is halvedIf for a tree of one node, which is exact and must stay so. The smallest would save nothing.
+func halvedNode(r *sweep.Run, a *form.Piece) (*form.Piece, error) {
+	if mirrored, err := form.HasMirroredBlocks(r, a); !mirrored || a.Total[tree.Row] <= form.StripRows {
+		return a, err
+	}
+	return form.Restored(r, a, form.Storage{Symmetric: true})
 }
 
 // allowedAsymmetry is the relative one up to which a form whose error was found to be missed counts as symmetric. Each half has its own error.

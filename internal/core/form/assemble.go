@@ -79,7 +79,11 @@ func (p *Piece) checkFinite(k int) error {
 
 // MapBlocks makes a plain matrix as accurate as a, each of whose blocks is set from the same node of a.
 func MapBlocks(r *sweep.Run, a *Piece, s *tree.Shape, up, down []int, set func(old, sp *Spinner, to, from int)) (*Piece, error) {
-	b, err := Assemble(r, s, up, down, func(w *sweep.Scratch, k int, sp *Spinner) error {
+	return mapBlocksAs(r, a, s, up, down, Storage{}, set)
+}
+
+func mapBlocksAs(r *sweep.Run, a *Piece, s *tree.Shape, up, down []int, storage Storage, set func(old, sp *Spinner, to, from int)) (*Piece, error) {
+	b, err := AssembleAs(r, s, up, down, storage, func(w *sweep.Scratch, k int, sp *Spinner) error {
 		old := a.Operand(w, k, 0)
 		for to, from := range sp.Blocks {
 			set(old, sp, to, from)
@@ -93,10 +97,10 @@ func MapBlocks(r *sweep.Run, a *Piece, s *tree.Shape, up, down []int, set func(o
 	return b, nil
 }
 
-// BothHalves returns a, or its plain copy if it is in symmetric form.
-func BothHalves(r *sweep.Run, a *Piece) (*Piece, error) {
-	if !a.Symmetric {
+// Restored returns a in a storage that is not interpolative. For a symmetric one, its blocks must be mirrored.
+func Restored(r *sweep.Run, a *Piece, storage Storage) (*Piece, error) {
+	if a.Storage == storage {
 		return a, nil
 	}
-	return MapBlocks(r, a, a.Shape, a.Up, a.Down, func(old, sp *Spinner, to, from int) { dense.Copy(sp.Block(to, from), old.Block(to, from)) })
+	return mapBlocksAs(r, a, a.Shape, a.Up, a.Down, storage, func(old, sp *Spinner, to, from int) { dense.Copy(sp.Block(to, from), old.Block(to, from)) })
 }

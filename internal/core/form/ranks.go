@@ -116,7 +116,7 @@ func (p *Ranks) measure(layOut bool) (err error) {
 	if err := checkRanks(s, up, down); err != nil {
 		return err
 	}
-	if p.Symmetric && !(slices.Equal(up, down) && s.HasSquareNodes()) {
+	if p.Symmetric && (!slices.Equal(up, down) || !s.HasSquareNodes()) {
 		return fault.Inputf("a symmetric form needs square nodes, and the same rank both ways on each edge")
 	}
 	if p.stored, err = p.count(layOut); err != nil || p.Pattern != nil {

@@ -14,11 +14,10 @@ import (
 // cholesky is A = W·Wᵀ, for a matrix in symmetric form. W⁻¹ is a product of one square matrix for each node. That takes the
 // node's bundle, which is the rows that its children pass on and its own, to the rows that it passes on and those that are finished.
 //
-// In general that matrix is Q·R⁻ᵀ. Each child sends up the L_c through which its passed rows meet its state. The node forms M, with
-// blocks L_aᵀ·S[a,b]·L_b and I on a child's diagonal, and its basis B = S[parent, inner ports]·diag(L_c…, I). Then M = Rᵀ·R and B·R⁻¹ = L·Q.
-//
-// With picks there is a quicker way. The rows that are not picks, less their weights times the picks, meet nothing outside the
-// subtree, and are eliminated. The picks pass on, and the message is their Schur complement.
+// A node first changes its rows and columns alike, so that only as many as its rank meet the outside. It eliminates the others,
+// and passes those on, with their Schur complement D̃. In general the change is the Q of its basis B = [L 0]·Q. The message then
+// has L below D̃, and the parent's blocks become L_aᵀ·S[a,b]·L_b. An interpolative form has a quicker one, which needs no L:
+// from each row that is not a pick, take its weights times the picks.
 type cholesky struct {
 	a       *form.Piece
 	byPicks bool
@@ -28,7 +27,7 @@ type cholesky struct {
 	data  []float64
 }
 
-// choleskyRecord is one node's R, and for the general way the reflectors of its Q.
+// choleskyRecord is the factor of the rows that a node eliminates, which come first in it, and the reflectors of its Q if it has one.
 type choleskyRecord struct {
 	r          dense.Trapezoid
 	reflectors dense.Mat
@@ -41,8 +40,8 @@ func (f *cholesky) record(k int, rec *choleskyRecord) int {
 	if f.a.IsGhost[k] {
 		passed = 0
 	}
-	if rec.r.Rows, rec.r.Cols = size, size; f.byPicks {
-		rec.r.Rows, passed = size-passed, 0
+	if rec.r.Rows, rec.r.Cols = size-passed, size; f.byPicks {
+		passed = 0
 	}
 	if f.data != nil {
 		rec.r.Data = f.data[f.at[k]:]
@@ -83,17 +82,17 @@ func factorCholesky(r *sweep.Run, a *form.Piece, byPicks bool) (*cholesky, error
 		return nil, err
 	}
 	f.data = budget.RecycledFloats(total + 1)[:total]
-	eliminate := f.whiten
-	if byPicks {
-		eliminate = f.eliminateOthers
-	}
 	var broken atomic.Bool
 	messages := make(sweep.Parcels, a.Len())
 	err = r.Up(a.Shape, "factor", messages, func(w *sweep.Scratch, k int) error {
 		var rec choleskyRecord
 		f.record(k, &rec)
-		messages.Set(k, w.Recycled(a.Up[k], passed[k]))
-		if broken.Load() || !eliminate(w, k, &rec, messages) {
+		if byPicks {
+			messages.Set(k, w.Recycled(passed[k], passed[k]))
+		} else {
+			messages.Set(k, w.Recycled(passed[k]+a.Up[k], passed[k]))
+		}
+		if broken.Load() || !f.eliminate(w, k, &rec, messages) {
 			broken.Store(true)
 			messages.Get(k).Zero()
 		}
@@ -111,89 +110,99 @@ func factorCholesky(r *sweep.Run, a *form.Piece, byPicks bool) (*cholesky, error
 	return f, nil
 }
 
-// upperHalf writes to m the upper triangle of the blocks between node k's inner ports, but not the children's squares on the diagonal.
-func (f *cholesky) upperHalf(k int, n *form.Node, m dense.Mat) {
+// eliminate is the rule, and reports whether every pivot was positive. Of M and of each D̃ only the upper triangle counts.
+func (f *cholesky) eliminate(w *sweep.Scratch, k int, rec *choleskyRecord, messages sweep.Parcels) bool {
+	n, others, passed := f.a.Node(w, k), rec.r.Rows, f.ports.Size[k]
+	basis, schur := &n.Bases[tree.Col], messages.Get(k).RowView(0, passed)
+	m := schur
+	if others > 0 || !f.byPicks {
+		m = w.Temp(basis.Size, basis.Size)
+	}
 	for at, strip := range f.a.Strips(k, n) {
 		dense.CopyT(m.View(0, at, strip.Cols, strip.Rows), strip)
 	}
-}
-
-// whiten is the general rule. It reports whether every pivot was positive.
-func (f *cholesky) whiten(w *sweep.Scratch, k int, rec *choleskyRecord, messages sweep.Parcels) bool {
-	n, kids, size := f.a.Node(w, k), f.a.Children(k), rec.r.Cols
-	basis := &n.Bases[tree.Col]
-	// m is [M Bᵀ], first without the children's L.
-	m := w.Temp(basis.Size, basis.Size+basis.Rank)
-	if len(kids) > 0 {
-		m.Zero()
+	var b dense.Mat
+	if !f.byPicks {
+		m, b = f.inPassedRows(w, k, m, basis.Whole(w), messages)
 	}
-	f.upperHalf(k, n, m)
-	dense.CopyT(m.ColView(basis.Size, basis.Rank), basis.Whole(w))
-	if len(kids) > 0 {
-		wide, reduced := w.Temp(size, m.Cols), w.Temp(size, size+basis.Rank)
-		from, to := dense.Strips{Rest: m}, dense.Strips{Rest: wide}
-		for _, c := range kids {
-			l := messages.Get(c)
-			w.Mul(dense.Trans, l, from.Rows(l.Rows), to.Rows(l.Cols))
-		}
-		dense.Copy(to.Rest, from.Rest)
-		from, to = dense.Strips{Rest: wide}, dense.Strips{Rest: reduced}
-		reduced.Zero()
-		above := 0
-		for _, c := range kids {
-			l := messages.Get(c)
-			columns := to.Cols(l.Cols)
-			w.Mul(dense.NoTrans, from.Cols(l.Rows).RowView(0, above), l, columns.RowView(0, above))
-			dense.SetIdentity(columns.RowView(above, l.Cols))
-			above += l.Cols
-		}
-		dense.Copy(to.Rest, from.Rest)
-		m = reduced
-	}
-	if !w.Cholesky(m, size) {
-		return false
-	}
-	rec.r.Pack(m)
-	b, l := w.Temp(basis.Rank, size), messages.Get(k)
-	dense.CopyT(b, m.ColView(size, basis.Rank))
-	w.LQ(b, rec.tau)
-	dense.Copy(rec.reflectors, b.RowView(0, l.Cols))
-	dense.Copy(l, b.ColView(0, l.Cols))
-	dense.ClearUpper(l)
-	return true
-}
-
-// eliminateOthers is the rule for an interpolative form. Only the upper triangle of its message counts.
-func (f *cholesky) eliminateOthers(w *sweep.Scratch, k int, rec *choleskyRecord, messages sweep.Parcels) bool {
-	n := f.a.Node(w, k)
-	basis := &n.Bases[tree.Col]
-	picks, others, m := basis.Rank, rec.r.Rows, messages.Get(k)
-	if others > 0 {
-		m = w.Temp(basis.Size, basis.Size)
-	}
-	f.upperHalf(k, n, m)
 	at := 0
 	for _, c := range f.a.Children(k) {
-		dense.CopyUpper(m.View(at, at, f.a.Up[c], f.a.Up[c]), messages.Get(c))
-		at += f.a.Up[c]
+		size := f.ports.Size[c]
+		dense.CopyUpper(m.View(at, at, size, size), messages.Get(c).RowView(0, size))
+		at += size
 	}
-	if others == 0 {
+	switch {
+	case f.byPicks && others == 0:
 		return true
-	}
-	if picks > 0 {
-		m = othersFirst(w, m, basis)
-		within, across := m.View(0, 0, others, others), m.View(others, 0, picks, others)
-		w.SubtractUpper(within, basis.Weights, across)
-		w.Gemm(dense.NoTrans, dense.NoTrans, -1, m.View(others, others, picks, picks), basis.Weights, 1, across)
-		w.SubtractUpper(within, across, basis.Weights)
-		dense.CopyT(m.View(0, others, others, picks), across)
+	case passed == 0:
+	case f.byPicks:
+		m = subtractPicks(w, m, basis)
+	default:
+		m = rotate(w, m, b, rec, messages.Get(k).RowView(passed, basis.Rank))
 	}
 	if !w.Cholesky(m, others) {
 		return false
 	}
 	rec.r.Pack(m)
-	dense.CopyUpper(messages.Get(k), m.View(others, others, picks, picks))
+	dense.CopyUpper(schur, m.View(others, others, passed, passed))
 	return true
+}
+
+// inPassedRows returns the blocks L_aᵀ·S[a,b]·L_b above the children's squares on the diagonal, and a copy of the basis times diag(L_c…, I).
+func (f *cholesky) inPassedRows(w *sweep.Scratch, k int, blocks, basis dense.Mat, messages sweep.Parcels) (m, b dense.Mat) {
+	kids, size, own := f.a.Children(k), f.ports.NodeAt[k+1]-f.ports.NodeAt[k], f.a.Size(tree.Row, k)
+	factor := func(c int) dense.Mat { return messages.Get(c).RowView(f.ports.Size[c], f.a.Up[c]) }
+	// changed sets dst = src·diag(L_c…, I), for some of the last children.
+	changed := func(dst, src dense.Mat, some []int) {
+		from, to := dense.Strips{Rest: src}, dense.Strips{Rest: dst}
+		for _, c := range some {
+			w.Mul(dense.NoTrans, from.Cols(f.a.Up[c]), factor(c), to.Cols(f.ports.Size[c]))
+		}
+		dense.Copy(to.Rest, from.Rest)
+	}
+	b = w.Temp(basis.Rows, size)
+	if changed(b, basis, kids); len(kids) == 0 {
+		return blocks, b
+	}
+	m = w.Temp(size, size)
+	from, to := 0, 0
+	for port, c := range kids {
+		l := factor(c)
+		right := blocks.View(from, from+l.Rows, l.Rows, blocks.Cols-from-l.Rows)
+		changed(m.View(to, to+l.Cols, l.Cols, size-to-l.Cols), w.Product(dense.Trans, l, right), kids[port+1:])
+		from, to = from+l.Rows, to+l.Cols
+	}
+	dense.CopyUpper(m.View(to, to, own, own), blocks.View(from, from, own, own))
+	return m, b
+}
+
+// rotate factors b = [L 0]·Q, and returns Q·M·Qᵀ with the rows that L reaches moved to the end.
+func rotate(w *sweep.Scratch, m, b dense.Mat, rec *choleskyRecord, l dense.Mat) dense.Mat {
+	passed, others := l.Cols, rec.r.Rows
+	w.LQ(b, rec.tau)
+	dense.Copy(rec.reflectors, b.RowView(0, passed))
+	dense.Copy(l, b.ColView(0, passed))
+	dense.ClearUpper(l)
+	dense.MirrorUpper(m)
+	w.ApplyQRight(dense.Trans, rec.reflectors, rec.tau, m)
+	w.ApplyQLeft(dense.NoTrans, rec.reflectors, rec.tau, m)
+	moved := w.Temp(m.Rows, m.Cols)
+	dense.Copy(moved.View(0, 0, others, others), m.View(passed, passed, others, others))
+	dense.Copy(moved.View(0, others, others, passed), m.View(passed, 0, others, passed))
+	dense.Copy(moved.View(others, others, passed, passed), m.View(0, 0, passed, passed))
+	return moved
+}
+
+// subtractPicks returns E·M·Eᵀ, where E puts the picks last, and takes from each other row its weights times them.
+func subtractPicks(w *sweep.Scratch, m dense.Mat, basis *form.Basis) dense.Mat {
+	picks, others := basis.Rank, basis.Size-basis.Rank
+	m = othersFirst(w, m, basis)
+	within, across := m.View(0, 0, others, others), m.View(others, 0, picks, others)
+	w.SubtractUpper(within, basis.Weights, across)
+	w.Gemm(dense.NoTrans, dense.NoTrans, -1, m.View(others, others, picks, picks), basis.Weights, 1, across)
+	w.SubtractUpper(within, across, basis.Weights)
+	dense.CopyT(m.View(0, others, others, picks), across)
+	return m
 }
 
 // othersFirst returns the whole symmetric matrix of m's upper triangle, with the picks moved to the end.

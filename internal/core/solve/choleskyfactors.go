@@ -24,7 +24,7 @@ type choleskyFactors struct {
 // tryCholesky returns nil if the matrix is not positive definite. It gives no verdict on a singular one.
 func tryCholesky(r *sweep.Run, a *form.Piece) (_ *choleskyFactors, err error) {
 	f := &choleskyFactors{system: system{a: a}}
-	// The way by picks is kept only if it is as stable as the general one always is.
+	// The way by picks is kept only if it is stable, as the orthogonal way always is.
 	for byPicks := a.Interpolative; ; byPicks = false {
 		f.cholesky = nil
 		if f.cholesky, err = factorCholesky(r, a, byPicks); f.cholesky == nil {

@@ -65,23 +65,21 @@ func triangle(w *sweep.Scratch, inverse bool, op dense.Op, r *dense.Trapezoid, x
 func (f *cholesky) forward(inverse bool) bundleStep {
 	return func(w *sweep.Scratch, k int, bundle []float64, cols int) {
 		var rec choleskyRecord
-		if f.record(k, &rec); !f.byPicks {
-			triangle(w, inverse, dense.Trans, &rec.r, bundle, cols)
+		f.record(k, &rec)
+		all := w.Numbers(len(bundle))
+		others, passed := all[:rec.r.Rows*cols], all[rec.r.Rows*cols:]
+		if !f.byPicks {
 			w.ApplyQLeft(dense.NoTrans, rec.reflectors, rec.tau, dense.Wrap(rec.r.Cols, cols, bundle))
-			return
-		}
-		if rec.r.Rows == 0 {
-			return
-		}
-		basis, all := &f.a.Node(w, k).Bases[tree.Col], w.Numbers(len(bundle))
-		others, picks := all[:rec.r.Rows*cols], all[rec.r.Rows*cols:]
-		if basis.Split(w, bundle, picks, others, cols); inverse {
-			w.Apply(dense.Trans, -1, &basis.Weights, picks, 1, others, cols)
+			copy(others, bundle[copy(passed, bundle):])
+		} else if basis := &f.a.Node(w, k).Bases[tree.Col]; inverse {
+			basis.Split(w, bundle, passed, others, cols)
+			w.Apply(dense.Trans, -1, &basis.Weights, passed, 1, others, cols)
 		} else {
-			w.Apply(dense.NoTrans, 1, &basis.Weights, others, 1, picks, cols)
+			basis.Split(w, bundle, passed, others, cols)
+			w.Apply(dense.NoTrans, 1, &basis.Weights, others, 1, passed, cols)
 		}
 		triangle(w, inverse, dense.Trans, &rec.r, all, cols)
-		copy(bundle[copy(bundle, picks):], others)
+		copy(bundle[copy(bundle, passed):], others)
 	}
 }
 
@@ -89,22 +87,21 @@ func (f *cholesky) forward(inverse bool) bundleStep {
 func (f *cholesky) backward(inverse bool) bundleStep {
 	return func(w *sweep.Scratch, k int, bundle []float64, cols int) {
 		var rec choleskyRecord
-		if f.record(k, &rec); !f.byPicks {
+		f.record(k, &rec)
+		all := w.Numbers(len(bundle))
+		others, passed := all[:rec.r.Rows*cols], all[rec.r.Rows*cols:]
+		copy(others, bundle[copy(passed, bundle):])
+		if triangle(w, inverse, dense.NoTrans, &rec.r, all, cols); !f.byPicks {
+			copy(bundle[copy(bundle, passed):], others)
 			w.ApplyQLeft(dense.Trans, rec.reflectors, rec.tau, dense.Wrap(rec.r.Cols, cols, bundle))
-			triangle(w, inverse, dense.NoTrans, &rec.r, bundle, cols)
 			return
 		}
-		if rec.r.Rows == 0 {
-			return
-		}
-		basis, all := &f.a.Node(w, k).Bases[tree.Col], w.Numbers(len(bundle))
-		others, picks := all[:rec.r.Rows*cols], all[rec.r.Rows*cols:]
-		copy(others, bundle[copy(picks, bundle):])
-		if triangle(w, inverse, dense.NoTrans, &rec.r, all, cols); inverse {
-			w.Apply(dense.NoTrans, -1, &basis.Weights, others, 1, picks, cols)
+		basis := &f.a.Node(w, k).Bases[tree.Col]
+		if inverse {
+			w.Apply(dense.NoTrans, -1, &basis.Weights, others, 1, passed, cols)
 		} else {
-			w.Apply(dense.Trans, 1, &basis.Weights, picks, 1, others, cols)
+			w.Apply(dense.Trans, 1, &basis.Weights, passed, 1, others, cols)
 		}
-		basis.Merge(w, bundle, picks, others, cols)
+		basis.Merge(w, bundle, passed, others, cols)
 	}
 }
