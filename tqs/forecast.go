@@ -50,7 +50,7 @@ func (loc *location) buildForecast(err error, op job.Op, held float64) error {
 	if partial, ok := errors.AsType[*budget.BuildError](err); ok {
 		seen = partial.Seen
 	}
-	ranks, beyondAll := forecast.Ranks(loc.tree.Whole(), seen)
+	ranks, beyondAll := forecast.Ranks(loc.tree.Whole(), seen, form.Storage{Symmetric: op == job.FromEntries && loc.settings.Outlook.Symmetric})
 	if beyondAll != nil {
 		return err
 	}
@@ -111,7 +111,10 @@ func (loc *location) factored(ranks *form.Ranks) forecast.Need {
 // withNeed puts a job's whole need into its refusal. held is the bytes that this process needs beside it.
 func (loc *location) withNeed(err error, need forecast.Need, held float64, proviso string) error {
 	old, _ := errors.AsType[*MemoryError](err)
-	whole, size := *old, old.Limit
+	whole, size, subject := *old, old.Limit, "the whole job"
+	if need = need.WithColumns(loc.tree.Whole(), loc.settings.Outlook.Columns); loc.settings.Outlook.GoesOn {
+		subject = "this step alone"
+	}
 	// The job needs at least what it was refused.
 	if short := budget.HeapBytes(old.Need) - held - 8*(need.Shared+need.Each); short > 0 {
 		need.Shared += short / 8
@@ -121,7 +124,7 @@ func (loc *location) withNeed(err error, need forecast.Need, held float64, provi
 	if part := float64(loc.settings.Outlook.WorkerMemory); part > 0 {
 		size = part
 	}
-	advice := proviso + "the whole job needs about " + budget.Size(whole.Job)
+	advice := proviso + subject + " needs about " + budget.Size(whole.Job)
 	if workers := need.Workers(size, held); workers > 0 && workers <= loc.tree.Len() {
 		// Whatever the estimate, those at hand have proved too few.
 		atHand := 1

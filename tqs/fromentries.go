@@ -84,6 +84,7 @@ func fromFormula(ctx context.Context, formula job.Formula, t *Tree, options []Op
 	if err != nil {
 		return nil, err
 	}
+	loc.settings.Outlook.Symmetric = formula.IsLikelySymmetric(loc.tree)
 	a, err := loc.matrix(ctx, job.Request{Op: job.FromEntries, Accuracy: loc.settings.Accuracy}, formula.On(loc.tree))
 	if shift := formula.Shift(formula.IsShared(loc.tree)); err == nil && shift != 0 {
 		defer a.discard()

@@ -24,11 +24,12 @@ func (f folder) advice(program, line string) (bytes, workers int) {
 
 func TestFollowingARefusalForMemorySucceeds(t *testing.T) {
 	// mostOff is how far the estimate may lie above the peak. It may not lie below, since the job must succeed within it.
-	const mostOff, n = 1.5, 1 << 16
+	const mostOff, n = 1.5, 1 << 17
 	program, inputs, r := buildProgram(t, "."), newFolder(t), testkit.NewRand(0)
 	inputs.array("line.npy", r.Points("line", n))
 	inputs.array("b.npy", r.Gaussian(n, 1))
-	inputs.array("square.npy", r.Points("square", 5000))
+	inputs.array("B.npy", r.Gaussian(n, 12))
+	inputs.array("square.npy", r.Points("square", 8000))
 	inputs.array("dense.npy", r.Gaussian(700, 700))
 	inputs.run("build --kernel log --points @line.npy --nugget 1e6 --tol 1e-8 -o @log.tqs")
 	for name, c := range map[string]struct {
@@ -40,6 +41,7 @@ func TestFollowingARefusalForMemorySucceeds(t *testing.T) {
 		"a dense matrix":        {"info dense.npy", "72MiB", false},
 		"a load":                {"info log.tqs", "60MiB", false},
 		"a load for a solve":    {"solve log.tqs b.npy", "60MiB", false},
+		"many columns":          {"solve log.tqs B.npy", "80MiB", false},
 		"a factorisation":       {"solve log.tqs b.npy", "90MiB", false},
 	} {
 		t.Run(name, func(t *testing.T) {

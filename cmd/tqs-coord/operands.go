@@ -119,6 +119,11 @@ func (r *run) openVectors(path string) (v vectors, err error) {
 	if v.onDisk == nil && err == nil {
 		v.held, err = r.readVectors(path)
 	}
+	if v.onDisk != nil {
+		_, r.columns = v.onDisk.Dims()
+	} else if v.held != nil {
+		r.columns = v.held.Cols
+	}
 	return v, err
 }
 

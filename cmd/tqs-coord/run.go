@@ -35,8 +35,10 @@ type run struct {
 	stdin io.Reader
 	// columnsTaken says that --columns has been used for a file already.
 	columnsTaken bool
-	cluster      *coordinator.Cluster // nil in this process
-	bar          *progressBar
+	// columns counts those of the vectors that the matrix is to meet.
+	columns int
+	cluster *coordinator.Cluster // nil in this process
+	bar     *progressBar
 	// The report is made of the library's log and of the subject, as that stands at the end.
 	report  report
 	log     tqsio.Report

@@ -19,8 +19,10 @@ type Need struct {
 }
 
 const (
-	// A build holds its form as it was found, as it is truncated, and the bases between the two.
-	buildForms = 2.2
+	// A sampled build holds its form, and the bases that it is made from. A dense one may hold it in a second form too.
+	sampledForms, denseForms = 1.3, 2.2
+	// A solve holds so many copies of its vectors: in the user's order and the tree's, with their states and their refinement.
+	columnCopies = 12
 	// The checks of a build and the trials of factors hold so many vectors, their states included.
 	buildVectors, solveVectors = 40, 16
 	// nodeNumbers is the lists that a piece keeps for each node.
@@ -39,6 +41,12 @@ const (
 func (n Need) Or(other Need) Need {
 	each := max(n.Each, other.Each)
 	return Need{max(n.Shared+n.Each, other.Shared+other.Each, each+min(n.Shared, other.Shared)) - each, each, max(n.sent, other.sent)}
+}
+
+// WithColumns adds the need of vectors beyond the first, which every other need counts.
+func (n Need) WithColumns(s *tree.Shape, columns int) Need {
+	n.Shared += columnCopies * float64(max(columns-1, 0)) * length(s)
+	return n
 }
 
 // Bytes returns the size of a process that does the whole job, and holds so many bytes besides.
@@ -85,7 +93,7 @@ func Loaded(ranks *form.Ranks) Need { return Need{Shared: atRest(ranks), sent: a
 
 // Sampled is the need of a build from entries that finds these ranks.
 func Sampled(ranks *form.Ranks) Need {
-	return Need{Shared: buildForms*atRest(ranks) + buildVectors*length(ranks.Shape), Each: buildBlocks * largestBlock(ranks)}
+	return Need{Shared: sampledForms*atRest(ranks) + buildVectors*length(ranks.Shape), Each: buildBlocks * largestBlock(ranks)}
 }
 
 // Dense is the need of a build from every entry, beside the entries. Each edge has a factor of its
@@ -94,6 +102,7 @@ func Dense(ranks *form.Ranks) Need {
 	// So many factors of full width are alive at once: those on the way to the root, on each thread, and a node's temporaries.
 	const wideFactors = 8
 	need, sizes := Sampled(ranks), subtreeSizes(ranks.Shape)
+	need.Shared += (denseForms - sampledForms) * atRest(ranks)
 	for k := range ranks.Top() {
 		need.Shared += float64(ranks.Down[k]) * float64(sizes[ranks.Parent(k)]-sizes[k])
 	}
@@ -102,11 +111,16 @@ func Dense(ranks *form.Ranks) Need {
 }
 
 // Factored is the need of a matrix with its orthogonal factors, which take over when the smaller pivoted ones fail their trial.
+// A symmetric one is taken to be definite.
 func Factored(ranks *form.Ranks) Need {
 	need := Need{Shared: atRest(ranks) + solveVectors*length(ranks.Shape), Each: factorBlocks * largestBlock(ranks)}
 	for k := range ranks.Len() {
 		rows, in, out := stacked(ranks, k), float64(ranks.Down[k]), float64(ranks.Up[k])
 		fixed := max(rows-in, 0)
+		if ranks.Symmetric {
+			need.Shared += fixed*(rows+in)/2 + rows*in
+			continue
+		}
 		need.Shared += rows*rows + fixed*(in+out)
 		if k != ranks.Top() {
 			need.Shared += in * in

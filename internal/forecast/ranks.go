@@ -63,7 +63,7 @@ func subtreeSizes(whole *tree.Shape) []int {
 }
 
 // Ranks extends to the whole tree the ranks that a build has seen.
-func Ranks(whole *tree.Shape, seen []budget.RankTally) (*form.Ranks, error) {
+func Ranks(whole *tree.Shape, seen []budget.RankTally, storage form.Storage) (*form.Ranks, error) {
 	curve, sizes, ranks := newRankCurve(seen), subtreeSizes(whole), make([]int, whole.Len())
 	total := sizes[whole.Top()]
 	for k, below := range sizes {
@@ -71,5 +71,5 @@ func Ranks(whole *tree.Shape, seen []budget.RankTally) (*form.Ranks, error) {
 			ranks[k] = min(int(math.Round(curve.at(size, total))), size)
 		}
 	}
-	return form.NewRanks(whole, ranks, ranks, form.Storage{})
+	return form.NewRanks(whole, ranks, ranks, storage)
 }

@@ -82,6 +82,11 @@ func (f Formula) IsShared(t *tree.Tree) bool {
 	return t.Layout(tree.Row).Equal(t.Layout(tree.Col)) && tree.SameTable(f.Points[tree.Row], f.Points[tree.Col])
 }
 
+// IsLikelySymmetric reports whether the matrix is a kernel's on shared points. Of those only cauchy, and some of the user's own, are not symmetric.
+func (f Formula) IsLikelySymmetric(t *tree.Tree) bool {
+	return f.IsKernel && f.Custom == nil && !strings.Contains(f.Kernel.Name, "cauchy") && f.IsShared(t)
+}
+
 // axes lists those whose points differ.
 func (m *Sampled) axes() []tree.Axis {
 	if m.shared {

@@ -52,6 +52,9 @@ func (c *config) openOnDisk(ctx context.Context, path string) (*DiskArray, error
 	return &DiskArray{file, &Array{Rows: header.Rows, Cols: header.Cols, Vector: header.Vector, path: path}}, nil
 }
 
+// Dims returns the number of rows and columns.
+func (x *DiskArray) Dims() (rows, cols int) { return x.size.Rows, x.size.Cols }
+
 // CheckRows is [Array.CheckRows].
 func (x *DiskArray) CheckRows(owner string, count int, things string) error {
 	return x.size.CheckRows(owner, count, things)

@@ -11,9 +11,9 @@ import (
 // six spacings a sample, so a kernel that dies out sooner, and touches only a few of them, loses none.
 const widest = 0.4
 
-// A cell under speck of a subtree's width is a speck, and its samples count for speckWorth each. Else a few
+// A cell under speck of a subtree's width is a speck, and its samples count for speckWorth each towards apartShare of those wanted. Else a few
 // tight clusters near the subtree would use up the samples, and leave whole clusters further off with none.
-const speck, speckWorth = 0.01, 0.2
+const speck, speckWorth, apartShare = 0.01, 0.1, 0.5
 
 // seen is a cell as a subtree sees it.
 type seen struct {
@@ -98,7 +98,7 @@ func (s *sampler) draw() {
 	// Past a cell that it lacks, a draw goes on only to those that would come before that cell's halves.
 	for floor := 0.0; len(s.heap) > 0 && s.heap[0].urgency >= floor; {
 		count := len(s.heap) + s.sample.len() + 2*len(s.lacks)
-		enough := float64(count)-(1-speckWorth)*float64(s.specks) >= float64(s.want)
+		enough := count >= s.want && float64(count)-(1-speckWorth)*float64(s.specks) >= apartShare*float64(s.want)
 		if urgency := s.heap[0].urgency; dense.Finite(urgency) && (count >= s.most || (enough && urgency <= 1)) {
 			break
 		}
