@@ -9,26 +9,62 @@ import (
 	"github.com/tqscluster/tqs-cluster/internal/dense"
 )
 
+// How far the noise may raise the norm.
+const (
+	// Elimination by picks mixes a node's rows, so it spreads the rounding of the largest noise over all. Two digits may go that way.
+	mostWithPicks = 100
+	// Beyond this the matrix would look singular unless its rows and columns are balanced.
+	mostUnbalanced = 1e12
+)
+
 // AddNoise adds the noise of shared points to the own blocks of a, which was built without it, as it may dwarf the rest.
-// The error keeps its absolute size.
-func AddNoise(r *sweep.Run, m *Sampled, a *form.Piece) error {
+// The error keeps its absolute size. It overwrites a.
+func AddNoise(r *sweep.Run, m *Sampled, a *form.Piece) (*form.Piece, error) {
 	if !m.Shared || m.Noise[tree.Col] == nil {
-		return nil
+		return a, nil
 	}
 	before, err := apply.FiniteNorm(r, a, apply.QuickNorm())
 	if err != nil {
-		return err
+		return nil, err
 	}
 	err = r.Each(a.Shape, func(w *sweep.Scratch, k int) error {
 		addToOwnBlock(w, a, k, m.Noise[tree.Col][m.Starts[tree.Col][k]:m.Starts[tree.Col][k+1]])
 		return nil
 	})
 	if err != nil {
-		return err
+		return nil, err
 	}
 	after, err := apply.FiniteNorm(r, a, apply.QuickNorm())
-	a.Error = compress.Relative(a.Error*before, after)
-	return err
+	if err != nil {
+		return nil, err
+	}
+	absolute := a.Error * before
+	if a.Error = compress.Relative(absolute, after); a.Interpolative && after > mostWithPicks*before && a.Error < compress.LeastInterpolativeError {
+		a, err = withoutPicks(r, a)
+	}
+	if err != nil || absolute == 0 || after <= mostUnbalanced*before {
+		return a, err
+	}
+	// The noise is then a penalty, and the error is relative to another norm.
+	a.Grading, a.Error = form.EitherFirst, 1
+	norm, err := apply.AbsoluteError(r, a)
+	a.Error = compress.Relative(absolute, norm)
+	return a, err
+}
+
+// withoutPicks returns a with its bases spelt out.
+func withoutPicks(r *sweep.Run, a *form.Piece) (*form.Piece, error) {
+	b, err := form.AssembleAs(r, a.Shape, a.Up, a.Down, form.Storage{Symmetric: a.Symmetric}, func(w *sweep.Scratch, k int, sp *form.Spinner) error {
+		old := a.Operand(w, k, 0)
+		for to, from := range sp.Blocks {
+			dense.Copy(sp.Block(to, from), old.Block(to, from))
+		}
+		return nil
+	})
+	if err == nil {
+		b.Error = a.Error
+	}
+	return b, err
 }
 
 // addToOwnBlock adds to the diagonal of node k's own block, where it is stored.
