@@ -14,8 +14,11 @@ import (
 // filtered returns the likelihood of a kernel that is exact on a line, from one pass over the points.
 // It returns nil for any other kernel, and where six digits are in doubt.
 func (d *Data) filtered(ctx context.Context, k tqs.Kernel) (*Likelihood, error) {
-	if _, dims := d.points.Dims(); !series.Suits(k, dims) || checkVariances(k) != nil {
+	if _, dims := d.points.Dims(); !series.Suits(k, dims) {
 		return nil, nil
+	}
+	if err := checkVariances(k); err != nil {
+		return nil, err
 	}
 	options := d.options.Build
 	if d.options.Place != nil {

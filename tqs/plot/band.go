@@ -67,14 +67,26 @@ func (b Band) Save(ctx context.Context, path string) error {
 	})
 }
 
-// drawData draws one dot for all the observations that would hide each other.
+// drawData draws a dot for each observation. Of a crowd it draws the small cells that hold any, as upright strokes.
 func (b Band) drawData(c draw.Canvas, at func(x, y float64) vg.Point, style dot) {
-	taken := map[[2]int]bool{}
+	const crowd = 5000
+	side, size := style.Radius, c.Size()
+	height := int(size.Y/side) + 2 // the last cell of each column stays empty
+	taken := make([]bool, (int(size.X/side)+1)*height)
 	for k, x := range b.DataX {
-		point := at(x, b.DataY[k])
-		if cell := [2]int{int(point.X / style.Radius), int(point.Y / style.Radius)}; !taken[cell] {
-			taken[cell] = true
+		switch point := at(x, b.DataY[k]); {
+		case !c.Contains(point):
+		case len(b.DataX) <= crowd:
 			c.DrawGlyph(draw.GlyphStyle(style), point)
+		default:
+			taken[int((point.X-c.Min.X)/side)*height+int((point.Y-c.Min.Y)/side)] = true
+		}
+	}
+	for first := 0; first < len(taken); first++ {
+		if run := slices.Index(taken[first:], false); run > 0 {
+			x, y := c.Min.X+vg.Length(first/height)*side+side/2, c.Min.Y+vg.Length(first%height)*side
+			c.StrokeLine2(draw.LineStyle{Color: style.Color, Width: side}, x, y, x, y+vg.Length(run)*side)
+			first += run
 		}
 	}
 }

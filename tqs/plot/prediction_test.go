@@ -17,7 +17,7 @@ func TestBandsAreMarkedWithDates(t *testing.T) {
 	for days, want := range map[float64]string{3000: "2024", 300: "2020-07", 20: "2020-01-08", 1: "01-01 12:00"} {
 		b := Band{Axis: Axis{"when", true}, Value: "level", X: []float64{newYear2020, newYear2020 + days}, Mean: []float64{1, 2}, Deviation: []float64{0, 1}}
 		for k := range 50000 { // which must not make the file large
-			b.DataX, b.DataY = append(b.DataX, newYear2020+days*float64(k)/50000), append(b.DataY, 1)
+			b.DataX, b.DataY = append(b.DataX, newYear2020+days*float64(k)/50000), append(b.DataY, float64(k%200)/200)
 		}
 		wantTexts(t, func(path string) error { return b.Save(t.Context(), path) }, want, "when", "level", "mean")
 	}
