@@ -58,13 +58,13 @@ func TestTheScalingModelAgainstTheCounters(t *testing.T) {
 		t.Logf("| %d | %.0f | %.0f | %.2f | %.0f | %.0f | %.0f | %.0f |", workers, cuts, r, most*float64(workers)/float64(a.Stored()),
 			buildBytes, mulBytes, factorBytes, solveBytes)
 		for what, pair := range map[string][2]float64{
-			"build rounds":  {buildMessages, 245},
-			"factor rounds": {factorMessages, 53},
+			"build rounds":  {buildMessages, 210},
+			"factor rounds": {factorMessages, 52},
 			"solve rounds":  {solveMessages, 16},
-			"stored":        {float64(a.Stored()), n * (leaf + 2*treeRank + 4*treeRank*treeRank/leaf)},
-			"build bytes":   {buildBytes, 56*r*r + 4700*r + 67000},
+			"stored":        {float64(a.Stored()), n * (leaf/2 + 4 + treeRank + treeRank*treeRank/leaf)},
+			"build bytes":   {buildBytes, 8*r*r + 4000*r + 25000},
 			"product bytes": {mulBytes, 16*r + 40},
-			"factor bytes":  {factorBytes, 16*r*r + 110*r + 1600},
+			"factor bytes":  {factorBytes, 8*r*r + 90*r + 1600},
 			"solve bytes":   {solveBytes, 40*r + 560},
 		} {
 			if ratio := pair[0] / pair[1]; !(0.7 < ratio && ratio < 1.4) {

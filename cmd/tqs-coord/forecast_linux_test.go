@@ -29,7 +29,7 @@ func TestFollowingARefusalForMemorySucceeds(t *testing.T) {
 	inputs.array("line.npy", r.Points("line", n))
 	inputs.array("b.npy", r.Gaussian(n, 1))
 	inputs.array("B.npy", r.Gaussian(n, 12))
-	inputs.array("square.npy", r.Points("square", 8000))
+	inputs.array("square.npy", r.Points("square", 14000))
 	inputs.array("dense.npy", r.Gaussian(700, 700))
 	inputs.run("build --kernel log --points @line.npy --nugget 1e6 --tol 1e-8 -o @log.tqs")
 	for name, c := range map[string]struct {

@@ -24,7 +24,7 @@ const (
 	// A solve holds so many copies of its vectors: in the user's order and the tree's, with their states and their refinement.
 	columnCopies = 12
 	// The checks of a build and the trials of factors hold so many vectors, their states included.
-	buildVectors, solveVectors = 40, 16
+	buildVectors, solveVectors = 70, 16
 	// nodeNumbers is the lists that a piece keeps for each node.
 	nodeNumbers = 20
 	// So many blocks as large as the largest node's are in use at once, over all threads. A build's hold its samples too.

@@ -33,16 +33,18 @@ func (m *Sampled) randomPlaces(axis tree.Axis, count int, random *rand.Rand) (pl
 	return places
 }
 
-// exactLines returns the piece's part of some whole rows or columns, each as a column.
-func exactLines(r *sweep.Run, m *Sampled, axis tree.Axis, places []int) (dense.Mat, error) {
+// eachExactLine visits each node's part of some whole rows or columns, each as a column.
+func eachExactLine(r *sweep.Run, m *Sampled, axis tree.Axis, places []int, visit func(k int, lines dense.Mat)) error {
 	across := axis.Other()
 	points, err := m.pointsAt(r, axis, places)
 	if err != nil {
-		return dense.Mat{}, err
+		return err
 	}
-	lines := r.NewMat(m.Count(across), len(places))
-	return lines, r.Up(m.Shape, "check", nil, func(w *sweep.Scratch, k int) error {
-		return m.lines(w, m.OwnRows(across, k, lines), across, m.ownPoints(across, k), points)
+	return r.Up(m.Shape, "check", nil, func(w *sweep.Scratch, k int) error {
+		lines := w.Temp(m.Size(across, k), len(places))
+		err := m.lines(w, lines, across, m.ownPoints(across, k), points)
+		visit(k, lines)
+		return err
 	})
 }
 
@@ -51,8 +53,9 @@ func sampledNorm(r *sweep.Run, m *Sampled, seed uint64) (float64, error) {
 	if min(m.Total[tree.Row], m.Total[tree.Col]) == 0 {
 		return 0, nil
 	}
-	rows, err := exactLines(r, m, tree.Row, m.randomPlaces(tree.Row, normLines, rand.New(rand.NewPCG(seed, 0))))
-	if err != nil {
+	places := m.randomPlaces(tree.Row, normLines, rand.New(rand.NewPCG(seed, 0)))
+	rows := r.NewMat(m.Count(tree.Col), len(places))
+	if err := eachExactLine(r, m, tree.Row, places, func(k int, lines dense.Mat) { dense.Copy(m.OwnRows(tree.Col, k, rows), lines) }); err != nil {
 		return 0, err
 	}
 	norms, err := r.ColumnNorms(m.Shape, rows)
@@ -101,20 +104,22 @@ func sampledError(r *sweep.Run, m *Sampled, a *form.Piece, norm float64, seed ui
 		if min(m.Total[tree.Row], m.Total[tree.Col]) == 0 || (m.Mirrored && axis == tree.Col) {
 			continue
 		}
-		places := m.randomPlaces(axis, randomLines, random)
-		uniform := len(places)
-		for range boundaryLines {
-			places = append(places, m.Boundary[axis][random.IntN(len(m.Boundary[axis]))])
+		places, boundary := m.randomPlaces(axis, randomLines, random), make([]int, boundaryLines)
+		for i := range boundary {
+			boundary[i] = m.Boundary[axis][random.IntN(len(m.Boundary[axis]))]
 		}
-		misses, err := lineErrors(r, m, a, op, places)
-		if err != nil {
-			return 0, err
+		room := r.NewMat(m.Count(across), randomLines).Data
+		for i, some := range [...][]int{places, boundary} {
+			misses := dense.Wrap(m.Count(across), len(some), room)
+			if err := lineErrors(r, m, a, op, some, misses); err != nil {
+				return 0, err
+			}
+			gram, err := r.Gram(m.Shape, across, misses, norm)
+			if err != nil {
+				return 0, err
+			}
+			worst = max(worst, normFromLines(gram, i == 0, m.Total[axis]))
 		}
-		gram, err := r.Gram(m.Shape, across, misses, norm)
-		if err != nil {
-			return 0, err
-		}
-		worst = max(worst, normFromLines(gram, uniform, m.Total[axis]))
 	}
 	if !(worst < 1) || (norm == 0 && worst > 0) {
 		worst = 1
@@ -156,54 +161,45 @@ func wholeError(r *sweep.Run, m *Sampled, a *form.Piece, seed uint64) (float64, 
 	return distance, err
 }
 
-// lineErrors returns the piece's part of some whole columns of op(T − A).
-func lineErrors(r *sweep.Run, m *Sampled, a *form.Piece, op dense.Op, places []int) (dense.Mat, error) {
-	axis, across := tree.Axes(op)
-	misses, err := exactLines(r, m, axis, places)
-	if err != nil {
-		return misses, err
-	}
+// lineErrors sets misses to the piece's part of some whole columns of op(A − T).
+func lineErrors(r *sweep.Run, m *Sampled, a *form.Piece, op dense.Op, places []int, misses dense.Mat) error {
 	// Narrow panels use the same memory again, and still make matrix products.
-	const width = 16
-	units, lines := r.NewMat(m.Count(axis), width), r.NewMat(misses.Rows, width)
+	const width = 8
+	axis, across := tree.Axes(op)
+	room := r.NewMat(m.Count(axis), width).Data
 	for _, panel := range (tree.Span{Hi: len(places)}).Chunks(width) {
-		if err == nil {
-			err = r.Each(m.Shape, func(_ *sweep.Scratch, k int) error {
-				own, rows := m.ownPlaces(axis, k), m.OwnRows(axis, k, units)
-				rows.Zero()
-				for j, place := range places[panel.Lo:panel.Hi] {
-					if own.Has(place) {
-						rows.Set(place-own.Lo, j, 1)
-					}
+		units := dense.Wrap(m.Count(axis), panel.Len(), room)
+		err := r.Each(m.Shape, func(_ *sweep.Scratch, k int) error {
+			own, rows := m.ownPlaces(axis, k), m.OwnRows(axis, k, units)
+			rows.Zero()
+			for j, place := range places[panel.Lo:panel.Hi] {
+				if own.Has(place) {
+					rows.Set(place-own.Lo, j, 1)
 				}
-				return nil
-			})
-		}
+			}
+			return nil
+		})
 		if err == nil {
-			err = apply.MulPanel(r, a, op, tree.Vectors{Mat: units}, tree.Vectors{Mat: lines})
+			err = apply.MulPanel(r, a, op, tree.Vectors{Mat: units}, tree.Vectors{Mat: misses.ColView(panel.Lo, panel.Len())})
 		}
-		if err == nil {
-			err = r.Each(m.Shape, func(_ *sweep.Scratch, k int) error {
-				dense.AddScaled(m.OwnRows(across, k, misses).ColView(panel.Lo, panel.Len()), -1, m.OwnRows(across, k, lines).ColView(0, panel.Len()))
-				return nil
-			})
+		if err != nil {
+			return err
 		}
 	}
-	return misses, err
+	return eachExactLine(r, m, axis, places, func(k int, lines dense.Mat) { dense.AddScaled(m.OwnRows(across, k, misses), -1, lines) })
 }
 
-// normFromLines estimates a matrix's 2-norm from the Gram matrix of some of its total rows, the first of them
-// drawn uniformly. Those estimate Σσ⁴ without bias, and its fourth root is a little above the largest σ.
-// The others can show a single bad row.
-func normFromLines(gram dense.Mat, uniform, total int) float64 {
+// normFromLines estimates a matrix's 2-norm from the Gram matrix of some of its total rows. If they were drawn uniformly
+// they estimate Σσ⁴ without bias, and its fourth root is a little above the largest σ. Any can show a single bad row.
+func normFromLines(gram dense.Mat, uniform bool, total int) float64 {
 	var fourth, longest float64
-	each := float64(total) / float64(uniform)
+	each := float64(total) / float64(gram.Rows)
 	for i := range gram.Rows {
 		longest = max(longest, gram.At(i, i))
-		for j := 0; i < uniform && j <= i; j++ {
+		for j := 0; uniform && j <= i; j++ {
 			pairs := each
 			if j < i {
-				pairs *= 2 * float64(total-1) / float64(uniform-1)
+				pairs *= 2 * float64(total-1) / float64(gram.Rows-1)
 			}
 			fourth += pairs * gram.At(i, j) * gram.At(i, j)
 		}
