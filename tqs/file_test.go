@@ -71,6 +71,18 @@ func TestVersion1InSparseFormStillOpens(t *testing.T) {
 	wantClose(t, "the entries", must(a.Dense(t.Context())), denseOf(testkit.ConvectionWorkload(5)), 0)
 }
 
+func TestVersion1InSymmetricFormStillOpens(t *testing.T) {
+	points := mat.NewDense(45, 1, nil)
+	points.Apply(func(i, _ int, _ float64) float64 { return float64(i) }, points)
+	// The first has picks, and the second has none.
+	for _, name := range []string{"gauss", "exp"} {
+		a := must(tqs.Load(t.Context(), "testdata/v1-symmetric-"+name+".tqs"))
+		if wantClose(t, name, must(a.Dense(t.Context())), testkit.KernelMatrix(tqs.Kernel{Name: name, Length: 9}, points, points), 1e-6); !a.IsSymmetric() {
+			t.Errorf("%s is not symmetric", name)
+		}
+	}
+}
+
 func TestDamagedFilesAreRefused(t *testing.T) {
 	good, path := must(os.ReadFile("testdata/v1.tqs")), filepath.Join(t.TempDir(), "damaged.tqs")
 	check := func(data []byte, mentions ...string) {

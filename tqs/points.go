@@ -14,7 +14,8 @@ import (
 
 // PointTree returns a balanced binary tree whose leaves own nearby points, at most leaf each, as columns.
 // Its rows are the targets, or the points again if that is nil. All trees of the same points and
-// leaf have the same nodes and columns, so their matrices can be multiplied together.
+// leaf have the same nodes and columns, so their matrices can be multiplied together. For a matrix
+// that is to meet one from a file, pass that one's [Matrix.Tree] instead.
 func PointTree(points, targets mat.Matrix, leaf int) (*Tree, error) {
 	return PointTreeContext(context.Background(), points, targets, leaf, Threads(1))
 }

@@ -31,6 +31,20 @@ func commandEnvironment() []string {
 	return slices.DeleteFunc(os.Environ(), func(setting string) bool { return strings.HasPrefix(setting, "TQS_") })
 }
 
+// commandReport is what the rows take from the report of tqs-coord.
+type commandReport struct {
+	LogDet  float64
+	Seconds struct{ Load, Apply, Total float64 }
+}
+
+// runCommand runs tqs-coord on one thread.
+func runCommand(ctx context.Context, program string, args ...string) (report commandReport, err error) {
+	command := exec.CommandContext(ctx, program, append(args, "--threads", "1", "--json")...)
+	command.Env, command.Stderr = commandEnvironment(), os.Stderr
+	output, err := command.Output()
+	return report, errors.Join(err, json.Unmarshal(output, &report))
+}
+
 // commandSolving returns the side whose time is the "apply" that tqs-coord solve reports. Each call is a new process, so nothing is warm.
 func (b *bench) commandSolving(ctx context.Context, s *system) (side, error) {
 	matrix, vector, solution := filepath.Join(b.scratch, "A.mtx"), filepath.Join(b.scratch, "b.npy"), filepath.Join(b.scratch, "x.npy")
@@ -39,11 +53,8 @@ func (b *bench) commandSolving(ctx context.Context, s *system) (side, error) {
 	return side{
 		time: func(calls int) (seconds float64, err error) {
 			for range calls {
-				var report struct{ Seconds struct{ Apply float64 } }
-				command := exec.CommandContext(ctx, program, "solve", matrix, vector, "-o", solution, "--threads", "1", "--json")
-				command.Env, command.Stderr = commandEnvironment(), os.Stderr
-				output, err := command.Output()
-				if err := errors.Join(err, json.Unmarshal(output, &report)); err != nil {
+				report, err := runCommand(ctx, program, "solve", matrix, vector, "-o", solution)
+				if err != nil {
 					return 0, err
 				}
 				seconds += report.Seconds.Apply

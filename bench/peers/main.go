@@ -58,6 +58,7 @@ func allGroups() []group {
 		{"gemm", (*bench).gemm},
 		{"dense", (*bench).dense},
 		{"hmat", (*bench).hmat},
+		{"series", (*bench).series},
 		{"plane", (*bench).plane},
 		{"high-rank", (*bench).highRank},
 		{"tree", (*bench).tree},
