@@ -113,7 +113,7 @@ func TestWorkersEvaluateNamedEntries(t *testing.T) {
 			t.Error("entries with no name gave other bits")
 		}
 	}
-	for name, want := range map[string]string{"other": "only [cauchy, small]", "small": "are 9×9", "": "name is empty"} {
+	for name, want := range map[string]string{"other": "(it has cauchy, small)", "small": "are 9×9", "": "name is empty"} {
 		if _, err := tqs.FromNamedEntries(ctx, name, here, nil, c.Place()); !errors.Is(err, tqs.ErrInput) || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v", name, err)
 		}

@@ -99,6 +99,24 @@ func TestCholeskyOfAnIllConditionedExactForm(t *testing.T) {
 	wantRoot(t, must(a.Cholesky(ctx)), testkit.KernelMatrix(k, points, points), 1e-14)
 }
 
+func TestCholeskyKeepsTheSmallRowsOfAnUnevenDiagonal(t *testing.T) {
+	const n = 150
+	ctx, r, k := t.Context(), testkit.NewRand(0), tqs.Kernel{Name: "gauss"}
+	points, shifts := r.Gaussian(n, 2), make([]float64, n)
+	for i := range shifts {
+		shifts[i] = math.Pow(10, 11*r.Float64())
+	}
+	a := must(must(tqs.FromKernel(ctx, k, points, nil, must(tqs.PointTree(points, nil, 20)), tqs.Tol(1e-4))).ShiftDiag(ctx, shifts))
+	f, want := must(a.Cholesky(ctx)), must(a.Dense(ctx))
+	wantRoot(t, f, want, 1e-14)
+	w := must(f.MulRoot(ctx, testkit.Identity(n)))
+	gaps := testkit.Difference(testkit.Product(w, w.T()), want)
+	gaps.Apply(func(i, j int, v float64) float64 { return v / math.Sqrt(shifts[i]*shifts[j]) }, gaps)
+	if gap := testkit.Norm2(gaps); !(gap < 1e-13) {
+		t.Errorf("with the diagonal scaled to 1, W·Wᵀ is off by %.2g", gap)
+	}
+}
+
 func TestCholeskyOfOtherForms(t *testing.T) {
 	ctx := t.Context()
 	for name, entries := range map[string]*tqs.Triplets{"tree": testkit.TreeWorkload(63), "mesh": testkit.MeshWorkload(9)} {

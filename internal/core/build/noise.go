@@ -9,13 +9,8 @@ import (
 	"github.com/tqscluster/tqs-cluster/internal/dense"
 )
 
-// How far the noise may raise the norm.
-const (
-	// Elimination by picks mixes a node's rows, so it spreads the rounding of the largest noise over all. Two digits may go that way.
-	mostWithPicks = 100
-	// Beyond this the matrix would look singular unless its rows and columns are balanced.
-	mostUnbalanced = 1e12
-)
+// mostUnbalanced is how far the noise may raise the norm before the matrix would look singular, unless its rows and columns are balanced.
+const mostUnbalanced = 1e12
 
 // AddNoise adds the noise of shared points to the own blocks of a, which was built without it, as it may dwarf the rest.
 // The error keeps its absolute size. It overwrites a.
@@ -39,11 +34,8 @@ func AddNoise(r *sweep.Run, m *Sampled, a *form.Piece) (*form.Piece, error) {
 		return nil, err
 	}
 	absolute := a.Error * before
-	if a.Error = compress.Relative(absolute, after); a.Interpolative && after > mostWithPicks*before && a.Error < compress.LeastInterpolativeError {
-		a, err = form.Restored(r, a, form.Storage{Symmetric: a.Symmetric})
-	}
-	if err != nil || absolute == 0 || after <= mostUnbalanced*before {
-		return a, err
+	if a.Error = compress.Relative(absolute, after); absolute == 0 || after <= mostUnbalanced*before {
+		return a, nil
 	}
 	// The noise is then a penalty, and the error is relative to another norm.
 	a.Grading, a.Error = form.EitherFirst, 1
@@ -62,11 +54,8 @@ func addToOwnBlock(w *sweep.Scratch, a *form.Piece, k int, noise []float64) {
 		}
 		return
 	}
-	first := n.Bases[tree.Col].Size - len(noise)
-	for at, strip := range a.Strips(k, n) {
-		for i := 0; at >= first && i < strip.Rows; i++ {
-			strip.Row(i)[at+i] += noise[at+i-first]
-		}
+	for entry := range a.OwnDiagonal(k, n) {
+		*entry, noise = *entry+noise[0], noise[1:]
 	}
 }
 

@@ -53,6 +53,19 @@ func (p *Ranks) Strips(k int, n *Node) iter.Seq2[int, dense.Mat] {
 	}
 }
 
+// OwnDiagonal yields the entries on the diagonal of a symmetric node's own block.
+func (p *Ranks) OwnDiagonal(k int, n *Node) iter.Seq[*float64] {
+	return func(yield func(*float64) bool) {
+		for at, strip := range p.Strips(k, n) {
+			for i := range strip.Cols - at {
+				if !yield(&strip.Data[i*strip.Stride+at+i]) {
+					return
+				}
+			}
+		}
+	}
+}
+
 // addStrips is AddInner for a symmetric node.
 func (p *Ranks) addStrips(w *sweep.Scratch, k int, n *Node, src, dst []float64, cols int) {
 	for at, strip := range p.Strips(k, n) {

@@ -21,6 +21,9 @@ import (
 type cholesky struct {
 	a       *form.Piece
 	byPicks bool
+	// rowScale is nil, or has a power of two for each own row and column that evens out the diagonal. A change mixes rows, so
+	// without it the rounding of the largest would spread over all. It cannot go with picks.
+	rowScale []float64
 	// ports.Size counts the rows that each node passes on.
 	ports *form.Ports
 	at    []int
@@ -69,12 +72,12 @@ func passedRows(r *sweep.Run, a *form.Piece) ([]int, error) {
 }
 
 // factorCholesky returns nil if the matrix is not positive definite.
-func factorCholesky(r *sweep.Run, a *form.Piece, byPicks bool) (*cholesky, error) {
+func factorCholesky(r *sweep.Run, a *form.Piece, byPicks bool, scale []float64) (*cholesky, error) {
 	passed, err := passedRows(r, a)
 	if err != nil {
 		return nil, err
 	}
-	f, total := &cholesky{a: a, byPicks: byPicks, ports: form.NewPorts(a.Shape, passed, tree.Row), at: make([]int, a.Len())}, 0
+	f, total := &cholesky{a: a, byPicks: byPicks, rowScale: scale, ports: form.NewPorts(a.Shape, passed, tree.Row), at: make([]int, a.Len())}, 0
 	for k := range f.at {
 		f.at[k], total = total, total+f.record(k, new(choleskyRecord))
 	}
@@ -124,6 +127,7 @@ func (f *cholesky) eliminate(w *sweep.Scratch, k int, rec *choleskyRecord, messa
 	var b dense.Mat
 	if !f.byPicks {
 		m, b = f.inPassedRows(w, k, m, basis.Whole(w), messages)
+		f.scaleNode(k, m, b)
 	}
 	at := 0
 	for _, c := range f.a.Children(k) {
@@ -230,6 +234,9 @@ func (f *cholesky) pivots(k int) (Determinant, ulvSizes) {
 		if product *= v; product > wide || product < 1/wide {
 			log, product = log+math.Log(product), 1
 		}
+	}
+	for _, by := range f.ownScale(k) {
+		log -= math.Log(by)
 	}
 	return Determinant{2 * (log + math.Log(product)), 1}, ulvSizes{}
 }

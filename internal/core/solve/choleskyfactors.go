@@ -24,10 +24,14 @@ type choleskyFactors struct {
 // tryCholesky returns nil if the matrix is not positive definite. It gives no verdict on a singular one.
 func tryCholesky(r *sweep.Run, a *form.Piece) (_ *choleskyFactors, err error) {
 	f := &choleskyFactors{system: system{a: a}}
+	scale, err := diagonalScale(r, a)
+	if err != nil {
+		return nil, err
+	}
 	// The way by picks is kept only if it is stable, as the orthogonal way always is.
-	for byPicks := a.Interpolative; ; byPicks = false {
+	for byPicks := a.Interpolative && scale == nil; ; byPicks = false {
 		f.cholesky = nil
-		if f.cholesky, err = factorCholesky(r, a, byPicks); f.cholesky == nil {
+		if f.cholesky, err = factorCholesky(r, a, byPicks, scale); f.cholesky == nil {
 			return nil, err
 		}
 		if f.norm, err = apply.FiniteNorm(r, a, apply.QuickNorm()); err != nil {

@@ -69,6 +69,7 @@ func (f *cholesky) forward(inverse bool) bundleStep {
 		all := w.Numbers(len(bundle))
 		others, passed := all[:rec.r.Rows*cols], all[rec.r.Rows*cols:]
 		if !f.byPicks {
+			f.scaleOwnRows(k, inverse, bundle, cols)
 			w.ApplyQLeft(dense.NoTrans, rec.reflectors, rec.tau, dense.Wrap(rec.r.Cols, cols, bundle))
 			copy(others, bundle[copy(passed, bundle):])
 		} else if basis := &f.a.Node(w, k).Bases[tree.Col]; inverse {
@@ -94,6 +95,7 @@ func (f *cholesky) backward(inverse bool) bundleStep {
 		if triangle(w, inverse, dense.NoTrans, &rec.r, all, cols); !f.byPicks {
 			copy(bundle[copy(bundle, passed):], others)
 			w.ApplyQLeft(dense.Trans, rec.reflectors, rec.tau, dense.Wrap(rec.r.Cols, cols, bundle))
+			f.scaleOwnRows(k, inverse, bundle, cols)
 			return
 		}
 		basis := &f.a.Node(w, k).Bases[tree.Col]
