@@ -134,7 +134,7 @@ func rebuildAll(ctx context.Context, operands []*Matrix, shrink float64, preferT
 			continue
 		}
 		tols := a.finerTols(shrink, preferTolerance || byCholesky)
-		// The Cholesky factors of an exact form lose the root of the condition number, and those of a compressed one do not.
+		// The rounding of Cholesky factors leaves an exact form little to gain, and that of a covariance with many targets would be dense.
 		if byCholesky && !a.recipe.coarse {
 			tols = slices.DeleteFunc(tols, func(tol float64) bool { return tol == exactly })
 		}
