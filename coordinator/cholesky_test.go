@@ -27,7 +27,10 @@ func TestCholeskyFactorsHaveTheSameBitsOnWorkers(t *testing.T) {
 				c = must(must(g.Matrix(ctx, place)).Transpose(ctx))
 			} else {
 				c = must(tqs.FromKernel(ctx, k, points, targets, nil, place, tqs.Tol(1e-6)))
-				k.Nugget = 1
+				if k.Nugget = 1; seed%2 == 0 {
+					k.Noise = make([]float64, 400)
+					k.Noise[seed] = 1e5
+				}
 				a = must(tqs.FromKernel(ctx, k, points, nil, nil, place, tqs.Tol(1e-6)))
 			}
 			f := must(a.Cholesky(ctx))

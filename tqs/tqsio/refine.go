@@ -153,15 +153,18 @@ func rebuildAll(ctx context.Context, operands []*Matrix, shrink float64, preferT
 func (a *Matrix) finerTols(shrink float64, preferTolerance bool) (tols []float64) {
 	const (
 		// A tolerance this far above the error that was reached would give the same form again.
-		sameForm = 3
+		sameForm   = 3
+		mostMargin = 5
 		// An error at rounding is worth removing only where it is magnified so much that it may be all that is left of some rows.
 		graded = 1e3
 	)
 	reached, side := a.RelativeError(), min(a.Dims())
-	wanted := math.Pow(10, math.Floor(math.Log10(reached/shrink)))
+	// A build that came far below its tolerance will again. Half of that margin is counted on, since a finer one costs much.
+	margin := min(max(a.recipe.tol/reached/2, 1), mostMargin)
+	wanted := math.Pow(10, math.Floor(math.Log10(margin*reached/shrink)))
 	if !a.recipe.coarse && (wanted >= digits.FineTol || side > quickExact || preferTolerance) {
 		tols = slices.DeleteFunc([]float64{max(wanted, digits.FineTol), 10 * digits.FineTol, finestTol}, func(tol float64) bool {
-			return tol < wanted || tol >= min(a.recipe.tol, sameForm*reached)
+			return tol < wanted || tol >= min(a.recipe.tol, max(sameForm, margin)*reached)
 		})
 	}
 	if side <= largestExact && reached > 0 && (reached > 2*dense.Eps || shrink > graded) {

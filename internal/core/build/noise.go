@@ -46,15 +46,14 @@ func AddNoise(r *sweep.Run, m *Sampled, a *form.Piece) (*form.Piece, error) {
 
 // addToOwnBlock adds to the diagonal of node k's own block, where it is stored.
 func addToOwnBlock(w *sweep.Scratch, a *form.Piece, k int, noise []float64) {
-	n := a.Node(w, k)
 	if !a.Symmetric {
-		own := a.Inner(w, k, n).OwnBlock()
+		own := a.Inner(w, k, a.Node(w, k)).OwnBlock()
 		for i, v := range noise {
 			own.Row(i)[i] += v
 		}
 		return
 	}
-	for entry := range a.OwnDiagonal(k, n) {
+	for entry := range a.OwnDiagonal(k) {
 		*entry, noise = *entry+noise[0], noise[1:]
 	}
 }

@@ -46,7 +46,7 @@ func symmetrise(r *sweep.Run, b, a *form.Piece) error {
 		}
 		return messages.Get(e).RowView(0, a.Up[e])
 	}
-	fill := func(w *sweep.Scratch, k int, sp *form.Spinner) error {
+	fill := form.Filler(func(w *sweep.Scratch, k int, sp *form.Spinner) error {
 		old, kids, rank := a.Operand(w, k, 0), a.Children(k), a.Up[k]
 		weights := func(axis tree.Axis) func(int) dense.Mat {
 			return func(port int) dense.Mat { return factorOf(axis, kids[port]) }
@@ -77,6 +77,6 @@ func symmetrise(r *sweep.Run, b, a *form.Piece) error {
 			w.Recycle(messages, c)
 		}
 		return nil
-	}
+	})
 	return r.Up(a.Shape, "normalise", messages, func(w *sweep.Scratch, k int) error { return b.FillNode(w, k, fill) })
 }

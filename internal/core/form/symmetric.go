@@ -53,10 +53,14 @@ func (p *Ranks) Strips(k int, n *Node) iter.Seq2[int, dense.Mat] {
 	}
 }
 
-// OwnDiagonal yields the entries on the diagonal of a symmetric node's own block.
-func (p *Ranks) OwnDiagonal(k int, n *Node) iter.Seq[*float64] {
+// OwnDiagonal yields the entries on the diagonal of node k's own block, in symmetric form.
+func (p *Piece) OwnDiagonal(k int) iter.Seq[*float64] {
 	return func(yield func(*float64) bool) {
-		for at, strip := range p.Strips(k, n) {
+		var n Node
+		if p.Size(tree.Row, k) == 0 { // as a ghost's is
+			return
+		}
+		for at, strip := range p.Strips(k, p.NodeAt(k, &n)) {
 			for i := range strip.Cols - at {
 				if !yield(&strip.Data[i*strip.Stride+at+i]) {
 					return

@@ -223,8 +223,8 @@ func othersFirst(w *sweep.Scratch, m dense.Mat, basis *form.Basis) dense.Mat {
 	return moved
 }
 
-// pivots returns the square of the product of R's diagonal.
-func (f *cholesky) pivots(k int) (Determinant, ulvSizes) {
+// logPivots returns node k's part of log det: that of the square of its triangle.
+func (f *cholesky) logPivots(k int) float64 {
 	var rec choleskyRecord
 	f.record(k, &rec)
 	// No entry is beyond 2^±540, so a product that is kept within 2^±400 stays in range.
@@ -238,5 +238,5 @@ func (f *cholesky) pivots(k int) (Determinant, ulvSizes) {
 	for _, by := range f.ownScale(k) {
 		log -= math.Log(by)
 	}
-	return Determinant{2 * (log + math.Log(product)), 1}, ulvSizes{}
+	return 2 * (log + math.Log(product))
 }

@@ -117,6 +117,10 @@ func (f *choleskyFactors) substitute(r *sweep.Run, _ dense.Op, b dense.Mat) (den
 	return f.sweeps(r, b, f.forward(true), f.backward(true))
 }
 
+func (f *choleskyFactors) pivots(k int) (Determinant, ulvSizes) {
+	return Determinant{f.logPivots(k), 1}, ulvSizes{}
+}
+
 var errNoRoot = errors.New("these are not Cholesky factors")
 
 // Root returns the piece's rows of op(W)·B, or of op(W)⁻¹·B, for Cholesky factors A = W·Wᵀ.

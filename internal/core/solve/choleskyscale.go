@@ -14,10 +14,9 @@ const evenDiagonal = 1e4
 
 // diagonalScale returns, for a symmetric form whose diagonal is uneven, a power of two near the inverse root of each entry.
 func diagonalScale(r *sweep.Run, a *form.Piece) ([]float64, error) {
-	var n form.Node
 	extremes := []float64{0, math.Inf(-1)} // the largest entry, and minus the least
 	for k := range a.Len() {
-		for entry := range a.OwnDiagonal(k, a.NodeAt(k, &n)) {
+		for entry := range a.OwnDiagonal(k) {
 			extremes[0], extremes[1] = max(extremes[0], *entry), max(extremes[1], -*entry)
 		}
 	}
@@ -26,7 +25,7 @@ func diagonalScale(r *sweep.Run, a *form.Piece) ([]float64, error) {
 	}
 	scale := r.NewMat(a.Count(tree.Row)+1, 1).Data[:0] // which is not nil even for a piece with no rows
 	for k := range a.Len() {
-		for entry := range a.OwnDiagonal(k, a.NodeAt(k, &n)) {
+		for entry := range a.OwnDiagonal(k) {
 			scale = append(scale, math.Ldexp(1, -math.Ilogb(*entry)/2))
 		}
 	}
