@@ -1,6 +1,9 @@
 package tqs_test
 
 import (
+	"fmt"
+	"math"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
@@ -53,5 +56,30 @@ func TestTightClustersLeaveNoneUnsampled(t *testing.T) {
 		}
 		a := must(tqs.FromKernel(ctx, k, points, nil, nil))
 		wantClose(t, "a column from each site", must(a.Mul(ctx, units)), testkit.KernelMatrix(k, some, points), 1e-10)
+	}
+}
+
+func TestTheFarPeaksOfANarrowPeriodicKernelAreFound(t *testing.T) {
+	t.Parallel()
+	// So many points are too many to check every entry, so the samples must find them.
+	const n = 24000
+	ctx, r := t.Context(), testkit.NewRand(0)
+	times := make([]float64, n)
+	for i := range times {
+		times[i] = r.Float64() * n / 4.5
+	}
+	slices.Sort(times)
+	for _, length := range []float64{0.05, 0.5} {
+		want := &tqs.Triplets{Rows: n, Cols: n}
+		for i, x := range times {
+			for j := max(i-80, 0); j < min(i+80, n); j++ {
+				d := x - times[j]
+				want.Add(i, j, math.Exp(-d*d/2-2*math.Pow(math.Sin(math.Pi*d)/length, 2)))
+			}
+		}
+		a := must(tqs.FromKernel(ctx, tqs.Kernel{Name: fmt.Sprintf("gauss*periodic(%v, 1)", length)}, mat.NewDense(n, 1, times), nil, nil))
+		if e := testkit.TrueError(ctx, a, want); !(e <= tqs.DefaultTol) {
+			t.Errorf("length %v: the error is %.2g, and is reported as %.2g", length, e, a.RelativeError())
+		}
 	}
 }

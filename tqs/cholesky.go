@@ -84,7 +84,7 @@ func (f *Factors) root(ctx context.Context, name job.Op, op dense.Op, x mat.Matr
 }
 
 // Sample returns count columns drawn from N(0, A), given Cholesky factors. Each column depends on
-// the matrix and the seed, and not on the count or the workers.
+// the matrix and the seed, and not on the workers; the count moves only its last bits.
 func (f *Factors) Sample(ctx context.Context, count int, seed uint64) (*mat.Dense, error) {
 	if count < 1 {
 		return nil, fault.Inputf("the count of samples is %d; it must be at least 1", count)

@@ -1,6 +1,7 @@
 package gp
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"math/rand/v2"
@@ -60,29 +61,33 @@ func (p *Posterior) likelihoodError(ctx context.Context) (float64, error) {
 }
 
 // largestGain estimates the largest ‖w‖, where the rows w of C·K⁻¹ weigh the observations in each target's mean.
-func (p *Posterior) largestGain(ctx context.Context, cross *tqs.Matrix) (gain float64, err error) {
+// It also returns how far W⁻¹ stretches a random vector.
+func (p *Posterior) largestGain(ctx context.Context, cross *tqs.Matrix) (gain, stretch float64, err error) {
 	const probes = 4 // which give a row's norm to a factor of about 2
 	n, random := len(p.weights), rand.New(rand.NewPCG(1, 1))
 	z := mat.NewDense(n, probes, nil)
 	z.Apply(func(int, int, float64) float64 { return random.NormFloat64() }, z)
 	for _, apply := range []func(context.Context, mat.Matrix) (*mat.Dense, error){p.factors.SolveRoot, p.factors.SolveRootTrans, cross.Mul} {
 		if z, err = apply(ctx, z); err != nil {
-			return 0, err
+			return 0, 0, err
 		}
+		stretch = cmp.Or(stretch, mat.Norm(z, 2)/math.Sqrt(float64(n*probes)))
 	}
 	for i := range z.RawMatrix().Rows {
 		gain = max(gain, floats.Norm(z.RawRowView(i), 2))
 	}
-	return gain / math.Sqrt(probes), nil
+	return gain / math.Sqrt(probes), stretch, nil
 }
 
 // predictionErrors estimates the largest errors of a mean, (f − E·w)ᵀ·α, and of a variance, (E·w − 2·f)ᵀ·w, where f is a row of F.
-func (p *Posterior) predictionErrors(ctx context.Context, cross *tqs.Matrix) (mean, variance float64, err error) {
-	gain, err := p.largestGain(ctx, cross)
+// A variance also has the rounding of W⁻¹·c, for a row c of C whose entries are at most the prior variance.
+func (p *Posterior) predictionErrors(ctx context.Context, cross *tqs.Matrix, prior float64) (mean, variance float64, err error) {
+	gain, stretch, err := p.largestGain(ctx, cross)
 	if err != nil {
 		return 0, 0, err
 	}
 	crossError, err := cross.AbsoluteError(ctx)
 	mean = min(meanShare*p.alignment(), 1) * (crossError + p.formError*gain) * floats.Norm(p.weights, 2)
-	return mean, varianceShare * (p.formError*gain + 2*crossError) * gain, err
+	whitening := rounding * stretch * prior * math.Sqrt(prior*float64(len(p.weights)))
+	return mean, varianceShare*(p.formError*gain+2*crossError)*gain + whitening, err
 }

@@ -1,11 +1,13 @@
 package gp
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/tqscluster/tqs-cluster/internal/fault"
 	"github.com/tqscluster/tqs-cluster/tqs"
@@ -18,6 +20,8 @@ const (
 	firstNoiseShare = 0.1
 	// mostRounds bounds the climbs, each of which starts with fresh units and a fresh estimate of the likelihood's error.
 	mostRounds = 12
+	// farFromMean is, in standard deviations, an offset of the values that takes over the fitted variance.
+	farFromMean = 100
 )
 
 // Fit is the outcome of a search for the likeliest kernel.
@@ -47,7 +51,11 @@ func (d *Data) Fit(ctx context.Context, start tqs.Kernel) (Fit, error) {
 		start.Nugget = firstNoiseShare * d.spread * d.spread
 	}
 	defer d.series.Release()
-	fit := Fit{Kernel: d.withLeastNugget(start)}
+	start, err := d.inDataUnits(ctx, start)
+	if err != nil {
+		return Fit{}, err
+	}
+	fit := Fit{Kernel: start}
 	var sound Fit // the last start of a climb, whose kernel has been built as an answer is and not only as a trial
 	for round := 0; round < mostRounds && !fit.Converged; round++ {
 		if err := d.improve(ctx, &fit, &sound); round > 0 && isIndefinite(err) {
@@ -61,10 +69,40 @@ func (d *Data) Fit(ctx context.Context, start tqs.Kernel) (Fit, error) {
 	return fit, nil
 }
 
+// inDataUnits returns the likeliest of a start and its copies with a variance or a nugget that suits the values.
+// Where either is far off the likelihood is flat in it, and a climb would leave it there.
+func (d *Data) inDataUnits(ctx context.Context, start tqs.Kernel) (best tqs.Kernel, err error) {
+	const tooSmall = 0.01
+	variance, starts := d.spread*d.spread, []tqs.Kernel{d.withLeastNugget(start)}
+	if prior, err := start.Variance(); err == nil && 0 < prior && min(prior/variance, variance/prior) < tooSmall {
+		scaled := start
+		scaled.Scale = cmp.Or(start.Scale, 1) * variance / prior
+		starts = append(starts, d.withLeastNugget(scaled))
+	}
+	for _, noisier := range starts {
+		if noisier.Nugget = firstNoiseShare * variance; 0 < start.Nugget && start.Nugget < tooSmall*tooSmall*noisier.Nugget {
+			starts = append(starts, d.withLeastNugget(noisier))
+		}
+	}
+	trials, highest := *d, math.Inf(-1)
+	trials.options.Report, trials.options.Progress, best = new(tqsio.Report), nil, starts[0]
+	for i := 0; len(starts) > 1 && i < len(starts) && err == nil; i++ {
+		var height float64
+		if height, err = trials.trial(ctx, starts[i]); height > highest {
+			best, highest = starts[i], height
+		}
+	}
+	return best, err
+}
+
 func (d *Data) remark(fit Fit) {
 	report := d.Report()
 	if nugget := fit.Kernel.Nugget; nugget > 0 && nugget <= d.leastNugget(fit.Kernel) {
-		report.Notes = append(report.Notes, "the values show no noise, so the fitted nugget is the least that rounding allows")
+		note := "the values show no noise, so the fitted nugget is the least that rounding allows"
+		if math.Abs(stat.Mean(d.y, nil)) > farFromMean*d.spread {
+			note = "the values lie far from their mean, so the fitted variance is huge and rounding holds the nugget up; give --mean average"
+		}
+		report.Notes = append(report.Notes, note)
 	}
 	if fit.Converged && len(fit.idle) > 0 {
 		report.Notes = append(report.Notes, fmt.Sprintf("the likelihood hardly depends on the kernel's numbers %.3g, so the fit has not settled them; "+

@@ -100,7 +100,7 @@ func (p *Posterior) predictBy(ctx context.Context, cross *tqs.Matrix, prior floa
 	if out.Variance, err = p.factors.QuadraticForms(ctx, cross); err != nil {
 		return nil, err
 	}
-	if out.MeanError, out.VarianceError, err = p.predictionErrors(ctx, cross); err != nil {
+	if out.MeanError, out.VarianceError, err = p.predictionErrors(ctx, cross, prior); err != nil {
 		return nil, err
 	}
 	deficit := floats.Max(out.Variance) - prior

@@ -47,6 +47,7 @@ type cells struct {
 	boxes  []float64
 	points dense.Mat
 	seed   uint64
+	spikes spikes
 }
 
 func (c *cells) dims() int { return c.points.Cols - Tags }

@@ -94,7 +94,11 @@ func sampledError(r *sweep.Run, m *Sampled, a *form.Piece, norm float64, seed ui
 	if err != nil {
 		return 0, err
 	}
-	if float64(m.Total[tree.Row])*float64(m.Total[tree.Col]) <= max(fewEntries, entriesPerStored*stored) {
+	affordable := max(fewEntries, entriesPerStored*stored)
+	if m.spikes(0, 0).reach > 0 {
+		affordable = max(affordable, spikyEntries)
+	}
+	if float64(m.Total[tree.Row])*float64(m.Total[tree.Col]) <= affordable {
 		worst, err = wholeError(r, m, a, seed)
 		return compress.Relative(worst, norm), err
 	}

@@ -56,6 +56,7 @@ type lack struct {
 
 func findSkeletons(r *sweep.Run, axis tree.Axis, across *cells, cutoff float64, effort int) (*skeletons, error) {
 	m := across.m
+	across.spikes = m.spikes(cutoff, effort)
 	s := &skeletons{
 		Run: r, m: m, axis: axis, across: across, cutoff: cutoff, effort: effort,
 		picks: make(sweep.Parcels, m.Len()), weights: make(sweep.Parcels, m.Len()), orders: make([][]int32, m.Len()),

@@ -152,11 +152,15 @@ func (s *sampler) drawSpares() {
 	for ; len(s.heap) > 0 && len(s.lacks) == 0; s.heap, s.finer = s.finer, s.heap {
 		s.finer = s.finer[:0]
 		generous := len(s.heap)+s.spare.len() < sparesPerSample*s.most
+		searching := s.spikes.reach > 0 && len(s.heap)+s.spare.len() < s.spikes.spares+s.want
 		for _, c := range s.heap {
 			width, distance := s.measure(c.id)
 			lo, hi := s.box(c.id)
 			near := !dense.Finite(s.reach) || boxGap(s.lo, s.hi, lo, hi) < s.reach
 			coarse := width > coarsest*s.reach || (generous && (width > finest*s.reach || width > widest*distance))
+			if searching && boxGap(s.lo, s.hi, lo, hi) < s.spikes.reach {
+				near, coarse = true, true
+			}
 			switch cell := &s.all[c.id]; {
 			case (!near || !coarse) && len(s.doubted) > 0 && s.doubted[c.id]:
 				for _, row := range s.marks(c.id) {

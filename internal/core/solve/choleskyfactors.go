@@ -19,6 +19,8 @@ type choleskyFactors struct {
 	*cholesky
 	// stable says that random solves needed no refinement.
 	stable bool
+	// isBalanced says that the figures are those of the matrix with its diagonal evened out.
+	isBalanced bool
 }
 
 // tryCholesky returns nil if the matrix is not positive definite. It gives no verdict on a singular one.
@@ -38,11 +40,40 @@ func tryCholesky(r *sweep.Run, a *form.Piece) (_ *choleskyFactors, err error) {
 			return nil, err
 		}
 		f.balancedNorm = f.norm
-		f.stable, err = estimateCond(r, f, a, allowedBackward(a), dense.NoTrans, func(op dense.Op, b dense.Mat) (dense.Mat, error) { return f.substitute(r, op, b) })
+		f.stable, err = estimateCond(r, f, a, allowedBackward(a), dense.NoTrans, f.inverse(r))
 		if err != nil || f.stable || !byPicks {
 			return f, err
 		}
 	}
+}
+
+// balancedBy returns the operator of D·X·D, where D is the factors' scale or its inverse; X itself unless they go by the balanced matrix.
+func (f *choleskyFactors) balancedBy(inverse bool, x apply.Operator) apply.Operator {
+	if !f.isBalanced {
+		return x
+	}
+	d := apply.Operator(func(_ dense.Op, v dense.Mat) (dense.Mat, error) {
+		v = v.Clone()
+		scaleRows(f.rowScale, !inverse, v.Data, v.Cols)
+		return v, nil
+	})
+	return d.Times(x).Times(d)
+}
+
+func (f *choleskyFactors) inverse(r *sweep.Run) apply.Operator {
+	return f.balancedBy(true, func(op dense.Op, b dense.Mat) (dense.Mat, error) { return f.substitute(r, op, b) })
+}
+
+// balance takes the norm and the condition number from the matrix with its diagonal evened out, if its form is accurate in those units.
+func (f *choleskyFactors) balance(r *sweep.Run) (err error) {
+	a := f.system.a
+	if f.isBalanced = f.rowScale != nil && a.MayBalance(dense.NoTrans) && a.MayBalance(dense.Trans); !f.isBalanced {
+		return nil
+	}
+	if f.balancedNorm, err = apply.EstimateNorm(r, a.Shape, f.balancedBy(false, apply.OperatorOf(r, a)), apply.QuickNorm()); err == nil {
+		f.cond, err = conditionOf(r, a.Shape, f.balancedNorm, f.inverse(r), apply.QuickNorm())
+	}
+	return err
 }
 
 // factorDefinite returns nil unless the matrix is in symmetric form, positive definite, and in no need of balancing.
@@ -70,6 +101,9 @@ func FactorCholesky(r *sweep.Run, a *form.Piece) (Factors, error) {
 	case f == nil:
 		return nil, &fault.IndefiniteError{FormError: a.Error}
 	}
+	if err := f.balance(r); err != nil {
+		return nil, err
+	}
 	return f, singular(f.cond, a.Error)
 }
 
@@ -89,14 +123,19 @@ func symmetricForm(r *sweep.Run, a *form.Piece) (*form.Piece, error) {
 	// Each half may be off by the error, which is estimated from below.
 	const errorsApart = 4
 	if asymmetry > (errorsApart*a.Error+compress.AsymmetryNoise)*norm {
-		return nil, fault.Inputf("the matrix is not symmetric: ‖A − Aᵀ‖ is %.2g of ‖A‖, and a Cholesky factor needs a symmetric one; if that is noise, use (A + Aᵀ)/2",
+		return nil, fault.Inputf("the matrix is not symmetric: ‖A − Aᵀ‖ is %.2g of ‖A‖, and a covariance must be symmetric; use a symmetric kernel, or (A + Aᵀ)/2 if the difference is noise",
 			compress.Relative(asymmetry, norm))
 	}
-	if a, err = form.Spelled(r, a); err == nil {
-		a, err = compress.Symmetrised(r, a)
+	if a, err = form.Spelled(r, a); err != nil {
+		return nil, err
 	}
-	if err == nil {
-		a.Error = max(a.Error, compress.Relative(asymmetry, norm))
+	if mirrored, err := form.HasMirroredBlocks(r, a); err != nil {
+		return nil, err
+	} else if mirrored {
+		return form.Restored(r, a, form.Storage{Symmetric: true})
+	}
+	if a, err = compress.Symmetrised(r, a); err == nil {
+		a.Error = max(a.Error, compress.Relative(asymmetry, norm), dense.Eps)
 	}
 	return a, err
 }
@@ -110,7 +149,7 @@ func (f *choleskyFactors) Solve(r *sweep.Run, op dense.Op, b dense.Mat, wantQual
 }
 
 func (f *choleskyFactors) LogDetError(r *sweep.Run) (float64, error) {
-	return logDetError(r, &f.system, func(b dense.Mat) (dense.Mat, error) { return f.substitute(r, dense.NoTrans, b) })
+	return logDetError(r, &f.system, func(b dense.Mat) (dense.Mat, error) { return f.inverse(r)(dense.NoTrans, b) })
 }
 
 func (f *choleskyFactors) substitute(r *sweep.Run, _ dense.Op, b dense.Mat) (dense.Mat, error) {
@@ -141,7 +180,7 @@ func Root(r *sweep.Run, factors Factors, op dense.Op, inverse bool, b dense.Mat)
 }
 
 // Draw returns the piece's rows of W·Z, for count columns of standard normal numbers. Each node draws each column from
-// the seed and its own position, so a column depends neither on the cuts nor on the count.
+// the seed and its own position, so a column of Z depends neither on the cuts nor on the count.
 func Draw(r *sweep.Run, f Factors, count int, seed uint64) (dense.Mat, error) {
 	s := f.factored().a.Shape
 	z := r.NewMat(s.Count(tree.Row), count)

@@ -50,9 +50,13 @@ func (f *cholesky) scaleNode(k int, m, basis dense.Mat) {
 
 // scaleOwnRows multiplies those that end node k's bundle by their scale, which is a part of W⁻¹, or else divides them.
 func (f *cholesky) scaleOwnRows(k int, inverse bool, bundle []float64, cols int) {
-	scale := f.ownScale(k)
+	scaleRows(f.ownScale(k), inverse, bundle, cols)
+}
+
+// scaleRows multiplies the last rows of a bundle by a scale, or divides them.
+func scaleRows(scale []float64, multiply bool, bundle []float64, cols int) {
 	for i, by := range scale {
-		if !inverse {
+		if !multiply {
 			by = 1 / by
 		}
 		dense.Wrap(1, cols, bundle[len(bundle)-(len(scale)-i)*cols:]).Scale(by)
