@@ -56,7 +56,13 @@ type Sampled struct {
 
 // On returns the function that gives each piece of a tree its share.
 func (f Formula) On(t *tree.Tree) func(piece *tree.Shape) (Input, error) {
-	all := Sampled{Formula: f, boundary: [2][]int{t.Boundary(tree.Row), t.Boundary(tree.Col)}, shared: f.IsShared(t)}
+	all := Sampled{Formula: f, shared: f.IsShared(t)}
+	for _, axis := range all.axes() {
+		all.boundary[axis] = t.Boundary(axis)
+	}
+	if all.shared {
+		all.boundary[tree.Row] = all.boundary[tree.Col]
+	}
 	if f.Points[tree.Col] == nil {
 		all.arcs = t.Arcs()
 	}
@@ -65,13 +71,13 @@ func (f Formula) On(t *tree.Tree) func(piece *tree.Shape) (Input, error) {
 		if m.shape = piece; m.arcs != nil && !piece.IsWhole() {
 			m.arcs = tree.Permuted(m.arcs, piece.Positions)
 		}
-		for axis := range m.users {
-			m.users[axis], m.subtree[axis] = t.Owned(piece, tree.Axis(axis)), t.SubtreeRanges(piece, tree.Axis(axis))
-		}
 		for _, axis := range m.axes() {
-			if f.Noise != nil {
+			if m.users[axis], m.subtree[axis] = t.Owned(piece, axis), t.SubtreeRanges(piece, axis); f.Noise != nil {
 				m.noise[axis] = m.users[axis].pick(f.Noise)
 			}
+		}
+		if m.shared {
+			m.users[tree.Row], m.subtree[tree.Row] = m.users[tree.Col], m.subtree[tree.Col]
 		}
 		return &m, nil
 	}

@@ -142,6 +142,10 @@ func (f *filter) advance(exponents, decays dense.Mat, x, y, noise []float64) (to
 // move sets S ← Φ·S·Φᵀ and f ← Φ·f.
 func (f *filter) move() {
 	n := len(f.spans)
+	if n == 2 {
+		movePair((*[4]float64)(f.phi), (*[4]float64)(f.s), (*[2]float64)(f.f))
+		return
+	}
 	s, half, moved := f.s, f.half, f.gain
 	for i, span := range f.spans {
 		row, sum := f.phi[i*n:][span[0]:span[1]], 0.0
@@ -168,6 +172,14 @@ func (f *filter) move() {
 			s[i*n+j], s[j*n+i] = sum, sum
 		}
 	}
+}
+
+// movePair is move written out for order 2, as that of matern32 is.
+func movePair(phi, s *[4]float64, f *[2]float64) {
+	f[0], f[1] = phi[0]*f[0]+phi[1]*f[1], phi[2]*f[0]+phi[3]*f[1]
+	half := [4]float64{phi[0]*s[0] + phi[1]*s[1], phi[0]*s[1] + phi[1]*s[3], phi[2]*s[0] + phi[3]*s[1], phi[2]*s[1] + phi[3]*s[3]}
+	s[0], s[1], s[3] = phi[0]*half[0]+phi[1]*half[1], phi[2]*half[0]+phi[3]*half[1], phi[2]*half[2]+phi[3]*half[3]
+	s[2] = s[1]
 }
 
 // observe takes in a point with a diagonal entry and a value, and returns its d and z.

@@ -8,7 +8,6 @@ import (
 
 	"github.com/tqscluster/tqs-cluster/internal/digits"
 	"github.com/tqscluster/tqs-cluster/internal/series"
-	"github.com/tqscluster/tqs-cluster/tqs"
 )
 
 // lineKernel is what a square matrix was built from, if that is a kernel that is exact on a line.
@@ -22,23 +21,24 @@ type lineKernel struct {
 func (a *Matrix) filteredLogDet(ctx context.Context) (*Determinant, error) {
 	// The pass sorts the points in this process, which a cluster's must not have to hold without bound.
 	const mostPoints = 1 << 22
-	if rows, _ := a.Dims(); a.line == nil || rows > mostPoints {
+	rows, _ := a.Dims()
+	if a.line == nil || rows > mostPoints {
 		return nil, nil
 	}
-	points := a.line.points
-	if _, onDisk := points.(*tqs.NPY); onDisk {
+	points, isHeld := a.line.points.(mat.RawMatrixer)
+	if !isHeld {
 		held, err := a.config.readPoints(ctx, a.line.Points)
 		if err != nil {
 			return nil, err
 		}
-		points = held.Gonum()
+		points = mat.NewDense(rows, 1, held.Real)
 	}
 	options, err := a.config.building(ctx)
 	if err != nil {
 		return nil, err
 	}
 	defer stopwatch(&a.Report().Factor)()
-	s := series.New(mat.Col(nil, 0, points), nil)
+	s := series.New(points.RawMatrix().Data[:rows], nil)
 	defer s.Release()
 	t, err := s.Filter(ctx, a.line.Kernel.Kernel, options)
 	if t == nil || t.LogDetError > digits.Aim*max(math.Abs(t.LogDet), 1) {

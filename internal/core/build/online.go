@@ -1,6 +1,7 @@
 package build
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -132,7 +133,7 @@ func (b *lineBuild) findHull(_ *sweep.Scratch, k int) error {
 	for _, axis := range b.axes() {
 		own := b.ownPoints(axis, k)
 		for i := range own.Rows {
-			x := own.At(i, 0)
+			x := own.Data[i*own.Stride]
 			if x < lo {
 				lo = x
 			}
@@ -219,7 +220,13 @@ func (b *lineBuild) fill(w *sweep.Scratch, k int, sp *form.Spinner) error {
 	if rows.Rows == 0 || cols.Rows == 0 {
 		return nil
 	}
-	return fill(b.Entries, sp.Block(own, own), rows, cols)
+	if !b.Symmetric {
+		return fill(b.Entries, sp.OwnBlock(), rows, cols)
+	}
+	// Only the lower half counts, and two calls spare a quarter of the entries.
+	top, block := min((rows.Rows/2+form.StripRows-1)/form.StripRows*form.StripRows, rows.Rows), sp.OwnBlock()
+	return cmp.Or(fill(b.Entries, block.View(0, 0, top, top), rows.RowView(0, top), cols.RowView(0, top)),
+		fill(b.Entries, block.RowView(top, rows.Rows-top), rows.RowView(top, rows.Rows-top), cols))
 }
 
 // fillUp sets S[parent, inner ports], whose ports start at some columns, for a node's own points along one axis.

@@ -23,7 +23,9 @@ const (
 func Coordinates(points dense.Mat) dense.Mat { return points.ColView(0, points.Cols-Tags) }
 
 // Place returns the place in sweep order of a list's point i.
-func Place(points dense.Mat, i int) int { return int(points.At(i, points.Cols-Tags+placeTag)) }
+func Place(points dense.Mat, i int) int {
+	return int(points.Data[i*points.Stride+points.Cols-Tags+placeTag])
+}
 
 // User returns the user's row or column for a list's point i.
 func User(points dense.Mat, i int) int { return int(points.At(i, points.Cols-Tags+userTag)) }

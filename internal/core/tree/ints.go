@@ -101,7 +101,7 @@ func EachRun(numbers []int, use func(at, length int)) {
 
 // Counting returns 0, 1, …, n−1.
 func Counting(n int) []int {
-	numbers := make([]int, n)
+	numbers := budget.List[int](n)
 	for i := range numbers {
 		numbers[i] = i
 	}

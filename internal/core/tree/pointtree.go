@@ -41,10 +41,15 @@ func OfPoints(ctx context.Context, points [2]Table, leaf, threads int, memory bu
 
 // nodesOver returns the count of nodes in the PointTree of so many sources.
 func nodesOver(sources, leaf int) int {
-	if sources <= leaf {
-		return 1
+	// Halving leaves parts of two sizes that differ by one, so the last level is the only one that may be split in part.
+	parts := 1
+	for sources/parts > leaf {
+		parts *= 2
 	}
-	return 1 + nodesOver(Half(sources), leaf) + nodesOver(sources/2, leaf)
+	if sources/parts == leaf {
+		parts += sources % parts
+	}
+	return 2*parts - 1
 }
 
 // pointTree fills in a Spec, in which a node comes last in its subtree.
@@ -112,7 +117,10 @@ func (p *pointTree) growBucket(k, parent, number int) error {
 
 func (p *pointTree) grow(b *bucket, s Splitter, k, parent int, rows, cols []int, threads int) {
 	if p.spec.Parent[k] = parent; len(cols) <= p.leaf {
-		if slices.Sort(cols); !p.shared {
+		if !b.isSorted {
+			slices.Sort(cols)
+		}
+		if !p.shared {
 			slices.Sort(rows)
 		}
 		p.spec.Size[Row][k], p.spec.Size[Col][k] = len(rows), len(cols)
@@ -122,21 +130,24 @@ func (p *pointTree) grow(b *bucket, s Splitter, k, parent int, rows, cols []int,
 		return
 	}
 	first := Half(len(cols))
-	plane := cut{point: cols[first], at: b.points[Col].At(cols[first], 0)}
+	var plane cut
 	if !b.isSorted {
 		plane = s.halve(cols)
+	} else if !p.shared {
+		plane = cut{point: cols[first], at: b.points[Col].At(cols[first], 0)}
 	}
 	before := first
 	if !p.shared {
 		before = b.forTargets(plane).partition(b.points[Row], rows)
 	}
-	eachHalf(threads, len(cols), func(i, share int) {
-		if s := s.forHalf(i, threads); i == 0 {
-			p.grow(b, s, k-1-nodesOver(len(cols)-first, p.leaf), k, rows[:before], cols[:first], share)
-		} else {
-			p.grow(b, s, k-1, k, rows[before:], cols[first:], share)
-		}
-	})
+	sibling := k - 1 - nodesOver(len(cols)-first, p.leaf)
+	if threads == 1 { // which spares the closure's allocation
+		p.grow(b, s, sibling, k, rows[:before], cols[:first], 1)
+		p.grow(b, s, k-1, k, rows[before:], cols[first:], 1)
+		return
+	}
+	nodes, targets, sources := [2]int{sibling, k - 1}, [2][]int{rows[:before], rows[before:]}, [2][]int{cols[:first], cols[first:]}
+	eachHalf(threads, len(cols), func(i, share int) { p.grow(b, s.forHalf(i, threads), nodes[i], k, targets[i], sources[i], share) })
 }
 
 // forTargets renumbers a cut's point, so that targets on its plane go by the user's numbers.

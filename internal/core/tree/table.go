@@ -23,8 +23,8 @@ func (m InMemory) Dims() (rows, cols int) { return m.Rows, m.Cols }
 
 // Gather implements Table.
 func (m InMemory) Gather(_ context.Context, dst dense.Mat, rows []int) error {
-	for i, row := range rows {
-		dense.CopyRow(dst.Row(i), dense.Mat(m).Row(row), m.Cols)
+	for i := 0; i < len(rows) && m.Cols > 0; i++ {
+		dense.CopyRow(dst.Data[i*dst.Stride:], m.Data[rows[i]*m.Stride:], m.Cols)
 	}
 	return nil
 }

@@ -204,7 +204,7 @@ func (t *Tree) sweptIndex(at, order []int) []int {
 
 // naturalIndex deals out rows or columns to the user's nodes in the order of their numbers.
 func (t *Tree) naturalIndex(at []int) []int {
-	index, next := make([]int, at[len(at)-1]), 0
+	index, next := budget.List[int](at[len(at)-1]), 0
 	for _, k := range t.position {
 		for i := at[k]; i < at[k+1]; i++ {
 			index[i] = next
