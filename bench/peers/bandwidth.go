@@ -6,14 +6,15 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/tqscluster/tqs-cluster/internal/core/form"
 	"github.com/tqscluster/tqs-cluster/internal/testkit"
 	"github.com/tqscluster/tqs-cluster/tqs"
 )
 
 // bandwidth multiplies by a circle far larger than the caches. With one column, it counts the bytes
 // of the stored numbers and of both vectors; memory bandwidth is the rate at which OpenBLAS reads
-// a dense matrix of as many numbers. With 32, it counts two operations a stored number and column;
-// OpenBLAS's rate is that of a product in cache.
+// a dense matrix of as many numbers. With 32, it counts two operations for each use of a stored number and
+// column: the form is symmetric, so all but 8 in each row are used twice. OpenBLAS's rate is that of a product in cache.
 func (b *bench) bandwidth(ctx context.Context) error {
 	const columns, denseWidth, cachedSize = 32, 4096, 128
 	n := b.size(1<<18, 1<<12)
@@ -51,5 +52,5 @@ func (b *bench) bandwidth(ctx context.Context) error {
 		return worst
 	})
 	return b.race(ctx, goal{work: fmt.Sprintf("multiply out of cache: %d columns", columns), atLeast: 0.5, errorLimit: tolerance},
-		ours.rate(2*stored*columns, flopsPerSecond), cached.side().rate(cached.flops(), flopsPerSecond))
+		ours.rate(2*(2*stored-form.StripRows*float64(n))*columns, flopsPerSecond), cached.side().rate(cached.flops(), flopsPerSecond))
 }
