@@ -96,29 +96,37 @@ func (l *layout) allPieces() []int {
 	return pieces
 }
 
-// assignment returns the member for each piece. A lost member's pieces go, one by one, to whoever has least.
+// assignment returns the member for each piece.
 func (l *layout) assignment(ctx context.Context) ([]*member, error) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if !slices.ContainsFunc(l.at, (*member).lost) {
-		return l.at, nil
+	for tries := len(l.at); tries > 0 && slices.ContainsFunc(l.at, (*member).lost); tries-- {
+		if err := l.reassign(ctx); err != nil {
+			return nil, err
+		}
+	}
+	return l.at, nil
+}
+
+// reassign gives the lost members' pieces, one by one, to whoever has least. Those of a member that is lost meanwhile
+// wait for the next search, which may find it back: after a pause of this process, all are lost and all come back.
+func (l *layout) reassign(ctx context.Context) error {
+	at, load, orphans := slices.Clone(l.at), map[*member]float64{}, []int{}
+	for piece, m := range at {
+		if load[m] += l.cuts[piece].cost; m.lost() {
+			orphans = append(orphans, piece)
+		}
 	}
 	members, err := l.cluster.refresh(ctx)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	at, load := slices.Clone(l.at), map[*member]float64{}
-	for piece, m := range at {
-		load[m] += l.cuts[piece].cost
-	}
-	for piece, m := range at {
-		if m.lost() {
-			at[piece] = slices.MinFunc(members, func(a, b *member) int { return cmp.Compare(load[a], load[b]) })
-			load[at[piece]] += l.cuts[piece].cost
-		}
+	for _, piece := range orphans {
+		at[piece] = slices.MinFunc(members, func(a, b *member) int { return cmp.Compare(load[a], load[b]) })
+		load[at[piece]] += l.cuts[piece].cost
 	}
 	l.at = at
-	return at, nil
+	return nil
 }
 
 // across returns the members at the far ends of a piece's cut edges, the one above first, and last the piece's own.

@@ -81,7 +81,7 @@ func killCoordinator(s shell) {
 		above() { test $(resident) -gt $1; }
 		below() { ! above $1; }
 		seq 1000000 > points.csv
-		tqs-coord build --kernel exp --length 1000 --points points.csv -o A.tqs --workers 3 & job=$!
+		tqs-coord build --kernel log --length 1000 --points points.csv -o A.tqs --workers 3 & job=$!
 		await above 250; echo "$(resident) MiB at the kill"
 		kill -KILL $job; SECONDS=0
 		await below 60; echo "$(resident) MiB after $SECONDS s"; test $SECONDS -le 20`))
