@@ -83,3 +83,24 @@ func TestTheFarPeaksOfANarrowPeriodicKernelAreFound(t *testing.T) {
 		}
 	}
 }
+
+func TestAShuffledLatticeIsCutByThePointsNumbers(t *testing.T) {
+	const side = 75
+	points := mat.NewDense(side*side, 2, nil)
+	for i, cell := range testkit.NewRand(0).Perm(side * side) {
+		points.SetRow(i, []float64{float64(cell / side), float64(cell % side)})
+	}
+	// So the tree is that of the files which users have saved.
+	rows, _ := must(tqs.PointTree(points, nil, side*side-1)).Owned(0)
+	last := 0
+	for _, i := range rows {
+		if points.At(i, 0) == side/2 {
+			last = max(last, i)
+		}
+	}
+	for i := range last {
+		if points.At(i, 0) == side/2 && !slices.Contains(rows, i) {
+			t.Fatalf("point %d lies on the cut before point %d, and is not in the first half", i, last)
+		}
+	}
+}

@@ -132,7 +132,7 @@ func (t topCuts) halveAll(ctx context.Context, points Table, dims int) ([]cut, e
 		})
 	}
 	for bucket := range medians {
-		if m := &medians[bucket]; onPlane[bucket].areMixed() {
+		if m := &medians[bucket]; onPlane[bucket].areMixed(m.count) {
 			m.sides, mixed = append(m.sides, Counting(dims)...), true
 		}
 	}

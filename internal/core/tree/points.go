@@ -89,10 +89,11 @@ func (t *ties) add(c cut, point []float64, i int) {
 	Enclose(t.lo[half], t.hi[half], point)
 }
 
-// areMixed reports whether no coordinate parts the two halves, and each has enough points to raise the ranks.
-func (t *ties) areMixed() bool {
-	const harmless = 16
-	mixed := min(t.count[0], t.count[1]) > harmless
+// areMixed reports whether no coordinate parts the two halves, and they hold enough of all the points to raise the ranks.
+// A plane of a lattice does not: its points lie at the cut in any case. Its tree must also stay that of files already saved.
+func (t *ties) areMixed(all int) bool {
+	const harmless, planes = 16, 1.5
+	mixed := min(t.count[0], t.count[1]) > harmless && float64(t.count[0]+t.count[1]) > planes*math.Pow(float64(all), 1-1/float64(len(t.lo[0])))
 	for d := 0; mixed && d < len(t.lo[0]); d++ {
 		isFlat := min(t.lo[0][d], t.lo[1][d]) == max(t.hi[0][d], t.hi[1][d])
 		mixed = isFlat || (t.lo[0][d] < t.hi[1][d] && t.lo[1][d] < t.hi[0][d])
@@ -130,7 +131,7 @@ func (s Splitter) halve(order []int) cut {
 			onPlane.add(c, s.points.Row(i), i)
 		}
 	}
-	if onPlane.areMixed() {
+	if onPlane.areMixed(len(order)) {
 		return s.halveAlong(c.side, s.points.Cols, order)
 	}
 	return c
