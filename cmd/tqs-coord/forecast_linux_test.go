@@ -39,7 +39,7 @@ func TestFollowingARefusalForMemorySucceeds(t *testing.T) {
 		remote       bool
 	}{
 		"a kernel on a line":    {"logdet --kernel log --points line.npy --nugget 1e6 --tol 1e-8", "60MiB", true},
-		"a kernel in the plane": {"info --kernel exp --points square.npy --tol 1e-6", "80MiB", false},
+		"a kernel in the plane": {"info --kernel exp --points square.npy --tol 1e-6", "60MiB", false},
 		"a dense matrix":        {"info dense.npy", "72MiB", false},
 		"a load":                {"info log.tqs", "60MiB", false},
 		"a load for a solve":    {"solve log.tqs b.npy", "60MiB", false},
