@@ -47,7 +47,7 @@ type Kernel struct {
 }
 
 func (k Kernel) spec() kernel.Spec {
-	return kernel.Spec{Name: k.Name, Length: cmp.Or(k.Length, 1), Scale: cmp.Or(k.Scale, 1), Lengths: slices.Clone(k.Lengths), Nugget: k.Nugget}
+	return kernel.NewSpec(k.Name, k.Length, k.Scale, k.Nugget, k.Lengths)
 }
 
 // Numbers returns the model's free numbers: those of its text in order, with a power's base but not its exponent, and then what

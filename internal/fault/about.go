@@ -1,7 +1,6 @@
 package fault
 
 import (
-	"errors"
 	"strings"
 )
 
@@ -19,12 +18,4 @@ func About(name string, err error) error {
 		return err
 	}
 	return &aboutError{name, err}
-}
-
-// Unnamed undoes [About].
-func Unnamed(err error) error {
-	if about, ok := errors.AsType[*aboutError](err); ok {
-		return about.cause
-	}
-	return err
 }

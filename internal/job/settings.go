@@ -30,7 +30,7 @@ type Outlook struct {
 	// Columns counts those of the vectors that it is to meet. GoesOn says that other work follows, which no forecast covers.
 	Columns int
 	GoesOn  bool
-	// Symmetric says that a build is known to give symmetric form.
+	// Symmetric says that a build is likely to give symmetric form.
 	Symmetric bool
 	// WorkerMemory, if not 0, is each worker's part of a limit that they share.
 	WorkerMemory budget.Limit

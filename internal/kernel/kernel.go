@@ -2,6 +2,7 @@
 package kernel
 
 import (
+	"cmp"
 	"maps"
 	"math"
 	"slices"
@@ -25,6 +26,11 @@ type Spec struct {
 	Lengths []float64
 	// Nugget is added where a row and a column have the same place.
 	Nugget float64
+}
+
+// NewSpec takes a length or a scale of 0 for 1, as the public API does, and copies the lengths.
+func NewSpec(name string, length, scale, nugget float64, lengths []float64) Spec {
+	return Spec{Name: name, Length: cmp.Or(length, 1), Scale: cmp.Or(scale, 1), Lengths: slices.Clone(lengths), Nugget: nugget}
 }
 
 // IsModel reports whether the name is a model's text, which every worker can evaluate.

@@ -58,7 +58,7 @@ func Suits(k tqs.Kernel, dims int) bool {
 }
 
 func specOf(k tqs.Kernel) kernel.Spec {
-	return kernel.Spec{Name: k.Name, Length: cmp.Or(k.Length, 1), Scale: cmp.Or(k.Scale, 1), Lengths: k.Lengths, Nugget: k.Nugget}
+	return kernel.NewSpec(k.Name, k.Length, k.Scale, k.Nugget, k.Lengths)
 }
 
 // Filter returns nil if the kernel does not suit, or a pivot is not safely positive. The options of its first call say where the series lives.

@@ -80,7 +80,7 @@ func FromEntries(r *sweep.Run, m *Sampled, want compress.Accuracy) (*form.Piece,
 // saves about as much as a coarser tolerance with the same true error would. It is worth that only to keep a limit on ranks, to
 // tame the rounding of large weights, or to halve a matrix that turns out symmetric.
 func needsNoCompression(r *sweep.Run, m *Sampled, a *form.Piece, norm float64, want compress.Accuracy, missed float64) (bool, error) {
-	if rank, _, err := extentOf(r, a); err != nil || (want.MaxRank > 0 && rank > want.MaxRank) {
+	if fits, err := keepsRankLimit(r, a, want); !fits || err != nil {
 		return false, err
 	}
 	if m.Shared && !m.Mirrored {
@@ -89,6 +89,14 @@ func needsNoCompression(r *sweep.Run, m *Sampled, a *form.Piece, norm float64, w
 		}
 	}
 	return compress.RoundsWell(r, a, norm)
+}
+
+// keepsRankLimit reports whether all pieces are within the user's, if there is one.
+func keepsRankLimit(r *sweep.Run, a *form.Piece, want compress.Accuracy) (bool, error) {
+	if want.MaxRank == 0 {
+		return true, nil
+	}
+	return r.Everywhere(a.Shape, a.MaxRank() <= want.MaxRank)
 }
 
 // fromSkeletons returns the skeletons' matrix, and the most that any node missed.

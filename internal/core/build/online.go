@@ -3,7 +3,6 @@ package build
 import (
 	"cmp"
 	"math"
-	"slices"
 
 	"github.com/tqscluster/tqs-cluster/internal/core/apply"
 	"github.com/tqscluster/tqs-cluster/internal/core/compress"
@@ -72,10 +71,8 @@ func OnLine(r *sweep.Run, m *Sampled, line Line, want compress.Accuracy) (*form.
 	if err := form.FillInStage(r, "write down", a, b.fill); err != nil {
 		return nil, err
 	}
-	if a.Error = rounding; want.MaxRank == 0 {
-		return a, nil
-	}
-	if fits, err := r.Everywhere(m.Shape, slices.Max(ranks) <= want.MaxRank); fits || err != nil {
+	a.Error = rounding
+	if fits, err := keepsRankLimit(r, a, want); fits || err != nil {
 		return a, err
 	}
 	exact, err := compress.NewTarget(r, a.Shape, apply.OperatorOf(r, a), want.Seed)

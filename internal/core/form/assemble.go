@@ -26,12 +26,7 @@ func Assemble(r *sweep.Run, s *tree.Shape, up, down []int, fill Filler) (*Piece,
 	return AssembleAs(r, s, up, down, Storage{}, fill)
 }
 
-// AssembleSymmetric is Assemble for symmetric form.
-func AssembleSymmetric(r *sweep.Run, s *tree.Shape, ranks []int, fill Filler) (*Piece, error) {
-	return AssembleAs(r, s, ranks, ranks, Storage{Symmetric: true}, fill)
-}
-
-// AssembleAs is Assemble for any storage. For an interpolative one, fill sets the bases through [Piece.Node].
+// AssembleAs is Assemble for a storage that is not interpolative.
 func AssembleAs(r *sweep.Run, s *tree.Shape, up, down []int, storage Storage, fill Filler) (*Piece, error) {
 	p, err := Allocate(r, s, up, down, storage)
 	if err != nil {

@@ -215,10 +215,7 @@ func othersFirst(w *sweep.Scratch, m dense.Mat, basis *form.Basis) dense.Mat {
 	sorted, order, moved := basis.Order(w.Places(basis.Size)), w.Places(basis.Size), w.Temp(m.Rows, m.Cols)
 	copy(order[copy(order, sorted[basis.Rank:]):], sorted)
 	for i, place := range order {
-		from, to := m.Row(int(place)), moved.Row(i)[:len(order)]
-		for j, place := range order {
-			to[j] = from[place]
-		}
+		dense.GatherColumns(moved.RowView(i, 1), m.RowView(int(place), 1), order)
 	}
 	return moved
 }

@@ -72,12 +72,13 @@ func (f *cholesky) forward(inverse bool) bundleStep {
 			f.scaleOwnRows(k, inverse, bundle, cols)
 			w.ApplyQLeft(dense.NoTrans, rec.reflectors, rec.tau, dense.Wrap(rec.r.Cols, cols, bundle))
 			copy(others, bundle[copy(passed, bundle):])
-		} else if basis := &f.a.Node(w, k).Bases[tree.Col]; inverse {
-			basis.Split(w, bundle, passed, others, cols)
-			w.Apply(dense.Trans, -1, &basis.Weights, passed, 1, others, cols)
 		} else {
-			basis.Split(w, bundle, passed, others, cols)
-			w.Apply(dense.NoTrans, 1, &basis.Weights, others, 1, passed, cols)
+			basis := &f.a.Node(w, k).Bases[tree.Col]
+			if basis.Split(w, bundle, passed, others, cols); inverse {
+				w.Apply(dense.Trans, -1, &basis.Weights, passed, 1, others, cols)
+			} else {
+				w.Apply(dense.NoTrans, 1, &basis.Weights, others, 1, passed, cols)
+			}
 		}
 		triangle(w, inverse, dense.Trans, &rec.r, all, cols)
 		copy(bundle[copy(bundle, passed):], others)
