@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -90,6 +91,10 @@ func (f folder) killAtCheckpoint(line string) {
 	})
 	if kill(); process.Wait() == nil {
 		f.t.Fatal("the run ended before it was killed")
+	}
+	// A kill in the middle of a save leaves its temporary file. The next run would remove that, and so seem to change the folder.
+	for _, temporary := range must(filepath.Glob(f.path + ".tqs-*.tmp")) {
+		must(0, os.Remove(temporary))
 	}
 }
 
