@@ -30,7 +30,7 @@ type Network struct {
 // ReadNetwork reads an SWC cell, and any other file as an edge list.
 func ReadNetwork(ctx context.Context, path string, o Options) (*Network, error) {
 	c := newConfig(o)
-	m, err := c.detectAndReadNetwork(ctx, path)
+	m, err := c.detectAndReadNetwork(ctx, path, nil)
 	if err != nil {
 		return nil, err
 	}
@@ -56,7 +56,7 @@ type Dynamics struct {
 // OpenDynamics reads what [ReadNetwork] does, and builds A. It takes far less memory than a [Network], since it makes no triplets.
 func OpenDynamics(ctx context.Context, path string, o Options) (*Dynamics, error) {
 	c := newConfig(o)
-	m, err := c.detectAndReadNetwork(ctx, path)
+	m, err := c.detectAndReadNetwork(ctx, path, nil)
 	if err != nil {
 		return nil, err
 	}
@@ -65,30 +65,33 @@ func OpenDynamics(ctx context.Context, path string, o Options) (*Dynamics, error
 	if slices.ContainsFunc(m.Capacity, func(c float64) bool { return c != 1 }) {
 		d.Capacity = m.Capacity
 	}
-	if d.A, err = c.buildNetwork(ctx, path, entries, m.Names); err != nil {
+	if d.A, err = c.buildNetwork(ctx, path, entries, m.Names, tqs.GraphTreeContext); err != nil {
 		return nil, err
 	}
 	return d, nil
 }
 
-func (c *config) detectAndReadNetwork(ctx context.Context, path string) (*linear.Model, error) {
+func (c *config) detectAndReadNetwork(ctx context.Context, path string, values *linear.Values) (*linear.Model, error) {
 	found, err := c.detect(ctx, path)
 	if err != nil {
 		return nil, err
 	}
-	return c.readNetwork(ctx, path, found)
+	return c.readNetwork(ctx, path, found, values)
 }
 
-func (c *config) readNetwork(ctx context.Context, path string, found Kind) (m *linear.Model, err error) {
+// readNetwork also gathers the values that equations want, unless values is nil.
+func (c *config) readNetwork(ctx context.Context, path string, found Kind, values *linear.Values) (m *linear.Model, err error) {
 	defer stopwatch(&c.Report.Load)()
 	c.begin("read " + path)
 	if cell, edges := c.Cell, c.Edges; found == CellFile {
 		m, err = swc.Read(ctx, path, swc.Options{
-			Options: c.reading(), MinRadius: cell.MinRadius, Units: cell.Units,
+			Options: c.reading(), MinRadius: cell.MinRadius, Units: cell.Units, Values: values, NodesPath: edges.Nodes,
 			Ra: valueOr(cell.Ra, DefaultRa), Gm: valueOr(cell.Gm, DefaultGm), Cm: valueOr(cell.Cm, DefaultCm),
 		})
 	} else {
-		m, err = edgelist.Read(ctx, path, edgelist.Options{Options: c.reading(), Directed: edges.Directed, CountOnce: edges.CountOnce, NodesPath: edges.Nodes})
+		m, err = edgelist.Read(ctx, path, edgelist.Options{
+			Options: c.reading(), Directed: edges.Directed, CountOnce: edges.CountOnce, NodesPath: edges.Nodes, Values: values,
+		})
 	}
 	if err != nil {
 		return nil, err
@@ -112,10 +115,14 @@ func (n *Network) Matrix(ctx context.Context, o Options) (*Matrix, error) {
 	if n.Conductance == nil {
 		return nil, fault.Inputf("%s has no Conductance; give it one, or use ReadNetwork", name)
 	}
-	return newConfig(o).buildNetwork(ctx, name, n.Conductance, n.Names)
+	return newConfig(o).buildNetwork(ctx, name, n.Conductance, n.Names, tqs.GraphTreeContext)
 }
 
-func (c *config) buildNetwork(ctx context.Context, name string, conductance tqs.Sparse, names []string) (*Matrix, error) {
+// treeChooser finds a tree for a sparse matrix, as [tqs.GraphTreeContext] does.
+type treeChooser func(ctx context.Context, a tqs.Sparse, options ...tqs.Option) (*tqs.Tree, error)
+
+// buildNetwork calls choose only if the options name no tree.
+func (c *config) buildNetwork(ctx context.Context, name string, entries tqs.Sparse, names []string, choose treeChooser) (*Matrix, error) {
 	size := len(names)
 	if err := c.checkSize(name, size, size); err != nil {
 		return nil, err
@@ -127,7 +134,7 @@ func (c *config) buildNetwork(ctx context.Context, name string, conductance tqs.
 	return c.build(ctx, name, 0, func(ctx context.Context, options []tqs.Option) (_ form, err error) {
 		named := tree
 		if named == nil {
-			named, err = tqs.GraphTreeContext(ctx, conductance, options...)
+			named, err = choose(ctx, entries, options...)
 		} else if theirs, _ := named.Names(); theirs != nil && !slices.Equal(theirs, names) {
 			err = fault.Inputf("its nodes are not those of the other matrix, in the same order; list the edges alike")
 		}
@@ -137,6 +144,6 @@ func (c *config) buildNetwork(ctx context.Context, name string, conductance tqs.
 		if err != nil {
 			return nil, err
 		}
-		return formOf(tqs.FromSparse(ctx, conductance, named, options...))
+		return formOf(tqs.FromSparse(ctx, entries, named, options...))
 	})
 }

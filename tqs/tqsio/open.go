@@ -33,11 +33,11 @@ func Open(ctx context.Context, path string, o Options) (*Matrix, error) {
 	case found == PhylogenyFile:
 		return c.openPhylogeny(ctx, path)
 	default:
-		n, err := c.readNetwork(ctx, path, found)
+		n, err := c.readNetwork(ctx, path, found, nil)
 		if err != nil {
 			return nil, err
 		}
-		return c.buildNetwork(ctx, path, n.Conductance, n.Names)
+		return c.buildNetwork(ctx, path, n.Conductance, n.Names, tqs.GraphTreeContext)
 	}
 }
 

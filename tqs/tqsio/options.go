@@ -76,6 +76,7 @@ type EdgeOptions struct {
 	// CountOnce (--count-once) takes an edge that is listed both ways for one edge.
 	CountOnce bool
 	// Nodes (--nodes) is the path of a table node,capacity,leak. Nodes that it omits have 1 and 0.
+	// For [OpenGraph] the table may have any columns, and may be a cell's.
 	Nodes string
 }
 

@@ -20,19 +20,28 @@ type nodeReader struct {
 
 // readNodes sets the capacities and leaks of an edge list's model from a nodes file.
 func readNodes(ctx context.Context, path string, opts text.Options, list *edgeList) error {
-	opts.Columns, opts.Header = nil, "" // they describe the edge list
-	src, lines, err := text.OpenLines(ctx, path, opts)
+	src, lines, err := openNodes(ctx, path, &opts)
 	if err != nil {
 		return err
 	}
 	defer src.Close()
-	model := list.model
-	r := &nodeReader{model: model, lines: make([]int, len(model.Names))}
+	r := &nodeReader{model: list.model}
 	if r.records, err = newRecords(src, lines, opts, []text.Column{table.NameLabels(), capacityAndLeakLabels()}, r.isHeader); err != nil {
 		return err
 	}
-	if r.width == 1 {
-		return r.readByEdge(list.edges)
+	return r.read(list.edges)
+}
+
+// openNodes opens a nodes file, and clears the options that describe the network's own file. The caller closes the Source.
+func openNodes(ctx context.Context, path string, opts *text.Options) (*text.Source, *text.Lines, error) {
+	opts.Columns, opts.Header = nil, ""
+	return text.OpenLines(ctx, path, *opts)
+}
+
+func (r *nodeReader) read(edges []edge) error {
+	model := r.model
+	if r.lines = make([]int, len(model.Names)); r.width == 1 {
+		return r.readByEdge(edges)
 	}
 	if err := r.layOut(); err != nil {
 		return err
@@ -41,11 +50,16 @@ func readNodes(ctx context.Context, path string, opts text.Options, list *edgeLi
 	if err := r.each([]int{r.name}, []int{r.capacity, r.leak}, r.readNode); err != nil {
 		return err
 	}
-	if lone := model.Names[linked:]; len(lone) > 0 {
-		model.Note(src, "nodes with no edge: %s", text.QuoteList(lone))
-	}
-	noteDropped(model, src, r.dropped)
+	r.noteLone(linked)
+	noteDropped(model, r.src, r.dropped)
 	return r.checkUnused()
+}
+
+// noteLone lists the nodes that were added to the edge list's, of which there were so many.
+func (r *nodeReader) noteLone(linked int) {
+	if lone := r.model.Names[linked:]; len(lone) > 0 {
+		r.model.Note(r.src, "nodes with no edge: %s", text.QuoteList(lone))
+	}
 }
 
 func (r *nodeReader) isHeader(t *text.Table) bool {
@@ -62,7 +76,7 @@ func leakLabels() text.Column { return text.Column{"leak", "leakage", "loss", "d
 func capacityAndLeakLabels() text.Column { return append(capacityLabels(), leakLabels()...) }
 
 func (r *nodeReader) layOut() error {
-	if r.labels == nil || !slices.ContainsFunc(r.labels[1:], func(label string) bool { return !text.Cell{Text: []byte(label)}.IsDigits() }) {
+	if r.labels == nil || areDigits(r.labels[1:]) {
 		return r.layOutByPosition()
 	}
 	r.name, r.capacity, r.leak = max(table.NameLabels().Find(r.labels), 0), capacityLabels().Find(r.labels), leakLabels().Find(r.labels)
@@ -70,6 +84,10 @@ func (r *nodeReader) layOut() error {
 		return r.ErrorAt(r.headerLine, 0, "the header has %s; it needs node, and capacity or leak", text.QuoteList(r.labels))
 	}
 	return nil
+}
+
+func areDigits(labels []string) bool {
+	return !slices.ContainsFunc(labels, func(label string) bool { return !text.Cell{Text: []byte(label)}.IsDigits() })
 }
 
 // layOutByPosition reads a table with no header, or one whose columns pandas has only numbered.
@@ -137,10 +155,8 @@ func (r *nodeReader) checkUnused() error {
 		}
 		return nil
 	}
-	for _, j := range numeric {
-		if text.Resembles(r.labels[j], missing) {
-			return r.ErrorAt(r.headerLine, j+1, "the header has %s but no %q; rename the column, or remove it", text.Quote(r.labels[j]), missing)
-		}
+	if err := r.checkSpelling(numeric, missing); err != nil {
+		return err
 	}
 	if numeric != nil {
 		r.model.Note(r.src, "every %s is %d, and these columns are not used: %s; if one is the %[1]s, head it so", missing, fallback, r.quoteLabels(numeric))
@@ -148,20 +164,39 @@ func (r *nodeReader) checkUnused() error {
 	return nil
 }
 
-func (r *nodeReader) readNode() error {
-	name, err := r.Name(r.name)
+// checkSpelling refuses an unused column whose label resembles that of a missing one.
+func (r *nodeReader) checkSpelling(unused []int, missing string) error {
+	for _, j := range unused {
+		if text.Resembles(r.labels[j], missing) {
+			return r.ErrorAt(r.headerLine, j+1, "the header has %s but no %q; rename the column, or remove it", text.Quote(r.labels[j]), missing)
+		}
+	}
+	return nil
+}
+
+// node returns the node that a cell of the current row names, and adds it if it is new.
+func (r *nodeReader) node(column int) (int, error) {
+	name, err := r.Name(column)
 	if err != nil {
-		return err
+		return 0, err
 	}
 	known := len(r.model.Names)
 	if err := linear.CheckCounts(r.src, known, 0); err != nil {
-		return err
+		return 0, err
 	}
 	node := r.model.Node(name, 1)
-	if node == known {
-		if table.IsTotal(r.Cells[r.name]) {
-			return r.CellError(r.name, "%s marks a summary, not a node of the edge list; remove the row", text.Quote(name))
-		}
+	if node == known && table.IsTotal(r.Cells[column]) {
+		return 0, r.CellError(column, "%s marks a summary, not a node of the edge list; remove the row", text.Quote(name))
+	}
+	return node, nil
+}
+
+func (r *nodeReader) readNode() error {
+	node, err := r.node(r.name)
+	if err != nil {
+		return err
+	}
+	if node == len(r.lines) {
 		r.lines = append(r.lines, 0)
 	}
 	if err := r.setCapacity(node); err != nil {
@@ -175,7 +210,7 @@ func (r *nodeReader) readNode() error {
 func (r *nodeReader) setCapacity(node int) error {
 	name := r.model.Names[node]
 	if first := r.lines[node]; first > 0 {
-		return r.RowError("node %s is already on line %d; give each node one row", text.Quote(name), first)
+		return r.repeatedNode(name, first)
 	}
 	capacity, err := r.amount(r.capacity, "capacity", 1)
 	if err == nil && capacity == 0 {

@@ -24,6 +24,9 @@ type Options struct {
 	CountOnce bool
 	// NodesPath (--nodes) names a table node,capacity,leak. Nodes that it omits have 1 and 0.
 	NodesPath string
+	// Values, if set, says that the network is read for equations, and gets what they want of capacity, leak and the
+	// columns of NodesPath. The model's own capacities and leaks are then not to be used.
+	Values *linear.Values
 }
 
 type edge struct {
@@ -109,10 +112,14 @@ func Read(ctx context.Context, path string, o Options) (*linear.Model, error) {
 	if err := l.settleRepeats(o); err != nil {
 		return nil, err
 	}
-	if o.NodesPath != "" {
-		if err := readNodes(ctx, o.NodesPath, o.Options, l); err != nil {
-			return nil, err
-		}
+	switch {
+	case o.Values != nil:
+		err = l.readValues(ctx, o)
+	case o.NodesPath != "":
+		err = readNodes(ctx, o.NodesPath, o.Options, l)
+	}
+	if err != nil {
+		return nil, err
 	}
 	if err := l.addFlows(); err != nil {
 		return nil, err

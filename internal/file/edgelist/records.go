@@ -155,6 +155,10 @@ func (r *records) checkFilled(names, numbers []int) error {
 	return nil
 }
 
+func (r *records) repeatedNode(name string, firstLine int) error {
+	return r.RowError("node %s is already on line %d; give each node one row", text.Quote(name), firstLine)
+}
+
 // amount reads a number that may not be negative, or returns fallback for an absent column.
 func (r *records) amount(column int, what string, fallback float64) (float64, error) {
 	if column == text.Absent {

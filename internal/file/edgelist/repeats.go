@@ -57,7 +57,9 @@ func (l *edgeList) settleRepeats(o Options) error {
 	if repeats.count > 0 {
 		l.note("rows that repeat an edge add to its weight: %d, first on line %d", repeats.count, repeats.line)
 	}
-	if loops.count > 0 {
+	if loops.count > 0 && o.Values != nil {
+		l.note("edges from a node to itself count once in W, and do nothing in L: %d, first on line %d", loops.count, loops.line)
+	} else if loops.count > 0 {
 		l.note("edges from a node to itself do nothing: %d, first on line %d; a leak goes in --nodes", loops.count, loops.line)
 	}
 	return nil

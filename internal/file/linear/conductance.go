@@ -20,6 +20,7 @@ type flow struct {
 type Conductance struct {
 	nodes  int
 	flows  []flow
+	loops  []flow    // from a node to itself, by rising node; only an Adjacency lists them
 	twoWay bool      // each flow has a twin that runs back
 	leaks  []float64 // nil if all are 0
 	sign   float64
@@ -32,6 +33,13 @@ func (c *Conductance) Negated() *Conductance {
 	negated := *c
 	negated.sign = -c.sign
 	return &negated
+}
+
+// Laplacian returns K without its leaks, which shares K's lists.
+func (c *Conductance) Laplacian() *Conductance {
+	laplacian := *c
+	laplacian.leaks = nil
+	return &laplacian
 }
 
 // Dims implements tqs.Sparse.
@@ -67,10 +75,10 @@ func (c *Conductance) DoNonZero(visit func(i, j int, v float64)) {
 	}
 }
 
-// ByRows implements tree.Fixed.
-func (c *Conductance) ByRows() tree.RowAppender {
-	// Node i meets the flows meeting[at[i]:at[i+1]]. at[i] is first the end of its list, which is filled backwards.
-	at, meeting := make([]uint32, c.nodes+1), make([]uint32, 2*len(c.flows))
+// flowsByNode lists the flows that each node meets, in order. Those of node i have the numbers meeting[at[i]:at[i+1]].
+func (c *Conductance) flowsByNode() (at, meeting []uint32) {
+	// at[i] is first the end of its list, which is filled backwards.
+	at, meeting = make([]uint32, c.nodes+1), make([]uint32, 2*len(c.flows))
 	for _, f := range c.flows {
 		at[f.from]++
 		at[f.to]++
@@ -82,6 +90,12 @@ func (c *Conductance) ByRows() tree.RowAppender {
 		at[f.from], at[f.to] = at[f.from]-1, at[f.to]-1
 		meeting[at[f.from]], meeting[at[f.to]] = uint32(k), uint32(k)
 	}
+	return at, meeting
+}
+
+// ByRows implements tree.Fixed.
+func (c *Conductance) ByRows() tree.RowAppender {
+	at, meeting := c.flowsByNode()
 	return func(row []tree.Entry, i int) []tree.Entry {
 		for _, k := range meeting[at[i]:at[i+1]] {
 			f := c.flows[k]

@@ -1,6 +1,7 @@
 package linear
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -33,6 +34,7 @@ type Builder struct {
 	aliases map[string]int
 	letters strings.Builder // the block that new names go to
 	flows   []flow
+	loops   []flow
 	twoWay  bool
 }
 
@@ -46,6 +48,9 @@ func (b *Builder) Has(name string) bool {
 	_, known := b.nodes.Find(name)
 	return known
 }
+
+// Find returns the node of that name, among those added so far.
+func (b *Builder) Find(name string) (int, bool) { return b.nodes.Find(name) }
 
 // Node returns the node of that name, which it adds with the given capacity if it is new.
 func (b *Builder) Node(name string, capacity float64) int {
@@ -82,9 +87,14 @@ func (b *Builder) Reserve(src *text.Source, edges int) error {
 }
 
 // Edge moves rate·x[from] out of one node and into another, and unless the model is directed, rate·x[to] back.
+// An edge from a node to itself moves nothing, and shows only in the [Adjacency].
 func (b *Builder) Edge(from, to int, rate float64) {
-	if from != to && rate != 0 {
-		b.flows = append(b.flows, flow{uint32(from), uint32(to), rate})
+	switch f := (flow{uint32(from), uint32(to), rate}); {
+	case rate == 0:
+	case from == to:
+		b.loops = append(b.loops, f)
+	default:
+		b.flows = append(b.flows, f)
 	}
 }
 
@@ -109,7 +119,8 @@ func (b *Builder) Finish(src *text.Source) (*Model, error) {
 			return nil, src.Errorf("the numbers at node %s are beyond the range of float64; change their units", text.Quote(b.Names[k]))
 		}
 	}
-	conductance := &Conductance{nodes: len(b.Names), flows: b.flows, twoWay: b.twoWay, sign: 1}
+	slices.SortStableFunc(b.loops, func(f, g flow) int { return cmp.Compare(f.from, g.from) })
+	conductance := &Conductance{nodes: len(b.Names), flows: b.flows, loops: b.loops, twoWay: b.twoWay, sign: 1}
 	if slices.ContainsFunc(b.Leak, func(v float64) bool { return v != 0 }) {
 		conductance.leaks = slices.Clone(b.Leak)
 	}

@@ -29,6 +29,10 @@ type Options struct {
 	MinRadius float64
 	// Units (--units) is the file's unit of length, such as "nm" or "8 nm". If it is empty, the file's comments decide.
 	Units string
+	// Values, if set, gets what equations want of area (µm²), capacity (nF), leak (µS), type, and the columns of NodesPath.
+	Values *linear.Values
+	// NodesPath (--nodes) names a table of values by the points' ids. It is read only for Values.
+	NodesPath string
 }
 
 func (o Options) validate() error {
@@ -96,7 +100,12 @@ func Read(ctx context.Context, path string, o Options) (*linear.Model, error) {
 	if b.Notes = m.notes; roots > 1 {
 		b.Notes = append(b.Notes, fmt.Sprintf("%s: the morphology is in %d unconnected pieces", src.Name, roots))
 	}
-	return b.Finish(src)
+	model, err := b.Finish(src)
+	if err != nil || o.Values == nil {
+		return model, err
+	}
+	builtIn := map[string][]float64{"area": area, "capacity": b.Capacity, "leak": b.Leak, "type": m.types(node, len(area))}
+	return model, readValues(ctx, model, builtIn, o)
 }
 
 // length returns that of the segment from point k to its parent.

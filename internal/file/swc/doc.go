@@ -1,4 +1,4 @@
 // Package swc reads SWC morphologies as passive cables.
 //
-// It may import linear, treefile and text.
+// It may import edgelist, linear, treefile and text.
 package swc

@@ -34,6 +34,7 @@ type point struct {
 	id, parentID int
 	line         int
 	soma         bool
+	kind         int // the type
 	at           [3]float64
 	radius       float64
 }
@@ -154,7 +155,7 @@ func (r *reader) readRow() error {
 		}
 	}
 	p := point{
-		id: int(v[idColumn]), parentID: int(v[parentColumn]), line: t.Line(), soma: v[typeColumn] == somaType,
+		id: int(v[idColumn]), parentID: int(v[parentColumn]), line: t.Line(), soma: v[typeColumn] == somaType, kind: int(v[typeColumn]),
 		at: [3]float64{r.scale * v[xColumn], r.scale * v[yColumn], r.scale * v[zColumn]}, radius: r.scale * v[radiusColumn],
 	}
 	switch {

@@ -24,15 +24,27 @@ func (c Column) Find(labels []string) int {
 
 // LabelKey returns the form in which labels are recognised: "From_Node (id)" is "fromnode".
 func LabelKey(label string) string {
-	if unit := strings.IndexAny(label, "(["); unit > 0 {
-		label = label[:unit]
-	}
 	return strings.Map(func(r rune) rune {
 		if strings.ContainsRune(" \t_-.", r) {
 			return -1
 		}
 		return r
-	}, strings.ToLower(NameKey(label)))
+	}, strings.ToLower(NameKey(withoutUnit(label))))
+}
+
+func withoutUnit(label string) string {
+	if unit := strings.IndexAny(label, "(["); unit > 0 {
+		return label[:unit]
+	}
+	return label
+}
+
+// BareLabel returns a label without the blanks around it, or a unit in brackets at its end: " K (mM)" is "K".
+func BareLabel(label string) string {
+	if label = strings.TrimSpace(NameKey(label)); strings.HasSuffix(label, ")") || strings.HasSuffix(label, "]") {
+		return strings.TrimSpace(withoutUnit(label))
+	}
+	return label
 }
 
 // Resembles reports whether label is a variant of name, such as n_rows, or is one slip away from it.

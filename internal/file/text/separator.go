@@ -50,6 +50,13 @@ func findHeader(lines [][]byte, columns []Column, elected byte) (header []byte, 
 	return nil, elected
 }
 
+// HasHeader reports whether one of the coming lines, comments aside, has all the named columns.
+func HasHeader(lines *Lines, columns ...Column) bool {
+	ahead := lines.Ahead()
+	header, _ := findHeader(ahead, columns, electSeparator(ahead, DecimalPoint))
+	return header != nil && !IsBlankOrComment(header)
+}
+
 func hasColumns(line []byte, columns []Column, separator byte) bool {
 	cells := appendCells(nil, bytes.ReplaceAll(line, []byte(`"`), nil), separator)
 	if slices.ContainsFunc(cells, Cell.IsNumber) {
