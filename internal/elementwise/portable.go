@@ -2,6 +2,18 @@ package elementwise
 
 import "math"
 
+// applyGo is Apply in portable Go. Only Copy may have all its operands broadcast.
+func applyGo(op Op, dst, a, b, c []float64) {
+	switch op.Arity() {
+	case 1:
+		unaryGo(op, dst, a)
+	case 2:
+		binaryGo(op, dst, a, b)
+	default:
+		ternaryGo(op, dst, a, b, c)
+	}
+}
+
 // indexMask returns the m for which x[i&m] is the operand of entry i.
 func indexMask(x []float64) int {
 	if len(x) == 1 {
@@ -10,12 +22,13 @@ func indexMask(x []float64) int {
 	return -1
 }
 
-// unaryGo is Apply for an op of one operand, which is as long as dst.
+// unaryGo is applyGo for an op of one operand.
 func unaryGo(op Op, dst, a []float64) {
-	dst = dst[:len(a)]
 	switch op {
 	case Copy:
-		copy(dst, a)
+		for i := copy(dst, a); i < len(dst); i++ {
+			dst[i] = a[0]
+		}
 	case Neg:
 		for i, x := range a {
 			dst[i] = -x
@@ -40,7 +53,7 @@ func unaryGo(op Op, dst, a []float64) {
 	}
 }
 
-// binaryGo is Apply for an op of two operands. One loop serves whichever is broadcast:
+// binaryGo is applyGo for an op of two operands. One loop serves whichever is broadcast:
 // given several, the compiler might order the operands differently, and so pass on another NaN.
 func binaryGo(op Op, dst, a, b []float64) {
 	ma, mb := indexMask(a), indexMask(b)
@@ -88,7 +101,7 @@ func binaryGo(op Op, dst, a, b []float64) {
 	}
 }
 
-// ternaryGo is Apply for an op of three operands.
+// ternaryGo is applyGo for an op of three operands.
 func ternaryGo(op Op, dst, a, b, c []float64) {
 	ma, mb, mc := indexMask(a), indexMask(b), indexMask(c)
 	switch op {

@@ -52,9 +52,12 @@ func (e *emitter) constant(value float64) operand.Mem { return e.bits(math.Float
 
 // The predicates of VCMPPD.
 const (
-	equal   = 0x00
-	less    = 0x11
-	greater = 0x1e
+	equal      = 0x00
+	unordered  = 0x03 // either is NaN
+	less       = 0x11
+	lessEqual  = 0x12
+	notAtLeast = 0x19 // less, or unordered
+	greater    = 0x1e
 )
 
 // replace sets dst = with in the lanes where x compares so with bound.

@@ -1,5 +1,5 @@
-// Command asmgen writes the assembly kernels of packages dense and kernel. It is a
-// module of its own so that the library does not depend on avo. Run it through
+// Command asmgen writes the assembly kernels of packages dense, kernel and elementwise.
+// It is a module of its own so that the library does not depend on avo. Run it through
 //
 //	go generate ./internal/dense
 //
@@ -29,6 +29,7 @@ func main() {
 		if err := errors.Join(
 			write(filepath.Join(*dir, name), lanes, (*emitter).packageDense),
 			write(filepath.Join(*dir, "..", "kernel", name), lanes, (*emitter).packageKernel),
+			write(filepath.Join(*dir, "..", "elementwise", name), lanes, (*emitter).packageElementwise),
 		); err != nil {
 			log.Fatal(err)
 		}
@@ -67,6 +68,15 @@ func (e *emitter) packageKernel() {
 	e.differences("gaps", true)
 	e.distances()
 	e.profiles()
+}
+
+func (e *emitter) packageElementwise() {
+	e.arithmetic()
+	e.exponentials()
+	e.chained("log", e.wholeLog)
+	e.chained("sin", func(x vector, spare []vector) { e.shiftedSin(x, 0, spare) })
+	e.chained("cos", func(x vector, spare []vector) { e.shiftedSin(x, 1, spare) })
+	e.largest()
 }
 
 func write(path string, lanes int, kernels func(*emitter)) error {

@@ -19,12 +19,7 @@ const (
 func (e *emitter) profile(name string, body func(r vector, scale operand.Op, spare []vector)) {
 	e.kernel(name, "block")
 	e.setTail(e.field("cols"))
-	file := e.registers()
-	// A body is one long chain, so several run side by side: as many as have eight registers each.
-	streams := make([][]vector, e.lanes/2)
-	for i := range streams {
-		streams[i] = file.take(8)
-	}
+	streams := e.streams()
 	scale := e.AllocLocal(e.vectorBytes())
 	e.VBROADCASTSD(e.field("scale"), streams[0][0])
 	e.VMOVUPD(streams[0][0], scale)
@@ -47,6 +42,15 @@ func (e *emitter) profile(name string, body func(r vector, scale operand.Op, spa
 		e.skipRows(dst, "stride", 1)
 	})
 	e.leave()
+}
+
+// streams shares out the registers, eight to each of the long chains that are to run side by side.
+func (e *emitter) streams() [][]vector {
+	file, streams := e.registers(), make([][]vector, e.lanes/2)
+	for i := range streams {
+		streams[i] = file.take(8)
+	}
+	return streams
 }
 
 // interleave emits body(0), …, body(n−1), an instruction of each in turn. They must be equally long, and have no labels.
@@ -129,6 +133,11 @@ func (e *emitter) polynomial(sum, x vector, degree int, coefficient func(k int) 
 	e.VFMADD231PD(x, chains[1], sum)
 }
 
+// expSeries sets sum = (exp(f) − 1 − f)/f², for |f| ≤ ½·ln 2, and spare[0] = f².
+func (e *emitter) expSeries(sum, f vector, spare []vector) {
+	e.polynomial(sum, f, 11, func(k int) float64 { return 1 / math.Gamma(float64(k+3)) }, spare)
+}
+
 // decay sets s = factor·exp(−s), for s ≥ 0. With −s = n·ln 2 + f, it sums the Taylor series of exp(f).
 func (e *emitter) decay(s vector, factor operand.Op, spare []vector) {
 	const (
@@ -145,7 +154,7 @@ func (e *emitter) decay(s vector, factor operand.Op, spare []vector) {
 	e.VSUBPD(e.constant(shifter), power, sum)
 	e.VFNMSUB231PD(e.constant(ln2High), sum, s)
 	e.VFNMADD231PD(e.constant(ln2Low), sum, s)
-	e.polynomial(sum, s, 11, func(k int) float64 { return 1 / math.Gamma(float64(k+3)) }, spare[2:])
+	e.expSeries(sum, s, spare[2:])
 	e.VFMADD213PD(e.constant(1), s, sum)
 	e.VFMADD213PD(e.constant(1), s, sum)
 	e.VPSLLQ(imm(52), power, power)

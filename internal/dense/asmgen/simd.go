@@ -60,7 +60,7 @@ func (e *emitter) maskTable() {
 }
 
 // setTail prepares loadTail and storeTail for the last vector of n ≥ 1 entries,
-// which may be a whole one. A function may call it once. It spoils vector register 0.
+// which may be a whole one. It holds until the next call, and spoils vector register 0.
 func (e *emitter) setTail(n operand.Op) {
 	unused, mask := e.copyOf(n), e.GP64()
 	e.NEGQ(unused)
@@ -110,18 +110,21 @@ func (e *emitter) alongVectors(n reg.Register, body func(tail bool)) {
 }
 
 // sumLanes leaves the sum of v's lanes in every one of them.
-func (e *emitter) sumLanes(v, scratch vector) {
+func (e *emitter) sumLanes(v, scratch vector) { e.foldLanes(e.VADDPD, v, scratch) }
+
+// foldLanes is sumLanes for any instruction that combines two vectors.
+func (e *emitter) foldLanes(combine func(...operand.Op), v, scratch vector) {
 	if e.avx512() {
 		for _, swap := range []int{0b01_00_11_10, 0b10_11_00_01} {
 			e.VSHUFF64X2(imm(swap), v, v, scratch)
-			e.VADDPD(scratch, v, v)
+			combine(scratch, v, v)
 		}
 	} else {
 		e.VPERM2F128(imm(1), v, v, scratch)
-		e.VADDPD(scratch, v, v)
+		combine(scratch, v, v)
 	}
 	e.VPERMILPD(imm(0b01010101), v, scratch)
-	e.VADDPD(scratch, v, v)
+	combine(scratch, v, v)
 }
 
 // sumLanesOfPair leaves the sums of a's and of b's lanes in the first two lanes of a.

@@ -1,0 +1,8 @@
+//go:build !amd64 || noasm
+
+package elementwise
+
+func (*call) runAVX2(Op) bool   { return false }
+func (*call) runAVX512(Op) bool { return false }
+
+func largest(_ instructionSet, x []float64) float64 { return largestGo(x) }
