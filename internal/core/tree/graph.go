@@ -58,20 +58,48 @@ func newGraph(a Sparse) graph {
 // heftBits is the bits of a float64 that make a heft: its exponent, and one more.
 const heftBits = 12
 
-// hefts returns, for each end of each edge, a number that grows with the logarithm of its larger entry.
-func (g graph) hefts(a Sparse) []uint16 {
-	hefts := make([]uint16, len(g.neighbour))
-	a.DoNonZero(func(i, j int, v float64) {
-		if i == j {
-			return
-		}
-		for _, ends := range [...][2]int{{i, j}, {j, i}} {
-			if at, found := slices.BinarySearch(g.neighbours(ends[0]), int32(ends[1])); found {
-				at += g.at[ends[0]]
-				hefts[at] = max(hefts[at], uint16(math.Float64bits(v)<<1>>(64-heftBits)))
+// heftOf returns a number that grows with the logarithm of |v|.
+func heftOf(v float64) uint16 { return uint16(math.Float64bits(v) << 1 >> (64 - heftBits)) }
+
+// isEven reports whether all entries off the diagonal have one heft, as those of a graph with no weights do.
+func isEven(a Sparse) bool {
+	least, most := uint16(math.MaxUint16), uint16(0)
+	EachBatch(a, func(is, js []int, values []float64) {
+		for k, v := range values {
+			if is[k] != js[k] && v != 0 {
+				least, most = min(least, heftOf(v)), max(most, heftOf(v))
 			}
 		}
 	})
+	return least >= most
+}
+
+// hefts returns, for each end of each edge, the heft of its larger entry.
+func (g graph) hefts(a Sparse) []uint16 {
+	hefts := make([]uint16, len(g.neighbour))
+	EachBatch(a, func(is, js []int, values []float64) {
+		for k, v := range values {
+			later, earlier := max(is[k], js[k]), min(is[k], js[k])
+			if later == earlier {
+				continue
+			}
+			if at, found := slices.BinarySearch(g.neighbours(later), int32(earlier)); found {
+				at += g.at[later]
+				hefts[at] = max(hefts[at], heftOf(v))
+			}
+		}
+	})
+	// The earlier end needs no search: a vertex's later neighbours come to it in the order of its list, and next[u] is the place of the next.
+	next := make([]int, g.len())
+	for v := range next {
+		at := g.at[v]
+		for ; at < g.at[v+1] && int(g.neighbour[at]) < v; at++ {
+			u := g.neighbour[at]
+			hefts[next[u]] = hefts[at]
+			next[u]++
+		}
+		next[v] = at
+	}
 	return hefts
 }
 

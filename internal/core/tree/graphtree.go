@@ -54,7 +54,11 @@ func OfGraph(ctx context.Context, a Sparse, effort Effort, memory budget.Limit) 
 			return newChosen(order.spec(rows, cols), choice{true, false, allowed.needed})
 		}
 	}
-	return newChosen(g.forestSpec(g.heaviestFirst(g.hefts(a)), rows, cols), choice{false, true, effort})
+	search := g.breadthFirst // which is what heaviestFirst comes to among equal edges
+	if !isEven(a) {
+		search = g.heaviestFirst(g.hefts(a))
+	}
+	return newChosen(g.forestSpec(search, rows, cols), choice{false, true, effort})
 }
 
 // choice is what OfGraph made of a graph with loops, and with what effort. It saves asking again, and no file keeps it.
