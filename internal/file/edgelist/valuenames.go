@@ -60,8 +60,8 @@ func (r *valueTable) findNames() error {
 		return nil
 	}
 	if r.name = r.unheadedNames(clues); r.name != text.Absent {
-		// Text that matches can be nothing else, and nor can the rows' own numbers in their order.
-		if c := clues[r.name]; c.numbers > 0 && (!r.nodes.Numbered || !c.countsFrom[0]) {
+		// A first column of text that matches needs no note, and nor do the rows' own numbers in their order.
+		if c := clues[r.name]; r.name > 0 || c.numbers > 0 && (!r.nodes.Numbered || !c.countsFrom[0]) {
 			r.note("column %d is taken for the nodes' names; if another has them, head that one node", r.name+1)
 		}
 		return nil
@@ -92,22 +92,22 @@ func (r *valueTable) headedNames(clues []nameClues) int {
 	return best
 }
 
-// unheadedNames returns a column of text that has names of nodes, or else an index, or else a column of ids.
+// unheadedNames returns the first column that fits the surest sign of names.
 func (r *valueTable) unheadedNames(clues []nameClues) int {
-	isIndex := func(j int) bool { return j == 0 && table.IsUnnamed(r.labels[j]) || table.IsIndexLabel(r.labels[j]) }
+	isIndex := func(j int) bool {
+		// Text, or R's count from 1, does not hold row numbers from 0.
+		misfit := r.nodes.Numbered && (clues[j].numbers == 0 || clues[j].countsFrom[1])
+		return !misfit && (j == 0 && table.IsUnnamed(r.labels[j]) || table.IsIndexLabel(r.labels[j]))
+	}
 	for _, fits := range []func(j int, c nameClues) bool{
-		func(_ int, c nameClues) bool { return c.numbers < c.rows && c.listsNodes() },
-		func(_ int, c nameClues) bool { return c.numbers < c.rows && 2*c.known >= c.rows && !c.repeats },
+		func(_ int, c nameClues) bool { return c.numbers < c.rows && 2*c.known >= c.rows && !r.nodes.Numbered },
+		func(j int, c nameClues) bool { return isIndex(j) && c.listsNodes() },
+		// Where the rows may be in order, whole numbers further right are likelier to be values than ids.
+		func(_ int, c nameClues) bool { return !r.nodes.Ordered && c.listsNodes() },
+		// The rest have strangers, which are new nodes or mistakes.
+		func(j int, c nameClues) bool { return isIndex(j) && !c.counts() },
 		func(j int, c nameClues) bool {
-			if !isIndex(j) || r.nodes.Numbered && (c.countsFrom[1] || c.numbers == 0) { // R counts rows from 1
-				return false
-			}
-			return c.listsNodes() || !c.counts()
-		},
-		// Any small whole numbers would pass for those of rows.
-		func(_ int, c nameClues) bool { return !r.nodes.Numbered && c.listsNodes() && !r.nodes.Ordered },
-		func(j int, c nameClues) bool {
-			return !r.nodes.Numbered && j == 0 && !isIndex(j) && c.known > 0 && (!c.repeats || !r.nodes.Ordered)
+			return j == 0 && !isIndex(j) && c.known > 0 && !r.nodes.Numbered && (c.numbers < c.rows || !c.repeats)
 		},
 	} {
 		for j, c := range clues {

@@ -60,9 +60,14 @@ func ReadValues(ctx context.Context, path string, opts text.Options, nodes Nodes
 		return nil, err
 	}
 	defer src.Close()
-	r := &valueTable{nodes: nodes, values: values}
-	if r.records, err = newRecords(src, lines, opts, headerColumns(lines, values.Wanted), isValueHeader); err != nil {
+	rows := text.NewTable(lines, opts.Decimal, headerColumns(lines, values.Wanted)...)
+	rows.AllowOneColumn()
+	r := &valueTable{records: &records{Table: rows, src: src, opts: opts}, nodes: nodes, values: values}
+	if err := r.skipHeader(isValueHeader); err != nil {
 		return nil, err
+	}
+	if r.width == 1 && r.MayBeOneNumber() {
+		return nil, r.RowError("the row has two cells under one label; label both, or give --decimal comma if they are one number")
 	}
 	r.node = r.knownNode
 	if err := r.findColumns(); err != nil {
@@ -173,8 +178,8 @@ func (r *valueTable) readRow() error {
 	}
 	if node == len(r.lines) {
 		r.lines = append(r.lines, 0)
-		for k, c := range r.columns {
-			r.columns[k].numbers = append(c.numbers, math.NaN())
+		for k := range r.columns {
+			r.columns[k].numbers = append(r.columns[k].numbers, math.NaN())
 		}
 	}
 	first := r.lines[node]

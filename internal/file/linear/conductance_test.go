@@ -30,16 +30,27 @@ func TestRowsOneAtATimeAreThoseOfTheTriplets(t *testing.T) {
 			triplets.V[e] *= -1
 		}
 		on := testkit.Must(tree.OfGraph(t.Context(), k, tree.Effort(seed%4), 0))
-		want, row := testkit.Must(on.SparseRows(triplets)), 0
-		for got := range on.FixedRows(k.Negated()).Within(on.Whole()) {
-			if !slices.Equal(got, want.Row(row)) {
-				t.Fatalf("seed %d: row %d is %v, want %v", seed, row, got, want.Row(row))
-			}
-			row++
+		checkRows(t, on, k.Negated(), triplets)
+		checkRows(t, on, k.Laplacian(), k.Laplacian())
+		checkRows(t, on, k.Adjacency(), k.Adjacency())
+		if len(triplets.V) != k.Len() {
+			t.Errorf("seed %d: %d of %d entries", seed, len(triplets.V), k.Len())
 		}
-		if row != n || len(triplets.V) != k.Len() {
-			t.Errorf("seed %d: %d of %d rows, and %d of %d entries", seed, row, n, len(triplets.V), k.Len())
+	}
+}
+
+func checkRows(t *testing.T, on *tree.Tree, a tree.Fixed, entries tree.Sparse) {
+	t.Helper()
+	n, _ := a.Dims()
+	want, row := testkit.Must(on.SparseRows(entries)), 0
+	for got := range on.FixedRows(a).Within(on.Whole()) {
+		if !slices.Equal(got, want.Row(row)) {
+			t.Fatalf("%T of %d nodes: row %d is %v, want %v", a, n, row, got, want.Row(row))
 		}
+		row++
+	}
+	if row != n {
+		t.Errorf("%T has %d of %d rows", a, row, n)
 	}
 }
 

@@ -3,6 +3,7 @@ package text
 import (
 	"bytes"
 	"slices"
+	"strings"
 	"unicode"
 )
 
@@ -97,6 +98,22 @@ func roughCells(line []byte, separator byte) []Cell {
 
 // SplitOnAnySpace lets any run of white space part the cells, whatever separator was found.
 func (t *Table) SplitOnAnySpace() { t.separator, t.anySpace = blanks, true }
+
+// AllowOneColumn keeps each line whole if the header is one label above lone numbers. Their decimal commas, and the
+// blank before the label's unit, would otherwise part them. Call it before Next.
+func (t *Table) AllowOneColumn() {
+	if IsBlankOrComment(t.header) || strings.ContainsAny(BareLabel(string(t.header)), separators) {
+		return
+	}
+	for _, line := range t.lines.Ahead() {
+		cell := Cell{Text: bytes.TrimSpace(line)}
+		isLone := cell.IsMissing() || cell.IsNumber() && (t.decimal == DecimalComma || bytes.IndexByte(line, ',') < 0)
+		if !isLone && !IsBlankOrComment(line) && !bytes.Equal(line, t.header) {
+			return
+		}
+	}
+	t.separator, t.headerSeparator, t.preview = '\t', '\t', nil
+}
 
 // Next moves to the next row. When it returns false, check Err.
 func (t *Table) Next() bool {
