@@ -24,6 +24,8 @@ linters:
                   github.com/tqscluster/tqs-cluster/internal/core,
                   github.com/tqscluster/tqs-cluster/internal/budget,
                   github.com/tqscluster/tqs-cluster/internal/dense,
+                  github.com/tqscluster/tqs-cluster/internal/elementwise,
+                  github.com/tqscluster/tqs-cluster/internal/expr,
                   github.com/tqscluster/tqs-cluster/internal/fault]
         # Each of its packages imports only those before it.
         core-tree:
@@ -94,6 +96,10 @@ linters:
           deny:
             - {pkg: github.com/tqscluster/tqs-cluster/internal/core/build}
             - {pkg: github.com/tqscluster/tqs-cluster/internal/core/algebra}
+        core-evolve:
+          files: ["**/internal/core/*/*.go", "!**/internal/core/evolve/*.go"]
+          deny:
+            - {pkg: github.com/tqscluster/tqs-cluster/internal/core/evolve}
         # The file formats lie in layers, and none knows the cluster or the packages that are built on them.
         files:
           files: ["**/internal/file/**", "!$test"]

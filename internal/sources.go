@@ -6,5 +6,5 @@ import "embed"
 
 // Sources has the rules, their kernels, the requests and the envelopes. A pattern cannot leave their tests out.
 //
-//go:embed core/*/*.go dense/*.go kernel/*.go job/*.go wire/*.go
+//go:embed core/*/*.go dense/*.go elementwise/*.go equations/*.go expr/*.go kernel/*.go job/*.go wire/*.go
 var Sources embed.FS

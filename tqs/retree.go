@@ -34,8 +34,20 @@ func (a *Matrix) Nonzeros(ctx context.Context) (*Triplets, error) {
 
 // onTreeFor gives use the matrix, or if its tree does not suit the effort, a copy on one that does.
 func (a *Matrix) onTreeFor(ctx context.Context, effort tree.Effort, l *leaks, use func(*Matrix) (*Factors, error)) (*Factors, error) {
+	b, err := a.movedFor(ctx, effort, l)
+	if err != nil {
+		return nil, err
+	}
+	if b != a {
+		defer b.discard()
+	}
+	return use(b)
+}
+
+// movedFor returns what onTreeFor gives.
+func (a *Matrix) movedFor(ctx context.Context, effort tree.Effort, l *leaks) (*Matrix, error) {
 	if a.suits(effort, l) {
-		return use(a)
+		return a, nil
 	}
 	entries, err := a.Nonzeros(ctx)
 	if err != nil {
@@ -57,12 +69,10 @@ func (a *Matrix) onTreeFor(ctx context.Context, effort tree.Effort, l *leaks, us
 		return nil, err
 	}
 	b, err := loc.sparseMatrix(ctx, entries, 0)
-	if err != nil {
-		return nil, err
+	if err == nil {
+		b.source = a.source
 	}
-	defer b.discard()
-	b.source = a.source
-	return use(b)
+	return b, err
 }
 
 // suits reports whether another tree could do no better, or would not repay the search for it.

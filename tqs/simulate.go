@@ -23,6 +23,15 @@ const (
 	BackwardEuler Method = iota
 	// CrankNicolson is of second order. Modes much faster than the step ring on.
 	CrankNicolson
+	// RungeKutta is explicit and of fifth order, and adapts its steps to a tolerance. It serves [Evolve] alone.
+	RungeKutta
+)
+
+const (
+	// batchNumbers bounds the inputs and records of one request.
+	batchNumbers = 1 << 21
+	// checkpointInterval is how often a cluster's state comes to the coordinator.
+	checkpointInterval = 30 * time.Second
 )
 
 // Dynamics makes a square matrix A the system M·ẋ = A·x + u(t). Nodes are its row numbers.
@@ -49,8 +58,8 @@ type Simulation struct {
 	dynamics Dynamics
 	factors  *Factors
 	mass     *Matrix // nil when it is diagonal
-	// probes has only Rows when every node is one.
-	inputs, probes map[*tree.Shape]tree.Share
+	inputs   map[*tree.Shape]tree.Share
+	probes   probeShares
 
 	state job.Handle
 	steps int
@@ -77,13 +86,7 @@ func (a *Matrix) Simulate(ctx context.Context, d Dynamics) (_ *Simulation, err e
 		return nil, err
 	}
 	loc := s.factors.location
-	pieces := loc.placement.Pieces()
-	if s.inputs, s.probes = loc.tree.Shares(pieces, d.Inputs), loc.tree.Shares(pieces, d.Probes); d.Probes == nil {
-		rows := tree.Counting(slices.MaxFunc(pieces, func(a, b *tree.Shape) int { return a.Count(tree.Row) - b.Count(tree.Row) }).Count(tree.Row))
-		for _, piece := range pieces {
-			s.probes[piece] = tree.Share{Rows: rows[:piece.Count(tree.Row)]}
-		}
-	}
+	s.inputs, s.probes = loc.tree.Shares(loc.placement.Pieces(), d.Inputs), loc.shareProbes(d.Probes)
 	if err := s.putState(ctx, 0, dense.Mat{Cols: 1}); err != nil {
 		return nil, err
 	}
@@ -96,6 +99,8 @@ func (d Dynamics) check(a *Matrix) error {
 	switch bad := slices.IndexFunc(d.Mass, func(m float64) bool { return !(m > 0) || math.IsInf(m, 0) }); {
 	case !(d.Step > 0) || math.IsInf(d.Step, 0):
 		return fault.Inputf("the time step is %v; it must be a positive, finite number", d.Step)
+	case d.Method == RungeKutta:
+		return fault.Inputf("Simulate takes fixed steps; for RungeKutta give Evolve the equation x' = A(x) + u")
 	case d.Method != BackwardEuler && d.Method != CrankNicolson:
 		return fault.Inputf("there is no method %d", d.Method)
 	case d.Mass != nil && (len(d.Mass) != n || d.MassMatrix != nil):
@@ -131,28 +136,29 @@ func (d Dynamics) implicit() float64 {
 	return d.Step
 }
 
-// factor forms M − θ·h·A exactly, on a tree where a node's rows and columns are the same, since one step's result is the next one's input.
-func (s *Simulation) factor(ctx context.Context, a *Matrix) error {
-	rows := a.location.tree.Layout(tree.Row)
-	aligned := func(m *Matrix) (*Matrix, error) {
-		if rows.Equal(m.location.tree.Layout(tree.Col)) {
-			return m, nil
-		}
-		return m.withColumns(ctx, rows)
+// aligned returns the matrix, or a copy, on a tree where a node's rows and columns are the same, since one step's result is the next one's input.
+func (a *Matrix) aligned(ctx context.Context) (*Matrix, error) {
+	if t := a.location.tree; !t.Layout(tree.Row).Equal(t.Layout(tree.Col)) {
+		return a.withColumns(ctx, t.Layout(tree.Row))
 	}
+	return a, nil
+}
+
+// factor forms M − θ·h·A exactly.
+func (s *Simulation) factor(ctx context.Context, a *Matrix) error {
 	given := a
-	a, err := aligned(a)
+	a, err := a.aligned(ctx)
 	if err != nil {
 		return err
 	}
 	if a != given {
 		defer a.discard()
 	}
-	d, n := s.dynamics, len(rows.Users())
+	d, n := s.dynamics, a.location.tree.Whole().Count(tree.Row)
 	var system *Matrix
 	if d.MassMatrix == nil {
 		system, err = a.scaleAndShift(ctx, -d.implicit(), fixedDiagonal{diagonal{n, n, d.massOf}})
-	} else if s.mass, err = aligned(d.MassMatrix); err == nil {
+	} else if s.mass, err = d.MassMatrix.aligned(ctx); err == nil {
 		// A copy of its own lives beside A, whatever becomes of the user's.
 		mass := s.mass
 		if s.mass, err = mass.copyTo(ctx, a.location); mass != d.MassMatrix {
@@ -272,15 +278,11 @@ func (s *Simulation) State(ctx context.Context) ([]float64, error) {
 // Run takes so many more steps. After each whose number is a multiple of every, it passes the time
 // and the probes' values to record, which must not keep them. On a cluster it checkpoints twice a minute.
 func (s *Simulation) Run(ctx context.Context, steps, every int, record func(t float64, probes []float64) error) error {
-	const (
-		batchNumbers       = 1 << 21 // of inputs and records in one request
-		checkpointInterval = 30 * time.Second
-	)
 	if steps < 0 || every < 1 || steps > tree.MaxSize {
 		return fault.Inputf("cannot take %d steps and record every %d; give 0 or more, and 1 or more", steps, every)
 	}
 	d := s.dynamics
-	batch := max(batchNumbers/(1+len(d.Inputs)+s.probeCount()/every), 1)
+	batch := max(batchNumbers/(1+len(d.Inputs)+s.probes.count/every), 1)
 	for _, span := range (tree.Span{Lo: s.steps + 1, Hi: s.steps + steps + 1}).Chunks(min(batch, s.stepsAtOnce())) {
 		if err := s.advance(ctx, solve.Stepping{Steps: span, Every: every, CrankNicolson: d.Method == CrankNicolson}, record); err != nil {
 			return err
@@ -292,14 +294,6 @@ func (s *Simulation) Run(ctx context.Context, steps, every int, record func(t fl
 		}
 	}
 	return nil
-}
-
-func (s *Simulation) probeCount() int {
-	if s.dynamics.Probes != nil {
-		return len(s.dynamics.Probes)
-	}
-	rows, _ := s.factors.location.tree.Dims()
-	return rows
 }
 
 // stepsAtOnce keeps a request to about a second's work, so that records and checkpoints keep coming.
@@ -326,12 +320,7 @@ func (s *Simulation) advance(ctx context.Context, run solve.Stepping, record fun
 		operands = append(operands, s.mass.handle)
 	}
 	res, err := loc.do(ctx, job.Request{Op: job.Advance, Stepping: run}, func(piece *tree.Shape) (job.Input, error) {
-		mine := s.inputs[piece]
-		drive := job.Drive{Inputs: mine.Rows, Probes: s.probes[piece].Rows, Values: dense.New(values.Rows, len(mine.Rows))}
-		for j, listed := range mine.Listed {
-			dense.Copy(drive.Values.ColView(j, 1), values.ColView(listed, 1))
-		}
-		return drive, nil
+		return job.Drive{Inputs: s.inputs[piece].Rows, Probes: s.probes.byPiece[piece].Rows, Values: listedColumns(values, s.inputs[piece])}, nil
 	}, operands...)
 	if err != nil {
 		return err
@@ -341,17 +330,9 @@ func (s *Simulation) advance(ctx context.Context, run solve.Stepping, record fun
 	if run.Recorded() == 0 {
 		return nil
 	}
-	probes := make([]float64, s.probeCount())
+	probes := make([]float64, s.probes.count)
 	for row := range run.Recorded() {
-		for i, piece := range loc.placement.Pieces() {
-			recorded := res.outputs[i].Vectors.Row(row)
-			if s.dynamics.Probes == nil {
-				loc.tree.Scatter(piece, tree.Row, column(probes), column(recorded))
-			}
-			for j, listed := range s.probes[piece].Listed {
-				probes[listed] = recorded[j]
-			}
-		}
+		s.probes.join(loc, probes, res, row)
 		step := ((run.Steps.Lo-1)/run.Every + 1 + row) * run.Every
 		if err := record(float64(step)*s.dynamics.Step, probes); err != nil {
 			return err

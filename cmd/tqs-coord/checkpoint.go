@@ -36,7 +36,7 @@ func checkpointKey(systemPath string, flags *pflag.FlagSet) (sum [sha256.Size]by
 	})
 	slices.SortFunc(changed, func(a, b *pflag.Flag) int { return strings.Compare(a.Name, b.Name) })
 	for _, f := range changed {
-		if fmt.Fprintln(digest, f.Name); slices.Contains([]string{"x0", "input", "mass", "nodes", "tree", "points", "targets"}, f.Name) {
+		if fmt.Fprintln(digest, f.Name); slices.Contains([]string{"x0", "input", "mass", "nodes", "tree", "points", "targets", "equations"}, f.Name) {
 			addFile(f.Value.String())
 		} else {
 			fmt.Fprintln(digest, f.Value)

@@ -38,7 +38,7 @@ func addCompletion(c *cobra.Command) {
 		"secret-file": cli.Files(),
 		"tree":        completeTree,
 		"kernel":      cli.Words(tqs.KernelNames()...),
-		"method":      cli.Words("be\tbackward Euler", "cn\tCrank-Nicolson"),
+		"method":      cli.Words("be\tbackward Euler", "cn\tCrank-Nicolson", "rk\tadaptive Runge-Kutta"),
 		"solver":      cli.Words(solverNames()...),
 		"date-order":  cli.Words("dmy", "mdy"),
 		"decimal":     cli.Words("point", "comma"),

@@ -17,7 +17,7 @@ func (f *networkFlags) addTo(c *cobra.Command) {
 	flags := c.Flags()
 	flags.BoolVar(&f.edges.Directed, "directed", false, "an edge's weight is the rate of flow from its first node to its second")
 	flags.BoolVar(&f.edges.CountOnce, "count-once", false, "count an edge that is listed both ways once")
-	flags.StringVar(&f.edges.Nodes, "nodes", "", "CSV `FILE` node,capacity,leak for an edge list (default 1 and 0)")
+	flags.StringVar(&f.edges.Nodes, "nodes", "", "CSV `FILE` node,capacity,leak for an edge list (default 1 and 0); equations take any columns")
 	f.cell.Ra = flags.Float64("ra", tqsio.DefaultRa, "axial resistivity of an SWC cell, in Ω·cm")
 	f.cell.Gm = flags.Float64("gm", tqsio.DefaultGm, "its membrane's conductance, in S/cm²")
 	f.cell.Cm = flags.Float64("cm", tqsio.DefaultCm, "its membrane's capacitance, in µF/cm²")

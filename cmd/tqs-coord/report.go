@@ -29,6 +29,9 @@ type report struct {
 	Cond          *float64         `json:"cond,omitempty"`
 	Method        tqs.FactorMethod `json:"method,omitempty"`
 	Iterations    *int             `json:"iterations,omitempty"`
+	Stepping      string           `json:"stepping,omitempty"`
+	Steps         *int             `json:"steps,omitempty"`
+	RejectedSteps *int             `json:"rejected_steps,omitempty"`
 	LogDet        *number          `json:"logdet,omitempty"`
 	LogDetError   *float64         `json:"logdet_error,omitempty"`
 	Sign          *number          `json:"sign,omitempty"`
@@ -138,6 +141,11 @@ func (p *report) printTable(out io.Writer) {
 		line("error", "0")
 	} else {
 		line("error", "%.1e (relative, estimated)", p.Error)
+	}
+	if p.RejectedSteps != nil {
+		line("steps", "%s of %s, and %s rejected", count(*p.Steps), p.Stepping, count(*p.RejectedSteps))
+	} else if p.Steps != nil {
+		line("steps", "%s of %s", count(*p.Steps), p.Stepping)
 	}
 	if p.Method != "" && *p.Iterations > 0 {
 		line("method", "%s, %s %s", p.Method, count(*p.Iterations), english.PluralWord(*p.Iterations, "iteration", ""))

@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"errors"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -17,7 +18,9 @@ import (
 )
 
 type simulateFlags struct {
-	dt                                        float64
+	dt, rtol, atol                            float64
+	equations                                 string
+	sets, records                             []string
 	steps, every, checkpointEvery             int
 	method, mass, x0, input, plot, checkpoint string
 	injections, holds, probes                 []string
@@ -36,13 +39,23 @@ NETWORK is one of:
   an SWC morphology                  a passive cable, in ms, nA and mV from rest
   a matrix or a .tqs, A              M·x' = A·x + u, with --mass; nodes are rows, from 0
 
+--equations puts equations of your own, or hh for a spiking membrane, in place of the
+linear model. They have one statement a line, the same at every node:
+  beta = 0.3                         a constant, which --set overrides
+  i' = beta*s*W(i) - 0.5*i           W sums over the neighbours; L is the Laplacian,
+  s' = -beta*s*W(i)                  and A the matrix or the kernel
+  s(0) = 1                           --x0 sets the first variable; the others start at 0
+They may use the time t, the input u, and the columns of --nodes.
+
 The output has a column t and one for each probe, with a row for t = 0 and one for each
 kept step. --steady writes one value for each probe. A part with no leak and no held
 node keeps its total from --x0, and settles only if its inputs balance.`,
 		Example: `  tqs-coord simulate pipes.csv --nodes tanks.csv --inject boiler=5 --dt 0.1 --steps 500 -o heat.csv --plot heat.png
   tqs-coord simulate cell.swc --inject 1=0.1 --probe 1 --dt 0.025 --steps 200
   tqs-coord simulate cell.swc --inject 1=1 --probe 1 --steady
-  tqs-coord simulate grid.csv --hold supply=5 --hold ground=0 --steady`,
+  tqs-coord simulate grid.csv --hold supply=5 --hold ground=0 --steady
+  tqs-coord simulate cell.swc --equations hh --inject 1=0.5 --probe 1 --method cn --dt 0.025 --steps 4000 --plot spikes.png
+  tqs-coord simulate contacts.csv --equations sir.txt --x0 seeds.csv --record i --record s --method rk --dt 1 --steps 50`,
 	}, func(r *run, operands []string) error {
 		if err := errors.Join(f.check(r), r.checkArrayOutput()); err != nil {
 			return err
@@ -58,7 +71,7 @@ node keeps its total from --x0, and settles only if its inputs balance.`,
 		if len(r.place.join) > 0 {
 			cli.KeepLean(r.ctx)
 		}
-		s, err := r.openSystem(operands[0], f.mass)
+		s, err := r.openSystem(operands[0], f)
 		if err != nil {
 			return err
 		}
@@ -77,9 +90,14 @@ node keeps its total from --x0, and settles only if its inputs balance.`,
 	})
 	r.addArrayOutput()
 	flags := r.command.Flags()
-	flags.Float64Var(&f.dt, "dt", 0, "length of a time step")
+	flags.Float64Var(&f.dt, "dt", 0, "length of a time step; for rk, the time between rows")
 	flags.IntVar(&f.steps, "steps", 0, "number of steps")
-	flags.StringVar(&f.method, "method", "be", "be for backward Euler, or cn for Crank-Nicolson")
+	flags.StringVar(&f.method, "method", "be", "be for backward Euler, cn for Crank-Nicolson, or rk for adaptive Runge-Kutta, which equations take unless they are linear in L or A")
+	flags.Float64Var(&f.rtol, "rtol", tqs.DefaultRTol, "relative error allowed in each step of rk")
+	flags.Float64Var(&f.atol, "atol", 0, "absolute error allowed beside that (default rtol/1000 of the variable's largest value)")
+	flags.StringVar(&f.equations, "equations", "", "`FILE` of equations that hold at every node, or hh")
+	flags.StringArrayVar(&f.sets, "set", nil, "override a constant of the equations, as `NAME=VALUE`; may be repeated")
+	flags.StringArrayVar(&f.records, "record", nil, "`VARIABLE` of the equations to record; may be repeated (default the first)")
 	flags.BoolVar(&f.steady, "steady", false, "find the steady state instead")
 	flags.StringVar(&f.x0, "x0", "", "`FILE` with the initial state (default 0)")
 	flags.StringArrayVar(&f.injections, "inject", nil, "constant input `NODE=VALUE`; may be repeated")
@@ -97,8 +115,11 @@ node keeps its total from --x0, and settles only if its inputs balance.`,
 }
 
 func (f simulateFlags) check(r *run) error {
+	if f.equations == "" && (r.given("set") || r.given("record")) {
+		return fault.Inputf("--set and --record need --equations; for a linear system, --probe chooses the nodes")
+	}
 	if f.steady {
-		for _, flag := range []string{"input", "plot", "checkpoint"} {
+		for _, flag := range []string{"input", "plot", "checkpoint", "equations", "rtol", "atol"} {
 			if r.given(flag) {
 				return fault.Inputf("--%s needs time steps, and --steady takes none; drop one of the two", flag)
 			}
@@ -110,8 +131,12 @@ func (f simulateFlags) check(r *run) error {
 		return fault.Inputf("simulate needs --dt and --steps, or --steady")
 	case !(f.dt > 0) || f.steps < 0 || f.every < 1 || f.checkpointEvery < 0:
 		return fault.Inputf("--dt and --every must be positive, and --steps and --checkpoint-every not negative")
-	case f.method != "be" && f.method != "cn":
-		return fault.Inputf("--method %s is neither be nor cn", f.method)
+	case !slices.Contains(methodNames(), f.method):
+		return fault.Inputf("--method %s is not be, cn or rk", f.method)
+	case !(f.rtol > 0):
+		return fault.Inputf("--rtol is %v; give a positive number, such as 1e-6", f.rtol)
+	case (r.given("rtol") || r.given("atol")) && r.given("method") && f.method != "rk":
+		return fault.Inputf("--rtol and --atol are for --method rk; %s takes steps of --dt", f.method)
 	case f.resume && f.checkpoint == "":
 		return fault.Inputf("--resume needs --checkpoint FILE")
 	case r.json && r.output == "":
@@ -122,22 +147,28 @@ func (f simulateFlags) check(r *run) error {
 	return nil
 }
 
+func methodNames() []string {
+	return []string{tqs.BackwardEuler: "be", tqs.CrankNicolson: "cn", tqs.RungeKutta: "rk"}
+}
+
 // parseNodeValues reads the values of a repeated flag NODE=VALUE. A node's name may hold "=" too.
 func parseNodeValues[T network.Injection | network.Hold](name string, flags []string) (parsed []T, err error) {
 	for _, flag := range flags {
 		at := strings.LastIndex(flag, "=")
 		var value number
 		if at < 0 || value.Set(flag[at+1:]) != nil || value.isComplex {
-			return nil, fault.Inputf("%s %s is not NODE=VALUE with a finite, real value", name, flag)
+			return nil, fault.Inputf("%s %s is not %s=VALUE with a finite, real value", name, flag, map[bool]string{false: "NODE", true: "NAME"}[name == "--set"])
 		}
 		parsed = append(parsed, T(network.Hold{Node: flag[:at], Value: value.real()}))
 	}
 	return parsed, nil
 }
 
-func (r *run) openSystem(path, mass string) (s *network.System, err error) {
-	o := r.options()
-	if o.CheckSize = r.square; r.kernel.Name == "" {
+func (r *run) openSystem(path string, f simulateFlags) (s *network.System, err error) {
+	o, mass := r.options(), f.mass
+	if o.CheckSize = r.square; f.equations != "" {
+		s, err = r.openNonlinear(path, f, o)
+	} else if r.kernel.Name == "" {
 		s, err = network.Open(r.ctx, path, o)
 	} else if r.subject, err = r.openKernel(o); err == nil {
 		s, err = network.New(r.subject)
@@ -153,12 +184,53 @@ func (r *run) openSystem(path, mass string) (s *network.System, err error) {
 	return s, s.OpenMass(r.ctx, mass, o)
 }
 
+func (r *run) openNonlinear(path string, f simulateFlags, o tqsio.Options) (*network.System, error) {
+	e, err := network.ReadEquations(r.ctx, f.equations, o)
+	if err != nil {
+		return nil, err
+	}
+	sets, err := parseNodeValues[network.Hold]("--set", f.sets)
+	if err != nil {
+		return nil, err
+	}
+	e.Set = map[string]float64{}
+	for _, set := range sets {
+		e.Set[strings.TrimSpace(set.Node)] = set.Value
+	}
+	if r.given("gm") && !strings.Contains(e.Text, "leak") {
+		r.log.Notes = append(r.log.Notes, "--gm gives a cell its leak, which "+e.Name+" does not use; --set changes the equations' own constants")
+	}
+	if r.kernel.Name == "" {
+		return network.OpenEquations(r.ctx, path, e, o)
+	}
+	plain := o
+	plain.Edges = tqsio.EdgeOptions{}
+	if r.subject, err = r.openKernel(plain); err != nil {
+		return nil, err
+	}
+	return network.NewEquations(r.ctx, r.subject, e, o)
+}
+
+// chooseMethod also sets the flag, so that a checkpoint's key has the method.
+func (r *run) chooseMethod(s *network.System, f simulateFlags) (tqs.Method, error) {
+	method := s.UsualMethod()
+	if r.given("method") {
+		method = tqs.Method(slices.Index(methodNames(), f.method))
+	} else if r.given("rtol") || r.given("atol") {
+		method = tqs.RungeKutta
+	}
+	r.report.Stepping = methodNames()[method]
+	return method, r.command.Flags().Set("method", r.report.Stepping)
+}
+
 func (r *run) simulate(s *network.System, f simulateFlags, plan network.Run) (err error) {
 	plan.Step, plan.Steps, plan.Every, plan.Probes, plan.Output, plan.Plot = f.dt, f.steps, f.every, f.probes, r.output, f.plot
 	plan.Checkpoint = network.Checkpoint{Path: f.checkpoint, Every: f.checkpointEvery, Resume: f.resume}
-	plan.Progress = func(done, total int) { r.bar.show("simulate", int64(done), int64(total)) }
-	if f.method == "cn" {
-		plan.Method = tqs.CrankNicolson
+	if plan.RTol, plan.ATol, plan.Variables = f.rtol, f.atol, f.records; r.bar != nil {
+		plan.Progress = func(done, total int) { r.bar.show("simulate", int64(done), int64(total)) }
+	}
+	if plan.Method, err = r.chooseMethod(s, f); err != nil {
+		return err
 	}
 	if f.input != "" {
 		if plan.Inputs, err = tqsio.ReadSeries(r.ctx, f.input, r.options()); err != nil {
@@ -176,7 +248,11 @@ func (r *run) simulate(s *network.System, f simulateFlags, plan network.Run) (er
 	}
 	defer r.applying()()
 	result, err := s.Simulate(r.ctx, plan)
-	r.report.Cond, r.report.AnswerError = &result.Cond, &result.Error
+	if plan.Method == tqs.RungeKutta {
+		r.report.Steps, r.report.RejectedSteps = &result.Taken, &result.Rejected
+	} else if r.report.Steps = &plan.Steps; f.equations == "" {
+		r.report.Cond, r.report.AnswerError = &result.Cond, &result.Error
+	}
 	r.report.describeMethod(result.Solver, result.Iterations)
 	return err
 }

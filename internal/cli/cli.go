@@ -46,13 +46,14 @@ func Run(ctx context.Context, root *cobra.Command) int {
 	_, inaccurate := errors.AsType[*tqs.ToleranceError](err)
 	_, indefinite := errors.AsType[*tqs.IndefiniteError](err)
 	_, stuck := errors.AsType[*tqs.ConvergenceError](err)
+	_, stopped := errors.AsType[*tqs.StepError](err)
 	switch {
 	case !understood:
 		fmt.Fprintf(root.ErrOrStderr(), "Run '%s --help' for usage.\n", command.CommandPath())
 		return exitBadInput
 	case errors.Is(err, fault.ErrInput):
 		return exitBadInput
-	case singular || indefinite || inaccurate || stuck:
+	case singular || indefinite || inaccurate || stuck || stopped:
 		return exitNumerical
 	default:
 		return exitOther

@@ -123,6 +123,8 @@ func Execute(r *sweep.Run, req Request, operands []Value, in Input) (kept Value,
 		var s solve.Stepped
 		s, err = solve.Advance(r, a.Factors, c.Piece, b.State, req.Stepping, solve.Drive(in.(Drive)))
 		kept.State, out.Vectors, out.Error, out.StepError, out.Iterations = s.State, s.Recorded, s.Drift, s.StepError, s.Iterations
+	case PutEquations, StartEquations, Evolve, PutSnapshot, ReadSnapshot:
+		kept, out, err = executeEquations(r, req, operands, in)
 	case Transpose:
 		kept.Piece, err = form.Transpose(r, a.Piece)
 	case Product:

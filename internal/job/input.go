@@ -50,6 +50,10 @@ func ReceiveInput(r Receiver, host *Host) Input {
 		return Leaks{Axis: tree.Axis(receiveNumber(r)) & 1, Sums: r.Mat().Data}
 	case driveInput:
 		return Drive{Inputs: r.Ints(), Probes: r.Ints(), Values: r.Mat()}
+	case equationsInput:
+		return receiveEquations(r)
+	case snapshotInput:
+		return receiveSnapshot(r)
 	case productsInput:
 		return receiveProducts(r)
 	case numbersInput:

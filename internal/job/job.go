@@ -4,6 +4,7 @@ package job
 
 import (
 	"github.com/tqscluster/tqs-cluster/internal/core/compress"
+	"github.com/tqscluster/tqs-cluster/internal/core/evolve"
 	"github.com/tqscluster/tqs-cluster/internal/core/form"
 	"github.com/tqscluster/tqs-cluster/internal/core/solve"
 	"github.com/tqscluster/tqs-cluster/internal/core/tree"
@@ -50,6 +51,11 @@ const (
 	PutState        Op = "put-state"
 	ReadState       Op = "read-state"
 	Advance         Op = "advance"
+	PutEquations    Op = "put-equations"
+	StartEquations  Op = "start-equations"
+	Evolve          Op = "evolve"
+	PutSnapshot     Op = "put-snapshot"
+	ReadSnapshot    Op = "read-snapshot"
 	Sum             Op = "sum"
 	AddSparse       Op = "add-sparse"
 	Mask            Op = "mask"
@@ -74,7 +80,7 @@ const (
 
 // IsLocal reports whether a piece can run the operation without its neighbours.
 func (op Op) IsLocal() bool {
-	return op == Put || op == PutState || op == Transpose || op == Scale || op == PutVector || op == SortVector || op == SumVectors
+	return op == Put || op == PutState || op == PutSnapshot || op == Transpose || op == Scale || op == PutVector || op == SortVector || op == SumVectors
 }
 
 // keepsForm reports whether the result is left in the form that the operation gives it.
@@ -95,6 +101,7 @@ type Request struct {
 	// Scalars are a sum's two factors, a complex factor's two parts, or first a ridge, a time, or the error of a dense input.
 	Scalars   [2]float64
 	Stepping  solve.Stepping
+	Leg       evolve.Leg
 	Iteration solve.Iteration
 	// Residual says that a solve must report its residual and its error.
 	Residual bool
@@ -138,6 +145,8 @@ type Output struct {
 	// Points counts those that came to the piece, and Wrote says that it wrote its part of a file.
 	Points int64
 	Wrote  bool
+	// Outcome is set when the job stepped equations.
+	Outcome *evolve.Outcome
 }
 
 // Value is what stays with a piece for later jobs. At most one field is set.
@@ -146,4 +155,7 @@ type Value struct {
 	Factors solve.Factors
 	State   *solve.State
 	Vector  *Vector
+	// Model is compiled equations, and Evolving a state of theirs.
+	Model    *evolve.Model
+	Evolving *evolve.State
 }

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/tqscluster/tqs-cluster/internal/fault"
 )
 
 // Names lists the built-in kernels.
@@ -41,7 +43,7 @@ func nearest(word string, names []string) (best string) {
 	// A slip changes no more than a third of the letters, or swaps two.
 	fewest := max(len(word)/3, 2) + 1
 	for _, name := range names {
-		count := edits(word, name)
+		count := fault.Slips(word, name)
 		if strings.HasPrefix(word, name) || (len(word) > 2 && strings.HasPrefix(name, word)) {
 			count = min(count, 1)
 		}
@@ -50,23 +52,4 @@ func nearest(word string, names []string) (best string) {
 		}
 	}
 	return best
-}
-
-// edits returns the Levenshtein distance.
-func edits(a, b string) int {
-	row := make([]int, len(b)+1)
-	for j := range row {
-		row[j] = j
-	}
-	for i := range len(a) {
-		corner := row[0]
-		row[0]++
-		for j := range len(b) {
-			if a[i] != b[j] {
-				corner++
-			}
-			corner, row[j+1] = row[j+1], min(corner, row[j]+1, row[j+1]+1)
-		}
-	}
-	return row[len(b)]
 }

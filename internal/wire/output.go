@@ -1,6 +1,7 @@
 package wire
 
 import (
+	"github.com/tqscluster/tqs-cluster/internal/core/evolve"
 	"github.com/tqscluster/tqs-cluster/internal/core/tree"
 	"github.com/tqscluster/tqs-cluster/internal/job"
 	"github.com/tqscluster/tqs-cluster/transport"
@@ -12,6 +13,7 @@ type outputHeader struct {
 	Stored  int
 	Points  int64
 	Wrote   bool
+	Outcome *evolve.Outcome
 }
 
 // Send writes an envelope and flushes it.
@@ -25,7 +27,7 @@ func Send[Envelope any](s *transport.Stream, envelope Envelope) error {
 func SendResult(s *transport.Stream, reply Reply, out job.Output) error {
 	w := &writer{Stream: s}
 	put(w, reply)
-	put(w, outputHeader{out.Figures, out.Ranks != nil, out.Stored, out.Points, out.Wrote})
+	put(w, outputHeader{out.Figures, out.Ranks != nil, out.Stored, out.Points, out.Wrote, out.Outcome})
 	if out.Ranks != nil {
 		job.SendRanks(w, out.Ranks)
 	}
@@ -37,7 +39,7 @@ func SendResult(s *transport.Stream, reply Reply, out job.Output) error {
 func ReceiveOutput(s *transport.Stream, piece *tree.Shape) (job.Output, error) {
 	r := &reader{Stream: s}
 	header := get[outputHeader](r)
-	out := job.Output{Figures: header.Figures, Stored: header.Stored, Points: header.Points, Wrote: header.Wrote}
+	out := job.Output{Figures: header.Figures, Stored: header.Stored, Points: header.Points, Wrote: header.Wrote, Outcome: header.Outcome}
 	if header.Ranks {
 		out.Ranks = job.ReceiveRanks(r, piece)
 	}

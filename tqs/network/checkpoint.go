@@ -5,7 +5,7 @@ import (
 	"crypto/sha256"
 	"errors"
 	"fmt"
-	"math/rand/v2"
+	"io"
 	"slices"
 
 	"github.com/tqscluster/tqs-cluster/internal/fault"
@@ -31,7 +31,7 @@ func (p *stepper) withCheckpoints(ctx context.Context) (err error) {
 		return fault.Inputf("%s is at step %d already, past --steps %d", c.Path, steps, p.run.Steps)
 	case state != nil:
 		report.Notes = append(report.Notes, fmt.Sprintf("went on from step %d of %s", steps, c.Path))
-		err = p.simulation.SetState(ctx, steps, state)
+		err = p.engine.resume(ctx, steps, state)
 	default:
 		if c.Resume {
 			report.Notes = append(report.Notes, fmt.Sprintf("there is no checkpoint %s, so the run started from the beginning", c.Path))
@@ -40,29 +40,29 @@ func (p *stepper) withCheckpoints(ctx context.Context) (err error) {
 	}
 	if err == nil {
 		err = p.finish(ctx, log.Append, func() error {
-			state, err := p.simulation.State(ctx)
+			state, err := p.engine.Snapshot(ctx)
 			if err != nil {
 				return err
 			}
-			return log.Save(ctx, p.simulation.Steps(), state)
+			return log.Save(ctx, p.engine.Steps(), state)
 		})
 	}
 	if err != nil {
 		return err
 	}
-	return p.deliver(ctx, func(emit rowFunc) error { return log.Replay(1+len(p.probes.labels), emit) })
+	return p.deliver(ctx, func(emit rowFunc) error { return log.Replay(1+len(p.labels), emit) })
 }
 
-// digest covers whatever decides the rows. A matrix enters by its stored bytes, which are the same wherever it lives. Those
-// lack a stiff network's leaks, so one step from a fixed random state enters too.
+// digest covers whatever decides the rows. A matrix enters by its stored bytes, which are the same wherever it lives.
 func (p *stepper) digest(ctx context.Context) (sum [sha256.Size]byte, err error) {
 	s, hash := p.system, sha256.New()
 	fmt.Fprintln(hash, p.run.Step, int(p.run.Method), p.run.Every, p.probes.nodes, p.inputs.nodes)
-	add := func(values []float64) {
-		fmt.Fprintln(hash, len(values))
-		hash.Write(raw.AppendFloats(nil, values))
+	add := func(values []float64) { addNumbers(hash, values) }
+	if p.initial == nil {
+		add(make([]float64, s.size()))
+	} else {
+		add(p.initial)
 	}
-	add(p.initialState())
 	if s.mass == nil && s.isNetwork() {
 		add(slices.Repeat([]float64{1}, s.size())) // as in the checkpoints that are on disk
 	} else {
@@ -76,26 +76,19 @@ func (p *stepper) digest(ctx context.Context) (sum [sha256.Size]byte, err error)
 		fmt.Fprintln(hash, "hold", p.holds.nodes)
 		add(p.holds.values)
 	}
-	x, random := make([]float64, s.size()), rand.New(rand.NewPCG(0, 0))
-	for i := range x {
-		x[i] = random.Float64()
-	}
 	for _, m := range s.matrices() {
 		if err := m.Real().SaveTo(ctx, hash); err != nil {
 			return sum, fault.About(m.Name(), err)
 		}
 	}
-	const noRecord = 2 // every second step, of one
-	if err = p.simulation.SetState(ctx, 0, x); err == nil {
-		err = p.simulation.Run(ctx, 1, noRecord, nil)
-	}
-	if err == nil {
-		x, err = p.simulation.State(ctx)
-	}
-	if err != nil {
+	if err := p.engine.addToDigest(ctx, hash); err != nil {
 		return sum, fault.About(s.a.Name(), err)
 	}
-	add(x)
 	hash.Sum(sum[:0])
 	return sum, nil
+}
+
+func addNumbers(hash io.Writer, values []float64) {
+	fmt.Fprintln(hash, len(values))
+	_, _ = hash.Write(raw.AppendFloats(nil, values)) // a hash takes all
 }

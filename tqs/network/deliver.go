@@ -1,6 +1,7 @@
 package network
 
 import (
+	"cmp"
 	"context"
 	"io"
 	"slices"
@@ -36,7 +37,7 @@ func (p *stepper) deliverWith(ctx context.Context, output io.Writer, produce fun
 		}
 		var header []string
 		if strings.EqualFold(to.extension, ".csv") {
-			header = slices.Concat([]string{"t"}, p.probes.labels)
+			header = slices.Concat([]string{"t"}, p.labels)
 		}
 		rows, err := arrayfile.NewRowWriter(to.out, to.extension, 1+run.Steps/run.Every, header)
 		if err != nil {
@@ -45,10 +46,7 @@ func (p *stepper) deliverWith(ctx context.Context, output io.Writer, produce fun
 		takers, finishers = append(takers, rows.Write), append(finishers, rows.Finish)
 	}
 	if run.Plot != "" {
-		trace := plot.NewTrace(p.probes.labels)
-		if p.system.kind == tqsio.CellFile {
-			trace.TimeLabel, trace.ValueLabel = "time (ms)", "voltage from rest (mV)"
-		}
+		trace := p.newTrace()
 		takers = append(takers, func(row []float64) error { return trace.Add(row[0], row[1:]) })
 		finishers = append(finishers, func() error { return trace.Save(ctx, run.Plot) })
 	}
@@ -69,4 +67,15 @@ func (p *stepper) deliverWith(ctx context.Context, output io.Writer, produce fun
 		}
 	}
 	return err
+}
+
+func (p *stepper) newTrace() *plot.Trace {
+	trace, s := plot.NewTrace(p.labels), p.system
+	if s.kind == tqsio.CellFile {
+		trace.TimeLabel, trace.ValueLabel = "time (ms)", "voltage from rest (mV)"
+	}
+	if s.equations != nil {
+		trace.ValueLabel = cmp.Or(strings.Join(p.run.Variables, ", "), s.Variables()[0])
+	}
+	return trace
 }

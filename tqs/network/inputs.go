@@ -78,3 +78,15 @@ func (in inputs) at(t float64, u []float64) {
 		u[j] = before + part*(row(next)[j]-before)
 	}
 }
+
+// table returns the times at which u may bend, and a row of u for each.
+func (in inputs) table() (times, values []float64) {
+	if times = []float64{0}; in.series != nil {
+		times = in.series.Times
+	}
+	values = make([]float64, len(times)*len(in.nodes))
+	for i, t := range times {
+		in.at(t, values[i*len(in.nodes):][:len(in.nodes)])
+	}
+	return times, values
+}

@@ -92,6 +92,9 @@ func (s *System) timesMass(ctx context.Context, x []float64) ([]float64, error) 
 }
 
 func (s *System) checkTakesMass() error {
+	if s.equations != nil {
+		return fault.Inputf("--mass is for a linear system; in %s, divide the rate by a column of --nodes", s.equations.Name)
+	}
 	if s.isNetwork() {
 		return fault.Inputf("--mass is for a matrix; an edge list takes capacities from --nodes, and a cell from --cm")
 	}

@@ -31,3 +31,16 @@ func (p probes) of(x []float64) []float64 {
 	}
 	return values
 }
+
+// labelsOf heads the columns of some variables. Several are told apart as variable:node.
+func (p probes) labelsOf(variables []string) (labels []string) {
+	if len(variables) < 2 {
+		return p.labels
+	}
+	for _, variable := range variables {
+		for _, node := range p.labels {
+			labels = append(labels, variable+":"+node)
+		}
+	}
+	return labels
+}

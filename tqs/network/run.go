@@ -15,11 +15,14 @@ type Run struct {
 	// Step (--dt) is the length of a time step, and Steps (--steps) their number.
 	Step  float64
 	Steps int
-	// Method (--method) is how a step is taken.
+	// Method (--method) is how a step is taken; see [System.UsualMethod]. Under [tqs.RungeKutta] a step is only the time between rows.
 	Method tqs.Method
+	// RTol (--rtol) and ATol (--atol) are that method's tolerances, as in [tqs.Equations].
+	RTol, ATol float64
 	// Solver (--solver) is how each step's system is solved.
 	Solver tqs.Solver
-	// Start (--x0) is the state at t = 0, whose rows are matched to the nodes by name if they have any. Nil means 0.
+	// Start (--x0) is the state at t = 0, or the first variable of equations. Its rows are matched to the nodes by name if they have any.
+	// Nil means 0, or what the equations say.
 	Start *tqsio.Array
 	// Inject and Inputs (--input) add up to u. Inputs is linear between its times, and holds its first and last rows beyond them.
 	Inject []Injection
@@ -29,6 +32,8 @@ type Run struct {
 
 	// Probes (--probe) names the nodes to record. Empty means all.
 	Probes []string
+	// Variables (--record) names those of the equations to record; empty means the first. A row has all the probes of one, and then of the next.
+	Variables []string
 	// Every (--every) keeps the row for t = 0 and then every so many steps. 0 means 1.
 	Every int
 
@@ -62,13 +67,16 @@ type Checkpoint struct {
 
 // Result is what a finished simulation says of itself.
 type Result struct {
-	// Cond estimates the condition number of the system that each step solves.
+	// Cond estimates the condition number of the system that each step solves. It is 0 for equations, and for adaptive steps.
 	Cond float64
 	// Error estimates the relative error that rounding and the TQS form leave in the last state. The method's own is not part of it.
+	// Where Cond is 0 it only adds up the errors of the steps' solves, and says nothing of how the system magnifies them.
 	Error float64
 	// Solver is the method that was used, and Iterations the total of this call's steps.
 	Solver     tqs.FactorMethod
 	Iterations int
+	// Taken and Rejected count the adaptive steps.
+	Taken, Rejected int
 }
 
 // check refuses what can be refused before any work. Package tqs checks the step and the method.

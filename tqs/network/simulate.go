@@ -2,40 +2,62 @@ package network
 
 import (
 	"context"
-	"fmt"
+	"io"
+	"slices"
 	"time"
 
-	"github.com/tqscluster/tqs-cluster/internal/digits"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
 	"github.com/tqscluster/tqs-cluster/tqs"
-	"github.com/tqscluster/tqs-cluster/tqs/tqsio"
 )
 
 // rowFunc takes a row of the output: the time, then the probes.
 type rowFunc func(row []float64) error
 
-// stepper is a simulation under way.
-type stepper struct {
-	system     *System
-	run        Run
-	probes     probes
-	inputs     inputs
-	holds      holds
-	initial    []float64 // nil for zeros
-	simulation *tqs.Simulation
+// engine takes a simulation's steps. Its exported methods are those of a [tqs.Evolution].
+type engine interface {
+	Start(ctx context.Context) (probes []float64, err error)
+	Steps() int
+	Run(ctx context.Context, steps, every int, record func(t float64, probes []float64) error) error
+	Snapshot(ctx context.Context) ([]float64, error)
+	Close() error
+
+	// resume goes on from a snapshot that was taken after so many steps.
+	resume(ctx context.Context, steps int, snapshot []float64) error
+	// addToDigest writes whatever decides the rows, beyond the matrices and the run. It may change the state.
+	addToDigest(ctx context.Context, hash io.Writer) error
+	// result also adds any warnings to the system's report.
+	result() Result
 }
 
-// Simulate steps the system through time, with one factorisation.
+// stepper is a simulation under way.
+type stepper struct {
+	system  *System
+	run     Run
+	probes  probes
+	inputs  inputs
+	holds   holds
+	initial []float64 // nil if none is given
+	// labels head the columns after t.
+	labels []string
+	engine engine
+}
+
+// Simulate steps the system through time.
 func (s *System) Simulate(ctx context.Context, run Run) (Result, error) {
 	p, err := s.newStepper(run)
 	if err != nil {
 		return Result{}, err
 	}
-	defer p.close()
-	if err := p.factor(ctx); err != nil {
-		return Result{}, fault.About(s.a.Name(), err)
+	if s.equations != nil || run.Method == tqs.RungeKutta {
+		p.engine, err = newEquationsEngine(ctx, p)
+	} else {
+		p.engine, err = newLinearEngine(ctx, p)
+		err = fault.About(s.a.Name(), err)
 	}
-	foreseen := p.simulation.RelativeError(run.Steps)
+	if err != nil {
+		return Result{}, err
+	}
+	defer discard(p.engine)
 	if run.Checkpoint.Path != "" {
 		err = p.withCheckpoints(ctx)
 	} else {
@@ -49,19 +71,15 @@ func (s *System) Simulate(ctx context.Context, run Run) (Result, error) {
 	if err != nil {
 		return Result{}, err
 	}
-	// The steps may have shown more than the factors did.
-	result := Result{Cond: p.simulation.Cond(), Error: p.simulation.RelativeError(run.Steps), Solver: p.simulation.Solver(), Iterations: p.simulation.Iterations()}
-	because := fmt.Sprintf("each of the %d steps solves a system whose condition number is about %.1e", run.Steps, result.Cond)
-	if result.Error > foreseen && result.Iterations == 0 {
-		because = "the system magnifies small errors as it runs"
-	}
-	digits.Warn(&s.a.Report().Warnings, result.Error, s.a.RelativeError(), because)
-	return result, nil
+	return p.engine.result(), nil
 }
 
 func (s *System) newStepper(run Run) (_ *stepper, err error) {
 	if err := run.check(); err != nil {
 		return nil, err
+	}
+	if s.equations == nil && len(run.Variables) > 0 {
+		return nil, fault.Inputf("--record names variables of --equations, and a linear system has only its state; drop it, or use --probe to choose nodes")
 	}
 	run.Every = max(run.Every, 1)
 	p := &stepper{system: s, run: run}
@@ -74,69 +92,19 @@ func (s *System) newStepper(run Run) (_ *stepper, err error) {
 	if p.holds, err = s.newHolds(run.Hold, p.inputs); err != nil {
 		return nil, err
 	}
-	if run.Start != nil {
-		p.initial, err = s.initialState(run.Start, p.holds)
+	if p.labels = p.probes.labelsOf(run.Variables); run.Start != nil {
+		p.initial, err = s.byNode(run.Start)
+		p.initial = slices.Clone(p.initial)
 	}
 	return p, err
 }
 
-// initialState returns a copy of start, which may be nil, with 0 at the held nodes.
-func (s *System) initialState(start *tqsio.Array, h holds) ([]float64, error) {
-	x := make([]float64, s.size())
-	if start == nil {
-		return x, nil
-	}
-	given, err := s.byNode(start)
-	copy(x, given)
-	h.clear(x)
-	return x, err
-}
-
-// factor starts the simulation, from forms that are fine enough for all its steps.
-func (p *stepper) factor(ctx context.Context) error {
-	s := p.system
-	return tqsio.Refine(ctx, s.matrices(), func() (_ float64, err error) {
-		p.close()
-		dynamics := tqs.Dynamics{Step: p.run.Step, Method: p.run.Method, Mass: s.mass, Inputs: p.inputs.nodes, Input: p.inputs.at, Probes: p.probes.nodes}
-		dynamics.Plan = tqs.Plan{Solver: p.run.Solver, Solves: max(p.run.Steps, 1)}
-		if s.massMatrix != nil {
-			dynamics.MassMatrix = s.massMatrix.Real()
-		}
-		start := time.Now()
-		p.simulation, err = s.simulateHeld(ctx, dynamics, p.holds)
-		if s.a.Report().Factor += time.Since(start); err != nil {
-			return 0, err
-		}
-		return p.simulation.RelativeError(p.run.Steps), nil
-	})
-}
-
-func (p *stepper) close() {
-	if p.simulation != nil {
-		discard(p.simulation)
-	}
-}
-
-func (p *stepper) initialState() []float64 {
-	if p.initial == nil {
-		return make([]float64, p.system.size())
-	}
-	return p.initial
-}
-
 func (p *stepper) start(ctx context.Context, emit rowFunc) error {
-	// A new simulation is at rest already.
-	if p.initial != nil || p.simulation.Steps() > 0 {
-		if err := p.simulation.SetState(ctx, 0, p.initialState()); err != nil {
-			return err
-		}
+	probes, err := p.engine.Start(ctx)
+	if err != nil {
+		return fault.About(p.system.subject(), err)
 	}
-	row := make([]float64, 1+len(p.probes.labels))
-	if p.initial != nil {
-		copy(row[1:], p.probes.of(p.initial))
-	}
-	p.holds.among(p.probes).put(row[1:])
-	return emit(row)
+	return emit(slices.Concat([]float64{0}, probes))
 }
 
 // finish takes the steps that are left, in stretches, and calls pause, if there is one, between them.
@@ -144,12 +112,15 @@ func (p *stepper) finish(ctx context.Context, emit rowFunc, pause func() error) 
 	// Stretches double until one takes this long, and this many times as long as the pause after it.
 	const leastStretch, pauseShare = time.Second / 2, 10
 	var row []float64
-	run, taken, held := p.run, p.simulation.Steps, p.holds.among(p.probes)
-	for stretch := max(run.Checkpoint.Every, 1); taken() < run.Steps; {
+	run, taken := p.run, p.engine.Steps
+	stretch := max(run.Checkpoint.Every, 1)
+	if pause == nil && run.Progress == nil { // an adaptive step that two stretches share is taken twice
+		stretch = run.Steps
+	}
+	for taken() < run.Steps {
 		start := time.Now()
-		err := p.simulation.Run(ctx, min(stretch, run.Steps-taken()), run.Every, func(t float64, probes []float64) error {
+		err := p.engine.Run(ctx, min(stretch, run.Steps-taken()), run.Every, func(t float64, probes []float64) error {
 			row = append(append(row[:0], t), probes...)
-			held.put(row[1:])
 			return emit(row)
 		})
 		stepped := time.Since(start)
@@ -157,7 +128,7 @@ func (p *stepper) finish(ctx context.Context, emit rowFunc, pause func() error) 
 			err = pause()
 		}
 		if err != nil {
-			return fault.About(p.system.a.Name(), err)
+			return fault.About(p.system.subject(), err)
 		}
 		if run.Checkpoint.Every == 0 && stepped < max(leastStretch, pauseShare*(time.Since(start)-stepped)) {
 			stretch *= 2

@@ -44,6 +44,9 @@ type question struct {
 // A part with no leak, no way out and no held node keeps its total of M·x, so the answer is the one that the system comes to from
 // Start. If such a part's inputs do not balance, or there is no one steady state for another reason, the error is a [tqs.SingularError].
 func (s *System) Steady(ctx context.Context, o SteadyOptions) (*tqsio.Solution, error) {
+	if s.equations != nil {
+		return nil, fault.Inputf("--steady is for a linear system; run %s with --dt and --steps until it settles", s.equations.Name)
+	}
 	probes, err := s.newProbes(o.Probes)
 	if err != nil {
 		return nil, err
@@ -196,4 +199,16 @@ func explainSingular(err error, meaning string) error {
 		return err
 	}
 	return fmt.Errorf("%s: %w", meaning, err)
+}
+
+// initialState returns a copy of start, which may be nil, with 0 at the held nodes.
+func (s *System) initialState(start *tqsio.Array, h holds) ([]float64, error) {
+	x := make([]float64, s.size())
+	if start == nil {
+		return x, nil
+	}
+	given, err := s.byNode(start)
+	copy(x, given)
+	h.clear(x)
+	return x, err
 }

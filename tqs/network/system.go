@@ -15,12 +15,15 @@ import (
 	"github.com/tqscluster/tqs-cluster/tqs/tqsio"
 )
 
-// System is M·ẋ = A·x + u. It can be run any number of times, but is not safe for concurrent use.
+// System is M·ẋ = A·x + u, or [Equations] on a network. It can be run any number of times, but is not safe for concurrent use.
 type System struct {
 	a *tqsio.Matrix
 	// M is massMatrix; or has the diagonal mass; or is the identity.
 	mass       []float64
 	massMatrix *tqsio.Matrix
+
+	// equations is nil for a linear system. Otherwise a is one of its couplings.
+	equations *posed
 
 	kind  tqsio.Kind
 	names []string // nil when the nodes are row numbers
@@ -36,12 +39,9 @@ type System struct {
 
 // Open reads a system from any file that [tqsio.Open] takes, but a phylogeny.
 func Open(ctx context.Context, path string, o tqsio.Options) (*System, error) {
-	o.Stdin, o.Report = kind.Peekable(o.Stdin), cmp.Or(o.Report, new(tqsio.Report))
-	switch found, err := tqsio.Detect(ctx, path, o); {
+	switch found, err := detect(ctx, path, &o); {
 	case err != nil:
 		return nil, err
-	case found == tqsio.PhylogenyFile:
-		return nil, fault.Inputf("%s is a phylogeny, which has no dynamics; 'tqs-coord build' gives its covariance", path)
 	case found == tqsio.EdgeFile || found == tqsio.CellFile:
 		return openNetwork(ctx, path, found, o)
 	}
@@ -56,6 +56,16 @@ func Open(ctx context.Context, path string, o tqsio.Options) (*System, error) {
 	}
 	s.file = newMatrixFile(path, o)
 	return s, nil
+}
+
+// detect readies the options for a second look at the file.
+func detect(ctx context.Context, path string, o *tqsio.Options) (tqsio.Kind, error) {
+	o.Stdin, o.Report = kind.Peekable(o.Stdin), cmp.Or(o.Report, new(tqsio.Report))
+	found, err := tqsio.Detect(ctx, path, *o)
+	if err == nil && found == tqsio.PhylogenyFile {
+		err = fault.Inputf("%s is a phylogeny, which has no dynamics; 'tqs-coord build' gives its covariance", path)
+	}
+	return found, err
 }
 
 func openNetwork(ctx context.Context, path string, found tqsio.Kind, o tqsio.Options) (*System, error) {
@@ -87,7 +97,7 @@ func New(a *tqsio.Matrix) (*System, error) {
 	return s, nil
 }
 
-// Matrix returns A. Its report gathers the system's notes and warnings.
+// Matrix returns A; for equations on an edge list or a cell, L if they use it, and otherwise W. Its report gathers the system's notes and warnings.
 func (s *System) Matrix() *tqsio.Matrix { return s.a }
 
 // Nodes returns the name of each node, in the order of the state.
@@ -112,10 +122,21 @@ func (s *System) Close() error {
 }
 
 func (s *System) matrices() []*tqsio.Matrix {
+	if s.equations != nil {
+		return slices.DeleteFunc(slices.Clone(s.equations.couplings[:]), func(a *tqsio.Matrix) bool { return a == nil })
+	}
 	if s.massMatrix == nil {
 		return []*tqsio.Matrix{s.a}
 	}
 	return []*tqsio.Matrix{s.a, s.massMatrix}
+}
+
+// subject is what a failure of the steps is about.
+func (s *System) subject() string {
+	if s.equations != nil {
+		return s.equations.Name
+	}
+	return s.a.Name()
 }
 
 func (s *System) size() int {

@@ -19,12 +19,27 @@ type substitution struct {
 // solveInPlace sets x to op(A)⁻¹·b. They may be the same.
 func solveInPlace(r *sweep.Run, e *elimination, op dense.Op, x, b, weight []float64) error {
 	s := substitution{e, e.multiplier[opIndex(op)], e.multiplier[opIndex(!op)], x, b, weight}
-	one := func(slot int) dense.Mat { return dense.Wrap(1, 1, x[slot:]) }
-	if err := r.UpRuns(e.shape, sweep.Quiet, sweep.Slots(func(edge int) dense.Mat { return one(e.slot(edge)) }), s.rise); err != nil {
+	if err := r.UpRuns(e.shape, sweep.Quiet, sweep.Slots(func(edge int) dense.Mat { return dense.Wrap(1, 1, x[e.slot(edge):]) }), s.rise); err != nil {
 		return err
 	}
-	x[e.shape.Len()] = 0
-	return r.DownRuns(e.shape, sweep.Quiet, sweep.Slots(func(edge int) dense.Mat { return one(int(e.parent[e.slot(edge)])) }), s.fall)
+	return s.descend(r)
+}
+
+// descend is the way down.
+func (s *substitution) descend(r *sweep.Run) error {
+	s.x[s.shape.Len()] = 0
+	return r.DownRuns(s.shape, sweep.Quiet, sweep.Slots(func(edge int) dense.Mat { return dense.Wrap(1, 1, s.x[s.parent[s.slot(edge)]:]) }), s.fall)
+}
+
+// sidesFrom returns the side edges whose parents have this slot or a later one.
+func (e *elimination) sidesFrom(slot int) []edgeSlots {
+	first, _ := slices.BinarySearchFunc(e.sides, int32(slot), func(edge edgeSlots, slot int32) int { return cmp.Compare(edge.parent, slot) })
+	return e.sides[first:]
+}
+
+// followsChild reports whether the slot before node k's is that of its child.
+func (e *elimination) followsChild(k int) bool {
+	return k > 0 && e.shape.Parent(k-1) == k && e.shape.Size(tree.Row, k-1) > 0
 }
 
 // rise takes a bushy piece edge by edge, with no branch to guess wrong.
@@ -50,12 +65,11 @@ func (s *substitution) rise(_ *sweep.Scratch, nodes tree.Span) error {
 // The conversions forbid fused operations, so that a term rounds alike wherever a run starts.
 func (s *substitution) riseRows(nodes tree.Span) {
 	lo, x, rising := s.slot(nodes.Lo), s.x, s.rising
-	side, _ := slices.BinarySearchFunc(s.sides, int32(lo), func(edge edgeSlots, slot int32) int { return cmp.Compare(edge.parent, slot) })
 	carried := 0.0
-	if k := nodes.Lo; k > 0 && s.shape.Parent(k-1) == k && s.shape.Size(tree.Row, k-1) > 0 {
+	if s.followsChild(nodes.Lo) {
 		carried = float64(rising[lo-1] * x[lo-1])
 	}
-	sides, parent, weight := s.sides[side:], s.parent, s.weight
+	sides, parent, weight := s.sidesFrom(lo), s.parent, s.weight
 	for i, y := range s.b[lo : lo+nodes.Len()] {
 		slot := lo + i
 		if weight != nil {

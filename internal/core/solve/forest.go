@@ -12,23 +12,17 @@ import (
 
 // IterateOnForest is [Iterate] for a matrix in sparse form. The preconditioner has the entries that lie within a node or along an edge, which make no fill.
 func IterateOnForest(r *sweep.Run, a *form.Piece, stop Iteration) (Factors, error) {
-	inForest, err := forestTest(r, a)
+	rows, inForest, err := forestRows(r, a)
 	if err != nil {
 		return nil, err
 	}
-	lines := a.Sparse.Lines[tree.Row]
-	forest, raised, err := factorForest(r, a, lines.Rows(a.Shape, func(_, i int, slot int32, v float64) float64 {
-		if inForest(i, slot) {
-			return v
-		}
-		return 0
-	}))
+	forest, raised, err := factorForest(r, a, rows)
 	if err != nil {
 		return nil, err
 	}
 	f := &iterativeFactors{system: system{a: a}, Iteration: stop, precondition: PreconditionerOf(forest), stored: forest.Summary().Stored}
 	if !raised {
-		if f.remainder, err = apply.Interleave(r, lines, func(i int, slot int32) bool { return !inForest(i, slot) }); err != nil {
+		if f.remainder, err = apply.Interleave(r, a.Sparse.Lines[tree.Row], func(i int, slot int32) bool { return !inForest(i, slot) }); err != nil {
 			return nil, err
 		}
 	}
@@ -97,8 +91,8 @@ func isTame(r *sweep.Run, f Factors, rows *form.Lines) (bool, error) {
 	return gain <= mostGain, err
 }
 
-// forestTest returns the test of whether a row's entry lies within a node or along an edge.
-func forestTest(r *sweep.Run, a *form.Piece) (func(row int, slot int32) bool, error) {
+// forestRows returns the entries that lie within a node or along an edge, and the test of whether one does.
+func forestRows(r *sweep.Run, a *form.Piece) (*tree.SparseRows, func(row int, slot int32) bool, error) {
 	// above has the position of each node's nearest ancestor that is not empty.
 	above := r.NewMat(a.Len(), 1)
 	above.Data[a.Top()] = -1
@@ -121,10 +115,16 @@ func forestTest(r *sweep.Run, a *form.Piece) (func(row int, slot int32) bool, er
 		byRow[i], err = lines.Extended(r, byRow[i])
 	}
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	node, parent := byRow[0], byRow[1]
-	return func(i int, slot int32) bool {
+	inForest := func(i int, slot int32) bool {
 		return node[slot] == node[i] || node[slot] == parent[i] || parent[slot] == node[i]
-	}, nil
+	}
+	return lines.Rows(a.Shape, func(_, i int, slot int32, v float64) float64 {
+		if inForest(i, slot) {
+			return v
+		}
+		return 0
+	}), inForest, nil
 }

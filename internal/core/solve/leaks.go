@@ -26,9 +26,7 @@ type leakyElimination struct {
 	sums []float64
 	// own and other are the multipliers that start as −w and −w′.
 	own, other []float64
-	// All go by slot. gains are the factors by which the empty nodes above multiply the two multipliers. passed is
-	// what goes to the parent's leak, and size the same with no cancellation, which shows that there was none.
-	gains        [2][]float64
+	// All go by slot. passed is what goes to the parent's leak, and size the same with no cancellation, which shows that there was none.
 	passed, size []float64
 }
 
@@ -40,20 +38,13 @@ func factorLeaky(r *sweep.Run, a *form.Piece, leaks *Leaks) (Factors, error) {
 	if leaks == nil {
 		return nil, nil
 	}
-	entries, err := newEliminator(r, a)
+	entries, err := networkEntries(r, a)
 	if entries == nil {
 		return nil, err
 	}
-	if found, err := entries.sweep(r, entries.gather); err != nil || found != 0 {
-		return nil, err
-	}
-	list := func() []float64 { return r.NewMat(a.Len()+1, 1).Data }
-	e := leakyElimination{entries, leaks.Sums, entries.multiplier[0], entries.multiplier[1], [2][]float64{entries.pivots, list()}, list(), list()}
+	e := leakyElimination{entries, leaks.Sums, entries.multiplier[0], entries.multiplier[1], r.NewMat(a.Len()+1, 1).Data, r.NewMat(a.Len()+1, 1).Data}
 	if leaks.Axis == tree.Row {
 		e.own, e.other = e.other, e.own
-	}
-	if err := r.DownRuns(a.Shape, sweep.Quiet, edgeNumbers{e.elimination, e.gains[:]}, e.passGains); err != nil {
-		return nil, err
 	}
 	if err := r.UpRuns(a.Shape, "factor", edgeNumbers{e.elimination, [][]float64{e.own, e.other, e.passed, e.size}}, e.passLeaks); err != nil {
 		return nil, err
@@ -99,20 +90,35 @@ func cancellation(r *sweep.Run, f Factors, op dense.Op, x, b dense.Mat, rounding
 	return min(rounding*cancelled, 1), err
 }
 
-// passGains moves the empty nodes' factors down to the rows that they serve, whose multipliers are then whole entries.
-func (e leakyElimination) passGains(_ *sweep.Scratch, nodes tree.Span) error {
-	for k := nodes.Hi - 1; k >= nodes.Lo; k-- {
-		for i, multiplier := range e.multiplier {
-			slot, gain := e.slot(k), 1.0
-			if multiplier[slot] *= e.gains[i][slot]; e.a.Size(tree.Row, k) == 0 {
-				gain, multiplier[slot] = -multiplier[slot], -1
-			}
-			for _, c := range e.a.Children(k) {
-				e.gains[i][e.slot(c)] = gain
+// networkEntries returns nil unless the matrix lies on its own tree. Each row's multipliers are then its two entries on the edge to its parent.
+func networkEntries(r *sweep.Run, a *form.Piece) (*eliminator, error) {
+	e, err := newEliminator(r, a)
+	if e == nil {
+		return nil, err
+	}
+	if found, err := e.sweep(r, e.gather); err != nil || found != 0 {
+		return nil, err
+	}
+	// gains are the factors by which the empty nodes above multiply the two multipliers. They move down to the rows that they serve.
+	gains := [][]float64{e.pivots, r.NewMat(a.Len()+1, 1).Data}
+	err = r.DownRuns(a.Shape, sweep.Quiet, edgeNumbers{e.elimination, gains}, func(_ *sweep.Scratch, nodes tree.Span) error {
+		for k := nodes.Hi - 1; k >= nodes.Lo; k-- {
+			for i, multiplier := range e.multiplier {
+				slot, gain := e.slot(k), 1.0
+				if multiplier[slot] *= gains[i][slot]; a.Size(tree.Row, k) == 0 {
+					gain, multiplier[slot] = -multiplier[slot], -1
+				}
+				for _, c := range a.Children(k) {
+					gains[i][e.slot(c)] = gain
+				}
 			}
 		}
+		return nil
+	})
+	if err != nil {
+		return nil, err
 	}
-	return nil
+	return e, nil
 }
 
 func (e leakyElimination) passLeaks(_ *sweep.Scratch, nodes tree.Span) error {
