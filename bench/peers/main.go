@@ -4,7 +4,7 @@
 //	go run ./bench/peers                      # everything
 //	go run ./bench/peers -quick               # small sizes, to see that it works
 //	go run ./bench/peers -only graphs -scale 0.1
-//	go run ./bench/peers -only neuron -swc cell.swc
+//	go run ./bench/peers -only neuron,spikes,spike-times -swc cell.swc
 //	go run ./bench/peers -only dense,tree -cpuprofile cpu.prof
 //	go tool pprof -tagfocus 'work=cauchy: build' cpu.prof
 //
@@ -63,6 +63,10 @@ func allGroups() []group {
 		{"high-rank", (*bench).highRank},
 		{"tree", (*bench).tree},
 		{"neuron", (*bench).neuron},
+		{"spikes", (*bench).spikes},
+		{"spike-times", (*bench).spikeTimes},
+		{"epidemic", (*bench).epidemic},
+		{"oscillators", (*bench).oscillators},
 		{"bandwidth", (*bench).bandwidth},
 		{"cores", (*bench).twoCores},
 		{"cluster", (*bench).cluster},

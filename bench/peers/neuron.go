@@ -32,12 +32,9 @@ const (
 // soma. Each side's time is divided by its own number of compartments. Our error is the residual of
 // a step's equations. NEURON's is how far its voltage at the soma is from ours, 5 ms from rest.
 func (b *bench) neuron(ctx context.Context) error {
-	path := b.swc
-	if path == "" {
-		path = filepath.Join(b.scratch, "generated.swc")
-		if err := os.WriteFile(path, generateSWC(b.size(5, 2)), 0o600); err != nil {
-			return err
-		}
+	path, err := b.morphology()
+	if err != nil {
+		return err
 	}
 	c, err := newCell(ctx, path)
 	if err != nil {
@@ -51,25 +48,39 @@ func (b *bench) neuron(ctx context.Context) error {
 		func() error { return advance(ctx, c.simulation, stepsInCall) },
 		func() (float64, error) { return c.residual(before, after), nil })
 
-	p, err := b.pythonPeer(ctx, "NEURON", "cable.py", "neuron", "python3-neuron", path)
+	p, compartments, err := b.startNEURON(ctx, path, membraneConductance, somaCurrent, timeStep, nil)
 	if err != nil {
 		return err
 	}
-	if err := p.start([]float64{axialResistivity, membraneConductance, membraneCapacitance, somaCurrent, timeStep, stepsInCall}); err != nil {
-		return err
-	}
 	defer p.stop()
-	theirs := p.side("advance", against([]float64{after[somaNode]}))
+	theirs := p.side("advance", func(trace []float64) float64 { return math.Abs(trace[stepsInCall]/after[somaNode] - 1) }).per(stepsInCall * compartments)
 	theirs.errorLimit = discretisationLimit
-	if p.missing == "" {
-		compartments, err := p.ask("compartments", 0)
-		if err != nil {
-			return err
-		}
-		theirs = theirs.per(stepsInCall * compartments[0])
-	}
 	work := fmt.Sprintf("neuron: a step of one of %d compartments", len(after))
 	return b.race(ctx, goal{work: work, atMost: 0.5, errorLimit: roundingLimit}, ours.per(stepsInCall*float64(len(after))), theirs)
+}
+
+// morphology returns the file of -swc, or else a generated one.
+func (b *bench) morphology() (path string, err error) {
+	if b.swc != "" {
+		return b.swc, nil
+	}
+	path = filepath.Join(b.scratch, "generated.swc")
+	return path, os.WriteFile(path, generateSWC(b.size(5, 2)), 0o600)
+}
+
+// startNEURON starts cable.py, whose second input is active, and counts its compartments.
+func (b *bench) startNEURON(ctx context.Context, path string, leak, current, step float64, active []float64) (p *peer, compartments float64, err error) {
+	if p, err = b.pythonPeer(ctx, "NEURON", "cable.py", "neuron", "python3-neuron", path); err != nil || p.missing != "" {
+		return p, 0, err
+	}
+	if err := p.start([]float64{axialResistivity, leak, membraneCapacitance, current, step, stepsInCall}, active); err != nil {
+		return nil, 0, err
+	}
+	count, err := p.ask("compartments", 0)
+	if err != nil {
+		return nil, 0, err
+	}
+	return p, count[0], nil
 }
 
 // cell is a neuron's model and its simulation.
