@@ -13,15 +13,27 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-// checkGuides compares what docs/simulate.md prints with dense algebra on the
-// sample files. It shares no code with the product, not even the readers.
-func checkGuides(t *testing.T, printed string) {
+// figure is a number that a page prints: the group of its pattern's first match.
+type figure struct {
+	pattern   string
+	want, tol float64
+}
+
+// checkFigures compares what a page prints with answers that share no code with the product, not even the readers.
+func checkFigures(t *testing.T, printed string, figures []figure) {
+	for _, f := range figures {
+		match := regexp.MustCompile("(?m)" + f.pattern).FindStringSubmatch(printed)
+		if match == nil || !(math.Abs(number(match[1])-f.want) <= f.tol) {
+			t.Errorf("%s: got %q, want %v", f.pattern, match, f.want)
+		}
+	}
+}
+
+// linearFigures are what docs/simulate.md should print, by dense algebra on the sample files.
+func linearFigures() []figure {
 	warm, settled := heatedJunctions()
 	root, rate, logDet := brownianFit()
-	for _, figure := range []struct {
-		pattern   string
-		want, tol float64
-	}{
+	return []figure{
 		{`^50,(\S+),\S+$`, warm[0], 1e-9},
 		{`^50,\S+,(\S+)$`, warm[1], 1e-9},
 		{`^j0,(\S+)$`, settled[0], 1e-9},
@@ -30,11 +42,6 @@ func checkGuides(t *testing.T, printed string) {
 		{`^logdet +(\S+)$`, logDet, 1e-7},
 		{`^root (\S+),`, root, 1e-4},
 		{`, rate (\S+)$`, rate, 1e-4},
-	} {
-		match := regexp.MustCompile("(?m)" + figure.pattern).FindStringSubmatch(printed)
-		if match == nil || !(math.Abs(number(match[1])-figure.want) <= figure.tol) {
-			t.Errorf("%s: got %q, want %v", figure.pattern, match, figure.want)
-		}
 	}
 }
 

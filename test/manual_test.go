@@ -58,8 +58,11 @@ func TestManual(t *testing.T) {
 		t.Run(filepath.Base(page), func(t *testing.T) {
 			text, first := onFreePorts(script(page))
 			printed := shell{t, sources, append([]string{"TQS_LISTEN=" + first}, variables...)}.run(text)
-			if page == "docs/simulate.md" {
-				checkGuides(t, printed)
+			switch page {
+			case "docs/simulate.md":
+				checkFigures(t, printed, linearFigures())
+			case "docs/equations-guide.md":
+				checkFigures(t, printed, equationFigures())
 			}
 		})
 	}

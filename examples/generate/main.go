@@ -21,6 +21,7 @@ func main() {
 	files := heatNetwork()
 	maps.Copy(files, phylogeny())
 	maps.Copy(files, groundwater())
+	maps.Copy(files, nonlinear())
 	files["cell.swc"] = cell()
 	for name, text := range files {
 		if err := os.WriteFile(filepath.Join(os.Args[1], name), []byte(text), 0o644); err != nil {
