@@ -86,6 +86,8 @@ func publicError(err error) error {
 		return (*IndefiniteError)(e)
 	case *fault.ConvergenceError:
 		return (*ConvergenceError)(e)
+	case *fault.SpectrumError:
+		return (*SpectrumError)(e)
 	case *budget.Error:
 		return (*MemoryError)(e)
 	}

@@ -95,6 +95,11 @@ func (loc *location) matrix(ctx context.Context, req job.Request, input inputs, 
 	if err != nil {
 		return nil, err
 	}
+	return loc.matrixOf(ctx, res)
+}
+
+// matrixOf returns the matrix that a job has left.
+func (loc *location) matrixOf(ctx context.Context, res result) (*Matrix, error) {
 	byPiece := make([]*form.Ranks, len(res.outputs))
 	for i, out := range res.outputs {
 		byPiece[i] = out.Ranks

@@ -29,7 +29,8 @@ reached; 1 anything else. A command that fails writes no file.`,
 	}
 	cli.AddGroup(root, "Build and apply", buildCommand(), mulCommand(), solveCommand(), lstsqCommand(), simulateCommand())
 	cli.AddGroup(root, "Gaussian processes", gpCommand(), sampleCommand())
-	cli.AddGroup(root, "Make another matrix", addCommand(), shiftCommand(), invCommand(), transposeCommand(), compressCommand(), expmCommand())
+	cli.AddGroup(root, "Make another matrix", addCommand(), shiftCommand(), invCommand(), transposeCommand(), compressCommand(), expmCommand(), sqrtmCommand())
+	cli.AddGroup(root, "Analyse and control", lyapCommand(), careCommand())
 	cli.AddGroup(root, "Look at a matrix",
 		logdetCommand(), traceCommand(), normCommand(), condCommand(), diagCommand(), denseCommand(), plotCommand(), infoCommand())
 	cli.AddGroup(root, "Cluster", statusCommand())

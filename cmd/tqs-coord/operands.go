@@ -16,7 +16,7 @@ func (r *run) options() tqsio.Options {
 		Build: []tqs.Option{tqs.MaxRank(r.build.maxRank), tqs.Seed(r.build.seed), tqs.Threads(r.place.threads), tqs.Memory(int64(r.memory()))},
 		Place: r.connect, InPanels: len(r.place.join) > 0, Tree: r.build.tree,
 		Text: r.text, Edges: r.network.edges, Cell: r.network.cell, Phylogeny: r.network.phylogeny,
-		Stdin: r.stdin, Report: &r.log, Solver: tqs.Solver(r.solver),
+		Stdin: r.stdin, Report: &r.log, Solver: tqs.Solver(r.solver), Dynamics: r.network.dynamics,
 	}
 	o.Build = append(o.Build, r.outlook())
 	if r.given("tol") { // the default gives way to rounding, and to the answer's needs
@@ -30,7 +30,7 @@ func (r *run) options() tqsio.Options {
 	if !r.given("branch-length") {
 		o.Phylogeny.BranchLength = nil
 	}
-	o.Edges.Assume = r.given("directed") || r.given("count-once") || r.given("nodes")
+	o.Edges.Assume = r.given("directed") || r.given("dynamics") || r.given("count-once") || r.given("nodes")
 	if r.columnsTaken || r.kernel.Name != "" {
 		o.Text.Columns = nil
 	}

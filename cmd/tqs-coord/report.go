@@ -49,6 +49,8 @@ type report struct {
 	Names    []string        `json:"names,omitempty"`
 	Result   json.RawMessage `json:"result,omitempty"`
 
+	// residualOfEquation says that the residual is that of a matrix equation.
+	residualOfEquation bool
 	// data prints what belongs on standard output in place of the report.
 	data func(io.Writer) error
 }
@@ -154,6 +156,8 @@ func (p *report) printTable(out io.Writer) {
 	}
 	switch {
 	case p.Residual == nil:
+	case p.residualOfEquation:
+		line("residual", "%.1e (relative to the equation's terms)", *p.Residual)
 	case p.Error == 0:
 		line("residual", "%.1e (‖Ax−b‖/‖b‖)", *p.Residual)
 	case p.ExactResidual != nil:

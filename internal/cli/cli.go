@@ -47,13 +47,14 @@ func Run(ctx context.Context, root *cobra.Command) int {
 	_, indefinite := errors.AsType[*tqs.IndefiniteError](err)
 	_, stuck := errors.AsType[*tqs.ConvergenceError](err)
 	_, stopped := errors.AsType[*tqs.StepError](err)
+	_, unstable := errors.AsType[*tqs.SpectrumError](err)
 	switch {
 	case !understood:
 		fmt.Fprintf(root.ErrOrStderr(), "Run '%s --help' for usage.\n", command.CommandPath())
 		return exitBadInput
 	case errors.Is(err, fault.ErrInput):
 		return exitBadInput
-	case singular || indefinite || inaccurate || stuck || stopped:
+	case singular || indefinite || inaccurate || stuck || stopped || unstable:
 		return exitNumerical
 	default:
 		return exitOther

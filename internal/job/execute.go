@@ -125,6 +125,8 @@ func Execute(r *sweep.Run, req Request, operands []Value, in Input) (kept Value,
 		kept.State, out.Vectors, out.Error, out.StepError, out.Iterations = s.State, s.Recorded, s.Drift, s.StepError, s.Iterations
 	case PutEquations, StartEquations, Evolve, PutSnapshot, ReadSnapshot:
 		kept, out, err = executeEquations(r, req, operands, in)
+	case Lyapunov, Sylvester, Riccati, Sqrt:
+		kept, out, err = executeControl(r, req, operands)
 	case Transpose:
 		kept.Piece, err = form.Transpose(r, a.Piece)
 	case Product:

@@ -22,6 +22,7 @@ type Failure struct {
 	Tolerance                      *fault.ToleranceError
 	Singular                       *fault.SingularError
 	Indefinite                     *fault.IndefiniteError
+	Spectrum                       *fault.SpectrumError
 	Dependent                      *fault.DependentError
 	Convergence                    *fault.ConvergenceError
 	Entry                          *fault.EntryError
@@ -39,6 +40,7 @@ func NewFailure(err error) *Failure {
 	f.Tolerance, _ = errors.AsType[*fault.ToleranceError](err)
 	f.Singular, _ = errors.AsType[*fault.SingularError](err)
 	f.Indefinite, _ = errors.AsType[*fault.IndefiniteError](err)
+	f.Spectrum, _ = errors.AsType[*fault.SpectrumError](err)
 	f.Dependent, _ = errors.AsType[*fault.DependentError](err)
 	f.Convergence, _ = errors.AsType[*fault.ConvergenceError](err)
 	f.Entry, _ = errors.AsType[*fault.EntryError](err)
@@ -56,6 +58,8 @@ func (f *Failure) Err(worker string) error {
 		return f.Singular
 	case f.Indefinite != nil:
 		return f.Indefinite
+	case f.Spectrum != nil:
+		return f.Spectrum
 	case f.Dependent != nil:
 		return f.Dependent
 	case f.Convergence != nil:

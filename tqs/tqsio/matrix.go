@@ -28,6 +28,8 @@ type Matrix struct {
 	// expected is the tolerance that the user has chosen or been told of.
 	expected    float64
 	whySingular string
+	// isConductance says that the matrix is a network's L + leak, which has the other sign than its dynamics.
+	isConductance bool
 	// labels are the header of the table that the matrix came from. They order nothing.
 	labels []string
 	// line is nil unless the determinant can be had without factors.

@@ -37,7 +37,14 @@ func Open(ctx context.Context, path string, o Options) (*Matrix, error) {
 		if err != nil {
 			return nil, err
 		}
-		return c.buildNetwork(ctx, path, n.Conductance, n.Names, tqs.GraphTreeContext)
+		if c.Dynamics {
+			return c.buildNetwork(ctx, path, n.Rates(), n.Names, tqs.GraphTreeContext)
+		}
+		a, err := c.buildNetwork(ctx, path, n.Conductance, n.Names, tqs.GraphTreeContext)
+		if err == nil {
+			a.isConductance = true
+		}
+		return a, err
 	}
 }
 

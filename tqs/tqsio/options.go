@@ -33,6 +33,9 @@ type Options struct {
 	// CheckSize, if set, may refuse a file's size as soon as that is known, which is long before a build ends.
 	CheckSize func(name string, rows, cols int) error
 
+	// Dynamics (--dynamics) has [Open] take an edge list or a cell for the A of its ẋ = A·x, which is −(L + leak) with each row over its node's capacity.
+	Dynamics bool
+
 	// Solver (--solver) is how [Matrix.Solve] solves.
 	Solver tqs.Solver
 

@@ -1,0 +1,84 @@
+package control
+
+import (
+	"math"
+
+	"github.com/tqscluster/tqs-cluster/internal/core/algebra"
+	"github.com/tqscluster/tqs-cluster/internal/core/compress"
+	"github.com/tqscluster/tqs-cluster/internal/core/form"
+	"github.com/tqscluster/tqs-cluster/internal/core/sweep"
+	"github.com/tqscluster/tqs-cluster/internal/core/tree"
+	"github.com/tqscluster/tqs-cluster/internal/fault"
+)
+
+// riccati is Aᵀ·X + X·A − X·G·X + Q = 0, with the norms of its matrices.
+type riccati struct {
+	*calculator
+	a, g, q             *form.Piece
+	aNorm, gNorm, qNorm float64
+}
+
+// Riccati returns the X for which A − G·X is stable. G and Q must be symmetric.
+func Riccati(r *sweep.Run, a, g, q *form.Piece, want compress.Accuracy) (Solution, error) {
+	c := &calculator{r: r, seed: want.Seed}
+	for i, m := range []*form.Piece{g, q} {
+		if !c.isSymmetric(m) && c.err == nil {
+			return Solution{}, fault.Inputf("%c is not symmetric, as Riccati's equation needs; G is B·R⁻¹·Bᵀ for the inputs B and their cost R, and Q the cost of the state", "GQ"[i])
+		}
+	}
+	e := riccati{c, exact(a), exact(g), exact(q), c.norm(a), c.norm(g), c.norm(q)}
+	return c.solveTo(want, &fault.SpectrumError{Equation: fault.Riccati}, func(aim, norm float64) candidate {
+		found := e.bySigns(aim, e.unit(norm))
+		norm = c.norm(found.x)
+		unknown, open := c.operator(found.x), c.operator(a)
+		found.residual = open.Transposed().Times(unknown).Plus(1, unknown.Times(open.Plus(-1, c.operator(g).Times(unknown)))).Plus(1, c.operator(q))
+		// The closed loop only steers the estimate of the error.
+		const rough = 1e-3
+		tol := rough * math.Sqrt(aim)
+		found.right = c.sum(tol, 1, e.a, -1, c.times(tol, e.g, found.x))
+		found.terms, found.inherited = (2*e.aNorm+e.gNorm*norm)*norm+e.qNorm, (2*e.aNorm*a.Error+e.gNorm*g.Error*norm)*norm+e.qNorm*q.Error
+		return found
+	})
+}
+
+// unit returns the size of X to work with: that of a last try, or the one that balances G and Q.
+func (e riccati) unit(last float64) float64 {
+	switch {
+	case last > 0:
+		return last
+	case e.gNorm > 0 && e.qNorm > 0:
+		return math.Sqrt(e.qNorm) / math.Sqrt(e.gNorm)
+	case e.gNorm > 0 && e.aNorm > 0:
+		return e.aNorm / e.gNorm
+	case e.qNorm > 0 && e.aNorm > 0:
+		return e.qNorm / e.aNorm
+	default:
+		return 1
+	}
+}
+
+// bySigns finds the sign S of H = [A −G; −Q −Aᵀ], on the tree whose nodes own their rows of both halves. The columns of [I; X] span
+// its stable subspace, so (S + I)·[I; X] = 0. The second row of that less the first determines X, even where Q sees no unstable mode.
+func (e riccati) bySigns(aim, unit float64) candidate {
+	rows := e.a.Extent(tree.Row)
+	doubled := e.a.Reshaped(rows.Plus(rows), rows.Plus(rows))
+	halves := [2][][]float64{{{1}, {0}}, {{0}, {1}}}
+	block := func(by float64, a *form.Piece, row, col int) algebra.Term {
+		return algebra.Term{Scale: by, Piece: e.mixed(a, doubled, halves[row], halves[col])}
+	}
+	h := e.exactSum(block(1, e.a, 0, 0), block(-unit, e.g, 0, 1), block(-1/unit, e.q, 1, 0), block(-1, e.transpose(e.a), 1, 1))
+	s := &signs{calculator: e.calculator, z: []*form.Piece{h}, aim: aim}
+	for s.prepare() {
+		s.step()
+	}
+	found, difference := candidate{resonance: s.resonance / max(e.norm(s.z[0]), 1), steps: s.steps}, [][]float64{{-1, 1}}
+	known := e.shifted(e.mixed(s.z[0], e.a.Shape, difference, [][]float64{{1, 0}}), -1)
+	inverse := e.inverse(e.shifted(e.mixed(s.z[0], e.a.Shape, difference, [][]float64{{0, 1}}), 1))
+	if e.qNorm == 0 && e.norm(known) <= math.Sqrt(aim) { // A is stable, and nothing is worth doing
+		found.x = e.halved(e.identity(0, e.a))
+		return found
+	}
+	x := e.times(aim, inverse, known)
+	found.x = e.halved(e.sum(aim, -unit/2, x, -unit/2, e.transpose(x)))
+	return found
+}
