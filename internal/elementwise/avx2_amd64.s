@@ -5573,3 +5573,91 @@ DATA all7ff0000000000000<>+8(SB)/8, $0x7ff0000000000000
 DATA all7ff0000000000000<>+16(SB)/8, $0x7ff0000000000000
 DATA all7ff0000000000000<>+24(SB)/8, $0x7ff0000000000000
 GLOBL all7ff0000000000000<>(SB), RODATA|NOPTR, $32
+
+// func gridDotAVX2(args *struct{})
+// Requires: AVX, AVX2, FMA3
+TEXT ·gridDotAVX2(SB), NOSPLIT, $32-8
+	MOVQ         args+0(FP), AX
+	MOVQ         call_n+0(AX), CX
+	MOVQ         call_a+0(AX), DX
+	MOVQ         call_b+0(AX), BX
+	VXORPD       X3, X3, X3
+	VXORPD       X4, X4, X4
+	VXORPD       X5, X5, X5
+	VXORPD       X6, X6, X6
+	MOVQ         call_c+0(AX), SI
+	VBROADCASTSD (SI), Y2
+	CMPQ         CX, $0x0f
+	JLE          skip1
+
+loop2:
+	VMOVUPD     (DX), Y0
+	VMOVUPD     (BX), Y1
+	VFMADD213PD Y2, Y1, Y0
+	VPSUBQ      Y2, Y0, Y0
+	VPADDQ      Y0, Y3, Y3
+	VMOVUPD     32(DX), Y0
+	VMOVUPD     32(BX), Y1
+	VFMADD213PD Y2, Y1, Y0
+	VPSUBQ      Y2, Y0, Y0
+	VPADDQ      Y0, Y4, Y4
+	VMOVUPD     64(DX), Y0
+	VMOVUPD     64(BX), Y1
+	VFMADD213PD Y2, Y1, Y0
+	VPSUBQ      Y2, Y0, Y0
+	VPADDQ      Y0, Y5, Y5
+	VMOVUPD     96(DX), Y0
+	VMOVUPD     96(BX), Y1
+	VFMADD213PD Y2, Y1, Y0
+	VPSUBQ      Y2, Y0, Y0
+	VPADDQ      Y0, Y6, Y6
+	ADDQ        $0x00000080, DX
+	ADDQ        $0x00000080, BX
+	SUBQ        $0x10, CX
+	CMPQ        CX, $0x0f
+	JG          loop2
+
+skip1:
+	CMPQ CX, $0x03
+	JLE  skip3
+
+loop4:
+	VMOVUPD     (DX), Y0
+	VMOVUPD     (BX), Y1
+	VFMADD213PD Y2, Y1, Y0
+	VPSUBQ      Y2, Y0, Y0
+	VPADDQ      Y0, Y3, Y3
+	ADDQ        $0x00000020, DX
+	ADDQ        $0x00000020, BX
+	SUBQ        $0x04, CX
+	CMPQ        CX, $0x03
+	JG          loop4
+
+skip3:
+	TESTQ       CX, CX
+	JE          skip5
+	NEGQ        CX
+	ANDQ        $0x03, CX
+	LEAQ        tailMasks<>+0(SB), SI
+	VMOVUPD     (SI)(CX*8), Y0
+	VMOVUPD     Y0, (SP)
+	VMOVUPD     (SP), Y0
+	VMASKMOVPD  (DX), Y0, Y0
+	VMOVUPD     (SP), Y1
+	VMASKMOVPD  (BX), Y1, Y1
+	VFMADD213PD Y2, Y1, Y0
+	VPSUBQ      Y2, Y0, Y0
+	VPADDQ      Y0, Y3, Y3
+
+skip5:
+	VPADDQ     Y4, Y3, Y3
+	VPADDQ     Y5, Y3, Y3
+	VPADDQ     Y6, Y3, Y3
+	VPERM2F128 $0x01, Y3, Y3, Y0
+	VPADDQ     Y0, Y3, Y3
+	VPERMILPD  $0x55, Y3, Y0
+	VPADDQ     Y0, Y3, Y3
+	MOVQ       call_dst+0(AX), AX
+	VMOVSD     X3, (AX)
+	VZEROUPPER
+	RET

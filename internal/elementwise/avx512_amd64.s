@@ -5778,3 +5778,91 @@ DATA all7ff0000000000000<>+8(SB)/8, $0x7ff0000000000000
 DATA all7ff0000000000000<>+16(SB)/8, $0x7ff0000000000000
 DATA all7ff0000000000000<>+24(SB)/8, $0x7ff0000000000000
 GLOBL all7ff0000000000000<>(SB), RODATA|NOPTR, $32
+
+// func gridDotAVX512(args *struct{})
+// Requires: AVX, AVX512F, BMI2
+TEXT ·gridDotAVX512(SB), NOSPLIT, $0-8
+	MOVQ         args+0(FP), AX
+	MOVQ         call_n+0(AX), CX
+	MOVQ         call_a+0(AX), DX
+	MOVQ         call_b+0(AX), BX
+	VXORPD       X3, X3, X3
+	VXORPD       X4, X4, X4
+	VXORPD       X5, X5, X5
+	VXORPD       X6, X6, X6
+	MOVQ         call_c+0(AX), SI
+	VBROADCASTSD (SI), Z2
+	CMPQ         CX, $0x1f
+	JLE          skip1
+
+loop2:
+	VMOVUPD     (DX), Z0
+	VMOVUPD     (BX), Z1
+	VFMADD213PD Z2, Z1, Z0
+	VPSUBQ      Z2, Z0, Z0
+	VPADDQ      Z0, Z3, Z3
+	VMOVUPD     64(DX), Z0
+	VMOVUPD     64(BX), Z1
+	VFMADD213PD Z2, Z1, Z0
+	VPSUBQ      Z2, Z0, Z0
+	VPADDQ      Z0, Z4, Z4
+	VMOVUPD     128(DX), Z0
+	VMOVUPD     128(BX), Z1
+	VFMADD213PD Z2, Z1, Z0
+	VPSUBQ      Z2, Z0, Z0
+	VPADDQ      Z0, Z5, Z5
+	VMOVUPD     192(DX), Z0
+	VMOVUPD     192(BX), Z1
+	VFMADD213PD Z2, Z1, Z0
+	VPSUBQ      Z2, Z0, Z0
+	VPADDQ      Z0, Z6, Z6
+	ADDQ        $0x00000100, DX
+	ADDQ        $0x00000100, BX
+	SUBQ        $0x20, CX
+	CMPQ        CX, $0x1f
+	JG          loop2
+
+skip1:
+	CMPQ CX, $0x07
+	JLE  skip3
+
+loop4:
+	VMOVUPD     (DX), Z0
+	VMOVUPD     (BX), Z1
+	VFMADD213PD Z2, Z1, Z0
+	VPSUBQ      Z2, Z0, Z0
+	VPADDQ      Z0, Z3, Z3
+	ADDQ        $0x00000040, DX
+	ADDQ        $0x00000040, BX
+	SUBQ        $0x08, CX
+	CMPQ        CX, $0x07
+	JG          loop4
+
+skip3:
+	TESTQ       CX, CX
+	JE          skip5
+	NEGQ        CX
+	ANDQ        $0x07, CX
+	MOVQ        $0x000000ff, SI
+	SHRXQ       CX, SI, SI
+	KMOVW       SI, K1
+	VMOVUPD.Z   (DX), K1, Z0
+	VMOVUPD.Z   (BX), K1, Z1
+	VFMADD213PD Z2, Z1, Z0
+	VPSUBQ      Z2, Z0, Z0
+	VPADDQ      Z0, Z3, Z3
+
+skip5:
+	VPADDQ     Z4, Z3, Z3
+	VPADDQ     Z5, Z3, Z3
+	VPADDQ     Z6, Z3, Z3
+	VSHUFF64X2 $0x4e, Z3, Z3, Z0
+	VPADDQ     Z0, Z3, Z3
+	VSHUFF64X2 $0xb1, Z3, Z3, Z0
+	VPADDQ     Z0, Z3, Z3
+	VPERMILPD  $0x55, Z3, Z0
+	VPADDQ     Z0, Z3, Z3
+	MOVQ       call_dst+0(AX), AX
+	VMOVSD     X3, (AX)
+	VZEROUPPER
+	RET

@@ -27,6 +27,7 @@ func TestKernelsStayInBounds(t *testing.T) {
 		for _, n := range lengths() {
 			x := [2][]float64{last(input, n), last(input, 1)}
 			k.Largest(x[0])
+			k.GridDot(GridFor(1), x[0], x[0])
 			for op := range Select + 1 {
 				for single := range 1 << op.Arity() {
 					k.Apply(op, last(output, n), x[single&1], x[single>>1&1], x[single>>2])

@@ -2,6 +2,8 @@
 
 package elementwise
 
+import "math"
+
 // largest is Largest, for x that is not empty.
 func largest(set instructionSet, x []float64) (most float64) {
 	p := call{dst: &most, a: &x[0], n: len(x)}
@@ -14,6 +16,21 @@ func largest(set instructionSet, x []float64) (most float64) {
 		return largestGo(x)
 	}
 	return most
+}
+
+// gridDot is gridDotGo, for vectors that are not empty.
+func gridDot(set instructionSet, x, y []float64, offset float64) int64 {
+	var sum float64
+	p := call{dst: &sum, a: &x[0], b: &y[0], c: &offset, n: len(x)}
+	switch set {
+	case avx512:
+		gridDotAVX512(&p)
+	case avx2:
+		gridDotAVX2(&p)
+	default:
+		return gridDotGo(x, y, offset)
+	}
+	return int64(math.Float64bits(sum))
 }
 
 // runAVX2 applies op, and reports whether there is a kernel for it. It dispatches

@@ -6,3 +6,5 @@ func (*call) runAVX2(Op) bool   { return false }
 func (*call) runAVX512(Op) bool { return false }
 
 func largest(_ instructionSet, x []float64) float64 { return largestGo(x) }
+
+func gridDot(_ instructionSet, x, y []float64, offset float64) int64 { return gridDotGo(x, y, offset) }

@@ -148,3 +148,9 @@ func selectAVX512(args *call)
 
 //go:noescape
 func largestAVX512(args *call)
+
+//go:noescape
+func gridDotAVX2(args *call)
+
+//go:noescape
+func gridDotAVX512(args *call)

@@ -126,3 +126,28 @@ func (e *emitter) largest() {
 	e.VMOVSD(most[0].AsX(), at(e.load("dst")))
 	e.leave()
 }
+
+// gridDot emits the kernel that sets the bits of *dst to Σ bits(a[i]·b[i] + *c) − bits(*c).
+func (e *emitter) gridDot() {
+	e.kernel("gridDot", "call")
+	n, a, b := e.load("n"), e.load("a"), e.load("b")
+	file := e.registers()
+	x, y, offset, sums := file.one(), file.one(), file.one(), file.take(unrolled)
+	e.zero(sums...)
+	e.VBROADCASTSD(at(e.load("c")), offset)
+	e.inGroups(n, unrolled, []reg.Register{a, b}, func(vectors int, tail bool) {
+		for i := range vectors {
+			e.loadVector(e.vectorAt(a, i), x, tail)
+			e.loadVector(e.vectorAt(b, i), y, tail)
+			e.VFMADD213PD(offset, y, x)
+			e.VPSUBQ(offset, x, x)
+			e.VPADDQ(x, sums[i], sums[i])
+		}
+	})
+	for _, other := range sums[1:] {
+		e.VPADDQ(other, sums[0], sums[0])
+	}
+	e.foldLanes(e.VPADDQ, sums[0], x)
+	e.VMOVSD(sums[0].AsX(), at(e.load("dst")))
+	e.leave()
+}

@@ -77,6 +77,7 @@ func (e *emitter) packageElementwise() {
 	e.chained("sin", func(x vector, spare []vector) { e.shiftedSin(x, 0, spare) })
 	e.chained("cos", func(x vector, spare []vector) { e.shiftedSin(x, 1, spare) })
 	e.largest()
+	e.gridDot()
 }
 
 func write(path string, lanes int, kernels func(*emitter)) error {
