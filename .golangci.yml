@@ -100,6 +100,10 @@ linters:
           files: ["**/internal/core/*/*.go", "!**/internal/core/evolve/*.go"]
           deny:
             - {pkg: github.com/tqscluster/tqs-cluster/internal/core/evolve}
+        core-eigen:
+          files: ["**/internal/core/*/*.go", "!**/internal/core/eigen/*.go"]
+          deny:
+            - {pkg: github.com/tqscluster/tqs-cluster/internal/core/eigen}
         # The file formats lie in layers, and none knows the cluster or the packages that are built on them.
         files:
           files: ["**/internal/file/**", "!$test"]

@@ -61,6 +61,8 @@ func taskOf(op job.Op) (name string, usualCost float64) {
 		return "exponential", 500
 	case job.Lyapunov, job.Sylvester, job.Riccati, job.Sqrt:
 		return "iterate", 2000
+	case job.Eigs:
+		return "eigenvalues", 100
 	case job.Norm2, job.Cond:
 		return "estimate", 45
 	case job.ComplexLogDet:

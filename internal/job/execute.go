@@ -135,6 +135,8 @@ func Execute(r *sweep.Run, req Request, operands []Value, in Input) (kept Value,
 		kept.Piece, err = solve.Inverse(r, a.Piece)
 	case Exp:
 		kept.Piece, err = algebra.Exp(r, a.Piece, req.Scalars[0], req.Accuracy)
+	case Survey, Eigs:
+		kept, out, err = in.(*Eigenproblem).run(r, req.Op, a, b, c)
 	case Sample:
 		out.Vectors, err = build.Sample(r, a.Piece, in.(Sparse).SparseRows)
 	case LogDet:

@@ -52,6 +52,8 @@ func ReceiveInput(r Receiver, host *Host) Input {
 		return Drive{Inputs: r.Ints(), Probes: r.Ints(), Values: r.Mat()}
 	case equationsInput:
 		return receiveEquations(r)
+	case eigenInput:
+		return receiveEigenproblem(r)
 	case snapshotInput:
 		return receiveSnapshot(r)
 	case productsInput:

@@ -4,6 +4,7 @@ package job
 
 import (
 	"github.com/tqscluster/tqs-cluster/internal/core/compress"
+	"github.com/tqscluster/tqs-cluster/internal/core/eigen"
 	"github.com/tqscluster/tqs-cluster/internal/core/evolve"
 	"github.com/tqscluster/tqs-cluster/internal/core/form"
 	"github.com/tqscluster/tqs-cluster/internal/core/solve"
@@ -63,6 +64,8 @@ const (
 	Product         Op = "product"
 	Inverse         Op = "inverse"
 	Exp             Op = "exp"
+	Survey          Op = "survey"
+	Eigs            Op = "eigs"
 	Sample          Op = "sample"
 	LogDet          Op = "logdet"
 	Filter          Op = "filter"
@@ -147,6 +150,9 @@ type Output struct {
 	Wrote  bool
 	// Outcome is set when the job stepped equations.
 	Outcome *evolve.Outcome
+	// Scales is set by Survey, and Spectrum by Eigs.
+	Scales   *eigen.Scales
+	Spectrum *eigen.Outcome
 }
 
 // Value is what stays with a piece for later jobs. At most one field is set.

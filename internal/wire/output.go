@@ -1,6 +1,7 @@
 package wire
 
 import (
+	"github.com/tqscluster/tqs-cluster/internal/core/eigen"
 	"github.com/tqscluster/tqs-cluster/internal/core/evolve"
 	"github.com/tqscluster/tqs-cluster/internal/core/tree"
 	"github.com/tqscluster/tqs-cluster/internal/job"
@@ -8,12 +9,14 @@ import (
 )
 
 type outputHeader struct {
-	Figures job.Figures
-	Ranks   bool
-	Stored  int
-	Points  int64
-	Wrote   bool
-	Outcome *evolve.Outcome
+	Figures  job.Figures
+	Ranks    bool
+	Stored   int
+	Points   int64
+	Wrote    bool
+	Outcome  *evolve.Outcome
+	Scales   *eigen.Scales
+	Spectrum *eigen.Outcome
 }
 
 // Send writes an envelope and flushes it.
@@ -27,7 +30,7 @@ func Send[Envelope any](s *transport.Stream, envelope Envelope) error {
 func SendResult(s *transport.Stream, reply Reply, out job.Output) error {
 	w := &writer{Stream: s}
 	put(w, reply)
-	put(w, outputHeader{out.Figures, out.Ranks != nil, out.Stored, out.Points, out.Wrote, out.Outcome})
+	put(w, outputHeader{out.Figures, out.Ranks != nil, out.Stored, out.Points, out.Wrote, out.Outcome, out.Scales, out.Spectrum})
 	if out.Ranks != nil {
 		job.SendRanks(w, out.Ranks)
 	}
@@ -40,6 +43,7 @@ func ReceiveOutput(s *transport.Stream, piece *tree.Shape) (job.Output, error) {
 	r := &reader{Stream: s}
 	header := get[outputHeader](r)
 	out := job.Output{Figures: header.Figures, Stored: header.Stored, Points: header.Points, Wrote: header.Wrote, Outcome: header.Outcome}
+	out.Scales, out.Spectrum = header.Scales, header.Spectrum
 	if header.Ranks {
 		out.Ranks = job.ReceiveRanks(r, piece)
 	}
