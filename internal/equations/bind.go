@@ -42,6 +42,8 @@ type binder struct {
 	// known has the definitions and, under "x(0)", the starting values that are worked out. pending has those under way.
 	known   map[string]expr.ID
 	pending []string
+	// lastOperands has the right side of each comparison, which is the left side of the next in a chain.
+	lastOperands map[*syntax]expr.ID
 	// usesDrive says that u has been met as the input.
 	usesDrive bool
 }
@@ -49,7 +51,7 @@ type binder struct {
 // Bind returns the formulas of the text on a network.
 func (s *Source) Bind(on Setting) (*expr.System, error) {
 	system := &expr.System{Graph: expr.NewGraph(), Names: s.Variables, Columns: len(on.Columns)}
-	b := &binder{Source: s, Setting: on, system: system, functions: functionsOn(system.Graph), known: map[string]expr.ID{}}
+	b := &binder{Source: s, Setting: on, system: system, functions: functionsOn(system.Graph), known: map[string]expr.ID{}, lastOperands: map[*syntax]expr.ID{}}
 	if err := b.checkTargets(); err != nil {
 		return nil, err
 	}
@@ -173,20 +175,29 @@ func isComparison(e *syntax) bool {
 }
 
 func (b *binder) operate(e *syntax, args []expr.ID) (expr.ID, error) {
-	g, first := b.system, e.args[0]
 	switch operator := inGo(e.token); {
 	case operator == "!":
-		return g.If(args[0], expr.Zero, expr.One), nil
+		return b.system.If(args[0], expr.Zero, expr.One), nil
 	case len(args) == 1:
 		return b.functions[operator].of([]expr.ID{expr.Zero, args[0]}), nil
-	case isComparison(e) && first.text == "not" && !first.enclosed:
-		return expr.Zero, b.errorAt(first.place, "it is not clear how far this not reaches; write not (a %s b)", e.text)
-	case isComparison(e) && isComparison(first) && !first.enclosed: // a < b < c
-		middle, err := b.formula(first.args[1])
-		return g.Mul(args[0], b.functions[operator].of([]expr.ID{middle, args[1]})), err
+	case isComparison(e):
+		return b.compare(e, args)
 	default:
 		return b.functions[operator].of(args), nil
 	}
+}
+
+func (b *binder) compare(e *syntax, args []expr.ID) (expr.ID, error) {
+	first, compared := e.args[0], b.functions[e.text].of
+	if b.lastOperands[e] = args[1]; isComparison(first) && !first.enclosed { // a < b < c
+		return b.system.Mul(args[0], compared([]expr.ID{b.lastOperands[first], args[1]})), nil
+	}
+	for ; len(first.args) > 0 && !first.isCall && !first.enclosed; first = first.args[0] {
+		if first.text == "not" {
+			return expr.Zero, b.errorAt(first.place, "it is not clear how far this not reaches; write not (a %s b)", e.text)
+		}
+	}
+	return compared(args), nil
 }
 
 func (b *binder) named(name token) (expr.ID, error) {

@@ -29,7 +29,7 @@ func typeset() *strings.Replacer {
 
 // statements cuts the text into the tokens of each statement. One goes on to the next line while a bracket is open, or after an operator.
 func (s *Source) statements(text string) (all [][]token, err error) {
-	pattern := regexp.MustCompile(`(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|[\pL_][\pL0-9_]*|\*\*|[<>=!]=|&&|\|\||[^\s\pZ]`)
+	pattern := regexp.MustCompile(`(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+−–]?[0-9]+)?|[\pL_][\pL0-9_]*|\*\*|[<>=!]=|&&|\|\||[^\s\pZ]`)
 	var (
 		tokens, open []token
 		plain        = typeset()
