@@ -149,8 +149,8 @@ func (e *Evolution) Run(ctx context.Context, steps, every int, record func(t flo
 // stepOverhead is a step's fixed cost, in numbers passed.
 const stepOverhead = 4000
 
-// Snapshot returns all that [Evolution.Restore] needs to go on to the same bits: each variable at every node, and then a few numbers of the
-// clock. Under [RungeKutta] the variables are those at the start of an adaptive step, so read values from the probes. A worker lost later costs only the steps from here.
+// Snapshot returns all that [Evolution.Restore] needs to go on to the same bits: each variable at every node, and then what the method
+// keeps between steps. Under [RungeKutta] the variables are those at the start of an adaptive step, so read values from the probes. A worker lost later costs only the steps from here.
 func (e *Evolution) Snapshot(ctx context.Context) ([]float64, error) {
 	if err := e.checkStarted(); err != nil {
 		return nil, err
@@ -161,9 +161,10 @@ func (e *Evolution) Snapshot(ctx context.Context) ([]float64, error) {
 		return nil, err
 	}
 	n, _ := loc.tree.Dims()
-	snapshot := make([]float64, n*len(e.variables), n*len(e.variables)+evolve.ClockNumbers)
+	count := e.course.Method.StateRows(len(e.variables))
+	snapshot := make([]float64, n*count, n*count+evolve.ClockNumbers)
 	for i, piece := range loc.placement.Pieces() {
-		for k := 0; k < len(e.variables) && piece.Count(tree.Row) > 0; k++ {
+		for k := 0; k < count && piece.Count(tree.Row) > 0; k++ {
 			loc.tree.Scatter(piece, tree.Row, column(snapshot[k*n:][:n]), column(res.outputs[i].Vectors.Row(k)))
 		}
 	}
@@ -173,19 +174,21 @@ func (e *Evolution) Snapshot(ctx context.Context) ([]float64, error) {
 	return snapshot, err
 }
 
-// Restore goes back to a snapshot of the same equations, which may have been taken on other workers.
+// Restore goes back to a snapshot of the same equations and method, which may have been taken on other workers.
 func (e *Evolution) Restore(ctx context.Context, snapshot []float64) error {
-	loc, count := e.location, len(e.variables)
+	loc, count := e.location, e.course.Method.StateRows(len(e.variables))
 	n, _ := loc.tree.Dims()
 	if len(snapshot) != n*count+evolve.ClockNumbers {
-		return fault.Inputf("the snapshot has %d numbers, and one of %d variables at %d nodes has %d; give one of the same equations", len(snapshot), count, n, n*count+evolve.ClockNumbers)
+		return fault.Inputf("the snapshot has %d numbers, and one of %d variables at %d nodes has %d; give one of the same equations and method", len(snapshot), len(e.variables), n, n*count+evolve.ClockNumbers)
 	}
-	if err := checkFinite("a number of the snapshot", snapshot...); err != nil {
+	// What a run's last step begins for the next need not be finite.
+	if err := cmp.Or(checkFinite("a variable of the snapshot", snapshot[:n*len(e.variables)]...), checkFinite("a number of its clock", snapshot[n*count:]...)); err != nil {
 		return err
 	}
 	snapshot = slices.Clone(snapshot)
 	clock := evolve.ClockOf(snapshot[n*count:])
-	if w := clock.Warning; clock.Steps < 0 || clock.Steps > e.course.Steps || w.Ailment != evolve.None && !e.hasPlaceOf(w) {
+	isTimely := 0 <= clock.Steps && clock.Steps <= e.course.Steps && 0 <= clock.Time && clock.Time <= float64(clock.Steps+1)*e.course.Step
+	if w := clock.Warning; !isTimely || w.Ailment != evolve.None && !e.hasPlaceOf(w) {
 		return fault.Inputf("the snapshot is at step %d of a run of %d, or is damaged; give one of the same equations", clock.Steps, e.course.Steps)
 	}
 	res, err := loc.do(ctx, job.Request{Op: job.PutSnapshot}, func(piece *tree.Shape) (job.Input, error) {

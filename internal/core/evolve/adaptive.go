@@ -44,25 +44,36 @@ type try struct {
 
 func (p *rungeKutta) advance(m *machine, s *State, leg Leg, record recorder) (Trouble, error) {
 	u, release := m.drives(len(stageTimes()))
-	a := &adaptive{p, m, s, slices.Concat(m.unstacked(s.X), m.newVectors(p.n), u), make([][]float64, p.group(errorGroup).Lo), nil, make([]float64, p.n)}
+	a := &adaptive{p, m, s, slices.Concat(m.unstacked(s.X), u), make([][]float64, p.group(errorGroup).Lo), nil, make([]float64, p.n)}
 	for i := range a.outputs {
 		if i >= p.group(resultGroup-1).Lo || slices.Contains(m.Record, i%p.n) {
 			a.outputs[i] = m.vector()
 		}
 	}
 	defer func() {
-		s.X = m.stacked(a.fields[:p.n])
+		s.X = m.stacked(a.fields[:2*p.n])
 		m.release(slices.DeleteFunc(slices.Concat(a.fields[:2*p.n], a.outputs), func(v []float64) bool { return v == nil })...)
 		release()
 	}()
-	trouble, err := a.findRates()
+	trouble, err := a.resume()
 	for tries := 0; err == nil && trouble.Ailment == None && s.Steps < leg.Until && tries < leg.Tries; tries++ {
 		trouble, err = a.tryStep(leg, record)
 	}
 	return trouble, err
 }
 
-// findRates evaluates the rates at the state, as the step before it did, or on the far side of a switch.
+// resume measures the variables, and finds their rates unless the last step has left them.
+func (a *adaptive) resume() (Trouble, error) {
+	if a.s.Step == 0 || a.s.Switched == 1 {
+		return a.findRates()
+	}
+	for k := range a.sizes {
+		a.sizes[k] = a.kernels.Largest(a.fields[k])
+	}
+	return Trouble{}, a.r.AllReduce(a.shape, a.sizes, math.Max)
+}
+
+// findRates evaluates the rates at t = 0, or on the far side of a switch.
 func (a *adaptive) findRates() (Trouble, error) {
 	s, n, u := a.s, a.n, a.fields[2*a.n]
 	if a.drive.mean(u, s.Time); s.Step == 0 && a.urgency != nil { // t = 0 may be a switch too

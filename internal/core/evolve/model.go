@@ -104,7 +104,7 @@ func NewModel(r *sweep.Run, system *expr.System, matrices [expr.Couplings]*form.
 	}
 	m.constants[system.FirstDrive()] = r.NewMat(m.rows, 1).Data
 	m.drive.mean(m.constants[system.FirstDrive()], 0)
-	if m.start = compile(system.Graph, false, kept(system.Starts)); course.Method == RungeKutta {
+	if m.start = compile(system.Graph, false, append(kept(system.Starts), constantOperands(system)...)); course.Method == RungeKutta {
 		m.method = newRungeKutta(system, course)
 	} else if m.method, err = newSplitting(system, course); err != nil {
 		return nil, err
@@ -113,6 +113,18 @@ func NewModel(r *sweep.Run, system *expr.System, matrices [expr.Couplings]*form.
 		return nil, err
 	}
 	return m, m.prepareSolves(r)
+}
+
+// constantOperands are those of the products that are taken only once. No step watches them, and a product would spread a NaN.
+func constantOperands(s *expr.System) (outputs []output) {
+	for k, f := range s.Rates {
+		for _, id := range productsIn(s, f) {
+			if t := s.At(id); t.Reach == expr.OnColumns {
+				outputs = append(outputs, output{term: t.Args()[0], variable: k})
+			}
+		}
+	}
+	return outputs
 }
 
 // sizesOf returns the column of a coupling's row sizes.

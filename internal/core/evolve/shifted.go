@@ -6,12 +6,14 @@ import (
 	"slices"
 
 	"github.com/tqscluster/tqs-cluster/internal/core/algebra"
+	"github.com/tqscluster/tqs-cluster/internal/core/apply"
 	"github.com/tqscluster/tqs-cluster/internal/core/form"
 	"github.com/tqscluster/tqs-cluster/internal/core/frontal"
 	"github.com/tqscluster/tqs-cluster/internal/core/solve"
 	"github.com/tqscluster/tqs-cluster/internal/core/sweep"
 	"github.com/tqscluster/tqs-cluster/internal/core/tree"
 	"github.com/tqscluster/tqs-cluster/internal/dense"
+	"github.com/tqscluster/tqs-cluster/internal/fault"
 )
 
 // Solver says how the systems of an implicit step are solved, where the network has loops.
@@ -45,6 +47,9 @@ type solving struct {
 func (c *coupling) prepareSolves(r *sweep.Run, solver Solver) (err error) {
 	a := c.a
 	if c.solver = solver; c.isLaplacian {
+		if err := c.checkLaplacian(r); err != nil {
+			return err
+		}
 		if c.tree, err = solve.NewShiftedTree(r, a); err != nil || c.tree != nil {
 			return err
 		}
@@ -73,6 +78,23 @@ func (c *coupling) prepareSolves(r *sweep.Run, solver Solver) (err error) {
 		c.forest, err = solve.NewShiftedForest(r, a)
 	}
 	return err
+}
+
+// checkLaplacian refuses columns that do not sum to zero, since the solves read only the entries off the diagonal.
+func (c *coupling) checkLaplacian(r *sweep.Run) error {
+	const rounding = 1e-8 // of a hub's sum, beside an estimate of its row's size
+	sums, err := apply.Mul(r, c.a, dense.Trans, column(slices.Repeat([]float64{1}, len(c.sizes))))
+	if err != nil {
+		return err
+	}
+	isLaplacian := true
+	for i, size := range c.sizes {
+		isLaplacian = isLaplacian && !(math.Abs(sums.Data[i]) > rounding*size)
+	}
+	if isLaplacian, err = r.Everywhere(c.a.Shape, isLaplacian); isLaplacian || err != nil {
+		return err
+	}
+	return fault.Inputf("L is no Laplacian, since a column does not sum to zero; give that matrix as A")
 }
 
 // factors solve one shifted system for any b, which they do not change.

@@ -78,17 +78,17 @@ type finding struct {
 func (p *splitting) advance(m *machine, s *State, leg Leg, record recorder) (trouble Trouble, err error) {
 	n, h := len(m.system.Names), m.Step
 	// x has the variables at a whole time, and then the begun ones.
-	x, next := append(m.unstacked(s.X), m.newVectors(p.begun)...), m.newVectors(n+p.begun)
+	x, next := m.unstacked(s.X), m.newVectors(n+p.begun)
 	u, release := m.drives(2)
 	defer func() {
 		m.release(slices.Concat(x, next)...)
 		release()
 	}()
-	t := float64(s.Steps) * h
-	m.drive.mean(u[1], t)
-	peaks, err := m.run(p.begin, []float64{t + m.nudge(t)}, append(x[:n:n], u[1]), x[n:])
-	if err == nil && p.begun > 0 {
-		trouble, err = m.notFinite(p.begin, peaks, t, h)
+	var peaks []peak
+	if m.drive.mean(u[1], float64(s.Steps)*h); s.Steps == 0 && p.begun > 0 {
+		if peaks, err = m.run(p.begin, []float64{m.nudge(0)}, append(x[:n:n], u[1]), x[n:]); err == nil {
+			trouble, err = m.notFinite(p.begin, peaks, 0, h)
+		}
 	}
 	fields, times, first := make([][]float64, n+2), make([]float64, 3), finding{step: math.MaxInt}
 	value := func(k, i int) float64 { return x[k][i] }
@@ -122,7 +122,7 @@ func (p *splitting) advance(m *machine, s *State, leg Leg, record recorder) (tro
 		}
 		record(step, value)
 	}
-	s.X = m.stacked(x[:n])
+	s.X = m.stacked(x)
 	return trouble, err
 }
 

@@ -63,9 +63,15 @@ func ClockOf(numbers []float64) (c Clock) {
 
 // State is a piece's variables, and the clock.
 type State struct {
-	// X has a row for each variable.
+	// X has a row for each variable, and then those that a step hands to the next; see [Method.StateRows].
 	X dense.Mat
 	Clock
+}
+
+// StateRows counts the vectors of a state. After the variables come their rates for Runge–Kutta, and the begun ones for Crank–Nicolson.
+// Working those out anew could change their bits, since a product's depend on how many are taken with it.
+func (m Method) StateRows(variables int) int {
+	return variables + [...]int{CrankNicolson: variables - 1, RungeKutta: variables}[m]
 }
 
 // Leg is one request's share of a run.
@@ -110,9 +116,13 @@ func (m *Model) recorderTo(rows *dense.Mat, every int) recorder {
 func (m *Model) Start(r *sweep.Run) (s *State, recorded dense.Mat, out Outcome, err error) {
 	run := m.borrow(r)
 	defer m.giveBack(run)
-	x := run.newVectors(len(m.system.Names))
+	n := len(m.system.Names)
+	x := run.newVectors(m.Method.StateRows(n))
 	defer run.release(x...)
-	peaks, err := run.run(m.start, nil, nil, x)
+	for _, v := range x[n:] {
+		clear(v)
+	}
+	peaks, err := run.run(m.start, nil, nil, x[:n])
 	if err == nil {
 		out.Trouble, err = run.notFinite(m.start, peaks, 0, 0)
 	}
@@ -129,9 +139,9 @@ func (m *Model) Advance(r *sweep.Run, from *State, leg Leg) (s *State, recorded 
 	return &next, recorded, out, err
 }
 
-// unstacked copies the variables to vectors of the machine's.
+// unstacked copies a state to vectors of the machine's.
 func (m *machine) unstacked(x dense.Mat) [][]float64 {
-	vectors := m.newVectors(len(m.system.Names))
+	vectors := m.newVectors(x.Rows)
 	for k, row := range rowsOf(x) {
 		copy(vectors[k], row)
 	}

@@ -1,13 +1,19 @@
 package evolve
 
 import (
+	"github.com/tqscluster/tqs-cluster/internal/dense"
 	"github.com/tqscluster/tqs-cluster/internal/elementwise"
 	"github.com/tqscluster/tqs-cluster/internal/expr"
 )
 
 // urgency returns one over the time until the next switch that does not depend on the state, or 0 if none is coming. An adaptive
-// step must stop there, or it could pass over a pulse unseen. The time is exact for a condition that is linear in t, and Newton's guess for any other.
+// step must stop there, or it could pass over a pulse unseen. The time is exact for a condition that is linear in t.
+// For any other it is Newton's guess, cut short by the curvature, so that the steps close in on the switch and do not overshoot.
 func urgency(s *expr.System) (most expr.ID) {
+	// over returns a/b where that is a positive number, and otherwise 0.
+	over := func(a, b expr.ID) expr.ID {
+		return s.If(b, s.If(s.Less(expr.Zero, s.Div(a, b)), s.Div(a, b), expr.Zero), expr.Zero)
+	}
 	s.Walk(func(id expr.ID) {
 		t := *s.At(id)
 		if t.Kind != expr.Apply || t.Reach&^expr.OnColumns != expr.OnScalars {
@@ -25,8 +31,11 @@ func urgency(s *expr.System) (most expr.ID) {
 			gaps = []expr.ID{past, s.Sub(past, expr.One)}
 		}
 		for _, gap := range gaps {
-			closing := s.Neg(s.Div(s.Derivative(gap, s.Time()), gap))
-			most = s.Max(most, s.If(gap, s.If(s.Less(expr.Zero, closing), closing, expr.Zero), expr.Zero))
+			slope := s.Derivative(gap, s.Time())
+			// Rounding may keep a gap at 0 for a while, and the switch may come only after that.
+			closing := s.If(gap, over(s.Neg(slope), gap), over(s.Abs(slope), s.Times(dense.Eps, s.Abs(t.Args()[0]))))
+			bending := s.Apply(elementwise.Sqrt, over(s.Abs(s.Derivative(slope, s.Time())), s.Abs(gap)))
+			most = s.Max(most, s.Add(closing, bending))
 		}
 	}, s.Rates...)
 	return s.If(s.Equal(most, most), most, expr.Zero)
