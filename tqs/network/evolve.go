@@ -64,7 +64,7 @@ func (e *equationsEngine) resume(ctx context.Context, _ int, snapshot []float64)
 }
 
 func (e *equationsEngine) addToDigest(_ context.Context, hash io.Writer) error {
-	fmt.Fprintf(hash, "%q %v %v %v %q %v\n", e.posed.Text, e.posed.Set, e.run.RTol, e.run.ATol, e.run.Variables, e.initial == nil)
+	fmt.Fprintf(hash, "%q %v %v %v %q %v %d\n", e.posed.Text, e.posed.Set, e.run.RTol, e.run.ATol, e.run.Variables, e.initial == nil, e.run.Solver)
 	for _, name := range slices.Sorted(maps.Keys(e.posed.Values)) {
 		fmt.Fprintln(hash, name)
 		addNumbers(hash, e.posed.Values[name])

@@ -64,3 +64,27 @@ func ExampleHold() {
 	fmt.Printf("%s: %.1f V\n", steady.X.Names, steady.X.Real)
 	// Output: [supply tap ground]: [5.0 4.0 0.0] V
 }
+
+// An infection spreads along a chain of three people, from the first.
+func ExampleOpenEquations() {
+	ctx := context.Background()
+	epidemic := network.Equations{Text: "i' = beta*(1 - i)*W(i)", Set: map[string]float64{"beta": 0.5}}
+	contacts, err := network.OpenEquations(ctx, "-", epidemic, tqsio.Options{Stdin: strings.NewReader("from,to\nann,bo\nbo,cy\n")})
+	if err != nil {
+		log.Fatal(err)
+	}
+	_, err = contacts.Simulate(ctx, network.Run{
+		Step: 2, Steps: 2, Method: tqs.RungeKutta, Start: tqsio.NewVector([]float64{1, 0, 0}),
+		Record: func(t float64, infected []float64) error {
+			fmt.Printf("t = %.0f: %.3f\n", t, infected)
+			return nil
+		},
+	})
+	if err != nil {
+		log.Fatal(err)
+	}
+	// Output:
+	// t = 0: [1.000 0.000 0.000]
+	// t = 2: [1.000 0.674 0.318]
+	// t = 4: [1.000 0.929 0.702]
+}

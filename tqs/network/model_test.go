@@ -101,6 +101,11 @@ func vector(v []float64) testkit.Precise { return testkit.NewPrecise(mat.NewVecD
 
 // open reads the model as an edge list.
 func (m *model) open(t *testing.T) *network.System {
+	path, o := m.save(t)
+	return testkit.Must(network.Open(t.Context(), path, o))
+}
+
+func (m *model) save(t *testing.T) (string, tqsio.Options) {
 	var edges, nodes strings.Builder
 	for i := range m.u {
 		fmt.Fprintf(&edges, "%d,%d,0\n", i, (i+1)%len(m.u)) // puts the nodes in order
@@ -110,7 +115,7 @@ func (m *model) open(t *testing.T) *network.System {
 		fmt.Fprintf(&edges, "%d,%d,%v\n", e.from, e.to, e.weight)
 	}
 	o := tqsio.EdgeOptions{Directed: m.directed, Nodes: filetest.Save(t, "nodes.csv", "node,capacity,leak\n"+nodes.String())}
-	return testkit.Must(network.Open(t.Context(), filetest.Save(t, "edges.csv", "from,to,weight\n"+edges.String()), tqsio.Options{Edges: o}))
+	return filetest.Save(t, "edges.csv", "from,to,weight\n"+edges.String()), tqsio.Options{Edges: o}
 }
 
 func openMatrix(t *testing.T, a *tqs.Triplets) *network.System {
