@@ -317,6 +317,7 @@ func scenario(t *testing.T, place tqs.Option, reference bool) []string {
 	s.graphs()
 	s.awkward()
 	s.randomTrees()
+	s.equations()
 	return s.lines
 }
 
