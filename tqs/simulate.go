@@ -96,26 +96,20 @@ func (a *Matrix) Simulate(ctx context.Context, d Dynamics) (_ *Simulation, err e
 func (d Dynamics) check(a *Matrix) error {
 	n, _ := a.Dims()
 	outside := func(node int) bool { return node < 0 || node >= n }
-	switch bad := slices.IndexFunc(d.Mass, func(m float64) bool { return !(m > 0) || math.IsInf(m, 0) }); {
+	switch {
 	case !(d.Step > 0) || math.IsInf(d.Step, 0):
 		return fault.Inputf("the time step is %v; it must be a positive, finite number", d.Step)
 	case d.Method == RungeKutta:
 		return fault.Inputf("Simulate takes fixed steps; for RungeKutta give Evolve the equation x' = A(x) + u")
 	case d.Method != BackwardEuler && d.Method != CrankNicolson:
 		return fault.Inputf("there is no method %d", d.Method)
-	case d.Mass != nil && (len(d.Mass) != n || d.MassMatrix != nil):
-		return fault.Inputf("there are %d masses for %d nodes; give one for each, or a mass matrix, not both", len(d.Mass), n)
-	case bad >= 0:
-		return fault.Inputf("the mass of node %d is %v; it must be a positive, finite number", bad, d.Mass[bad])
 	case slices.ContainsFunc(d.Inputs, outside) || slices.ContainsFunc(d.Probes, outside):
 		return fault.Inputf("an input or a probe is not one of the nodes, which are 0 to %d", n-1)
 	case len(d.Inputs) > 0 && d.Input == nil:
 		return fault.Inputf("there are input nodes but no Input function")
 	}
-	if d.MassMatrix != nil {
-		if err := a.conform(d.MassMatrix, "added", [2]tree.Axis{tree.Row, tree.Row}, [2]tree.Axis{tree.Col, tree.Col}); err != nil {
-			return err
-		}
+	if err := a.checkMass(d.Mass, d.MassMatrix); err != nil {
+		return err
 	}
 	return errors.Join(checkSquare(a.location.tree, "can be simulated"), d.Plan.check())
 }

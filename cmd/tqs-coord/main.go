@@ -32,7 +32,7 @@ reached; 1 anything else. A command that fails writes no file.`,
 	cli.AddGroup(root, "Make another matrix", addCommand(), shiftCommand(), invCommand(), transposeCommand(), compressCommand(), expmCommand(), sqrtmCommand())
 	cli.AddGroup(root, "Analyse and control", lyapCommand(), careCommand())
 	cli.AddGroup(root, "Look at a matrix",
-		logdetCommand(), traceCommand(), normCommand(), condCommand(), diagCommand(), denseCommand(), plotCommand(), infoCommand())
+		eigsCommand(), logdetCommand(), traceCommand(), normCommand(), condCommand(), diagCommand(), denseCommand(), plotCommand(), infoCommand())
 	cli.AddGroup(root, "Cluster", statusCommand())
 	for _, c := range root.Commands() {
 		addCompletion(c)

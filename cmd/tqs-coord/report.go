@@ -32,6 +32,8 @@ type report struct {
 	Stepping      string           `json:"stepping,omitempty"`
 	Steps         *int             `json:"steps,omitempty"`
 	RejectedSteps *int             `json:"rejected_steps,omitempty"`
+	Eigenvalues   []float64        `json:"eigenvalues,omitempty"`
+	Solves        int              `json:"solves,omitempty"`
 	LogDet        *number          `json:"logdet,omitempty"`
 	LogDetError   *float64         `json:"logdet_error,omitempty"`
 	Sign          *number          `json:"sign,omitempty"`
@@ -149,13 +151,17 @@ func (p *report) printTable(out io.Writer) {
 	} else if p.Steps != nil {
 		line("steps", "%s of %s", count(*p.Steps), p.Stepping)
 	}
-	if p.Method != "" && *p.Iterations > 0 {
+	if p.Solves > 0 {
+		line("method", "lanczos, %s solves by %s", count(p.Solves), p.Method)
+	} else if p.Method != "" && *p.Iterations > 0 {
 		line("method", "%s, %s %s", p.Method, count(*p.Iterations), english.PluralWord(*p.Iterations, "iteration", ""))
 	} else if p.Method != "" {
 		line("method", "%s", p.Method)
 	}
 	switch {
 	case p.Residual == nil:
+	case p.Eigenvalues != nil:
+		line("residual", "%.1e (‖Ax−λMx‖/(‖A‖·‖x‖))", *p.Residual)
 	case p.residualOfEquation:
 		line("residual", "%.1e (relative to the equation's terms)", *p.Residual)
 	case p.Error == 0:
@@ -167,6 +173,9 @@ func (p *report) printTable(out io.Writer) {
 	}
 	if p.AnswerError != nil {
 		line("answer", "within about %.0e (relative, estimated)", *p.AnswerError)
+	}
+	for j, value := range p.Eigenvalues {
+		line(fmt.Sprint("mode ", j+1), "%.12g", value)
 	}
 	for i, figure := range []*number{p.LogDet, p.Sign, p.Trace, p.Frobenius} {
 		if figure != nil {

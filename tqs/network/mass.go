@@ -2,7 +2,6 @@ package network
 
 import (
 	"context"
-	"errors"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -18,23 +17,15 @@ func (s *System) OpenMass(ctx context.Context, path string, o tqsio.Options) err
 	if err := s.checkTakesMass(); err != nil {
 		return err
 	}
-	o.Report, o.Fit = s.a.Report(), s.a.Tree()
-	asVector := o
-	asVector.CheckSize = func(_ string, _, cols int) error {
-		if cols != 1 {
-			return errors.New("not a vector")
-		}
-		return nil
-	}
-	if diagonal, err := tqsio.ReadArray(ctx, path, asVector); err == nil {
-		return s.SetMass(diagonal)
-	}
-	m, err := tqsio.Open(ctx, path, o)
+	m, err := s.a.OpenMass(ctx, path, o)
 	if err != nil {
 		return err
 	}
-	if err = s.SetMassMatrix(m); err != nil {
-		discard(m)
+	if m.Matrix == nil {
+		return s.SetMass(m.Diagonal)
+	}
+	if err = s.SetMassMatrix(m.Matrix); err != nil {
+		discard(m.Matrix)
 	}
 	return err
 }

@@ -156,8 +156,10 @@ func (p *placed) replace(v *tqs.Vector, err error) error {
 	return err
 }
 
+func isNPY(path string) bool { return strings.EqualFold(filepath.Ext(path), ".npy") }
+
 func (p *placed) write(ctx context.Context, path string, isVector bool) error {
-	if strings.EqualFold(filepath.Ext(path), ".npy") {
+	if isNPY(path) {
 		return p.Save(ctx, path)
 	}
 	all, err := p.Dense(ctx)

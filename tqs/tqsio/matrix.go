@@ -32,6 +32,8 @@ type Matrix struct {
 	isConductance bool
 	// labels are the header of the table that the matrix came from. They order nothing.
 	labels []string
+	// capacity is that of the nodes of an edge list or a cell, or nil if all have 1.
+	capacity []float64
 	// line is nil unless the determinant can be had without factors.
 	line *lineKernel
 }

@@ -61,10 +61,7 @@ func OpenDynamics(ctx context.Context, path string, o Options) (*Dynamics, error
 		return nil, err
 	}
 	entries := m.Conductance.Negated()
-	d := &Dynamics{Entries: entries, Index: m.Index}
-	if slices.ContainsFunc(m.Capacity, func(c float64) bool { return c != 1 }) {
-		d.Capacity = m.Capacity
-	}
+	d := &Dynamics{Entries: entries, Capacity: unlessOnes(m.Capacity), Index: m.Index}
 	if d.A, err = c.buildNetwork(ctx, path, entries, m.Names, tqs.GraphTreeContext); err != nil {
 		return nil, err
 	}
