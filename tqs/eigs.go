@@ -44,7 +44,8 @@ type Eigenpairs struct {
 }
 
 // Eigs returns the eigenvalues of a symmetric matrix that lie nearest a number, with their vectors. It runs block Lanczos on
-// (A − σ·M)⁻¹·M, for a shift σ at or near that number, and keeps about Count + max(Count, 20) vectors beside its results.
+// (A − σ·M)⁻¹·M, for a shift σ at or near that number, and keeps about Count + max(Count, 20) vectors beside its results,
+// or up to eight times as many if it converges slowly.
 //
 // An unsymmetric matrix and a mass that is not positive definite are input errors. If the values cannot be told from their neighbours,
 // the error is a [ConvergenceError]. The results do not depend on where it runs.

@@ -20,13 +20,24 @@ type lanczos struct {
 	coupled int
 }
 
-// newLanczos starts from a block of random vectors, with room to go on until done reaches length.
-func (s *search) newLanczos(block, length int) *lanczos {
-	l := &lanczos{search: s, first: len(s.locked), basis: s.lockedVectors(), h: dense.New(length+2*block, length+block)}
-	for range min(block, s.order()-l.first) {
-		l.addRandom(s.take())
+// reserve makes room to go on until done reaches a length, which it returns. If that is nearly the whole space, it takes all of it.
+// It checks the budget for the basis, the projected problem and the result.
+func (l *lanczos) reserve(length, block int) int {
+	const squares = 4
+	if free := l.order() - l.first; length+2*block >= free {
+		length = free
 	}
-	return l
+	most := length + 2*block
+	numbers := float64(max(most-l.size()-len(l.spare), 0)+l.Count)*float64(l.room()) + squares*float64(most)*float64(most)
+	if l.err == nil {
+		l.err = l.r.Pool.Memory().Check("the search for these eigenvectors", numbers, "ask for fewer at a time, allow more memory, or use more workers")
+	}
+	if l.err == nil {
+		old := l.h
+		l.h = dense.New(most, most)
+		dense.Copy(l.h.RowView(0, old.Rows).ColView(0, old.Cols), old)
+	}
+	return length
 }
 
 // size counts the vectors of V.

@@ -10,15 +10,12 @@ import (
 func (s *search) round(block int) (more, saturated bool) {
 	// Below this many vectors, restarts lose more than the shorter basis saves.
 	const leastSpare = 20
-	length, free := s.Count+max(s.Count, leastSpare, 6*block), s.order()-len(s.locked)
-	if length+2*block >= free {
-		length = free
+	l := &lanczos{search: s, first: len(s.locked), basis: s.lockedVectors()}
+	length, free := l.reserve(s.Count+max(s.Count, leastSpare, 6*block), block), s.order()-len(s.locked)
+	for s.err == nil && l.size() < min(block, free) {
+		l.addRandom(s.take())
 	}
-	if !s.fits(length + 2*block) {
-		return false, false
-	}
-	l := s.newLanczos(block, length)
-	for restarts := 0; ; {
+	for restarts := 0; s.err == nil; {
 		if l.step(); s.err == nil && s.overflowed {
 			s.outcome.Verdict = TooNear
 		}
@@ -51,17 +48,13 @@ func (s *search) round(block int) (more, saturated bool) {
 			return false, false
 		default:
 			l.restart(z, wanted+(length-wanted)*2/5)
-			restarts++
+			// Restarts cannot resolve a tight cluster that has more members than the basis keeps.
+			if restarts++; restarts%patience == 0 && restarts <= patience*mostDoublings {
+				length = l.reserve(2*length, block)
+			}
 		}
 	}
-}
-
-// fits checks the budget for a basis, the projected problem and the result.
-func (s *search) fits(vectors int) bool {
-	const squares = 4
-	numbers := float64(max(vectors-len(s.spare), 0)+s.Count)*float64(s.room()) + squares*float64(vectors)*float64(vectors)
-	s.err = s.r.Pool.Memory().Check("the search for these eigenvectors", numbers, "ask for fewer at a time, allow more memory, or use more workers")
-	return s.err == nil
+	return false, false
 }
 
 // isCheapToCheck reports whether the projected problem costs little beside a step.

@@ -17,8 +17,9 @@ const (
 	// A round locks no θ below dominance times its largest, whose rounding would spoil it.
 	dominance = 1e-4
 	// Beyond widestRange between the θ's, not even deflation keeps the largest out of the least.
-	widestRange  = 0x1p46
-	mostRestarts = 300
+	widestRange = 0x1p46
+	// The basis doubles after each patience restarts, a few times. Most searches end within ten.
+	patience, mostDoublings, mostRestarts = 25, 3, 200
 )
 
 // Problem says which eigenpairs are wanted, and what the factors are.
