@@ -11,17 +11,18 @@ import (
 	"github.com/tqscluster/tqs-cluster/tqs"
 )
 
-func wantStepError(t *testing.T, e tqs.Equations, variable, node string, from, to float64) *tqs.StepError {
+// wantStepError requires a failure at the marked node, within some times.
+func wantStepError(t *testing.T, e tqs.Equations, variable string, from, to float64) tqs.StepError {
 	t.Helper()
 	_, err := tryEvolving(t, e)
 	failure, is := errors.AsType[*tqs.StepError](err)
 	if !is {
 		t.Fatalf("%q by method %d gives %v, want a StepError", e.Text, e.Method, err)
 	}
-	if failure.Variable != variable || failure.Node != node || !(from <= failure.Time && failure.Time <= to) {
-		t.Errorf("%q by method %d: %v; want %s at node %s between %v and %v", e.Text, e.Method, err, variable, node, from, to)
+	if failure.Variable != variable || failure.Node != "17" || !(from <= failure.Time && failure.Time <= to) {
+		t.Errorf("%q by method %d: %v; want %s at node 17 between %v and %v", e.Text, e.Method, err, variable, from, to)
 	}
-	return failure
+	return *failure
 }
 
 // marked has the value c, which is 1 at node 17 and 0 at the others.
@@ -50,7 +51,7 @@ func TestWhatIsNotFiniteIsNamed(t *testing.T) {
 				{"x' = 1\ny' = 1\ny(0) = W(log(1 - c))", "y", 0, 0},
 			} {
 				e := marked(t, kind, tqs.Equations{Text: c.text, Method: method, Step: 0.1, Steps: 100})
-				if failure := wantStepError(t, e, c.variable, "17", c.from, c.to); !failure.NotFinite {
+				if failure := wantStepError(t, e, c.variable, c.from, c.to); !failure.NotFinite {
 					t.Errorf("%q by method %d: %v", c.text, method, failure)
 				}
 			}
@@ -69,11 +70,11 @@ func TestAdaptiveStepsThatCannotGoOn(t *testing.T) {
 	run := func(text string) tqs.Equations {
 		return marked(t, "", tqs.Equations{Text: text, Method: tqs.RungeKutta, Step: 1, Steps: 100})
 	}
-	wantStepError(t, run("y' = 1\nx' = c*x^2\nx(0) = 0.5"), "x", "17", 1.999, 2.001)
-	if failure := wantStepError(t, run("y' = 1\nx' = -c*sign(x)\nx(0) = 1"), "x", "17", 0.999, 1.001); failure.Stiff || failure.NotFinite {
+	wantStepError(t, run("y' = 1\nx' = c*x^2\nx(0) = 0.5"), "x", 1.999, 2.001)
+	if failure := wantStepError(t, run("y' = 1\nx' = -c*sign(x)\nx(0) = 1"), "x", 0.999, 1.001); failure.Stiff || failure.NotFinite {
 		t.Errorf("chattering gives %v", failure)
 	}
-	if failure := wantStepError(t, run("y' = 0\nx' = (1 + 1e7*c)*(cos(t) - x)"), "x", "17", 0, 0.01); !failure.Stiff || !strings.Contains(failure.Error(), "--method cn or be") {
+	if failure := wantStepError(t, run("y' = 0\nx' = (1 + 1e7*c)*(cos(t) - x)"), "x", 0, 0.01); !failure.Stiff || !strings.Contains(failure.Error(), "--method cn or be") {
 		t.Errorf("stiffness gives %v", failure)
 	}
 }

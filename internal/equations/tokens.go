@@ -56,7 +56,7 @@ func (s *Source) statements(text string) (all [][]token, err error) {
 				return nil, s.errorAt(at, "the statement has more than %d names, numbers and signs; name its parts on lines of their own", MostTokens)
 			}
 		}
-		if last := len(tokens) - 1; last >= 0 && len(open) == 0 && !strings.Contains("+-*/^", tokens[last].text) {
+		if last := len(tokens) - 1; last >= 0 && len(open) == 0 && strings.Trim(tokens[last].text, "+-*/^") != "" {
 			if tokens[last].text == ";" && last > 0 {
 				tokens = tokens[:last]
 			}

@@ -43,7 +43,7 @@ type try struct {
 }
 
 func (p *rungeKutta) advance(m *machine, s *State, leg Leg, record recorder) (Trouble, error) {
-	u, release := m.drives(len(stageTimes()))
+	u, release := m.drives(laterTimes)
 	a := &adaptive{p, m, s, slices.Concat(m.unstacked(s.X), u), make([][]float64, p.group(errorGroup).Lo), nil, make([]float64, p.n)}
 	for i := range a.outputs {
 		if i >= p.group(resultGroup-1).Lo || slices.Contains(m.Record, i%p.n) {

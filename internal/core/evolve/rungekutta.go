@@ -30,7 +30,7 @@ func (p *rungeKutta) group(number int) tree.Span {
 const resultGroup, errorGroup, changeGroup = stages - 1, stages, stages + 1
 
 func newRungeKutta(s *expr.System, c Course) *rungeKutta {
-	n, times := len(s.Names), len(stageTimes())
+	n, times := len(s.Names), laterTimes
 	x, h := fieldsOf(s, 0, n), s.Input(expr.Scalar, times)
 	p := &rungeKutta{first: compile(s.Graph, true, slices.Concat(kept(s.Rates), measured(x))), n: n}
 	rates := [][]expr.ID{fieldsOf(s, n, n)}

@@ -3,6 +3,9 @@ package evolve
 // Tsitouras's pair of orders 5 and 4 (Computers & Mathematics with Applications 62, 2011). Its last stage is the next step's first.
 const stages = 7
 
+// laterTimes counts the different times of the stages after the first.
+const laterTimes = stages - 2
+
 // stageWeights has, for each stage after the first, the weights of the rates before it. The last row gives the step's result.
 func stageWeights() [stages - 1][]float64 {
 	return [...][]float64{
@@ -16,7 +19,7 @@ func stageWeights() [stages - 1][]float64 {
 }
 
 // stageTimes are those of the stages after the first, as parts of the step. The last two stages share the last.
-func stageTimes() [stages - 2]float64 { return [...]float64{0.161, 0.327, 0.9, 0.9800255409045097, 1} }
+func stageTimes() [laterTimes]float64 { return [...]float64{0.161, 0.327, 0.9, 0.9800255409045097, 1} }
 
 // errorWeights give the difference between the two orders.
 func errorWeights() []float64 {
