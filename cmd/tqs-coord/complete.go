@@ -34,6 +34,7 @@ func addCompletion(c *cobra.Command) {
 		"mass":        cli.Files(matrices...),
 		"nodes":       cli.Files(tables...),
 		"input":       cli.Files(tables...),
+		"equations":   cli.Files(),
 		"checkpoint":  cli.Files(),
 		"secret-file": cli.Files(),
 		"tree":        completeTree,

@@ -4,11 +4,14 @@ import (
 	"bufio"
 	"bytes"
 	"io"
+	"os"
 	"os/exec"
+	"path/filepath"
 	"regexp"
 	"runtime/debug"
 	"strconv"
 	"strings"
+	"sync"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
@@ -17,8 +20,25 @@ import (
 	"github.com/tqscluster/tqs-cluster/internal/testkit"
 )
 
+// programs has a folder for the programs that the tests share, since linking one takes seconds.
+var programs struct {
+	sync.Mutex
+	folder string
+}
+
+func TestMain(m *testing.M) {
+	programs.folder = must(os.MkdirTemp("", "tqs-programs"))
+	defer os.RemoveAll(programs.folder) //nolint:errcheck // the results stand
+	m.Run()
+}
+
 func buildProgram(t *testing.T, source string) string {
-	program := t.TempDir() + "/program.exe"
+	programs.Lock()
+	defer programs.Unlock()
+	program := filepath.Join(programs.folder, filepath.Base(must(filepath.Abs(source)))+".exe")
+	if _, err := os.Stat(program); err == nil {
+		return program
+	}
 	if out, err := exec.Command("go", "build", "-tags", buildTags(), "-o", program, source).CombinedOutput(); err != nil {
 		t.Fatalf("%v: %s", err, out)
 	}
@@ -64,6 +84,7 @@ func TestOnWorkerProcesses(t *testing.T) {
 	}
 	t.Run("the shipped example", func(t *testing.T) { solveAndBuildInverse(t, "../../examples/data/network.mtx", cluster) })
 	t.Run("graphs with loops", func(t *testing.T) { solveGraphs(t, cluster) })
+	t.Run("equations", func(t *testing.T) { runEquations(t, cluster) })
 	t.Run("1138_bus", func(t *testing.T) { solveAndBuildInverse(t, filetest.Real(t, "mtx/1138_bus.mtx"), cluster) })
 }
 

@@ -18,9 +18,8 @@ import (
 )
 
 type simulateFlags struct {
+	equationFlags
 	dt, rtol, atol                            float64
-	equations                                 string
-	sets, records                             []string
 	steps, every, checkpointEvery             int
 	method, mass, x0, input, plot, checkpoint string
 	injections, holds, probes                 []string
@@ -95,9 +94,7 @@ node keeps its total from --x0, and settles only if its inputs balance.`,
 	flags.StringVar(&f.method, "method", "be", "be for backward Euler, cn for Crank-Nicolson, or rk for adaptive Runge-Kutta, which equations take unless they are linear in L or A")
 	flags.Float64Var(&f.rtol, "rtol", tqs.DefaultRTol, "relative error allowed in each step of rk")
 	flags.Float64Var(&f.atol, "atol", 0, "absolute error allowed beside that (default rtol/1000 of the variable's largest value)")
-	flags.StringVar(&f.equations, "equations", "", "`FILE` of equations that hold at every node, or hh")
-	flags.StringArrayVar(&f.sets, "set", nil, "override a constant of the equations, as `NAME=VALUE`; may be repeated")
-	flags.StringArrayVar(&f.records, "record", nil, "`VARIABLE` of the equations to record; may be repeated (default the first)")
+	f.addEquationFlags(flags)
 	flags.BoolVar(&f.steady, "steady", false, "find the steady state instead")
 	flags.StringVar(&f.x0, "x0", "", "`FILE` with the initial state (default 0)")
 	flags.StringArrayVar(&f.injections, "inject", nil, "constant input `NODE=VALUE`; may be repeated")
@@ -115,8 +112,8 @@ node keeps its total from --x0, and settles only if its inputs balance.`,
 }
 
 func (f simulateFlags) check(r *run) error {
-	if f.equations == "" && (r.given("set") || r.given("record")) {
-		return fault.Inputf("--set and --record need --equations; for a linear system, --probe chooses the nodes")
+	if err := f.checkEquationFlags(r); err != nil {
+		return err
 	}
 	if f.steady {
 		for _, flag := range []string{"input", "plot", "checkpoint", "equations", "rtol", "atol"} {
@@ -157,7 +154,7 @@ func parseNodeValues[T network.Injection | network.Hold](name string, flags []st
 		at := strings.LastIndex(flag, "=")
 		var value number
 		if at < 0 || value.Set(flag[at+1:]) != nil || value.isComplex {
-			return nil, fault.Inputf("%s %s is not %s=VALUE with a finite, real value", name, flag, map[bool]string{false: "NODE", true: "NAME"}[name == "--set"])
+			return nil, fault.Inputf("%s %s is not NODE=VALUE with a finite, real value", name, flag)
 		}
 		parsed = append(parsed, T(network.Hold{Node: flag[:at], Value: value.real()}))
 	}
@@ -167,7 +164,7 @@ func parseNodeValues[T network.Injection | network.Hold](name string, flags []st
 func (r *run) openSystem(path string, f simulateFlags) (s *network.System, err error) {
 	o, mass := r.options(), f.mass
 	if o.CheckSize = r.square; f.equations != "" {
-		s, err = r.openNonlinear(path, f, o)
+		s, err = r.openNonlinear(path, f.equationFlags, o)
 	} else if r.kernel.Name == "" {
 		s, err = network.Open(r.ctx, path, o)
 	} else if r.subject, err = r.openKernel(o); err == nil {
@@ -182,33 +179,6 @@ func (r *run) openSystem(path string, f simulateFlags) (s *network.System, err e
 		return s, nil
 	}
 	return s, s.OpenMass(r.ctx, mass, o)
-}
-
-func (r *run) openNonlinear(path string, f simulateFlags, o tqsio.Options) (*network.System, error) {
-	e, err := network.ReadEquations(r.ctx, f.equations, o)
-	if err != nil {
-		return nil, err
-	}
-	sets, err := parseNodeValues[network.Hold]("--set", f.sets)
-	if err != nil {
-		return nil, err
-	}
-	e.Set = map[string]float64{}
-	for _, set := range sets {
-		e.Set[strings.TrimSpace(set.Node)] = set.Value
-	}
-	if r.given("gm") && !strings.Contains(e.Text, "leak") {
-		r.log.Notes = append(r.log.Notes, "--gm gives a cell its leak, which "+e.Name+" does not use; --set changes the equations' own constants")
-	}
-	if r.kernel.Name == "" {
-		return network.OpenEquations(r.ctx, path, e, o)
-	}
-	plain := o
-	plain.Edges = tqsio.EdgeOptions{}
-	if r.subject, err = r.openKernel(plain); err != nil {
-		return nil, err
-	}
-	return network.NewEquations(r.ctx, r.subject, e, o)
 }
 
 // chooseMethod also sets the flag, so that a checkpoint's key has the method.

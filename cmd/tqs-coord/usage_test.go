@@ -32,7 +32,7 @@ func TestCompletion(t *testing.T) {
 		"solve A":             "nexus\n" + byExtension,
 		"solve A.mtx b.csv x": noFiles,
 		"solve --tol 1":       noFiles,
-		"simulate --method c": "cn\tCrank-Nicolson\n" + noFiles,
+		"simulate --method c": "cn\tCrank-Nicolson\nrk\tadaptive Runge-Kutta\n" + noFiles,
 	} {
 		if got := newFolder(t).run("__complete " + line); !strings.Contains(got, want) {
 			t.Errorf("%s: got %q, want %q", line, got, want)
