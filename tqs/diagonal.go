@@ -62,6 +62,32 @@ func (a *Matrix) scaleAndShift(ctx context.Context, scale float64, by Sparse) (*
 	return b, err
 }
 
+// quickShift is scaleAndShift for a matrix whose nodes own the same rows as columns. Where it can, it only copies the numbers and changes the diagonal.
+func (a *Matrix) quickShift(ctx context.Context, scale float64, by fixedDiagonal) (*Matrix, error) {
+	if scale != 1 || a.estimate > 0 || a.ranks.Pattern != nil || !a.ranks.IsPlain() {
+		return a.scaleAndShift(ctx, scale, by)
+	}
+	t := a.location.tree // a cluster keeps the function, which must not keep a's ranks
+	b, err := a.location.matrix(ctx, job.Request{Op: job.Shift}, func(piece *tree.Shape) (job.Input, error) {
+		return job.Vectors(column(listByRow(t, piece, by.entry))), nil
+	}, a.handle)
+	if err == nil {
+		b.leaks = a.leaks.shifted(1, by)
+	}
+	return b, err
+}
+
+// listByRow returns a function's values at a piece's rows, in sweep order.
+func listByRow(t *tree.Tree, piece *tree.Shape, value func(row int) float64) []float64 {
+	values := make([]float64, piece.Count(tree.Row))
+	t.EachIndex(piece, tree.Row, func(first int, users []int) {
+		for k, i := range users {
+			values[first+k] = value(i)
+		}
+	})
+	return values
+}
+
 // Diag returns the diagonal. Of an inverse, that is the variances or the effective resistances, in linear time.
 func (a *Matrix) Diag(ctx context.Context) ([]float64, error) {
 	rows, cols := a.Dims()

@@ -86,13 +86,7 @@ func (l *leaks) list(scale float64) []float64 {
 
 // input returns a piece's sums, in sweep order.
 func (l *leaks) input(t *tree.Tree, piece *tree.Shape) job.Leaks {
-	sums := make([]float64, piece.Count(tree.Row))
-	t.EachIndex(piece, tree.Row, func(first int, users []int) {
-		for k, i := range users {
-			sums[first+k] = l.sum(i)
-		}
-	})
-	return job.Leaks{Axis: l.axis, Sums: sums}
+	return job.Leaks{Axis: l.axis, Sums: listByRow(t, piece, l.sum)}
 }
 
 // scaled returns the leaks of scale·A.

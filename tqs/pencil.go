@@ -153,7 +153,7 @@ func (p *pencil) factor(ctx context.Context, shift, unit float64) (_ *Factors, e
 		system, err = p.a.derive(ctx, job.Request{Op: job.ExactSum, Scalars: [2]float64{1 / unit, by}}, p.a.location.tree, nil, p.mass)
 	default:
 		masses := Dynamics{Mass: p.diagonal}
-		system, err = p.a.scaleAndShift(ctx, 1/unit, fixedDiagonal{diagonal{n, n, func(i int) float64 { return by * masses.massOf(i) }}})
+		system, err = p.a.quickShift(ctx, 1/unit, fixedDiagonal{diagonal{n, n, func(i int) float64 { return by * masses.massOf(i) }}})
 	}
 	if err != nil {
 		return nil, err

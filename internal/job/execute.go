@@ -111,6 +111,8 @@ func Execute(r *sweep.Run, req Request, operands []Value, in Input) (kept Value,
 		kept.Piece, err = algebra.Sum(r, terms, req.Accuracy)
 	case AddSparse:
 		kept.Piece, err = algebra.AddSparse(r, a.Piece, req.Scalars[0], in.(Sparse).SparseRows)
+	case Shift:
+		kept.Piece, err = form.Shifted(r, a.Piece, vectors.Data)
 	case Mask:
 		kept.Piece, err = algebra.Mask(r, a.Piece, vectors.Data)
 	case ExactSum:

@@ -59,6 +59,7 @@ const (
 	ReadSnapshot    Op = "read-snapshot"
 	Sum             Op = "sum"
 	AddSparse       Op = "add-sparse"
+	Shift           Op = "shift"
 	Mask            Op = "mask"
 	Transpose       Op = "transpose"
 	Product         Op = "product"

@@ -25,9 +25,6 @@ type Scales struct {
 
 // Survey measures a pencil whose eigenvalues near a number are wanted. It refuses an A that is not symmetric.
 func Survey(r *sweep.Run, p Pencil, near float64) (z Scales, err error) {
-	if z.Asymmetry, err = p.asymmetry(r); err != nil {
-		return z, err
-	}
 	_, inverse := p.weights()
 	shape, a := p.A.Shape, weighted(r, p.A, inverse)
 	if z.Norm, err = apply.EstimateNorm(r, shape, a, apply.QuickNorm()); err == nil && math.Abs(near) > z.Norm {
@@ -42,6 +39,9 @@ func Survey(r *sweep.Run, p Pencil, near float64) (z Scales, err error) {
 	x := sweep.Probes(shape, tree.Row, 1, 0)
 	y, err := a(dense.NoTrans, x)
 	if err != nil {
+		return z, err
+	}
+	if z.Asymmetry, err = p.asymmetry(r, a, x, y); err != nil {
 		return z, err
 	}
 	exponents := make([]float64, 2) // their sum and their count
@@ -63,7 +63,8 @@ func Survey(r *sweep.Run, p Pencil, near float64) (z Scales, err error) {
 	return z, err
 }
 
-func (p Pencil) asymmetry(r *sweep.Run) (float64, error) {
+// asymmetry is given y = a·x for a random x. If the transpose gives the same, it looks no further.
+func (p Pencil) asymmetry(r *sweep.Run, a apply.Operator, x, y dense.Mat) (float64, error) {
 	// Each half may be off by the form's error, which is estimated from below.
 	const errorsApart = 4
 	// The entries of a product such as Q·Λ·Qᵀ carry many roundings.
@@ -71,8 +72,16 @@ func (p Pencil) asymmetry(r *sweep.Run) (float64, error) {
 	if p.A.Symmetric {
 		return 0, nil
 	}
-	gap, err := compress.Asymmetry(r, p.A)
-	if err != nil || gap == 0 {
+	other, err := a(dense.Trans, x)
+	if err != nil {
+		return 0, err
+	}
+	dense.AddScaled(other, -1, y)
+	gap, err := r.LargestRatio(p.A.Shape, other, y)
+	if err != nil || gap <= compress.AsymmetryNoise {
+		return 0, err
+	}
+	if gap, err = compress.Asymmetry(r, p.A); err != nil {
 		return 0, err
 	}
 	norm, err := apply.FiniteNorm(r, p.A, apply.QuickNorm())
