@@ -266,3 +266,17 @@ func TestEigsRefusals(t *testing.T) {
 		t.Errorf("got %v, want a MemoryError", err)
 	}
 }
+
+func TestEigsOfAGradedMatrixKeepsItsDigitsOrSaysSo(t *testing.T) {
+	t.Parallel()
+	graded := &tqs.Triplets{Rows: 40, Cols: 40}
+	for i := range graded.Rows {
+		graded.Add(i, i, math.Pow(10, float64(i-20)))
+	}
+	for _, count := range []int{5, 20} {
+		e := must(must(tqs.FromSparse(t.Context(), graded, nil)).Eigs(t.Context(), tqs.EigsOptions{Count: count}))
+		if right := math.Abs(e.Values[0]/1e-20-1) < 1e-6; (count == 5 && !right) || right != (e.Error < 1e-6) {
+			t.Errorf("%d values: the first is %g, and the error %g", count, e.Values[0], e.Error)
+		}
+	}
+}

@@ -59,9 +59,12 @@ func (p *pencil) open(ctx context.Context, a *Matrix) (err error) {
 		return err
 	}
 	if p.mass != nil {
-		if err := p.openMass(ctx); err != nil {
-			return err
-		}
+		err = p.openMass(ctx)
+	} else if p.Solver == Auto {
+		err = p.change(&p.a, func(m *Matrix) (*Matrix, error) { return p.onSolversTree(ctx, m) })
+	}
+	if err != nil {
+		return err
 	}
 	res, err := p.a.location.do(ctx, job.Request{Op: job.Survey}, p.inputs(eigen.Problem{Shift: p.Near}), p.a.handle)
 	if err != nil {
@@ -72,6 +75,26 @@ func (p *pencil) open(ctx context.Context, a *Matrix) (err error) {
 	bound := 2 * p.Norm * p.massCond
 	p.Typical, p.target = cmp.Or(p.Typical, 1), min(max(p.Near, -bound), bound)
 	return nil
+}
+
+// plan counts on some solves for each pair, and some to start.
+func (p *pencil) plan() Plan {
+	const each, start = 5, 40
+	return Plan{p.Solver, start + each*p.Count}
+}
+
+// onSolversTree moves A to the tree that each of its shifts would move to, which also shows whether the solves will iterate.
+func (p *pencil) onSolversTree(ctx context.Context, a *Matrix) (*Matrix, error) {
+	b, err := a.movedFor(ctx, tree.Effort(p.plan().Solves), a.leaks)
+	if err == nil && b != a {
+		b.leaks = a.leaks
+	}
+	return b, err
+}
+
+// iterates reports whether the solves are expected to.
+func (p *pencil) iterates() bool {
+	return p.Solver == Iterative || (p.Solver == Auto && p.a.ranks.Pattern != nil && p.a.location.tree.Spans(tree.NoElimination))
 }
 
 func (p *pencil) openMass(ctx context.Context) (err error) {
@@ -144,8 +167,6 @@ func (p *pencil) inputs(problem eigen.Problem) inputs {
 
 // factor factors (A − shift·M)/unit. It takes an approximation as it is, since its error only moves the eigenvalues.
 func (p *pencil) factor(ctx context.Context, shift, unit float64) (_ *Factors, err error) {
-	// About so many solves go to each pair, and to starting.
-	const each, start = 5, 40
 	system, by := p.a, -shift/unit
 	switch n, _ := p.a.Dims(); {
 	case shift == 0 && unit == 1:
@@ -164,7 +185,7 @@ func (p *pencil) factor(ctx context.Context, shift, unit float64) (_ *Factors, e
 	if system.estimate > 0 {
 		return system.Preconditioner(ctx)
 	}
-	return system.prepare(ctx, Plan{p.Solver, start + each*p.Count}, system.leaks)
+	return system.prepare(ctx, p.plan(), system.leaks)
 }
 
 // follow brings the pair to the tree of some factors. Only a sparse system moves to another, and then so can its terms.

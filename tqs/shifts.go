@@ -50,15 +50,19 @@ func (p *pencil) searchBeside(ctx context.Context, problem eigen.Problem) (*spec
 	if problem.Shift > p.Centre {
 		away = 1
 	}
+	first := firstNudge
+	if p.iterates() {
+		first = iterationNudge
+	}
 	// Proving a closed network singular takes far longer than factoring it.
 	if problem.Shift == 0 && p.a.leaks.mayVanish() {
-		nudge = firstNudge * p.Typical
+		nudge = first * p.Typical
 	}
 	for {
 		s, err := p.searchFrom(ctx, problem, away*nudge)
 		_, singular := errors.AsType[*SingularError](err)
 		_, stuck := errors.AsType[*ConvergenceError](err)
-		if nudge = max(nudgeGrowth*nudge, firstNudge*max(p.Typical, math.Abs(problem.Shift))); stuck {
+		if nudge = max(nudgeGrowth*nudge, first*max(p.Typical, math.Abs(problem.Shift))); stuck {
 			nudge = max(nudge, iterationNudge*p.Typical)
 		}
 		if (!singular && !stuck) || nudge > lastNudge*max(p.Norm, p.Typical) {

@@ -151,11 +151,12 @@ func (p *report) printTable(out io.Writer) {
 	} else if p.Steps != nil {
 		line("steps", "%s of %s", count(*p.Steps), p.Stepping)
 	}
-	if p.Solves > 0 {
+	switch {
+	case p.Solves > 0:
 		line("method", "lanczos, %s solves by %s", count(p.Solves), p.Method)
-	} else if p.Method != "" && *p.Iterations > 0 {
+	case p.Method != "" && *p.Iterations > 0:
 		line("method", "%s, %s %s", p.Method, count(*p.Iterations), english.PluralWord(*p.Iterations, "iteration", ""))
-	} else if p.Method != "" {
+	case p.Method != "":
 		line("method", "%s", p.Method)
 	}
 	switch {
