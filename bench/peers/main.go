@@ -62,6 +62,9 @@ func allGroups() []group {
 		{"plane", (*bench).plane},
 		{"high-rank", (*bench).highRank},
 		{"tree", (*bench).tree},
+		{"modes", (*bench).modes},
+		{"control", (*bench).control},
+		{"control-growth", (*bench).controlGrowth},
 		{"neuron", (*bench).neuron},
 		{"spikes", (*bench).spikes},
 		{"spike-times", (*bench).spikeTimes},
@@ -100,7 +103,7 @@ func main() {
 	only := flag.String("only", "", "run only these `groups`, with commas between: "+groupNames()+"; or graphs, for those from mesh on")
 	profile := flag.String("cpuprofile", "", "write a CPU profile to `file`; the tag \"work\" names the row of a timed sample")
 	flag.BoolVar(&b.quick, "quick", false, "use small sizes and few rounds, to which the targets do not apply")
-	flag.Float64Var(&b.scale, "scale", 1, "give the graphs with loops this `fraction` of their nodes")
+	flag.Float64Var(&b.scale, "scale", 1, "give the graphs with loops, and control-growth, this `fraction` of their nodes")
 	flag.StringVar(&b.swc, "swc", "", "simulate the neuron in this SWC `file`, and not a generated one")
 	flag.Parse()
 	if flag.NArg() > 0 || !(0 < b.scale && b.scale <= 1) {
