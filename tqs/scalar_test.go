@@ -10,7 +10,7 @@ import (
 	"github.com/tqscluster/tqs-cluster/tqs"
 )
 
-// One column takes the scalar rule where a node allows it, and two take the general one.
+// One column takes the scalar rule where a node allows it, and five take the general one.
 func TestScalarProductsAgainstTheGeneralRule(t *testing.T) {
 	forSeeds(t, 60, func(t *testing.T, r testkit.Rand) {
 		nodes := r.Nodes(1+r.IntN(60), 1, false)
@@ -21,7 +21,7 @@ func TestScalarProductsAgainstTheGeneralRule(t *testing.T) {
 		}
 		a := must(r.Spinners(nodes, func(int, int) int { return min(r.IntN(20), 1) }).Matrix(t.Context()))
 		rows, cols := a.Dims()
-		x, y := r.Gaussian(cols, 2), r.Gaussian(rows, 2)
+		x, y := r.Gaussian(cols, 5), r.Gaussian(rows, 5)
 		wantClose(t, "Mul", must(a.Mul(t.Context(), x.ColView(1))), must(a.Mul(t.Context(), x)).ColView(1), 1e-14)
 		wantClose(t, "MulTrans", must(a.MulTrans(t.Context(), y.ColView(1))), must(a.MulTrans(t.Context(), y)).ColView(1), 1e-14)
 	})

@@ -9763,3 +9763,41 @@ loop1:
 	SUBQ       $0x08, CX
 	JG         loop1
 	RET
+
+// func fourColumnsAVX2(m int, k int, a *float64, down int, across int, b *float64, c *float64, keep bool)
+// Requires: AVX, FMA3
+TEXT ·fourColumnsAVX2(SB), NOSPLIT, $0-57
+	MOVQ m+0(FP), AX
+	MOVQ k+8(FP), CX
+	MOVQ a+16(FP), DX
+	MOVQ down+24(FP), BX
+	MOVQ across+32(FP), SI
+	MOVQ b+40(FP), DI
+	MOVQ c+48(FP), R8
+	MOVB keep+56(FP), R9
+
+loop1:
+	VXORPD X0, X0, X0
+	MOVQ   DX, R10
+	MOVQ   DI, R11
+	MOVQ   CX, R12
+
+loop2:
+	VBROADCASTSD (R10), Y1
+	VFMADD231PD  (R11), Y1, Y0
+	LEAQ         (R10)(SI*8), R10
+	ADDQ         $0x20, R11
+	SUBQ         $0x01, R12
+	JG           loop2
+	TESTB        R9, R9
+	JE           skip3
+	VADDPD       (R8), Y0, Y0
+
+skip3:
+	VMOVUPD Y0, (R8)
+	LEAQ    (DX)(BX*8), DX
+	ADDQ    $0x20, R8
+	SUBQ    $0x01, AX
+	JG      loop1
+	VZEROUPPER
+	RET

@@ -25,3 +25,7 @@ func (kernelSet) shortDots(p *product)             { dotsGo(p) }
 func (kernelSet) split(f *splitting)               { splitGo(f) }
 func (kernelSet) merge(f *splitting)               { mergeGo(f) }
 func (kernelSet) prefetch([]float64)               {}
+
+func fourColumnsAVX2(int, int, *float64, int, int, *float64, *float64, bool) {
+	panic("dense: this build has only portable kernels")
+}

@@ -107,6 +107,9 @@ func (m Mat) FirstNonFinite() (i, j int, found bool) {
 	return 0, 0, false
 }
 
+// AllFinite reports whether x has no NaN or Inf.
+func AllFinite(x []float64) bool { return firstNonFinite(x) < 0 }
+
 // firstNonFinite returns the index of the first NaN or Inf in x, or −1. A finite
 // sum of squares clears a whole stretch at the speed of memory.
 func firstNonFinite(x []float64) int {

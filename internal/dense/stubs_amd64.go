@@ -118,3 +118,6 @@ func mergeAVX512(args *splitting)
 
 //go:noescape
 func prefetchAVX2(x []float64)
+
+//go:noescape
+func fourColumnsAVX2(m, k int, a *float64, down, across int, b, c *float64, keep bool)

@@ -7,19 +7,13 @@ import (
 	"github.com/tqscluster/tqs-cluster/internal/core/compress"
 	"github.com/tqscluster/tqs-cluster/internal/core/form"
 	"github.com/tqscluster/tqs-cluster/internal/core/sweep"
-	"github.com/tqscluster/tqs-cluster/internal/core/tree"
 	"github.com/tqscluster/tqs-cluster/internal/dense"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
 )
 
-const (
-	// taylorReach is the estimated norm up to which the Taylor polynomial of degree 16 is exact to rounding.
-	// Its true reach is 0.8, which leaves room for an estimate that is low.
-	taylorReach = 0.6
-	// LooseExp is the error that the exponential may have when the user named no tolerance:
-	// each squaring doubles the rounding, so a stiff matrix cannot keep the default.
-	LooseExp = 1e-6
-)
+// LooseExp is the error that the exponential may have when the user named no tolerance:
+// each squaring doubles the rounding, so a stiff matrix cannot keep the default.
+const LooseExp = 1e-6
 
 // exponential is e^(t·A) by scaling and squaring.
 type exponential struct {
@@ -148,7 +142,7 @@ func jitter(seed uint64, lists ...[]float64) {
 
 // record notes a stage's norm and error, and clears the error from x.
 func (e *exponential) record(x *form.Piece) error {
-	norm, err := apply.FiniteNorm(e.Run, x, apply.PowerMethod{Vectors: 2, Products: 6})
+	norm, err := apply.FiniteNorm(e.Run, x, apply.PowerMethod{Vectors: 4, Products: 6})
 	rounding := dense.Eps
 	if n := len(e.norms); n > 0 && norm > 0 {
 		rounding *= max(e.norms[n-1]/norm*e.norms[n-1], 1)
@@ -183,19 +177,16 @@ func (e *exponential) bound() float64 {
 	return min(total, 1)
 }
 
-func (e *exponential) times(a, b *form.Piece, want compress.Accuracy) (*form.Piece, error) {
-	if a.AllNodes == 1 {
-		return exactProduct(e.Run, a, b)
-	}
-	return product(e.Run, a, b, want, roundingNoise)
-}
-
 // square returns X². On a tree of one node, change is the diagonal of X − I, which it brings up to date. A diagonal entry
 // near 1 comes from there, since the 1 would round away a rate that is far slower than the fastest.
 func (e *exponential) square(x *form.Piece, change []float64, want compress.Accuracy) (*form.Piece, error) {
-	squared, err := e.times(x, x, want)
-	if err != nil || change == nil {
-		return squared, err
+	if x.AllNodes > 1 {
+		norm := e.norms[len(e.norms)-1]
+		return product(e.Run, x, x, want, norm*norm, roundingNoise)
+	}
+	squared, err := exactProduct(e.Run, x, x, 0)
+	if err != nil {
+		return nil, err
 	}
 	before, after := onlyBlock(x), onlyBlock(squared)
 	for i, c := range change {
@@ -214,52 +205,16 @@ func (e *exponential) square(x *form.Piece, change []float64, want compress.Accu
 	return squared, nil
 }
 
-// taylor returns e^X for X = t·A of small norm, by Horner's rule in X⁴. With no inverse in it, zeros and small entries stay so.
+// taylor returns e^X for X = t·A of small norm. With no inverse in it, zeros and small entries stay so.
 // On a tree of one node it also returns the diagonal of e^X − I.
 func (e *exponential) taylor(t float64, want compress.Accuracy) (result *form.Piece, change []float64, err error) {
-	// Blocks of four take the fewest products for this degree, which is six.
-	const block, degree = 4, 16
-	// Each of these does nothing after a failure.
-	sum := func(terms ...Term) (p *form.Piece) {
-		switch {
-		case err != nil:
-		case e.a.AllNodes == 1:
-			p, err = ExactSum(e.Run, terms)
-		default:
-			p, err = Sum(e.Run, terms, want)
-		}
-		return p
+	x, err := form.Scale(e.Run, e.a, t)
+	if err != nil {
+		return nil, nil, err
 	}
-	times := func(a, b *form.Piece) (p *form.Piece) {
-		if err == nil {
-			p, err = e.times(a, b, want)
-		}
-		return p
+	if x.AllNodes == 1 {
+		return blockTaylor(e.Run, x)
 	}
-	none := make([]int, e.a.Len())
-	var powers [block + 1]*form.Piece
-	powers[0], err = form.Assemble(e.Run, e.a.Shape, none, none, func(_ *sweep.Scratch, _ int, sp *form.Spinner) error {
-		dense.SetIdentity(sp.Block(sp.OwnPort(), sp.OwnPort()))
-		return nil
-	})
-	powers[1] = sum(Term{t, e.a})
-	for k := 2; k <= block; k++ {
-		powers[k] = times(powers[k-1], powers[1])
-	}
-	// result is Σ X^(k−from)/k! over from < k ≤ degree.
-	for from := degree - block; from >= 0; from -= block {
-		var terms []Term
-		if result != nil {
-			terms = append(terms, Term{1, times(powers[block], result)})
-		}
-		for k := 1; k <= block; k++ {
-			terms = append(terms, Term{1 / math.Gamma(float64(from+k+1)), powers[k]})
-		}
-		result = sum(terms...)
-	}
-	for i, n := 0, e.a.Count(tree.Row); err == nil && e.a.AllNodes == 1 && i < n; i++ {
-		change = append(change, onlyBlock(result).At(i, i))
-	}
-	result = sum(Term{1, powers[0]}, Term{1, result})
-	return result, change, err
+	result, err = treeTaylor(e.Run, x, want)
+	return result, nil, err
 }

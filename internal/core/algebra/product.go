@@ -17,20 +17,7 @@ const mostNoise = 1e-6
 // Product returns A·B, compressed. Each node must own the same columns of A as rows of B.
 // The noise that it drops is what an inverse may carry, so that A·A⁻¹ comes to rank 0.
 func Product(r *sweep.Run, a, b *form.Piece, want compress.Accuracy) (*form.Piece, error) {
-	return product(r, a, b, want, solve.InverseBound)
-}
-
-// product takes noise relative to ‖A‖·‖B‖, as the operands' errors are, however much smaller the product is.
-func product(r *sweep.Run, a, b *form.Piece, want compress.Accuracy, noise float64) (*form.Piece, error) {
-	c, err := exactProduct(r, a, b)
-	if err != nil {
-		return nil, err
-	}
-	exact, err := compress.NewTarget(r, c.Shape, apply.OperatorOf(r, a).Times(apply.OperatorOf(r, b)), want.Seed)
-	if err != nil {
-		return nil, err
-	}
-	size := 1.0 // ‖A‖·‖B‖
+	size := 1.0
 	for _, factor := range []*form.Piece{a, b} {
 		if !want.Strict || a.Error+b.Error > 0 {
 			norm, err := apply.FiniteNorm(r, factor, apply.QuickNorm())
@@ -39,6 +26,19 @@ func product(r *sweep.Run, a, b *form.Piece, want compress.Accuracy, noise float
 			}
 			size *= norm
 		}
+	}
+	return product(r, a, b, want, size, solve.InverseBound)
+}
+
+// product takes noise relative to size, which is ‖A‖·‖B‖, as the operands' errors are, however much smaller the product is.
+func product(r *sweep.Run, a, b *form.Piece, want compress.Accuracy, size, noise float64) (*form.Piece, error) {
+	c, err := exactProduct(r, a, b, 0)
+	if err != nil {
+		return nil, err
+	}
+	exact, err := compress.NewTarget(r, c.Shape, apply.OperatorOf(r, a).Times(apply.OperatorOf(r, b)), want.Seed)
+	if err != nil {
+		return nil, err
 	}
 	if !want.Strict {
 		exact.Noise = min(noise*size, mostNoise*exact.Norm)
@@ -50,46 +50,90 @@ func product(r *sweep.Run, a, b *form.Piece, want compress.Accuracy, noise float
 	return compress.InPlace(r, c, exact, want, inherited)
 }
 
-// exactProduct stacks A's states on B's. With M[a,b] = A[a,o]·B[o,b] + Σ A[a,v]·F(v→k)·B[v,b] over the
-// neighbours v other than a and b, the message is F(k→j) = M[j,j]: what B's state j→k, turning round on
-// k's side, adds to A's state k→j. The product's blocks are then [A[a,b] M[a,b]; 0 B[a,b]], less the
-// rows of B for a = o and the columns of A for b = o.
-func exactProduct(r *sweep.Run, a, b *form.Piece) (*form.Piece, error) {
-	turns := sweep.NewPortValues(a.Shape)
-	setM := func(w *sweep.Scratch, k int, sa, sb *form.Spinner, to, from int, m dense.Mat) {
-		if m.Empty() {
-			return
-		}
-		w.Mul(dense.NoTrans, sa.Block(to, sa.OwnPort()), sb.Block(sb.OwnPort(), from), m)
-		for v := range sa.Neighbours {
-			if v != to && v != from {
-				w.Reset()
-				w.MulAdd(dense.NoTrans, sa.Block(to, v), w.Product(dense.NoTrans, turns.Arriving(k, v), sb.Block(v, from)), m)
-			}
-		}
+// exactProduct returns A·B + shift·I, and stacks A's states on B's. The message F(k→j) is what B's state j→k, turning round on
+// k's side, adds to A's state k→j. With M = A·diag(F(v→k)…, I)·B over the ports, it is M[j,j]. The product's
+// blocks are then [A[a,b] M[a,b]; 0 B[a,b]], less the rows of B for a = o and the columns of A for b = o.
+func exactProduct(r *sweep.Run, a, b *form.Piece, shift float64) (*form.Piece, error) {
+	c, err := form.Allocate(r, a.Reshaped(a.Extent(tree.Row), b.Extent(tree.Col)), tree.Added(a.Up, b.Up), tree.Added(a.Down, b.Down), form.Storage{})
+	if err != nil {
+		return nil, err
 	}
-	err := r.Exchange("multiply", turns, func(w *sweep.Scratch, k, to int) (dense.Mat, error) {
-		sa, sb := a.Operand(w, k, 0), b.Operand(w, k, 1)
-		turn := w.Lasting(sa.OutSize(to), sb.InSize(to))
-		setM(w, k, sa, sb, to, to, turn)
-		return turn, nil
+	turns := sweep.NewPortValues(a.Shape)
+	err = r.Up(a.Shape, sweep.Quiet, turns.Up, func(w *sweep.Scratch, k int) error {
+		inAt, _ := a.PortsAt(w, k)
+		weights, rows, cols := form.Arriving(w, &turns, k).Inner(), a.Up[k], b.Down[k]
+		left, _ := weights.Right(w, dense.NoTrans, rows, dense.Corner{Data: a.Basis(w, k, tree.Col), Stride: inAt[len(weights)]}, inAt, form.Unread{})
+		turn := dense.Corner{Data: w.LastingNumbers(rows * cols), Stride: cols}
+		w.Multiply(rows, cols, left.Stride, dense.NoTrans, left, dense.Corner{Data: b.Basis(w, k, tree.Row), Stride: cols}, 0, turn)
+		turns.Up.SetNumbers(k, turn.Data, rows, cols)
+		return nil
 	})
 	if err != nil {
 		return nil, err
 	}
-	shape := a.Reshaped(a.Extent(tree.Row), b.Extent(tree.Col))
-	return form.Assemble(r, shape, tree.Added(a.Up, b.Up), tree.Added(a.Down, b.Down), func(w *sweep.Scratch, k int, sp *form.Spinner) error {
-		sa, sb, own := a.Operand(w, k, 0), b.Operand(w, k, 1), sp.OwnPort()
-		for to, from := range sp.Blocks {
-			dst, rows, cols := sp.Block(to, from), sa.OutSize(to), sb.InSize(from)
-			setM(w, k, sa, sb, to, from, dst.View(0, dst.Cols-cols, rows, cols))
-			if from != own {
-				dense.Copy(dst.View(0, 0, rows, dst.Cols-cols), sa.Block(to, from))
-			}
-			if to != own {
-				dense.Copy(dst.View(rows, dst.Cols-cols, dst.Rows-rows, cols), sb.Block(to, from))
+	return c, r.Down(a.Shape, "multiply", turns.Down, func(w *sweep.Scratch, k int) error {
+		var fa, fb form.Flat
+		a.Flatten(w, k, &fa)
+		if fb = fa; b != a {
+			b.Flatten(w, k, &fb)
+		}
+		m, own := turned(w, &fa, form.Arriving(w, &turns, k), &fb), fa.OwnPort()
+		for port, child := range a.Children(k) {
+			rows, cols := a.Down[child], b.Up[child]
+			turns.Down.SetNumbers(child, w.LastingCopy(rows, cols, m.From(fa.OutAt[port], fb.InAt[port])), rows, cols)
+		}
+		for i := 0; shift != 0 && i < a.Size(tree.Row, k); i++ {
+			m.From(fa.OutAt[own]+i, fb.InAt[own]+i).Data[0] += shift
+		}
+		var f form.Flat
+		c.Blank(w, k, &f)
+		stackProduct(&f, &fa, &fb, m)
+		return c.Unflatten(k, &f)
+	})
+}
+
+// turned returns M = A·diag(turns)·B as a temporary.
+func turned(w *sweep.Scratch, a *form.Flat, turns form.Weights, b *form.Flat) dense.Corner {
+	// From so many rows on, multiplying by the zeros A[v,v] and B[v,v] costs more than the calls that go round them.
+	const wide = 48
+	m, own := dense.Corner{Data: w.Numbers(a.Rows() * b.Cols()), Stride: b.Cols()}, a.OwnPort()
+	if b.Rows() < wide {
+		left, _ := turns.Right(w, dense.NoTrans, a.Rows(), a.Corner, a.InAt, form.Unread{})
+		w.Multiply(a.Rows(), b.Cols(), b.Rows(), dense.NoTrans, left, b.Corner, 0, m)
+		return m
+	}
+	left, at := turns.Right(w, dense.NoTrans, a.Rows(), a.Corner, a.InAt, form.Unread{At: a.OutAt})
+	w.Multiply(a.Rows(), b.Cols(), at[own+1]-at[own], dense.NoTrans, left.From(0, at[own]), b.From(at[own], 0), 0, m)
+	for v := range own + 2 {
+		if v == own || at[v] == at[v+1] {
+			continue
+		}
+		for _, rows := range [...]tree.Span{{Hi: a.OutAt[v]}, {Lo: a.OutAt[v+1], Hi: a.Rows()}} {
+			for _, cols := range [...]tree.Span{{Hi: b.InAt[v]}, {Lo: b.InAt[v+1], Hi: b.Cols()}} {
+				w.Multiply(rows.Len(), cols.Len(), at[v+1]-at[v], dense.NoTrans, left.From(rows.Lo, at[v]), b.From(at[v], cols.Lo), 1, m.From(rows.Lo, cols.Lo))
 			}
 		}
-		return nil
-	})
+	}
+	return m
+}
+
+// stackProduct sets the blocks [A M; 0 B] of f, which starts as zeros.
+func stackProduct(f, a, b *form.Flat, m dense.Corner) {
+	own := f.OwnPort()
+	for to := range own + 2 {
+		aRows, bRows := a.OutAt[to+1]-a.OutAt[to], b.OutAt[to+1]-b.OutAt[to]
+		for from := range own + 2 {
+			if to == from && to != own {
+				continue
+			}
+			block, aCols, bCols := f.From(f.OutAt[to], f.InAt[from]), a.InAt[from+1]-a.InAt[from], b.InAt[from+1]-b.InAt[from]
+			if from != own {
+				block.Set(aRows, aCols, dense.NoTrans, a.From(a.OutAt[to], a.InAt[from]))
+				block = block.From(0, aCols)
+			}
+			if block.Set(aRows, bCols, dense.NoTrans, m.From(a.OutAt[to], b.InAt[from])); to != own {
+				block.From(aRows, 0).Set(bRows, bCols, dense.NoTrans, b.From(b.OutAt[to], b.InAt[from]))
+			}
+		}
+	}
 }

@@ -116,22 +116,46 @@ func stacked(r *sweep.Run, terms []Term) (*form.Piece, error) {
 			}
 		}
 	}
-	return form.AssembleAs(r, s, up, down, storage, func(w *sweep.Scratch, k int, sp *form.Spinner) error {
-		own, ports := sp.OwnPort(), sp.ParentPort()+1
-		rowAt, colAt := w.ZeroInts(ports), w.ZeroInts(ports)
+	sum, err := form.Allocate(r, s, up, down, storage)
+	if err != nil {
+		return nil, err
+	}
+	return sum, r.Each(s, func(w *sweep.Scratch, k int) error {
+		var f, term form.Flat
+		sum.Blank(w, k, &f)
+		own := f.OwnPort()
+		rowAt, colAt := w.Ints(own+2), w.Ints(own+2)
+		copy(rowAt, f.OutAt)
+		copy(colAt, f.InAt)
 		for _, t := range terms {
-			term := t.Piece.Operand(w, k, 0)
-			for to, from := range sp.Blocks {
-				block, scale := term.Block(to, from), 1.0
-				if max(to, from) <= own { // each entry's path turns once, between inner ports
-					scale = t.Scale
-				}
-				dense.AddScaled(sp.Block(to, from).View(rowAt[to], colAt[from], block.Rows, block.Cols), scale, block)
-			}
-			for port := range sp.Neighbours {
-				rowAt[port], colAt[port] = rowAt[port]+term.OutSize(port), colAt[port]+term.InSize(port)
+			mark := w.Mark()
+			t.Piece.Flatten(w, k, &term)
+			stackTerm(&f, rowAt, colAt, t.Scale, &term, sum.Symmetric)
+			w.Release(mark)
+		}
+		return sum.Unflatten(k, &f)
+	})
+}
+
+// stackTerm adds a term's blocks to f at each port's first free row and column, and moves those on. The own port's stay.
+func stackTerm(f *form.Flat, rowAt, colAt []int, scale float64, term *form.Flat, lowerOnly bool) {
+	own := f.OwnPort()
+	for to, row := range rowAt {
+		rows := term.OutAt[to+1] - term.OutAt[to]
+		for from, col := range colAt {
+			switch dst, src, cols := f.From(row, col), term.From(term.OutAt[to], term.InAt[from]), term.InAt[from+1]-term.InAt[from]; {
+			case (to == from && to != own) || (lowerOnly && from > to):
+			case max(to, from) <= own: // each entry's path turns once, between inner ports
+				dst.Add(rows, cols, scale, src)
+			default:
+				dst.Set(rows, cols, dense.NoTrans, src)
 			}
 		}
-		return nil
-	})
+	}
+	for port := range rowAt {
+		if port != own {
+			rowAt[port] += term.OutAt[port+1] - term.OutAt[port]
+			colAt[port] += term.InAt[port+1] - term.InAt[port]
+		}
+	}
 }

@@ -32,6 +32,7 @@ type multiplication struct {
 	in, out *form.States
 	x, y    tree.Vectors
 	cols    int
+	small   []bool // likewise for small nodes
 }
 
 // MulPanel is MulInto for few enough columns that their states fit at once.
@@ -44,21 +45,30 @@ func MulPanel(r *sweep.Run, a *form.Piece, op dense.Op, x, y tree.Vectors) error
 	if x.Cols == 1 {
 		kinds = a.Kinds()
 	}
+	var small []bool
+	if x.Cols <= form.SmallColumns {
+		small = a.Small()
+	}
 	in, out := form.BorrowStates(r, a.Ports()[inAxis], x.Cols), form.BorrowStates(r, a.Ports()[outAxis], x.Cols)
 	defer in.GiveBack()
 	defer out.GiveBack()
-	if kinds != nil && (!x.Plain() || !y.Plain()) {
+	if small != nil && (!x.Plain() || !y.Plain()) {
 		// The states are long enough to hold plain copies.
-		operand, result := in.Data.RowView(0, x.Rows), out.Data.RowView(0, y.Rows)
+		operand, result := dense.Wrap(x.Rows, x.Cols, in.Data.Data), dense.Wrap(y.Rows, y.Cols, out.Data.Data)
 		x.Load(tree.Span{Hi: x.Rows}, operand.Data)
 		defer y.Store(tree.Span{Hi: y.Rows}, result.Data)
 		return MulPanel(r, a, op, tree.Vectors{Mat: operand}, tree.Vectors{Mat: result})
 	}
-	m := multiplication{a, op, kinds, in, out, x, y, x.Cols}
+	m := multiplication{a, op, kinds, in, out, x, y, x.Cols, small}
 	if err := r.UpRuns(a.Shape, sweep.Quiet, sweep.Slots(m.in.Edge), m.rise); err != nil {
 		return err
 	}
 	return r.DownRuns(a.Shape, "multiply", sweep.Slots(m.out.Edge), m.fall)
+}
+
+// isSmall reports whether node k takes the rule for small nodes.
+func (m *multiplication) isSmall(k int) bool {
+	return m.small != nil && m.small[k] && (m.kinds == nil || !m.kinds.IsScalar(k))
 }
 
 func (m *multiplication) rise(w *sweep.Scratch, nodes tree.Span) error {
@@ -66,6 +76,13 @@ func (m *multiplication) rise(w *sweep.Scratch, nodes tree.Span) error {
 	for k := nodes.Lo; k < nodes.Hi; k++ {
 		if m.kinds != nil && m.kinds.IsScalar(k) {
 			k = m.riseScalar(w, tree.Span{Lo: k, Hi: nodes.Hi}) - 1
+			continue
+		}
+		if first := k; m.isSmall(k) {
+			for k+1 < nodes.Hi && m.isSmall(k+1) {
+				k++
+			}
+			m.a.RiseSmall(w, m.op, tree.Span{Lo: first, Hi: k + 1}, m.in, m.x.Data)
 			continue
 		}
 		w.Reset()
@@ -82,6 +99,13 @@ func (m *multiplication) fall(w *sweep.Scratch, nodes tree.Span) error {
 	for k := nodes.Hi - 1; k >= nodes.Lo; k-- {
 		if m.kinds != nil && m.kinds.IsScalar(k) {
 			k = m.fallScalar(w, tree.Span{Lo: nodes.Lo, Hi: k + 1})
+			continue
+		}
+		if last := k; m.isSmall(k) {
+			for k > nodes.Lo && m.isSmall(k-1) {
+				k--
+			}
+			m.a.FallSmall(w, m.op, tree.Span{Lo: k, Hi: last + 1}, m.in, m.out, m.y.Data)
 			continue
 		}
 		w.Reset()

@@ -14,8 +14,17 @@ import (
 type PowerMethod struct {
 	Vectors, Products int
 	Seed              uint64
+	// Clear, if not 0, ends the search from the third product on, once the estimate is so far under it
+	// that a singular value there would have shown as surely as one at twice the estimate does after them all.
+	Clear float64
 	// settled, if not 0, ends the search once a product raises the estimate by less than that part.
 	settled float64
+}
+
+// isClear counts on each product raising a hidden singular value's share by its ratio to the estimate.
+func (m PowerMethod) isClear(estimate float64, products int) bool {
+	const leastProducts = 3
+	return products >= leastProducts && estimate*math.Exp2(float64(m.Products)/float64(products)) < m.Clear
 }
 
 // QuickNorm finds a singular value that stands alone, and the size of the others to a small factor.
@@ -67,7 +76,7 @@ func EstimateNorm(r *sweep.Run, s *tree.Shape, apply Operator, method PowerMetho
 				best = max(best, norm)
 			}
 		}
-		if products == method.Products || best-last < method.settled*last {
+		if products == method.Products || best-last < method.settled*last || method.isClear(best, products) {
 			return best, nil
 		}
 		r.DivideColumns(x, norms)

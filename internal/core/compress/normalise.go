@@ -41,68 +41,43 @@ func Normalised(r *sweep.Run, a *form.Piece) (*form.Piece, error) {
 // Q is the new row, and the Out blocks take up the L that reaches them.
 func Normalise(r *sweep.Run, normal, a *form.Piece) error {
 	factors := sweep.NewPortValues(a.Shape)
-	err := r.Exchange("normalise", factors, func(w *sweep.Scratch, k, to int) (dense.Mat, error) {
-		m := weightedRow(w, a.Operand(w, k, 0), dense.NoTrans, to, func(port int) dense.Mat { return factors.Arriving(k, port) })
-		sp := normal.Spinner(w, k)
-		l, q := w.Lasting(m.Rows, sp.OutSize(to)), w.Temp(sp.OutSize(to), m.Cols)
-		orthonormalise(w, m, l, q)
-		sp.SetRow(to, q)
-		return l, nil
+	err := r.Up(a.Shape, sweep.Quiet, factors.Up, func(w *sweep.Scratch, k int) error {
+		m, l := weightedBasis(w, a, k, tree.Col, form.Arriving(w, &factors, k)), w.LastingNumbers(a.Up[k]*normal.Up[k])
+		w.Orthonormalise(a.Up[k], normal.Up[k], m, l, normal.Basis(w, k, tree.Col))
+		factors.Up.SetNumbers(k, l, a.Up[k], normal.Up[k])
+		return nil
 	})
 	if err != nil {
 		return err
 	}
-	return form.Fill(r, normal, func(w *sweep.Scratch, k int, sp *form.Spinner) error {
-		old, own := a.Operand(w, k, 0), sp.OwnPort()
-		dense.Copy(sp.Block(own, own), old.Block(own, own))
-		for port := range sp.Neighbours {
-			dense.Copy(sp.Block(own, port), w.Product(dense.NoTrans, old.Block(own, port), factors.Arriving(k, port)))
+	return r.Down(a.Shape, "normalise", factors.Down, func(w *sweep.Scratch, k int) error {
+		var old, f form.Flat
+		a.Flatten(w, k, &old)
+		normal.Blank(w, k, &f)
+		own := f.OwnPort()
+		weighted, at := form.Arriving(w, &factors, k).Right(w, dense.NoTrans, old.OutAt[own+1], old.Corner, old.InAt, form.Unread{At: old.OutAt})
+		for port, c := range a.Children(k) {
+			rows, rank := a.Down[c], normal.Down[c]
+			m, l := form.Without(w, weighted, old.OutAt, at, port), w.LastingNumbers(rows*rank)
+			q := dense.Corner{Data: w.Numbers(rank * m.Stride), Stride: m.Stride}
+			w.Orthonormalise(rows, rank, m, l, q.Data)
+			factors.Down.SetNumbers(c, l, rows, rank)
+			f.From(f.OutAt[port], 0).Set(rank, at[port], dense.NoTrans, q)
+			f.From(f.OutAt[port], at[port+1]).Set(rank, q.Stride-at[port], dense.NoTrans, q.From(0, at[port]))
 		}
-		return nil
+		copy(f.From(f.OutAt[own], 0).Data, weighted.From(old.OutAt[own], 0).Data)
+		normal.UnflattenInner(k, &f)
+		return normal.CheckFinite(k)
 	})
 }
 
-// orthonormalise overwrites m, and sets l and q so that it was l·q. Rows of q beyond m's rank in size are zero, and so are those columns of l.
-func orthonormalise(w *sweep.Scratch, m, l, q dense.Mat) {
-	rank := min(m.Rows, m.Cols)
-	tau := w.Numbers(rank)
-	w.LQ(m, tau)
-	dense.Copy(l.ColView(0, rank), m.ColView(0, rank))
-	l.ColView(rank, l.Cols-rank).Zero()
-	dense.ClearUpper(l)
-	w.FormQ(m, tau, q.RowView(0, rank))
-	q.RowView(rank, q.Rows-rank).Zero()
-}
-
-// weightedRow returns op(S)[to, b]·weight(b) side by side, for each stored b. The own port has no weight.
-func weightedRow(w *sweep.Scratch, sp *form.Spinner, op dense.Op, to int, weight func(port int) dense.Mat) dense.Mat {
-	own := sp.OwnPort()
-	rows, cols := sp.OutSize(to), sp.InSize(own)
-	if op == dense.Trans {
-		rows, cols = sp.InSize(to), sp.OutSize(own)
-	}
-	// Few nodes have more ports than this.
-	ownCols, weights := cols, make([]dense.Mat, 0, 6)
-	for port := range sp.ParentPort() + 1 {
-		if weights = append(weights, dense.Mat{}); port != to && port != own {
-			weights[port] = weight(port)
-			cols += weights[port].Cols
-		}
-	}
-	m := w.Temp(rows, cols)
-	parts := dense.Strips{Rest: m}
-	for port := range sp.ParentPort() + 1 {
-		switch {
-		case port == own && op == dense.Trans:
-			dense.CopyT(parts.Cols(ownCols), sp.Block(own, to))
-		case port == own:
-			dense.Copy(parts.Cols(ownCols), sp.Block(to, own))
-		case port == to:
-		case op == dense.Trans:
-			w.Mul(op, sp.Block(port, to), weights[port], parts.Cols(weights[port].Cols))
-		default:
-			w.Mul(op, sp.Block(to, port), weights[port], parts.Cols(weights[port].Cols))
-		}
+// weightedBasis returns node k's basis along an axis, as rank×size, with each child's columns times its weight.
+func weightedBasis(w *sweep.Scratch, a *form.Piece, k int, axis tree.Axis, weights form.Weights) (m dense.Corner) {
+	inAt, outAt := a.PortsAt(w, k)
+	if weights = weights.Inner(); axis == tree.Col {
+		m, _ = weights.Right(w, dense.NoTrans, a.Up[k], dense.Corner{Data: a.Basis(w, k, axis), Stride: inAt[len(weights)]}, inAt, form.Unread{})
+	} else {
+		m, _ = weights.Right(w, dense.Trans, a.Down[k], dense.Corner{Data: a.Basis(w, k, axis), Stride: a.Down[k]}, outAt, form.Unread{})
 	}
 	return m
 }

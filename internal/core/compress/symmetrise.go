@@ -39,44 +39,34 @@ func Symmetrised(r *sweep.Run, a *form.Piece) (*form.Piece, error) {
 // symmetrise sets b, which may be a itself. With its children's L put in, a node's basis along Col is L·Q, and Q is the new one.
 // The basis along Row is then nearly Qᵀ·Kᵀ, and a block between inner ports becomes K_aᵀ·S[a,b]·L_b. The message is L over K, or L alone if K = L.
 func symmetrise(r *sweep.Run, b, a *form.Piece) error {
-	messages := make(sweep.Parcels, a.Len())
-	factorOf := func(axis tree.Axis, e int) dense.Mat {
-		if axis == tree.Row && !a.Symmetric {
-			return messages.Get(e).RowView(a.Up[e], a.Down[e])
-		}
-		return messages.Get(e).RowView(0, a.Up[e])
-	}
-	fill := form.Filler(func(w *sweep.Scratch, k int, sp *form.Spinner) error {
-		old, kids, rank := a.Operand(w, k, 0), a.Children(k), a.Up[k]
-		weights := func(axis tree.Axis) func(int) dense.Mat {
-			return func(port int) dense.Mat { return factorOf(axis, kids[port]) }
-		}
-		height := rank
+	messages := sweep.PortValues{Shape: a.Shape, Up: make(sweep.Parcels, a.Len())}
+	return r.Up(a.Shape, "normalise", messages.Up, func(w *sweep.Scratch, k int) error {
+		var f form.Flat
+		a.Flatten(w, k, &f)
+		kids, rank, height := a.Children(k), a.Up[k], a.Up[k]
 		if !a.Symmetric {
 			height += a.Down[k]
 		}
-		messages.Set(k, w.Recycled(height, rank))
-		orthonormalise(w, weightedRow(w, old, dense.NoTrans, old.ParentPort(), weights(tree.Col)), factorOf(tree.Col, k), sp.Up)
+		arriving, message := form.Arriving(w, &messages, k), w.Recycled(height, rank).Data
+		weights := arriving.Inner()
+		f.Corner, f.InAt = weights.Right(w, dense.NoTrans, f.Rows(), f.Corner, f.InAt, form.Unread{At: f.OutAt, Upper: true})
+		q := dense.Corner{Data: w.Numbers(rank * f.Stride), Stride: f.Stride}
+		w.Orthonormalise(rank, rank, f.From(f.OutAt[len(weights)], 0), message, q.Data)
 		if !a.Symmetric {
-			w.Gemm(dense.NoTrans, dense.Trans, 1, weightedRow(w, old, dense.Trans, old.ParentPort(), weights(tree.Row)), sp.Up, 0, factorOf(tree.Row, k))
+			for port, c := range kids {
+				weights[port].Corner = weights[port].From(a.Up[c], 0)
+			}
+			basis := weightedBasis(w, a, k, tree.Row, arriving)
+			w.Gemm(dense.NoTrans, dense.Trans, 1, basis.Mat(a.Down[k], q.Stride), q.Mat(rank, q.Stride), 0, dense.Wrap(a.Down[k], rank, message[rank*rank:]))
 		}
-		for to, from := range sp.Blocks {
-			if to == sp.ParentPort() {
-				continue
-			}
-			block := old.Block(to, from)
-			if from < len(kids) {
-				block = w.Product(dense.NoTrans, block, factorOf(tree.Col, kids[from]))
-			}
-			if to < len(kids) {
-				block = w.Product(dense.Trans, factorOf(tree.Row, kids[to]), block)
-			}
-			dense.Copy(sp.Block(to, from), block)
-		}
+		f.Corner, _ = weights.Left(w, f.Corner, f.OutAt, form.Unread{At: f.InAt, Upper: true})
+		f.InAt, f.OutAt = b.PortsAt(w, k)
+		copy(b.Basis(w, k, tree.Col), q.Data)
 		for _, c := range kids {
-			w.Recycle(messages, c)
+			w.Recycle(messages.Up, c)
 		}
+		messages.Up.SetNumbers(k, message, height, rank)
+		b.UnflattenInner(k, &f)
 		return nil
 	})
-	return r.Up(a.Shape, "normalise", messages, func(w *sweep.Scratch, k int) error { return b.FillNode(w, k, fill) })
 }

@@ -86,7 +86,7 @@ func Approximate(r *sweep.Run, t Target, want Accuracy, truncate func(Truncation
 		if cutoff <= t.Noise {
 			limit = max(limit, NoiseReach*t.Noise)
 		}
-		distance, within, err := Distance(r, a, t.exact, limit, want.Seed+1+uint64(attempt))
+		distance, within, err := checkedDistance(r, a, t.exact, limit, NoiseReach*dense.Eps*t.Norm, want.Seed+1+uint64(attempt))
 		if err != nil {
 			return nil, err
 		}
@@ -115,8 +115,13 @@ func Relative(distance, norm float64) float64 {
 // Distance estimates ‖A − exact‖₂ and says whether it is under limit. The power method
 // approaches from below, so a short run must clear the limit by half, and a long one nearly clear it.
 func Distance(r *sweep.Run, a *form.Piece, exact apply.Operator, limit float64, seed uint64) (distance float64, within bool, err error) {
+	return checkedDistance(r, a, exact, limit, 0, seed)
+}
+
+// checkedDistance cuts the short run shorter for a distance well under the size of rounding, which more products would not sharpen.
+func checkedDistance(r *sweep.Run, a *form.Piece, exact apply.Operator, limit, rounding float64, seed uint64) (distance float64, within bool, err error) {
 	difference := exact.Plus(-1, apply.OperatorOf(r, a))
-	distance, err = apply.EstimateNorm(r, a.Shape, difference, apply.PowerMethod{Vectors: 4, Products: 6, Seed: seed})
+	distance, err = apply.EstimateNorm(r, a.Shape, difference, apply.PowerMethod{Vectors: 4, Products: 6, Seed: seed, Clear: min(limit, rounding)})
 	if err != nil || distance <= limit/2 || distance > limit {
 		return distance, distance <= limit, err
 	}

@@ -40,7 +40,7 @@ func Fill(r *sweep.Run, p *Piece, fill Filler) error { return FillInStage(r, swe
 
 // FillInStage is Fill that reports its progress.
 func FillInStage(r *sweep.Run, stage string, p *Piece, fill Filler) error {
-	return r.Up(p.Shape, stage, nil, func(w *sweep.Scratch, k int) error { return cmp.Or(p.FillNode(w, k, fill), p.checkFinite(k)) })
+	return r.Up(p.Shape, stage, nil, func(w *sweep.Scratch, k int) error { return cmp.Or(p.FillNode(w, k, fill), p.CheckFinite(k)) })
 }
 
 // FillNode has fill write node k.
@@ -62,12 +62,11 @@ func (p *Piece) FillNode(w *sweep.Scratch, k int, fill Filler) error {
 	return nil
 }
 
-func (p *Piece) checkFinite(k int) error {
+// CheckFinite refuses node k if it overflowed.
+func (p *Piece) CheckFinite(k int) error {
 	up, rest := p.parts(k)
-	for _, part := range [...][]float64{up, rest} {
-		if _, _, found := dense.Wrap(1, len(part), part).FirstNonFinite(); found {
-			return fault.Overflow("the result")
-		}
+	if !dense.AllFinite(up) || !dense.AllFinite(rest) {
+		return fault.Overflow("the result")
 	}
 	return nil
 }

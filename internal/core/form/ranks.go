@@ -26,6 +26,8 @@ type Ranks struct {
 	// Ports lays out the states along each axis, and Kinds is nil unless some node is scalar. Both are made when first needed.
 	Ports func() [2]*Ports
 	Kinds func() ScalarKinds
+	// Small is made likewise, and is nil unless some node is small.
+	Small func() []bool
 }
 
 // Storage says which numbers of the spinners are left out. The zero value is plain form.
@@ -122,7 +124,7 @@ func (p *Ranks) measure(layOut bool) (err error) {
 	if p.stored, err = p.count(layOut); err != nil || p.Pattern != nil {
 		return err
 	}
-	p.Kinds = sync.OnceValue(p.scalarKinds)
+	p.Kinds, p.Small = sync.OnceValue(p.scalarKinds), sync.OnceValue(p.smallNodes)
 	p.Ports = sync.OnceValue(func() [2]*Ports {
 		if slices.Equal(up, down) && s.HasSquareNodes() {
 			both := NewPorts(s, up, tree.Row)

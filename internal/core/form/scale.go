@@ -20,6 +20,6 @@ func Scale(r *sweep.Run, a *Piece, by float64) (*Piece, error) {
 	return b, r.Each(b.Shape, func(w *sweep.Scratch, k int) error {
 		inner := b.Node(w, k).inner
 		dense.Wrap(1, len(inner), inner).Scale(by)
-		return b.checkFinite(k)
+		return b.CheckFinite(k)
 	})
 }

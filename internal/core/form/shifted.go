@@ -24,7 +24,7 @@ func Shifted(r *sweep.Run, a *Piece, diagonal []float64) (*Piece, error) {
 		d := sp.Block(sp.OwnPort(), sp.OwnPort())
 		for i, v := range own {
 			if d.Set(i, i, d.At(i, i)+v); !dense.Finite(d.At(i, i)) {
-				return b.checkFinite(k)
+				return b.CheckFinite(k)
 			}
 		}
 		return nil

@@ -166,13 +166,3 @@ func (sp *Spinner) SetColumn(b int, stacked dense.Mat) {
 		}
 	}
 }
-
-// SetRow sets S[a,·] from its stored blocks, side by side in the order of the ports.
-func (sp *Spinner) SetRow(a int, joined dense.Mat) {
-	parts := dense.Strips{Rest: joined}
-	for b := range sp.ParentPort() + 1 {
-		if sp.Stores(a, b) {
-			dense.Copy(sp.Block(a, b), parts.Cols(sp.InSize(b)))
-		}
-	}
-}

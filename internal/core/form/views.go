@@ -10,6 +10,7 @@ type views struct {
 	spinner  Spinner
 	operands [2]Spinner
 	node     Node
+	weights  Weights
 }
 
 func viewsOf(w *sweep.Scratch) *views {
@@ -22,6 +23,7 @@ func viewsOf(w *sweep.Scratch) *views {
 // Forget implements Slot. The spinners keep their own lists.
 func (v *views) Forget() {
 	v.node = Node{}
+	clear(v.weights)
 	for _, sp := range [...]*Spinner{&v.spinner, &v.operands[0], &v.operands[1]} {
 		sp.Up, sp.Down, sp.inner = dense.Mat{}, dense.Mat{}, nil
 	}

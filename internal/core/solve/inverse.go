@@ -19,9 +19,28 @@ const (
 	plainInverseCond = 100
 )
 
-// Inverse returns A⁻¹, on the transposed shape. A factorisation
+// Inverse returns A⁻¹, on the transposed shape.
+func Inverse(r *sweep.Run, a *form.Piece) (*form.Piece, error) {
+	x, cond, err := eliminatedInverse(r, a)
+	switch {
+	case err != nil:
+		return nil, err
+	case x == nil:
+		return orthogonalInverse(r, a)
+	}
+	own, moved := x.Error, 0.0
+	if a.Symmetric {
+		if x, moved, err = halvedInverse(r, a, cond, x); err != nil {
+			return nil, err
+		}
+	}
+	x.Error = min(own+moved+cond*a.Error, 1)
+	return x, nil
+}
+
+// orthogonalInverse suits any square matrix. A factorisation
 // gives the verdict on singular matrices, and the solves that the result is checked against.
-func Inverse(r *sweep.Run, a *form.Piece) (x *form.Piece, err error) {
+func orthogonalInverse(r *sweep.Run, a *form.Piece) (x *form.Piece, err error) {
 	f, err := factorOrthogonal(r, a)
 	if err != nil {
 		return nil, err
@@ -45,10 +64,10 @@ func Inverse(r *sweep.Run, a *form.Piece) (x *form.Piece, err error) {
 	}
 	if a.Symmetric && f.scale.IsNone() {
 		var moved float64
-		if x, moved, err = halvedInverse(r, f, x); err != nil {
+		if x, moved, err = halvedInverse(r, a, f.cond, x); err != nil {
 			return nil, err
 		}
-		own += compress.Relative(moved, norm)
+		own += moved
 	}
 	// (R·A·C)⁻¹ = C⁻¹·A⁻¹·R⁻¹.
 	if x, err = apply.Scaled(r, x, apply.Scaling{tree.Row: f.scale[tree.Col], tree.Col: f.scale[tree.Row]}); err != nil {
@@ -67,20 +86,23 @@ func Inverse(r *sweep.Run, a *form.Piece) (x *form.Piece, err error) {
 	return x, err
 }
 
-// halvedInverse returns the inverse x of a symmetric matrix in symmetric form, and how far that moved it. Rounding leaves x
+// halvedInverse returns the inverse x of a symmetric matrix in symmetric form, and the relative change. Rounding leaves x
 // unsymmetric by up to κ·eps, and mending that can raise ‖A·X − I‖ to κ²·eps. If that is more than A's own error explains, x stays as it is.
-func halvedInverse(r *sweep.Run, f *balancedFactors, x *form.Piece) (_ *form.Piece, moved float64, err error) {
+func halvedInverse(r *sweep.Run, a *form.Piece, cond float64, x *form.Piece) (_ *form.Piece, moved float64, err error) {
 	halved, err := compress.Symmetrised(r, x)
 	if err != nil {
 		return nil, 0, err
 	}
 	change := apply.OperatorOf(r, halved).Plus(-1, apply.OperatorOf(r, x))
-	spoilt, err := apply.EstimateNorm(r, x.Shape, apply.OperatorOf(r, f.a).Times(change), apply.QuickNorm())
-	if err != nil || !(spoilt <= f.cond*max(InverseBound/4, f.a.Error)) {
+	spoilt, err := apply.EstimateNorm(r, x.Shape, apply.OperatorOf(r, a).Times(change), apply.QuickNorm())
+	if err != nil || !(spoilt <= cond*max(InverseBound/4, a.Error)) {
 		return x, 0, err
 	}
-	moved, err = apply.EstimateNorm(r, x.Shape, change, apply.QuickNorm())
-	return halved, moved, err
+	if moved, err = apply.EstimateNorm(r, x.Shape, change, apply.QuickNorm()); err != nil {
+		return nil, 0, err
+	}
+	norm, err := apply.FiniteNorm(r, halved, apply.QuickNorm())
+	return halved, compress.Relative(moved, norm), err
 }
 
 // inverseError measures the relative error of x as the inverse of f's matrix. It also bounds how much

@@ -66,6 +66,17 @@ func (p Parcels) Get(edge int) dense.Mat {
 	return dense.Wrap(int(p[edge].rows), int(p[edge].cols), p[edge].Data)
 }
 
+// Numbers is Get with no view, for messages of a few numbers.
+func (p Parcels) Numbers(edge int) (data []float64, rows, cols int) {
+	return p[edge].Data, int(p[edge].rows), int(p[edge].cols)
+}
+
+// SetNumbers is the reverse of Numbers.
+func (p Parcels) SetNumbers(edge int, data []float64, rows, cols int) {
+	m := &p[edge]
+	m.Data, m.rows, m.cols = data, uint32(rows), uint32(cols)
+}
+
 // Set is Put for a rule, which has no error to handle.
 func (p Parcels) Set(edge int, m dense.Mat) { p[edge] = parcel{m.Data, uint32(m.Rows), uint32(m.Cols)} }
 

@@ -61,13 +61,18 @@ func (w *Scratch) Places(n int) []int32 {
 	return w.placesRoom[w.usedPlaces-n : w.usedPlaces : w.usedPlaces]
 }
 
-// ZeroInts returns zeros that last until the next node.
-func (w *Scratch) ZeroInts(n int) []int {
+// Ints returns an uninitialised list that lasts until the next node.
+func (w *Scratch) Ints(n int) []int {
 	if w.usedInts+n > len(w.ints) {
 		w.ints, w.usedInts = make([]int, 2*(w.usedInts+n)), 0
 	}
 	w.usedInts += n
-	ints := w.ints[w.usedInts-n : w.usedInts : w.usedInts]
+	return w.ints[w.usedInts-n : w.usedInts : w.usedInts]
+}
+
+// ZeroInts returns zeros that last until the next node.
+func (w *Scratch) ZeroInts(n int) []int {
+	ints := w.Ints(n)
 	clear(ints)
 	return ints
 }
@@ -98,18 +103,29 @@ func (w *Scratch) Reset() { w.used, w.usedInts, w.usedPlaces = 0, 0, 0 }
 
 // Lasting returns a zeroed matrix that outlives the visit, without an allocation for each tiny one.
 func (w *Scratch) Lasting(rows, cols int) dense.Mat {
+	return dense.Wrap(rows, cols, w.LastingNumbers(rows*cols))
+}
+
+// LastingNumbers is Lasting for a list.
+func (w *Scratch) LastingNumbers(n int) []float64 {
 	// A slab serves matrices of up to a sixteenth of it, so at most that much of it is wasted.
 	const slabSize = 2048
-	n := rows * cols
 	if n > slabSize/16 {
-		return dense.Wrap(rows, cols, w.Allocate(n))
+		return w.Allocate(n)
 	}
 	if n > len(w.slab) {
 		w.slab = w.Allocate(slabSize)
 	}
-	m := dense.Wrap(rows, cols, w.slab[:n:n])
+	numbers := w.slab[:n:n]
 	w.slab = w.slab[n:]
-	return m
+	return numbers
+}
+
+// LastingCopy returns the numbers of a block, row by row, in a list that outlives the visit.
+func (w *Scratch) LastingCopy(rows, cols int, m dense.Corner) []float64 {
+	numbers := w.LastingNumbers(rows * cols)
+	dense.Corner{Data: numbers, Stride: cols}.Set(rows, cols, dense.NoTrans, m)
+	return numbers
 }
 
 // LastingPlaces is Lasting for a list of rows or columns.

@@ -60,6 +60,7 @@ func (e *emitter) packageDense() {
 	} else {
 		e.copyTransposed()
 		e.prefetch()
+		e.fourColumns()
 	}
 }
 
