@@ -45,22 +45,27 @@ func runCommand(ctx context.Context, program string, args ...string) (report com
 	return report, errors.Join(err, json.Unmarshal(output, &report))
 }
 
+// commandTime is a side's time for a command: the sum of the "apply" that it reports.
+func commandTime(ctx context.Context, program string, args ...string) func(calls int) (float64, error) {
+	return func(calls int) (seconds float64, err error) {
+		for range calls {
+			report, err := runCommand(ctx, program, args...)
+			if err != nil {
+				return 0, err
+			}
+			seconds += report.Seconds.Apply
+		}
+		return seconds, nil
+	}
+}
+
 // commandSolving returns the side whose time is the "apply" that tqs-coord solve reports. Each call is a new process, so nothing is warm.
 func (b *bench) commandSolving(ctx context.Context, s *system) (side, error) {
 	matrix, vector, solution := filepath.Join(b.scratch, "A.mtx"), filepath.Join(b.scratch, "b.npy"), filepath.Join(b.scratch, "x.npy")
 	program, err := b.buildCommand(ctx, "tqs-coord")
 	err = errors.Join(err, pin(b.lastCores(1)), os.WriteFile(matrix, matrixMarket(s.entries), 0o600), tqsio.WriteArray(ctx, vector, tqsio.NewVector(s.vector)))
 	return side{
-		time: func(calls int) (seconds float64, err error) {
-			for range calls {
-				report, err := runCommand(ctx, program, "solve", matrix, vector, "-o", solution)
-				if err != nil {
-					return 0, err
-				}
-				seconds += report.Seconds.Apply
-			}
-			return seconds, nil
-		},
+		time: commandTime(ctx, program, "solve", matrix, vector, "-o", solution),
 		check: func() (float64, error) {
 			x, err := tqsio.ReadArray(ctx, solution, tqsio.Options{})
 			if err != nil {

@@ -62,6 +62,7 @@ func allGroups() []group {
 		{"plane", (*bench).plane},
 		{"high-rank", (*bench).highRank},
 		{"tree", (*bench).tree},
+		{"algebra", (*bench).algebra},
 		{"modes", (*bench).modes},
 		{"control", (*bench).control},
 		{"control-growth", (*bench).controlGrowth},
@@ -85,6 +86,8 @@ type bench struct {
 	scratch string  // a folder for programs and files
 	cores   []int   // those that the command was given
 	table   table
+
+	released string // another build of tqs-coord, or empty
 }
 
 // size picks between the size of a full run and that of a quick one.
@@ -105,6 +108,7 @@ func main() {
 	flag.BoolVar(&b.quick, "quick", false, "use small sizes and few rounds, to which the targets do not apply")
 	flag.Float64Var(&b.scale, "scale", 1, "give the graphs with loops, and control-growth, this `fraction` of their nodes")
 	flag.StringVar(&b.swc, "swc", "", "simulate the neuron in this SWC `file`, and not a generated one")
+	flag.StringVar(&b.released, "released", "", "compare the algebra with the build of tqs-coord at this `path`")
 	flag.Parse()
 	if flag.NArg() > 0 || !(0 < b.scale && b.scale <= 1) {
 		flag.Usage()
