@@ -1,11 +1,12 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"runtime/debug"
 )
 
-// mostGrowth is how many times the time and the memory ten times the nodes may cost.
+// mostGrowth is how many times the time and the memory ten times the nodes may cost, unless a goal says otherwise.
 const mostGrowth = 13
 
 // footprint is the bytes that this process held before some work, with its input, and the most that it held during it.
@@ -33,7 +34,7 @@ func (s side) watched(f *footprint) side {
 // growth sets some work against the same on a tenth of the nodes: their times, and the memory that they add at their peaks.
 func (b *bench) growth(ctx context.Context, g goal, full, tenth side, memory [2]footprint) error {
 	name := g.work
-	g.work, g.atMost, tenth.name = name+": growth of time", mostGrowth, "a tenth of the nodes"
+	g.work, g.atMost, tenth.name = name+": growth of time", cmp.Or(g.atMost, mostGrowth), "a tenth of the nodes"
 	if err := b.race(ctx, g, full, tenth); err != nil {
 		return err
 	}
@@ -41,5 +42,5 @@ func (b *bench) growth(ctx context.Context, g goal, full, tenth side, memory [2]
 	if small.name = tenth.name; small.fixed <= 0 || memory[0].added().fixed <= 0 {
 		return nil // too little to show in pages
 	}
-	return b.race(ctx, goal{work: name + ": growth of peak memory", atMost: mostGrowth}, memory[0].added(), small)
+	return b.race(ctx, goal{work: name + ": growth of peak memory", atMost: g.atMost}, memory[0].added(), small)
 }
