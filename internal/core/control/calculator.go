@@ -1,6 +1,8 @@
 package control
 
 import (
+	"errors"
+
 	"github.com/tqscluster/tqs-cluster/internal/core/algebra"
 	"github.com/tqscluster/tqs-cluster/internal/core/apply"
 	"github.com/tqscluster/tqs-cluster/internal/core/compress"
@@ -9,6 +11,7 @@ import (
 	"github.com/tqscluster/tqs-cluster/internal/core/sweep"
 	"github.com/tqscluster/tqs-cluster/internal/core/tree"
 	"github.com/tqscluster/tqs-cluster/internal/dense"
+	"github.com/tqscluster/tqs-cluster/internal/fault"
 )
 
 // calculator does algebra on matrices that it takes for exact. It keeps its first failure, and after that gives nil and 0.
@@ -32,15 +35,26 @@ func (c *calculator) do(work func() (*form.Piece, error)) (a *form.Piece) {
 	return exact(a)
 }
 
-func (c *calculator) accuracy(tol float64) compress.Accuracy {
-	const loosest = 1e-2
-	return compress.Accuracy{Tol: min(max(tol, dense.Eps), loosest), Seed: c.seed}
+// truncating does work to a tolerance, or as near to it as rounding allows. Only the solution's error counts, and that is judged later.
+func (c *calculator) truncating(tol float64, work func(compress.Accuracy) (*form.Piece, error)) *form.Piece {
+	const loosest, room = 1e-2, 4
+	return c.do(func() (*form.Piece, error) {
+		for tol = min(max(tol, dense.Eps), loosest); tol <= loosest; {
+			a, err := work(compress.Accuracy{Tol: tol, Seed: c.seed})
+			missed, ok := errors.AsType[*fault.ToleranceError](err)
+			if !ok {
+				return a, err
+			}
+			tol = room * max(tol, missed.Reached)
+		}
+		return nil, errOnTheAxis
+	})
 }
 
 // sum returns α·A + β·B to a relative tolerance.
 func (c *calculator) sum(tol, alpha float64, a *form.Piece, beta float64, b *form.Piece) *form.Piece {
-	return c.do(func() (*form.Piece, error) {
-		return algebra.Sum(c.r, []algebra.Term{{Scale: alpha, Piece: a}, {Scale: beta, Piece: b}}, c.accuracy(tol))
+	return c.truncating(tol, func(want compress.Accuracy) (*form.Piece, error) {
+		return algebra.Sum(c.r, []algebra.Term{{Scale: alpha, Piece: a}, {Scale: beta, Piece: b}}, want)
 	})
 }
 
@@ -50,11 +64,18 @@ func (c *calculator) exactSum(terms ...algebra.Term) *form.Piece {
 }
 
 func (c *calculator) times(tol float64, a, b *form.Piece) *form.Piece {
-	return c.do(func() (*form.Piece, error) { return algebra.Product(c.r, a, b, c.accuracy(tol)) })
+	return c.truncating(tol, func(want compress.Accuracy) (*form.Piece, error) { return algebra.Product(c.r, a, b, want) })
 }
 
 func (c *calculator) inverse(a *form.Piece) *form.Piece {
 	return c.do(func() (*form.Piece, error) { return solve.Inverse(c.r, a) })
+}
+
+func (c *calculator) factors(a *form.Piece) (f solve.Factors) {
+	if c.err == nil {
+		f, c.err = solve.Factor(c.r, a, nil)
+	}
+	return f
 }
 
 func (c *calculator) transpose(a *form.Piece) *form.Piece {

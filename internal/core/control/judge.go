@@ -70,9 +70,22 @@ func (c *calculator) solveTo(want compress.Accuracy, verdict error, try func(aim
 	case want.Strict && own > want.Tol:
 		return Solution{}, &fault.ToleranceError{Tol: want.Tol, Reached: own}
 	case want.MaxRank > 0:
-		best.Piece, err = compress.Compress(c.r, best.Piece, compress.Accuracy{Tol: want.Tol / 2, MaxRank: want.MaxRank, Seed: want.Seed})
+		best.Piece, err = c.withinMaxRank(best.Piece, own, want)
 	}
 	return best, err
+}
+
+// withinMaxRank compresses a solution by what its own error leaves of the tolerance.
+func (c *calculator) withinMaxRank(x *form.Piece, own float64, want compress.Accuracy) (*form.Piece, error) {
+	rest := want
+	if rest.Tol -= own; !want.Strict {
+		rest.Tol = max(rest.Tol, own)
+	}
+	x, err := compress.Compress(c.r, x, rest)
+	if failure, ok := errors.AsType[*fault.ToleranceError](err); ok {
+		failure.Tol, failure.Reached = want.Tol, failure.Reached+own
+	}
+	return x, err
 }
 
 // judge returns a candidate as a solution, and the part of its error that a finer try could lower.
@@ -112,11 +125,7 @@ func (c *calculator) judge(x candidate, norm float64) (s Solution, own float64) 
 
 // resolvent returns the operator of (A − p·I)⁻¹.
 func (c *calculator) resolvent(a *form.Piece, p float64) apply.Operator {
-	var f solve.Factors
-	if shifted := c.shifted(a, -p); c.err == nil {
-		f, c.err = solve.Factor(c.r, shifted, nil)
-	}
-	return c.solver(a, f)
+	return c.solver(a, c.factors(c.shifted(a, -p)))
 }
 
 // solver returns the operator, for one column, of the inverse of a matrix like a.

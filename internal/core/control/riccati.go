@@ -1,21 +1,26 @@
 package control
 
 import (
+	"cmp"
+	"errors"
 	"math"
+	"slices"
 
 	"github.com/tqscluster/tqs-cluster/internal/core/algebra"
 	"github.com/tqscluster/tqs-cluster/internal/core/compress"
 	"github.com/tqscluster/tqs-cluster/internal/core/form"
 	"github.com/tqscluster/tqs-cluster/internal/core/sweep"
 	"github.com/tqscluster/tqs-cluster/internal/core/tree"
+	"github.com/tqscluster/tqs-cluster/internal/dense"
 	"github.com/tqscluster/tqs-cluster/internal/fault"
 )
 
-// riccati is Aᵀ·X + X·A − X·G·X + Q = 0, with the norms of its matrices.
+// riccati is Aᵀ·X + X·A − X·G·X + Q = 0, with the norms and the relative errors of its matrices.
 type riccati struct {
 	*calculator
-	a, g, q             *form.Piece
-	aNorm, gNorm, qNorm float64
+	a, g, q                *form.Piece
+	aNorm, gNorm, qNorm    float64
+	aError, gError, qError float64
 }
 
 // Riccati returns the X for which A − G·X is stable. G and Q must be symmetric.
@@ -26,35 +31,43 @@ func Riccati(r *sweep.Run, a, g, q *form.Piece, want compress.Accuracy) (Solutio
 			return Solution{}, fault.Inputf("%c is not symmetric, as Riccati's equation needs; G is B·R⁻¹·Bᵀ for the inputs B and their cost R, and Q the cost of the state", "GQ"[i])
 		}
 	}
-	e := riccati{c, exact(a), exact(g), exact(q), c.norm(a), c.norm(g), c.norm(q)}
-	return c.solveTo(want, &fault.SpectrumError{Equation: fault.Riccati}, func(aim, norm float64) candidate {
-		found := e.bySigns(aim, e.unit(norm))
-		norm = c.norm(found.x)
-		unknown, open := c.operator(found.x), c.operator(a)
-		found.residual = open.Transposed().Times(unknown).Plus(1, unknown.Times(open.Plus(-1, c.operator(g).Times(unknown)))).Plus(1, c.operator(q))
-		// The closed loop only steers the estimate of the error.
-		const rough = 1e-3
-		tol := rough * math.Sqrt(aim)
-		found.right = c.sum(tol, 1, e.a, -1, c.times(tol, e.g, found.x))
-		found.terms, found.inherited = (2*e.aNorm+e.gNorm*norm)*norm+e.qNorm, (2*e.aNorm*a.Error+e.gNorm*g.Error*norm)*norm+e.qNorm*q.Error
-		return found
-	})
+	e := riccati{c, exact(a), exact(g), exact(q), c.norm(a), c.norm(g), c.norm(q), a.Error, g.Error, q.Error}
+	verdict := &fault.SpectrumError{Equation: fault.Riccati}
+	for _, unit := range e.units() {
+		s, err := c.solveTo(want, verdict, func(aim, norm float64) candidate { return e.try(aim, cmp.Or(norm, unit)) })
+		if !errors.Is(err, verdict) {
+			return s, err
+		}
+	}
+	return Solution{}, verdict
 }
 
-// unit returns the size of X to work with: that of a last try, or the one that balances G and Q.
-func (e riccati) unit(last float64) float64 {
-	switch {
-	case last > 0:
-		return last
-	case e.gNorm > 0 && e.qNorm > 0:
-		return math.Sqrt(e.qNorm) / math.Sqrt(e.gNorm)
-	case e.gNorm > 0 && e.aNorm > 0:
-		return e.aNorm / e.gNorm
-	case e.qNorm > 0 && e.aNorm > 0:
-		return e.qNorm / e.aNorm
-	default:
-		return 1
+// try solves for an X whose norm is near unit.
+func (e riccati) try(aim, unit float64) candidate {
+	found := e.bySigns(aim, unit)
+	unknown, open, norm := e.operator(found.x), e.operator(e.a), e.norm(found.x)
+	found.residual = open.Transposed().Times(unknown).Plus(1, unknown.Times(open.Plus(-1, e.operator(e.g).Times(unknown)))).Plus(1, e.operator(e.q))
+	// The closed loop only steers the estimate of the error.
+	const rough = 1e-3
+	tol := rough * math.Sqrt(aim)
+	found.right = e.sum(tol, 1, e.a, -1, e.times(tol, e.g, found.x))
+	found.terms, found.inherited = (2*e.aNorm+e.gNorm*norm)*norm+e.qNorm, (2*e.aNorm*e.aError+e.gNorm*e.gError*norm)*norm+e.qNorm*e.qError
+	return found
+}
+
+// units returns the sizes of X to try. The first balances G and Q. Where those are weak
+// beside A, X may instead be near Q/A, if A is stable, or near A/G, if it is not.
+func (e riccati) units() []float64 {
+	const weak = 1e-6
+	rootG, rootQ := math.Sqrt(e.gNorm), math.Sqrt(e.qNorm)
+	units := []float64{rootQ / rootG}
+	if rootG*rootQ < weak*e.aNorm {
+		units = append(units, e.qNorm/e.aNorm, e.aNorm/e.gNorm)
 	}
+	if units = slices.DeleteFunc(units, func(u float64) bool { return u == 0 || !dense.Finite(u) }); len(units) == 0 {
+		return []float64{1}
+	}
+	return units
 }
 
 // bySigns finds the sign S of H = [A −G; −Q −Aᵀ], on the tree whose nodes own their rows of both halves. The columns of [I; X] span

@@ -39,7 +39,7 @@ func Sqrt(r *sweep.Run, a *form.Piece, want compress.Accuracy) (Solution, error)
 	if e.cond = e.condition(); !(e.cond < 1/shift) {
 		e.a, e.cond = c.shifted(e.a, shift), 1/shift
 	}
-	if e.isSymmetric && !c.isDefinite(e.a) && c.err == nil {
+	if e.showsNegative() && c.err == nil {
 		return Solution{}, verdict
 	}
 	return c.solveTo(want, verdict, func(aim, _ float64) candidate {
@@ -56,15 +56,34 @@ func Sqrt(r *sweep.Run, a *form.Piece, want compress.Accuracy) (Solution, error)
 
 // condition is +Inf for a singular matrix.
 func (e root) condition() (cond float64) {
-	if e.err != nil {
-		return 0
-	}
-	f, err := solve.Factor(e.r, e.a, nil)
-	if isSingular(err) {
+	f := e.factors(e.a)
+	if isSingular(e.err) {
+		e.err = nil
 		return math.Inf(1)
 	}
-	e.err = err
 	return e.normOf(e.a, e.solver(e.a, f))
+}
+
+// showsNegative looks for a negative eigenvalue, on which the iteration would wander to its last step while the ranks grow.
+// Without symmetry it goes by det(A + p·I), which is negative if an odd number of them lie below −p.
+func (e root) showsNegative() bool {
+	if e.isSymmetric {
+		return !e.isDefinite(e.a)
+	}
+	// Nearer to 0, rounding may change the sign.
+	const rung, least = 4, 1e-10
+	for p := 0.5; p > max(1/e.cond/rung, least) && e.err == nil; p /= rung {
+		var det solve.Determinant
+		if f := e.factors(e.shifted(e.a, p)); e.err == nil {
+			det, e.err = solve.LogDet(e.r, f)
+		}
+		if isSingular(e.err) { // a very unsymmetric matrix may be so without an eigenvalue near −p
+			e.err = nil
+		} else if real(det.Sign) < 0 {
+			return true
+		}
+	}
+	return false
 }
 
 // byNewton is Newton's iteration X ← (X + X⁻¹·A)/2 in Iannazzo's stable form, which keeps the increment E and never inverts A:

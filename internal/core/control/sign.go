@@ -31,11 +31,10 @@ type signs struct {
 
 // prepare inverts the matrices, and plans the step. It reports whether there is one to take.
 func (s *signs) prepare() bool {
-	if s.isLast || s.err != nil {
+	if s.inverses = nil; s.isLast || s.err != nil { // the last step's are the largest matrices in memory
 		return false
 	}
 	var norm, inverseNorm, change float64
-	s.inverses = s.inverses[:0]
 	for _, z := range s.z {
 		inverse := s.inverse(z)
 		s.inverses, norm, inverseNorm = append(s.inverses, inverse), max(norm, s.norm(z)), max(inverseNorm, s.norm(inverse))
