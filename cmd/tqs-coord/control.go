@@ -6,6 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/tqscluster/tqs-cluster/internal/fault"
 	"github.com/tqscluster/tqs-cluster/tqs"
 	"github.com/tqscluster/tqs-cluster/tqs/tqsio"
 )
@@ -37,7 +38,9 @@ For x' = A·x + B·u with the cost xᵀ·Q·x + uᵀ·R·u, G is B·R⁻¹·Bᵀ
 ` + besideHelp,
 		Example: `  tqs-coord care A.mtx G.mtx Q.mtx -o X.tqs
   tqs-coord care A.tqs driven.csv 1 -o X.tqs`,
-	}, func(r *run, m []*tqsio.Matrix) (*tqsio.EquationSolution, error) { return m[0].Riccati(r.ctx, m[1], m[2]) })
+	}, func(r *run, m []*tqsio.Matrix) (*tqsio.EquationSolution, error) {
+		return m[0].Riccati(r.ctx, m[1], m[2])
+	})
 }
 
 func sqrtmCommand() *cobra.Command {
@@ -79,6 +82,9 @@ func equationCommand(c *cobra.Command, solve func(r *run, operands []*tqsio.Matr
 // onOneTree opens the operands on the first one's tree, or on that of the first .tqs among them.
 func (r *run) onOneTree(paths []string) (operands []*tqsio.Matrix, err error) {
 	o := r.options()
+	if o.Dynamics && (r.kernel.Name != "" || tqsio.IsTQS(paths[0]) || isArrayByName(paths[0])) {
+		return nil, fault.Inputf("--dynamics is for an edge list or a cell; leave it out, and give the A of x' = A·x itself in place of %s", paths[0])
+	}
 	for _, path := range paths[1:] {
 		if tqsio.IsTQS(path) && o.Fit == nil && !r.given("tree") {
 			if o.Fit, err = tqs.LoadTree(path); err != nil {

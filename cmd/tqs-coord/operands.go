@@ -93,10 +93,14 @@ func (r *run) twoMatrices(paths []string, fit func(operand int, other *tqsio.Mat
 
 // openOneOfTwo leaves the flags of an edge list to the other operand, if this one cannot be such a list.
 func (r *run) openOneOfTwo(path string, o tqsio.Options) (*tqsio.Matrix, error) {
-	if slices.Contains([]string{".npy", ".npz", ".mtx"}, strings.ToLower(filepath.Ext(path))) {
+	if isArrayByName(path) {
 		o.Edges = tqsio.EdgeOptions{}
 	}
 	return r.open(path, o)
+}
+
+func isArrayByName(path string) bool {
+	return slices.Contains([]string{".npy", ".npz", ".mtx"}, strings.ToLower(filepath.Ext(path)))
 }
 
 func (r *run) readVectors(path string) (*tqsio.Array, error) {

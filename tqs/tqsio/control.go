@@ -67,6 +67,9 @@ func solveEquation(ctx context.Context, operands []*Matrix, solve func() (tqs.Eq
 		err = fmt.Errorf("%w (an edge list or a cell stands for L + leak; --dynamics gives the A of its x' = A·x)", err)
 	}
 	if err != nil {
+		if s.X != nil {
+			discard(s.X)
+		}
 		return nil, fault.About(strings.Join(names, ", "), err)
 	}
 	if a.isConductance && len(operands) > 1 {
@@ -112,10 +115,8 @@ func (a *Matrix) OpenBeside(ctx context.Context, path string, o Options) (*Matri
 // readDiagonal returns nil if path is neither a number nor a file of one column.
 func (a *Matrix) readDiagonal(ctx context.Context, path string, o Options) ([]float64, error) {
 	n, _ := a.Dims()
-	if number, err := strconv.ParseFloat(path, 64); err == nil && dense.Finite(number) {
-		if _, err := os.Stat(path); err != nil {
-			return slices.Repeat([]float64{number}, n), nil
-		}
+	if number, ok := asNumber(path); ok {
+		return slices.Repeat([]float64{number}, n), nil
 	}
 	column := readIfColumn(ctx, path, o)
 	if column == nil {
@@ -132,6 +133,13 @@ func (a *Matrix) readDiagonal(ctx context.Context, path string, o Options) ([]fl
 		return nil, err
 	}
 	return column.Real, nil
+}
+
+// asNumber reads an operand as a finite number, unless a file has that name.
+func asNumber(path string) (number float64, ok bool) {
+	number, unparsed := strconv.ParseFloat(path, 64)
+	_, missing := os.Stat(path)
+	return number, unparsed == nil && missing != nil && dense.Finite(number)
 }
 
 // readIfColumn returns nil unless the file is an array of one column. Any fault in it is left for the next reader to report.

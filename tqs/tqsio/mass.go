@@ -2,7 +2,6 @@ package tqsio
 
 import (
 	"context"
-	"errors"
 	"slices"
 
 	"github.com/tqscluster/tqs-cluster/internal/dense"
@@ -21,14 +20,7 @@ type Mass struct {
 // as a matrix, which is built on this one's tree and which the caller closes.
 func (a *Matrix) OpenMass(ctx context.Context, path string, o Options) (Mass, error) {
 	o.Report, o.Fit = a.Report(), a.Tree()
-	asVector := o
-	asVector.CheckSize = func(_ string, _, cols int) error {
-		if cols != 1 {
-			return errors.New("not a vector")
-		}
-		return nil
-	}
-	if diagonal, err := ReadArray(ctx, path, asVector); err == nil {
+	if diagonal := readIfColumn(ctx, path, o); diagonal != nil {
 		return Mass{Diagonal: diagonal}, nil
 	}
 	m, err := Open(ctx, path, o)

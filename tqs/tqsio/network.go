@@ -133,7 +133,7 @@ func (c *config) buildNetwork(ctx context.Context, name string, entries tqs.Spar
 		if named == nil {
 			named, err = choose(ctx, entries, options...)
 		} else if theirs, _ := named.Names(); theirs != nil && !slices.Equal(theirs, names) {
-			err = fault.Inputf("its nodes are not those of the other matrix, in the same order; list the edges alike")
+			err = fault.Inputf("its nodes are not those of the other matrix, or with --tree not in the same order; list the same nodes in both")
 		}
 		if err == nil {
 			named, err = named.WithNames(names, names)

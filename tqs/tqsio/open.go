@@ -37,15 +37,7 @@ func Open(ctx context.Context, path string, o Options) (*Matrix, error) {
 		if err != nil {
 			return nil, err
 		}
-		if c.Dynamics {
-			return c.buildNetwork(ctx, path, n.Rates(), n.Names, tqs.GraphTreeContext)
-		}
-		capacity := unlessOnes(n.Capacity)
-		a, err := c.buildNetwork(ctx, path, n.Conductance, n.Names, tqs.GraphTreeContext)
-		if err == nil {
-			a.isConductance, a.capacity = true, capacity
-		}
-		return a, err
+		return c.openNetwork(ctx, path, n)
 	}
 }
 
