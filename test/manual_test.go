@@ -63,6 +63,8 @@ func TestManual(t *testing.T) {
 				checkFigures(t, printed, linearFigures())
 			case "docs/equations-guide.md":
 				checkFigures(t, printed, equationFigures())
+			case "docs/control.md":
+				checkFigures(t, printed, controlFigures())
 			}
 		})
 	}

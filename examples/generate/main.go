@@ -22,6 +22,7 @@ func main() {
 	maps.Copy(files, phylogeny())
 	maps.Copy(files, groundwater())
 	maps.Copy(files, nonlinear())
+	maps.Copy(files, district())
 	files["cell.swc"] = cell()
 	for name, text := range files {
 		if err := os.WriteFile(filepath.Join(os.Args[1], name), []byte(text), 0o644); err != nil {
