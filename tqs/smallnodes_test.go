@@ -29,3 +29,21 @@ func TestSmallProductsAgainstTheGeneralRule(t *testing.T) {
 		}
 	})
 }
+
+// On a network this large, a result that is only rounded is checked with one vector, and one that is truncated with four.
+func TestLargeNetworksReportTheirErrors(t *testing.T) {
+	const n = 5000
+	ctx, entries := t.Context(), testkit.TreeWorkload(n)
+	a, weak := must(tqs.FromSparse(ctx, entries, nil)), &tqs.Triplets{Rows: n, Cols: n}
+	for i := range n {
+		weak.Add(i, i, 1e9)
+	}
+	b := must(tqs.FromSparse(ctx, weak, a.Tree()))
+	entries.DoNonZero(weak.Add)
+	for _, tol := range []float64{1e-10, 1e-6} {
+		sum := must(a.Add(ctx, 1, 1, b, tqs.Tol(tol)))
+		if actual := testkit.TrueError(ctx, sum, weak); !(actual <= min(tol, 2*sum.RelativeError()+1e-15)) || (sum.MaxRank() == 0) != (tol > 1e-8) {
+			t.Errorf("at tolerance %g the error is %g, reported as %g, with rank %d", tol, actual, sum.RelativeError(), sum.MaxRank())
+		}
+	}
+}

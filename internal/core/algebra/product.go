@@ -36,7 +36,7 @@ func product(r *sweep.Run, a, b *form.Piece, want compress.Accuracy, size, noise
 	if err != nil {
 		return nil, err
 	}
-	exact, err := compress.NewTarget(r, c.Shape, apply.OperatorOf(r, a).Times(apply.OperatorOf(r, b)), want.Seed)
+	exact, err := compress.TargetOf(r, c.Shape, apply.Alternating(r, a).Times(apply.Alternating(r, b)), want.Seed, a, b)
 	if err != nil {
 		return nil, err
 	}

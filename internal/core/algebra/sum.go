@@ -31,11 +31,11 @@ func Sum(r *sweep.Run, terms []Term, want compress.Accuracy) (*form.Piece, error
 			return sum, err
 		}
 	}
-	operator := apply.OperatorOf(r, terms[0].Piece).Scaled(terms[0].Scale)
+	operator, pieces := apply.Alternating(r, terms[0].Piece).Scaled(terms[0].Scale), []*form.Piece{terms[0].Piece}
 	for _, t := range terms[1:] {
-		operator = operator.Plus(t.Scale, apply.OperatorOf(r, t.Piece))
+		operator, pieces = operator.Plus(t.Scale, apply.Alternating(r, t.Piece)), append(pieces, t.Piece)
 	}
-	exact, err := compress.NewTarget(r, terms[0].Piece.Shape, operator, want.Seed)
+	exact, err := compress.TargetOf(r, terms[0].Piece.Shape, operator, want.Seed, pieces...)
 	if err != nil {
 		return nil, err
 	}

@@ -45,7 +45,7 @@ func treeTaylor(r *sweep.Run, x *form.Piece, want compress.Accuracy) (*form.Piec
 		if p, err = exactProduct(r, x, p, inverseFactorial(k)); err != nil || k%steps != 0 {
 			continue
 		}
-		exact, err := compress.NewTarget(r, p.Shape, apply.OperatorOf(r, p), want.Seed)
+		exact, err := compress.NewTarget(r, p.Shape, apply.Alternating(r, p), want.Seed)
 		if err != nil {
 			return nil, err
 		}

@@ -89,7 +89,7 @@ func EstimateNorm(r *sweep.Run, s *tree.Shape, apply Operator, method PowerMetho
 
 // FiniteNorm is EstimateNorm for a matrix, and refuses one whose norm overflows.
 func FiniteNorm(r *sweep.Run, a *form.Piece, method PowerMethod) (float64, error) {
-	norm, err := EstimateNorm(r, a.Shape, OperatorOf(r, a), method)
+	norm, err := EstimateNorm(r, a.Shape, Alternating(r, a), method)
 	if err == nil && !dense.Finite(norm) {
 		err = fault.Overflow("the matrix's norm")
 	}

@@ -3,6 +3,7 @@ package apply
 import (
 	"github.com/tqscluster/tqs-cluster/internal/core/form"
 	"github.com/tqscluster/tqs-cluster/internal/core/sweep"
+	"github.com/tqscluster/tqs-cluster/internal/core/tree"
 	"github.com/tqscluster/tqs-cluster/internal/dense"
 )
 
@@ -12,6 +13,18 @@ type Operator func(op dense.Op, x dense.Mat) (dense.Mat, error)
 // OperatorOf returns a matrix's operator.
 func OperatorOf(r *sweep.Run, a *form.Piece) Operator {
 	return func(op dense.Op, x dense.Mat) (dense.Mat, error) { return Mul(r, a, op, x) }
+}
+
+// Alternating is OperatorOf for [EstimateNorm], which needs no result after the next one. A result lasts until the next call with the same op.
+func Alternating(r *sweep.Run, a *form.Piece) Operator {
+	var results [2]dense.Mat // by axis
+	return func(op dense.Op, x dense.Mat) (dense.Mat, error) {
+		_, out := tree.Axes(op)
+		if results[out].Cols != x.Cols {
+			results[out] = r.NewMat(a.Count(out), x.Cols)
+		}
+		return results[out], MulInto(r, a, op, tree.Vectors{Mat: x}, tree.Vectors{Mat: results[out]})
+	}
 }
 
 // Scaled returns the operator of alpha·A.

@@ -63,11 +63,37 @@ type Target struct {
 	Noise float64
 	// Asymmetry, if not 0, is the ‖A − Aᵀ‖₂ up to which the result is to be symmetric.
 	Asymmetry float64
+	// thin says that a product with one vector is far cheaper than with four.
+	thin bool
 }
 
 // NewTarget estimates an operator's norm, and refuses one that leaves no room to add to it.
 func NewTarget(r *sweep.Run, s *tree.Shape, exact apply.Operator, seed uint64) (Target, error) {
-	norm, err := apply.EstimateNorm(r, s, exact, apply.PowerMethod{Vectors: 4, Products: 4, Seed: seed})
+	return newTarget(r, s, exact, 4, seed)
+}
+
+// TargetOf is NewTarget for a sum or a product of some matrices. On a large network of low ranks it takes one vector,
+// whose estimate varies little at that size. A norm that is low only makes the tolerance stricter.
+func TargetOf(r *sweep.Run, s *tree.Shape, exact apply.Operator, seed uint64, operands ...*form.Piece) (Target, error) {
+	const leastNodes, mostRank = 4096, 4
+	rank := 0
+	for _, a := range operands {
+		rank += a.MaxRank()
+	}
+	thin, err := r.Everywhere(s, s.AllNodes >= leastNodes && rank <= mostRank)
+	switch {
+	case err != nil:
+		return Target{}, err
+	case !thin:
+		return NewTarget(r, s, exact, seed)
+	}
+	t, err := newTarget(r, s, exact, 1, seed)
+	t.thin = true
+	return t, err
+}
+
+func newTarget(r *sweep.Run, s *tree.Shape, exact apply.Operator, vectors int, seed uint64) (Target, error) {
+	norm, err := apply.EstimateNorm(r, s, exact, apply.PowerMethod{Vectors: vectors, Products: 4, Seed: seed})
 	if err == nil && norm > math.MaxFloat64/4 {
 		err = fault.Overflow("the matrix's norm")
 	}
@@ -86,7 +112,7 @@ func Approximate(r *sweep.Run, t Target, want Accuracy, truncate func(Truncation
 		if cutoff <= t.Noise {
 			limit = max(limit, NoiseReach*t.Noise)
 		}
-		distance, within, err := checkedDistance(r, a, t.exact, limit, NoiseReach*dense.Eps*t.Norm, want.Seed+1+uint64(attempt))
+		distance, within, err := t.distance(r, a, limit, want.Seed+1+uint64(attempt))
 		if err != nil {
 			return nil, err
 		}
@@ -102,6 +128,20 @@ func Approximate(r *sweep.Run, t Target, want Accuracy, truncate func(Truncation
 		cutoff *= limit / distance / 4
 	}
 	return nil, &fault.ToleranceError{Tol: want.Tol, Reached: best, MaxRank: want.MaxRank}
+}
+
+// distance is Distance from the target, with less work where there is only rounding to measure.
+func (t Target) distance(r *sweep.Run, a *form.Piece, limit float64, seed uint64) (distance float64, within bool, err error) {
+	// Three products raise an error at the limit by the cube of this, which no unlucky vector makes up for.
+	const margin = 100
+	rounding := NoiseReach * dense.Eps * t.Norm
+	if t.thin {
+		distance, err = apply.EstimateNorm(r, a.Shape, t.exact.Plus(-1, apply.Alternating(r, a)), apply.PowerMethod{Vectors: 1, Products: 3, Seed: seed})
+		if err != nil || distance <= min(rounding, limit/margin) {
+			return distance, err == nil, err
+		}
+	}
+	return checkedDistance(r, a, t.exact, limit, rounding, seed)
 }
 
 // Relative returns a distance as a part of a norm. At 1 nothing is left to lose.
@@ -120,7 +160,7 @@ func Distance(r *sweep.Run, a *form.Piece, exact apply.Operator, limit float64, 
 
 // checkedDistance cuts the short run shorter for a distance well under the size of rounding, which more products would not sharpen.
 func checkedDistance(r *sweep.Run, a *form.Piece, exact apply.Operator, limit, rounding float64, seed uint64) (distance float64, within bool, err error) {
-	difference := exact.Plus(-1, apply.OperatorOf(r, a))
+	difference := exact.Plus(-1, apply.Alternating(r, a))
 	distance, err = apply.EstimateNorm(r, a.Shape, difference, apply.PowerMethod{Vectors: 4, Products: 6, Seed: seed, Clear: min(limit, rounding)})
 	if err != nil || distance <= limit/2 || distance > limit {
 		return distance, distance <= limit, err

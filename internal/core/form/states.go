@@ -14,8 +14,7 @@ type Ports struct {
 	Size   []int // of each edge's part
 	EdgeAt []int
 	NodeAt []int
-	idle   sync.Pool // of *States
-	OwnAt  []int     // the shape's offsets along the axis of the own rows
+	OwnAt  []int // the shape's offsets along the axis of the own rows
 }
 
 // NewPorts takes the size of each edge's part, and the axis of the nodes' own.
@@ -40,20 +39,26 @@ type States struct {
 	Data dense.Mat
 }
 
+// idleStates serves all matrices, so that products with several in turn find the same memory in cache.
+var idleStates sync.Pool
+
 // BorrowStates returns uninitialised states, so that a repeated product or solve allocates none.
 func BorrowStates(r *sweep.Run, p *Ports, columns int) *States {
 	top := len(p.Size) - 1
 	rows := p.EdgeAt[top] + p.Size[top]
-	v, _ := p.idle.Get().(*States)
+	v, _ := idleStates.Get().(*States)
 	if v == nil || cap(v.Data.Data) < rows*columns {
 		return &States{p, r.NewMat(rows, columns)}
 	}
-	v.Data = dense.Wrap(rows, columns, v.Data.Data)
+	v.Ports, v.Data = p, dense.Wrap(rows, columns, v.Data.Data)
 	return v
 }
 
 // GiveBack ends the loan.
-func (v *States) GiveBack() { v.idle.Put(v) }
+func (v *States) GiveBack() {
+	v.Ports = nil
+	idleStates.Put(v)
+}
 
 // Edge returns an edge's part, which lies in the bundle of its upper node.
 func (v *States) Edge(e int) dense.Mat { return v.Data.RowView(v.EdgeAt[e], v.Size[e]) }
