@@ -34,6 +34,7 @@ reached; 1 anything else. A command that fails writes no file.`,
 	cli.AddGroup(root, "Look at a matrix",
 		eigsCommand(), logdetCommand(), traceCommand(), normCommand(), condCommand(), diagCommand(), denseCommand(), plotCommand(), infoCommand())
 	cli.AddGroup(root, "Cluster", statusCommand())
+	root.AddCommand(pythonCommand())
 	for _, c := range root.Commands() {
 		addCompletion(c)
 	}

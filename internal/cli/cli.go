@@ -42,23 +42,28 @@ func Run(ctx context.Context, root *cobra.Command) int {
 		return exitOther
 	}
 	fail(ctx, root, strings.TrimSpace(err.Error()))
-	_, singular := errors.AsType[*tqs.SingularError](err)
-	_, inaccurate := errors.AsType[*tqs.ToleranceError](err)
-	_, indefinite := errors.AsType[*tqs.IndefiniteError](err)
-	_, stuck := errors.AsType[*tqs.ConvergenceError](err)
-	_, stopped := errors.AsType[*tqs.StepError](err)
-	_, unstable := errors.AsType[*tqs.SpectrumError](err)
 	switch {
 	case !understood:
 		fmt.Fprintf(root.ErrOrStderr(), "Run '%s --help' for usage.\n", command.CommandPath())
 		return exitBadInput
 	case errors.Is(err, fault.ErrInput):
 		return exitBadInput
-	case singular || indefinite || inaccurate || stuck || stopped || unstable:
+	case IsNumerical(err):
 		return exitNumerical
 	default:
 		return exitOther
 	}
+}
+
+// IsNumerical reports whether an error is a numerical failure.
+func IsNumerical(err error) bool {
+	_, singular := errors.AsType[*tqs.SingularError](err)
+	_, inaccurate := errors.AsType[*tqs.ToleranceError](err)
+	_, indefinite := errors.AsType[*tqs.IndefiniteError](err)
+	_, stuck := errors.AsType[*tqs.ConvergenceError](err)
+	_, stopped := errors.AsType[*tqs.StepError](err)
+	_, unstable := errors.AsType[*tqs.SpectrumError](err)
+	return singular || indefinite || inaccurate || stuck || stopped || unstable
 }
 
 // noteStart tells cobra's errors, which are all about usage, from those of a command that began to run.

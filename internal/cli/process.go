@@ -70,6 +70,13 @@ func ExpectSignal(ctx context.Context) {
 	}
 }
 
+// RemoveTemporaries is for a command that returns while work that it has given up on may still be writing files.
+func RemoveTemporaries(ctx context.Context) {
+	if p := processOf(ctx); p != nil {
+		p.temporaries.Abandon()
+	}
+}
+
 // abort ends the process now, and leaves no temporary file.
 func (p *process) abort(message string) {
 	p.temporaries.Abandon()

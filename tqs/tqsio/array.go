@@ -73,6 +73,9 @@ func (x *Array) Gonum() mat.Matrix {
 	return e
 }
 
+// GonumComplex returns the entries, real or not, as a complex matrix that shares their storage.
+func (x *Array) GonumComplex() mat.CMatrix { return complexEntries{x} }
+
 // CheckRows refuses an array that lacks a row for each of owner's count things, such as "columns". It suits [Options.CheckSize].
 // An array with names always passes, since matching them says more.
 func (x *Array) CheckRows(owner string, count int, things string) error {

@@ -48,6 +48,11 @@ func (a complexForm) factor(ctx context.Context, plan tqs.Plan) (factors, error)
 	return complexFactors{f}, err
 }
 
+func (a complexForm) preconditioner(ctx context.Context) (factors, error) {
+	f, err := a.Preconditioner(ctx)
+	return complexFactors{f}, err
+}
+
 func (a complexForm) add(ctx context.Context, alpha, beta complex128, b form, options []tqs.Option) (form, error) {
 	return formOf(a.Add(ctx, alpha, beta, b.(complexForm).CMatrix, options...))
 }

@@ -25,12 +25,17 @@ func (a *Matrix) LogDet(ctx context.Context) (Determinant, error) {
 	} else if d != nil {
 		return *d, nil
 	}
+	return a.logDetBy(ctx, a.refineFactors)
+}
+
+// logDetBy takes the determinant from the factors that refine passes on, as [Matrix.refineFactors] does.
+func (a *Matrix) logDetBy(ctx context.Context, refine func(context.Context, func(factors) (float64, error)) error) (Determinant, error) {
 	// The sum of the pivots' logarithms is itself rounded, by a few units in its last place.
 	const rounding = 4 * dense.Eps
 	var d Determinant
 	// The error is relative to log det or, where that is below 1, to the determinant.
 	relative := func() float64 { return d.Error / max(math.Abs(d.Log), 1) }
-	err := a.refineFactors(ctx, func(f factors) (_ float64, err error) {
+	err := refine(ctx, func(f factors) (_ float64, err error) {
 		if d.Log, d.Sign, err = f.logDet(ctx); err != nil {
 			return 0, err
 		}

@@ -59,6 +59,7 @@ type form interface {
 	mul(ctx context.Context, x *Array, o Orientation, resultRows int) (*Array, error)
 	leastSquares(ctx context.Context, b *Array, ridge float64) (*Solution, error)
 	factor(ctx context.Context, plan tqs.Plan) (factors, error)
+	preconditioner(ctx context.Context) (factors, error)
 
 	add(ctx context.Context, alpha, beta complex128, b form, options []tqs.Option) (form, error)
 	product(ctx context.Context, b form, options []tqs.Option) (form, error)
@@ -72,6 +73,7 @@ type form interface {
 
 // factors are those of a form.
 type factors interface {
+	Method() tqs.FactorMethod
 	Cond(ctx context.Context) (float64, error)
 	LogDetError(ctx context.Context) (float64, error)
 	io.Closer

@@ -5,6 +5,9 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/blas/blas64"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/tqscluster/tqs-cluster/internal/fault"
 )
 
 // Mul returns A·X, with A oriented by o. If x has names, so has the result.
@@ -27,6 +30,22 @@ func (a *Matrix) Mul(ctx context.Context, x *Array, o Orientation) (*Array, erro
 	}
 	in.label(y)
 	return y, nil
+}
+
+// MulTo sets dst = A·X, where all three are real, as [tqs.Matrix.MulTo] does. It leaves dst's names as they are.
+func (a *Matrix) MulTo(ctx context.Context, dst, x *Array) error {
+	in, err := a.operand(x, false)
+	if err == nil {
+		_, err = dst.toFile()
+	}
+	if err != nil {
+		return err
+	}
+	if a.Real() == nil || in.Imag != nil || dst.Imag != nil || len(dst.Real) == 0 {
+		return fault.Inputf("MulTo takes real operands and a result that is not empty; use Mul")
+	}
+	return a.refinedProduct(ctx, in.Rows, func() error { return a.Real().MulTo(ctx, mat.NewDense(dst.Rows, dst.Cols, dst.Real), in.Gonum()) },
+		func() (operand, result []float64, _ error) { return in.columnNorms(), dst.columnNorms(), nil })
 }
 
 // productNorms returns those of the columns of x and of y = A·x.

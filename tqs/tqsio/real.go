@@ -51,6 +51,11 @@ func (a realForm) factor(ctx context.Context, plan tqs.Plan) (factors, error) {
 	return realFactors{f}, err
 }
 
+func (a realForm) preconditioner(ctx context.Context) (factors, error) {
+	f, err := a.Preconditioner(ctx)
+	return realFactors{f}, err
+}
+
 func (a realForm) add(ctx context.Context, alpha, beta complex128, b form, options []tqs.Option) (form, error) {
 	return formOf(a.Add(ctx, real(alpha), real(beta), b.(realForm).Matrix, options...))
 }

@@ -1,0 +1,20 @@
+"""Tree quasi-separable matrices: products, solves and more in linear time, on this machine or a cluster.
+
+    a = tqs.from_kernel("exp", points, nugget=1)
+    x = a.factor().solve(b)
+    y = a @ x
+
+The matrices live in one child process, tqs-coord, which starts at the first use and ends with this one.
+"""
+
+from ._build import from_dense, from_kernel, from_products, from_sparse
+from ._cluster import Cluster, connect
+from ._errors import AccuracyWarning, ChildError, MissingFileError
+from ._factors import Factors
+from ._matrix import Eigenpairs, Matrix
+from ._operator import SignAndLog
+
+__all__ = [
+    "AccuracyWarning", "ChildError", "Cluster", "Eigenpairs", "Factors", "Matrix", "MissingFileError", "SignAndLog",
+    "connect", "from_dense", "from_kernel", "from_products", "from_sparse",
+]
