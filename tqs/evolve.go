@@ -188,7 +188,7 @@ func (e *Evolution) Restore(ctx context.Context, snapshot []float64) error {
 	snapshot = slices.Clone(snapshot)
 	clock := evolve.ClockOf(snapshot[n*count:])
 	isTimely := 0 <= clock.Steps && clock.Steps <= e.course.Steps && 0 <= clock.Time && clock.Time <= float64(clock.Steps+1)*e.course.Step
-	if w := clock.Warning; !isTimely || w.Ailment != evolve.None && !e.hasPlaceOf(w) {
+	if w := clock.Warning; !isTimely || w.Ailment == evolve.Strained && !e.hasPlaceOf(w) {
 		return fault.Inputf("the snapshot is at step %d of a run of %d, or is damaged; give one of the same equations", clock.Steps, e.course.Steps)
 	}
 	res, err := loc.do(ctx, job.Request{Op: job.PutSnapshot}, func(piece *tree.Shape) (job.Input, error) {

@@ -25,7 +25,7 @@ const stiffCure = "use --method cn or be, which take L, A and each variable's ow
 
 func (e *StepError) Error() string {
 	where := fmt.Sprintf("%s at node %q", e.Variable, e.Node)
-	const causes = "a division by 0, the root or logarithm of a negative number, or growth without bound"
+	const causes = "a division by 0, growth without bound, or the logarithm, root or fractional power of a negative number, which max(x, 0) prevents"
 	switch {
 	case e.NotFinite && e.Step == 0:
 		return fmt.Sprintf("%s, or its rate, is not finite at t = %.6g; look there for a division by 0, or the root or logarithm of a negative number", where, e.Time)
@@ -60,9 +60,13 @@ func (e *Evolution) warnings() (warnings []string) {
 	if c := e.clock; c.StiffSteps >= manyStiffSteps {
 		warnings = append(warnings, fmt.Sprintf("the equations are stiff: stability, and not the tolerance, set the length of %d of rk's %d steps; for a quicker run %s", c.StiffSteps, c.Taken, stiffCure))
 	}
-	if e.clock.Warning.Ailment != evolve.None {
-		at := e.explain(e.clock.Warning)
-		warnings = append(warnings, fmt.Sprintf("--dt %v is long for %s at node %q, from t = %.6g: its growth, or its exchange with other variables or nodes, is as fast as "+
+	switch w := e.clock.Warning; w.Ailment {
+	case evolve.Skipped:
+		warnings = append(warnings, fmt.Sprintf("the equations switch twice within the step from t = %.6g, so a pulse may have been missed or stretched; "+
+			"use a --dt shorter than the pulse, or --method rk", w.Time))
+	case evolve.Strained:
+		at := e.explain(w)
+		warnings = append(warnings, fmt.Sprintf("--dt %v is long for %s at node %q, as first seen at t = %.6g: its growth, or its exchange with other variables or nodes, is as fast as "+
 			"a step, so the result may be far off; compare with a shorter --dt, or use --method rk", at.Step, at.Variable, at.Node, at.Time))
 	}
 	return warnings

@@ -88,8 +88,12 @@ func TestWarningsOfSteps(t *testing.T) {
 		{"x' = 30*y\ny' = -30*x\nx(0) = 1", "rk", ""},
 		{"x' = (1 + 1000*c)*(cos(t) - x) - 1e6*L(x)", "be", ""},
 		{"x' = y\ny' = -x\nx(0) = 1", "cn", ""},
-		{"y' = 0\nx' = 20*c*x*(1 - x)\nx(0) = 0.01", "be", `--dt 0.1 is long for x at node "17", from t = 0:`},
-		{"x' = 100*c*(t > 0.5)*y\ny' = -x\nx(0) = 1", "cn", `x at node "17", from t = 0.7:`},
+		{"y' = 0\nx' = 20*c*x*(1 - x)\nx(0) = 0.01", "be", `--dt 0.1 is long for x at node "17", as first seen at t = 0:`},
+		{"x' = 100*c*(t > 0.5)*y\ny' = -x\nx(0) = 1", "cn", `x at node "17", as first seen at t = 0.7:`},
+		{"x' = 100*c*(t > 1.75)*y\ny' = -x\nx(0) = 1", "cn", `as first seen at t = 1.9:`},
+		{"x' = (0.5 < t < 0.501)", "be", "switch twice within the step from t = 0.5,"},
+		{"x' = (0.599 < t < 0.6)", "cn", "switch twice within the step from t = 0.5,"},
+		{"x' = (0.5 < t < 0.6) + (mod(t, 0.4) < 0.1)", "be", ""},
 		{"x' = -50*c*W(x)", "be", `x at node "17"`},
 	} {
 		got := evolved(t, marked(t, "", tqs.Equations{Text: c.text, Method: methodsByName[c.method], Step: 0.1, Steps: 20})).Warnings

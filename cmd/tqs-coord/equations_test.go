@@ -136,3 +136,20 @@ func runEquations(t *testing.T, cluster string) {
 		}
 	}
 }
+
+func TestWhatWouldDoNothingIsPointedOut(t *testing.T) {
+	f := withEquations(t)
+	f.text("y0.csv", "node,y\na,1\nb,2\n")
+	f.wantFailure(2, "simulate @edges.csv --equations @ramp.txt --x0 @y0.csv --dt 1 --steps 1", "headed y", "first variable, x")
+	f.text("slip.txt", "x' = -x\nx0 = 2")
+	f.text("pulse.csv", "t,a\n1.2,0\n1.3,10\n1.4,0\n")
+	f.text("jump.csv", "t,a\n1.2,0\n1.3,10\n")
+	for flags, want := range map[string]string{
+		"--equations @slip.txt": `nothing uses "x0"`, "--equations @flow.txt --input @pulse.csv": "between steps", "--input @pulse.csv": "between steps",
+		"--input @jump.csv": "", "--input @pulse.csv --method rk": "",
+	} {
+		if got := f.remarks("simulate @edges.csv --dt 1 --steps 3 " + flags); !strings.Contains(got, want) || want == "" && got != "" {
+			t.Errorf("%s remarks %q, want %q", flags, got, want)
+		}
+	}
+}

@@ -91,7 +91,7 @@ node keeps its total from --x0, and settles only if its inputs balance.`,
 	flags := r.command.Flags()
 	flags.Float64Var(&f.dt, "dt", 0, "length of a time step; for rk, the time between rows")
 	flags.IntVar(&f.steps, "steps", 0, "number of steps")
-	flags.StringVar(&f.method, "method", "be", "be for backward Euler, cn for Crank-Nicolson, or rk for adaptive Runge-Kutta, which equations take unless they are linear in L or A")
+	flags.StringVar(&f.method, "method", "be", "be for backward Euler, cn for Crank-Nicolson, or rk for adaptive Runge-Kutta; rk is the default for equations, unless they are linear in L or A")
 	flags.Float64Var(&f.rtol, "rtol", tqs.DefaultRTol, "relative error allowed in each step of rk")
 	flags.Float64Var(&f.atol, "atol", 0, "absolute error allowed beside that (default rtol/1000 of the variable's largest value)")
 	f.addEquationFlags(flags)

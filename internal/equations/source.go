@@ -2,6 +2,7 @@ package equations
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 	"unicode/utf8"
@@ -139,6 +140,16 @@ func (s *Source) survey(e *syntax) {
 func (s *Source) Defines(name string) bool {
 	_, is := s.definitions[name]
 	return is
+}
+
+// Unused lists the definitions that no statement mentions.
+func (s *Source) Unused() (names []string) {
+	for _, name := range slices.Sorted(maps.Keys(s.definitions)) {
+		if !slices.Contains(s.Wanted, name) {
+			names = append(names, name)
+		}
+	}
+	return names
 }
 
 // couplingNames are in the order of expr.Adjacency and the others.

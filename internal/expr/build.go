@@ -120,6 +120,9 @@ func (g *Graph) If(condition, then, otherwise ID) ID {
 	return g.Apply(elementwise.Select, condition, then, otherwise)
 }
 
+// FiniteOrZero returns a where it is finite, and 0 elsewhere.
+func (g *Graph) FiniteOrZero(a ID) ID { return g.If(g.Less(g.Abs(a), g.Number(math.Inf(1))), a, Zero) }
+
 // Sign returns −1, 0 or 1.
 func (g *Graph) Sign(a ID) ID { return g.If(a, g.Sub(g.Less(Zero, a), g.Less(a, Zero)), Zero) }
 

@@ -20,6 +20,13 @@ func (g *Graph) Derivative(e, x ID) ID {
 	return slopes[e]
 }
 
+// Partial returns the derivative of an [Apply] with respect to one of its arguments.
+func (g *Graph) Partial(e ID, argument int) ID {
+	var slopes [3]ID
+	slopes[argument] = One
+	return g.chain(e, *g.At(e), slopes[0], slopes[1], slopes[2])
+}
+
 // chain returns the derivative of the term f, given those of its arguments.
 func (g *Graph) chain(f ID, t Term, da, db, dc ID) ID {
 	a, b := t.args[0], t.args[1]
@@ -31,7 +38,11 @@ func (g *Graph) chain(f ID, t Term, da, db, dc ID) ID {
 	case elementwise.Mul, elementwise.MulAdd:
 		return g.Add(g.Add(g.Mul(da, b), g.Mul(a, db)), dc)
 	case elementwise.Div:
-		return g.Div(g.Sub(da, g.Mul(f, db)), b)
+		if db == Zero {
+			return g.Div(da, b)
+		}
+		// Where b overflows, as in a steep sigmoid, the quotient is flat.
+		return g.FiniteOrZero(g.Div(g.Sub(da, g.Mul(f, db)), b))
 	case elementwise.Min:
 		return g.If(g.Less(a, b), da, db)
 	case elementwise.Max:

@@ -76,6 +76,9 @@ func (p *stepper) newTrace() *plot.Trace {
 	}
 	if s.equations != nil {
 		trace.ValueLabel = cmp.Or(strings.Join(p.run.Variables, ", "), s.Variables()[0])
+		if s.equations.Name == hodgkinHuxley && trace.ValueLabel == "v" {
+			trace.ValueLabel = "voltage (mV)"
+		}
 	}
 	return trace
 }

@@ -149,6 +149,9 @@ func (s *System) bind(read tqsio.NodeValues, table string) error {
 			return fault.Inputf("%s has no %s for node %q; add it there, or a line %[2]s = … to %[4]s for the nodes that have none", table, name, s.name(node), p.Name)
 		}
 	}
+	if unused := p.source.Unused(); unused != nil {
+		s.a.Report().Notes = append(s.a.Report().Notes, p.Name+": nothing uses "+text.QuoteList(unused)+"; a starting value is written x(0) = …")
+	}
 	if p.Values == nil {
 		p.Values = map[string][]float64{}
 	}

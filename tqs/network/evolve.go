@@ -39,6 +39,10 @@ func newEquationsEngine(ctx context.Context, p *stepper) (_ engine, err error) {
 			return nil, err
 		}
 	}
+	if variables := p.system.Variables(); run.Start != nil && len(run.Start.Labels) == 1 && slices.Index(variables, run.Start.Labels[0]) > 0 {
+		return nil, fault.Inputf("%s is headed %s, but --x0 sets the first variable, %s; put the equation of %[2]s first, or give its start as a column of --nodes",
+			run.Start.Name(), run.Start.Labels[0], variables[0])
+	}
 	var couplings [expr.Couplings]*tqs.Matrix
 	for index, a := range e.posed.couplings {
 		if a != nil {

@@ -90,3 +90,42 @@ func (in inputs) table() (times, values []float64) {
 	}
 	return times, values
 }
+
+// missedPulse returns the first node whose series fixed steps sample so coarsely that much of what flows in is wrong; or "".
+func (in inputs) missedPulse(step float64, steps int) string {
+	const mostWrong = 0.25
+	if in.series == nil {
+		return ""
+	}
+	// Over the steps that hold rows, wrong adds up how far the series goes beyond a step's two ends, and total its own size.
+	count := len(in.nodes)
+	u, first, last, wrong, total := make([]float64, count), make([]float64, count), make([]float64, count), make([]float64, count), make([]float64, count)
+	times, end := in.series.Times, step*float64(steps)
+	for i, t := range times {
+		if t < 0 || t > end {
+			continue
+		}
+		start := math.Floor(t/step) * step
+		in.at(t, u)
+		in.at(start, first)
+		in.at(start+step, last)
+		before, after := 0.0, end
+		if i > 0 {
+			before = max(times[i-1], 0)
+		}
+		if i+1 < len(times) {
+			after = min(times[i+1], end)
+		}
+		for j := range u {
+			// A jump or a bend lies between the step's ends, and only moves by part of a step.
+			beyond := max(u[j]-max(first[j], last[j]), min(first[j], last[j])-u[j], 0)
+			wrong[j], total[j] = wrong[j]+beyond*(min(after, start+step)-max(before, start)), total[j]+math.Abs(u[j])*(after-before)
+		}
+	}
+	for j := len(in.names); j < count; j++ {
+		if wrong[j] > mostWrong*total[j] {
+			return in.series.Nodes[j-len(in.names)]
+		}
+	}
+	return ""
+}

@@ -2,6 +2,7 @@ package network
 
 import (
 	"context"
+	"fmt"
 	"io"
 	"slices"
 	"time"
@@ -70,6 +71,9 @@ func (s *System) Simulate(ctx context.Context, run Run) (Result, error) {
 	}
 	if err != nil {
 		return Result{}, err
+	}
+	if node := p.inputs.missedPulse(run.Step, run.Steps); node != "" && run.Method != tqs.RungeKutta {
+		s.a.Report().Warnings = append(s.a.Report().Warnings, fmt.Sprintf("%s has pulses at %q that lie between steps, where they are missed; use a shorter --dt, or --method rk", seriesName(run.Inputs), node))
 	}
 	return p.engine.result(), nil
 }

@@ -1,6 +1,7 @@
 package evolve
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -15,10 +16,12 @@ const (
 	errorExponent, lastErrorExponent = -0.17, 0.04
 	// An entry under this share of its variable's largest is held to that share's tolerance.
 	smallShare = 1e-3
-	// No variable is held to less than this share of the largest of all so far, which is its rounding.
-	roundingShare = 1e-15
-	// A state of zeros has no size to measure an error by, so a step of this share of the output's leaves it on trust.
+	// A variable that is 0 everywhere has no size to measure an error by. A step of this share of the output's, or of the tolerance's if that is less, leaves 0 on trust.
 	trustedShare = 1e-6
+	// A root takes a base for 0 if it is negative by so many tolerances of the largest variable so far.
+	rootSlack = 10
+	// tiny and huge stand for tolerances of 0 and of infinity.
+	tiny, huge = 1e-290, 1e290
 )
 
 // adaptive is a leg of Runge–Kutta steps under way.
@@ -79,7 +82,7 @@ func (a *adaptive) findRates() (Trouble, error) {
 	if a.drive.mean(u, s.Time); s.Step == 0 && a.urgency != nil { // t = 0 may be a switch too
 		s.Switched = 1
 	}
-	peaks, err := a.run(a.first, []float64{s.Time + float64(s.Switched)*a.nudge(s.Time)}, append(a.fields[:n:n], u), a.fields[n:2*n])
+	peaks, err := a.run(a.first, []float64{s.Time + float64(s.Switched)*a.nudge(s.Time), rootSlack * a.RTol * s.Largest}, append(a.fields[:n:n], u), a.fields[n:2*n])
 	if err != nil {
 		return Trouble{}, err
 	}
@@ -109,7 +112,7 @@ func (a *adaptive) plan() (t try, err error) {
 	nudge := a.nudge(s.Time)
 	t.h, t.isLeast = max(s.Step, 4*nudge), s.Step <= 4*nudge
 	stop := min(a.drive.nextBend(s.Time+nudge), float64(a.Steps)*a.Step) - s.Time
-	if a.usesTime { // a smooth pulse has no switch
+	if a.mayPulse {
 		stop = min(stop, a.Step)
 	}
 	if stop < t.h+nudge {
@@ -132,7 +135,10 @@ func (a *adaptive) plan() (t try, err error) {
 // attempt runs the step's program.
 func (a *adaptive) attempt(t try) ([]peak, error) {
 	s := a.s
-	a.scalars = a.scalars[:0]
+	isShort := t.isLeast || t.h <= min(trustedShare, a.RTol)*a.Step
+	if a.scalars = append(a.scalars[:0], s.Time, rootSlack*a.RTol*s.Largest, t.h); isShort && s.Largest == 0 {
+		a.scalars[1] = huge
+	}
 	for stage, part := range stageTimes() {
 		time := s.Time + part*t.h
 		a.drive.mean(a.fields[2*a.n+stage], time)
@@ -141,16 +147,14 @@ func (a *adaptive) attempt(t try) ([]peak, error) {
 		}
 		a.scalars = append(a.scalars, time)
 	}
-	a.scalars = append(a.scalars, t.h)
 	for _, size := range a.sizes {
-		if t.isLeast {
-			size = s.Largest
+		tolerance := cmp.Or(a.ATol, max(a.RTol*smallShare*size, tiny))
+		if size == 0 && isShort {
+			tolerance = huge
+		} else if t.isLeast {
+			tolerance = max(tolerance, a.RTol*smallShare*s.Largest)
 		}
-		tolerance := max(a.RTol*smallShare*size, roundingShare*s.Largest, 1e-290)
-		if a.ATol > 0 && !t.isLeast {
-			tolerance = 0
-		}
-		a.scalars = append(a.scalars, max(tolerance, a.ATol))
+		a.scalars = append(a.scalars, tolerance)
 	}
 	return a.run(a.step, a.scalars, a.fields, a.outputs)
 }
@@ -176,9 +180,6 @@ func (a *adaptive) tryStep(leg Leg, record recorder) (Trouble, error) {
 		return size
 	}
 	isFinite, ratio := dense.Finite(largest(tree.Span{Hi: a.group(errorGroup).Lo})), largest(a.group(errorGroup))
-	if isFinite && s.Largest == 0 && t.h <= trustedShare*a.Step {
-		ratio = min(ratio, 1)
-	}
 	switch {
 	case !isFinite && t.isLeast:
 		return a.notFinite(a.step, peaks, s.Time, t.h)

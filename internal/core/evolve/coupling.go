@@ -18,7 +18,7 @@ type coupling struct {
 	isLaplacian bool
 	// interleaved is a copy of a sparse form's rows; nil for any other.
 	interleaved *apply.Interleaved
-	// sizes estimates the sum of each row's absolute entries. Only the implicit methods have it, and the rest.
+	// sizes estimates the sum of each row's absolute entries.
 	sizes []float64
 	solving
 }

@@ -24,6 +24,9 @@ type linearised struct {
 func linearise(s *expr.System, k int) linearised {
 	x, f := s.Variable(k), s.Rates[k]
 	l := linearised{System: s, k: k, rest: f, own: s.Derivative(f, x), isWhole: true}
+	if !s.IsLinear(f, x) { // a derivative can overflow where its function does not
+		l.own = s.FiniteOrZero(l.own)
+	}
 	product, found := s.Implicit(k)
 	others := map[expr.ID]expr.ID{}
 	for _, id := range productsIn(s, f) {
@@ -34,6 +37,9 @@ func linearise(s *expr.System, k int) linearised {
 	if found {
 		others[product], l.product, l.operand = expr.Zero, product, s.At(product).Args()[0]
 		l.rest, l.weight, l.slope = s.Substitution(others)(f), s.Derivative(f, product), s.Derivative(l.operand, x)
+		if !s.IsLinear(l.operand, x) {
+			l.slope = s.FiniteOrZero(l.slope)
+		}
 	}
 	return l
 }

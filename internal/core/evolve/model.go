@@ -65,6 +65,7 @@ type Model struct {
 
 // method is a compiled way to take steps.
 type method interface {
+	// programs lists them all, with nil for one that is not needed.
 	programs() []*program
 	// advance moves the state on by a leg, or less, and gives record the probes' values at each output step.
 	advance(m *machine, s *State, leg Leg, record recorder) (Trouble, error)
@@ -91,7 +92,7 @@ func NewModel(r *sweep.Run, system *expr.System, matrices [expr.Couplings]*form.
 			continue
 		}
 		m.shape, m.rows = a.Shape, a.Count(tree.Row)
-		if m.couplings[index], err = newCoupling(r, a, index == expr.Laplacian); err == nil && course.Method != RungeKutta {
+		if m.couplings[index], err = newCoupling(r, a, index == expr.Laplacian); err == nil {
 			err = m.couplings[index].measure(r)
 			m.constants[sizesOf(system, index)] = m.couplings[index].sizes
 		}
@@ -143,11 +144,15 @@ func outputsOf(terms []expr.ID, isKept bool) (outputs []output) {
 	return outputs
 }
 
+func (m *Model) programs() []*program {
+	return slices.DeleteFunc(append(m.method.programs(), m.start), func(p *program) bool { return p == nil })
+}
+
 // workOutConstants finds the terms that the programs take as inputs, and lets go of those that none does.
 func (m *Model) workOutConstants(r *sweep.Run) error {
 	var terms []expr.ID
 	needed := map[expr.ID][]float64{}
-	for _, p := range append(m.method.programs(), m.start) {
+	for _, p := range m.programs() {
 		for _, id := range p.inputs {
 			if _, known := needed[id]; known || m.system.At(id).Kind == expr.Field {
 				continue
@@ -172,7 +177,7 @@ func (m *Model) workOutConstants(r *sweep.Run) error {
 func (m *Model) prepareSolves(r *sweep.Run) (err error) {
 	var ready [expr.Couplings]bool
 	byDiagonal := map[[2]expr.ID]*factors{}
-	for _, id := range solvesOf(m.system, m.method.programs()) {
+	for _, id := range solvesOf(m.system, m.programs()) {
 		t := m.system.At(id)
 		c, d := m.couplings[t.Index], t.Args()[0]
 		if !ready[t.Index] {

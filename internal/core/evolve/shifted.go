@@ -30,6 +30,9 @@ const (
 // A row whose d is at least pinned is not coupled to the others: it says x = b/d.
 const pinned = 1e100
 
+// mostSolved is where a solution counts as infinite, since the solvers' own sums of squares would overflow.
+const mostSolved = 1e150
+
 // shifted is the system (diag(d) + C)·x = b.
 type shifted struct{ x, d, b, guess []float64 }
 
@@ -74,7 +77,12 @@ func (c *coupling) prepareSolves(r *sweep.Run, solver Solver) (err error) {
 	}
 	// The dense kernels do so many multiplications while an iteration passes one entry.
 	const denseSpeed = 20
-	if c.worth += int(min(counts[0]/denseSpeed/max(counts[1], 1), mostIterations)); solver == Iterative && c.isLaplacian {
+	// On so few entries an iteration mostly waits for its sums.
+	const fewEntries = 200
+	if c.worth += int(min(counts[0]/denseSpeed/max(counts[1], 1), mostIterations)); counts[1] < fewEntries && c.fromLeaks {
+		c.worth = 0
+	}
+	if solver == Iterative && c.isLaplacian {
 		c.forest, err = solve.NewShiftedForest(r, a)
 	}
 	return err
@@ -174,11 +182,15 @@ func (c *room) solve(m *machine, f *factors, s shifted) error {
 		return c.onTree.Solve(r, s.x, s.d, s.b)
 	}
 	// The condition number is about 1 + spread.
-	figures := []float64{max(m.kernels.Largest(s.d), m.kernels.Largest(s.b)), 0}
-	for i := 0; f == nil && i < len(s.d); i++ {
-		figures[1] = max(figures[1], c.sizes[i]/math.Abs(s.d[i]))
+	figures := []float64{0, 0} // whether the solution is out of range, and the spread
+	for i, d := range s.d {
+		if d = math.Abs(d); !(math.Abs(s.b[i])/(d+c.sizes[i]+tiny) < mostSolved && dense.Finite(d)) {
+			figures[0] = 1
+		} else if size := c.sizes[i]; size > figures[1]*d {
+			figures[1] = size / d
+		}
 	}
-	if err := r.AllReduce(c.a.Shape, figures, math.Max); err != nil || !dense.Finite(figures[0]) {
+	if err := r.AllReduce(c.a.Shape, figures, math.Max); err != nil || figures[0] > 0 {
 		for i := range s.x {
 			s.x[i] = math.NaN()
 		}

@@ -20,12 +20,14 @@ type splitting struct {
 	// It gives the variables at the end, and then those but the first, begun again.
 	step   *program
 	strain *program
+	// urgency has the time alone. It is nil if nothing switches at all nodes at once.
+	urgency *program
 	// begun is how many variables take half steps.
 	begun int
 }
 
-// checkEvery is how many fixed steps lie between the pieces' looks at each other's findings, after the first few.
-const checkEvery = 64
+// checkEvery is how many fixed steps lie between the looks at the strain and at the other pieces' findings. A look costs about a step.
+const checkEvery = 8
 
 func newSplitting(s *expr.System, c Course) (*splitting, error) {
 	n, theta, others := len(s.Names), 1.0, c.Step
@@ -64,10 +66,14 @@ func newSplitting(s *expr.System, c Course) (*splitting, error) {
 		return nil, err
 	}
 	strain, err := strains(s, parts, c.Step)
-	return &splitting{compile(s.Graph, true, begun), compile(s.Graph, true, outputs), compile(s.Graph, true, measured(strain)), len(begun)}, err
+	p := &splitting{begin: compile(s.Graph, true, begun), step: compile(s.Graph, true, outputs), strain: compile(s.Graph, true, measured(strain)), begun: len(begun)}
+	if soon := urgency(s, true); soon != expr.Zero {
+		p.urgency = compile(s.Graph, true, measured([]expr.ID{soon}))
+	}
+	return p, err
 }
 
-func (p *splitting) programs() []*program { return []*program{p.begin, p.step, p.strain} }
+func (p *splitting) programs() []*program { return []*program{p.begin, p.step, p.strain, p.urgency} }
 
 // finding is the first step at which something was not finite on this piece.
 type finding struct {
@@ -95,7 +101,10 @@ func (p *splitting) advance(m *machine, s *State, leg Leg, record recorder) (tro
 	for ; s.Steps < leg.Until && err == nil && trouble.Ailment == None; s.Steps++ {
 		step := s.Steps + 1
 		start, end := float64(s.Steps)*h, float64(step)*h
-		isChecked := step%checkEvery == 0 || step&(step-1) == 0
+		isChecked := step%checkEvery == 0 || step&(step-1) == 0 || step == m.Steps
+		if p.urgency != nil && s.Warning.Ailment == None {
+			s.Warning = p.checkSwitches(m, start, end)
+		}
 		if isChecked && s.Warning.Ailment == None {
 			if s.Warning, err = p.checkStrain(m, append(x[:n:n], u[1]), start); err != nil {
 				break
@@ -144,18 +153,4 @@ func (p *splitting) report(m *machine, first finding) (Trouble, error) {
 		first.peaks = nil
 	}
 	return m.notFinite(p.step, first.peaks, step[0]*m.Step, m.Step)
-}
-
-func (p *splitting) checkStrain(m *machine, fields [][]float64, t float64) (Trouble, error) {
-	defer func() { m.locates = false }()
-	m.locates = true
-	peaks, err := m.run(p.strain, []float64{t + m.nudge(t)}, fields, nil)
-	if err != nil {
-		return Trouble{}, err
-	}
-	calm := !slices.ContainsFunc(p.strain.ofOutput, func(watch int) bool { return peaks[watch].size > mostStrain })
-	if calm, err = m.r.Everywhere(m.shape, calm); calm || err != nil {
-		return Trouble{}, err
-	}
-	return m.worst(Trouble{Ailment: Strained, Time: t, Step: m.Step}, p.strain, peaks, tree.Span{Hi: len(p.strain.ofOutput)})
 }

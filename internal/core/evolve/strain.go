@@ -1,6 +1,11 @@
 package evolve
 
-import "github.com/tqscluster/tqs-cluster/internal/expr"
+import (
+	"slices"
+
+	"github.com/tqscluster/tqs-cluster/internal/core/tree"
+	"github.com/tqscluster/tqs-cluster/internal/expr"
+)
 
 // mostStrain is where a fixed step begins to be far from the equations, even if it is stable.
 const mostStrain = 0.5
@@ -49,4 +54,38 @@ func strains(s *expr.System, parts []linearised, h float64) ([]expr.ID, error) {
 		strain[v] = s.If(s.Less(expr.Zero, strain[v]), strain[v], expr.Zero) // and not NaN
 	}
 	return strain, nil
+}
+
+// checkStrain looks twice, since few runs need the place.
+func (p *splitting) checkStrain(m *machine, fields [][]float64, t float64) (Trouble, error) {
+	times := []float64{t + m.nudge(t)}
+	peaks, err := m.run(p.strain, times, fields, nil)
+	if err != nil {
+		return Trouble{}, err
+	}
+	calm := !slices.ContainsFunc(p.strain.ofOutput, func(watch int) bool { return peaks[watch].size > mostStrain })
+	if calm, err = m.r.Everywhere(m.shape, calm); calm || err != nil {
+		return Trouble{}, err
+	}
+	defer func() { m.locates = false }()
+	m.locates = true
+	if peaks, err = m.run(p.strain, times, fields, nil); err != nil {
+		return Trouble{}, err
+	}
+	return m.worst(Trouble{Ailment: Strained, Time: t, Step: m.Step}, p.strain, peaks, tree.Span{Hi: len(p.strain.ofOutput)})
+}
+
+// checkSwitches warns of two switches within one step, unless they are its two ends. They are the same at all nodes, so every piece finds them alike.
+func (p *splitting) checkSwitches(m *machine, start, end float64) Trouble {
+	nudge := m.nudge(end)
+	after := func(t float64) float64 {
+		m.bind(p.urgency, []float64{t}, nil, nil) // which works out the scalars, its output last
+		return t + 1/m.scalars[len(m.scalars)-1]
+	}
+	if first := after(start - nudge); first < end {
+		if second := after(first + nudge); second < end+nudge && second-first < m.Step-4*nudge {
+			return Trouble{Ailment: Skipped, Time: start, Step: m.Step}
+		}
+	}
+	return Trouble{}
 }

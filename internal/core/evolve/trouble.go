@@ -10,7 +10,7 @@ import (
 // Ailment is a kind of [Trouble].
 type Ailment int
 
-// The ailments. The last is only a warning.
+// The ailments. The last two are only warnings.
 const (
 	None Ailment = iota
 	// NotFinite is a variable, or something that it needs, that is NaN or infinite.
@@ -20,6 +20,8 @@ const (
 	Stiff
 	// Strained is a fixed step that is too long for the terms that it does not take implicitly.
 	Strained
+	// Skipped is a fixed step that holds two switches in time. It has no variable and no place.
+	Skipped
 )
 
 // Trouble is what has gone wrong with a run, and where. The zero value is none.
