@@ -6,6 +6,7 @@ import (
 	"archive/tar"
 	"fmt"
 	"os"
+	"path/filepath"
 	"strings"
 	"sync"
 	"syscall"
@@ -87,4 +88,18 @@ func scale(p project) {
 	}
 	p.compose("up --detach --scale worker=2")
 	p.awaitWorkers(2)
+}
+
+// followTheManual runs the manual's blocks on this project, from a folder that has the sample data. They may take the project down.
+func followTheManual(p project) {
+	user := shell{p.T, p.TempDir(), []string{
+		"COMPOSE_FILE=" + must(filepath.Abs("../docker-compose.yml")), "COMPOSE_PROJECT_NAME=" + p.name,
+		"TQS_IMAGE=" + p.images.cluster, "TQS_GO_IMAGE=" + p.images.builder,
+	}}
+	must(0, os.CopyFS(filepath.Join(user.folder, "examples/data"), os.DirFS("../examples/data")))
+	// The image has been built by now.
+	here := strings.NewReplacer("docker compose", strings.Join(composeProgram(), " "), " --build", "")
+	for _, block := range needing(p.T, "Docker") {
+		user.run(here.Replace(block))
+	}
 }

@@ -12,17 +12,22 @@ import (
 
 const module = "github.com/tqscluster/tqs-cluster"
 
-func TestReleaseArchive(t *testing.T) {
-	outside, stem := t.TempDir(), "tqs-cluster_v1.2.3_linux_"+runtime.GOARCH
-	shell{t, "..", []string{"OUT=" + outside}}.run(`go run ./internal/release -version v1.2.3 -o "$OUT" -targets linux/` + runtime.GOARCH)
-	printed := shell{t, outside, nil}.run(`sha256sum --check SHA256SUMS
-		tar -xzf ` + stem + `.tar.gz
-		cd ` + stem + `
-		./tqs-coord --version
-		./tqs-worker --version
-		./tqs-coord solve examples/data/network.mtx examples/data/heat.csv -o temperature.csv --workers 3
-		echo "$(wc -l < temperature.csv) rows"`)
-	wantAll(t, printed, "tqs-coord version v1.2.3", "tqs-worker version v1.2.3", "residual", "500 rows")
+// TestRelease makes a release for this platform alone, and uses its archive and its wheel.
+func TestRelease(t *testing.T) {
+	outside, stem := t.TempDir(), "tqs-cluster_v1.0.0_linux_"+runtime.GOARCH
+	command := strings.TrimSpace(needing(t, "minutes")[0])
+	shell{t, "..", []string{"OUT=" + outside}}.run(command + ` -o "$OUT/dist" -targets linux/` + runtime.GOARCH)
+	t.Run("archive", func(t *testing.T) {
+		printed := shell{t, outside, nil}.run(`(cd dist && sha256sum --check SHA256SUMS)
+			tar -xzf dist/` + stem + `.tar.gz
+			cd ` + stem + `
+			./tqs-coord --version
+			./tqs-worker --version
+			./tqs-coord solve examples/data/network.mtx examples/data/heat.csv -o temperature.csv --workers 3
+			echo "$(wc -l < temperature.csv) rows"`)
+		wantAll(t, printed, ".whl: OK", "tqs-coord version v1.0.0", "tqs-worker version v1.0.0", "residual", "500 rows")
+	})
+	t.Run("wheel", func(t *testing.T) { useWheel(t, outside) })
 }
 
 // TestModuleFromGit fetches this module from a local repository, and the others from those already downloaded.
@@ -34,18 +39,15 @@ func TestModuleFromGit(t *testing.T) {
 		git tag v0.1.0
 		go mod download
 		go env GOMODCACHE`)
-	program := blocks("docs/go.md", "go")[0]
+	program := blocks(goPage, "go")[0]
 	must(0, os.WriteFile(filepath.Join(user, "main.go"), []byte(program), 0o600))
 	printed := shell{t, user, []string{
-		"GIT_ALLOW_PROTOCOL=file", "GIT_CONFIG_COUNT=1",
-		"GIT_CONFIG_KEY_0=url.file://" + repository + ".insteadOf", "GIT_CONFIG_VALUE_0=https://" + module,
+		"GIT_ALLOW_PROTOCOL=file", "GIT_CONFIG_GLOBAL=" + filepath.Join(t.TempDir(), "config"),
 		"GOPROXY=file://" + strings.TrimSpace(downloaded) + "/cache/download", "GONOPROXY=" + module, "GOSUMDB=off",
 		"GOMODCACHE=" + t.TempDir(), "GOBIN=" + user, "GOFLAGS=-modcacherw -trimpath", "CGO_ENABLED=0",
-	}}.run(`go install ` + module + `/cmd/...@v0.1.0
+	}}.run("go mod init example.com/user\n" + strings.ReplaceAll(needing(t, "that repository")[0], "/srv/tqs-cluster", repository) + `
 		./tqs-coord --version
 		./tqs-worker --version
-		go mod init example.com/user
-		go get ` + module + `/tqs@v0.1.0
 		go run .`)
 	wantAll(t, printed, "tqs-coord version v0.1.0", "tqs-worker version v0.1.0", "[1.00 2.00]")
 }

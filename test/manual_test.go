@@ -6,58 +6,22 @@ import (
 	"io"
 	"net"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"regexp"
 	"strings"
 	"testing"
 )
 
-// pages returns the manual's files, from the root of the checkout.
-func pages() []string {
-	names := []string{"README.md"}
-	for _, path := range must(filepath.Glob("../docs/*.md")) {
-		names = append(names, "docs/"+filepath.Base(path))
-	}
-	return names
-}
-
-func pageText(page string) string { return string(must(os.ReadFile(filepath.Join("..", page)))) }
-
-// blocks returns a page's code in one language.
-func blocks(page, language string) (code []string) {
-	for _, match := range regexp.MustCompile("(?ms)^```"+language+"\n(.*?)^```$").FindAllStringSubmatch(pageText(page), -1) {
-		code = append(code, match[1])
-	}
-	return code
-}
-
-// script returns what a page shows, but for a line that ends in "# needs …" or
-// "# takes …", a block that starts with such a comment, and runs of these tests themselves.
-func script(page string) (text string) {
-	const mark = `# (needs|takes) .*\n`
-	wholeBlock, oneLine := regexp.MustCompile(`^`+mark), regexp.MustCompile(`(?m)^(.*`+mark+`|go test .*\n)`)
-	for _, block := range blocks(page, "sh") {
-		if !wholeBlock.MatchString(block) {
-			text += oneLine.ReplaceAllString(block, "")
-		}
-	}
-	return text
-}
-
 // TestManual runs each page's commands in order, in a scratch copy of the checkout.
 func TestManual(t *testing.T) {
 	if testing.Short() {
 		t.Skip("it builds the programs")
 	}
-	programs := t.TempDir()
-	variables := []string{"GOBIN=" + programs, "PATH=" + programs + ":" + os.Getenv("PATH")}
-	sources := copySources(t)
-	shell{t, sources, variables}.run("go install ./cmd/...")
+	user := installed(t)
 	for _, page := range pages() {
 		t.Run(filepath.Base(page), func(t *testing.T) {
 			text, first := onFreePorts(script(page))
-			printed := shell{t, sources, append([]string{"TQS_LISTEN=" + first}, variables...)}.run(text)
+			printed := user.with(t, "TQS_LISTEN="+first).run(text)
 			switch page {
 			case "docs/simulate.md":
 				checkFigures(t, printed, linearFigures())
@@ -68,16 +32,32 @@ func TestManual(t *testing.T) {
 			}
 		})
 	}
-	t.Run("python", func(t *testing.T) {
-		program := "PROGRAM=" + strings.Join(blocks("docs/numpy.md", "python"), "\n")
-		for _, python := range []string{"python3", "/usr/bin/python3"} {
-			if exec.Command(python, "-c", "import numpy, scipy").Run() == nil {
-				shell{t, t.TempDir(), append([]string{program}, variables...)}.run(python + ` -c "$PROGRAM"`)
-				return
+	t.Run("go", func(t *testing.T) { runGoBlocks(user.with(t)) })
+	t.Run("several machines", func(t *testing.T) { runAsSeveralMachines(user.with(t)) })
+	t.Run("launchers", func(t *testing.T) { runLaunchers(user.with(t)) })
+}
+
+// TestEveryExampleHasATest keeps a mark from excusing a block that nothing runs. The tests in python/tests run the Python blocks.
+func TestEveryExampleHasATest(t *testing.T) {
+	runBy := map[string]string{
+		"several machines":  "TestManual",
+		"an MPI or Slurm":   "TestManual",
+		"Docker":            "TestContainers",
+		"that repository":   "TestModuleFromGit",
+		"minutes":           "TestRelease",
+		"a release and pip": "TestRelease",
+		"pip":               "TestPipInstall",
+	}
+	for _, page := range pages() {
+		for _, block := range blocks(page, "sh") {
+			if need := needOf(block); need != "" && runBy[need] == "" {
+				t.Errorf("%s: no test runs a block that needs %s", page, need)
 			}
 		}
-		t.Skip("no python3 has NumPy and SciPy")
-	})
+		if page != goPage && blocks(page, "go") != nil {
+			t.Errorf("%s: only the Go blocks of %s are run", page, goPage)
+		}
+	}
 }
 
 // onFreePorts keeps a script away from any real cluster on this machine. first stands for the default address.
@@ -108,7 +88,7 @@ func TestLinksLeadSomewhere(t *testing.T) {
 				t.Errorf("%s: %s leads nowhere", page, link[0])
 			}
 		}
-		if page != "README.md" && !strings.Contains(pageText("README.md"), "("+page+")") {
+		if strings.HasPrefix(page, "docs/") && !strings.Contains(pageText("README.md"), "("+page+")") {
 			t.Errorf("the README does not list %s", page)
 		}
 	}

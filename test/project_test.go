@@ -36,7 +36,7 @@ func TestContainers(t *testing.T) {
 	for _, part := range []struct {
 		name string
 		run  func(project)
-	}{{"image", checkImage}, {"solve", solveAsAUser}, {"outsiders", refuseOutsiders}, {"ranks", runRanks}, {"faults", injectFaults}, {"scale", scale}} {
+	}{{"image", checkImage}, {"solve", solveAsAUser}, {"outsiders", refuseOutsiders}, {"ranks", runRanks}, {"faults", injectFaults}, {"scale", scale}, {"manual", followTheManual}} {
 		t.Run(part.name, func(t *testing.T) { part.run(p.in(t)) })
 	}
 }
@@ -72,12 +72,15 @@ func (p project) in(t *testing.T) project {
 
 func (p project) network() string { return p.name + "_default" }
 
-func (p project) composeCommand(line string) *exec.Cmd {
-	args := []string{"docker", "compose"}
+func composeProgram() []string {
 	if exec.Command("docker", "compose", "version").Run() != nil {
-		args = []string{"docker-compose"}
+		return []string{"docker-compose"}
 	}
-	args = append(append(args, "--file", must(filepath.Abs("../docker-compose.yml")), "--project-name", p.name), strings.Fields(line)...)
+	return []string{"docker", "compose"}
+}
+
+func (p project) composeCommand(line string) *exec.Cmd {
+	args := append(append(composeProgram(), "--file", must(filepath.Abs("../docker-compose.yml")), "--project-name", p.name), strings.Fields(line)...)
 	command := exec.Command(args[0], args[1:]...)
 	command.Dir = p.folder
 	command.Env = append(command.Environ(), "TQS_IMAGE="+p.images.cluster, "TQS_GO_IMAGE="+p.images.builder)

@@ -25,6 +25,19 @@ type shell struct {
 	variables []string
 }
 
+// with returns the shell for a subtest, with more variables.
+func (s shell) with(t *testing.T, variables ...string) shell {
+	return shell{t, s.folder, slices.Concat(s.variables, variables)}
+}
+
+// installed returns a shell in a scratch copy of the checkout, with both programs on its path.
+func installed(t *testing.T) shell {
+	programs := t.TempDir()
+	s := shell{t, copySources(t), []string{"GOBIN=" + programs, "PATH=" + programs + ":" + os.Getenv("PATH")}}
+	s.run("go install ./cmd/...")
+	return s
+}
+
 // run returns a script's standard output. Whatever it leaves in the background is stopped when the test ends.
 func (s shell) run(script string) string {
 	s.Helper()

@@ -6,16 +6,8 @@ import (
 	"compress/gzip"
 	"errors"
 	"io"
-	"io/fs"
 	"time"
 )
-
-// member is a file in an archive.
-type member struct {
-	name    string
-	mode    fs.FileMode
-	content []byte
-}
 
 // memberTime is fixed, so that the same sources give the same checksums.
 func memberTime() time.Time { return time.Date(2000, time.January, 1, 0, 0, 0, 0, time.UTC) }

@@ -1,31 +1,36 @@
-// Command release builds an archive of both programs and the manual for each platform, and their checksums.
+// Command release builds, for each platform, an archive of both programs and the manual, and a Python wheel. It also writes their checksums.
 // Run it from the root of a checkout: go run ./internal/release
 package main
 
 import (
 	"bytes"
+	"cmp"
 	"crypto/sha256"
 	"flag"
 	"fmt"
-	"io/fs"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"runtime"
 	"strings"
 )
 
-const (
-	allTargets = "linux/amd64,linux/arm64,darwin/amd64,darwin/arm64,windows/amd64,windows/arm64"
-	stampName  = "github.com/tqscluster/tqs-cluster/internal/version.stamp"
-)
+const allTargets = "linux/amd64,linux/arm64,darwin/amd64,darwin/arm64,windows/amd64,windows/arm64"
 
 func main() {
 	version := flag.String("version", "", "what --version reports (default from git describe)")
-	folder := flag.String("o", "dist", "`folder` for the archives")
+	folder := flag.String("o", "dist", "`folder` for the archives and wheels")
 	targets := flag.String("targets", allTargets, "`OS/ARCH,...` to build for")
+	wheelOnly := flag.Bool("wheel", false, "make only this machine's wheel, by default with the version that go install would give")
 	flag.Parse()
-	if err := release(*version, *folder, strings.Split(*targets, ",")); err != nil {
+	var err error
+	if *wheelOnly {
+		err = localWheel(*version, *folder)
+	} else {
+		err = release(*version, *folder, strings.Split(*targets, ","))
+	}
+	if err != nil {
 		fmt.Fprintln(os.Stderr, "release:", err)
 		os.Exit(1)
 	}
@@ -42,72 +47,63 @@ func release(version, folder string, targets []string) error {
 	if !regexp.MustCompile(`^[\w.+-]+$`).MatchString(version) {
 		return fmt.Errorf("the version %q cannot be part of a file's name; give one such as -version v1.2.0", version)
 	}
-	if err := os.MkdirAll(folder, 0o755); err != nil {
-		return err
-	}
 	var sums bytes.Buffer
 	for _, target := range targets {
-		name, archive, err := pack(version, target)
-		if err == nil {
-			err = os.WriteFile(filepath.Join(folder, name), archive, 0o644)
-		}
+		files, err := pack(version, target)
 		if err != nil {
 			return fmt.Errorf("%s: %w", target, err)
 		}
-		fmt.Fprintf(&sums, "%x  %s\n", sha256.Sum256(archive), name)
-		fmt.Println(filepath.Join(folder, name))
+		for _, file := range files {
+			if err := save(folder, file); err != nil {
+				return err
+			}
+			fmt.Fprintf(&sums, "%x  %s\n", sha256.Sum256(file.content), file.name)
+		}
 	}
 	return os.WriteFile(filepath.Join(folder, "SHA256SUMS"), sums.Bytes(), 0o644)
 }
 
-// pack returns the name and the bytes of one target's archive, which unpacks into a folder of the same stem.
-func pack(version, target string) (name string, archive []byte, err error) {
-	system, arch, _ := strings.Cut(target, "/")
-	if system == "" || arch == "" {
-		return "", nil, fmt.Errorf("a target is OS/ARCH, as in %s", allTargets)
-	}
-	scratch, err := os.MkdirTemp("", "tqs-release")
+// pack returns one target's archive, and its wheel if it can have one.
+func pack(version, target string) ([]member, error) {
+	programs, err := compile(version, target)
 	if err != nil {
-		return "", nil, err
+		return nil, err
 	}
-	defer os.RemoveAll(scratch) //nolint:errcheck // only scratch
-	build := exec.Command("go", "build", "-trimpath", "-ldflags", "-s -X "+stampName+"="+version, "-o", scratch, "./cmd/...")
-	build.Env, build.Stderr = append(os.Environ(), "CGO_ENABLED=0", "GOOS="+system, "GOARCH="+arch), os.Stderr
-	if err := build.Run(); err != nil {
-		return "", nil, fmt.Errorf("go build: %w", err)
+	checkout := os.DirFS(".")
+	archive, err := bundle(checkout, version, target, programs)
+	if err != nil || platformTags(target) == nil {
+		return []member{archive}, err
 	}
-	stem := strings.Join([]string{"tqs-cluster", version, system, arch}, "_")
-	programs, err := collect(os.DirFS(scratch), stem, 0o755, ".")
-	if err != nil {
-		return "", nil, err
-	}
-	manual, err := collect(os.DirFS("."), stem, 0o644, "README.md", "docs", "examples/data")
-	if err != nil {
-		return "", nil, err
-	}
-	extension, write := ".tar.gz", writeTarGzip
-	if system == "windows" {
-		extension, write = ".zip", writeZip
-	}
-	var out bytes.Buffer
-	err = write(&out, append(programs, manual...))
-	return stem + extension, out.Bytes(), err
+	python, err := wheel(checkout, version, target, programs)
+	return []member{archive, python}, err
 }
 
-// collect reads the files under roots, as members of the folder stem.
-func collect(source fs.FS, stem string, mode fs.FileMode, roots ...string) (members []member, err error) {
-	for _, root := range roots {
-		err := fs.WalkDir(source, root, func(path string, entry fs.DirEntry, err error) error {
-			if err != nil || entry.IsDir() {
-				return err
-			}
-			content, err := fs.ReadFile(source, path)
-			members = append(members, member{stem + "/" + path, mode, content})
-			return err
-		})
-		if err != nil {
-			return nil, err
-		}
+// localWheel stamps no version unless it is given one, so that its programs work with those of go install from the same checkout.
+func localWheel(version, folder string) error {
+	target := runtime.GOOS + "/" + runtime.GOARCH
+	if platformTags(target) == nil {
+		return fmt.Errorf("there is no wheel for %s", target)
 	}
-	return members, nil
+	programs, err := compile(version, target)
+	if err != nil {
+		return err
+	}
+	file, err := wheel(os.DirFS("."), cmp.Or(version, recordedVersion(programs[0])), target, programs)
+	if err != nil {
+		return err
+	}
+	return save(folder, file)
+}
+
+// save prints the path that it wrote, which the Python build backend reads.
+func save(folder string, file member) error {
+	if err := os.MkdirAll(folder, 0o755); err != nil {
+		return err
+	}
+	path := filepath.Join(folder, file.name)
+	if err := os.WriteFile(path, file.content, file.mode); err != nil {
+		return err
+	}
+	fmt.Println(path)
+	return nil
 }
