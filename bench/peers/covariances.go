@@ -43,7 +43,7 @@ func (b *bench) plane(ctx context.Context) error {
 	defer p.stop()
 	var memory footprint
 	ours, _ := c.buildingAndFactoring(ctx, ourTol)
-	if _, err := ours.watched(&memory).time(1); err != nil {
+	if ours.first, err = ours.watched(&memory).time(1); err != nil {
 		return err
 	}
 	err = b.races(ctx, mostResidual, heat{fmt.Sprintf("plane: build and factor, N = %d", len(c.vector)), 1, ours, p.side("factor", c.residual)})
@@ -66,20 +66,39 @@ func (b *bench) startLAPACK(ctx context.Context, name string, inputs ...[]float6
 	return p, p.start(inputs...)
 }
 
-// highRank compares with forming half of the matrix and LAPACK's Cholesky factorisation. The errors are residuals.
+// covariance is a workload for dense Cholesky.
+type covariance struct {
+	name string
+	kernelSystem
+	atMost float64
+}
+
 func (b *bench) highRank(ctx context.Context) error {
+	return b.besideCholesky(ctx,
+		covariance{"eight dimensions", inUnitCube("gauss", 0.5, b.size(2000, 300), 8), 2},
+		covariance{"cube", inUnitCube("exp", 0.3, b.size(16384, 1024), 3), 2})
+}
+
+// small shows the sizes from which a TQS form is quicker than a dense matrix.
+func (b *bench) small(ctx context.Context) error {
+	var all []covariance
+	for _, n := range []int{250, 1000, b.size(4000, 1200)} {
+		all = append(all, covariance{name: "line", kernelSystem: inUnitCube("gauss", 0.1, n, 1)})
+	}
+	for _, n := range []int{1000, b.size(4000, 1200), b.size(8000, 1400)} {
+		all = append(all, covariance{name: "plane", kernelSystem: inUnitCube("exp", 0.3, n, 2)})
+	}
+	return b.besideCholesky(ctx, all...)
+}
+
+// besideCholesky compares with forming half of the matrix and LAPACK's Cholesky factorisation. The errors are residuals.
+func (b *bench) besideCholesky(ctx context.Context, workloads ...covariance) error {
 	// The condition numbers are near 1e6.
 	const mostResidual = 1e-3
-	for _, w := range []struct {
-		name  string
-		gauss float64
-		kernelSystem
-	}{
-		{"eight dimensions", 1, inUnitCube("gauss", 0.5, b.size(2000, 300), 8)},
-		{"cube", 0, inUnitCube("exp", 0.3, b.size(16384, 1024), 3)},
-	} {
+	for _, w := range workloads {
 		n, dims := w.Points.Dims()
-		p, err := b.startLAPACK(ctx, "LAPACK", []float64{float64(dims), w.gauss, w.Kernel.Length, w.Kernel.Nugget}, w.Points.RawMatrix().Data, w.vector)
+		isGauss := map[string]float64{"gauss": 1}[w.Kernel.Name]
+		p, err := b.startLAPACK(ctx, "LAPACK", []float64{float64(dims), isGauss, w.Kernel.Length, w.Kernel.Nugget}, w.Points.RawMatrix().Data, w.vector)
 		if err != nil {
 			return err
 		}
@@ -91,7 +110,7 @@ func (b *bench) highRank(ctx context.Context) error {
 			}
 		}
 		if err == nil {
-			err = b.races(ctx, mostResidual, heat{work, 2, ours, theirs})
+			err = b.races(ctx, mostResidual, heat{work, w.atMost, ours, theirs})
 		}
 		if p.stop(); err != nil {
 			return err

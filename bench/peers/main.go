@@ -24,7 +24,8 @@
 // of each, and the sides take turns to go first. Rounds go on for two seconds, and there are at
 // least five. Go's collector runs as usual within a batch, and finishes untimed after it.
 // A figure is the median of the rounds. The ratio is ours over the peer's within a round:
-// its median, which meets the target or misses it, and its 10th and 90th percentiles.
+// its median, and its 10th and 90th percentiles. The very first call, which finds caches and memory cold, is shown
+// in brackets. A figure with no brackets is that of a single call.
 // Peak memory is this process's resident size, with the workload in it and Go's default collector.
 //
 // Errors are relative, and each group's function says of what. The command fails if one is too
@@ -61,6 +62,7 @@ func allGroups() []group {
 		{"series", (*bench).series},
 		{"plane", (*bench).plane},
 		{"high-rank", (*bench).highRank},
+		{"small", (*bench).small},
 		{"tree", (*bench).tree},
 		{"algebra", (*bench).algebra},
 		{"modes", (*bench).modes},
@@ -109,6 +111,7 @@ func main() {
 	flag.Float64Var(&b.scale, "scale", 1, "give the graphs with loops, and control-growth, this `fraction` of their nodes")
 	flag.StringVar(&b.swc, "swc", "", "simulate the neuron in this SWC `file`, and not a generated one")
 	flag.StringVar(&b.released, "released", "", "compare the algebra with the build of tqs-coord at this `path`")
+	flag.BoolVar(&b.table.targets, "targets", false, "also show the project's own target for each row, and whether it is met")
 	flag.Parse()
 	if flag.NArg() > 0 || !(0 < b.scale && b.scale <= 1) {
 		flag.Usage()

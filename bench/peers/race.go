@@ -29,6 +29,8 @@ type side struct {
 	errorLimit float64
 	// fixed, if not 0, is the side's figure, and nothing is timed.
 	fixed float64
+	// first, if not 0, is the seconds of a call that was made before the race.
+	first float64
 	// scale turns the seconds of a call into the figure to show. If it is nil, they are the figure.
 	scale func(seconds float64) float64
 	unit  unit
@@ -94,17 +96,26 @@ func (s side) once(ctx context.Context, work string) (done side, err error) {
 	return done, err
 }
 
-// calibrate warms the side up, and returns how many calls last about as long as a batch should.
-func (s side) calibrate(batch time.Duration) (calls int, err error) {
-	calls = 1
+// calibrate warms the side up, notes its first call, and finds how many calls last about as long as a batch should.
+func (r *runner) calibrate(batch time.Duration) error {
+	r.calls = 1
 	for range 2 { // The first call is cold.
-		seconds, err := s.time(calls)
-		if err != nil || seconds > 4*batch.Seconds() {
-			return calls, err
+		seconds, err := r.time(r.calls)
+		r.first = cmp.Or(r.first, seconds)
+		if r.figure.first = r.shown(r.first); err != nil || seconds > 4*batch.Seconds() {
+			return err
 		}
-		calls = int(min(math.Ceil(float64(calls)*batch.Seconds()/seconds), mostCalls))
+		r.calls = int(min(math.Ceil(float64(r.calls)*batch.Seconds()/seconds), mostCalls))
 	}
-	return calls, nil
+	return nil
+}
+
+// shown turns the seconds of a call into the figure.
+func (s side) shown(seconds float64) float64 {
+	if s.scale == nil {
+		return seconds
+	}
+	return s.scale(seconds)
 }
 
 // runner is a side in the course of a race.
@@ -116,11 +127,7 @@ type runner struct {
 
 func (r runner) lap() error {
 	seconds, err := r.time(r.calls)
-	value := seconds / float64(r.calls)
-	if r.scale != nil {
-		value = r.scale(value)
-	}
-	r.figure.values = append(r.figure.values, value)
+	r.figure.values = append(r.figure.values, r.shown(seconds/float64(r.calls)))
 	return err
 }
 
@@ -157,7 +164,7 @@ func (b *bench) runRounds(ctx context.Context, runners []runner) (err error) {
 		batch, patience = 2*time.Millisecond, 0
 	}
 	for i := range runners {
-		if runners[i].calls, err = runners[i].calibrate(batch); err != nil {
+		if err = runners[i].calibrate(batch); err != nil {
 			return err
 		}
 	}

@@ -60,6 +60,7 @@ func threeDigits(value float64) string {
 type figure struct {
 	name, missing             string
 	values                    []float64 // by round, or one for all rounds
+	first                     float64   // of the first call; 0 if the call is not repeated
 	unit                      unit
 	checked                   bool
 	relativeError, errorLimit float64
@@ -69,6 +70,9 @@ func (f figure) String() string {
 	shown := f.missing
 	if shown == "" {
 		shown = f.unit.format(percentile(f.values, 50))
+	}
+	if f.first != 0 {
+		shown += " (" + f.unit.format(f.first) + ")"
 	}
 	if f.name == "" {
 		return shown
@@ -158,17 +162,19 @@ func (r row) judge() (ratio, target, verdict string) {
 // table prints rows as they come.
 type table struct {
 	out io.Writer
+	// targets adds the columns that are for the project's developers.
+	targets bool
 	// inaccurate names the rows whose errors are over their limits.
 	inaccurate error
 }
 
 func (t *table) start(cores int, small bool) {
 	fmt.Fprintf(t.out, "%s, %d cores, %s kernels.", runtime.Version(), cores, new(dense.Work).Kernels())
-	if small {
+	if small && t.targets {
 		fmt.Fprint(t.out, " The sizes are small, so the targets do not apply.")
 	}
 	fmt.Fprint(t.out, "\n\n")
-	header := []string{"work", "ours", "peer or yardstick", "ratio (10% to 90%)", "target", "verdict", "our error", "peer's error"}
+	header := []string{"work", "ours (first call)", "peer (first call)", "ratio (10% to 90%)", "our error", "peer's error", "target", "verdict"}
 	t.print(header...)
 	t.print(slices.Repeat([]string{"---"}, len(header))...)
 }
@@ -182,7 +188,15 @@ func (t *table) add(r row) {
 				fmt.Errorf("%s: %s has an error of %.1e, over %.1e", r.work, cmp.Or(f.name, "ours"), f.relativeError, f.errorLimit))
 		}
 	}
-	t.print(r.work, r.ours.String(), r.peer.String(), ratio, target, verdict, r.ours.errorCell(), r.peer.errorCell())
+	if !t.targets && (r.peer.name == "limit" || r.peer.name == "floor") { // no peer, but a target
+		r.peer, ratio = figure{missing: " "}, ""
+	}
+	t.print(r.work, r.ours.String(), r.peer.String(), ratio, r.ours.errorCell(), r.peer.errorCell(), target, verdict)
 }
 
-func (t *table) print(cells ...string) { fmt.Fprintf(t.out, "| %s |\n", strings.Join(cells, " | ")) }
+func (t *table) print(cells ...string) {
+	if !t.targets {
+		cells = cells[:len(cells)-2]
+	}
+	fmt.Fprintf(t.out, "| %s |\n", strings.Join(cells, " | "))
+}
