@@ -17,7 +17,8 @@ type SpectrumError struct {
 func (e *SpectrumError) As(target any) bool { return AsTwin(e, target) }
 
 func (e *SpectrumError) Error() string {
-	const unstable = "an eigenvalue has a positive real part, or one too near 0 to tell; check the sign, since x' = A·x must decay, and that every part of a network leaks"
+	const unstable = "an eigenvalue has a positive real part, or one too near 0 to tell beside A's largest entries; " +
+		"check the sign, since x' = A·x must decay, that every part of a network leaks and every oscillation is damped, and that no link is over 1e12 times as fast as the slowest decay"
 	switch e.Equation {
 	case Lyapunov:
 		return "A is unstable: " + unstable

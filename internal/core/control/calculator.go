@@ -18,6 +18,8 @@ import (
 type calculator struct {
 	r    *sweep.Run
 	seed uint64
+	// back takes a solution from balanced units to the user's.
+	back apply.Scaling
 	err  error
 }
 

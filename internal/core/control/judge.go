@@ -41,12 +41,12 @@ const hopeless = 1e-3
 // solveTo tries with ever finer aims until the error is within the tolerance. try gets its aim, and the norm of the last try's result, or 0.
 // verdict is the error for an equation that has no solution worth the name.
 func (c *calculator) solveTo(want compress.Accuracy, verdict error, try func(aim, norm float64) candidate) (best Solution, err error) {
-	const firstShare, tries, loosest = 1.0 / 4, 3, 1e-5
+	const firstShare, tries, loosest, fine = 1.0 / 4, 3, 1e-5, 1e-10
 	aim, own, norm, steps := max(min(firstShare*want.Tol, loosest), finest), math.Inf(1), 0.0, 0
 	for range tries {
 		x := try(aim, norm)
 		norm, steps = c.norm(x.x), steps+x.steps
-		found, foundOwn := c.judge(x, norm)
+		found, foundOwn := c.judge(x)
 		if errors.Is(c.err, errOnTheAxis) || isSingular(c.err) {
 			c.err, found, foundOwn = nil, Solution{}, math.Inf(1)
 		}
@@ -59,6 +59,10 @@ func (c *calculator) solveTo(want compress.Accuracy, verdict error, try func(aim
 		}
 		// A tolerance that the user did not choose is not worth twice the time.
 		const nearly = 30
+		if own > hopeless && own > want.Tol && aim > fine { // the truncation itself may have moved an eigenvalue across
+			aim, norm = firstShare*fine, 0
+			continue
+		}
 		if own <= want.Tol || !want.Strict && own <= nearly*want.Tol || !gained || aim == finest || x.isFinest {
 			break
 		}
@@ -69,7 +73,17 @@ func (c *calculator) solveTo(want compress.Accuracy, verdict error, try func(aim
 		return Solution{}, verdict
 	case want.Strict && own > want.Tol:
 		return Solution{}, &fault.ToleranceError{Tol: want.Tol, Reached: own}
-	case want.MaxRank > 0:
+	}
+	if x := best.Piece; !c.back.IsNone() {
+		if best.Piece = c.inUnits(c.back[0], x, c.back[1]); x.Symmetric && c.isSymmetric(best.Piece) {
+			best.Piece = c.halved(best.Piece)
+		}
+		if c.err != nil {
+			return Solution{}, c.err
+		}
+		best.Error = x.Error
+	}
+	if want.MaxRank > 0 {
 		best.Piece, err = c.withinMaxRank(best.Piece, own, want)
 	}
 	return best, err
@@ -92,9 +106,9 @@ func (c *calculator) withinMaxRank(x *form.Piece, own float64, want compress.Acc
 //
 // The error E solves Left·E + E·Right = R. For real eigenvalues its entries are those of R over λ + μ, which is within a
 // factor of a few of the largest p/((λ + p)·(μ + p)) on a ladder of shifts p. So the largest ‖p·(Left − p)⁻¹·R·(Right − p)⁻¹‖ measures it.
-func (c *calculator) judge(x candidate, norm float64) (s Solution, own float64) {
+func (c *calculator) judge(x candidate) (s Solution, own float64) {
 	const rung, margin = 16, 8
-	residual := c.normOf(x.x, x.residual)
+	residual, norm := c.normOf(x.x, x.residual), c.normOf(x.x, c.back.Of(c.operator(x.x)))
 	size, gain, top := 0.0, 0.0, c.norm(x.right)
 	if x.left != nil {
 		top = max(top, c.norm(x.left))
@@ -108,7 +122,7 @@ func (c *calculator) judge(x candidate, norm float64) (s Solution, own float64) 
 			leftNorm = c.normOf(x.left, left)
 		}
 		// Each factor stays near 1 in size, whatever the units.
-		size = max(size, c.normOf(x.x, left.Scaled(p).Times(x.residual).Times(right.Scaled(p)))/p)
+		size = max(size, c.normOf(x.x, c.back.Of(left.Scaled(p).Times(x.residual).Times(right.Scaled(p))))/p)
 		if gain = max(gain, p*leftNorm*rightNorm); p*max(leftNorm, rightNorm) < 0.75 { // p is down among the least eigenvalues
 			break
 		}
@@ -117,7 +131,8 @@ func (c *calculator) judge(x candidate, norm float64) (s Solution, own float64) 
 		return s, math.Inf(1)
 	}
 	factor := margin * max(x.resonance, 1)
-	own = compress.Relative(factor*size, norm) + dense.Eps
+	// Rounding can hide a residual, and with it the error of a resonant mode.
+	own = min(compress.Relative(factor*size, norm)+factor/margin*dense.Eps, 1)
 	s = Solution{Piece: exact(x.x), Residual: compress.Relative(residual, x.terms)}
 	s.Error = min(own+compress.Relative(factor*gain*x.inherited, norm), 1)
 	return s, own

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/tqscluster/tqs-cluster/internal/core/algebra"
+	"github.com/tqscluster/tqs-cluster/internal/core/apply"
 	"github.com/tqscluster/tqs-cluster/internal/core/compress"
 	"github.com/tqscluster/tqs-cluster/internal/core/form"
 	"github.com/tqscluster/tqs-cluster/internal/core/sweep"
@@ -31,9 +32,12 @@ func Riccati(r *sweep.Run, a, g, q *form.Piece, want compress.Accuracy) (Solutio
 			return Solution{}, fault.Inputf("%c is not symmetric, as Riccati's equation needs; G is B·R⁻¹·Bᵀ for the inputs B and their cost R, and Q the cost of the state", "GQ"[i])
 		}
 	}
+	// With A balanced by the diagonal D, the unknown is D·X·D.
+	d := c.unitsOf(a, g, q)
+	a, g, q, c.back = c.inUnits(d.inverse(), a, d), c.inUnits(d.inverse(), g, d.inverse()), c.inUnits(d, q, d), apply.Scaling{d.inverse(), d.inverse()}
 	e := riccati{c, exact(a), exact(g), exact(q), c.norm(a), c.norm(g), c.norm(q), a.Error, g.Error, q.Error}
 	verdict := &fault.SpectrumError{Equation: fault.Riccati}
-	for _, unit := range e.units() {
+	for _, unit := range e.sizes() {
 		s, err := c.solveTo(want, verdict, func(aim, norm float64) candidate { return e.try(aim, cmp.Or(norm, unit)) })
 		if !errors.Is(err, verdict) {
 			return s, err
@@ -55,19 +59,19 @@ func (e riccati) try(aim, unit float64) candidate {
 	return found
 }
 
-// units returns the sizes of X to try. The first balances G and Q. Where those are weak
+// sizes returns the sizes of X to try. The first balances G and Q. Where those are weak
 // beside A, X may instead be near Q/A, if A is stable, or near A/G, if it is not.
-func (e riccati) units() []float64 {
+func (e riccati) sizes() []float64 {
 	const weak = 1e-6
 	rootG, rootQ := math.Sqrt(e.gNorm), math.Sqrt(e.qNorm)
-	units := []float64{rootQ / rootG}
+	sizes := []float64{rootQ / rootG}
 	if rootG*rootQ < weak*e.aNorm {
-		units = append(units, e.qNorm/e.aNorm, e.aNorm/e.gNorm)
+		sizes = append(sizes, e.qNorm/e.aNorm, e.aNorm/e.gNorm)
 	}
-	if units = slices.DeleteFunc(units, func(u float64) bool { return u == 0 || !dense.Finite(u) }); len(units) == 0 {
+	if sizes = slices.DeleteFunc(sizes, func(u float64) bool { return u == 0 || !dense.Finite(u) }); len(sizes) == 0 {
 		return []float64{1}
 	}
-	return units
+	return sizes
 }
 
 // bySigns finds the sign S of H = [A −G; −Q −Aᵀ], on the tree whose nodes own their rows of both halves. The columns of [I; X] span
@@ -84,7 +88,7 @@ func (e riccati) bySigns(aim, unit float64) candidate {
 	for s.prepare() {
 		s.step()
 	}
-	found, difference := candidate{resonance: s.resonance / max(e.norm(s.z[0]), 1), steps: s.steps}, [][]float64{{-1, 1}}
+	found, difference := candidate{resonance: s.resonance(e.norm(s.z[0])), steps: s.steps}, [][]float64{{-1, 1}}
 	known := e.shifted(e.mixed(s.z[0], e.a.Shape, difference, [][]float64{{1, 0}}), -1)
 	inverse := e.inverse(e.shifted(e.mixed(s.z[0], e.a.Shape, difference, [][]float64{{0, 1}}), 1))
 	if e.qNorm == 0 && e.norm(known) <= math.Sqrt(aim) { // A is stable, and nothing is worth doing

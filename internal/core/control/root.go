@@ -3,6 +3,7 @@ package control
 import (
 	"math"
 
+	"github.com/tqscluster/tqs-cluster/internal/core/apply"
 	"github.com/tqscluster/tqs-cluster/internal/core/compress"
 	"github.com/tqscluster/tqs-cluster/internal/core/form"
 	"github.com/tqscluster/tqs-cluster/internal/core/solve"
@@ -27,6 +28,8 @@ type root struct {
 // Sqrt returns the square root whose eigenvalues have positive real parts, or 0.
 func Sqrt(r *sweep.Run, a *form.Piece, want compress.Accuracy) (Solution, error) {
 	c, verdict := &calculator{r: r, seed: want.Seed}, &fault.SpectrumError{Equation: fault.SquareRoot}
+	d := c.unitsOf(a)
+	a, c.back = c.inUnits(d.inverse(), a, d), apply.Scaling{d, d.inverse()}
 	norm := c.norm(a)
 	if norm == 0 && c.err == nil {
 		return Solution{Piece: a}, nil
@@ -43,11 +46,11 @@ func Sqrt(r *sweep.Run, a *form.Piece, want compress.Accuracy) (Solution, error)
 		return Solution{}, verdict
 	}
 	return c.solveTo(want, verdict, func(aim, _ float64) candidate {
-		x, steps := e.byNewton(aim)
+		x, steps, doublings := e.byNewton(aim)
 		x = c.scale(math.Sqrt(norm), x)
 		found, unknown, size := candidate{x: x, right: c.scale(-1, x), inherited: norm * a.Error, steps: steps, isFinest: aim <= finest*math.Sqrt(e.cond)}, c.operator(x), c.norm(x)
 		if !e.isSymmetric {
-			found.left = found.right
+			found.left, found.resonance = found.right, math.Ldexp(1, doublings)
 		}
 		found.residual, found.terms = unknown.Times(unknown).Plus(-1, c.operator(a)), size*size+norm
 		return found
@@ -87,8 +90,9 @@ func (e root) showsNegative() bool {
 }
 
 // byNewton is Newton's iteration X ← (X + X⁻¹·A)/2 in Iannazzo's stable form, which keeps the increment E and never inverts A:
-// X ← X + E, and E ← −E·X⁻¹·E/2. Throughout, A = X·(X + 2E).
-func (e root) byNewton(aim float64) (x *form.Piece, steps int) {
+// X ← X + E, and E ← −E·X⁻¹·E/2. Throughout, A = X·(X + 2E). Each step beyond those that a positive spectrum
+// needs doubles the distance of an eigenvalue of X from the imaginary axis.
+func (e root) byNewton(aim float64) (x *form.Piece, steps, doublings int) {
 	// An error in X moves A by as much, and so the root by up to √cond times that.
 	least := 1 / math.Sqrt(e.cond)
 	allowed := aim * least
@@ -120,9 +124,12 @@ func (e root) byNewton(aim float64) (x *form.Piece, steps int) {
 			e.err = errOnTheAxis
 		}
 		half := e.times(allowed/size/max(size, 1), increment, e.inverse(x))
+		if !e.isSymmetric && spread <= 1.2 && e.norm(half) > 0.3 {
+			doublings++
+		}
 		if increment = e.scale(-0.5, e.times(allowed/size/max(size, 1), half, increment)); e.isSymmetric {
 			increment = e.halved(increment)
 		}
 	}
-	return x, steps
+	return x, steps, doublings
 }

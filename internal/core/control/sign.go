@@ -25,8 +25,17 @@ type signs struct {
 	scale, tol float64
 	isLast     bool
 	steps      int
-	// resonance is the largest ‖Z⁻¹‖ after the first step. It is about 1 for a real spectrum, and grows as damping gets lighter.
-	resonance, lastChange float64
+	// spike is the largest ‖Z⁻¹‖ of a scaled step but the first, and doublings counts the later steps that were still far from the end.
+	spike, lastChange float64
+	doublings         int
+	// isPlain says that the scaled steps are over.
+	isPlain bool
+}
+
+// resonance estimates the largest |λ/Re λ| among the eigenvalues, given the norm of the sign. It is about 1 for a real spectrum, which
+// the scaled steps settle. They can turn a lightly damped pair into one near 0, and each later step only doubles its damping.
+func (s *signs) resonance(signNorm float64) float64 {
+	return math.Ldexp(max(s.spike/max(signNorm, 1), 1), max(s.doublings-1, 0))
 }
 
 // prepare inverts the matrices, and plans the step. It reports whether there is one to take.
@@ -43,17 +52,22 @@ func (s *signs) prepare() bool {
 	if isSingular(s.err) || s.err == nil && s.steps == mostSteps {
 		s.err = errOnTheAxis
 	}
-	if s.steps > 0 {
-		s.resonance = max(s.resonance, inverseNorm)
-	}
 	// Scaling brings the largest and the smallest eigenvalues together. Near the end it would only spoil the quadratic convergence.
-	const near, mostScaled = 0.1, 20
-	if s.scale = math.Sqrt(norm) / math.Sqrt(inverseNorm); change < near*min(norm, 2) || s.steps >= mostScaled {
+	const near, far, mostScaled = 0.1, 0.3, 5
+	// An inverse larger than Z shows a lightly damped pair that has come near 0. Scaling by it would throw the other eigenvalues far out.
+	s.isPlain = s.isPlain || s.steps >= mostScaled || s.steps > 0 && inverseNorm > 2*norm
+	if s.scale = math.Sqrt(norm) / math.Sqrt(inverseNorm); change < near*min(norm, 2) || s.isPlain {
 		s.scale = 1
 	}
+	if s.isPlain && change > far {
+		s.doublings++
+	} else if !s.isPlain && s.steps > 0 {
+		s.spike = max(s.spike, inverseNorm)
+	}
 	// The step leaves an error of ‖Z⁻¹‖·change²/2. A small change that has stopped falling is rounding.
-	const rounding = 1e-4
-	s.isLast = s.scale == 1 && (inverseNorm*change*change <= s.aim || change < rounding*norm && change > s.lastChange/2 && s.steps > 0)
+	// It must be small beside 1, however large Z is, since a single eigenvalue that has not settled makes a change of about 1.
+	const rounding = 1e-2
+	s.isLast = s.scale == 1 && (inverseNorm*change*change <= s.aim || change < rounding && change > s.lastChange/2 && s.steps > 0)
 	s.tol, s.lastChange, s.steps = s.aim/max(norm/s.scale, inverseNorm*s.scale), change, s.steps+1
 	return s.err == nil
 }

@@ -3,6 +3,7 @@ package control
 import (
 	"errors"
 
+	"github.com/tqscluster/tqs-cluster/internal/core/apply"
 	"github.com/tqscluster/tqs-cluster/internal/core/compress"
 	"github.com/tqscluster/tqs-cluster/internal/core/form"
 	"github.com/tqscluster/tqs-cluster/internal/core/solve"
@@ -15,6 +16,14 @@ import (
 // X solves the same equation for every A, B and C of the sign iteration, in which C ← (C/s + s·A⁻¹·C·B⁻¹)/2. At its end A = B = −I.
 func Sylvester(r *sweep.Run, a, b, c *form.Piece, want compress.Accuracy) (Solution, error) {
 	calc, verdict := &calculator{r: r, seed: want.Seed}, &fault.SpectrumError{Equation: fault.Sylvester}
+	// With A and B balanced by the diagonals D and E, the unknown is D⁻¹·X·E.
+	rows := calc.unitsOf(a, b, c)
+	cols := rows.inverse()
+	if b != nil {
+		cols = calc.unitsOf(b, a, c)
+	}
+	a, b, c = calc.inUnits(rows.inverse(), a, rows), calc.inUnits(cols.inverse(), b, cols), calc.inUnits(rows.inverse(), c, cols)
+	calc.back = apply.Scaling{rows, cols.inverse()}
 	given := []*form.Piece{a, b}
 	if b == nil {
 		given, verdict.Equation = given[:1], fault.Lyapunov
@@ -53,7 +62,7 @@ func Sylvester(r *sweep.Run, a, b, c *form.Piece, want compress.Accuracy) (Solut
 			}
 		}
 		x = calc.scale(0.5, x)
-		found := candidate{x: x, left: sides[0], right: sides[len(sides)-1], resonance: s.resonance, steps: s.steps}
+		found := candidate{x: x, left: sides[0], right: sides[len(sides)-1], resonance: s.resonance(1), steps: s.steps}
 		if b == nil {
 			found.left, found.right = nil, calc.transpose(sides[0])
 		}
