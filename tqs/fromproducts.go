@@ -39,7 +39,11 @@ func FromProducts(ctx context.Context, a Operator, t *Tree, options ...Option) (
 	if err != nil {
 		return nil, err
 	}
-	if rows == 0 || cols == 0 {
+	return loc.fromProducts(ctx, a)
+}
+
+func (loc *location) fromProducts(ctx context.Context, a Operator) (*Matrix, error) {
+	if rows, cols := loc.tree.Dims(); rows == 0 || cols == 0 {
 		return loc.denseMatrix(ctx, build.InMemory(dense.New(rows, cols)), loc.settings.Accuracy, 0)
 	}
 	b := &productBuild{

@@ -12,7 +12,7 @@ import (
 // Nonzeros lists the entries of a matrix that is kept as lists of indices, or whose ranks are all 0. For any other it returns nil.
 func (a *Matrix) Nonzeros(ctx context.Context) (*Triplets, error) {
 	t, p := a.location.tree, a.ranks
-	if p.Pattern == nil && (p.MaxRank() > 0 || p.Interpolative) {
+	if !a.listsEntries() {
 		return nil, nil
 	}
 	entries, users := new(Triplets), t.Layout(tree.Col).Users()
@@ -30,6 +30,10 @@ func (a *Matrix) Nonzeros(ctx context.Context) (*Triplets, error) {
 		}
 	}
 	return entries, nil
+}
+
+func (a *Matrix) listsEntries() bool {
+	return a.ranks.Pattern != nil || a.ranks.MaxRank() == 0 && !a.ranks.Interpolative
 }
 
 // onTreeFor gives use the matrix, or if its tree does not suit the effort, a copy on one that does.

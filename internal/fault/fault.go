@@ -5,6 +5,7 @@ package fault
 import (
 	"errors"
 	"fmt"
+	"io/fs"
 )
 
 // ErrInput matches, through errors.Is, every error made by Inputf.
@@ -19,3 +20,11 @@ func (e inputError) Unwrap() error      { return e.error }
 func Inputf(format string, args ...any) error {
 	return inputError{fmt.Errorf(format, args...)}
 }
+
+type missingError struct{ error }
+
+func (missingError) Is(target error) bool { return target == fs.ErrNotExist }
+func (e missingError) Unwrap() error      { return e.error }
+
+// Missing makes an error match [fs.ErrNotExist] too.
+func Missing(err error) error { return missingError{err} }

@@ -76,6 +76,16 @@ func (a *Matrix) Exp(ctx context.Context, t complex128) (*Matrix, error) {
 	})
 }
 
+// OnTree returns the same matrix on another tree of its size, as [tqs.Matrix.OnTree] does.
+func (a *Matrix) OnTree(ctx context.Context, t *tqs.Tree) (*Matrix, error) {
+	return a.transform(ctx, false, func(f form) (form, error) { return f.onTree(ctx, t, a.config.Build) })
+}
+
+// Scale returns by·A, with the same ranks.
+func (a *Matrix) Scale(ctx context.Context, by complex128) (*Matrix, error) {
+	return a.transform(ctx, imag(by) != 0, func(f form) (form, error) { return f.scale(ctx, by) })
+}
+
 // Shift returns A + by·I, exactly.
 func (a *Matrix) Shift(ctx context.Context, by complex128) (*Matrix, error) {
 	return a.transform(ctx, imag(by) != 0, func(f form) (form, error) { return f.shift(ctx, by) })

@@ -78,6 +78,14 @@ func (a complexForm) transpose(ctx context.Context, conjugate bool) (form, error
 	return formOf(a.Transpose(ctx))
 }
 
+func (a complexForm) scale(ctx context.Context, by complex128) (form, error) {
+	return formOf(a.Scale(ctx, by))
+}
+
+func (a complexForm) onTree(ctx context.Context, t *tqs.Tree, options []tqs.Option) (form, error) {
+	return formOf(a.OnTree(ctx, t, options...))
+}
+
 func (a complexForm) shift(ctx context.Context, by complex128) (form, error) {
 	return formOf(a.Shift(ctx, by))
 }

@@ -67,6 +67,8 @@ type form interface {
 	exp(ctx context.Context, t complex128, options []tqs.Option) (form, error)
 	inverse(ctx context.Context) (form, error)
 	transpose(ctx context.Context, conjugate bool) (form, error)
+	scale(ctx context.Context, by complex128) (form, error)
+	onTree(ctx context.Context, t *tqs.Tree, options []tqs.Option) (form, error)
 	shift(ctx context.Context, by complex128) (form, error)
 	shiftDiag(ctx context.Context, by *Array) (form, error)
 }

@@ -36,6 +36,9 @@ type Matrix struct {
 	capacity []float64
 	// line is nil unless the determinant can be had without factors.
 	line *lineKernel
+	// absolute is the absolute error of the form absoluteOf. Finding it takes several products.
+	absolute   float64
+	absoluteOf form
 }
 
 func (c *config) newMatrix(name string, f form) *Matrix {

@@ -70,7 +70,7 @@ func (a *Matrix) refinedProduct(ctx context.Context, rows int, multiply func() e
 // productError estimates the relative error that a's own leaves in the worst column of y = A·x.
 // It is 0 unless the product has magnified a's far beyond the √n that a random x would.
 func (a *Matrix) productError(ctx context.Context, rows int, norms productNorms) (relative float64, err error) {
-	absolute, err := a.form.AbsoluteError(ctx)
+	absolute, err := a.absoluteError(ctx)
 	if absolute == 0 || err != nil {
 		return 0, err
 	}
@@ -86,12 +86,32 @@ func (a *Matrix) productError(ctx context.Context, rows int, norms productNorms)
 	return relative, nil
 }
 
+func (a *Matrix) absoluteError(ctx context.Context) (float64, error) {
+	if a.absoluteOf != a.form {
+		absolute, err := a.form.AbsoluteError(ctx)
+		if err != nil {
+			return 0, err
+		}
+		a.absolute, a.absoluteOf = absolute, a.form
+	}
+	return a.absolute, nil
+}
+
 func (x *Array) columnNorms() []float64 {
 	norms := make([]float64, x.Cols)
 	for _, part := range [][]float64{x.Real, x.Imag} {
 		for j := 0; j < x.Cols && len(part) > 0; j++ {
-			norms[j] = math.Hypot(norms[j], blas64.Nrm2(blas64.Vector{N: x.Rows, Inc: x.Cols, Data: part[j:]}))
+			norms[j] = math.Hypot(norms[j], norm(blas64.Vector{N: x.Rows, Inc: x.Cols, Data: part[j:]}))
 		}
 	}
 	return norms
+}
+
+// norm sums the squares as they are where that is safe, since scaling them takes a division for each.
+func norm(v blas64.Vector) float64 {
+	const least, most = 1e-200, 1e200
+	if squares := blas64.Dot(v, v); least < squares && squares < most {
+		return math.Sqrt(squares)
+	}
+	return blas64.Nrm2(v)
 }

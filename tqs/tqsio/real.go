@@ -78,6 +78,14 @@ func (a realForm) transpose(ctx context.Context, _ bool) (form, error) {
 	return formOf(a.Transpose(ctx))
 }
 
+func (a realForm) scale(ctx context.Context, by complex128) (form, error) {
+	return formOf(a.Scale(ctx, real(by)))
+}
+
+func (a realForm) onTree(ctx context.Context, t *tqs.Tree, options []tqs.Option) (form, error) {
+	return formOf(a.OnTree(ctx, t, options...))
+}
+
 func (a realForm) shift(ctx context.Context, by complex128) (form, error) {
 	return formOf(a.Shift(ctx, real(by)))
 }

@@ -66,7 +66,7 @@ func (d destination) createTemp() (*os.File, error) {
 	folder := folderOf(d.path)
 	temp, err := os.OpenFile(folder+tempName(), os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
 	if errors.Is(err, fs.ErrNotExist) {
-		return nil, fault.Inputf("cannot write %s: the folder %s does not exist; create it first", d.name, filepath.Clean(folder))
+		return nil, fault.Missing(fault.Inputf("cannot write %s: the folder %s does not exist; create it first", d.name, filepath.Clean(folder)))
 	}
 	if err != nil {
 		return nil, unwritable(d.name, err)

@@ -82,7 +82,7 @@ func (s *Source) openRaw(path string, stdin io.Reader) (raw io.ReadCloser, size 
 	info, err := os.Stat(path)
 	switch {
 	case errors.Is(err, fs.ErrNotExist):
-		return nil, 0, s.Errorf("there is no such file; check the name and the folder")
+		return nil, 0, fault.Missing(s.Errorf("there is no such file; check the name and the folder"))
 	case err != nil:
 		return nil, 0, s.readError(err)
 	case info.IsDir():
