@@ -8,6 +8,7 @@ import (
 
 	"github.com/tqscluster/tqs-cluster/internal/fault"
 	"github.com/tqscluster/tqs-cluster/internal/version"
+	"github.com/tqscluster/tqs-cluster/tqs/tqsio"
 )
 
 // protocol rises with every change to the frames or the operations. python/tqs/_child.py has the same number.
@@ -23,9 +24,38 @@ var operations = map[string]operation{
 	"hello":   typed(hello),
 	"connect": typed(connect),
 
-	"from_kernel": typed(fromKernel),
-	"from_dense":  typed(fromDense),
-	"from_sparse": typed(fromSparse),
+	"from_kernel":   typed(fromKernel),
+	"from_dense":    typed(fromDense),
+	"from_sparse":   typed(fromSparse),
+	"from_products": typed(fromProducts),
+	"open":          typed(open),
+	"save":          on(save),
+
+	"add":            on(add),
+	"product":        on(product),
+	"solve_matrix":   on(solveMatrix),
+	"scale":          on(scale),
+	"shift":          on(shift),
+	"shift_diagonal": on(shiftDiagonal),
+	"transpose":      on(transpose),
+	"inv":            on(inverse),
+	"compress":       on(compress),
+	"expm":           on(exponential),
+	"sqrtm":          on(squareRoot),
+	"lyap":           on(lyapunov),
+	"care":           on(riccati),
+	"eigs":           on(eigenpairs),
+
+	"describe":  on(describe),
+	"names":     on(names),
+	"dense":     entries((*tqsio.Matrix).Dense),
+	"diagonal":  entries((*tqsio.Matrix).Diag),
+	"sample":    on(sample),
+	"trace":     on(trace),
+	"logdet":    on(logDet),
+	"frobenius": figure((*tqsio.Matrix).FrobeniusNorm),
+	"norm2":     figure((*tqsio.Matrix).Norm2),
+	"cond":      figure((*tqsio.Matrix).Cond),
 
 	"multiply": on(multiply),
 	"factor":   on(factor),
@@ -36,6 +66,15 @@ var operations = map[string]operation{
 	"factors.apply":  on(applyFactors),
 	"factors.logdet": on(logDetByFactors),
 	"factors.method": on(factorMethod),
+
+	"gp":            typed(newProcess),
+	"gp.likelihood": on(likelihood),
+	"gp.fit":        on(fit),
+	"gp.condition":  on(condition),
+	"gp.predict":    on(predict),
+
+	"simulate": typed(simulate),
+	"steady":   typed(steady),
 }
 
 // typed makes an operation of a handler. Field names match whatever their case.

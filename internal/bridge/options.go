@@ -16,16 +16,23 @@ type accuracy struct {
 type building struct {
 	accuracy
 	Cluster handle
-	// Like is a matrix whose tree it takes. Otherwise Leaf may size the leaves of the usual one.
+	// Like is a matrix whose tree it takes, to meet it in a Role. Otherwise Leaf may size the leaves of the usual one.
 	Like handle
+	Role role
 	Leaf *int
 }
 
-func (c *call) options(b building) (tqsio.Options, error) {
-	o := tqsio.Options{Build: []tqs.Option{tqs.Threads(c.Threads), tqs.Memory(c.Memory), tqs.MaxRank(b.MaxRank)}, Leaf: b.Leaf, Report: &c.report}
-	if b.Tol != nil {
-		o.Build = append(o.Build, tqs.Tol(*b.Tol))
+func (c *call) accurateTo(want accuracy) tqsio.Options {
+	o := tqsio.Options{Build: []tqs.Option{tqs.Threads(c.Threads), tqs.Memory(c.Memory), tqs.MaxRank(want.MaxRank)}, Report: &c.report}
+	if want.Tol != nil {
+		o.Build = append(o.Build, tqs.Tol(*want.Tol))
 	}
+	return o
+}
+
+func (c *call) options(b building) (tqsio.Options, error) {
+	o := c.accurateTo(b.accuracy)
+	o.Leaf = b.Leaf
 	if b.Cluster != 0 {
 		cluster, err := held[*coordinator.Cluster](c, b.Cluster)
 		if err != nil {
@@ -38,7 +45,7 @@ func (c *call) options(b building) (tqsio.Options, error) {
 		if err != nil {
 			return o, err
 		}
-		o.Fit = like.Tree()
+		o.Fit = b.Role.treeBeside(like.Tree())
 	}
 	return o, nil
 }

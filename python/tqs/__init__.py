@@ -11,10 +11,15 @@ from ._build import from_dense, from_kernel, from_products, from_sparse
 from ._cluster import Cluster, connect
 from ._errors import AccuracyWarning, ChildError, MissingFileError
 from ._factors import Factors
+from ._files import open
+from ._functions import care, eigs, lyap
+from ._gp import Fit, GaussianProcess, Posterior, Prediction
 from ._matrix import Eigenpairs, Matrix
 from ._operator import SignAndLog
+from ._simulate import Simulation, SteadyState, simulate, steady
 
 __all__ = [
-    "AccuracyWarning", "ChildError", "Cluster", "Eigenpairs", "Factors", "Matrix", "MissingFileError", "SignAndLog",
-    "connect", "from_dense", "from_kernel", "from_products", "from_sparse",
+    "AccuracyWarning", "ChildError", "Cluster", "Eigenpairs", "Factors", "Fit", "GaussianProcess", "Matrix",
+    "MissingFileError", "Posterior", "Prediction", "SignAndLog", "Simulation", "SteadyState", "care", "connect", "eigs",
+    "from_dense", "from_kernel", "from_products", "from_sparse", "lyap", "open", "simulate", "steady",
 ]

@@ -78,7 +78,7 @@ def from_products(a: Any, *, tol: float | None = None, like: Matrix | None = Non
     dtype = np.dtype(linear.dtype)
 
     def multiply(request: Frame) -> Array:
-        y = numeric((linear.rmatmat if request.body["adjoint"] else linear.matmat)(request.arrays[0]), "a product")
+        y = numeric((linear.rmatmat if request.body else linear.matmat)(request.arrays[0]), "a product")
         if is_complex(y) and dtype.kind != "c":
             raise ValueError(f"the operator's dtype is {dtype}, but its product is complex")
         return y

@@ -84,7 +84,7 @@ class _Encoder(json.JSONEncoder):
             self._raw.append(o)
             self._layouts.append(_frames.layout(o.shape, is_complex(o)))
         elif isinstance(o, (np.generic, np.ndarray)):
-            return float(o) if o.dtype.kind == "f" else o.item()
+            return float(o.item()) if o.dtype.kind == "f" else o.item()
         else:
             raise TypeError(f"a {type(o).__name__} is not a valid argument")
         return len(self._layouts)

@@ -29,6 +29,8 @@ class MissingFileError(ValueError, FileNotFoundError):
 _CLASSES = {"input": ValueError, "missing": MissingFileError, "numerical": LinAlgError, "memory": MemoryError}
 _FLAG = re.compile(r"(?<![\w/\\-])--([a-z][a-z0-9]*(?:-[a-z]+)*)(?: (?=\d)| (yes|no|capacity|direct|iterative)\b)?")
 _RENAMED = {"probe": "probes", "input": "inputs"}
+# Where the command names files before a message, matrices in memory have only these names, which say nothing.
+_NAMELESS = re.compile(r"^(?:the (?:kernel matrix|matrix|result|solution)(?:, | and |: ))+(?<=: )")
 
 
 def _keyword(flag: re.Match[str]) -> str:
@@ -38,7 +40,7 @@ def _keyword(flag: re.Match[str]) -> str:
 
 def reworded(message: str) -> str:
     """Spell the command's flags as keywords: ``--tol 1e-8`` is ``tol=1e-8``."""
-    return _FLAG.sub(_keyword, message)
+    return _FLAG.sub(_keyword, _NAMELESS.sub("", message))
 
 
 def _levels_to_caller() -> int:

@@ -28,8 +28,10 @@ def sparse_entries(a: Any) -> dict[str, Any]:
             "v": numeric(listed.data, "the matrix")}
 
 
-def node_values(graph: Any, name: str, default: float) -> Array:
-    """Return an attribute of every node."""
+def node_values(graph: Any, name: str, default: float) -> Array | None:
+    """Return an attribute of every node, or None if no node has it."""
+    if not any(name in data for _, data in graph.nodes(data=True)):
+        return None
     return real([value for _, value in graph.nodes(data=name, default=default)], f"the nodes' {name}", [1])
 
 
@@ -54,7 +56,7 @@ class Edges:
     def laplacian(self, leak: Array | None = None) -> dict[str, Any]:
         """List L + leak, with each term of the diagonal on its own."""
         source, target, weight = (x[self.source != self.target] for x in (self.source, self.target, self.weight))
-        leak = np.zeros(0) if leak is None else leak
+        leak = np.zeros(0) if leak is None else leak.astype(float)
         leaky = np.flatnonzero(leak)
         return self._entries([source, target, leaky], [source, source, leaky], [weight, -weight, leak[leaky]])
 

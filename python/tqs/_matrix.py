@@ -13,13 +13,16 @@ from scipy import sparse
 from scipy.sparse.linalg import LinearOperator
 
 from . import _graphs
-from ._arrays import Array, Path, absolute, is_complex, is_scalar, numeric, pair, real, solver_number
+from ._arrays import Array, Path, absolute, choice, is_complex, is_scalar, numeric, pair, real, solver_number
 from ._child import Handle
 from ._cluster import Cluster, new_handle
 from ._errors import ChildError
 from ._factors import Factors
 from ._frames import Frame
 from ._operator import Operator, SignAndLog
+
+# The functions in which SciPy's releases dispatch a sparse matrix's product.
+_SPARSE_PRODUCTS = ("__mul__", "_mul_dispatch", "_matmul_dispatch")
 
 
 class Eigenpairs(NamedTuple):
@@ -43,6 +46,7 @@ class Matrix(Operator):
         super().__init__(handle, (reply.body["rows"], reply.body["cols"]), reply.body["complex"])
 
     def _derive(self, op: str, **body: Any) -> Matrix:
+        body = {key: value._handle if isinstance(value, Matrix) else value for key, value in body.items()}
         return Matrix(*self._handle.make(op, **body))
 
     @property
@@ -91,9 +95,9 @@ class Matrix(Operator):
         if not _is_matrix(b):
             self._check_square("has a solve; use lstsq")
             return self._map("solve", b, trans, inverse=True)
-        if trans != "N":
-            return (self.T, self.H)[("T", "H").index(trans)].solve(b)
-        return self._derive("solve_matrix", b=self._operand(b, "solve"))
+        if choice("trans", trans, ("N", "T", "H")):
+            return (self.T if trans == "T" else self.H).solve(b)
+        return self._derive("solve_matrix", b=_as_operand(b, self, "solve"))
 
     def lstsq(self, b: ArrayLike, ridge: float = 0) -> Array:
         """Return the x that minimises ‖A·x − b‖² + ridge·‖x‖², or for a wide A and no ridge the shortest solution."""
@@ -135,7 +139,7 @@ class Matrix(Operator):
         `mass` is M: any matrix, its diagonal, or "capacity" for those of a network that came from a file.
         """
         values, vectors = self._handle.call(
-            "eigs", count=operator.index(k), near=float(near), mass=self._mass(mass)).arrays
+            "eigs", count=operator.index(k), near=float(near), mass=mass_of(mass, self)).arrays
         return Eigenpairs(values[:, 0], vectors)
 
     def sample(self, count: int | None = None, *, seed: int | None = None) -> Array:
@@ -176,7 +180,8 @@ class Matrix(Operator):
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> Array:
         # SciPy leaves ``sparse @ a`` to this class only if a does not look like an array.
-        if sys._getframe(1).f_globals.get("__name__") in ("scipy.sparse._base", "scipy.sparse.base"):
+        caller = sys._getframe(1)
+        if caller.f_code.co_name in _SPARSE_PRODUCTS and caller.f_globals["__name__"].startswith("scipy.sparse."):
             return np.empty((), object)
         if copy is False:
             raise ValueError("a tqs.Matrix has no array of entries to share")
@@ -206,14 +211,14 @@ class Matrix(Operator):
         """Return ``self @ x``, or the multiple if x is a number."""
         if is_scalar(x):
             return self._derive("scale", by=pair(x))
-        return self._derive("product", b=self._operand(x, "product")) if _is_matrix(x) else super().dot(x)
+        return self._derive("product", b=_as_operand(x, self, "product")) if _is_matrix(x) else super().dot(x)
 
     def _dot_from_left(self, x: Any) -> Any:
         return (self.T @ x.T).T if sparse.issparse(x) else super()._dot_from_left(x)
 
     def _sum(self, alpha: int, beta: int, b: Any) -> Any:
         if _is_matrix(b):
-            return self._derive("add", alpha=alpha, beta=beta, b=self._operand(b, "sum"))
+            return self._derive("add", alpha=alpha, beta=beta, b=_as_operand(b, self))
         if isinstance(b, LinearOperator):
             return LinearOperator.__add__(self if alpha == 1 else -self, b if beta == 1 else -b)
         if is_scalar(b) and b == 0:  # as sum() starts
@@ -246,7 +251,7 @@ class Matrix(Operator):
         if operator.index(power) < 0:
             return self.inv() ** -power
         if power <= 1:
-            return self * 1 if power else (self * 0).compress().shift(1)
+            return self * 1 if power else self._square_operand(1, "the identity")
         half = self ** (power // 2) if power > 3 else self
         return half @ half @ self if power % 2 else half @ half
 
@@ -254,32 +259,35 @@ class Matrix(Operator):
         if self.shape[0] != self.shape[1]:
             raise ValueError(f"the matrix is {self.shape[0]}×{self.shape[1]}, and only a square one {purpose}")
 
-    def _operand(self, b: Any, role: str) -> Handle:
-        """Return a second operand. One that is not a Matrix yet is built on the tree that its role needs."""
-        if isinstance(b, Matrix):
-            return b._handle
-        if _graphs.is_graph(b):
-            op, body = "from_sparse", _graphs.Edges(b, "weight").laplacian()
-        elif sparse.issparse(b):
-            op, body = "from_sparse", _graphs.sparse_entries(b)
-        else:
-            op, body = "from_dense", {"entries": numeric(b, "the matrix", [2])}
-        return build(op, {**body, "role": role}, like=self)._handle
-
-    def _square_operand(self, b: Any, what: str) -> Handle:
+    def _square_operand(self, b: Any, what: str) -> Matrix:
         """Return an operand of this one's size, which may be given as its diagonal or as a number."""
         self._check_square("can be in this equation")
         if not _is_matrix(b) and not _graphs.is_graph(b) and np.ndim(b) < 2:
             diagonal = real(b, what, [0, 1]).astype(float)
             b = sparse.diags(diagonal if diagonal.ndim else np.full(self.shape[0], diagonal))
-        return self._operand(b, "sum")
+        return _as_operand(b, self)
 
-    def _mass(self, mass: Any) -> dict[str, Any]:
-        if mass is None or (isinstance(mass, str) and mass == "capacity"):
-            return {"capacity": mass is not None}
-        if not _is_matrix(mass) and np.ndim(mass) == 1:
-            return {"diagonal": real(mass, "mass")}
-        return {"matrix": self._square_operand(mass, "mass")}
+
+def mass_of(mass: Any, a: Matrix | None = None) -> dict[str, Any]:
+    """Return a mass as requests have it. One that is not a Matrix yet is built on the tree of a, if that is known."""
+    if mass is None or (isinstance(mass, str) and mass == "capacity"):
+        return {"capacity": mass is not None}
+    if not _is_matrix(mass) and np.ndim(mass) == 1:
+        return {"diagonal": real(mass, "mass")}
+    return {"matrix": (_as_operand(mass) if a is None else a._square_operand(mass, "mass"))._handle}
+
+
+def _as_operand(b: Any, like: Matrix | None = None, role: str = "sum") -> Matrix:
+    """Return a second operand. One that is not a Matrix yet is built on the tree that its role beside `like` needs."""
+    if isinstance(b, Matrix):
+        return b
+    if _graphs.is_graph(b):
+        op, body = "from_sparse", _graphs.Edges(b, "weight").laplacian()
+    elif sparse.issparse(b):
+        op, body = "from_sparse", _graphs.sparse_entries(b)
+    else:
+        op, body = "from_dense", {"entries": numeric(b, "the matrix", [2])}
+    return build(op, {**body, "role": role}, like=like)
 
 
 def _is_matrix(x: object) -> bool:
