@@ -29,11 +29,7 @@ func FromCProducts(ctx context.Context, a COperator, t *Tree, options ...Option)
 	if err != nil {
 		return nil, err
 	}
-	loc, err := newLocation(ctx, t.core().Doubled(), withComplex(options, true))
-	if err != nil {
-		return nil, err
-	}
-	return asComplex(loc.fromProducts(ctx, realOperator{a}))
+	return asComplex(fromProducts(ctx, realOperator{a}, t.core().Doubled(), withComplex(options, true)))
 }
 
 // realOperator is the real form of a complex operator, whose transpose is the real form of Aᴴ.

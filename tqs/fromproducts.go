@@ -35,7 +35,11 @@ func FromProducts(ctx context.Context, a Operator, t *Tree, options ...Option) (
 	if err != nil {
 		return nil, err
 	}
-	loc, err := newLocation(ctx, t.core(), withComplex(options, false))
+	return fromProducts(ctx, a, t.core(), withComplex(options, false))
+}
+
+func fromProducts(ctx context.Context, a Operator, t *tree.Tree, options []Option) (*Matrix, error) {
+	loc, err := newLocation(ctx, t, options)
 	if err != nil {
 		return nil, err
 	}

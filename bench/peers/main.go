@@ -77,6 +77,7 @@ func allGroups() []group {
 		{"cores", (*bench).twoCores},
 		{"cluster", (*bench).cluster},
 		{"files", (*bench).files},
+		{"python", (*bench).python},
 	}, graphGroups()...)
 }
 

@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 import tqs
+from tqs import _process
 
 DOCS = Path(os.environ.get("TQS_DOCS") or Path(__file__).resolve().parent.parent.parent / "docs")
 BLOCK = re.compile(r"^```python\n(.*?)^```\n(?:\n```text\n(.*?)^```)?", re.M | re.S)
@@ -30,6 +31,7 @@ def test_page(page, on_workers, three_workers, tmp_path, monkeypatch, capsys):
         pytest.importorskip("networkx")
     shutil.copytree(DOCS.parent / "examples" / "data", tmp_path / "examples" / "data")
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PATH", os.path.dirname(_process.program()), prepend=os.pathsep)
     with tqs.connect(three_workers, workers=3) if on_workers else contextlib.nullcontext():
         for code, printed in BLOCK.findall(text):
             exec(compile(code, page.name, "exec"), names)
