@@ -11,7 +11,7 @@ import (
 	"github.com/tqscluster/tqs-cluster/tqs"
 )
 
-// python sets a product through the Python package against the same from Go, which multiplies into its own storage.
+// python sets a product through the Python package against the same from Go: into a new vector, as Python's is, and into one that is reused.
 // Python and its child share one core. Each loads the matrix from one file, and the error is the distance from Go's product.
 func (b *bench) python(ctx context.Context) error {
 	program, err := b.buildCommand(ctx, "tqs-coord")
@@ -55,9 +55,13 @@ func (b *bench) python(ctx context.Context) error {
 }
 
 // fromPython takes the paths of the package's folder and of the program.
-func (b *bench) fromPython(ctx context.Context, g goal, a *tqs.Matrix, places []string) error {
+func (b *bench) fromPython(ctx context.Context, g goal, built *tqs.Matrix, places []string) error {
 	path := filepath.Join(b.scratch, "python.tqs")
-	if err := a.Save(ctx, path); err != nil {
+	if err := built.Save(ctx, path); err != nil {
+		return err
+	}
+	a, err := tqs.Load(ctx, path, tqs.Threads(1))
+	if err != nil {
 		return err
 	}
 	_, n := a.Dims()
@@ -74,7 +78,11 @@ func (b *bench) fromPython(ctx context.Context, g goal, a *tqs.Matrix, places []
 		return err
 	}
 	defer p.stop()
-	fromGo := multiplying(ctx, a, x, against(want))
-	fromGo.name, g.errorLimit = "Go", roundingLimit
-	return b.race(ctx, g, p.side("multiply", against(want)), fromGo)
+	fresh, inPlace := returning(func() ([]float64, error) { return a.MulVec(ctx, x) }, against(want)), multiplying(ctx, a, x, against(want))
+	fresh.name, inPlace.name, g.errorLimit = "Go's MulVec", "Go's MulVecTo", roundingLimit
+	if err := b.race(ctx, g, p.side("multiply", against(want)), fresh); err != nil {
+		return err
+	}
+	g.work += ", against Go in place"
+	return b.race(ctx, g, p.side("multiply", against(want)), inPlace)
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"io"
+	"runtime"
 	"sync"
 	"time"
 
@@ -69,6 +70,8 @@ func (s *server) read(ctx context.Context, frames frameReader) error {
 			return err
 		}
 		s.dispatch(ctx, f)
+		// A blocking read holds its core until the runtime takes that away, which a small call should not wait for.
+		runtime.Gosched()
 	}
 }
 
@@ -106,6 +109,9 @@ func (s *server) finish(c *call) {
 	}
 	for _, o := range c.uses {
 		s.objects.drop(o)
+	}
+	if c.reply.Failure != nil { // it may have left half a matrix
+		s.objects.collect.Reset(quiet)
 	}
 }
 

@@ -65,6 +65,16 @@ def test_shared_memory_is_reused_and_given_back():
     assert_close(a @ x, chain(1000) @ x)
 
 
+@linux_only
+def test_under_a_limit_on_addresses():
+    run_script("""
+        import resource
+        resource.setrlimit(resource.RLIMIT_AS, (16 << 30, 16 << 30))  # the child then runs below a supervisor
+        x = np.ones((3, 9000))
+        assert np.array_equal(tqs.from_dense(2 * np.eye(3)) @ x, 2 * x)
+    """)
+
+
 def test_without_shared_memory():
     run_script("""
         vars(os).pop("memfd_create", None)

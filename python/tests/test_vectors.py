@@ -88,6 +88,14 @@ def test_coarse_factors_precondition(iteration):
     assert_close(exp_kernel(points, points) @ x + 0.1 * x, b, 1e-4)
 
 
+def test_coarse_factors_may_hide_a_singular_matrix():
+    points = np.linspace(0, 1, 400)
+    factors = tqs.from_kernel("matern52", points, nugget=1e-9, tol=1e-3).factor()
+    assert np.isfinite(factors @ points).all()
+    with pytest.warns(tqs.AccuracyWarning):
+        factors.solve(points)
+
+
 def test_methods():
     a = tqs.from_sparse(chain(200))
     assert "elimination" in a.factor().method

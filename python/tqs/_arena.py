@@ -111,7 +111,7 @@ class Arena:
         return None if self._next_trim == math.inf else _IDLE
 
     def _empty(self, region: _Region) -> None:
-        free = self._free[region.place["size"]]
+        free = self._free.get(region.place["size"], deque())
         try:
             free.remove(region)
         except (ValueError, IndexError):  # it is in use, or another has just been taken
