@@ -5661,3 +5661,38 @@ skip5:
 	VMOVSD     X3, (AX)
 	VZEROUPPER
 	RET
+
+// func addRowsAVX2(args *struct{})
+// Requires: AVX, FMA3, MMX+
+TEXT ·addRowsAVX2(SB), NOSPLIT, $0-8
+	MOVQ args+0(FP), AX
+	MOVQ rowsCall_y+0(AX), CX
+	MOVQ rowsCall_x+0(AX), DX
+	MOVQ rowsCall_rows+0(AX), BX
+	MOVQ rowsCall_slots+0(AX), SI
+	MOVQ rowsCall_values+0(AX), DI
+	MOVQ rowsCall_valueStep+0(AX), R8
+	MOVQ rowsCall_count+0(AX), R11
+
+loop1:
+	MOVWQZX    (BX), R9
+	VMOVSD     (CX)(R9*8), X0
+	PREFETCHT0 2048(SI)
+	PREFETCHT0 2048(DI)
+	MOVQ       rowsCall_length+0(AX), R12
+
+loop2:
+	MOVLQSX     384(SI), R10
+	PREFETCHT0  (DX)(R10*8)
+	MOVLQSX     (SI), R10
+	VMOVSD      (DI), X1
+	VFMADD231SD (DX)(R10*8), X1, X0
+	ADDQ        $0x04, SI
+	ADDQ        R8, DI
+	SUBQ        $0x01, R12
+	JG          loop2
+	VMOVSD      X0, (CX)(R9*8)
+	ADDQ        $0x02, BX
+	SUBQ        $0x01, R11
+	JG          loop1
+	RET

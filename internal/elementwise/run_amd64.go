@@ -142,3 +142,11 @@ func (p *call) runAVX512(op Op) bool {
 	}
 	return true
 }
+
+func addRows(set instructionSet, y, x []float64, m *SparseRows, step int) {
+	if set == portable {
+		addRowsGo(y, x, m, step)
+		return
+	}
+	addRowsAVX2(&rowsCall{&y[0], &x[0], &m.Values[0], &m.Rows[0], &m.Slots[0], len(m.Rows), m.Length, 8 * step})
+}

@@ -154,3 +154,6 @@ func gridDotAVX2(args *call)
 
 //go:noescape
 func gridDotAVX512(args *call)
+
+//go:noescape
+func addRowsAVX2(args *rowsCall)

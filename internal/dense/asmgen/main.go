@@ -79,6 +79,9 @@ func (e *emitter) packageElementwise() {
 	e.chained("cos", func(x vector, spare []vector) { e.shiftedSin(x, 1, spare) })
 	e.largest()
 	e.gridDot()
+	if !e.avx512() {
+		e.addRows()
+	}
 }
 
 func write(path string, lanes int, kernels func(*emitter)) error {
