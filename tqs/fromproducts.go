@@ -197,6 +197,6 @@ func (b *productBuild) outOfReach(reached float64) error {
 	if rows, cols := b.tree.Dims(); reached <= compress.NoiseReach*dense.Eps*math.Sqrt(float64(max(rows, cols))) {
 		return &failure
 	}
-	return &operatorError{fmt.Sprintf("the operator's products are not those of one matrix: Mul and MulTrans must be linear, each the other's "+
+	return &operatorError{fmt.Sprintf("the operator's products are not those of one matrix: they must be linear, those with A and Aᵀ each the other's "+
 		"transpose, and more accurate than the tolerance. As they are, %v", &failure), failure}
 }

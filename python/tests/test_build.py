@@ -2,6 +2,7 @@
 
 import logging
 import threading
+import warnings
 
 import numpy as np
 import pytest
@@ -118,3 +119,20 @@ def test_files(tmp_path, monkeypatch):
     with pytest.raises(ValueError, match="branch_length="):
         tqs.open("tree.nwk")
     assert_close(tqs.open("tree.nwk", branch_length=1).toarray(), [[2, 1, 0], [1, 2, 0], [0, 0, 1]])
+
+
+@pytest.mark.parametrize("origin", [np.int64(17 * 10**17), np.int64(-17 * 10**17), np.uint64(17 * 10**18)])
+def test_points_that_lose_digits_are_warned_of(origin):
+    gaps = np.arange(4, dtype=origin.dtype) * origin.dtype.type(100)
+    with pytest.warns(tqs.AccuracyWarning, match="subtract one origin"):
+        tqs.from_kernel("exp", origin + gaps, length=100)
+    exact = gaps * origin.dtype.type(2048)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        assert_close(tqs.from_kernel("exp", origin + exact, length=204800).toarray(), exp_kernel(range(4), range(4)))
+
+
+def test_a_repeated_truth_is_one():
+    a = sparse.coo_matrix(([True, True, True], ([0, 0, 1], [1, 1, 0])))
+    assert_close(tqs.from_sparse(a).toarray(), [[0, 1], [1, 0]])
+    assert a.nnz == 3

@@ -23,11 +23,16 @@ FAILURES = {
         "tqs.simulate(a, dt=-1, steps=1)", "tqs.simulate(a, dt=1, steps=1, x0={'nowhere': 1})",
         "tqs.simulate(a, dt=1, steps=1, equations=\"x' = y\")", "tqs.GaussianProcess([1, 2], [1])",
         "tqs.simulate(a, dt=1, steps=1, equations=\"x' = y\", values={'y': [1]})",
+        "tqs.from_kernel('exp', [0], nugget=np.complex128(1j))", "tqs.from_kernel('exp', [0], scale=1 + 1j)",
+        "tqs.steady(a, hold={0: np.complex128(1j)})", "a.lstsq(np.ones(90), np.complex64(1j))",
+        "tqs.GaussianProcess([1], [1], mean='median')",
+        "tqs.from_products(sparse.linalg.LinearOperator((5, 5), lambda x: x, dtype=float))",
     ],
     TypeError: [
         "a @ 'text'", "a @ None", "a + 1", "np.eye(90) + a", "a ** 0.5", "a / a", "tqs.from_sparse(np.eye(2))",
         "tqs.from_dense(sparse.eye(2))", "tqs.from_products('text')", "tqs.from_kernel(len, [1])", "tqs.open(3)",
         "tqs.from_dense([[1]], like=3)", "tqs.from_dense([[1]], cluster='host:1')", "tqs.open('a', colour=1)",
+        "tqs.from_kernel('exp', [0], nugget='1')",
     ],
     LinAlgError: [
         "tqs.from_dense(np.ones((40, 40))).factor()", "tqs.from_dense(-np.eye(3)).sample()", "tqs.lyap(np.eye(3), 1)",

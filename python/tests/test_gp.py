@@ -27,3 +27,9 @@ def test_a_fit_serves_as_a_kernel():
     posterior = process.condition(fit)
     process.close()
     assert_close(posterior.predict(TARGETS).mean, 3 + np.sin(TARGETS[:, 0]), 0.05)
+
+
+def test_the_mean_may_be_the_average():
+    k = exp_kernel(POINTS, POINTS) + 0.1 * np.eye(120)
+    found = tqs.GaussianProcess(POINTS, VALUES, mean="average").log_likelihood("exp", nugget=0.1)
+    assert_close(found, multivariate_normal(cov=k).logpdf(VALUES - VALUES.mean()))

@@ -11,6 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
+from ._errors import warn
+
 Array = NDArray[Any]
 Path = Union[str, "os.PathLike[str]"]
 
@@ -26,7 +28,7 @@ def numeric(x: ArrayLike, what: str, dimensions: Sequence[int] = (1, 2)) -> Arra
         array = array.astype(complex)
         array = array if array.imag.any() else array.real
     if array.dtype.kind not in "biufc":
-        raise TypeError(f"{what} must be an array of numbers, and not a {type(x).__name__} of {array.dtype}")
+        raise TypeError(f"{what} must be an array of numbers; it is {type(x).__name__} of {array.dtype}")
     if array.ndim not in dimensions:
         raise ValueError(f"{what} has {array.ndim} dimensions; it must have {' or '.join(map(str, dimensions))}")
     return array
@@ -38,6 +40,24 @@ def real(x: ArrayLike, what: str, dimensions: Sequence[int] = (1, 2)) -> Array:
     if is_complex(array):
         raise ValueError(f"{what} must be real")
     return array
+
+
+def number(x: ArrayLike, what: str) -> float:
+    """Return one real number. float() would drop the imaginary part of NumPy's, and parse text."""
+    if not is_scalar(x):
+        raise TypeError(f"{what} must be a number; its type is {type(x).__name__}")
+    return float(real(x, what, [0]))
+
+
+def coordinates(x: ArrayLike, what: str) -> Array:
+    """Return points. A kernel sees their differences, in which the rounding of a large offset may be all there is."""
+    points = real(x, what)
+    if points.dtype.kind in "iu":
+        large = points[np.abs(points.astype(float)) >= 2**53]
+        lowest_bit = large & (~large + 1)
+        if np.any(np.abs(large // lowest_bit) >= 2**53):
+            warn(f"{what} has integers beyond 2**53, which are rounded; first subtract one origin from all points")
+    return points
 
 
 def is_complex(x: Any) -> bool:

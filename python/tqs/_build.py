@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.sparse.linalg import aslinearoperator
+from scipy.sparse.linalg import LinearOperator, aslinearoperator
 
 from . import _graphs
-from ._arrays import Array, is_complex, numeric, real
+from ._arrays import Array, coordinates, is_complex, number, numeric, real
 from ._cluster import Cluster
 from ._errors import log
 from ._frames import Frame
@@ -23,7 +23,7 @@ def kernel(model: str, nugget: float, length: ArrayLike, scale: float, noise: Ar
     lengths = real(length, "length", [0, 1]).astype(float)
     if not lengths.all() or scale == 0:  # Go would take 0 for the default
         raise ValueError("length and scale must not be 0")
-    return {"model": model, "nugget": float(nugget), "scale": float(scale),
+    return {"model": model, "nugget": number(nugget, "nugget"), "scale": number(scale, "scale"),
             "lengths" if lengths.ndim else "length": lengths.tolist(),
             "noise": None if noise is None else real(noise, "noise", [1])}
 
@@ -38,8 +38,8 @@ def from_kernel(model: str, points: ArrayLike, *, nugget: float = 0, length: Arr
     column, and `targets` for each row; by default they are the points. `length` may have a number for each
     coordinate, and `noise` has a further nugget for each point. The other keywords are those of `from_dense`.
     """
-    body = {"kernel": kernel(model, nugget, length, scale, noise), "points": real(points, "points"),
-            "targets": None if targets is None else real(targets, "targets")}
+    body = {"kernel": kernel(model, nugget, length, scale, noise), "points": coordinates(points, "points"),
+            "targets": None if targets is None else coordinates(targets, "targets")}
     return build("from_kernel", body, tol, like, cluster, leaf, max_rank)
 
 
@@ -76,6 +76,7 @@ def from_products(a: Any, *, tol: float | None = None, like: Matrix | None = Non
     """
     linear = aslinearoperator(a)
     dtype = np.dtype(linear.dtype)
+    _check_adjoint(linear)
 
     def multiply(request: Frame) -> Array:
         y = numeric((linear.rmatmat if request.body else linear.matmat)(request.arrays[0]), "a product")
@@ -85,6 +86,16 @@ def from_products(a: Any, *, tol: float | None = None, like: Matrix | None = Non
 
     body = {"rows": linear.shape[0], "cols": linear.shape[1], "complex": dtype.kind == "c"}
     return build("from_products", body, _attainable(tol, dtype), like, cluster, leaf, max_rank, multiply)
+
+
+def _check_adjoint(linear: LinearOperator) -> None:
+    """Refuse an operator with no adjoint, for which SciPy's own error says only that None is not callable."""
+    try:
+        linear.rmatmat(np.zeros((linear.shape[0], 1), linear.dtype))
+    except (TypeError, NotImplementedError) as error:
+        if isinstance(error, NotImplementedError) or "'NoneType' object is not callable" in str(error):
+            raise ValueError("the operator has no adjoint; give it an rmatvec or an rmatmat") from error
+        raise
 
 
 def _attainable(tol: float | None, dtype: np.dtype[Any]) -> float | None:

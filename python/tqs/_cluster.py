@@ -7,6 +7,7 @@ import os
 from contextvars import ContextVar
 
 from . import _current
+from ._arrays import number
 from ._child import Handle
 from ._remote import Remote
 
@@ -49,7 +50,7 @@ def connect(*addresses: str, workers: int | None = None, secret: str | None = No
         raise ValueError("give the address of a worker, or workers= to start some in this machine's child")
     handle = Handle(_current.child())
     body = {"addresses": [part.strip() for address in addresses for part in address.split(",")],
-            "workers": operator.index(workers or 0), "wait": float(wait),
+            "workers": operator.index(workers or 0), "wait": number(wait, "wait"),
             "secret": secret if secret is not None else os.environ.get("TQS_SECRET") or None}
     return Cluster(handle, handle.child.call("connect", body, made=handle).body["workers"])
 

@@ -27,7 +27,8 @@ class MissingFileError(ValueError, FileNotFoundError):
 
 
 _CLASSES = {"input": ValueError, "missing": MissingFileError, "numerical": LinAlgError, "memory": MemoryError}
-_FLAG = re.compile(r"(?<![\w/\\-])--([a-z][a-z0-9]*(?:-[a-z]+)*)(?: (?=\d)| (yes|no|capacity|direct|iterative)\b)?")
+_FLAG = re.compile(r"(?<![\w/\\-])--([a-z][a-z0-9]*(?:-[a-z]+)*)"
+                   r"(?: (?=\d)| (yes|no|average|capacity|direct|iterative)\b)?")
 _RENAMED = {"probe": "probes", "input": "inputs"}
 # Where the command names files before a message, matrices in memory have only these names, which say nothing.
 _NAMELESS = re.compile(r"^(?:the (?:kernel matrix|matrix|result|solution)(?:, | and |: ))+(?<=: )")
@@ -52,6 +53,11 @@ def _levels_to_caller() -> int:
     return level
 
 
+def warn(message: str) -> None:
+    """Issue an AccuracyWarning at the caller's line."""
+    warnings.warn(message, AccuracyWarning, stacklevel=_levels_to_caller())
+
+
 def report(reply: dict[str, Any]) -> None:
     """Log a reply's notes, and raise its failure or else issue its warnings."""
     for note in reply.get("notes", ()):
@@ -59,4 +65,4 @@ def report(reply: dict[str, Any]) -> None:
     if "failure" in reply:
         raise _CLASSES.get(reply["failure"]["kind"], RuntimeError)(reworded(reply["failure"]["message"]))
     for warning in reply.get("warnings", ()):
-        warnings.warn(reworded(warning), AccuracyWarning, stacklevel=_levels_to_caller())
+        warn(reworded(warning))

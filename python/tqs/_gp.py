@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arrays import Array, real
+from ._arrays import Array, choice, coordinates, number, real
 from ._build import kernel
 from ._child import Handle
 from ._cluster import Cluster, new_handle
@@ -43,7 +43,7 @@ class Posterior(Remote):
 
     def predict(self, targets: ArrayLike) -> Prediction:
         """Predict at targets, which are given as the points were."""
-        mean, variance = self._handle.call("gp.predict", targets=real(targets, "targets")).arrays
+        mean, variance = self._handle.call("gp.predict", targets=coordinates(targets, "targets")).arrays
         return Prediction(mean[:, 0], variance[:, 0])
 
 
@@ -51,13 +51,17 @@ class GaussianProcess(Remote):
     """Observations ``values = mean + f(points) + noise``, which can be held against any number of kernels.
 
     Each method takes the covariance of f as `from_kernel` does, where `nugget` and `noise` are the noise's variance.
-    `tol`, `cluster` and `leaf` are as for `from_dense`.
+    `mean` is a number, or "average" for that of the values. `tol`, `cluster` and `leaf` are as for `from_dense`.
     """
 
-    def __init__(self, points: ArrayLike, values: ArrayLike, *, mean: float = 0, tol: float | None = None,
+    def __init__(self, points: ArrayLike, values: ArrayLike, *, mean: float | str = 0, tol: float | None = None,
                  cluster: Cluster | None = None, leaf: int | None = None) -> None:
         self._handle = new_handle(cluster)
-        body = {"points": real(points, "points"), "values": real(values, "values", [1]), "mean": float(mean),
+        y = real(values, "values", [1])
+        if isinstance(mean, str):
+            choice("mean", mean, ["average"])
+            mean = float(y.sum(dtype=float)) / max(len(y), 1)
+        body = {"points": coordinates(points, "points"), "values": y, "mean": number(mean, "mean"),
                 "cluster": self._handle.cluster, "leaf": operator.index(leaf or 0), **accuracy(tol)}
         self._handle.child.call("gp", body, made=self._handle)
 

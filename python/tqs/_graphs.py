@@ -24,6 +24,8 @@ def sparse_entries(a: Any) -> dict[str, Any]:
     if a.ndim != 2:
         raise ValueError(f"the sparse array has shape {a.shape}; it must have two dimensions")
     listed = a.tocoo()
+    if listed.dtype == bool:  # to SciPy, True + True is True
+        listed = listed.tocsr().tocoo()
     return {"rows": a.shape[0], "cols": a.shape[1], "i": listed.row, "j": listed.col,
             "v": numeric(listed.data, "the matrix")}
 
@@ -40,7 +42,7 @@ class Edges:
 
     def __init__(self, graph: Any, weight: str | None) -> None:
         self.names = [str(node) for node in graph]
-        if len(set(self.names)) < len(self.names):
+        if len({name.encode(errors="replace") for name in self.names}) < len(self.names):
             raise ValueError("two of the graph's nodes have the same str(); relabel them")
         row = {node: k for k, node in enumerate(graph)}
         edges = [(row[u], row[v], data.get(weight, 1)) for u, v, data in graph.edges(data=True)]

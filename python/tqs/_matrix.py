@@ -13,7 +13,7 @@ from scipy import sparse
 from scipy.sparse.linalg import LinearOperator
 
 from . import _graphs
-from ._arrays import Array, Path, absolute, choice, is_complex, is_scalar, numeric, pair, real, solver_number
+from ._arrays import Array, Path, absolute, choice, is_complex, is_scalar, number, numeric, pair, real, solver_number
 from ._child import Handle
 from ._cluster import Cluster, new_handle
 from ._errors import ChildError
@@ -101,7 +101,7 @@ class Matrix(Operator):
 
     def lstsq(self, b: ArrayLike, ridge: float = 0) -> Array:
         """Return the x that minimises ‖A·x − b‖² + ridge·‖x‖², or for a wide A and no ridge the shortest solution."""
-        return self._map("lstsq", b, inverse=True, ridge=float(ridge))
+        return self._map("lstsq", b, inverse=True, ridge=number(ridge, "ridge"))
 
     def inv(self) -> Matrix:
         """Return A⁻¹."""
@@ -139,7 +139,7 @@ class Matrix(Operator):
         `mass` is M: any matrix, its diagonal, or "capacity" for those of a network that came from a file.
         """
         values, vectors = self._handle.call(
-            "eigs", count=operator.index(k), near=float(near), mass=mass_of(mass, self)).arrays
+            "eigs", count=operator.index(k), near=number(near, "near"), mass=mass_of(mass, self)).arrays
         return Eigenpairs(values[:, 0], vectors)
 
     def sample(self, count: int | None = None, *, seed: int | None = None) -> Array:
@@ -296,7 +296,7 @@ def _is_matrix(x: object) -> bool:
 
 def accuracy(tol: float | None, max_rank: int | None = None) -> dict[str, Any]:
     """Return the fields of a request that say what its result is held to."""
-    return {"tol": None if tol is None else float(tol), "maxrank": operator.index(max_rank or 0)}
+    return {"tol": None if tol is None else number(tol, "tol"), "maxrank": operator.index(max_rank or 0)}
 
 
 def build(op: str, body: dict[str, Any], tol: float | None = None, like: Matrix | None = None,

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _files, _graphs
-from ._arrays import Array, Path, absolute, choice, real, solver_number
+from ._arrays import Array, Path, absolute, choice, number, real, solver_number
 from ._cluster import Cluster, new_handle
 from ._frames import Frame
 from ._functions import as_matrix
@@ -64,9 +64,10 @@ def simulate(system: Any, *, dt: float, steps: int, x0: ArrayLike | ByNode | Non
     if operator.index(every) < 1:
         raise ValueError("every must be at least 1")
     variables = [] if record is None else [record] if isinstance(record, str) else list(record)
-    body = {"step": float(dt), "steps": operator.index(steps), "every": operator.index(every), "record": variables,
+    body = {"step": number(dt, "dt"), "steps": operator.index(steps), "every": operator.index(every),
             "method": None if method is None else choice("method", method, ("be", "cn", "rk")),
-            "rtol": float(rtol or 0), "atol": float(atol or 0), "inputs": None if inputs is None else _series(*inputs),
+            "rtol": number(rtol or 0, "rtol"), "atol": number(atol or 0, "atol"), "record": variables,
+            "inputs": None if inputs is None else _series(*inputs),
             "equations": None if equations is None else _equations(equations, set or {}, values or {}),
             **_question(x0, inject, hold, probes, solver)}
     reply = _ask("simulate", system, mass, cluster, flags, body)
@@ -105,7 +106,7 @@ def _question(x0: ArrayLike | ByNode | None, inject: ByNode | None, hold: ByNode
 def _by_name(given: ByNode, what: str) -> dict[str, float]:
     if not isinstance(given, Mapping):
         raise TypeError(f"{what} must map names to numbers, and not be a {type(given).__name__}")
-    return {str(name): float(value) for name, value in given.items()}
+    return {str(name): number(value, f"{what}[{name!r}]") for name, value in given.items()}
 
 
 def _series(times: ArrayLike, by_node: Mapping[Any, ArrayLike]) -> dict[str, Any]:

@@ -45,7 +45,7 @@ type Fit struct {
 // just above what rounding allows, with a note.
 func (d *Data) Fit(ctx context.Context, start tqs.Kernel) (Fit, error) {
 	if d.spread == 0 {
-		return Fit{}, fault.Inputf("every value equals the mean, so the likelihood has no maximum; leave out --fit, or check the values")
+		return Fit{}, fault.Inputf("every value equals the mean, so the likelihood has no maximum; there is nothing to fit, so check the values")
 	}
 	if start.Nugget == 0 && len(start.Noise) == 0 {
 		start.Nugget = firstNoiseShare * d.spread * d.spread
