@@ -19,7 +19,7 @@ const LooseExp = 1e-6
 type exponential struct {
 	*sweep.Run
 	a         *form.Piece // as if it were exact
-	t         float64
+	t, norm   float64     // norm estimates ‖t·A‖
 	squarings int
 	want      compress.Accuracy
 	// norms and errors are those of each stage's result, from e^(t·A/2^squarings) on. An error is the stage's own, and relative.
@@ -45,7 +45,7 @@ func Exp(r *sweep.Run, a *form.Piece, t float64, want compress.Accuracy) (*form.
 	if a, err = form.Restored(r, a, form.Storage{}); err != nil {
 		return nil, err
 	}
-	e := &exponential{Run: r, a: &form.Piece{Ranks: a.Ranks, Data: a.Data}, t: t, want: want}
+	e := &exponential{Run: r, a: &form.Piece{Ranks: a.Ranks, Data: a.Data}, t: t, norm: norm, want: want}
 	e.squarings = int(max(math.Ceil(math.Log2(norm/taylorReach)), 0))
 	x, err := e.withError()
 	if err == nil && want.MaxRank > 0 {
@@ -215,6 +215,6 @@ func (e *exponential) taylor(t float64, want compress.Accuracy) (result *form.Pi
 	if x.AllNodes == 1 {
 		return blockTaylor(e.Run, x)
 	}
-	result, err = treeTaylor(e.Run, x, want)
+	result, err = treeTaylor(e.Run, x, math.Ldexp(e.norm, -e.squarings), want)
 	return result, nil, err
 }

@@ -30,18 +30,31 @@ func scaledIdentity(r *sweep.Run, s *tree.Shape, scale float64) (*form.Piece, er
 	})
 }
 
+// leastDegree returns the degree at which the series of e^X, for ‖X‖ ≤ reach, leaves out no more than allowed, and what it leaves out.
+func leastDegree(reach, allowed float64) (degree int, rest float64) {
+	for degree = 1; ; degree++ {
+		// The terms left out fall faster than a geometric series of this ratio.
+		ratio := reach / float64(degree+2)
+		rest = math.Pow(reach, float64(degree+1)) * inverseFactorial(degree+1) / (1 - ratio)
+		if rest <= allowed || degree == taylorDegree {
+			return degree, rest
+		}
+	}
+}
+
 // treeTaylor takes Horner's steps P ← X·P + I/k!, each of which adds only the ranks of X. What a compression of P drops
 // is later multiplied by X^k, and ‖P‖ is about 1/k!. So the early ones can be coarse, and keep the ranks low.
-func treeTaylor(r *sweep.Run, x *form.Piece, want compress.Accuracy) (*form.Piece, error) {
-	// The compressions before the last share a tenth of the tolerance, and none is so coarse as to spoil the norm.
-	const earlyShare, coarsest = 0.1 / taylorDegree, 1e-3
+func treeTaylor(r *sweep.Run, x *form.Piece, norm float64, want compress.Accuracy) (*form.Piece, error) {
+	// The terms left out get a share of the tolerance, and the compressions before the last share another. None is so coarse as to spoil the norm.
+	const restShare, earlyShare, coarsest = 0.05, 0.1 / taylorDegree, 1e-3
 	rank, err := r.Largest(x.Shape, float64(x.MaxRank()))
 	if err != nil {
 		return nil, err
 	}
-	steps, dropped := max(hornerRanks/max(int(rank), 1), 1), 0.0
-	p, err := scaledIdentity(r, x.Shape, inverseFactorial(taylorDegree))
-	for k := taylorDegree - 1; err == nil && k >= 0; k-- {
+	steps, reach := max(hornerRanks/max(int(rank), 1), 1), norm*trueReach/taylorReach
+	degree, dropped := leastDegree(reach, restShare*want.Tol)
+	p, err := scaledIdentity(r, x.Shape, inverseFactorial(degree))
+	for k := degree - 1; err == nil && k >= 0; k-- {
 		if p, err = exactProduct(r, x, p, inverseFactorial(k)); err != nil || k%steps != 0 {
 			continue
 		}
@@ -49,7 +62,7 @@ func treeTaylor(r *sweep.Run, x *form.Piece, want compress.Accuracy) (*form.Piec
 		if err != nil {
 			return nil, err
 		}
-		stage, weight := want, math.Pow(trueReach, float64(k))*exact.Norm
+		stage, weight := want, math.Pow(reach, float64(k))*exact.Norm
 		if exact.Noise = roundingNoise * exact.Norm; k > 0 {
 			stage.Tol = min(earlyShare*want.Tol/weight, coarsest)
 		}
