@@ -18,6 +18,7 @@ func pythonCommand() *cobra.Command {
 	)
 	c := &cobra.Command{
 		Use: "python", Short: "Serve the Python package on standard input and output", Hidden: true, Args: cobra.NoArgs,
+		Example: "  tqs-coord python --threads 2    # the package starts it; you need not",
 		RunE: func(c *cobra.Command, _ []string) error {
 			if err := cli.FromEnvironment(c, "threads", "memory"); err != nil {
 				return err
